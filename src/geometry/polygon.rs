@@ -1,0 +1,46 @@
+//! Cuts polygons into triangles.
+
+use glam::Vec3;
+
+use crate::math::{Frame, Vector};
+
+/// Adds the triangles of a polygon, which may be concave, and keeps its winding.
+/// Every one of `corners` must index `positions`.
+pub(crate) fn triangulate(corners: &[u32], positions: &[Vec3], triangles: &mut Vec<[u32; 3]>) {
+    match corners.len() {
+        0..3 => {}
+        3 => triangles.push([corners[0], corners[1], corners[2]]),
+        count => {
+            let at = |i: usize| {
+                Vector::from(
+                    positions[corners[i % count] as usize] - positions[corners[0] as usize],
+                )
+            };
+            let normal =
+                (1..count - 1).map(|i| at(i).cross(at(i + 1))).sum::<Vector>().normalize_or_zero();
+            let fan_covers_it = (1..count - 1).all(|i| at(i).cross(at(i + 1)).dot(normal) >= 0.0);
+            if !fan_covers_it && let Some(ears) = clip_ears((0..count).map(at), normal) {
+                for &[a, b, c] in ears.as_chunks().0 {
+                    let forwards = (at(b) - at(a)).cross(at(c) - at(a)).dot(normal) >= 0.0;
+                    triangles
+                        .push(if forwards { [a, b, c] } else { [a, c, b] }.map(|i| corners[i]));
+                }
+            } else {
+                triangles
+                    .extend(corners[1..].windows(2).map(|edge| [corners[0], edge[0], edge[1]]));
+            }
+        }
+    }
+}
+
+fn clip_ears(points: impl Iterator<Item = Vector>, normal: Vector) -> Option<Vec<usize>> {
+    let frame = Frame::around(normal);
+    let flat: Vec<f64> = points
+        .flat_map(|point| [point.dot(frame.tangent), point.dot(frame.bitangent)])
+        .map(f64::from)
+        .collect();
+    flat.iter()
+        .all(|x| x.is_finite())
+        .then(|| earcutr::earcut(&flat, &[], 2).ok())?
+        .filter(|ears| !ears.is_empty())
+}

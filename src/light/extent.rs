@@ -1,0 +1,75 @@
+//! Where a light or a cluster of lights is, which way it shines and how strongly.
+
+use std::f32::consts::FRAC_PI_2;
+
+use crate::math::{Bounds, Vector};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Extent {
+    /// For distant light: around the directions that it comes from.
+    pub bounds: Bounds,
+    pub is_distant: bool,
+    /// Watts per steradian, at most; for distant light, the irradiance.
+    pub intensity: f32,
+    /// Every normal lies within `spread` radians of `axis`, and shines over its hemisphere.
+    pub axis: Vector,
+    pub spread: f32,
+    /// How far behind the centre of `bounds`, along `axis`, any of it lies.
+    pub depth: f32,
+}
+
+impl Extent {
+    pub fn all_round(bounds: Bounds, intensity: f32) -> Self {
+        Self {
+            bounds,
+            is_distant: false,
+            intensity,
+            axis: Vector::ZERO,
+            spread: FRAC_PI_2,
+            depth: 0.0,
+        }
+    }
+
+    pub fn distant(directions: Bounds, irradiance: f32) -> Self {
+        Self { is_distant: true, ..Self::all_round(directions, irradiance) }
+    }
+
+    /// Narrowed to the front of a plane.
+    pub fn flat(self, point: Vector, normal: Vector) -> Self {
+        Self {
+            axis: normal,
+            spread: 0.0,
+            depth: (self.bounds.center() - point).dot(normal),
+            ..self
+        }
+    }
+
+    pub fn enclosing<'a>(parts: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let bounds = parts.clone().fold(Bounds::EMPTY, |bounds, part| bounds.union(part.bounds));
+        let axis = parts.clone().map(|part| part.axis).sum::<Vector>().normalize_or_zero();
+        let mut whole = Self {
+            axis,
+            spread: 0.0,
+            depth: f32::MIN,
+            is_distant: true,
+            ..Self::all_round(bounds, 0.0)
+        };
+        for part in parts {
+            let tilt =
+                if axis == Vector::ZERO { FRAC_PI_2 } else { axis.distance(part.axis) * FRAC_PI_2 };
+            let behind = (bounds.center() - part.bounds.center()).dot(axis) + part.depth;
+            whole.spread = whole.spread.max(tilt + part.spread).min(FRAC_PI_2);
+            whole.depth = whole
+                .depth
+                .max(behind + 0.5 * axis.distance(part.axis) * part.bounds.size().length());
+            whole.intensity += part.intensity;
+            whole.is_distant &= part.is_distant;
+        }
+        whole
+    }
+
+    /// How poorly one estimate stands for all of it (after Conty Estevez and Kulla 2018).
+    pub fn vagueness(&self) -> f32 {
+        self.intensity * self.bounds.size().length_squared() * (1.0 + 2.0 * self.spread)
+    }
+}

@@ -1,0 +1,44 @@
+//! How large an input may be. Past a limit, input is refused before memory is spent on it.
+
+use crate::error::{Error, Result};
+
+/// The largest number of something that is accepted.
+#[derive(Clone, Copy)]
+pub(crate) struct Limit {
+    pub most: u64,
+    what: &'static str,
+}
+
+pub(crate) const PICTURE_SIDE: Limit = Limit { most: 65_536, what: "pixels along a side" };
+pub(crate) const RENDER_PIXELS: Limit = Limit { most: 1 << 27, what: "pixels in a render" };
+pub(crate) const IMAGE_PIXELS: Limit = Limit { most: 1 << 29, what: "pixels in an image" };
+pub(crate) const SAMPLES: Limit = Limit { most: 1 << 30, what: "samples per pixel" };
+pub(crate) const THREADS: Limit = Limit { most: 1024, what: "threads" };
+pub(crate) const TRIANGLES: Limit = Limit { most: 200_000_000, what: "stored triangles" };
+pub(crate) const SUBDIVISION: Limit = Limit { most: 10, what: "levels of subdivision" };
+pub(crate) const SUBDIVIDED_TRIANGLES: Limit =
+    Limit { most: 20_000_000, what: "triangles after subdivision" };
+pub(crate) const POLYGON_CORNERS: Limit = Limit { most: 100_000, what: "corners of a polygon" };
+pub(crate) const INSTANCES: Limit = Limit { most: 5_000_000, what: "shapes and instances" };
+pub(crate) const EMITTERS: Limit = Limit { most: 10_000_000, what: "glowing triangles" };
+pub(crate) const PARTS: Limit = Limit { most: 1024, what: "parts in one material or texture" };
+pub(crate) const PROBES: Limit = Limit { most: 1 << 20, what: "probes" };
+pub(crate) const NESTING: Limit = Limit { most: 64, what: "levels of nesting" };
+
+impl Limit {
+    pub fn check(self, count: u64) -> Result<()> {
+        if count <= self.most {
+            return Ok(());
+        }
+        Err(Error::new(format!("too many {}: {count}, and the limit is {}", self.what, self.most)))
+    }
+
+    /// Checks a picture's sides, and its area against this limit.
+    pub fn check_area(self, width: u64, height: u64) -> Result<()> {
+        if width == 0 || height == 0 {
+            return Err(Error::new(format!("a picture of {width}x{height} has no pixels")));
+        }
+        PICTURE_SIDE.check(width.max(height))?;
+        self.check(width * height)
+    }
+}

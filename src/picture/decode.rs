@@ -1,0 +1,69 @@
+//! Decodes an image by its content, whatever its name says.
+
+use std::io::Cursor;
+
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+
+use super::{Raster, Samples, exr, pfm};
+use crate::error::{Error, Result};
+use crate::limits;
+
+/// No supported coding packs a real image tighter than this; deflate's own bound is 1032 to 1.
+const MOST_PIXELS_PER_BYTE: u64 = 8 * 1032;
+
+pub(crate) fn decode(bytes: &[u8]) -> Result<Raster> {
+    match bytes {
+        [0x76, 0x2f, 0x31, 0x01, ..] => {
+            exr::Layers::read(Cursor::new(bytes), bytes.len())?.into_raster()
+        }
+        [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => pfm::decode(bytes),
+        // `#?RGBE` is as common a signature as the `#?RADIANCE` that the decoder insists on.
+        [b'#', b'?', ..] if !bytes.starts_with(b"#?RADIANCE") => {
+            let rest = bytes.iter().position(|&byte| byte == b'\n').unwrap_or(bytes.len());
+            decode(&[b"#?RADIANCE", &bytes[rest..]].concat())
+        }
+        // TGA alone has no signature.
+        _ => decode_as(bytes, image::guess_format(bytes).unwrap_or(ImageFormat::Tga)),
+    }
+}
+
+/// Refuses a header that claims more pixels than the limit, or than its file can hold.
+pub(super) fn check_claim(width: u64, height: u64, file_size: usize) -> Result<()> {
+    limits::IMAGE_PIXELS.check_area(width, height)?;
+    if width * height > (file_size as u64).saturating_mul(MOST_PIXELS_PER_BYTE) {
+        return Err(Error::new(format!(
+            "the header claims {width}x{height} pixels, more than {file_size} bytes can hold"
+        )));
+    }
+    Ok(())
+}
+
+fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Raster> {
+    let broken = |error| Error::new(format!("the image is truncated or damaged: {error}"));
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    reader.no_limits();
+    let decoder = reader.into_decoder().map_err(|error| match format {
+        ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Bmp | ImageFormat::Hdr => broken(error),
+        _ => Error::new("this is not a PNG, JPEG, TGA, BMP, HDR, EXR or PFM image"),
+    })?;
+    let (width, height) = decoder.dimensions();
+    check_claim(width.into(), height.into(), bytes.len())?;
+    if format == ImageFormat::Jpeg
+        && !bytes.windows(2).rev().take(bytes.len() / 2).any(|marker| marker == [0xff, 0xd9])
+    {
+        // The decoder would paint the missing part grey and say nothing.
+        return Err(Error::new("the image is truncated: the JPEG has no end marker"));
+    }
+    let image = DynamicImage::from_decoder(decoder).map_err(broken)?;
+    let channels = usize::from(image.color().channel_count());
+    let samples = match image {
+        DynamicImage::ImageLuma16(image) => Samples::Words(image.into_raw()),
+        DynamicImage::ImageLumaA16(image) => Samples::Words(image.into_raw()),
+        DynamicImage::ImageRgb16(image) => Samples::Words(image.into_raw()),
+        DynamicImage::ImageRgba16(image) => Samples::Words(image.into_raw()),
+        DynamicImage::ImageRgb32F(image) => Samples::Floats(image.into_raw()),
+        DynamicImage::ImageRgba32F(image) => Samples::Floats(image.into_raw()),
+        image => Samples::Bytes(image.into_bytes()),
+    };
+    Ok(Raster { width: width as usize, height: height as usize, channels, samples })
+}

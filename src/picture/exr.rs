@@ -1,0 +1,231 @@
+//! OpenEXR files, as named channels with text attributes.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, Write};
+use std::path::Path;
+
+use exr::block::{UncompressedBlock, writer::ChunksWriter};
+use exr::meta::{BlockDescription, MetaData, attribute, header::Header};
+use exr::prelude::{
+    AttributeValue, ChannelDescription, Compression, FlatSamples, IntegerBounds, LineOrder,
+    ReadChannels, ReadLayers, SampleType, Text, Vec2, f16,
+};
+use rayon::prelude::*;
+
+use super::{Raster, Samples, decode::check_claim};
+use crate::error::{Error, Place, Result};
+
+/// The rectangle that a file has pixels for, within the whole picture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Windows {
+    pub display: [usize; 2],
+    /// From the display window's corner.
+    pub offset: [i32; 2],
+    pub data: [usize; 2],
+}
+
+/// Everything about a file but its pixels.
+pub(crate) struct Layout {
+    pub windows: Windows,
+    pub channels: Vec<&'static str>,
+    pub half: bool,
+    pub attributes: BTreeMap<String, String>,
+}
+
+/// Writes one part of ZIP scanlines. `row(y, values)` appends a row's pixels, each with its
+/// channels in the layout's order; only a few rows are in memory at once.
+pub(crate) fn write(
+    out: impl Write + Seek,
+    layout: &Layout,
+    row: impl Fn(usize, &mut Vec<f32>) + Sync,
+) -> io::Result<()> {
+    let mut order: Vec<usize> = (0..layout.channels.len()).collect();
+    order.sort_by_key(|&channel| layout.channels[channel]);
+    let written = exr::block::write(
+        out,
+        [header(layout, &order)].into_iter().collect(),
+        true,
+        |meta, writer| {
+            let compress = |&(index, block): &(usize, exr::block::BlockIndex)| {
+                let (mut values, mut data) = (Vec::new(), Vec::new());
+                for y in block.pixel_position.y()..block.pixel_position.y() + block.pixel_size.y() {
+                    values.clear();
+                    row(y, &mut values);
+                    for value in order
+                        .iter()
+                        .flat_map(|&channel| values[channel..].iter().step_by(order.len()))
+                    {
+                        match layout.half {
+                            true => data.extend(
+                                f16::from_f32(value.clamp(-65_504.0, 65_504.0)).to_ne_bytes(),
+                            ),
+                            false => data.extend(value.to_ne_bytes()),
+                        }
+                    }
+                }
+                Ok((
+                    index,
+                    UncompressedBlock { index: block, data }.compress_to_chunk(&meta.headers)?,
+                ))
+            };
+            let blocks: Vec<_> =
+                exr::block::enumerate_ordered_header_block_indices(&meta.headers).collect();
+            for group in blocks.chunks(8) {
+                for (index, chunk) in
+                    group.par_iter().map(compress).collect::<exr::error::Result<Vec<_>>>()?
+                {
+                    writer.write_chunk(index, chunk)?;
+                }
+            }
+            Ok(())
+        },
+    );
+    written.map_err(|error| {
+        if let exr::error::Error::Io(error) = error { error } else { io::Error::other(error) }
+    })
+}
+
+fn header(layout: &Layout, order: &[usize]) -> Header {
+    let Windows { display, offset, data } = layout.windows;
+    let kind = if layout.half { SampleType::F16 } else { SampleType::F32 };
+    let channels = order
+        .iter()
+        .map(|&channel| ChannelDescription::new(layout.channels[channel], kind, false))
+        .collect();
+    let mut header = Header::new("picture".into(), (data[0], data[1]), channels).with_encoding(
+        Compression::ZIP16,
+        BlockDescription::ScanLines,
+        LineOrder::Increasing,
+    );
+    header.own_attributes.layer_name = None;
+    header.own_attributes.layer_position = Vec2(offset[0], offset[1]);
+    header.shared_attributes.display_window =
+        IntegerBounds::from_dimensions((display[0], display[1]));
+    for (name, value) in &layout.attributes {
+        // As UTF-8 bytes: the crate's own conversion panics above U+00FF.
+        let text = |text: &str| Text::from_slice_unchecked(text.as_bytes());
+        header.own_attributes.other.insert(text(name), AttributeValue::Text(text(value)));
+    }
+    header
+}
+
+/// The first part of a file, at its full resolution.
+pub(crate) struct Layers {
+    pub windows: Windows,
+    pub attributes: BTreeMap<String, String>,
+    channels: BTreeMap<String, FlatSamples>,
+}
+
+impl Layers {
+    pub fn open(path: &Path) -> Result<Self> {
+        let opened = File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
+        let (size, file) =
+            opened.map_err(|error| Error::in_file(path, format!("cannot read it: {error}")))?;
+        Self::read(BufReader::new(file), size as usize)
+            .map_err(|error| error.or_at(&Place::file(path)))
+    }
+
+    pub fn read(mut source: impl Read + Seek, size: usize) -> Result<Self> {
+        let broken = |error| Error::new(format!("this is not a whole EXR image: {error}"));
+        // The reader allocates whatever the header asks for, so the header is checked first.
+        for header in MetaData::read_from_buffered(&mut source, false).map_err(broken)?.headers {
+            check_header(&header, size)?;
+        }
+        source.rewind().map_err(Error::new)?;
+        let reader = exr::prelude::read()
+            .no_deep_data()
+            .largest_resolution_level()
+            .all_channels()
+            .first_valid_layer();
+        let image = reader.all_attributes().non_parallel().from_buffered(source).map_err(broken)?;
+        let (layer, display) = (image.layer_data, image.attributes.display_window);
+        let corner = layer.attributes.layer_position;
+        let offset = [
+            corner.x().saturating_sub(display.position.x()),
+            corner.y().saturating_sub(display.position.y()),
+        ];
+        let text = |text: &Text| String::from_utf8_lossy(text.bytes()).into_owned();
+        let attributes = layer.attributes.other.iter().chain(&image.attributes.other);
+        Ok(Self {
+            windows: Windows {
+                display: [display.size.x(), display.size.y()],
+                offset,
+                data: [layer.size.x(), layer.size.y()],
+            },
+            attributes: attributes
+                .filter_map(|(name, value)| Some((text(name), text(value.to_text().ok()?))))
+                .collect(),
+            channels: layer
+                .channel_data
+                .list
+                .into_iter()
+                .map(|channel| (text(&channel.name), channel.sample_data))
+                .collect(),
+        })
+    }
+
+    /// Takes channels out, as floats, if all of them are there.
+    pub fn take_all<const COUNT: usize>(
+        &mut self,
+        names: [&str; COUNT],
+    ) -> Option<[Vec<f32>; COUNT]> {
+        let floats = |samples| {
+            if let FlatSamples::F32(values) = samples {
+                values
+            } else {
+                samples.values_as_f32().collect()
+            }
+        };
+        names
+            .iter()
+            .map(|name| self.channels.remove(*name).map(floats))
+            .collect::<Option<Vec<_>>>()?
+            .try_into()
+            .ok()
+    }
+
+    /// The colour or luminance channels of the data window, from the first layer that has them.
+    pub fn into_raster(self) -> Result<Raster> {
+        let prefixes = std::iter::once("")
+            .chain(self.channels.keys().filter_map(|name| name.strip_suffix(['R', 'Y'])));
+        let find = |prefix: &str, names: &[&str]| -> Option<Vec<_>> {
+            names.iter().map(|name| self.channels.get(&format!("{prefix}{name}"))).collect()
+        };
+        let layouts: [&[&str]; 4] = [&["R", "G", "B", "A"], &["R", "G", "B"], &["Y", "A"], &["Y"]];
+        let found = prefixes
+            .flat_map(|prefix| layouts.map(|names| (prefix, names)))
+            .find_map(|(prefix, names)| find(prefix, names));
+        let Some(planes) =
+            found.or_else(|| (self.channels.len() == 1).then(|| self.channels.values().collect()))
+        else {
+            return Err(Error::new(
+                "the EXR image has neither R, G and B channels nor a Y channel",
+            ));
+        };
+        let [width, height] = self.windows.data;
+        let values = (0..width * height)
+            .flat_map(|pixel| planes.iter().map(move |plane| plane.value_by_flat_index(pixel)));
+        let samples = match planes.iter().all(|plane| matches!(plane, FlatSamples::F16(_))) {
+            true => Samples::Halves(values.map(|value| value.to_f16()).collect()),
+            false => Samples::Floats(values.map(|value| value.to_f32()).collect()),
+        };
+        Ok(Raster { width, height, channels: planes.len(), samples })
+    }
+}
+
+fn check_header(header: &Header, file_size: usize) -> Result<()> {
+    let subsampled = |channel: &&attribute::ChannelDescription| channel.sampling != Vec2(1, 1);
+    if let Some(channel) = header.channels.list.iter().find(subsampled) {
+        let name = channel.name.to_string();
+        return Err(Error::new(format!(
+            "the EXR channel {name:?} is subsampled, which is not supported; save the image as RGB"
+        )));
+    }
+    let groups_of_four = header.channels.list.len().div_ceil(4).max(1);
+    check_claim(
+        header.layer_size.x() as u64,
+        header.layer_size.y() as u64,
+        file_size / groups_of_four,
+    )
+}

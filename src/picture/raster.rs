@@ -1,0 +1,96 @@
+//! An image in memory, in the bit depth of its file.
+
+use std::sync::LazyLock;
+
+use glam::Vec4;
+
+use super::srgb_to_linear;
+
+pub(crate) enum Samples {
+    Bytes(Vec<u8>),
+    Words(Vec<u16>),
+    Halves(Vec<exr::prelude::f16>),
+    Floats(Vec<f32>),
+}
+
+/// Rows from the top, of grey, grey and alpha, RGB or RGBA.
+pub(crate) struct Raster {
+    pub width: usize,
+    pub height: usize,
+    pub channels: usize,
+    pub samples: Samples,
+}
+
+static LINEAR_BYTES: LazyLock<[f32; 256]> =
+    LazyLock::new(|| std::array::from_fn(|code| srgb_to_linear(code as f32 / 255.0)));
+
+impl Raster {
+    pub fn has_alpha(&self) -> bool {
+        self.channels.is_multiple_of(2)
+    }
+
+    /// RGBA. `srgb` decodes the colour of integer samples; floats are always linear.
+    #[inline]
+    pub fn texel(&self, x: usize, y: usize, srgb: bool) -> Vec4 {
+        let index = y * self.width + x;
+        match &self.samples {
+            Samples::Bytes(bytes) if srgb => {
+                let linear = &*LINEAR_BYTES;
+                self.gather(
+                    bytes,
+                    index,
+                    |code| linear[usize::from(code)],
+                    |code| f32::from(code) / 255.0,
+                )
+            }
+            Samples::Bytes(bytes) => {
+                self.gather_alike(bytes, index, |code| f32::from(code) * (1.0 / 255.0))
+            }
+            Samples::Words(words) => {
+                let unit = |code| f32::from(code) / 65_535.0;
+                self.gather(
+                    words,
+                    index,
+                    |code| if srgb { srgb_to_linear(unit(code)) } else { unit(code) },
+                    unit,
+                )
+            }
+            Samples::Halves(halves) => self.gather_alike(halves, index, f32::from),
+            Samples::Floats(floats) => self.gather_alike(floats, index, |value| value),
+        }
+    }
+
+    #[inline(always)]
+    fn gather_alike<T: Copy>(
+        &self,
+        samples: &[T],
+        index: usize,
+        value: impl Fn(T) -> f32 + Copy,
+    ) -> Vec4 {
+        self.gather(samples, index, value, value)
+    }
+
+    #[inline(always)]
+    fn gather<T: Copy>(
+        &self,
+        samples: &[T],
+        index: usize,
+        color: impl Fn(T) -> f32,
+        alpha: impl Fn(T) -> f32,
+    ) -> Vec4 {
+        match samples[index * self.channels..][..self.channels] {
+            [red, green, blue] => Vec4::new(color(red), color(green), color(blue), 1.0),
+            [red, green, blue, cover] => {
+                Vec4::new(color(red), color(green), color(blue), alpha(cover))
+            }
+            [grey, cover] => Vec4::splat(color(grey)).with_w(alpha(cover)),
+            ref grey => Vec4::splat(color(grey[0])).with_w(1.0),
+        }
+    }
+}
+
+impl std::fmt::Debug for Raster {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "Raster({}x{}x{})", self.width, self.height, self.channels)
+    }
+}

@@ -1,0 +1,189 @@
+//! Look-ups in an image.
+
+use std::sync::Arc;
+
+use glam::{IVec2, Vec2, Vec4};
+
+use super::{Mapping, Projection};
+use crate::error::Named;
+use crate::geometry::Chart;
+use crate::math::{Rgb, Vector};
+use crate::picture::Raster;
+
+/// What lies outside the unit square.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Wrap {
+    #[default]
+    Repeat,
+    Mirror,
+    Clamp,
+    Border,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Interpolation {
+    Nearest,
+    #[default]
+    Bilinear,
+    /// A cubic B-spline: smooth, and never beyond the range of its texels.
+    Bicubic,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Channel {
+    #[default]
+    Color,
+    Red,
+    Green,
+    Blue,
+    Alpha,
+}
+
+impl Named for Wrap {
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("repeat", Self::Repeat),
+        ("mirror", Self::Mirror),
+        ("clamp", Self::Clamp),
+        ("border", Self::Border),
+    ];
+}
+
+impl Named for Interpolation {
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("nearest", Self::Nearest), ("bilinear", Self::Bilinear), ("bicubic", Self::Bicubic)];
+}
+
+impl Named for Channel {
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("color", Self::Color),
+        ("red", Self::Red),
+        ("green", Self::Green),
+        ("blue", Self::Blue),
+        ("alpha", Self::Alpha),
+    ];
+}
+
+impl Wrap {
+    #[inline(always)]
+    fn apply(self, index: i32, size: usize) -> Option<usize> {
+        let size = size as i32;
+        Some(match self {
+            _ if (0..size).contains(&index) => index,
+            Self::Repeat => index.rem_euclid(size),
+            Self::Mirror => index.rem_euclid(2 * size).min((-1 - index).rem_euclid(2 * size)),
+            Self::Clamp => index.clamp(0, size - 1),
+            Self::Border => return None,
+        } as usize)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ImageTexture {
+    pub raster: Arc<Raster>,
+    /// Whether integer samples are sRGB colours, and not plain numbers.
+    pub srgb: bool,
+    pub channel: Channel,
+    pub mapping: Mapping,
+    /// In u and in v.
+    pub wrap: [Wrap; 2],
+    pub border: Rgb,
+    pub interpolation: Interpolation,
+    /// Turns values below this into 0 and all others into 1.
+    pub cutoff: Option<f32>,
+}
+
+impl ImageTexture {
+    pub fn new(raster: Arc<Raster>, srgb: bool) -> Self {
+        let (channel, mapping, wrap, interpolation) = Default::default();
+        Self {
+            raster,
+            srgb,
+            channel,
+            mapping,
+            wrap,
+            border: Rgb::BLACK,
+            interpolation,
+            cutoff: None,
+        }
+    }
+
+    pub(super) fn color(&self, at: &Chart) -> Rgb {
+        let (corner, within) = self.locate(at);
+        let color = self.pick(match self.interpolation {
+            Interpolation::Nearest => self.block::<1>(
+                corner + IVec2::new((within.x >= 0.5).into(), (within.y >= 0.5).into()),
+            )[0][0],
+            Interpolation::Bilinear => {
+                let [top, bottom] =
+                    self.block::<2>(corner).map(|[left, right]| left + (right - left) * within.x);
+                top + (bottom - top) * within.y
+            }
+            Interpolation::Bicubic => {
+                spline(self.block::<4>(corner - 1).map(|row| spline(row, within.x)), within.y)
+            }
+        });
+        self.cutoff.map_or(color, |cutoff| color.map(|level| f32::from(level >= cutoff)))
+    }
+
+    /// The exact derivatives of the luminance by u and v, where they have a closed form.
+    pub(super) fn slope(&self, at: &Chart) -> Option<Vec2> {
+        if self.interpolation != Interpolation::Bilinear
+            || self.mapping.projection != Projection::Uv
+        {
+            return None;
+        }
+        let (corner, within) = self.locate(at);
+        let [[a, b], [c, d]] =
+            self.block::<2>(corner).map(|row| row.map(|texel| self.pick(texel).luminance()));
+        let twist = a - b - c + d;
+        let per_texel = Vec2::new(b - a + twist * within.y, a - c - twist * within.x);
+        Some(self.mapping.to_texture.matrix2.transpose() * (per_texel * self.size()))
+    }
+
+    fn size(&self) -> Vec2 {
+        Vec2::new(self.raster.width as f32, self.raster.height as f32)
+    }
+
+    /// The texel whose centre is above and left of the point, and the way from it to the next.
+    #[inline(always)]
+    fn locate(&self, at: &Chart) -> (IVec2, Vec2) {
+        let uv = self.mapping.apply(at);
+        let place = (Vec2::new(uv.x, 1.0 - uv.y) * self.size() - 0.5)
+            .clamp(Vec2::splat(-1e9), Vec2::splat(1e9));
+        // `floor` is a library call on plain x86-64.
+        let corner =
+            IVec2::from(place.to_array().map(|x| x as i32 - i32::from(x < x as i32 as f32)));
+        (corner, place - corner.as_vec2())
+    }
+
+    #[inline(always)]
+    fn block<const SIDE: usize>(&self, corner: IVec2) -> [[Vec4; SIDE]; SIDE] {
+        let columns: [_; SIDE] =
+            std::array::from_fn(|x| self.wrap[0].apply(corner.x + x as i32, self.raster.width));
+        let mut block = [[self.border.0.extend(0.0); SIDE]; SIDE];
+        for (y, texels) in (corner.y..).zip(&mut block) {
+            let Some(y) = self.wrap[1].apply(y, self.raster.height) else { continue };
+            for (texel, x) in texels.iter_mut().zip(columns) {
+                *texel = x.map_or(*texel, |x| self.raster.texel(x, y, self.srgb));
+            }
+        }
+        block
+    }
+
+    #[inline(always)]
+    fn pick(&self, texel: Vec4) -> Rgb {
+        match self.channel {
+            Channel::Color => Rgb(Vector::from_vec4(texel)),
+            Channel::Red => Rgb::grey(texel.x),
+            Channel::Green => Rgb::grey(texel.y),
+            Channel::Blue => Rgb::grey(texel.z),
+            Channel::Alpha => Rgb::grey(texel.w),
+        }
+    }
+}
+
+/// The uniform cubic B-spline, a share `t` of the way between its two middle points.
+fn spline([a, b, c, d]: [Vec4; 4], t: f32) -> Vec4 {
+    let (outer, inner) = (|t: f32| t.powi(3) / 6.0, |t: f32| 2.0 / 3.0 - t * t * (1.0 - 0.5 * t));
+    a * outer(1.0 - t) + b * inner(t) + c * inner(1.0 - t) + d * outer(t)
+}
