@@ -1,0 +1,135 @@
+//! The picture as it accumulates, with the error of every pixel.
+
+mod pixel;
+mod schedule;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use glam::UVec2;
+
+pub(crate) use pixel::{Batch, DARK, Pixel};
+pub(crate) use schedule::Schedule;
+
+/// Pixels along a tile's side.
+pub(crate) const TILE: usize = 8;
+
+/// Tiles lock one by one, so the picture can be shown or saved while it is being rendered.
+pub(crate) struct Film {
+    pub width: usize,
+    pub height: usize,
+    tiles: Vec<Mutex<Tile>>,
+}
+
+pub(crate) struct Tile {
+    pub pixels: [Pixel; TILE * TILE],
+    summary: Summary,
+}
+
+/// Sums over pixels.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Summary {
+    pub samples: u64,
+    /// Of error² / (value² + 0.01), averaged over the channels; NaN while a pixel has no error yet.
+    pub relative_variance: f64,
+    pub is_lit: bool,
+    /// How far in the schedule the hindmost pixel is.
+    pub position: u32,
+}
+
+impl Summary {
+    const EMPTY: Self =
+        Self { samples: 0, relative_variance: 0.0, is_lit: false, position: u32::MAX };
+
+    fn of(pixel: &Pixel) -> Self {
+        let relative_variance = pixel.relative_variance().map_or(f64::NAN, f64::from);
+        Self {
+            samples: pixel.samples.into(),
+            relative_variance,
+            is_lit: !pixel.value().is_black(),
+            position: pixel.position,
+        }
+    }
+
+    fn and(self, other: Self) -> Self {
+        Self {
+            samples: self.samples + other.samples,
+            relative_variance: self.relative_variance + other.relative_variance,
+            is_lit: self.is_lit || other.is_lit,
+            position: self.position.min(other.position),
+        }
+    }
+}
+
+impl Film {
+    pub fn new(width: usize, height: usize) -> Self {
+        let blank = || {
+            Mutex::new(Tile {
+                pixels: [Pixel::default(); TILE * TILE],
+                summary: Summary::of(&Pixel::default()),
+            })
+        };
+        Self {
+            width,
+            height,
+            tiles: std::iter::repeat_with(blank)
+                .take(width.div_ceil(TILE) * height.div_ceil(TILE))
+                .collect(),
+        }
+    }
+
+    pub fn tile_count(&self) -> usize {
+        self.tiles.len()
+    }
+
+    /// A tile's pixels: the slot of each in the tile, and its place in the film.
+    pub fn places(&self, tile: usize) -> impl Iterator<Item = (usize, UVec2)> + use<> {
+        let (columns, width, height) =
+            (self.width.div_ceil(TILE), self.width as u32, self.height as u32);
+        let corner = UVec2::new((tile % columns * TILE) as u32, (tile / columns * TILE) as u32);
+        let place = move |slot: usize| {
+            (slot, corner + UVec2::new((slot % TILE) as u32, (slot / TILE) as u32))
+        };
+        (0..TILE * TILE).map(place).filter(move |(_, place)| place.x < width && place.y < height)
+    }
+
+    pub fn tile(&self, tile: usize) -> MutexGuard<'_, Tile> {
+        self.tiles[tile].lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Changes each pixel of a tile, all at one moment as others see it.
+    pub fn update(&self, index: usize, mut change: impl FnMut(usize, UVec2, &mut Pixel)) {
+        let (mut tile, mut summary) = (self.tile(index), Summary::EMPTY);
+        for (slot, place) in self.places(index) {
+            change(slot, place, &mut tile.pixels[slot]);
+            summary = summary.and(Summary::of(&tile.pixels[slot]));
+        }
+        tile.summary = summary;
+    }
+
+    pub fn summary(&self) -> Summary {
+        (0..self.tiles.len()).map(|tile| self.tile(tile).summary).fold(Summary::EMPTY, Summary::and)
+    }
+
+    pub fn pixel(&self, x: usize, y: usize) -> Pixel {
+        self.tile(y / TILE * self.width.div_ceil(TILE) + x / TILE).pixels
+            [y % TILE * TILE + x % TILE]
+    }
+
+    /// Visits a row from left to right.
+    pub fn read_row(&self, y: usize, mut visit: impl FnMut(usize, &Pixel)) {
+        let columns = self.width.div_ceil(TILE);
+        for column in 0..columns {
+            let tile = self.tile(y / TILE * columns + column);
+            (column * TILE..self.width)
+                .zip(&tile.pixels[y % TILE * TILE..][..TILE])
+                .for_each(|(x, pixel)| visit(x, pixel));
+        }
+    }
+
+    /// Every pixel in reading order, turned into something.
+    pub fn map<T>(&self, convert: impl Fn(&Pixel) -> T) -> Vec<T> {
+        let mut converted = Vec::with_capacity(self.width * self.height);
+        (0..self.height).for_each(|y| self.read_row(y, |_, pixel| converted.push(convert(pixel))));
+        converted
+    }
+}

@@ -1,0 +1,190 @@
+//! What every reader shares: access to files, the images read so far, and the warnings.
+
+use std::collections::{HashMap, HashSet};
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{paths, text};
+use crate::error::{Error, Place, Result};
+use crate::picture::{self, Raster};
+use crate::scene::{Description, Input};
+
+/// Beyond this many different warnings, more would only bury the first.
+const MOST_WARNINGS: usize = 200;
+
+#[derive(Clone, Debug)]
+pub(crate) struct LoadOptions {
+    /// Whether a foreign scene without light gets a sky.
+    pub default_sky: bool,
+    /// Values for a Mitsuba scene's `$name`s.
+    pub defines: Vec<(String, String)>,
+}
+
+impl Default for LoadOptions {
+    fn default() -> Self {
+        Self { default_sky: true, defines: Vec::new() }
+    }
+}
+
+/// Loads one scene. Threads can share it, and another thread can watch it.
+pub(crate) struct Loader {
+    pub(super) options: LoadOptions,
+    state: Mutex<State>,
+}
+
+type SharedImage = Arc<OnceLock<Result<Arc<Raster>>>>;
+
+#[derive(Default)]
+struct State {
+    inputs: Vec<Input>,
+    input_of: HashMap<PathBuf, usize>,
+    sought: Vec<PathBuf>,
+    images: HashMap<PathBuf, SharedImage>,
+    warnings: Vec<String>,
+    causes: HashSet<String>,
+}
+
+impl Loader {
+    pub fn new(options: LoadOptions) -> Self {
+        Self { options, state: Mutex::default() }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Every file that was looked for so far, found or not, in order.
+    pub fn files_sought(&self) -> Vec<PathBuf> {
+        self.state().sought.clone()
+    }
+
+    /// Warns once for each `cause`, at the first place where it arises.
+    pub(super) fn warn(&self, place: &Place, cause: impl Display) {
+        let (mut state, cause) = (self.state(), cause.to_string());
+        if state.warnings.len() <= MOST_WARNINGS && state.causes.insert(cause.clone()) {
+            let is_one_too_many = state.warnings.len() == MOST_WARNINGS;
+            state.warnings.push(if is_one_too_many {
+                "further warnings are left out".into()
+            } else {
+                format!("{place}{cause}")
+            });
+        }
+    }
+
+    /// Finds the file that a scene calls `name` at `from`, starting in `folder`.
+    pub(super) fn find_in(&self, folder: &Path, name: &str, from: &Place) -> Result<PathBuf> {
+        paths::resolve(folder, name).ok_or_else(|| {
+            self.state().sought.push(folder.join(name));
+            from.error(format!("cannot find the file {name:?}"))
+        })
+    }
+
+    /// The same, starting beside the file of `from`.
+    pub(super) fn find(&self, name: &str, from: &Place) -> Result<PathBuf> {
+        self.find_in(
+            from.file.as_deref().and_then(Path::parent).unwrap_or(Path::new("")),
+            name,
+            from,
+        )
+    }
+
+    /// A file's content, which may be empty. It becomes part of the scene's fingerprint.
+    pub(super) fn bytes_or_none(&self, path: &Path, from: &Place) -> Result<Vec<u8>> {
+        self.state().sought.push(path.into());
+        let read = path.metadata().and_then(|metadata| match metadata.is_file() {
+            true => std::fs::read(path),
+            false => Err(std::io::Error::other("it is not an ordinary file")),
+        });
+        let bytes =
+            read.map_err(|error| from.error(format!("cannot read {}: {error}", path.display())))?;
+        if bytes.starts_with(b"version https://git-lfs") {
+            return Err(Error::in_file(
+                path,
+                "this is a Git LFS pointer, not the file itself; run `git lfs pull`",
+            ));
+        }
+        self.set_digest(path, xxh3_64(&bytes));
+        Ok(bytes)
+    }
+
+    pub(super) fn bytes(&self, path: &Path, from: &Place) -> Result<Vec<u8>> {
+        Some(self.bytes_or_none(path, from)?)
+            .filter(|bytes| !bytes.is_empty())
+            .ok_or_else(|| Error::in_file(path, "the file is empty"))
+    }
+
+    /// A file's text, whatever its encoding, with `\n` or `\r\n` between its lines.
+    pub(super) fn text(&self, path: &Path, from: &Place) -> Result<String> {
+        text::decode(self.bytes(path, from)?).map_err(|error| error.or_at(&Place::file(path)))
+    }
+
+    pub(super) fn set_digest(&self, path: &Path, digest: u64) {
+        let state = &mut *self.state();
+        let index = *state.input_of.entry(path.into()).or_insert(state.inputs.len());
+        match state.inputs.get_mut(index) {
+            Some(input) => input.digest = digest,
+            None => state.inputs.push(Input { path: path.into(), digest }),
+        }
+    }
+
+    /// An image, decoded once however often and by whatever path it is named.
+    pub(super) fn image(&self, path: &Path, from: &Place) -> Result<Arc<Raster>> {
+        let key = path.canonicalize().unwrap_or_else(|_| path.into());
+        let shared = self.state().images.entry(key).or_default().clone();
+        let decode = || {
+            picture::decode(&self.bytes(path, from)?)
+                .map(Arc::new)
+                .map_err(|error| error.or_at(&Place::file(path)))
+        };
+        shared.get_or_init(decode).clone()
+    }
+
+    /// The image at `found`, the result of a search. A texture that is missing gets only a warning.
+    pub(super) fn texture(
+        &self,
+        found: Result<PathBuf>,
+        from: &Place,
+    ) -> Result<Option<Arc<Raster>>> {
+        match found {
+            Ok(path) => self.image(&path, from).map(Some),
+            Err(error) => {
+                self.warn(from, format!("{}; that texture is left out", error.cause()));
+                Ok(None)
+            }
+        }
+    }
+
+    /// An image that is to give light, with a warning if some of it cannot.
+    pub(super) fn sky(&self, path: &Path, from: &Place) -> Result<Arc<Raster>> {
+        let raster = self.image(path, from)?;
+        let is_sound = |x, y| {
+            raster
+                .texel(x, y, false)
+                .truncate()
+                .to_array()
+                .iter()
+                .all(|value| (0.0..f32::INFINITY).contains(value))
+        };
+        if !(0..raster.height).all(|y| (0..raster.width).all(|x| is_sound(x, y))) {
+            self.warn(
+                from,
+                format!(
+                    "{} has negative or non-finite texels, which count as zero",
+                    path.display()
+                ),
+            );
+        }
+        Ok(raster)
+    }
+
+    pub(super) fn finish(&self, mut description: Description) -> Description {
+        let mut state = self.state();
+        state.images.clear();
+        description.notes.inputs = std::mem::take(&mut state.inputs);
+        description.notes.warnings = std::mem::take(&mut state.warnings);
+        description
+    }
+}

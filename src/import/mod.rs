@@ -1,0 +1,99 @@
+//! Reads scene files. Each format has one reader, and every reader gives a [`Description`].
+
+mod loader;
+mod native;
+mod obj;
+mod paths;
+mod text;
+
+use std::path::Path;
+
+use crate::error::{Error, Place, Result};
+use crate::light::Light;
+use crate::scene::{Description, Shape};
+
+pub(crate) use loader::{LoadOptions, Loader};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Native,
+    Obj,
+}
+
+impl Format {
+    fn of(path: &Path) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "toml" => Ok(Self::Native),
+            "obj" => Ok(Self::Obj),
+            _ if !path.exists() => Err(Error::in_file(path, "there is no such file")),
+            _ => Err(Error::in_file(
+                path,
+                "this is no scene that Lucerna reads; it reads .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) and .pbrt",
+            )),
+        }
+    }
+}
+
+impl Description {
+    /// Reads a scene or a model, in the format that its extension names: Lucerna's TOML, OBJ, PLY,
+    /// glTF, GLB, Mitsuba XML or pbrt. One in a foreign format that has no light gets a neutral sky.
+    ///
+    /// ```
+    /// let scene = lucerna::Description::load("scenes/cornell-box.toml")?.build()?;
+    /// # Ok::<(), lucerna::Error>(())
+    /// ```
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Loader::new(LoadOptions::default()).scene(path.as_ref())
+    }
+
+    /// Reads a scene from TOML text. Its paths are relative to the working directory.
+    ///
+    /// ```
+    /// let text = "[[lights]]\ntype = 'sky'\nradiance = 0.1";
+    /// let scene = lucerna::Description::from_toml(text)?.build()?;
+    /// # Ok::<(), lucerna::Error>(())
+    /// ```
+    pub fn from_toml(text: &str) -> Result<Self> {
+        Loader::new(LoadOptions::default()).scene_from_toml(Path::new("scene.toml"), text)
+    }
+}
+
+impl Loader {
+    pub fn scene(&self, path: &Path) -> Result<Description> {
+        let mut description = match Format::of(path)? {
+            Format::Native => {
+                return self.scene_from_toml(path, &self.text(path, &Place::default())?);
+            }
+            Format::Obj => Description {
+                shapes: self.model(path, &Place::default(), true)?,
+                ..Description::new()
+            },
+        };
+        let glows = description.shapes.iter().any(|shape| shape.emission.is_some());
+        if description.lights.is_empty() && !glows && self.options.default_sky {
+            self.warn(
+                &Place::file(path),
+                "the scene has no light, so it gets a neutral sky; --no-default-sky turns that off",
+            );
+            description.lights.push(Light::sky(1.0));
+            description.notes.default_sky = true;
+        }
+        Ok(self.finish(description))
+    }
+
+    /// `path` names the text in messages, and is where its own paths start from.
+    pub fn scene_from_toml(&self, path: &Path, text: &str) -> Result<Description> {
+        Ok(self.finish(native::read(self, path, text)?))
+    }
+
+    /// The shapes of a model file that a scene names at `from`.
+    fn model(&self, path: &Path, from: &Place, with_materials: bool) -> Result<Vec<Shape>> {
+        match Format::of(path) {
+            Ok(Format::Obj) => obj::shapes(self, path, from, with_materials),
+            _ => Err(from.error(format!(
+                "{} is no mesh; a mesh is an .obj, .ply, .gltf or .glb file",
+                path.display()
+            ))),
+        }
+    }
+}

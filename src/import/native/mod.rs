@@ -1,0 +1,134 @@
+//! Lucerna's own scene file, in TOML.
+
+mod lights;
+mod materials;
+mod named;
+mod questions;
+mod settings;
+mod shapes;
+mod table;
+mod textures;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use toml::de::DeValue;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::Loader;
+use super::text::Lines;
+use crate::error::{Place, Result};
+use crate::material::Material;
+use crate::scene::{Conventions, Description, Shape};
+use crate::texture::Texture;
+
+use named::Definitions;
+use table::{Source, Table, Value};
+
+/// The newest version of the format. A file without one is version 1.
+const VERSION: u32 = 1;
+
+/// The parts that do not shape the scene's light, or that an EXR's header records by themselves.
+const OUTSIDE_THE_FINGERPRINT: [&str; 7] =
+    ["version", "camera", "render", "whitted", "probes", "grids", "case"];
+
+struct Reader<'a> {
+    loader: &'a Loader,
+    textures: Definitions<'a, Texture>,
+    /// The same definitions, read as plain numbers.
+    number_textures: Definitions<'a, Texture>,
+    materials: Definitions<'a, Arc<Material>>,
+    groups: Definitions<'a, Arc<Vec<Shape>>>,
+    /// Each model is read once for each way of preparing it, so that its copies share it.
+    models: RefCell<HashMap<(PathBuf, shapes::Preparation), Arc<Vec<Shape>>>>,
+    plain: Arc<Material>,
+}
+
+pub(super) fn read(loader: &Loader, path: &Path, text: &str) -> Result<Description> {
+    let source = Source { file: Place::file(path), lines: Lines::of(text) };
+    let document = toml::de::DeTable::parse(text).map_err(|error| {
+        let place = error
+            .span()
+            .map_or(source.file.clone(), |span| source.file.at_line(source.lines.at(span.start)));
+        let hint = if error.message().contains("escape") {
+            "; put a path with backslashes in single quotes"
+        } else {
+            ""
+        };
+        place.error(format!(
+            "this is not valid TOML: {}{hint}",
+            error.message().trim().replace('\n', "; ")
+        ))
+    })?;
+    let inner = toml::Spanned::new(document.span(), DeValue::Table(document.into_inner()));
+    let root = Value { key: "the scene", inner: &inner, source: &source };
+    if root.entries()?.next().is_none() {
+        return Err(source.file.error("the file is empty: it describes no scene"));
+    }
+    let mut digest = Xxh3::new();
+    fingerprint(root, &OUTSIDE_THE_FINGERPRINT, &mut digest);
+    loader.set_digest(path, digest.digest());
+    root.table(|root| describe(loader, root))
+}
+
+fn describe(loader: &Loader, root: &Table<'_>) -> Result<Description> {
+    if let Some(version) = root.get("version")
+        && version.whole::<u32>()? > VERSION
+    {
+        return Err(version
+            .error(format!("the file's format is newer than version {VERSION}; upgrade Lucerna")));
+    }
+    let reader = Reader {
+        loader,
+        textures: Definitions::new("texture", root.get("textures"))?,
+        number_textures: Definitions::new("texture", root.get("textures"))?,
+        materials: Definitions::new("material", root.get("materials"))?,
+        groups: Definitions::new("group", root.get("groups"))?,
+        models: RefCell::default(),
+        plain: Arc::default(),
+    };
+    let mut description = Description {
+        camera: root.maybe("camera", |camera| camera.table(settings::camera))?,
+        settings: settings::settings(root)?,
+        conventions: root.or("conventions", Conventions::default(), |conventions| {
+            conventions.table(settings::conventions)
+        })?,
+        ..Description::new()
+    };
+    // A mistake is a mistake even in something that is not used yet.
+    reader.textures.read_all(|value| reader.texture(value, true))?;
+    reader.materials.read_all(|value| reader.material(value))?;
+    reader.groups.read_all(|value| reader.group(value))?;
+    description.shapes = reader.shapes(root)?;
+    description.lights = root.each("lights", |light| reader.light(light))?;
+    questions::read(root, &mut description.notes)?;
+    Ok(description)
+}
+
+/// Hashes what the file says, whatever its layout, comments and order of keys.
+fn fingerprint(value: Value<'_>, skipped: &[&str], digest: &mut Xxh3) {
+    match value.inner.get_ref() {
+        DeValue::Table(_) => {
+            let mut entries: Vec<_> = value
+                .entries()
+                .into_iter()
+                .flatten()
+                .filter(|entry| !skipped.contains(&entry.key))
+                .collect();
+            entries.sort_by_key(|entry| entry.key);
+            for entry in entries {
+                digest.update(entry.key.as_bytes());
+                fingerprint(entry, &[], digest);
+            }
+        }
+        DeValue::Array(items) => {
+            items.iter().for_each(|inner| fingerprint(Value { inner, ..value }, &[], digest))
+        }
+        DeValue::String(text) => digest.update(text.as_bytes()),
+        DeValue::Boolean(flag) => digest.update(&[u8::from(*flag)]),
+        _ => digest.update(&value.as_f64().unwrap_or(0.0).to_le_bytes()),
+    }
+    digest.update(b";");
+}

@@ -1,0 +1,203 @@
+//! The `[[shapes]]` list and the `[groups]` table.
+
+use std::sync::Arc;
+
+use glam::{Mat3A, Vec2, Vec3};
+
+use super::Reader;
+use super::table::{Table, Value};
+use crate::error::Result;
+use crate::geometry::{Mesh, Quadric, triangulate};
+use crate::light::Emission;
+use crate::math::{Frame, Transform, Vector};
+use crate::scene::{Form, Shape};
+
+const KINDS: [&str; 7] = ["mesh", "sphere", "rectangle", "cube", "disc", "cylinder", "instance"];
+
+/// What is done to a mesh after it is read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Preparation {
+    own_materials: bool,
+    /// Normals are computed where there are none.
+    smoothed: bool,
+    subdivisions: u32,
+}
+
+/// `scale`, then `rotate`, then `translate`, then `matrix`.
+pub(super) fn transform(table: &Table<'_>) -> Result<Transform> {
+    let scale = table.or("scale", [1.0; 3], |scale| scale.one_or(Value::number))?;
+    let rotation =
+        Shape::rotation(table.or("rotate", [0.0; 3], |degrees| degrees.array(Value::number))?);
+    let placed = Transform {
+        matrix3: rotation * Mat3A::from_diagonal(scale.into()),
+        translation: table.or("translate", Vector::ZERO, Value::vector)?,
+    };
+    let rows =
+        table.maybe("matrix", |rows| rows.array::<_, 3>(|row| row.array::<_, 4>(Value::number)))?;
+    Ok(rows.map_or(placed, |rows| {
+        Transform::from_cols_array_2d(&[0, 1, 2, 3].map(|column| rows.map(|row| row[column])))
+            * placed
+    }))
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn group(&self, value: Value<'a>) -> Result<Arc<Vec<Shape>>> {
+        value.table(|group| self.shapes(group)).map(Arc::new)
+    }
+
+    pub(super) fn shapes(&self, parent: &Table<'a>) -> Result<Vec<Shape>> {
+        let mut shapes = Vec::new();
+        parent.each("shapes", |table| {
+            self.add_shape(table, &mut shapes).map_err(|error| error.or_at(&table.value.place()))
+        })?;
+        Ok(shapes)
+    }
+
+    fn add_shape(&self, table: &Table<'a>, shapes: &mut Vec<Shape>) -> Result<()> {
+        let kind = table.kind("shape type", &KINDS)?;
+        let (material, first) =
+            (table.maybe("material", |material| self.material(material))?, shapes.len());
+        let smooth = table.maybe("smooth", Value::flag)?;
+        let parts = match kind {
+            "instance" => self.groups.get(table.need("group")?, |group| self.group(group))?,
+            "mesh" => {
+                let subdivisions = table.or("subdivide", 0, Value::whole)?;
+                self.mesh(
+                    table,
+                    Preparation {
+                        own_materials: material.is_none(),
+                        smoothed: smooth == Some(true),
+                        subdivisions,
+                    },
+                )?
+            }
+            _ => Arc::new(vec![self.exact_shape(kind, table)?]),
+        };
+        Shape::place(&parts, &transform(table)?, shapes)?;
+
+        let two_sided = table.or("two_sided", false, Value::flag)?;
+        let emission = table.maybe("emission", |radiance| self.texture(radiance, true))?;
+        let emission = emission.map(|radiance| {
+            Emission::front(radiance).map(|emission| Emission { two_sided, ..emission })
+        });
+        let flip = table.or("flip", false, Value::flag)?;
+        for shape in &mut shapes[first..] {
+            if let Some(material) = &material {
+                (shape.material, shape.emission) =
+                    (material.clone(), shape.emission.take().filter(|_| kind != "mesh"));
+            }
+            shape.emission = emission.clone().unwrap_or(shape.emission.take());
+            shape.inside_out ^= flip;
+            shape.smooth &= smooth != Some(false);
+        }
+        Ok(())
+    }
+
+    fn exact_shape(&self, kind: &str, table: &Table<'a>) -> Result<Shape> {
+        let radius = || table.or("radius", 1.0, Value::positive);
+        let center = || table.or("center", Vector::ZERO, Value::vector);
+        let along = |axis: Vector, radius: f32, translation: Vector| {
+            let frame = if axis.normalize() == Vector::Z {
+                Frame::along(Vector::Z, Vector::X)
+            } else {
+                Frame::around(axis.normalize())
+            };
+            Transform {
+                matrix3: Mat3A::from_cols(frame.tangent * radius, frame.bitangent * radius, axis),
+                translation,
+            }
+        };
+        let (form, transform) = match kind {
+            "rectangle" => (Mesh::rectangle().into(), Transform::IDENTITY),
+            "cube" => (Mesh::cube().into(), Transform::IDENTITY),
+            "sphere" => {
+                (Form::Quadric(Quadric::Sphere), along(Vector::Z * radius()?, radius()?, center()?))
+            }
+            "disc" => (
+                Form::Quadric(Quadric::Disc),
+                along(table.or("normal", Vector::Z, Value::direction)?, radius()?, center()?),
+            ),
+            _ => {
+                let (start, end) = (
+                    table.or("start", Vector::ZERO, Value::vector)?,
+                    table.or("end", Vector::Z, Value::vector)?,
+                );
+                (end - start).try_normalize().ok_or_else(|| {
+                    table.value.error("a cylinder's `start` and `end` must differ")
+                })?;
+                (Form::Quadric(Quadric::Cylinder), along(end - start, radius()?, start))
+            }
+        };
+        Ok(Shape::new(form, self.plain.clone()).then(transform))
+    }
+
+    fn mesh(&self, table: &Table<'a>, preparation: Preparation) -> Result<Arc<Vec<Shape>>> {
+        if table.get("file").is_none() && table.get("positions").is_some() {
+            return prepared(
+                vec![Shape::new(written_mesh(table)?, self.plain.clone())],
+                preparation,
+            );
+        }
+        let file = table.need("file")?;
+        let key = (self.loader.find(file.text()?, &file.place())?, preparation);
+        if let Some(known) = self.models.borrow().get(&key) {
+            return Ok(known.clone());
+        }
+        let model = prepared(
+            self.loader.model(&key.0, &file.place(), preparation.own_materials)?,
+            preparation,
+        )?;
+        self.models.borrow_mut().insert(key, model.clone());
+        Ok(model)
+    }
+}
+
+fn prepared(mut shapes: Vec<Shape>, preparation: Preparation) -> Result<Arc<Vec<Shape>>> {
+    for shape in &mut shapes {
+        match &mut shape.form {
+            Form::Mesh(mesh) if preparation.subdivisions > 0 => {
+                *mesh = Mesh::clone(mesh).subdivided(preparation.subdivisions)?.into()
+            }
+            Form::Mesh(mesh) if preparation.smoothed && mesh.normals.is_empty() => {
+                Arc::make_mut(mesh).smooth_across_seams()
+            }
+            _ => {}
+        }
+    }
+    Ok(Arc::new(shapes))
+}
+
+/// A mesh whose numbers stand in the scene file itself.
+fn written_mesh(table: &Table<'_>) -> Result<Mesh> {
+    let triples =
+        |key| table.or(key, Vec::new(), |list| list.list(|triple| triple.vector().map(Vec3::from)));
+    let uvs = table.or("uvs", Vec::new(), |list| {
+        list.list(|pair| pair.array(Value::number).map(Vec2::from))
+    })?;
+    let mut mesh = Mesh {
+        positions: triples("positions")?,
+        normals: triples("normals")?,
+        colors: triples("colors")?,
+        uvs,
+        triangles: Vec::new(),
+    };
+    let count = mesh.positions.len();
+    let corner = |index: Value<'_>| match index.whole::<u32>()? {
+        corner if (corner as usize) < count => Ok(corner),
+        corner => Err(index.error(format!(
+            "index {corner} is out of range: indices count from 0, and there are {count} positions"
+        ))),
+    };
+    let polygon = |face: Value<'_>| {
+        Some(face.list(corner)?)
+            .filter(|corners| corners.len() >= 3)
+            .ok_or_else(|| face.must_be("lists of three or more corners"))
+    };
+    for face in table.or("faces", vec![(0..count as u32).collect()], |faces| faces.list(polygon))? {
+        crate::limits::POLYGON_CORNERS.check(face.len() as u64)?;
+        triangulate(&face, &mesh.positions, &mut mesh.triangles);
+    }
+    mesh.check()?;
+    mesh.follow_normals();
+    Ok(mesh)
+}

@@ -1,0 +1,133 @@
+//! Wherever a colour or a number may vary: a constant, a name, a file or a table.
+
+use glam::{Affine2, Vec2};
+
+use super::Reader;
+use super::shapes::transform;
+use super::table::{Table, Value};
+use crate::error::Result;
+use crate::limits;
+use crate::math::{Rgb, Transform, inverse};
+use crate::texture::{Grain, ImageTexture, Mapping, Pattern, Texture, Wrap};
+
+const KINDS: [&str; 8] =
+    ["image", "checker", "noise", "marble", "wood", "vertex_color", "product", "mix"];
+
+impl<'a> Reader<'a> {
+    /// `is_color` says whether an image is decoded from sRGB, unless the table says otherwise.
+    pub(super) fn texture(&self, value: Value<'a>, is_color: bool) -> Result<Texture> {
+        let texture = match value.text() {
+            Ok(name) if name.contains('.') && !self.textures.has(name) => {
+                let raster =
+                    self.loader.texture(self.loader.find(name, &value.place()), &value.place())?;
+                raster.map_or(MISSING, |raster| ImageTexture::new(raster, is_color).into())
+            }
+            // A named image that does not say how it is encoded follows its use.
+            Ok(_) => self
+                .textures_as(is_color)
+                .get(value, |definition| self.texture(definition, is_color))?,
+            Err(_) if value.inner.get_ref().is_table() => {
+                value.table(|table| self.pattern(table, is_color))?
+            }
+            Err(_) => value.color()?.into(),
+        };
+        limits::PARTS
+            .check(texture.size(limits::PARTS.most as usize) as u64)
+            .map_err(|error| error.or_at(&value.place()))?;
+        Ok(texture)
+    }
+
+    fn textures_as(&self, is_color: bool) -> &super::Definitions<'a, Texture> {
+        if is_color { &self.textures } else { &self.number_textures }
+    }
+
+    pub(super) fn color(
+        &self,
+        table: &Table<'a>,
+        key: &'static str,
+        default: f32,
+    ) -> Result<Texture> {
+        table.or(key, default.into(), |value| self.texture(value, true))
+    }
+
+    pub(super) fn number(
+        &self,
+        table: &Table<'a>,
+        key: &'static str,
+        default: f32,
+    ) -> Result<Texture> {
+        table.or(key, default.into(), |value| self.texture(value, false))
+    }
+
+    fn pattern(&self, table: &Table<'a>, is_color: bool) -> Result<Texture> {
+        let pair = |value: Value<'a>| value.array::<_, 2>(|part| self.texture(part, is_color));
+        let between_colors = |share: Texture| {
+            let [from, to] = table.or("colors", [Texture::BLACK, Texture::WHITE], pair)?;
+            Ok(Texture::mix(from, to, share))
+        };
+        let noise = |grain| between_colors(Pattern::Noise(grain, into_space(table)?).into());
+        match if table.get("type").is_none() && table.get("file").is_some() {
+            "image"
+        } else {
+            table.kind("texture type", &KINDS)?
+        } {
+            "image" => self.image(table, is_color),
+            "checker" => between_colors(Pattern::Checker(mapping(table)?).into()),
+            "noise" => noise(Grain::Clouds),
+            "marble" => noise(Grain::Marble),
+            "wood" => noise(Grain::Wood),
+            "vertex_color" => Ok(Pattern::VertexColor.into()),
+            "product" => pair(table.need("colors")?).map(|[a, b]| a.times(b)),
+            _ => between_colors(self.number(table, "share", 0.5)?),
+        }
+    }
+
+    fn image(&self, table: &Table<'a>, is_color: bool) -> Result<Texture> {
+        let file = table.need("file")?;
+        let (srgb, mapping) = (table.or("srgb", is_color, Value::flag)?, mapping(table)?);
+        let (channel, interpolation) =
+            (table.maybe("channel", Value::option)?, table.maybe("filter", Value::option)?);
+        let wrap = table.or("wrap", [Wrap::Repeat; 2], |wrap| wrap.one_or(Value::option))?;
+        let (border, cutoff) =
+            (table.or("border", Rgb::BLACK, Value::color)?, table.maybe("cutoff", Value::number)?);
+        let Some(raster) =
+            self.loader.texture(self.loader.find(file.text()?, &file.place()), &file.place())?
+        else {
+            return Ok(MISSING);
+        };
+        let (channel, interpolation) =
+            (channel.unwrap_or_default(), interpolation.unwrap_or_default());
+        Ok(ImageTexture { raster, srgb, channel, mapping, wrap, border, interpolation, cutoff }
+            .into())
+    }
+}
+
+/// Stands in for an image that cannot be found.
+const MISSING: Texture = Texture::Constant(Rgb::grey(0.5));
+
+fn mapping(table: &Table<'_>) -> Result<Mapping> {
+    let pair = |key, default: f32| {
+        table.or(key, [default; 2], |value| value.one_or(Value::number)).map(Vec2::from)
+    };
+    let placed = Affine2::from_scale_angle_translation(
+        pair("uv_scale", 1.0)?,
+        table.or("uv_rotate", 0.0, Value::number)?.to_radians(),
+        pair("uv_offset", 0.0)?,
+    );
+    let matrix = table
+        .maybe("uv_matrix", |rows| rows.array::<_, 2>(|row| row.array::<_, 3>(Value::number)))?;
+    let matrix = matrix.map_or(Affine2::IDENTITY, |[u, v]| {
+        Affine2::from_cols_array(&[u[0], v[0], u[1], v[1], u[2], v[2]])
+    });
+    Ok(Mapping {
+        projection: table.or("projection", Default::default(), Value::option)?,
+        to_projector: into_space(table)?,
+        to_texture: matrix * placed,
+    })
+}
+
+/// A projection or a noise is placed like a shape; this leads back from the shape's space.
+fn into_space(table: &Table<'_>) -> Result<Transform> {
+    inverse(&transform(table)?)
+        .ok_or_else(|| table.value.error("a texture's `scale` must not be zero"))
+}

@@ -1,0 +1,48 @@
+//! The one place where a name in a scene becomes a file on this machine.
+
+use std::path::{Path, PathBuf};
+
+/// Finds `name` from `folder`: as written; with backslashes and any letter case; and failing that
+/// by ever shorter tails of it, since the path may be another machine's.
+pub(super) fn resolve(folder: &Path, name: &str) -> Option<PathBuf> {
+    if folder.join(name).is_file() {
+        return Some(folder.join(name));
+    }
+    // Between double quotes, the backslash of `maps\tiles.png` has been read as an escape.
+    let escapes = [
+        ("\t", "/t"),
+        ("\n", "/n"),
+        ("\r", "/r"),
+        ("\x08", "/b"),
+        ("\x0c", "/f"),
+        ("\x1b", "/e"),
+        ("\\", "/"),
+    ];
+    let name =
+        escapes.iter().fold(name.trim_matches([' ', '"']).to_owned(), |name, (escape, meant)| {
+            name.replace(escape, meant)
+        });
+    let parts: Vec<&str> = name.split('/').filter(|part| !part.is_empty()).collect();
+    let as_absolute = name.starts_with('/').then(|| descend(Path::new("/"), &parts)).flatten();
+    let tails = (parts.len().saturating_sub(64)..parts.len()).map(|start| &parts[start..]);
+    as_absolute
+        .or_else(|| tails.into_iter().find_map(|tail| descend(folder, tail)))
+        .or_else(|| descend(folder, &["textures", parts.last()?]))
+}
+
+fn descend(folder: &Path, parts: &[&str]) -> Option<PathBuf> {
+    let step = |path: PathBuf, part: &&str| {
+        if path.join(part).exists() {
+            return Some(path.join(part));
+        }
+        let names = path.join(".").read_dir().ok()?.flatten().map(|entry| entry.file_name());
+        Some(
+            path.join(
+                names
+                    .filter(|name| name.to_string_lossy().to_lowercase() == part.to_lowercase())
+                    .min()?,
+            ),
+        )
+    };
+    parts.iter().try_fold(folder.to_owned(), step).filter(|path| path.is_file())
+}

@@ -1,0 +1,73 @@
+//! The one place where bytes become text.
+
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and stray Latin-1 or Shift-JIS.
+/// Lines end in `\n` or `\r\n` afterwards.
+pub(super) fn decode(mut bytes: Vec<u8>) -> Result<String> {
+    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
+        [0, 1..=255, 0, 1..=255, ..] => (UTF_16BE, 0),
+        [1..=255, 0, 1..=255, 0, ..] => (UTF_16LE, 0),
+        _ => (UTF_8, 0),
+    });
+    bytes.drain(..mark);
+    let mut text = match encoding == UTF_8 {
+        true => String::from_utf8(bytes).unwrap_or_else(|mixed| {
+            mixed.as_bytes().split_inclusive(u8::is_ascii_whitespace).map(legacy_word).collect()
+        }),
+        false => encoding.decode_without_bom_handling(&bytes).0.into_owned(),
+    };
+    // Some programs pad a file with zeros, or end it with DOS's Ctrl-Z.
+    text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
+    if text.contains('\0') {
+        return Err(Error::new("this is not a text file"));
+    }
+    if text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n')) {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    Ok(text)
+}
+
+/// Word by word, so that one name reads the same in every file, whatever stands around it.
+/// Latin-1 has no letters where the first bytes of kana and common kanji lie.
+fn legacy_word(word: &[u8]) -> std::borrow::Cow<'_, str> {
+    let looks_japanese = word.iter().any(|byte| (0x81..=0x9f).contains(byte));
+    let japanese = || {
+        SHIFT_JIS
+            .decode_without_bom_handling_and_without_replacement(word)
+            .filter(|_| looks_japanese)
+    };
+    str::from_utf8(word)
+        .ok()
+        .map(Into::into)
+        .or_else(japanese)
+        .unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(word).0)
+}
+
+/// A finite number, or why `word` is none.
+pub(super) fn number(word: &str) -> Result<f32, String> {
+    let shown = || word.chars().take(40).collect::<String>();
+    match word.parse::<f32>() {
+        Ok(number) if number.is_finite() => Ok(number),
+        Ok(_) => Err(format!("{:?} is not a finite number", shown())),
+        Err(_) if word.replacen(',', ".", 1).parse::<f32>().is_ok() => {
+            Err(format!("{:?} has a decimal comma; write it with a point", shown()))
+        }
+        Err(_) => Err(format!("{:?} is not a number", shown())),
+    }
+}
+
+/// Turns byte offsets into line numbers.
+pub(super) struct Lines(Vec<usize>);
+
+impl Lines {
+    pub fn of(text: &str) -> Self {
+        Self(text.match_indices('\n').map(|(at, _)| at).collect())
+    }
+
+    pub fn at(&self, offset: usize) -> usize {
+        1 + self.0.partition_point(|&end| end < offset)
+    }
+}

@@ -1,0 +1,121 @@
+//! What a path carries from one vertex to the next.
+
+use crate::light::{Preferences, Receiver};
+use crate::material::{Bsdf, BsdfSample, Scattering};
+use crate::math::{Ray, Rgb, Vector, square};
+use crate::sampling::{Randoms, Site, SolidAnglePdf};
+use crate::scene::{Conventions, Hit};
+
+#[derive(Clone, Copy)]
+pub(super) struct Path<'a> {
+    pub ray: Ray,
+    /// How much light along `ray` counts in the sample, leaving out refraction's η², which a path
+    /// gets back on its way out. It steers roulette and nothing else.
+    pub throughput: Rgb,
+    pub bounces: u32,
+    /// Cut-outs and panes passed since the last bounce.
+    pub veils: u32,
+    /// Names the random numbers of the next vertex.
+    pub site: Site,
+    /// Per unit of length, of the glass that `ray` travels in.
+    pub absorption: Rgb,
+    /// The last bounce, if light sampling could have found `ray` from there too.
+    pub departure: Option<Departure<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Departure<'a> {
+    pub receiver: Receiver<'a>,
+    pub pdf: SolidAnglePdf,
+}
+
+/// A point where a path scatters.
+#[derive(Clone, Copy)]
+pub(super) struct Vertex<'v, 'a> {
+    /// As it arrived.
+    pub path: &'v Path<'a>,
+    pub scattering: &'v Scattering<'a>,
+    pub randoms: Randoms,
+}
+
+impl Path<'_> {
+    #[inline(always)]
+    pub fn new(ray: Ray, site: Site) -> Self {
+        Self {
+            ray,
+            throughput: Rgb::WHITE,
+            bounces: 0,
+            veils: 0,
+            site,
+            absorption: Rgb::BLACK,
+            departure: None,
+        }
+    }
+
+    /// The path straight on through `hit`. Its departure stays that of the last real bounce.
+    pub fn passing(&self, hit: &Hit<'_>, tint: Rgb, conventions: Conventions) -> Self {
+        Self {
+            ray: Ray {
+                origin: hit.point.leaving(self.ray.direction),
+                reach: (self.ray.reach - hit.distance).max(0.0),
+                ..self.ray
+            },
+            throughput: self.throughput * tint,
+            bounces: self.bounces + u32::from(conventions.passing_bounces),
+            veils: self.veils + 1,
+            site: self.site.next(),
+            ..*self
+        }
+    }
+}
+
+/// Beer and Lambert's law.
+#[inline(always)]
+pub(super) fn unabsorbed(absorption: Rgb, distance: f32) -> Rgb {
+    if absorption.is_black() { Rgb::WHITE } else { absorption.map(|rate| (-rate * distance).exp()) }
+}
+
+impl<'a> Vertex<'_, 'a> {
+    #[inline(always)]
+    pub fn receiver(&self, by_power: bool, preferences: Option<&'a Preferences>) -> Receiver<'a> {
+        let Scattering { point, frame, bsdf, .. } = self.scattering;
+        Receiver {
+            position: point.position,
+            normal: frame.normal,
+            two_sided: bsdf.transmits(),
+            by_power,
+            preferences,
+        }
+    }
+
+    /// The absorption on the side where `direction` leads, and the relative index there.
+    #[inline(always)]
+    pub fn medium_towards(&self, direction: Vector) -> (Rgb, f32) {
+        match &self.scattering.bsdf {
+            Bsdf::Glass(glass) if self.scattering.is_transmitted(direction) => {
+                (glass.absorption_beyond, glass.eta)
+            }
+            _ => (self.path.absorption, 1.0),
+        }
+    }
+
+    /// The path onwards along `sample`, as the branch named `site`.
+    #[inline(always)]
+    pub fn onwards(
+        &self,
+        sample: &BsdfSample,
+        site: Site,
+        receiver: Option<Receiver<'a>>,
+    ) -> Path<'a> {
+        let (absorption, eta) = self.medium_towards(sample.incoming);
+        Path {
+            ray: Ray::new(self.scattering.origin(sample.incoming), sample.incoming),
+            throughput: self.path.throughput * sample.weight * square(eta),
+            bounces: self.path.bounces + 1,
+            veils: 0,
+            site: site.next(),
+            absorption,
+            departure: receiver.zip(sample.pdf).map(|(receiver, pdf)| Departure { receiver, pdf }),
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! An EXR as its own checkpoint: read back to go on rendering, or to merge with others.
+
+use std::path::Path;
+
+use glam::Vec3;
+
+use super::output::FEATURES;
+use super::{Record, Render};
+use crate::error::{Error, Place, Result};
+use crate::film::{Film, Pixel};
+use crate::integrator::Features;
+use crate::picture::exr::Layers;
+use crate::scene::Shard;
+
+/// The channels that hold what a pixel is beyond its colour and alpha.
+pub(super) const STATE: [&str; 10] = [
+    "state.weight",
+    "state.square_weight",
+    "state.centre_r",
+    "state.centre_g",
+    "state.centre_b",
+    "state.scatter_r",
+    "state.scatter_g",
+    "state.scatter_b",
+    "state.samples",
+    "state.position",
+];
+
+pub(super) fn state(pixel: &Pixel) -> [f32; 10] {
+    // Counts beyond 2²⁴ round up, so that no sample is ever taken twice.
+    let count = |count: u32| {
+        if (count as f32 as u32) < count { (count as f32).next_up() } else { count as f32 }
+    };
+    let (centre, scatter) = (pixel.centre, pixel.scatter.min(Vec3::MAX));
+    [
+        pixel.weight as f32,
+        pixel.square_weight,
+        centre.x,
+        centre.y,
+        centre.z,
+        scatter.x,
+        scatter.y,
+        scatter.z,
+        count(pixel.samples),
+        count(pixel.position),
+    ]
+}
+
+fn pixel([red, green, blue, alpha]: [f32; 4], state: [f32; 10]) -> Pixel {
+    Pixel {
+        mean: Vec3::new(red, green, blue).as_dvec3(),
+        alpha,
+        weight: state[0].into(),
+        square_weight: state[1],
+        centre: Vec3::from_slice(&state[2..]),
+        scatter: Vec3::from_slice(&state[5..]),
+        samples: state[8] as u32,
+        position: (state[9] as u32).min(crate::limits::SAMPLES.most as u32),
+    }
+}
+
+pub(crate) struct Checkpoint {
+    pub record: Record,
+    pub film: Film,
+    pub features: Option<Vec<Features>>,
+}
+
+impl Checkpoint {
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut layers = Layers::open(path)?;
+        let record = Record::read(layers.windows, &layers.attributes)
+            .map_err(|error| error.or_at(&Place::file(path)))?;
+        let (Some(color), Some(state)) =
+            (layers.take_all(["R", "G", "B", "A"]), layers.take_all(STATE))
+        else {
+            return Err(Error::in_file(
+                path,
+                "its `state.*` channels are gone, so it holds no samples to go on from",
+            ));
+        };
+        if color.iter().chain(&state).flatten().any(|value| !value.is_finite()) {
+            return Err(Error::in_file(
+                path,
+                "it is damaged: some of its samples are not finite numbers",
+            ));
+        }
+        let [width, height] = record.windows.data;
+        let film = Film::new(width, height);
+        for tile in 0..film.tile_count() {
+            film.update(tile, |_, place, blank| {
+                let index = place.y as usize * width + place.x as usize;
+                *blank = pixel(
+                    color.each_ref().map(|plane| plane[index]),
+                    state.each_ref().map(|plane| plane[index]),
+                );
+            });
+        }
+        drop((color, state));
+        let features = layers.take_all(FEATURES).map(|planes| {
+            let at = |index: usize| planes.each_ref().map(|plane| plane[index]);
+            (0..width * height)
+                .map(at)
+                .map(|[r, g, b, x, y, z, depth]| Features {
+                    albedo: [r, g, b],
+                    normal: [x, y, z],
+                    depth,
+                    cost: 0.0,
+                })
+                .collect()
+        });
+        Ok(Self { record, film, features })
+    }
+
+    /// Takes in the samples of another render of the same image.
+    pub fn merge(&mut self, other: Self) -> Result<()> {
+        // These change the noise, not what it converges to.
+        if let Some(difference) = self.record.difference(&other.record, &["sampler", "guiding"]) {
+            return Err(Error::new(format!(
+                "it is not a render of the same image as those before it: {difference}"
+            )));
+        }
+        let overlap = |(seed, shard): &&(u64, Shard)| {
+            self.record.sources.iter().any(|(ours, share)| {
+                ours == seed && (share.count != shard.count || share.index == shard.index)
+            })
+        };
+        if let Some((seed, Shard { index, count })) = other.record.sources.iter().find(overlap) {
+            let advice =
+                "render each part with another --seed, or as another --shard of the same count";
+            return Err(Error::new(format!(
+                "it repeats the same samples (seed {seed}, shard {index}/{count}); {advice}"
+            )));
+        }
+        for tile in 0..self.film.tile_count() {
+            let theirs = other.film.tile(tile);
+            self.film.update(tile, |slot, _, pixel| pixel.merge(&theirs.pixels[slot]));
+        }
+        self.record.sources.extend(other.record.sources);
+        self.record.sources.sort_unstable();
+        self.features = self.features.take().or(other.features);
+        Ok(())
+    }
+}
+
+impl Render {
+    /// Goes on from the samples in `path`, which must be of this very render.
+    pub(crate) fn resume(&mut self, path: &Path) -> Result<()> {
+        // Two films of a large picture would not fit where one does.
+        self.film = Film::new(0, 0);
+        let (saved, wanted) = (Checkpoint::read(path)?, Record::of(self));
+        let in_sources = match (&saved.record.sources[..], wanted.sources[0]) {
+            ([source], wanted) if *source == wanted => None,
+            ([(seed, _)], (wanted, _)) if *seed != wanted => Some(format!("the seed differs: {seed} against {wanted}")),
+            ([(_, saved)], (_, wanted)) => Some(format!("the shard differs: {}/{} against {}/{}", saved.index, saved.count, wanted.index, wanted.count)),
+            _ => Some("it is merged from several renders; resume those, or merge it with a render of a new seed".into()),
+        };
+        if let Some(difference) = saved.record.difference(&wanted, &[]).or(in_sources) {
+            return Err(Error::in_file(path, format!("cannot resume it: {difference}")));
+        }
+        (self.inherited_samples, self.film) = (saved.film.summary().samples, saved.film);
+        Ok(())
+    }
+}

@@ -1,0 +1,168 @@
+//! Runs the estimator over a film, pass by pass, and saves the result.
+
+mod checkpoint;
+mod features;
+mod measure;
+mod output;
+mod pass;
+mod pool;
+mod progress;
+mod record;
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::{Duration, Instant};
+
+use crate::error::Result;
+use crate::film::{Film, Schedule};
+use crate::integrator::View;
+use crate::math::Rgb;
+use crate::scene::{Camera, Scene, Settings};
+
+pub(crate) use checkpoint::Checkpoint;
+pub use measure::Irradiance;
+pub(crate) use output::{Extras, Format, Output};
+pub(crate) use pool::{Pool, instruction_set};
+pub use progress::Progress;
+pub(crate) use record::Record;
+
+use pass::Pass;
+
+/// The longest that a watcher waits for news.
+const HEARTBEAT: Duration = Duration::from_millis(100);
+
+/// A picture that converges: run it, look at it, save it, and run it further.
+///
+/// ```
+/// # use lucerna::*;
+/// # use std::ops::ControlFlow;
+/// let scene = Description::new().light(Light::sky(0.5)).build()?;
+/// let mut settings = scene.settings();
+/// (settings.size, settings.spp) = ([32, 24], Some(4));
+/// let render = Render::new(&scene, settings)?;
+/// render.run(|_| ControlFlow::Continue(()));
+/// assert_eq!(render.pixels()[0], Rgb::from(0.5));
+/// # Ok::<(), Error>(())
+/// ```
+pub struct Render {
+    pub(crate) scene: Scene,
+    pub(crate) settings: Settings,
+    pub(crate) camera: Camera,
+    pub(crate) view: View,
+    pub(crate) film: Film,
+    schedule: Schedule,
+    pool: Pool,
+    /// Held for the whole of a run, so that there is one at a time.
+    running: Mutex<()>,
+    clock: Mutex<Clock>,
+    /// Samples that came from a checkpoint, and took none of the clock's time.
+    inherited_samples: u64,
+    rays: AtomicU64,
+    discarded: AtomicU64,
+}
+
+#[derive(Default)]
+struct Clock {
+    spent: Duration,
+    running_since: Option<Instant>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Render {
+    /// A blank picture of `scene`. Fails if the settings make no sense.
+    pub fn new(scene: &Scene, settings: Settings) -> Result<Self> {
+        Self::with_camera(scene, scene.0.camera.clone(), settings)
+    }
+
+    pub(crate) fn with_camera(scene: &Scene, camera: Camera, settings: Settings) -> Result<Self> {
+        settings.check()?;
+        let [_, _, width, height] = settings.region();
+        Ok(Self {
+            scene: scene.clone(),
+            view: View::new(&camera, &settings),
+            film: Film::new(width as usize, height as usize),
+            schedule: Schedule::new(settings.shard),
+            pool: Pool::of(settings.threads)?,
+            running: Mutex::default(),
+            clock: Mutex::default(),
+            inherited_samples: 0,
+            rays: AtomicU64::new(0),
+            discarded: AtomicU64::new(0),
+            camera,
+            settings,
+        })
+    }
+
+    /// Renders until a stop rule is met or `watch` breaks.
+    ///
+    /// `watch` runs on the calling thread, beside the rendering, after every pass and at least ten
+    /// times a second. It may read or save the picture. After a break, another run goes on from there.
+    pub fn run(&self, mut watch: impl FnMut(&Progress) -> ControlFlow<()>) -> Progress {
+        let (cancelled, (news, inbox)) = (AtomicBool::new(false), mpsc::sync_channel(1));
+        std::thread::scope(|scope| {
+            let cancel = CancelOnDrop(&cancelled);
+            scope.spawn(|| self.run_until(&cancelled, move |_| _ = news.try_send(())));
+            while inbox.recv_timeout(HEARTBEAT) != Err(mpsc::RecvTimeoutError::Disconnected)
+                && watch(&self.progress()).is_continue()
+            {}
+            drop(cancel);
+        });
+        self.progress()
+    }
+
+    /// Renders on this thread until a stop rule is met or `cancelled` is set.
+    pub(crate) fn run_until(&self, cancelled: &AtomicBool, mut after_pass: impl FnMut(&Self)) {
+        let _running = lock(&self.running);
+        lock(&self.clock).running_since = Some(Instant::now());
+        while let Some(pass) = Pass::next(self).filter(|_| !cancelled.load(Relaxed)) {
+            pass.render(self, cancelled);
+            after_pass(self);
+        }
+        let spent = self.elapsed();
+        *lock(&self.clock) = Clock { spent, running_since: None };
+    }
+
+    fn elapsed(&self) -> Duration {
+        let clock = lock(&self.clock);
+        clock.spent + clock.running_since.map_or(Duration::ZERO, |start| start.elapsed())
+    }
+
+    /// The radiance of every pixel, in rows from the top.
+    pub fn pixels(&self) -> Vec<Rgb> {
+        self.film.map(|pixel| pixel.value())
+    }
+
+    /// The standard error of every pixel; zero until it can be estimated.
+    pub fn errors(&self) -> Vec<Rgb> {
+        self.film.map(|pixel| pixel.error())
+    }
+
+    /// Writes an `.exr` or a `.png`. If that fails, the file that was there is unharmed.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.output(&Extras::default()).save(path.as_ref())
+    }
+
+    pub(crate) fn output<'a>(&'a self, extras: &'a Extras) -> Output<'a> {
+        Output { film: &self.film, record: Record::of(self), tone: self.settings.display(), extras }
+    }
+}
+
+/// Ends the passes even if the watcher panics.
+struct CancelOnDrop<'a>(&'a AtomicBool);
+
+impl Drop for CancelOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+impl std::fmt::Debug for Render {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_tuple("Render").field(&self.progress()).finish()
+    }
+}

@@ -1,0 +1,103 @@
+//! Writes a film as an EXR or a PNG.
+
+use std::path::Path;
+
+use super::Record;
+use super::checkpoint::{self, STATE};
+use crate::error::{Error, Result};
+use crate::film::Film;
+use crate::integrator::Features;
+use crate::picture::{Bitmap, Tone, exr, replace_file};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Format {
+    Exr,
+    Png,
+}
+
+impl Format {
+    pub fn of(path: &Path) -> Result<Self> {
+        match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+            Some(extension) if extension == "exr" => Ok(Self::Exr),
+            Some(extension) if extension == "png" => Ok(Self::Png),
+            _ => Err(Error::in_file(path, "an output's name must end in .exr or .png")),
+        }
+    }
+}
+
+/// What goes into a file beside the film.
+#[derive(Default)]
+pub(crate) struct Extras {
+    pub features: Option<Vec<Features>>,
+    pub denoised: Option<Vec<[f32; 3]>>,
+    /// Half floats and no state: smaller, and no checkpoint.
+    pub half: bool,
+}
+
+pub(crate) struct Output<'a> {
+    pub film: &'a Film,
+    pub record: Record,
+    pub tone: Tone,
+    pub extras: &'a Extras,
+}
+
+pub(super) const FEATURES: [&str; 7] =
+    ["albedo.R", "albedo.G", "albedo.B", "normal.X", "normal.Y", "normal.Z", "depth.Z"];
+
+impl Output<'_> {
+    pub fn save(&self, path: &Path) -> Result<()> {
+        match Format::of(path)? {
+            Format::Exr => replace_file(path, |out| {
+                exr::write(out, &self.layout(), |y, values| self.row(y, values))
+            }),
+            Format::Png => self.bitmap().save_png(path),
+        }
+    }
+
+    fn layout(&self) -> exr::Layout {
+        let Extras { features, denoised, half } = self.extras;
+        let mut channels = vec!["R", "G", "B", "A", "error.R", "error.G", "error.B"];
+        channels.extend(features.iter().flat_map(|_| FEATURES));
+        channels.extend(denoised.iter().flat_map(|_| ["denoised.R", "denoised.G", "denoised.B"]));
+        channels.extend(STATE.iter().filter(|_| !half));
+        let spp = self.film.summary().samples as f64 / (self.film.width * self.film.height) as f64;
+        exr::Layout {
+            windows: self.record.windows,
+            channels,
+            half: *half,
+            attributes: self.record.attributes(spp, *half),
+        }
+    }
+
+    fn row(&self, y: usize, values: &mut Vec<f32>) {
+        self.film.read_row(y, |x, pixel| {
+            let index = y * self.film.width + x;
+            values.extend(pixel.value().0.extend(pixel.alpha).to_array());
+            values.extend(pixel.error().to_array());
+            if let Some(Features { albedo, normal, depth, .. }) =
+                self.extras.features.as_ref().map(|features| features[index])
+            {
+                values.extend(albedo.into_iter().chain(normal).chain([depth]));
+            }
+            values.extend(self.extras.denoised.iter().flat_map(|denoised| denoised[index]));
+            if !self.extras.half {
+                values.extend(checkpoint::state(pixel));
+            }
+        });
+    }
+
+    fn bitmap(&self) -> Bitmap {
+        let (width, height, mut pixels) = (self.film.width, self.film.height, Vec::new());
+        for y in 0..height {
+            self.film.read_row(y, |x, pixel| {
+                let radiance = self
+                    .extras
+                    .denoised
+                    .as_ref()
+                    .map_or(pixel.value(), |denoised| denoised[y * width + x].into());
+                pixels.push(self.tone.encode_with_alpha(radiance, pixel.alpha));
+            });
+        }
+        Bitmap { width, height, pixels }
+    }
+}

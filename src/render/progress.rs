@@ -1,0 +1,84 @@
+//! How far a render has come, and whether that is far enough.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use super::Render;
+use crate::limits;
+
+/// Fewer samples than this say too little about their own error to stop on it.
+const TRUSTED_SAMPLES: f64 = 16.0;
+
+/// The state of a [`Render`] at one moment.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Samples per pixel, on average.
+    pub spp: f64,
+    /// The time spent rendering.
+    pub elapsed: Duration,
+    /// The root of the mean of error² / (value² + 0.01), once it can be estimated.
+    pub relative_error: Option<f64>,
+    /// The time until the first stop rule is met, once it can be estimated.
+    pub remaining: Option<Duration>,
+    /// Whether a stop rule is met.
+    pub finished: bool,
+    /// Rays traced, shadow rays included.
+    pub rays: u64,
+    /// Samples that were NaN or infinite, and were counted as zero.
+    pub discarded_samples: u64,
+
+    /// How far in the schedule the hindmost pixel is.
+    pub(crate) position: u32,
+    /// Seconds for one sample of every pixel.
+    pub(crate) pace: Option<f64>,
+}
+
+impl Render {
+    /// How far the picture has come. It can be asked from any thread, at any time.
+    pub fn progress(&self) -> Progress {
+        let (summary, settings, elapsed) = (self.film.summary(), &self.settings, self.elapsed());
+        let pixels = (self.film.width * self.film.height) as f64;
+        let (spp, own_spp) = (
+            summary.samples as f64 / pixels,
+            summary.samples.saturating_sub(self.inherited_samples) as f64 / pixels,
+        );
+        let relative_error =
+            Some((summary.relative_variance / pixels).sqrt()).filter(|error| error.is_finite());
+        let pace = (own_spp > 0.0).then(|| elapsed.as_secs_f64() / own_spp);
+
+        let clean_enough = relative_error
+            .zip(settings.target_error)
+            .is_some_and(|(error, target)| error <= target);
+        let finished = self.schedule.next(summary.position).start
+            >= settings.spp.unwrap_or(limits::SAMPLES.most as u32)
+            || settings.time.is_some_and(|time| elapsed >= time && summary.position > 0)
+            || clean_enough
+                && summary.is_lit
+                && self.schedule.share_of(summary.position) >= TRUSTED_SAMPLES as u32;
+
+        // The error falls with the square root of the samples.
+        let for_error = relative_error
+            .zip(settings.target_error)
+            .map(|(error, target)| (spp * (error / target).powi(2)).max(TRUSTED_SAMPLES));
+        let goals = [settings.spp.map(|total| f64::from(self.schedule.share_of(total))), for_error];
+        let by_samples = goals
+            .into_iter()
+            .filter_map(|goal| Duration::try_from_secs_f64((goal? - spp).max(0.0) * pace?).ok());
+        let remaining =
+            by_samples.chain(settings.time.map(|time| time.saturating_sub(elapsed))).min();
+
+        let (rays, discarded_samples) = (self.rays.load(Relaxed), self.discarded.load(Relaxed));
+        Progress {
+            spp,
+            elapsed,
+            relative_error,
+            remaining,
+            finished,
+            rays,
+            discarded_samples,
+            position: summary.position,
+            pace,
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! What an EXR's header says of the render that it holds.
+//!
+//! Released files must keep opening: a new setting is recorded only where it differs from what
+//! earlier releases did, and the spelling of those here never changes.
+
+use std::collections::BTreeMap;
+
+use super::Render;
+use crate::error::{Error, Named, Result};
+use crate::picture::exr::Windows;
+use crate::scene::{Camera, Classical, Integrator, Settings, Shard, Span};
+
+const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Record {
+    pub windows: Windows,
+    /// The seed and shard of each share of the samples.
+    pub sources: Vec<(u64, Shard)>,
+    /// Everything that changes the image, by name.
+    settings: BTreeMap<String, String>,
+    /// The names and digests of the scene file and, in order of name, the files that it uses.
+    files: Vec<(String, String)>,
+}
+
+impl Record {
+    pub fn of(render: &Render) -> Self {
+        let ([left, top, width, height], settings) = (render.settings.region(), &render.settings);
+        let name = |path: &std::path::Path| {
+            path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+        };
+        let inputs = render.scene.0.notes.inputs.iter();
+        let mut files: Vec<_> =
+            inputs.map(|input| (name(&input.path), format!("{:016x}", input.digest))).collect();
+        files.get_mut(1..).unwrap_or_default().sort();
+        let mut described = describe(settings);
+        described.insert("camera".into(), describe_camera(&render.camera));
+        described.insert("default sky".into(), render.scene.0.notes.default_sky.to_string());
+        Self {
+            windows: Windows {
+                display: settings.size.map(|side| side as usize),
+                offset: [left as i32, top as i32],
+                data: [width as usize, height as usize],
+            },
+            sources: vec![(settings.seed, settings.shard)],
+            settings: described,
+            files,
+        }
+    }
+
+    pub(super) fn attributes(&self, spp: f64, half: bool) -> BTreeMap<String, String> {
+        let json = |value: serde_json::Value| value.to_string();
+        let sources: Vec<_> = self
+            .sources
+            .iter()
+            .map(|(seed, shard)| format!("{seed}:{}/{}", shard.index, shard.count))
+            .collect();
+        let bias = self
+            .settings
+            .get("clamp")
+            .map_or("none".into(), |most| format!("biased: samples clamped to {most}"));
+        let attributes = [
+            ("lucerna.version", VERSION.to_string()),
+            ("lucerna.samples", spp.to_string()),
+            ("lucerna.seeds", sources.join(" ")),
+            ("lucerna.settings", json(serde_json::json!(self.settings))),
+            ("lucerna.fingerprint", json(serde_json::json!(self.files))),
+            ("lucerna.bias", bias),
+            ("lucerna.precision", if half { "half" } else { "float" }.into()),
+            ("lucerna.release", env!("CARGO_PKG_VERSION").into()),
+        ];
+        attributes.into_iter().map(|(name, value)| (name.into(), value)).collect()
+    }
+
+    pub(super) fn read(windows: Windows, attributes: &BTreeMap<String, String>) -> Result<Self> {
+        let text = |name: &str| attributes.get(&format!("lucerna.{name}")).map(String::as_str);
+        match text("version").map(str::parse::<u32>) {
+            None => {
+                return Err(Error::new(
+                    "Lucerna did not write this image, so it holds no samples to go on from",
+                ));
+            }
+            Some(Ok(..=VERSION)) => {}
+            Some(_) => {
+                return Err(Error::new(format!(
+                    "its format is newer than version {VERSION}; upgrade Lucerna"
+                )));
+            }
+        }
+        if text("precision") == Some("half") {
+            return Err(Error::new(
+                "it is a half-float image for delivery, and holds no samples to go on from",
+            ));
+        }
+        let source = |word: &str| {
+            word.split_once(':')
+                .and_then(|(seed, shard)| seed.parse().ok().zip(Shard::parse(shard).ok()))
+        };
+        let parsed = || {
+            let (settings, files) = (
+                serde_json::from_str(text("settings")?).ok()?,
+                serde_json::from_str(text("fingerprint")?).ok()?,
+            );
+            Some(Self {
+                windows,
+                sources: text("seeds")?.split(' ').map(source).collect::<Option<_>>()?,
+                settings,
+                files,
+            })
+        };
+        parsed().ok_or_else(|| Error::new("the record of the render in its header is damaged"))
+    }
+
+    /// The first way in which `other` is not a render of the same image. Settings in `excused`
+    /// may differ. Where the files lie does not matter, nor what the scene file is called.
+    pub fn difference(&self, other: &Self, excused: &[&str]) -> Option<String> {
+        let in_files = || {
+            let lacks = |files: &[(String, String)], file: &(String, String)| {
+                !files.iter().any(|(_, digest)| *digest == file.1)
+            };
+            let changed = other
+                .files
+                .iter()
+                .find(|file| lacks(&self.files, file))
+                .or(self.files.iter().find(|file| lacks(&other.files, file)));
+            let swapped = self
+                .files
+                .iter()
+                .zip(&other.files)
+                .skip(1)
+                .find(|(ours, theirs)| ours != theirs)
+                .map(|(ours, _)| ours);
+            changed.or(swapped).map(|(name, _)| format!("the scene differs in its file {name:?}"))
+        };
+        let in_settings = || {
+            let mut names = self
+                .settings
+                .keys()
+                .chain(other.settings.keys())
+                .filter(|name| !excused.contains(&name.as_str()));
+            let name = names.find(|&name| self.settings.get(name) != other.settings.get(name))?;
+            let [ours, theirs] = [self, other]
+                .map(|record| record.settings.get(name).map_or("not set", String::as_str));
+            Some(format!("the {name} differs: {ours} against {theirs}"))
+        };
+        // A camera that frames the scene moves when a file changes, so files come first.
+        in_files().or_else(in_settings).or_else(|| {
+            (self.windows != other.windows).then(|| "the size or the crop differs".into())
+        })
+    }
+}
+
+fn describe(settings: &Settings) -> BTreeMap<String, String> {
+    let entries = [
+        ("size", Some(format!("{}x{}", settings.size[0], settings.size[1]))),
+        ("crop", settings.crop.map(|crop| format!("{crop:?}"))),
+        ("filter", Some(settings.filter.name().into())),
+        ("filter radius", settings.filter_radius.map(|radius| radius.to_string())),
+        ("filter sigma", settings.filter_sigma.map(|sigma| sigma.to_string())),
+        ("integrator", Some(settings.integrator.name().into())),
+        ("strategy", Some(settings.strategy.name().into())),
+        ("sampler", Some(settings.sampler.name().into())),
+        ("guiding", Some(if settings.guiding { "on" } else { "off" }.into())),
+        ("max-bounces", settings.max_bounces.map(|most| most.to_string())),
+        ("transparent background", settings.transparent.then(|| "on".into())),
+        ("clamp", settings.clamp.map(|most| most.to_string())),
+        (
+            "Whitted model",
+            (settings.integrator == Integrator::Whitted)
+                .then(|| describe_classical(&settings.classical)),
+        ),
+    ];
+    entries.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect()
+}
+
+fn describe_classical(classical: &Classical) -> String {
+    let Classical {
+        ambient,
+        highlight,
+        attenuation,
+        spot_exponent,
+        depth_cue,
+        shading,
+        supersampling,
+        grid,
+        depth,
+        least_weight,
+    } = classical;
+    let cue = depth_cue.map_or("none".into(), |cue| {
+        format!("{} {} {:?}", cue.near, cue.far, cue.color.to_array())
+    });
+    let [highlight, shading, supersampling] =
+        [highlight.name(), shading.name(), supersampling.name()];
+    format!(
+        "ambient {:?} highlight {highlight} attenuation {attenuation:?} spot {spot_exponent} cue {cue} shading {shading} {supersampling} {grid} depth {depth} {least_weight}",
+        ambient.to_array()
+    )
+}
+
+fn describe_camera(camera: &Camera) -> String {
+    let [position, look_at, up] =
+        [camera.position, camera.look_at, camera.up].map(|vector| vector.to_array());
+    let span = match camera.span {
+        Span::Degrees(fov) => format!("fov {fov}"),
+        Span::Parallel(length) => format!("span {length}"),
+    };
+    let lens = [
+        camera.aperture,
+        camera.focus.unwrap_or(0.0),
+        camera.stretch,
+        camera.shift.x,
+        camera.shift.y,
+        camera.clip[0],
+        camera.clip[1],
+    ];
+    format!(
+        "at {position:?} to {look_at:?} up {up:?} {span} {} lens {lens:?}{}",
+        camera.fov_axis.name(),
+        if camera.mirrored { " mirrored" } else { "" }
+    )
+}

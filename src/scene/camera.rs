@@ -1,0 +1,245 @@
+//! The camera: a pinhole, a thin lens or a parallel projection.
+
+use glam::Vec2;
+
+use crate::error::{Error, Named, Result};
+use crate::math::{Bounds, Ray, Transform, Vector};
+use crate::sampling::warp;
+
+/// Where the picture is taken from.
+///
+/// ```
+/// let camera = lucerna::Camera::new([0.0, 1.0, 4.0], [0.0, 1.0, 0.0], 40.0).lens(0.05, 3.5);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Camera {
+    pub(crate) position: Vector,
+    pub(crate) look_at: Vector,
+    pub(crate) up: Vector,
+    pub(crate) span: Span,
+    pub(crate) fov_axis: FovAxis,
+    /// The lens's radius.
+    pub(crate) aperture: f32,
+    /// The depth that is sharp; that of `look_at` if none is given.
+    pub(crate) focus: Option<f32>,
+    /// Swaps left and right, as a left-handed format needs.
+    pub(crate) mirrored: bool,
+    /// How much more the picture's height takes in than square pixels would.
+    pub(crate) stretch: f32,
+    /// Moves the view right and up without turning it, in widths and heights of the picture.
+    pub(crate) shift: Vec2,
+    /// The depths between which the camera sees.
+    pub(crate) clip: [f32; 2],
+}
+
+/// How much the picture takes in along its [`FovAxis`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Span {
+    Degrees(f32),
+    /// A length, for an orthographic camera.
+    Parallel(f32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum FovAxis {
+    Vertical,
+    Horizontal,
+    Diagonal,
+    Smaller,
+    Larger,
+}
+
+impl Named for FovAxis {
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("y", Self::Vertical),
+        ("x", Self::Horizontal),
+        ("diagonal", Self::Diagonal),
+        ("smaller", Self::Smaller),
+        ("larger", Self::Larger),
+    ];
+}
+
+impl Camera {
+    /// A pinhole with +y up. `fov` is vertical, in degrees.
+    pub fn new(position: [f32; 3], look_at: [f32; 3], fov: f32) -> Self {
+        Self {
+            position: position.into(),
+            look_at: look_at.into(),
+            up: Vector::Y,
+            span: Span::Degrees(fov),
+            fov_axis: FovAxis::Vertical,
+            aperture: 0.0,
+            focus: None,
+            mirrored: false,
+            stretch: 1.0,
+            shift: Vec2::ZERO,
+            clip: [0.0, f32::MAX],
+        }
+    }
+
+    /// Sets the direction that is up in the picture.
+    pub fn up(self, up: [f32; 3]) -> Self {
+        Self { up: up.into(), ..self }
+    }
+
+    /// Gives the camera a lens of this radius, focused at this distance.
+    pub fn lens(self, radius: f32, focus: f32) -> Self {
+        Self { aperture: radius, focus: Some(focus), ..self }
+    }
+
+    /// The camera at `transform`'s origin whose own `forward` and `right` it carries, with y up.
+    pub(crate) fn placed(
+        transform: &Transform,
+        forward: Vector,
+        right: Vector,
+        span: Span,
+    ) -> Self {
+        let [forward, right, up] = [forward, right, Vector::Y]
+            .map(|axis| transform.transform_vector3a(axis).normalize_or_zero());
+        let position = transform.translation;
+        // Far enough ahead that rounding the point does not turn the view.
+        let look_at = position + forward * position.length().max(1e-3);
+        Self {
+            up,
+            span,
+            mirrored: forward.cross(up).dot(right) < 0.0,
+            ..Self::new(position.into(), look_at.into(), 0.0)
+        }
+    }
+
+    /// Looks at a box from the front, a little from the right and from above.
+    pub(crate) fn framing(bounds: &Bounds) -> Self {
+        let (center, radius) = if bounds.is_empty() {
+            (Vector::ZERO, 1.0)
+        } else {
+            (bounds.center(), 0.5 * bounds.size().length())
+        };
+        let distance = (radius / 17.5f32.to_radians().sin()).max(1e-5 * center.length()).max(1e-12);
+        let position = center + Vector::new(0.35, 0.3, 1.0).normalize() * distance;
+        Self { fov_axis: FovAxis::Smaller, ..Self::new(position.into(), center.into(), 35.0) }
+    }
+
+    /// Unit vectors to the picture's right, to its top, and ahead.
+    pub(crate) fn axes(&self) -> [Vector; 3] {
+        let forward = (self.look_at - self.position).normalize_or_zero();
+        // Looking straight up or down, the top of the picture is the far side of the scene.
+        let right = forward
+            .cross(self.up)
+            .try_normalize()
+            .unwrap_or_else(|| forward.cross(Vector::Z * forward.y).normalize_or_zero());
+        [if self.mirrored { -right } else { right }, right.cross(forward), forward]
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        let [right, _, forward] = self.axes();
+        let span_is_sound = match self.span {
+            Span::Degrees(fov) => fov > 0.0 && fov < 180.0,
+            Span::Parallel(length) => length > 0.0 && length.is_finite(),
+        };
+        let lens_is_sound =
+            (0.0..f32::MAX).contains(&self.aperture) && self.focus.is_none_or(|focus| focus > 0.0);
+        let faults = [
+            (
+                !(self.position + self.look_at + self.up).is_finite(),
+                "the camera's position is not a finite number",
+            ),
+            (
+                forward == Vector::ZERO,
+                "the camera looks at itself; move `look_at` away from `position`",
+            ),
+            (right == Vector::ZERO, "the camera's `up` lies along its view; choose another"),
+            (
+                !span_is_sound,
+                "the camera's `fov` must lie between 0 and 180 degrees, or its `span` above zero",
+            ),
+            (
+                !lens_is_sound,
+                "the camera's `aperture` must not be negative, and its `focus` must be above zero",
+            ),
+            (
+                !(0.0..self.clip[1]).contains(&self.clip[0]),
+                "the camera's `near` must lie from 0 to below `far`",
+            ),
+        ];
+        faults
+            .iter()
+            .find(|(faulty, _)| *faulty)
+            .map_or(Ok(()), |(_, cause)| Err(Error::new(cause)))
+    }
+}
+
+/// A camera set up for a picture's size.
+#[derive(Clone, Debug)]
+pub(crate) struct Lens {
+    position: Vector,
+    pub forward: Vector,
+    /// The picture's top left corner and one pixel's steps, at a depth of one.
+    corner: Vector,
+    right: Vector,
+    down: Vector,
+    is_parallel: bool,
+    aperture: Option<[Vector; 2]>,
+    focus: f32,
+    clip: [f32; 2],
+}
+
+impl Lens {
+    pub fn new(camera: &Camera, size: [u32; 2]) -> Self {
+        let (size, [right, up, forward]) =
+            (Vec2::from(size.map(|side| side as f32)), camera.axes());
+        let pixels = match camera.fov_axis {
+            FovAxis::Vertical => size.y,
+            FovAxis::Horizontal => size.x,
+            FovAxis::Diagonal => size.length(),
+            FovAxis::Smaller => size.min_element(),
+            FovAxis::Larger => size.max_element(),
+        };
+        let (span, is_parallel) = match camera.span {
+            Span::Degrees(fov) => (2.0 * (0.5 * fov.to_radians()).tan(), false),
+            Span::Parallel(length) => (length, true),
+        };
+        let (step_right, step_down) =
+            (right * (span / pixels), up * (-camera.stretch * span / pixels));
+        Self {
+            position: camera.position,
+            forward,
+            corner: step_right * (size.x * (camera.shift.x - 0.5))
+                - step_down * (size.y * (camera.shift.y + 0.5)),
+            right: step_right,
+            down: step_down,
+            is_parallel,
+            aperture: (camera.aperture > 0.0)
+                .then(|| [right * camera.aperture, up * camera.aperture]),
+            focus: camera.focus.unwrap_or(camera.position.distance(camera.look_at)),
+            clip: camera.clip,
+        }
+    }
+
+    /// The ray through a point of the picture, in pixels from its top left corner.
+    #[inline(always)]
+    pub fn ray(&self, point: Vec2, u: Vec2) -> Ray {
+        let sideways = self.corner + self.right * point.x + self.down * point.y;
+        let (mut origin, mut per_depth) = if self.is_parallel {
+            (self.position + sideways, self.forward)
+        } else {
+            (self.position, self.forward + sideways)
+        };
+        if let Some([right, up]) = self.aperture {
+            // Every point of the lens sees the same point of the plane in focus.
+            let on_lens = warp::disc(u);
+            let offset = right * on_lens.x + up * on_lens.y;
+            (origin, per_depth) = (origin + offset, per_depth - offset / self.focus);
+        }
+        let length = per_depth.length();
+        Ray {
+            origin: origin + per_depth * self.clip[0],
+            direction: per_depth / length,
+            reach: ((self.clip[1] - self.clip[0]) * length).min(f32::MAX),
+        }
+    }
+
+    /// How far ahead of the camera a point lies.
+    pub fn depth(&self, point: Vector) -> f32 {
+        (point - self.position).dot(self.forward)
+    }
+}

@@ -1,0 +1,103 @@
+//! A scene as plain data: what every reader produces.
+
+use std::path::PathBuf;
+
+use super::{Camera, Case, Grid, Probe, Settings, Shape};
+use crate::error::Result;
+use crate::light::Light;
+use crate::limits;
+use crate::material::ShadingNormals;
+use crate::math::Transform;
+
+/// A scene before it is built: loaded from a file, written in code, or both.
+///
+/// ```
+/// # use lucerna::*;
+/// let scene = Description::new()
+///     .camera(Camera::new([0.0, 1.0, 4.0], [0.0, 0.5, 0.0], 40.0))
+///     .shape(Shape::sphere([0.0, 0.5, 0.0], 0.5).material(Material::glass(1.5)))
+///     .light(Light::sky(1.0))
+///     .build()?;
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Description {
+    pub(crate) camera: Option<Camera>,
+    pub(crate) settings: Settings,
+    /// Shapes that share a mesh become instances of it.
+    pub(crate) shapes: Vec<Shape>,
+    pub(crate) lights: Vec<Light>,
+    pub(crate) conventions: Conventions,
+    pub(crate) notes: Notes,
+}
+
+/// Where another renderer's scenes need that renderer's behaviour.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Conventions {
+    pub shading_normals: ShadingNormals,
+    /// Passing a cut-out or thin glass counts as a bounce, and stops light from point-like sources,
+    /// as in Mitsuba.
+    pub passing_bounces: bool,
+}
+
+/// What travels with a scene and has no part in its light.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Notes {
+    pub warnings: Vec<String>,
+    /// The scene file first.
+    pub inputs: Vec<Input>,
+    /// Whether the last light is a sky that the file did not ask for.
+    pub default_sky: bool,
+    pub probes: Vec<Probe>,
+    pub grids: Vec<Grid>,
+    pub case: Option<Case>,
+}
+
+/// A file that the scene was read from.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Input {
+    pub path: PathBuf,
+    /// XXH3 of what in the file shapes the scene.
+    pub digest: u64,
+}
+
+impl Description {
+    /// An empty scene.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the camera. Without one, the camera frames the scene.
+    pub fn camera(self, camera: Camera) -> Self {
+        Self { camera: Some(camera), ..self }
+    }
+
+    /// Adds a shape.
+    pub fn shape(mut self, shape: Shape) -> Self {
+        self.shapes.push(shape);
+        self
+    }
+
+    /// Adds a light.
+    pub fn light(mut self, light: Light) -> Self {
+        self.lights.push(light);
+        self
+    }
+}
+
+impl Shape {
+    /// Adds a copy of `group` to `shapes`, moved by `transform`. The copies share their meshes.
+    pub(crate) fn place(
+        group: &[Self],
+        transform: &Transform,
+        shapes: &mut Vec<Self>,
+    ) -> Result<()> {
+        limits::INSTANCES.check((shapes.len() + group.len()) as u64)?;
+        shapes.extend(
+            group
+                .iter()
+                .map(|shape| Self { transform: *transform * shape.transform, ..shape.clone() }),
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,245 @@
+//! How a scene is to be rendered.
+
+use std::time::Duration;
+
+use super::Classical;
+use crate::error::{Error, Named, Result};
+use crate::limits;
+use crate::picture::{Tone, ToneCurve};
+use crate::sampling::{Filter, Sampler};
+
+/// How to render or measure. Start from [`Scene::settings`](crate::Scene::settings) and change fields.
+///
+/// Of the stop rules `spp`, `time` and `target_error`, the first that is met wins. With none, a
+/// render goes on until it is cancelled.
+///
+/// ```
+/// let mut settings = lucerna::Settings::default();
+/// settings.size = [320, 240];
+/// settings.target_error = Some(0.02);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Width and height in pixels.
+    pub size: [u32; 2],
+    /// The pixel filter.
+    pub filter: Filter,
+    /// Renders with different seeds are independent.
+    pub seed: u64,
+    /// `None` uses every core.
+    pub threads: Option<usize>,
+    /// The algorithm.
+    pub integrator: Integrator,
+    /// How direct light is found.
+    pub strategy: Strategy,
+    /// The source of random numbers.
+    pub sampler: Sampler,
+    /// 0 shows emitters only and 1 direct light. With `None`, roulette ends the paths.
+    pub max_bounces: Option<u32>,
+    /// Whether to learn while rendering. Without it, a seed and `spp` fix every bit of the result.
+    pub guiding: bool,
+    /// Stops at this many samples per pixel, on average.
+    pub spp: Option<u32>,
+    /// Stops after rendering for this long.
+    pub time: Option<Duration>,
+    /// Stops when [`Progress::relative_error`](crate::Progress::relative_error) is this low.
+    pub target_error: Option<f64>,
+    /// In stops, for PNG files.
+    pub exposure: f32,
+    /// For PNG files.
+    pub tone: ToneCurve,
+
+    pub(crate) filter_radius: Option<f32>,
+    pub(crate) filter_sigma: Option<f32>,
+    pub(crate) disabled: Vec<Technique>,
+    pub(crate) shard: Shard,
+    /// Left, top, width and height of the part to render.
+    pub(crate) crop: Option<[u32; 4]>,
+    /// The camera does not see the sky, and alpha is zero there.
+    pub(crate) transparent: bool,
+    /// The most that one sample may carry. This biases the picture.
+    pub(crate) clamp: Option<f32>,
+    pub(crate) classical: Classical,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            size: [800, 600],
+            filter: Filter::default(),
+            seed: 0,
+            threads: None,
+            integrator: Integrator::default(),
+            strategy: Strategy::default(),
+            sampler: Sampler::default(),
+            max_bounces: None,
+            guiding: true,
+            spp: None,
+            time: None,
+            target_error: None,
+            exposure: 0.0,
+            tone: ToneCurve::default(),
+            filter_radius: None,
+            filter_sigma: None,
+            disabled: Vec::new(),
+            shard: Shard::WHOLE,
+            crop: None,
+            transparent: false,
+            clamp: None,
+            classical: Classical::default(),
+        }
+    }
+}
+
+/// The algorithm that finds a ray's light.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Integrator {
+    /// Solves the rendering equation without bias.
+    #[default]
+    Path,
+    /// Direct light, mirrors and refraction only.
+    Whitted,
+}
+
+/// How the path tracer finds direct light.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Both ways, combined by multiple importance sampling.
+    #[default]
+    Mis,
+    /// By sampling the lights.
+    Light,
+    /// By scattered rays that happen to hit them.
+    Brdf,
+}
+
+/// A way to lower noise that can be switched off, to see what it is worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Technique {
+    LightTree,
+    Visibility,
+    Directions,
+    Splitting,
+    Adaptive,
+}
+
+impl Named for Integrator {
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("path", Self::Path), ("whitted", Self::Whitted)];
+}
+
+impl Named for Strategy {
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("mis", Self::Mis), ("light", Self::Light), ("brdf", Self::Brdf)];
+}
+
+impl Named for Technique {
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("light-tree", Self::LightTree),
+        ("visibility", Self::Visibility),
+        ("directions", Self::Directions),
+        ("splitting", Self::Splitting),
+        ("adaptive", Self::Adaptive),
+    ];
+}
+
+/// One of `count` disjoint shares of a render's samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Shard {
+    pub index: u32,
+    pub count: u32,
+}
+
+impl Shard {
+    pub const WHOLE: Self = Self { index: 0, count: 1 };
+
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let numbers = text
+            .split_once('/')
+            .and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
+        let shard = numbers
+            .map(|(index, count)| Self { index, count })
+            .filter(|shard| shard.index < shard.count && shard.count <= 65_536);
+        shard.ok_or_else(|| {
+            "a shard is I/N, with I from 0 to N−1 and N at most 65536, such as 0/4".into()
+        })
+    }
+}
+
+impl Settings {
+    pub(crate) fn has_stop_rule(&self) -> bool {
+        self.spp.is_some() || self.time.is_some() || self.target_error.is_some()
+    }
+
+    pub(crate) fn uses(&self, technique: Technique) -> bool {
+        let learns = self.guiding && self.integrator == Integrator::Path;
+        !self.disabled.contains(&technique) && (learns || technique == Technique::LightTree)
+    }
+
+    pub(crate) fn display(&self) -> Tone {
+        Tone::new(self.tone, self.exposure)
+    }
+
+    /// Left, top, width and height of the pixels to render.
+    pub(crate) fn region(&self) -> [u32; 4] {
+        self.crop.unwrap_or([0, 0, self.size[0], self.size[1]])
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        let ([width, height], [left, top, across, down]) =
+            (self.size.map(u64::from), self.region().map(u64::from));
+        limits::RENDER_PIXELS.check_area(width, height)?;
+        limits::SAMPLES.check(self.spp.unwrap_or(1).into())?;
+        limits::THREADS.check(self.threads.unwrap_or(1) as u64)?;
+        let faults = [
+            (self.spp == Some(0), "zero samples make no picture; `spp` must be at least 1"),
+            (self.time == Some(Duration::ZERO), "`time` must be above zero"),
+            (
+                self.target_error.is_some_and(|error| error.is_nan() || error <= 0.0),
+                "`target_error` must be above zero",
+            ),
+            (self.threads == Some(0), "`threads` must be at least 1"),
+            (
+                self.clamp.is_some_and(|most| most.is_nan() || most <= 0.0),
+                "`clamp` must be above zero",
+            ),
+            (
+                self.exposure.is_nan() || self.exposure.abs() > 100.0,
+                "`exposure` must be within 100 stops",
+            ),
+            (
+                across == 0 || down == 0 || left + across > width || top + down > height,
+                "`crop` must be a rectangle within the picture",
+            ),
+        ];
+        faults
+            .iter()
+            .find(|(faulty, _)| *faulty)
+            .map_or(Ok(()), |(_, cause)| Err(Error::new(cause)))
+    }
+}
+
+/// `800x600`, `800X600` or `800×600`.
+pub(crate) fn parse_size(text: &str) -> Result<[u32; 2], String> {
+    let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| {
+        Some([width.trim().parse().ok()?, height.trim().parse().ok()?])
+    });
+    sides.ok_or_else(|| "a size is WIDTHxHEIGHT in pixels, such as 800x600".into())
+}
+
+/// `90`, `90s`, `1.5m` or `2h`.
+pub(crate) fn parse_duration(text: &str) -> Result<Duration, String> {
+    let units = [("ms", 0.001), ("min", 60.0), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
+    let seconds = units.iter().find_map(|(unit, seconds)| {
+        Some(text.trim().strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds)
+    });
+    let duration =
+        seconds.filter(|seconds| *seconds > 0.0 && *seconds < 1e10).map(Duration::from_secs_f64);
+    duration.ok_or_else(|| {
+        "a time is a number of seconds above zero, or has a unit, such as 90, 90s, 1.5m or 2h"
+            .into()
+    })
+}

@@ -1,0 +1,122 @@
+//! A shape with its material, as a description holds it.
+
+use std::sync::Arc;
+
+use glam::{Mat3A, Vec3};
+
+use crate::geometry::{Mesh, Quadric};
+use crate::light::Emission;
+use crate::material::Material;
+use crate::math::{Rgb, Transform, Vector};
+
+/// A surface and what it is made of. Clones of a mesh share its memory.
+///
+/// ```
+/// # use lucerna::*;
+/// let floor = Shape::rectangle().scale([5.0; 3]).rotate([-90.0, 0.0, 0.0]).material(Material::diffuse(0.5));
+/// let lamp = Shape::sphere([0.0, 2.0, 0.0], 0.1).emission(40.0);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub(crate) form: Form,
+    pub(crate) transform: Transform,
+    pub(crate) material: Arc<Material>,
+    pub(crate) emission: Option<Emission>,
+    /// Swaps front and back.
+    pub(crate) inside_out: bool,
+    /// Whether a mesh's vertex normals shade it.
+    pub(crate) smooth: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Form {
+    Mesh(Arc<Mesh>),
+    Quadric(Quadric),
+}
+
+impl From<Mesh> for Form {
+    fn from(mesh: Mesh) -> Self {
+        Self::Mesh(Arc::new(mesh))
+    }
+}
+
+impl Shape {
+    pub(crate) fn new(form: impl Into<Form>, material: Arc<Material>) -> Self {
+        Self {
+            form: form.into(),
+            transform: Transform::IDENTITY,
+            material,
+            emission: None,
+            inside_out: false,
+            smooth: true,
+        }
+    }
+
+    /// An exact sphere.
+    pub fn sphere(center: [f32; 3], radius: f32) -> Self {
+        Self::new(Form::Quadric(Quadric::Sphere), Arc::default())
+            .scale([radius; 3])
+            .translate(center)
+    }
+
+    /// The square from −1 to 1 in x and y, facing +z.
+    pub fn rectangle() -> Self {
+        Self::new(Mesh::rectangle(), Arc::default())
+    }
+
+    /// The cube from −1 to 1.
+    pub fn cube() -> Self {
+        Self::new(Mesh::cube(), Arc::default())
+    }
+
+    /// Flat triangles, each three indices into `positions`, counter-clockwise seen from the front.
+    pub fn mesh(positions: &[[f32; 3]], triangles: &[[u32; 3]]) -> Self {
+        let positions = positions.iter().copied().map(Vec3::from).collect();
+        Self::new(
+            Mesh { positions, triangles: triangles.to_vec(), ..Mesh::default() },
+            Arc::default(),
+        )
+    }
+
+    /// Replaces the material, which starts as a light grey matte.
+    pub fn material(self, material: Material) -> Self {
+        Self { material: Arc::new(material), ..self }
+    }
+
+    /// Makes the front glow with this radiance.
+    pub fn emission(self, radiance: impl Into<Rgb>) -> Self {
+        Self { emission: Emission::front(radiance.into()), ..self }
+    }
+
+    /// Scales about the origin.
+    pub fn scale(self, factors: [f32; 3]) -> Self {
+        self.then(Transform::from_scale(factors.into()))
+    }
+
+    /// Rotates about the origin: degrees about x, then y, then z.
+    pub fn rotate(self, degrees: [f32; 3]) -> Self {
+        self.then(Transform { matrix3: Self::rotation(degrees), translation: Vector::ZERO })
+    }
+
+    /// Moves the shape.
+    pub fn translate(self, offset: [f32; 3]) -> Self {
+        self.then(Transform::from_translation(offset.into()))
+    }
+
+    pub(crate) fn then(self, transform: Transform) -> Self {
+        Self { transform: transform * self.transform, ..self }
+    }
+
+    /// Computed in double precision, so that quarter turns leave walls exactly on their axes.
+    pub(crate) fn rotation(degrees: [f32; 3]) -> Mat3A {
+        let [x, y, z] = degrees.map(|angle| f64::from(angle).to_radians());
+        let matrix = glam::DMat3::from_rotation_z(z)
+            * glam::DMat3::from_rotation_y(y)
+            * glam::DMat3::from_rotation_x(x);
+        Mat3A::from_cols_array(
+            &matrix
+                .to_cols_array()
+                .map(|entry| if entry.abs() < 1e-14 { 0.0 } else { entry as f32 }),
+        )
+    }
+}
