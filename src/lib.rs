@@ -38,6 +38,8 @@
 #![cfg_attr(not(feature = "window"), expect(dead_code, unused_imports))]
 
 mod bvh;
+#[cfg(feature = "cli")]
+mod cli;
 mod error;
 mod film;
 mod geometry;
@@ -48,11 +50,15 @@ mod limits;
 mod material;
 mod math;
 mod picture;
+#[cfg(feature = "window")]
+mod preview;
 mod render;
 mod sampling;
 mod scene;
 mod texture;
 
+#[cfg(feature = "cli")]
+pub use cli::run_command_line;
 pub use error::{Error, Result};
 pub use light::Light;
 pub use material::Material;

@@ -1,2 +1,5 @@
-//! x
-fn main() {}
+//! The `lucerna` program.
+
+fn main() -> std::process::ExitCode {
+    lucerna::run_command_line()
+}

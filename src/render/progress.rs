@@ -1,5 +1,6 @@
 //! How far a render has come, and whether that is far enough.
 
+use std::fmt;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
@@ -32,6 +33,31 @@ pub struct Progress {
     pub(crate) position: u32,
     /// Seconds for one sample of every pixel.
     pub(crate) pace: Option<f64>,
+}
+
+impl Progress {
+    /// The share of the way to the first stop rule that lies behind.
+    pub(crate) fn share(&self) -> f64 {
+        self.remaining.map_or(0.0, |left| self.elapsed.div_duration_f64(self.elapsed.saturating_add(left)))
+    }
+}
+
+/// One line, such as `128 spp in 4.2 s, error 3.1%, 12 s left`.
+impl fmt::Display for Progress {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{:.0} spp in {}", self.spp.floor(), clock(self.elapsed))?;
+        self.relative_error.map_or(Ok(()), |error| write!(out, ", error {:.2}%", 100.0 * error))?;
+        self.remaining.filter(|_| !self.finished).map_or(Ok(()), |left| write!(out, ", {} left", clock(left)))
+    }
+}
+
+/// A duration, as precisely as people care to read it.
+pub(crate) fn clock(time: Duration) -> String {
+    match time.as_secs() {
+        ..60 => format!("{:.1} s", time.as_secs_f64()),
+        seconds @ ..3600 => format!("{} min {:02} s", seconds / 60, seconds % 60),
+        seconds => format!("{} h {:02} min", seconds / 3600, seconds / 60 % 60),
+    }
 }
 
 impl Render {

@@ -1,0 +1,107 @@
+//! The command line, one file to a command. This is the only code that prints.
+
+mod console;
+mod delivery;
+mod info;
+mod options;
+mod render;
+mod scenes;
+mod signals;
+#[cfg(feature = "window")]
+mod window;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::Result;
+
+use console::Console;
+
+const EXAMPLES: &str = "Examples:
+  lucerna                                     watch the Cornell box converge
+  lucerna model.obj                           frame a model, light it and watch it
+  lucerna room.toml --headless --time 2m -o room.exr -o room.png
+  lucerna irradiance room.toml --at 0,0.8,0 --normal 0,1,0
+  lucerna verify                              test the estimator against known answers
+
+Without a command, lucerna renders; `lucerna render --help` lists the options.";
+
+/// A CPU path tracer that shows how far its picture is from the right answer.
+#[derive(Parser)]
+#[command(name = "lucerna", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object on standard output
+    #[arg(long, global = true, help_heading = "Messages")]
+    json: bool,
+    /// Print no progress, notices or warnings
+    #[arg(long, short, global = true, help_heading = "Messages")]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Render progressively into a window and an EXR
+    Render(Box<render::Arguments>),
+    /// Load and check a scene, and say what is in it
+    Info(info::Arguments),
+    /// List the built-in scenes, or copy one out
+    Scenes(scenes::Arguments),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// How a command ended, other than by bad input.
+#[derive(Clone, Copy)]
+enum Outcome {
+    Done,
+    CheckFailed,
+    /// By the signal with this number, after saving.
+    Interrupted(u8),
+}
+
+/// Runs the `lucerna` program on this process's arguments.
+#[doc(hidden)]
+pub fn run_command_line() -> ExitCode {
+    let arguments = Arguments::parse_from(with_a_command(std::env::args_os().collect()));
+    let console = Console::new(arguments.json, arguments.quiet);
+    ExitCode::from(match run(arguments.command, &console) {
+        Ok(Outcome::Done) => 0,
+        Ok(Outcome::CheckFailed) => 1,
+        Ok(Outcome::Interrupted(signal)) => 128 + signal,
+        Err(error) => {
+            console.error(error);
+            2
+        }
+    })
+}
+
+fn run(command: Command, console: &Console) -> Result<Outcome> {
+    match command {
+        Command::Render(arguments) => render::run(&arguments, console),
+        Command::Info(arguments) => info::run(&arguments, console),
+        Command::Scenes(arguments) => scenes::run(&arguments, console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "lucerna", &mut script);
+            console.document(&String::from_utf8_lossy(&script));
+            Ok(Outcome::Done)
+        }
+    }
+}
+
+/// Puts `render` in where no command is named.
+fn with_a_command(mut words: Vec<OsString>) -> Vec<OsString> {
+    let is_among = |word: &OsString, known: &[&str]| known.iter().any(|known| word == known);
+    let first = words.iter().skip(1).find(|word| !is_among(word, &["--json", "--quiet", "-q"]));
+    let is_command = |word: &OsString| {
+        is_among(word, &["help", "-h", "--help", "-V", "--version"]) || Arguments::command().find_subcommand(word).is_some()
+    };
+    if !first.is_some_and(is_command) {
+        words.insert(words.len().min(1), "render".into());
+    }
+    words
+}

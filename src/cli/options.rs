@@ -1,0 +1,199 @@
+//! The options that several commands share.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::{Console, scenes};
+use crate::error::{Error, Named, Result};
+use crate::import::{LoadOptions, Loader};
+use crate::limits;
+use crate::picture::ToneCurve;
+use crate::sampling::{Filter, Sampler};
+use crate::scene::{Integrator, Scene, Settings, Strategy, Technique, parse_duration, parse_size};
+
+pub(super) fn one_of<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(T::NAMES.iter().map(|(name, _)| *name)).try_map(|word| T::named("value", &word))
+}
+
+/// Numbers with commas or spaces between them.
+pub(super) fn numbers<T: std::str::FromStr, const COUNT: usize>(text: &str) -> Result<[T; COUNT], String> {
+    let words = text.split([',', ' ']).filter(|word| !word.is_empty());
+    let numbers: Option<Vec<T>> = words.map(|word| word.parse().ok()).collect();
+    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or_else(|| format!("give {COUNT} numbers with commas between them"))
+}
+
+fn definition(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.into(), value.into())).ok_or("a definition is NAME=VALUE")
+}
+
+/// Which scene, and how it is read.
+#[derive(Args, Clone)]
+pub(super) struct Source {
+    /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file, or a built-in scene's name
+    #[arg(default_value = scenes::DEFAULT)]
+    pub scene: PathBuf,
+    /// Set $NAME in a Mitsuba scene
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = definition)]
+    defines: Vec<(String, String)>,
+    /// Leave a model that has no light in the dark
+    #[arg(long)]
+    no_default_sky: bool,
+}
+
+impl Source {
+    pub fn loader(&self) -> Loader {
+        Loader::new(LoadOptions { default_sky: !self.no_default_sky, defines: self.defines.clone() })
+    }
+
+    pub fn load_with(&self, loader: &Loader) -> Result<Scene> {
+        match scenes::built_in(&self.scene).filter(|_| !self.scene.is_file()) {
+            Some(text) => loader.scene_from_toml(&self.scene, text)?.build(),
+            None => loader.scene(&self.scene)?.build(),
+        }
+    }
+
+    /// Loads the scene and prints its warnings.
+    pub fn load(&self, console: &Console) -> Result<Scene> {
+        let scene = self.load_with(&self.loader())?;
+        scene.warnings().iter().for_each(|warning| console.warning(warning));
+        Ok(scene)
+    }
+
+    pub fn name(&self) -> &Path {
+        Path::new(self.scene.file_stem().unwrap_or("scene".as_ref()))
+    }
+}
+
+/// How light is estimated.
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Light transport")]
+pub(super) struct Transport {
+    /// The algorithm [default: path]
+    #[arg(long, value_parser = one_of::<Integrator>())]
+    integrator: Option<Integrator>,
+    /// How direct light is found [default: mis]
+    #[arg(long, value_parser = one_of::<Strategy>())]
+    strategy: Option<Strategy>,
+    /// Owen-scrambled Sobol points, or independent PCG numbers [default: sobol]
+    #[arg(long, value_parser = one_of::<Sampler>())]
+    sampler: Option<Sampler>,
+    /// 0 shows emitters only, 1 direct light [default: no limit]
+    #[arg(long, value_name = "N")]
+    pub max_bounces: Option<u32>,
+    /// Learn while rendering; with off, a seed and --spp fix every bit [default: on]
+    #[arg(long, value_parser = ["on", "off"])]
+    guiding: Option<String>,
+    /// Switch techniques off, to see what they are worth
+    #[arg(long, value_name = "TECHNIQUES", value_delimiter = ',', value_parser = one_of::<Technique>())]
+    disable: Vec<Technique>,
+    /// Runs with different seeds are independent [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// How many threads work [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=limits::THREADS.most))]
+    threads: Option<u64>,
+}
+
+impl Transport {
+    /// Makes loading and saving keep to `--threads` too.
+    pub fn limit_threads(&self) -> Result<()> {
+        let limit = |count: u64| rayon::ThreadPoolBuilder::new().num_threads(count as usize).build_global();
+        self.threads.map_or(Ok(()), limit).map_err(|error| Error::new(format!("cannot start the threads: {error}")))
+    }
+
+    pub fn applied_to(&self, scene: Settings) -> Settings {
+        Settings {
+            integrator: self.integrator.unwrap_or(scene.integrator),
+            strategy: self.strategy.unwrap_or(scene.strategy),
+            sampler: self.sampler.unwrap_or(scene.sampler),
+            max_bounces: self.max_bounces.or(scene.max_bounces),
+            guiding: self.guiding.as_ref().map_or(scene.guiding, |word| word == "on"),
+            disabled: [&scene.disabled[..], &self.disable].concat(),
+            seed: self.seed.unwrap_or(scene.seed),
+            threads: self.threads.map(|count| count as usize).or(scene.threads),
+            ..scene
+        }
+    }
+}
+
+/// When a render ends.
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Stop rules (the first that is met wins)")]
+pub(super) struct StopRules {
+    /// Samples per pixel [default: 256 headless, no limit in the window]
+    #[arg(long, value_name = "N")]
+    spp: Option<u32>,
+    /// Time spent rendering, such as 90, 90s, 1.5m or 2h
+    #[arg(long, value_name = "SECONDS", value_parser = parse_duration)]
+    time: Option<Duration>,
+    /// Relative error, such as 0.02
+    #[arg(long, value_name = "E")]
+    target_error: Option<f64>,
+}
+
+impl StopRules {
+    /// Any of them replaces all of the scene's own.
+    pub fn applied_to(&self, scene: Settings) -> Settings {
+        let own = Settings { spp: self.spp, time: self.time, target_error: self.target_error, ..scene.clone() };
+        if own.has_stop_rule() { own } else { scene }
+    }
+}
+
+/// What the picture is like.
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Picture")]
+pub(super) struct Picture {
+    /// Width and height in pixels
+    #[arg(long, value_name = "WxH", value_parser = parse_size)]
+    size: Option<[u32; 2]>,
+    /// The pixel filter [default: gaussian]
+    #[arg(long, value_parser = one_of::<Filter>())]
+    filter: Option<Filter>,
+    /// Render only this rectangle, which becomes the EXR's data window
+    #[arg(long, value_name = "X,Y,W,H", value_parser = numbers::<u32, 4>)]
+    crop: Option<[u32; 4]>,
+    /// Hide the sky from the camera, with premultiplied alpha
+    #[arg(long)]
+    transparent: bool,
+    /// Limit each sample's radiance. This biases the picture, and the header says so
+    #[arg(long, value_name = "RADIANCE")]
+    clamp: Option<f32>,
+    #[command(flatten)]
+    look: Look,
+}
+
+impl Picture {
+    pub fn applied_to(&self, scene: Settings) -> Settings {
+        self.look.applied_to(Settings {
+            size: self.size.unwrap_or(scene.size),
+            filter: self.filter.unwrap_or(scene.filter),
+            filter_radius: scene.filter_radius.filter(|_| self.filter.is_none()),
+            filter_sigma: scene.filter_sigma.filter(|_| self.filter.is_none()),
+            // The scene's crop is in the pixels of the scene's size.
+            crop: self.crop.or(scene.crop.filter(|_| self.size.is_none_or(|size| size == scene.size))),
+            transparent: self.transparent || scene.transparent,
+            clamp: self.clamp.or(scene.clamp),
+            ..scene
+        })
+    }
+}
+
+/// How radiance becomes the colours of a screen.
+#[derive(Args, Clone)]
+pub(super) struct Look {
+    /// Brighten the window and PNG files by this many stops
+    #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
+    exposure: Option<f32>,
+    /// The tone curve of the window and PNG files [default: srgb]
+    #[arg(long, value_parser = one_of::<ToneCurve>())]
+    tone: Option<ToneCurve>,
+}
+
+impl Look {
+    pub fn applied_to(&self, scene: Settings) -> Settings {
+        Settings { exposure: self.exposure.unwrap_or(scene.exposure), tone: self.tone.unwrap_or(scene.tone), ..scene }
+    }
+}

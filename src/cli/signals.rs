@@ -1,0 +1,33 @@
+//! SIGINT and SIGTERM, which ask a render to save and end.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::Outcome;
+use crate::error::{Error, Result};
+
+pub(super) struct Signals(Arc<AtomicUsize>);
+
+impl Signals {
+    /// From now on these signals no longer end the process.
+    pub fn catch() -> Result<Self> {
+        let received = Arc::new(AtomicUsize::new(0));
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register_usize(signal, received.clone(), signal as usize).map_err(Error::new)?;
+        }
+        // Past a limit on file size, a write then fails as on a full disk, and the render goes on.
+        #[cfg(unix)]
+        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).map_err(Error::new)?;
+        Ok(Self(received))
+    }
+
+    pub fn received(&self) -> bool {
+        self.0.load(Relaxed) != 0
+    }
+
+    pub fn outcome(&self) -> Outcome {
+        if self.received() { Outcome::Interrupted(self.0.load(Relaxed) as u8) } else { Outcome::Done }
+    }
+}
