@@ -16,21 +16,28 @@ pub(super) struct Console {
 
 impl Console {
     pub fn new(json: bool, quiet: bool) -> Self {
-        let color = stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        let style = ProgressStyle::with_template("{bar:24} {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+        let color = stderr().is_terminal()
+            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let style = ProgressStyle::with_template("{bar:24} {wide_msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
         Self { json, quiet, color, bar: ProgressBar::hidden().with_style(style) }
     }
 
     /// The result: one object with `--json`, otherwise lines of text.
     pub fn result(&self, json: &serde_json::Value, lines: impl IntoIterator<Item = String>) {
         self.end_progress();
-        let lines: Vec<String> = if self.json { vec![json.to_string()] } else { lines.into_iter().map(plain).collect() };
+        let lines: Vec<String> =
+            if self.json { vec![json.to_string()] } else { lines.into_iter().map(plain).collect() };
         lines.iter().for_each(|line| _ = writeln!(stdout(), "{line}"));
     }
 
     /// Text of our own, such as a scene file, as it is. It keeps out of the way of `--json`.
     pub fn document(&self, text: &str) {
-        _ = if self.json { stderr().write_all(text.as_bytes()) } else { stdout().write_all(text.as_bytes()) };
+        _ = if self.json {
+            stderr().write_all(text.as_bytes())
+        } else {
+            stdout().write_all(text.as_bytes())
+        };
     }
 
     pub fn notice(&self, text: impl Display) {
@@ -73,7 +80,11 @@ impl Console {
 
 /// Spells out control characters, so that a name from a scene cannot steer the terminal.
 fn plain(text: impl Display) -> String {
-    let steers = |letter: char| letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let spell = |letter: char| if steers(letter) { letter.escape_default().to_string() } else { letter.into() };
+    let steers = |letter: char| {
+        letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    let spell = |letter: char| {
+        if steers(letter) { letter.escape_default().to_string() } else { letter.into() }
+    };
     text.to_string().chars().map(spell).collect()
 }

@@ -22,10 +22,18 @@ pub(super) fn unused_name(name: &Path) -> PathBuf {
 }
 
 /// Fails if `output` cannot be written, or is one of `inputs` under any name.
-pub(super) fn check_output(output: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
+pub(super) fn check_output(
+    output: &Path,
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+) -> Result<()> {
     let existing = output.canonicalize().ok();
-    if existing.is_some() && inputs.into_iter().any(|input| input.as_ref().canonicalize().ok() == existing) {
-        return Err(Error::in_file(output, "this output is one of the inputs; choose another name"));
+    if existing.is_some()
+        && inputs.into_iter().any(|input| input.as_ref().canonicalize().ok() == existing)
+    {
+        return Err(Error::in_file(
+            output,
+            "this output is one of the inputs; choose another name",
+        ));
     }
     check_writable(output)
 }
@@ -39,14 +47,21 @@ pub(super) struct Delivery {
 
 impl Delivery {
     pub fn check(&self, inputs: &[impl AsRef<Path>]) -> Result<()> {
-        self.paths.iter().try_for_each(|path| Format::of(path).and_then(|_| check_output(path, inputs)))
+        self.paths
+            .iter()
+            .try_for_each(|path| Format::of(path).and_then(|_| check_output(path, inputs)))
     }
 
     /// Saves a render that goes on. A failure harms neither it nor the last checkpoint.
     pub fn checkpoint(&self, render: &Render, tone: Tone, console: &Console) {
         let extras = Extras { half: self.half, ..Extras::default() };
-        for error in self.paths.iter().filter_map(|path| Output { tone, ..render.output(&extras) }.save(path).err()) {
-            console.warning(format!("{error}; the last checkpoint is kept, and the render goes on"));
+        for error in self
+            .paths
+            .iter()
+            .filter_map(|path| Output { tone, ..render.output(&extras) }.save(path).err())
+        {
+            console
+                .warning(format!("{error}; the last checkpoint is kept, and the render goes on"));
         }
     }
 
@@ -59,12 +74,18 @@ impl Delivery {
 
     /// Writes every file that it can. If one fails, the samples go to a file elsewhere.
     pub fn write(&self, output: &Output<'_>, console: &Console) -> Result<()> {
-        let save = |path: &PathBuf| output.save(path).map(|()| console.notice(format!("Saved {}", path.display())));
+        let save = |path: &PathBuf| {
+            output.save(path).map(|()| console.notice(format!("Saved {}", path.display())))
+        };
         let failures: Vec<Error> = self.paths.iter().filter_map(|path| save(path).err()).collect();
         let Some(failure) = failures.first() else { return Ok(()) };
-        let refuges = [PathBuf::new(), std::env::temp_dir()].map(|folder| unused_name(&folder.join("lucerna-rescued")));
+        let refuges = [PathBuf::new(), std::env::temp_dir()]
+            .map(|folder| unused_name(&folder.join("lucerna-rescued")));
         Err(match refuges.iter().find(|refuge| output.save(refuge).is_ok()) {
-            Some(refuge) => Error::new(format!("{failure}; the render is saved as {} instead", refuge.display())),
+            Some(refuge) => Error::new(format!(
+                "{failure}; the render is saved as {} instead",
+                refuge.display()
+            )),
             None => failure.clone(),
         })
     }

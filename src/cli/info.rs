@@ -20,8 +20,13 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let start = Instant::now();
     let scene = arguments.source.load(console)?;
-    let (Census { triangles, shapes, instances, materials, lights, bounds }, notes) = (&scene.0.census, &scene.0.notes);
-    let [min, max] = if bounds.is_empty() { [[0.0; 3]; 2] } else { [bounds.min.to_array(), bounds.max.to_array()] };
+    let (Census { triangles, shapes, instances, materials, lights, bounds }, notes) =
+        (&scene.0.census, &scene.0.notes);
+    let [min, max] = if bounds.is_empty() {
+        [[0.0; 3]; 2]
+    } else {
+        [bounds.min.to_array(), bounds.max.to_array()]
+    };
     let ([width, height], seconds) = (scene.0.settings.size, start.elapsed().as_secs_f64());
     let files: Vec<_> = notes.inputs.iter().map(|input| input.path.to_string_lossy()).collect();
     let json = json!({

@@ -98,7 +98,8 @@ fn with_a_command(mut words: Vec<OsString>) -> Vec<OsString> {
     let is_among = |word: &OsString, known: &[&str]| known.iter().any(|known| word == known);
     let first = words.iter().skip(1).find(|word| !is_among(word, &["--json", "--quiet", "-q"]));
     let is_command = |word: &OsString| {
-        is_among(word, &["help", "-h", "--help", "-V", "--version"]) || Arguments::command().find_subcommand(word).is_some()
+        is_among(word, &["help", "-h", "--help", "-V", "--version"])
+            || Arguments::command().find_subcommand(word).is_some()
     };
     if !first.is_some_and(is_command) {
         words.insert(words.len().min(1), "render".into());

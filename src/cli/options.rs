@@ -15,18 +15,25 @@ use crate::sampling::{Filter, Sampler};
 use crate::scene::{Integrator, Scene, Settings, Strategy, Technique, parse_duration, parse_size};
 
 pub(super) fn one_of<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(T::NAMES.iter().map(|(name, _)| *name)).try_map(|word| T::named("value", &word))
+    PossibleValuesParser::new(T::NAMES.iter().map(|(name, _)| *name))
+        .try_map(|word| T::named("value", &word))
 }
 
 /// Numbers with commas or spaces between them.
-pub(super) fn numbers<T: std::str::FromStr, const COUNT: usize>(text: &str) -> Result<[T; COUNT], String> {
+pub(super) fn numbers<T: std::str::FromStr, const COUNT: usize>(
+    text: &str,
+) -> Result<[T; COUNT], String> {
     let words = text.split([',', ' ']).filter(|word| !word.is_empty());
     let numbers: Option<Vec<T>> = words.map(|word| word.parse().ok()).collect();
-    numbers.and_then(|numbers| numbers.try_into().ok()).ok_or_else(|| format!("give {COUNT} numbers with commas between them"))
+    numbers
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or_else(|| format!("give {COUNT} numbers with commas between them"))
 }
 
 fn definition(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(name, value)| (name.into(), value.into())).ok_or("a definition is NAME=VALUE")
+    text.split_once('=')
+        .map(|(name, value)| (name.into(), value.into()))
+        .ok_or("a definition is NAME=VALUE")
 }
 
 /// Which scene, and how it is read.
@@ -45,7 +52,10 @@ pub(super) struct Source {
 
 impl Source {
     pub fn loader(&self) -> Loader {
-        Loader::new(LoadOptions { default_sky: !self.no_default_sky, defines: self.defines.clone() })
+        Loader::new(LoadOptions {
+            default_sky: !self.no_default_sky,
+            defines: self.defines.clone(),
+        })
     }
 
     pub fn load_with(&self, loader: &Loader) -> Result<Scene> {
@@ -100,8 +110,11 @@ pub(super) struct Transport {
 impl Transport {
     /// Makes loading and saving keep to `--threads` too.
     pub fn limit_threads(&self) -> Result<()> {
-        let limit = |count: u64| rayon::ThreadPoolBuilder::new().num_threads(count as usize).build_global();
-        self.threads.map_or(Ok(()), limit).map_err(|error| Error::new(format!("cannot start the threads: {error}")))
+        let limit =
+            |count: u64| rayon::ThreadPoolBuilder::new().num_threads(count as usize).build_global();
+        self.threads
+            .map_or(Ok(()), limit)
+            .map_err(|error| Error::new(format!("cannot start the threads: {error}")))
     }
 
     pub fn applied_to(&self, scene: Settings) -> Settings {
@@ -137,7 +150,12 @@ pub(super) struct StopRules {
 impl StopRules {
     /// Any of them replaces all of the scene's own.
     pub fn applied_to(&self, scene: Settings) -> Settings {
-        let own = Settings { spp: self.spp, time: self.time, target_error: self.target_error, ..scene.clone() };
+        let own = Settings {
+            spp: self.spp,
+            time: self.time,
+            target_error: self.target_error,
+            ..scene.clone()
+        };
         if own.has_stop_rule() { own } else { scene }
     }
 }
@@ -173,7 +191,9 @@ impl Picture {
             filter_radius: scene.filter_radius.filter(|_| self.filter.is_none()),
             filter_sigma: scene.filter_sigma.filter(|_| self.filter.is_none()),
             // The scene's crop is in the pixels of the scene's size.
-            crop: self.crop.or(scene.crop.filter(|_| self.size.is_none_or(|size| size == scene.size))),
+            crop: self
+                .crop
+                .or(scene.crop.filter(|_| self.size.is_none_or(|size| size == scene.size))),
             transparent: self.transparent || scene.transparent,
             clamp: self.clamp.or(scene.clamp),
             ..scene
@@ -194,6 +214,10 @@ pub(super) struct Look {
 
 impl Look {
     pub fn applied_to(&self, scene: Settings) -> Settings {
-        Settings { exposure: self.exposure.unwrap_or(scene.exposure), tone: self.tone.unwrap_or(scene.tone), ..scene }
+        Settings {
+            exposure: self.exposure.unwrap_or(scene.exposure),
+            tone: self.tone.unwrap_or(scene.tone),
+            ..scene
+        }
     }
 }

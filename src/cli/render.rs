@@ -60,14 +60,23 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn settings(&self, scene: &Scene) -> Settings {
-        let settings = self.stop_rules.applied_to(self.picture.applied_to(self.transport.applied_to(scene.settings())));
+        let settings = self
+            .stop_rules
+            .applied_to(self.picture.applied_to(self.transport.applied_to(scene.settings())));
         Settings { shard: self.shard.unwrap_or(Shard::WHOLE), ..settings }
     }
 
     fn delivery(&self) -> Result<Delivery> {
         let mut name = self.source.name().as_os_str().to_owned();
-        name.push(self.shard.map_or(String::new(), |shard| format!("-{}-of-{}", shard.index, shard.count)));
-        let default = if self.resume { PathBuf::from(name).with_added_extension("exr") } else { unused_name(name.as_ref()) };
+        name.push(
+            self.shard
+                .map_or(String::new(), |shard| format!("-{}-of-{}", shard.index, shard.count)),
+        );
+        let default = if self.resume {
+            PathBuf::from(name).with_added_extension("exr")
+        } else {
+            unused_name(name.as_ref())
+        };
         let paths = if self.outputs.is_empty() { vec![default] } else { self.outputs.clone() };
         let delivery = Delivery { paths, aov: self.aov, half: self.half };
         delivery.check(&[&self.source.scene])?;
@@ -79,8 +88,12 @@ impl Arguments {
         delivery.check(&Vec::from_iter(scene.0.notes.inputs.iter().map(|input| &input.path)))?;
         let mut render = Render::new(scene, settings)?;
         if self.resume {
-            let checkpoint = delivery.paths.iter().find(|path| Format::of(path).is_ok_and(|format| format == Format::Exr));
-            let checkpoint = checkpoint.ok_or_else(|| Error::new("--resume needs an .exr among the outputs"))?;
+            let checkpoint = delivery
+                .paths
+                .iter()
+                .find(|path| Format::of(path).is_ok_and(|format| format == Format::Exr));
+            let checkpoint =
+                checkpoint.ok_or_else(|| Error::new("--resume needs an .exr among the outputs"))?;
             if checkpoint.exists() {
                 render.resume(checkpoint)?;
             }
@@ -106,7 +119,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         settings.spp = Some(HEADLESS_SAMPLES);
     }
     let render = arguments.start(&scene, settings, &delivery)?;
-    let (load_time, signals, tone) = (start.elapsed(), Signals::catch()?, render.settings.display());
+    let (load_time, signals, tone) =
+        (start.elapsed(), Signals::catch()?, render.settings.display());
 
     let mut last_saved = Instant::now();
     render.run(|progress| {
@@ -126,7 +140,10 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
 pub(super) fn report(render: &Render, load_time: Duration, delivery: &Delivery, console: &Console) {
     let (progress, [width, height]) = (render.progress(), render.settings.size);
     if progress.discarded_samples > 0 {
-        console.warning(format!("{} samples were NaN or infinite, and count as zero", progress.discarded_samples));
+        console.warning(format!(
+            "{} samples were NaN or infinite, and count as zero",
+            progress.discarded_samples
+        ));
     }
     console.notice(format!("{width}x{height}, {progress}"));
     let outputs: Vec<_> = delivery.paths.iter().map(|path| path.to_string_lossy()).collect();

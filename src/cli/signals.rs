@@ -15,11 +15,13 @@ impl Signals {
     pub fn catch() -> Result<Self> {
         let received = Arc::new(AtomicUsize::new(0));
         for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_usize(signal, received.clone(), signal as usize).map_err(Error::new)?;
+            signal_hook::flag::register_usize(signal, received.clone(), signal as usize)
+                .map_err(Error::new)?;
         }
         // Past a limit on file size, a write then fails as on a full disk, and the render goes on.
         #[cfg(unix)]
-        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default()).map_err(Error::new)?;
+        signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())
+            .map_err(Error::new)?;
         Ok(Self(received))
     }
 
@@ -28,6 +30,10 @@ impl Signals {
     }
 
     pub fn outcome(&self) -> Outcome {
-        if self.received() { Outcome::Interrupted(self.0.load(Relaxed) as u8) } else { Outcome::Done }
+        if self.received() {
+            Outcome::Interrupted(self.0.load(Relaxed) as u8)
+        } else {
+            Outcome::Done
+        }
     }
 }

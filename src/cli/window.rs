@@ -9,7 +9,11 @@ use super::{Console, Outcome};
 use crate::error::Result;
 
 /// `None` if no window can be opened.
-pub(super) fn run(arguments: &Arguments, delivery: &Delivery, console: &Console) -> Result<Option<Outcome>> {
+pub(super) fn run(
+    arguments: &Arguments,
+    delivery: &Delivery,
+    console: &Console,
+) -> Result<Option<Outcome>> {
     let start = Instant::now();
     let scene = arguments.source.load(console)?;
     let render = arguments.start(&scene, arguments.settings(&scene), delivery)?;

@@ -158,7 +158,10 @@ impl Lobes for PlasticBsdf<'_> {
         let (passed, coat_chance) = self.view(outgoing);
         let incoming = match (decide(coat_chance, &mut u.x), self.facets) {
             (true, None) => {
-                return BsdfSample::mirror(outgoing, self.specular * ((1.0 - passed) / coat_chance));
+                return BsdfSample::mirror(
+                    outgoing,
+                    self.specular * ((1.0 - passed) / coat_chance),
+                );
             }
             (true, Some(facets)) => reflect(outgoing, facets.sample(outgoing, u)),
             (false, _) => warp::cosine_hemisphere(u),

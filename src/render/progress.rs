@@ -38,7 +38,8 @@ pub struct Progress {
 impl Progress {
     /// The share of the way to the first stop rule that lies behind.
     pub(crate) fn share(&self) -> f64 {
-        self.remaining.map_or(0.0, |left| self.elapsed.div_duration_f64(self.elapsed.saturating_add(left)))
+        self.remaining
+            .map_or(0.0, |left| self.elapsed.div_duration_f64(self.elapsed.saturating_add(left)))
     }
 }
 
@@ -47,7 +48,9 @@ impl fmt::Display for Progress {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{:.0} spp in {}", self.spp.floor(), clock(self.elapsed))?;
         self.relative_error.map_or(Ok(()), |error| write!(out, ", error {:.2}%", 100.0 * error))?;
-        self.remaining.filter(|_| !self.finished).map_or(Ok(()), |left| write!(out, ", {} left", clock(left)))
+        self.remaining
+            .filter(|_| !self.finished)
+            .map_or(Ok(()), |left| write!(out, ", {} left", clock(left)))
     }
 }
 

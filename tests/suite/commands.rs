@@ -1,0 +1,114 @@
+//! The contract of `render` and `info`: files, JSON, messages and exit status.
+
+use serde_json::json;
+
+use crate::support::{Folder, Running, render, wait_for};
+use crate::transport::ROOM;
+
+#[test]
+fn the_exr_reads_back_exactly() {
+    let (folder, render) = (
+        Folder::new(),
+        render(ROOM, |settings| (settings.size, settings.spp) = ([33, 17], Some(8))),
+    );
+    render.save(folder.path("room.exr")).unwrap();
+    let image = folder.image("room.exr");
+    for (prefix, pixels) in [("", render.pixels()), ("error.", render.errors())] {
+        for (index, name) in ["R", "G", "B"].iter().enumerate() {
+            assert_eq!(
+                image.channels[&format!("{prefix}{name}")],
+                Vec::from_iter(pixels.iter().map(|pixel| pixel.to_array()[index]))
+            );
+        }
+    }
+    assert_eq!(
+        (image.width, &image.channels["A"], image.header["lucerna.version"].as_str()),
+        (33, &vec![1.0; 33 * 17], "1")
+    );
+}
+
+#[test]
+fn a_render_reports_itself_in_json() {
+    let report =
+        Folder::new().write("room.toml", ROOM).json("room.toml --headless --size 20x10 --spp 12");
+    assert_eq!(
+        json!([report["width"], report["height"], report["spp"], report["triangles"]]),
+        json!([20, 10, 12.0, 14])
+    );
+    for key in ["rays", "load_seconds", "render_seconds", "relative_error"] {
+        assert!(report[key].as_f64().unwrap() > 0.0, "{key}");
+    }
+    assert!(report["simd"].is_string() && report["discarded_samples"] == 0);
+}
+
+#[test]
+fn the_default_output_replaces_nothing() {
+    let folder = Folder::new();
+    folder.write("cornell-box.exr", "mine").run("--headless --size 8x8").succeeded();
+    assert_eq!(folder.read("cornell-box.exr"), b"mine");
+    assert_eq!(folder.image("cornell-box-2.exr").header["lucerna.samples"], "256");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn without_a_display_the_render_is_headless_and_says_so() {
+    let folder = Folder::new();
+    assert!(folder.run("--size 8x8 --spp 1 -o a.png").succeeded().stderr.contains("headless"));
+    assert_eq!(image::open(folder.path("a.png")).unwrap().width(), 8);
+}
+
+#[test]
+fn a_stop_rule_on_the_command_line_replaces_all_of_the_scenes() {
+    let folder = Folder::new();
+    folder.write("room.toml", ROOM.replace("size = [32, 32]", "size = [4, 4], spp = 3"));
+    assert_eq!(folder.json("room.toml --headless")["spp"], 3.0);
+    assert!(
+        folder.json("room.toml --headless --target-error 100")["spp"].as_f64().unwrap() >= 16.0
+    );
+}
+
+#[test]
+#[cfg(unix)]
+fn a_signal_saves_what_there_is() {
+    for (signal, status) in [("INT", 130), ("TERM", 143)] {
+        let folder = Folder::new();
+        let mut running = Running::start(
+            &mut folder.command("-q --headless --size 32x32 --time 1h --checkpoint 0.2 -o a.exr"),
+        );
+        wait_for("a checkpoint", || folder.path("a.exr").exists().then_some(()));
+        running.signal(signal);
+        assert_eq!(running.exit_status(), Some(status));
+        assert!(folder.image("a.exr").mean("R").0 > 0.0);
+    }
+}
+
+#[test]
+fn a_bad_scene_gets_its_file_line_and_cause_and_the_output_stays() {
+    let folder = Folder::new();
+    folder
+        .write(
+            "room.toml",
+            "[materials.glass]\ntype = 'glass'\n[[shapes]]\ntype = 'cube'\nmaterial = 'glas'",
+        )
+        .write("a.exr", "mine");
+    folder
+        .run("room.toml --headless -o a.exr")
+        .refused(&[r#"room.toml:5: unknown material "glas"; did you mean "glass"?"#]);
+    assert_eq!(folder.read("a.exr"), b"mine");
+}
+
+#[test]
+fn a_bare_model_is_framed_and_lit() {
+    let folder = Folder::new();
+    folder.write(
+        "model.obj",
+        "mtllib model.mtl\nusemtl red\nv 10 0 0\nv 12 0 0\nv 12 2 0\nv 10 2 0\nf 1 2 3 4\n",
+    );
+    let info = folder.write("model.mtl", "newmtl red\nKd 0.8 0 0\n").json("info model.obj");
+    assert_eq!(json!([info["triangles"], info["materials"], info["lights"]]), json!([2, 1, 1]));
+    assert_eq!(info["bounds"], json!([[10.0, 0.0, 0.0], [12.0, 2.0, 0.0]]));
+    let image = folder.render("model.obj --size 16x16 --spp 256");
+    assert_eq!((image.at(0, 0), image.at(8, 8)[1]), ([1.0; 3], 0.0));
+    assert!((image.at(8, 8)[0] - 0.8).abs() < 0.1);
+    assert_eq!(folder.json("info model.obj --no-default-sky")["lights"], 0);
+}

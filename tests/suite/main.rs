@@ -1,0 +1,11 @@
+//! Tests of the library and the program from the outside, in one binary so that they link once.
+
+#![cfg(feature = "cli")]
+
+mod commands;
+#[cfg(all(feature = "window", target_os = "linux"))]
+mod display;
+mod support;
+mod transport;
+#[cfg(all(feature = "window", target_os = "linux"))]
+mod window;

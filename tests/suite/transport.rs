@@ -1,0 +1,68 @@
+//! Light transport through the camera and the film.
+
+use crate::support::Folder;
+
+/// A room with a large lamp, which every strategy can find.
+pub const ROOM: &str = r#"
+camera = { position = [0, 0, 0.9], look_at = [0, -0.4, 0], fov = 70 }
+render = { size = [32, 32] }
+shapes = [
+    { type = "cube", flip = true, material = { type = "diffuse", color = [0.7, 0.5, 0.3] } },
+    { type = "rectangle", scale = 0.6, rotate = [90, 0, 0], translate = [0, 0.99, 0], emission = 3 },
+    { type = "sphere", center = [0.4, -0.7, -0.3], radius = 0.3 },
+    { type = "sphere", center = [-0.6, -0.3, -0.4], radius = 0.2, emission = [1, 2, 3] },
+]
+"#;
+
+#[test]
+fn a_furnace_gives_its_emission_over_one_less_its_albedo() {
+    let folder = Folder::new();
+    for (shape, albedo) in [("cube", 0.5), ("sphere", 0.8), ("cube", 0.95)] {
+        let camera = "camera = { position = [0, 0, 0.3], look_at = [0.2, 0.1, 0] }";
+        let wall = format!(
+            "type = '{shape}', flip = true, emission = 2, material = {{ type = 'diffuse', color = {albedo} }}"
+        );
+        folder.write("furnace.toml", format!("{camera}\nshapes = [{{ {wall} }}]"));
+        let (mean, error) = folder.render("furnace.toml --size 32x32 --spp 128").mean("G");
+        let expected = 2.0 / (1.0 - albedo);
+        assert!(
+            (mean - expected).abs() < 5.0 * error + 1e-4 * expected && error < 0.003 * expected,
+            "{mean} ± {error}"
+        );
+    }
+}
+
+#[test]
+fn the_three_strategies_and_both_samplers_agree() {
+    let folder = Folder::new();
+    let reference = folder.write("room.toml", ROOM).render("room.toml --spp 256");
+    for options in ["--strategy light", "--strategy brdf", "--sampler independent"] {
+        folder
+            .render(&format!("room.toml --spp 256 --seed 1 {options}"))
+            .assert_mean_agrees(&reference);
+    }
+}
+
+#[test]
+fn whitted_equals_one_bounce_in_a_diffuse_scene() {
+    let folder = Folder::new();
+    let direct = folder.write("room.toml", ROOM).render("room.toml --spp 256 --max-bounces 1");
+    folder.render("room.toml --spp 256 --seed 1 --integrator whitted").assert_mean_agrees(&direct);
+}
+
+#[test]
+fn without_guiding_a_seed_gives_the_same_bits_on_any_number_of_threads() {
+    let folder = Folder::new();
+    for sampler in ["sobol", "independent"] {
+        let render = |options| {
+            folder
+                .render(&format!(
+                    "--size 45x37 --spp 20 --guiding off --sampler {sampler} {options}"
+                ))
+                .channels
+        };
+        let one = render("--threads 1");
+        assert_eq!(one, render("--threads 5"));
+        assert_ne!(one, render("--seed 1"));
+    }
+}
