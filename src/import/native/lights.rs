@@ -58,10 +58,13 @@ fn spot(table: &Table<'_>) -> Result<Point> {
             .try_normalize()
             .ok_or_else(|| target.must_be("away from `position`"))
     };
-    let axis = table
-        .maybe("look_at", aim)?
-        .or(table.maybe("direction", Value::direction)?)
-        .unwrap_or(Vector::NEG_Y);
+    let axis = match (table.get("look_at"), table.get("direction")) {
+        (Some(target), Some(_)) => {
+            return Err(target.error("a spot takes `look_at` or `direction`, not both"));
+        }
+        (Some(target), None) => aim(target)?,
+        (None, direction) => direction.map_or(Ok(Vector::NEG_Y), Value::direction)?,
+    };
     let outer = table.or("angle", 30.0, Value::within(0.0, 180.0))?;
     let inner = table.or("inner_angle", 0.75 * outer, Value::within(0.0, outer))?;
     let falloff = table.or("falloff", Default::default(), Value::option)?;

@@ -74,7 +74,7 @@ impl<'a> Reader<'a> {
             "thin_glass" => {
                 let (reflection, transmission) =
                     (color("reflection", 1.0)?, color("transmission", 1.0)?);
-                let two_faces = table.or("faces", 2.0, Value::within(1.0, 2.0))? == 2.0;
+                let two_faces = table.or("faces", 2, Value::whole_within(1, 2))? == 2;
                 Sheet {
                     ior: ior()?,
                     roughness: self.roughness(table)?,

@@ -116,8 +116,8 @@ fn classical(table: &Table<'_>) -> Result<Classical> {
         depth_cue: table.maybe("depth_cue", |cue| cue.table(depth_cue))?,
         shading: table.or("shading", default.shading, Value::option)?,
         supersampling: table.or("supersampling", default.supersampling, Value::option)?,
-        grid: table.or("grid", default.grid as f32, Value::within(1.0, 256.0))? as u32,
-        depth: table.or("depth", default.depth as f32, Value::within(0.0, 256.0))? as u32,
+        grid: table.or("grid", default.grid, Value::whole_within(1, 256))?,
+        depth: table.or("depth", default.depth, Value::whole_within(0, 256))?,
         least_weight: table.or("least_weight", default.least_weight, Value::within(1e-6, 1.0))?,
     })
 }

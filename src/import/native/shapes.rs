@@ -75,11 +75,9 @@ impl<'a> Reader<'a> {
         };
         Shape::place(&parts, &transform(table)?, shapes)?;
 
-        let two_sided = table.or("two_sided", false, Value::flag)?;
+        let two_sided = table.maybe("two_sided", Value::flag)?;
         let emission = table.maybe("emission", |radiance| self.texture(radiance, true))?;
-        let emission = emission.map(|radiance| {
-            Emission::front(radiance).map(|emission| Emission { two_sided, ..emission })
-        });
+        let emission = emission.map(Emission::front);
         let flip = table.or("flip", false, Value::flag)?;
         for shape in &mut shapes[first..] {
             if let Some(material) = &material {
@@ -87,6 +85,9 @@ impl<'a> Reader<'a> {
                     (material.clone(), shape.emission.take().filter(|_| kind != "mesh"));
             }
             shape.emission = emission.clone().unwrap_or(shape.emission.take());
+            if let Some(emission) = &mut shape.emission {
+                emission.two_sided = two_sided.unwrap_or(emission.two_sided);
+            }
             shape.inside_out ^= flip;
             shape.smooth &= smooth != Some(false);
         }

@@ -91,6 +91,13 @@ impl<'a> Value<'a> {
             .ok_or_else(|| self.must_be("a whole number, not negative and not huge"))
     }
 
+    pub fn whole_within(least: u32, most: u32) -> impl Fn(Self) -> Result<u32> {
+        move |value| {
+            let number = value.whole().ok().filter(|number| (least..=most).contains(number));
+            number.ok_or_else(|| value.must_be(format!("a whole number from {least} to {most}")))
+        }
+    }
+
     pub fn flag(self) -> Result<bool> {
         match (self.inner.get_ref().as_bool(), self.inner.get_ref().as_str()) {
             (Some(flag), _) => Ok(flag),
