@@ -41,6 +41,8 @@ mod bvh;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;
+#[cfg(feature = "cli")]
+mod figure;
 mod film;
 mod geometry;
 mod import;
@@ -56,6 +58,8 @@ mod render;
 mod sampling;
 mod scene;
 mod texture;
+#[cfg(feature = "cli")]
+mod verify;
 
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;

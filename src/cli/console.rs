@@ -31,6 +31,19 @@ impl Console {
         lines.iter().for_each(|line| _ = writeln!(stdout(), "{line}"));
     }
 
+    /// A line of the result that is ready before the rest; nothing with `--json`.
+    pub fn line(&self, text: impl Display) {
+        if !self.json {
+            self.bar.suspend(|| _ = writeln!(stdout(), "{}", plain(text)));
+        }
+    }
+
+    pub fn warn_of_discarded(&self, samples: u64) {
+        if samples > 0 {
+            self.warning(format!("{samples} samples were NaN or infinite, and count as zero"));
+        }
+    }
+
     /// Text of our own, such as a scene file, as it is. It keeps out of the way of `--json`.
     pub fn document(&self, text: &str) {
         _ = if self.json {

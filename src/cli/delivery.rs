@@ -12,10 +12,14 @@ use crate::render::{Extras, Format, Output, Render};
 const FEATURE_SAMPLES: u32 = 16;
 
 /// `name.exr`, or the first of `name-2.exr`, `name-3.exr`, … that replaces nothing.
-pub(super) fn unused_name(name: &Path) -> PathBuf {
+pub(super) fn unused_name(name: &Path, extension: &str) -> PathBuf {
     let numbered = |number: u64| {
         let mut path = name.as_os_str().to_owned();
-        path.push(if number == 1 { ".exr".into() } else { format!("-{number}.exr") });
+        path.push(if number == 1 {
+            format!(".{extension}")
+        } else {
+            format!("-{number}.{extension}")
+        });
         PathBuf::from(path)
     };
     (1..).map(numbered).find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
@@ -80,7 +84,7 @@ impl Delivery {
         let failures: Vec<Error> = self.paths.iter().filter_map(|path| save(path).err()).collect();
         let Some(failure) = failures.first() else { return Ok(()) };
         let refuges = [PathBuf::new(), std::env::temp_dir()]
-            .map(|folder| unused_name(&folder.join("lucerna-rescued")));
+            .map(|folder| unused_name(&folder.join("lucerna-rescued"), "exr"));
         Err(match refuges.iter().find(|refuge| output.save(refuge).is_ok()) {
             Some(refuge) => Error::new(format!(
                 "{failure}; the render is saved as {} instead",

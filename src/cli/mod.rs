@@ -1,12 +1,15 @@
 //! The command line, one file to a command. This is the only code that prints.
 
+mod compare;
 mod console;
 mod delivery;
 mod info;
+mod irradiance;
 mod options;
 mod render;
 mod scenes;
 mod signals;
+mod verify;
 #[cfg(feature = "window")]
 mod window;
 
@@ -46,6 +49,12 @@ struct Arguments {
 enum Command {
     /// Render progressively into a window and an EXR
     Render(Box<render::Arguments>),
+    /// Measure irradiance, with its error
+    Irradiance(Box<irradiance::Arguments>),
+    /// Test the estimator against known answers
+    Verify(verify::Arguments),
+    /// Hold an image against a reference: error figures, a bias test and a difference picture
+    Compare(compare::Arguments),
     /// Load and check a scene, and say what is in it
     Info(info::Arguments),
     /// List the built-in scenes, or copy one out
@@ -61,6 +70,12 @@ enum Outcome {
     CheckFailed,
     /// By the signal with this number, after saving.
     Interrupted(u8),
+}
+
+impl Outcome {
+    fn of_check(passed: bool) -> Self {
+        if passed { Self::Done } else { Self::CheckFailed }
+    }
 }
 
 /// Runs the `lucerna` program on this process's arguments.
@@ -82,6 +97,9 @@ pub fn run_command_line() -> ExitCode {
 fn run(command: Command, console: &Console) -> Result<Outcome> {
     match command {
         Command::Render(arguments) => render::run(&arguments, console),
+        Command::Irradiance(arguments) => irradiance::run(&arguments, console),
+        Command::Verify(arguments) => verify::run(&arguments, console),
+        Command::Compare(arguments) => compare::run(&arguments, console),
         Command::Info(arguments) => info::run(&arguments, console),
         Command::Scenes(arguments) => scenes::run(&arguments, console),
         Command::Completions { shell } => {

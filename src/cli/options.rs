@@ -55,6 +55,7 @@ impl Source {
         Loader::new(LoadOptions {
             default_sky: !self.no_default_sky,
             defines: self.defines.clone(),
+            ..LoadOptions::default()
         })
     }
 

@@ -75,7 +75,7 @@ impl Arguments {
         let default = if self.resume {
             PathBuf::from(name).with_added_extension("exr")
         } else {
-            unused_name(name.as_ref())
+            unused_name(name.as_ref(), "exr")
         };
         let paths = if self.outputs.is_empty() { vec![default] } else { self.outputs.clone() };
         let delivery = Delivery { paths, aov: self.aov, half: self.half };
@@ -139,12 +139,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
 
 pub(super) fn report(render: &Render, load_time: Duration, delivery: &Delivery, console: &Console) {
     let (progress, [width, height]) = (render.progress(), render.settings.size);
-    if progress.discarded_samples > 0 {
-        console.warning(format!(
-            "{} samples were NaN or infinite, and count as zero",
-            progress.discarded_samples
-        ));
-    }
+    console.warn_of_discarded(progress.discarded_samples);
     console.notice(format!("{width}x{height}, {progress}"));
     let outputs: Vec<_> = delivery.paths.iter().map(|path| path.to_string_lossy()).collect();
     let json = json!({

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -21,11 +22,13 @@ pub(crate) struct LoadOptions {
     pub default_sky: bool,
     /// Values for a Mitsuba scene's `$name`s.
     pub defines: Vec<(String, String)>,
+    /// Files that are part of the program, by name.
+    pub embedded: &'static [(&'static str, &'static [u8])],
 }
 
 impl Default for LoadOptions {
     fn default() -> Self {
-        Self { default_sky: true, defines: Vec::new() }
+        Self { default_sky: true, defines: Vec::new(), embedded: &[] }
     }
 }
 
@@ -56,6 +59,14 @@ impl Loader {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn embedded(&self, path: &Path) -> Option<&'static [u8]> {
+        self.options
+            .embedded
+            .iter()
+            .find(|(name, _)| path == Path::new(name))
+            .map(|(_, bytes)| *bytes)
+    }
+
     /// Every file that was looked for so far, found or not, in order.
     pub fn files_sought(&self) -> Vec<PathBuf> {
         self.state().sought.clone()
@@ -76,7 +87,8 @@ impl Loader {
 
     /// Finds the file that a scene calls `name` at `from`, starting in `folder`.
     pub(super) fn find_in(&self, folder: &Path, name: &str, from: &Place) -> Result<PathBuf> {
-        paths::resolve(folder, name).ok_or_else(|| {
+        let embedded = self.embedded(name.as_ref()).map(|_| name.into());
+        embedded.or_else(|| paths::resolve(folder, name)).ok_or_else(|| {
             self.state().sought.push(folder.join(name));
             from.error(format!("cannot find the file {name:?}"))
         })
@@ -93,6 +105,9 @@ impl Loader {
 
     /// A file's content, which may be empty. It becomes part of the scene's fingerprint.
     pub(super) fn bytes_or_none(&self, path: &Path, from: &Place) -> Result<Vec<u8>> {
+        if let Some(bytes) = self.embedded(path) {
+            return Ok(bytes.into());
+        }
         self.state().sought.push(path.into());
         let read = path.metadata().and_then(|metadata| match metadata.is_file() {
             true => std::fs::read(path),
@@ -114,6 +129,16 @@ impl Loader {
         Some(self.bytes_or_none(path, from)?)
             .filter(|bytes| !bytes.is_empty())
             .ok_or_else(|| Error::in_file(path, "the file is empty"))
+    }
+
+    /// The same, after gzip if the file is packed with it.
+    pub(super) fn unpacked(&self, path: &Path, from: &Place) -> Result<Vec<u8>> {
+        let bytes = self.bytes(path, from)?;
+        if !bytes.starts_with(&[0x1f, 0x8b]) {
+            return Ok(bytes);
+        }
+        inflate(flate2::read::MultiGzDecoder::new(&bytes[..]), bytes.len())
+            .map_err(|error| error.or_at(&Place::file(path)))
     }
 
     /// A file's text, whatever its encoding, with `\n` or `\r\n` between its lines.
@@ -186,5 +211,15 @@ impl Loader {
         description.notes.inputs = std::mem::take(&mut state.inputs);
         description.notes.warnings = std::mem::take(&mut state.warnings);
         description
+    }
+}
+
+/// All that `decoder` makes of `packed` bytes. Meshes and text never shrink a hundredfold.
+pub(super) fn inflate(decoder: impl Read, packed: usize) -> Result<Vec<u8>> {
+    let (most, mut bytes) = (100 * packed as u64 + (16 << 20), Vec::new());
+    match decoder.take(most).read_to_end(&mut bytes) {
+        Ok(size) if (size as u64) < most => Ok(bytes),
+        Ok(_) => Err(Error::new("it unpacks to over a hundred times its size, which is the limit")),
+        Err(error) => Err(Error::new(format!("the packed data is truncated or damaged: {error}"))),
     }
 }

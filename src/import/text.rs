@@ -60,14 +60,22 @@ pub(super) fn number(word: &str) -> Result<f32, String> {
 }
 
 /// Turns byte offsets into line numbers.
-pub(super) struct Lines(Vec<usize>);
+pub(super) struct Lines {
+    ends: Vec<usize>,
+    first: usize,
+}
 
 impl Lines {
     pub fn of(text: &str) -> Self {
-        Self(text.match_indices('\n').map(|(at, _)| at).collect())
+        Self { ends: text.match_indices('\n').map(|(at, _)| at).collect(), first: 1 }
+    }
+
+    /// For a text that starts `skipped` lines into its file.
+    pub fn after(self, skipped: usize) -> Self {
+        Self { first: 1 + skipped, ..self }
     }
 
     pub fn at(&self, offset: usize) -> usize {
-        1 + self.0.partition_point(|&end| end < offset)
+        self.first + self.ends.partition_point(|&end| end < offset)
     }
 }

@@ -152,6 +152,14 @@ impl Material {
         }
     }
 
+    /// One material on the front, and another on the back. They share no cut-out and no relief.
+    pub(crate) fn faced(front: Self, back: Self) -> Self {
+        let front = Arc::new(front);
+        let kind =
+            Kind::Blend { parts: [front.clone(), front], share: Texture::BLACK, fresnel: None };
+        Self { back: Back::Other(back.into()), ..Self::of(kind) }
+    }
+
     /// Under a varnish that covers the share `cover`: what it does not reflect reaches this material.
     pub(crate) fn varnished(self, cover: Texture, ior: f32, roughness: Roughness) -> Self {
         if cover.is(0.0) {

@@ -13,7 +13,7 @@ const MOST_PIXELS_PER_BYTE: u64 = 8 * 1032;
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<Raster> {
     match bytes {
-        [0x76, 0x2f, 0x31, 0x01, ..] => {
+        _ if bytes.starts_with(&exr::SIGNATURE) => {
             exr::Layers::read(Cursor::new(bytes), bytes.len())?.into_raster()
         }
         [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => pfm::decode(bytes),

@@ -16,6 +16,8 @@ use rayon::prelude::*;
 use super::{Raster, Samples, decode::check_claim};
 use crate::error::{Error, Place, Result};
 
+pub(super) const SIGNATURE: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
+
 /// The rectangle that a file has pixels for, within the whole picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Windows {

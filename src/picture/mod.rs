@@ -2,6 +2,7 @@
 
 mod decode;
 pub(crate) mod exr;
+mod measured;
 mod pfm;
 mod raster;
 mod replace;
@@ -15,6 +16,7 @@ use image::ImageEncoder;
 use crate::error::Result;
 
 pub(crate) use decode::decode;
+pub(crate) use measured::Measured;
 pub(crate) use raster::{Raster, Samples};
 pub(crate) use replace::{check_writable, replace_file};
 pub use tone::ToneCurve;

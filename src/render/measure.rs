@@ -8,7 +8,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 use super::Pool;
 use crate::error::{Error, Result};
 use crate::integrator::Estimator;
-use crate::math::Vector;
+use crate::math::{Rgb, Vector};
 use crate::sampling::hash;
 use crate::scene::{Scene, Settings};
 
@@ -36,9 +36,34 @@ pub struct Irradiance {
     pub(crate) degrees_of_freedom: f64,
 }
 
+/// Samples of a probe that share one scramble.
+#[derive(Clone, Default)]
+pub(crate) struct ProbeBatch {
+    sum: DVec3,
+    samples: u64,
+    discarded: u64,
+    /// How many samples found light.
+    pub lit: u64,
+    /// The means of the first 1, 2, 4, … samples.
+    pub early_means: Vec<DVec3>,
+}
+
+impl ProbeBatch {
+    #[inline(always)]
+    pub fn add(&mut self, sample: Rgb) {
+        self.sum += sample.0.as_dvec3();
+        self.samples += 1;
+        self.lit += u64::from(!sample.is_black());
+        if self.samples.is_power_of_two() {
+            self.early_means.push(self.sum / self.samples as f64);
+        }
+    }
+}
+
 impl Irradiance {
-    /// From the means of two or more independent batches that are alike, by Student's t.
-    pub(crate) fn from_batches(means: &[DVec3], samples: u64, discarded_samples: u64) -> Self {
+    /// From two or more independent batches that are alike, by Student's t.
+    pub(crate) fn from_batches(batches: &[ProbeBatch]) -> Self {
+        let means = Vec::from_iter(batches.iter().map(|batch| batch.sum / batch.samples as f64));
         let (count, degrees_of_freedom) = (means.len() as f64, means.len() as f64 - 1.0);
         let value = means.iter().sum::<DVec3>() / count;
         let error = (means.iter().map(|mean| (mean - value) * (mean - value)).sum::<DVec3>()
@@ -52,8 +77,8 @@ impl Irradiance {
             error: error.into(),
             low: (value - reach).into(),
             high: (value + reach).into(),
-            samples,
-            discarded_samples,
+            samples: batches.iter().map(|batch| batch.samples).sum(),
+            discarded_samples: batches.iter().map(|batch| batch.discarded).sum(),
             degrees_of_freedom,
         }
     }
@@ -77,34 +102,45 @@ impl Scene {
         samples: u64,
         settings: &Settings,
     ) -> Result<Irradiance> {
-        settings.check()?;
-        let position = Some(Vector::from(position)).filter(|position| position.is_finite());
-        let (Some(position), Some(normal)) = (position, Vector::from(normal).try_normalize())
-        else {
-            return Err(Error::new(
-                "a probe needs a finite position, and a normal that is not zero",
-            ));
-        };
         if !(2..=1 << 36).contains(&samples) {
             return Err(Error::new(
                 "a probe needs from 2 to 2^36 samples: fewer tell nothing of their error",
             ));
         }
-        // Sobol points of one scramble are not independent, so each batch has a scramble of its own.
-        let batches = samples.div_ceil(LARGEST_BATCH).max(BATCHES).min(samples);
+        let count = samples.div_ceil(LARGEST_BATCH).max(BATCHES).min(samples);
+        let batches =
+            self.probe_batches(position.into(), normal.into(), [samples, count], settings)?;
+        Ok(Irradiance::from_batches(&batches))
+    }
+
+    /// Takes `samples` in `count` batches. Sobol points of one scramble are not independent, so
+    /// each batch has a scramble of its own.
+    pub(crate) fn probe_batches(
+        &self,
+        position: Vector,
+        normal: Vector,
+        [samples, count]: [u64; 2],
+        settings: &Settings,
+    ) -> Result<Vec<ProbeBatch>> {
+        settings.check()?;
+        let Some(normal) = normal.try_normalize().filter(|_| position.is_finite()) else {
+            return Err(Error::new(
+                "a probe needs a finite position, and a normal that is not zero",
+            ));
+        };
         let batch = |number: u64| {
+            let samples = samples / count + u64::from(number < samples % count);
+            let (stream, mut batch) = (hash(hash(1, settings.seed), number), ProbeBatch::default());
             dispatch!(Level::new(), simd => {
                 let mut estimator = Estimator::new(simd, &self.0, settings);
-                let (probe, count) = (estimator.probe_point(position, normal), samples / batches + u64::from(number < samples % batches));
-                let mut sum = DVec3::ZERO;
-                for index in 0..count as u32 {
-                    sum += estimator.irradiance_sample(&probe, hash(hash(1, settings.seed), number), index).0.as_dvec3();
+                let probe = estimator.probe_point(position, normal);
+                for index in 0..samples as u32 {
+                    batch.add(estimator.irradiance_sample(&probe, stream, index));
                 }
-                (sum / count as f64, estimator.discarded)
-            })
+                batch.discarded = estimator.discarded;
+            });
+            batch
         };
-        let (means, discarded): (Vec<_>, Vec<u64>) =
-            Pool::of(settings.threads)?.install(|| (0..batches).into_par_iter().map(batch).unzip());
-        Ok(Irradiance::from_batches(&means, samples, discarded.iter().sum()))
+        Ok(Pool::of(settings.threads)?.install(|| (0..count).into_par_iter().map(batch).collect()))
     }
 }

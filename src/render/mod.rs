@@ -23,6 +23,7 @@ use crate::scene::{Camera, Scene, Settings};
 
 pub(crate) use checkpoint::Checkpoint;
 pub use measure::Irradiance;
+pub(crate) use measure::ProbeBatch;
 pub(crate) use output::{Extras, Format, Output};
 pub(crate) use pool::{Pool, instruction_set};
 pub use progress::Progress;

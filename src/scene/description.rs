@@ -1,12 +1,13 @@
 //! A scene as plain data: what every reader produces.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::{Camera, Case, Grid, Probe, Settings, Shape};
 use crate::error::Result;
 use crate::light::Light;
 use crate::limits;
-use crate::material::ShadingNormals;
+use crate::material::{Material, ShadingNormals};
 use crate::math::Transform;
 
 /// A scene before it is built: loaded from a file, written in code, or both.
@@ -48,6 +49,8 @@ pub(crate) struct Notes {
     pub inputs: Vec<Input>,
     /// Whether the last light is a sky that the file did not ask for.
     pub default_sky: bool,
+    /// Those that a scene file has named.
+    pub materials: Vec<(String, Arc<Material>)>,
     pub probes: Vec<Probe>,
     pub grids: Vec<Grid>,
     pub case: Option<Case>,

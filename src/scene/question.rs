@@ -23,6 +23,12 @@ pub(crate) struct Grid {
     pub size: [usize; 2],
 }
 
+impl Grid {
+    pub fn probes(&self) -> std::ops::Range<usize> {
+        self.first..self.first + self.size[0] * self.size[1]
+    }
+}
+
 /// What makes a scene a test of the estimator.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Case {
@@ -30,6 +36,8 @@ pub(crate) struct Case {
     pub derivation: String,
     /// Those that can find this scene's light; if empty, a pilot run decides.
     pub strategies: Vec<Strategy>,
+    /// Whether to test how each named material and each light is sampled.
+    pub sampling: bool,
     /// The expected mean of the rendered picture.
     pub picture: Option<Rgb>,
     /// Learnt techniques that must have been at work in that picture.

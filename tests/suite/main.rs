@@ -5,6 +5,7 @@
 mod commands;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod display;
+mod proof;
 mod support;
 mod transport;
 #[cfg(all(feature = "window", target_os = "linux"))]

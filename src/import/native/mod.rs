@@ -99,7 +99,7 @@ fn describe(loader: &Loader, root: &Table<'_>) -> Result<Description> {
     };
     // A mistake is a mistake even in something that is not used yet.
     reader.textures.read_all(|value| reader.texture(value, true))?;
-    reader.materials.read_all(|value| reader.material(value))?;
+    description.notes.materials = reader.materials.read_all(|value| reader.material(value))?;
     reader.groups.read_all(|value| reader.group(value))?;
     description.shapes = reader.shapes(root)?;
     description.lights = root.each("lights", |light| reader.light(light))?;

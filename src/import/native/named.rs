@@ -52,8 +52,11 @@ impl<'a, T: Clone> Definitions<'a, T> {
         self.define(*value, read)
     }
 
-    pub fn read_all(&self, read: impl Fn(Value<'a>) -> Result<T>) -> Result<()> {
-        self.values.values().try_for_each(|value| self.define(*value, &read).map(drop))
+    pub fn read_all(&self, read: impl Fn(Value<'a>) -> Result<T>) -> Result<Vec<(String, T)>> {
+        self.values
+            .values()
+            .map(|value| Ok((value.key.into(), self.define(*value, &read)?)))
+            .collect()
     }
 
     fn define(&self, value: Value<'a>, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<T> {

@@ -28,6 +28,7 @@ pub(super) fn shapes(
     let cleaned = clean::clean(loader, &loader.text(path, from)?, &Place::file(path), true)?;
     let mut meshes: Vec<Mesh> = vec![Mesh::default(); cleaned.materials.len()];
     for (run, mut mesh) in cleaned.runs.iter().zip(parse(&cleaned, path)?) {
+        mesh.follow_normals();
         if run.is_smooth && mesh.normals.is_empty() {
             mesh.smooth_across_seams();
         }
@@ -61,7 +62,8 @@ pub(super) fn shapes(
     .collect()
 }
 
-/// The whole file as one mesh, without regard to materials and smoothing groups.
+/// The whole file as one mesh, without regard to materials and smoothing groups. It is wound as the
+/// file has it.
 pub(super) fn mesh(loader: &Loader, path: &Path, from: &Place) -> Result<Mesh> {
     let cleaned = clean::clean(loader, &loader.text(path, from)?, &Place::file(path), false)?;
     let mut whole = Mesh::default();
@@ -100,6 +102,5 @@ fn convert(source: tobj::Mesh) -> Mesh {
     for corners in source.face_arities.iter().map_while(|&count| rest.split_off(..count as usize)) {
         triangulate(corners, &mesh.positions, &mut mesh.triangles);
     }
-    mesh.follow_normals();
     mesh
 }

@@ -1,0 +1,114 @@
+//! `lucerna compare`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+
+use super::delivery::{check_output, unused_name};
+use super::{Console, Outcome};
+use crate::error::{Place, Result};
+use crate::picture::{Measured, exr, replace_file};
+use crate::render::Format;
+use crate::verify::{Comparison, figure};
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  lucerna compare mine.exr reference.exr -o difference.png")]
+pub(super) struct Arguments {
+    /// The image to judge
+    image: PathBuf,
+    /// The image to judge it by
+    reference: PathBuf,
+    /// The difference, as a .png with a legend or a signed .exr [default: IMAGE-difference.png, numbered]
+    #[arg(short, long = "output", value_name = "FILE")]
+    outputs: Vec<PathBuf>,
+}
+
+pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
+    let mut name = arguments.image.file_stem().unwrap_or_default().to_owned();
+    name.push("-difference");
+    let outputs = if arguments.outputs.is_empty() {
+        &vec![unused_name(name.as_ref(), "png")]
+    } else {
+        &arguments.outputs
+    };
+    for path in outputs {
+        Format::of(path)
+            .and_then(|_| check_output(path, [&arguments.image, &arguments.reference]))?;
+    }
+    let (image, reference) =
+        (Measured::open(&arguments.image)?, Measured::open(&arguments.reference)?);
+    let comparison = Comparison::new(&image, &reference)
+        .map_err(|error| error.or_at(&Place::file(&arguments.image)))?;
+    for path in outputs {
+        save(&comparison, [image.width, image.height], path)?;
+        console.notice(format!("Saved {}", path.display()));
+    }
+
+    let Comparison { rmse, relative_mse, mean_ratio, bias, .. } = &comparison;
+    let mut lines = vec![
+        format!("RMSE          {}", figure(*rmse)),
+        format!("relative MSE  {}", figure(*relative_mse)),
+        format!("mean ratio    {:.5} {:.5} {:.5}", mean_ratio.x, mean_ratio.y, mean_ratio.z),
+    ];
+    match bias {
+        None => lines.push("Neither file has errors, so noise cannot be told from bias.".into()),
+        Some(bias) => {
+            lines.push(format!(
+                "coverage      {:.1}% of lit pixels lie within 1.96 errors",
+                100.0 * bias.coverage
+            ));
+            let verdict = if bias.differs() {
+                "differ by more than noise"
+            } else {
+                "agree within their noise"
+            };
+            lines.push(format!("The images {verdict} (p = {:.2e}).", bias.p_value));
+            lines.extend(bias.mean_differs.then(|| "Their means differ.".into()));
+            lines.extend(bias.regions.first().map(|worst| {
+                format!(
+                    "{} blocks differ, most at x = {}, y = {}.",
+                    bias.regions.len(),
+                    worst.left,
+                    worst.top
+                )
+            }));
+            let exact = [(&image, "image"), (&reference, "reference")]
+                .into_iter()
+                .find(|(each, _)| each.errors.is_none());
+            lines.extend(
+                exact.map(|(_, name)| format!("The {name} has no errors, and counts as exact.")),
+            );
+        }
+    }
+    let (bias, differs) = (bias.as_ref(), bias.as_ref().map(|bias| bias.differs()));
+    let regions = bias
+        .iter()
+        .flat_map(|bias| &bias.regions)
+        .map(|area| [area.left, area.top, area.width, area.height]);
+    let json = json!({
+        "rmse": rmse, "relative_mse": relative_mse, "mean_ratio": mean_ratio.to_array(), "differs": differs,
+        "p_value": bias.map(|bias| bias.p_value), "coverage": bias.map(|bias| bias.coverage),
+        "regions": Vec::from_iter(regions), "outputs": Vec::from_iter(outputs.iter().map(|path| path.to_string_lossy())),
+    });
+    console.result(&json, lines);
+    Ok(Outcome::of_check(differs != Some(true)))
+}
+
+fn save(comparison: &Comparison<'_>, size: [usize; 2], path: &Path) -> Result<()> {
+    if Format::of(path)? == Format::Png {
+        return comparison.picture().save_png(path);
+    }
+    let windows = exr::Windows { display: size, offset: [0, 0], data: size };
+    let layout = exr::Layout {
+        windows,
+        channels: vec!["R", "G", "B"],
+        half: false,
+        attributes: Default::default(),
+    };
+    let row = |y: usize| {
+        (y * size[0]..(y + 1) * size[0])
+            .flat_map(|pixel| comparison.difference(pixel).as_vec3().to_array())
+    };
+    replace_file(path, |out| exr::write(out, &layout, |y, values| values.extend(row(y))))
+}

@@ -1,0 +1,119 @@
+//! `lucerna verify`.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::Args;
+use serde_json::json;
+
+use super::delivery::check_output;
+use super::options::Transport;
+use super::{Console, Outcome};
+use crate::error::Result;
+use crate::picture::replace_file;
+use crate::scene::Description;
+use crate::verify::{Check, Level, Plan, Subject, built_in_suite, report};
+
+const EXAMPLES: &str = "Examples:
+  lucerna verify --report verify.html
+  lucerna verify mine.toml --seed 7";
+
+#[derive(Args)]
+// Every case runs under each of these.
+#[command(after_help = EXAMPLES, mut_arg("strategy", refused), mut_arg("sampler", refused))]
+pub(super) struct Arguments {
+    /// Scene files that carry their answers [default: the built-in suite]
+    scenes: Vec<PathBuf>,
+    /// Write an HTML page with every estimate and its convergence
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Stop after the first scene that fails
+    #[arg(long)]
+    fail_fast: bool,
+    #[command(flatten)]
+    transport: Transport,
+}
+
+fn refused(option: clap::Arg) -> clap::Arg {
+    option
+        .hide(true)
+        .value_parser(|_: &str| Err::<String, _>("verify runs each case under all of them"))
+}
+
+fn subjects(arguments: &Arguments, console: &Console) -> Result<Vec<Subject>> {
+    let load = |path: &PathBuf| Ok((path.display().to_string(), Description::load(path)?));
+    let described = if arguments.scenes.is_empty() {
+        built_in_suite()?
+    } else {
+        arguments.scenes.iter().map(load).collect::<Result<_>>()?
+    };
+    let build = |(name, description): (String, Description)| {
+        let scene = description.build()?;
+        scene.warnings().iter().for_each(|warning| console.warning(warning));
+        Ok(Subject { name, settings: arguments.transport.applied_to(scene.settings()), scene })
+    };
+    described.into_iter().map(build).collect()
+}
+
+fn full_name(subject: &Subject, check: &Check) -> String {
+    format!("{}: {} ({})", subject.name, check.quantity, check.method)
+}
+
+pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
+    arguments.transport.limit_threads()?;
+    let subjects = subjects(arguments, console)?;
+    let inputs =
+        subjects.iter().flat_map(|subject| &subject.scene.0.notes.inputs).map(|input| &input.path);
+    arguments.report.as_ref().map_or(Ok(()), |path| check_output(path, inputs))?;
+    let plans = subjects.iter().map(Subject::plan).collect::<Result<Vec<_>>>()?;
+    let (level, mut results) = (Level::among(plans.iter().map(Plan::checks).sum()), Vec::new());
+    for plan in &plans {
+        let (subject, start) = (plan.subject, Instant::now());
+        console.progress(results.len() as f64 / plans.len() as f64, &subject.name);
+        let checks = plan.run(level)?;
+        let (verdict, seconds) = (
+            if checks.iter().all(Check::passed) { "pass" } else { "FAIL" },
+            start.elapsed().as_secs_f64(),
+        );
+        console.line(format!(
+            "{verdict}  {:28} {:3} checks {seconds:5.1} s  {}",
+            subject.name,
+            checks.len(),
+            subject.case().title
+        ));
+        for (check, fault) in checks.iter().filter_map(|check| Some((check, check.fault()?))) {
+            console.line(format!("      {} ({}): {fault}", check.quantity, check.method));
+        }
+        results.push((subject, checks));
+        if arguments.fail_fast && verdict != "pass" {
+            break;
+        }
+    }
+
+    let all = || {
+        results
+            .iter()
+            .flat_map(|(subject, checks)| checks.iter().map(move |check| (*subject, check)))
+    };
+    let case = |(subject, check): (&Subject, &Check)| {
+        let finding = &check.finding;
+        json!({
+            "name": full_name(subject, check), "passed": check.passed(), "expected": finding.expected,
+            "estimate": finding.estimate, "p_value": finding.p_value, "interval": finding.interval,
+            "sensitivity": finding.sensitivity, "samples": check.samples, "fault": check.fault(),
+        })
+    };
+    let failed = all().filter(|(_, check)| !check.passed()).count();
+    let passed = all().count() - failed;
+    let json = json!({ "passed": passed, "failed": failed, "level": level.0, "cases": Vec::from_iter(all().map(case)) });
+    console.result(
+        &json,
+        [format!("{passed} checks passed and {failed} failed, in {} scenes", results.len())],
+    );
+    if let Some(path) = &arguments.report {
+        replace_file(path, |out| out.write_all(report(&results, level).as_bytes()))?;
+        console.notice(format!("Saved {}", path.display()));
+    }
+    Ok(Outcome::of_check(failed == 0))
+}

@@ -1,0 +1,179 @@
+//! When an estimate counts as right.
+
+use statrs::distribution::{ChiSquared, ContinuousCDF, StudentsT};
+
+use crate::render::Irradiance;
+
+/// The most that a whole run may fail when nothing is wrong.
+pub(crate) const FALSE_ALARMS: f64 = 0.01;
+
+/// A test must have the chance `POWER` to see this relative bias.
+pub(crate) const BIAS: f64 = 0.005;
+const POWER: f64 = 0.9;
+
+/// The relative gap that float rounding is allowed.
+pub(crate) const ROUNDING: f64 = 1e-4;
+
+/// A mean, and what is known of its noise.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Estimate {
+    pub value: f64,
+    pub error: f64,
+    pub degrees_of_freedom: f64,
+}
+
+/// The false alarms that one test may raise: an equal share of the run's (Bonferroni).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Level(pub f64);
+
+impl Level {
+    pub fn among(tests: usize) -> Self {
+        Self(FALSE_ALARMS / tests.max(1) as f64)
+    }
+}
+
+impl Estimate {
+    pub fn channels(measured: &Irradiance) -> [Self; 3] {
+        let degrees_of_freedom = measured.degrees_of_freedom;
+        [0, 1, 2].map(|i| Self {
+            value: measured.value[i],
+            error: measured.error[i],
+            degrees_of_freedom,
+        })
+    }
+
+    fn student(&self) -> StudentsT {
+        StudentsT::new(0.0, 1.0, self.degrees_of_freedom.max(1.0))
+            .expect("the parameters are positive")
+    }
+
+    /// The chance that noise alone opens so wide a gap, beyond `allowance`, on either side.
+    pub fn p_value(&self, expected: f64, allowance: f64) -> f64 {
+        let gap = (self.value - expected).abs() - allowance;
+        match gap / self.error {
+            _ if gap <= 0.0 => 1.0,
+            t if t < 1e6 => 2.0 * self.student().sf(t),
+            _ => 0.0,
+        }
+    }
+
+    /// The 95% interval.
+    pub fn interval(&self) -> [f64; 2] {
+        let reach = self.error * self.student().inverse_cdf(0.975);
+        [self.value - reach, self.value + reach]
+    }
+
+    /// The gap that a test at `level` finds with the chance `POWER`.
+    fn resolution(&self, level: Level) -> f64 {
+        self.error * (self.student().inverse_cdf(POWER) - self.student().inverse_cdf(level.0 / 2.0))
+    }
+}
+
+/// What a test found.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Finding {
+    pub expected: f64,
+    pub estimate: f64,
+    pub interval: Option<[f64; 2]>,
+    pub p_value: f64,
+    /// The relative bias that the test would have seen.
+    pub sensitivity: Option<f64>,
+    pub agrees: bool,
+}
+
+impl Finding {
+    /// Tests a mean; bias and rounding are relative to `scale`.
+    pub fn of_mean(estimate: Estimate, expected: f64, scale: f64, level: Level) -> Self {
+        let p_value = estimate.p_value(expected, ROUNDING * scale);
+        Self {
+            expected,
+            estimate: estimate.value,
+            interval: Some(estimate.interval()),
+            p_value,
+            sensitivity: Some(ROUNDING + estimate.resolution(level) / scale),
+            agrees: p_value >= level.0,
+        }
+    }
+
+    /// Tests the three channels of light, and gives the worst.
+    pub fn of_light(estimates: [Estimate; 3], expected: [f32; 3], level: Level) -> Self {
+        let each = [0, 1, 2].map(|i| match f64::from(expected[i]) {
+            // Light is never negative, so no noise about zero is possible.
+            0.0 => Self::exact(estimates[i].value, 0.0, 1e-9),
+            expected => Self::of_mean(estimates[i], expected, expected, Level(level.0 / 3.0)),
+        });
+        let worst = each
+            .into_iter()
+            .min_by(|a, b| a.p_value.total_cmp(&b.p_value).then(b.expected.total_cmp(&a.expected)));
+        let sensitivity = each.iter().filter_map(|finding| finding.sensitivity).reduce(f64::max);
+        Self { sensitivity, ..worst.unwrap_or(each[0]) }
+    }
+
+    /// Tests a number that has no noise.
+    pub fn exact(estimate: f64, expected: f64, allowance: f64) -> Self {
+        let agrees = (estimate - expected).abs() <= allowance;
+        Self {
+            expected,
+            estimate,
+            interval: None,
+            p_value: f64::from(agrees),
+            sensitivity: None,
+            agrees,
+        }
+    }
+
+    /// Pearson's test on pairs of observed and expected counts. Cells that expect too few for χ² to
+    /// hold in its far tail are pooled. The mean of χ² is its degrees of freedom.
+    pub fn of_counts(cells: impl IntoIterator<Item = [f64; 2]>, level: Level) -> Self {
+        const FEWEST: f64 = 25.0;
+        let (large, small): (Vec<_>, Vec<_>) =
+            cells.into_iter().partition(|&[_, expected]| expected >= FEWEST);
+        let pooled = small.iter().fold([0.0; 2], |sum, cell| [sum[0] + cell[0], sum[1] + cell[1]]);
+        let term =
+            |&[observed, expected]: &[f64; 2]| (observed - expected).powi(2) / expected.max(FEWEST);
+        let (statistic, freedom) =
+            (large.iter().chain([&pooled]).map(term).sum::<f64>(), large.len() as f64 + 1.0);
+        let p_value = match ChiSquared::new(freedom) {
+            Ok(distribution) if statistic.is_finite() => distribution.sf(statistic),
+            _ => 0.0,
+        };
+        Self { p_value, agrees: p_value >= level.0, ..Self::exact(statistic, freedom, 0.0) }
+    }
+
+    /// A noisy estimator must not pass by being noisy.
+    pub fn is_sharp(&self) -> bool {
+        self.sensitivity.is_none_or(|bias| bias <= BIAS)
+    }
+
+    /// How many times the samples it takes to be sharp with room to spare, were they independent.
+    pub fn shortfall(&self) -> f64 {
+        const MARGIN: f64 = 1.3;
+        self.sensitivity
+            .map_or(0.0, |bias| (MARGIN * (bias - ROUNDING) / (BIAS - ROUNDING)).powi(2))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn finding(value: f64, error: f64) -> Finding {
+        Finding::of_mean(Estimate { value, error, degrees_of_freedom: 10.0 }, 1.0, 1.0, Level(0.05))
+    }
+
+    #[test]
+    fn p_values_and_power_follow_the_table_of_students_t() {
+        // With ten degrees of freedom the 97.5% point is 2.228, and the 90% point 1.372.
+        let found = finding(1.0 + ROUNDING + 0.02228, 0.01);
+        assert!((found.p_value - 0.05).abs() < 1e-4);
+        assert!((found.sensitivity.unwrap() - ROUNDING - 0.036).abs() < 1e-4);
+    }
+
+    #[test]
+    fn noise_makes_a_test_blunt_and_rounding_widens_no_interval() {
+        assert!(finding(1.0, 0.01).agrees && !finding(1.0, 0.01).is_sharp());
+        assert!(finding(1.00005, 0.0).agrees && !finding(1.0002, 0.0).agrees);
+        assert_eq!(finding(1.0, 0.0).interval, Some([1.0, 1.0]));
+        assert!(!finding(f64::NAN, 0.0).agrees);
+    }
+}

@@ -1,0 +1,35 @@
+//! The built-in cases: the scene files of `scenes/verify`.
+
+use std::path::Path;
+
+use crate::error::Result;
+use crate::import::{LoadOptions, Loader};
+use crate::scene::Description;
+
+macro_rules! cases {
+    ($($name:literal)*) => { &[$(($name, include_str!(concat!("../../scenes/verify/", $name, ".toml")))),*] };
+}
+
+/// The quick ones first.
+const CASES: &[(&str, &str)] = cases! {
+    "point-light" "point-shadow" "spot" "spot-falloffs" "directional" "grid" "unequal-lights"
+    "many-lights" "disc-off-axis" "polygon-concave" "polygon-horizon" "sphere-near" "sphere-far"
+    "sphere-tiny" "one-sided" "checker-lamp" "instanced-lamps" "conductor" "rough-conductor" "phong"
+    "translucent" "whitted-lambert" "whitted-phong" "whitted-blinn" "whitted-attenuation"
+    "whitted-glass" "furnace-50" "furnace-bounces" "sunlit-floor" "inside-glass" "perspective"
+    "disc-on-axis" "rectangle" "triangle" "cylinder" "two-sided" "many-lamps" "sky-open"
+    "sky-hidden" "sky-image" "filter-box" "filter-tent" "filter-gaussian" "thin-lens" "refraction"
+    "mirror" "thin-glass" "cut-out" "glass-absorption" "glass-slab" "ellipsoid" "lights" "materials"
+    "furnace-blend" "integrating-sphere" "concentric-spheres" "furnace-90" "white-plastic" "bulb"
+    "furnace-99"
+};
+
+const IMAGES: &[(&str, &[u8])] = &[("sky.pfm", include_bytes!("../../scenes/verify/sky.pfm"))];
+
+pub(crate) fn built_in_suite() -> Result<Vec<(String, Description)>> {
+    let read = |&(name, text): &(&str, &str)| {
+        let loader = Loader::new(LoadOptions { embedded: IMAGES, ..LoadOptions::default() });
+        Ok((name.into(), loader.scene_from_toml(Path::new(name), text)?))
+    };
+    CASES.iter().map(read).collect()
+}

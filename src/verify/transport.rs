@@ -1,0 +1,215 @@
+//! Probes and pictures against their expected light, under every sampler and strategy.
+
+use std::sync::atomic::AtomicBool;
+
+use glam::DVec3;
+
+use super::{Check, Estimate, Finding, Level, Subject, Trial};
+use crate::error::{Named, Result};
+use crate::light::Emitter;
+use crate::math::Rgb;
+use crate::render::{Irradiance, ProbeBatch, Render};
+use crate::sampling::{Sampler, hash};
+use crate::scene::{Integrator, Probe, Settings, Strategy};
+
+/// So many independent batches give a probe's error to about 4%.
+const BATCHES: u64 = 256;
+
+/// A run that needs more samples than this is given up as too noisy.
+const MOST_SAMPLES: u64 = 1 << 27;
+
+/// Scattered rays alone are tested where at least this share of them finds light.
+const LEAST_LIT: f64 = 0.05;
+
+#[derive(Clone, Copy)]
+enum Quantity<'a> {
+    Irradiance(&'a Probe),
+    /// The mean over the picture, through camera, filter and film.
+    Picture,
+}
+
+#[derive(Clone, Copy)]
+struct Question<'a> {
+    subject: &'a Subject,
+    quantity: Quantity<'a>,
+    expected: Rgb,
+}
+
+pub(super) fn trials(subject: &Subject) -> Result<Vec<Trial<'_>>> {
+    let probes = subject.scene.0.notes.probes.iter();
+    let quantities = probes.map(|probe| (Quantity::Irradiance(probe), probe.expected));
+    let mut trials = Vec::new();
+    for (quantity, expected) in quantities.chain([(Quantity::Picture, subject.case().picture)]) {
+        let Some(expected) = expected else { continue };
+        let question = Question { subject, quantity, expected };
+        for strategy in question.strategies()? {
+            trials.extend([Sampler::Sobol, Sampler::Independent].map(|sampler| {
+                Trial::new(1, move |level, seed| {
+                    let settings = Settings { strategy, sampler, seed, ..subject.settings.clone() };
+                    Ok(vec![question.answer(&settings, level)?])
+                })
+            }));
+        }
+    }
+    Ok(trials)
+}
+
+impl Question<'_> {
+    fn strategies(&self) -> Result<Vec<Strategy>> {
+        let Subject { scene, settings, .. } = self.subject;
+        let given = self.subject.case().strategies;
+        if settings.integrator == Integrator::Whitted {
+            return Ok(vec![Strategy::Light]);
+        } else if !given.is_empty() {
+            return Ok(given);
+        }
+        let cannot_be_hit =
+            |emitter: &Emitter| matches!(emitter, Emitter::Point(_) | Emitter::Directional(_));
+        let scattering_finds_all =
+            !scene.0.lights.emitters.iter().any(cannot_be_hit) && self.lit_share()? >= LEAST_LIT;
+        Ok([Strategy::Mis, Strategy::Light]
+            .into_iter()
+            .chain(scattering_finds_all.then_some(Strategy::Brdf))
+            .collect())
+    }
+
+    /// The share of samples that find light by scattering alone. It does not depend on the seed.
+    fn lit_share(&self) -> Result<f64> {
+        let settings =
+            Settings { strategy: Strategy::Brdf, seed: 0, ..self.subject.settings.clone() };
+        Ok(match self.quantity {
+            Quantity::Irradiance(probe) => {
+                self.probe(probe, &settings, 8)?.iter().map(|batch| batch.lit).sum::<u64>() as f64
+                    / (8 * BATCHES) as f64
+            }
+            Quantity::Picture => {
+                let pixels = self.render(&settings, 1, |_| {})?.pixels();
+                pixels.iter().filter(|pixel| !pixel.is_black()).count() as f64 / pixels.len() as f64
+            }
+        })
+    }
+
+    /// Pilot runs find how many samples are needed, and are thrown away; one fresh run is judged.
+    fn answer(&self, settings: &Settings, level: Level) -> Result<Check> {
+        let mut each = 64;
+        let needed = loop {
+            let pilot = self.measure(
+                &Settings { seed: hash(settings.seed, each), ..settings.clone() },
+                each,
+                level,
+            )?;
+            let (shortfall, room) =
+                (pilot.finding.shortfall(), MOST_SAMPLES as f64 / pilot.samples as f64);
+            // Sobol points gain more than in proportion, so their pilot goes further.
+            let near_enough = if settings.sampler == Sampler::Sobol { 4.0 } else { 16.0 };
+            if shortfall <= near_enough || room <= 32.0 || !shortfall.is_finite() {
+                break (each as f64 * shortfall.min(room).max(1.0)).ceil() as u64;
+            }
+            each *= 4;
+        };
+        let whole_blocks = settings.sampler == Sampler::Sobol;
+        self.measure(
+            settings,
+            if whole_blocks { needed.next_power_of_two() } else { needed },
+            level,
+        )
+    }
+
+    /// With `each` samples to a batch or a pixel.
+    fn measure(&self, settings: &Settings, each: u64, level: Level) -> Result<Check> {
+        let way = if settings.integrator == Integrator::Path {
+            settings.strategy.name()
+        } else {
+            "whitted"
+        };
+        let (method, expected) =
+            (format!("{way}, {}", settings.sampler.name()), self.expected.0.as_dvec3());
+        let judge = |estimates| Finding::of_light(estimates, self.expected.to_array(), level);
+        let lost =
+            |count: u64| (count > 0).then(|| format!("{count} samples were NaN or infinite"));
+        match self.quantity {
+            Quantity::Irradiance(probe) => {
+                let batches = self.probe(probe, settings, each)?;
+                let measured = Irradiance::from_batches(&batches);
+                let true_error = |doublings: usize| {
+                    let squares = batches
+                        .iter()
+                        .map(|batch| batch.early_means[doublings].distance_squared(expected));
+                    [
+                        (doublings as f64).exp2(),
+                        (squares.sum::<f64>() / BATCHES as f64).sqrt() / expected.length(),
+                    ]
+                };
+                let formula = probe.formula.as_deref().unwrap_or("");
+let finding = judge(Estimate::channels(&measured).map(|channel| wary(channel, measured.samples)));
+                Ok(Check {
+                    convergence: (0..=each.ilog2() as usize).map(true_error).collect(),
+                    complaint: lost(measured.discarded_samples),
+                    ..Check::new(&probe.name, &method, formula, finding, measured.samples)
+                })
+            }
+            Quantity::Picture => {
+                let mut convergence = Vec::new();
+                let render = self.render(settings, each, |render| {
+                    let error = DVec3::from(mean(render).map(|channel| channel.error));
+                    convergence.push([render.progress().spp, error.length() / expected.length()]);
+                })?;
+                let samples = render.film.summary().samples;
+                Ok(Check {
+                    convergence,
+                    complaint: lost(render.progress().discarded_samples),
+                    ..Check::new("picture", &method, "", judge(mean(&render)), samples)
+                })
+            }
+        }
+    }
+
+    fn probe(&self, probe: &Probe, settings: &Settings, each: u64) -> Result<Vec<ProbeBatch>> {
+        let settings = Settings {
+            max_bounces: probe.max_bounces.or(settings.max_bounces),
+            ..settings.clone()
+        };
+        self.subject.scene.probe_batches(
+            probe.position,
+            probe.normal,
+            [each * BATCHES, BATCHES],
+            &settings,
+        )
+    }
+
+    fn render(
+        &self,
+        settings: &Settings,
+        spp: u64,
+        after_pass: impl FnMut(&Render),
+    ) -> Result<Render> {
+        let settings =
+            Settings { spp: Some(spp as u32), time: None, target_error: None, ..settings.clone() };
+        let render = Render::new(&self.subject.scene, settings)?;
+        render.run_until(&AtomicBool::new(false), after_pass);
+        Ok(render)
+    }
+}
+
+/// A run in which a rare event never happens shows no noise from it. Such an event is unlikely to be
+/// commoner than 3 in all the samples, so the error is taken as no less than that share.
+fn wary(estimate: Estimate, samples: u64) -> Estimate {
+    Estimate { error: estimate.error.max(3.0 * estimate.value / samples as f64), ..estimate }
+}
+
+/// The picture's mean, with the error that the film states for its pixels.
+fn mean(render: &Render) -> [Estimate; 3] {
+    let pixels = render.film.map(|pixel| (pixel.mean, pixel.error().0.as_dvec3().powf(2.0)));
+    let (sum, variance) = pixels
+        .iter()
+        .fold((DVec3::ZERO, DVec3::ZERO), |sum, pixel| (sum.0 + pixel.0, sum.1 + pixel.1));
+    // A pixel's error rests on a dozen batches or more, and a few pixels may carry all of it.
+    let squares: f64 = pixels.iter().map(|(_, variance)| variance.element_sum().powi(2)).sum();
+    let degrees_of_freedom = 12.0 * (variance.element_sum().powi(2) / squares).max(1.0);
+    let count = pixels.len() as f64;
+    [0, 1, 2].map(|i| Estimate {
+        value: sum[i] / count,
+        error: variance[i].sqrt() / count,
+        degrees_of_freedom,
+    })
+}
