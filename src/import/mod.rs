@@ -1,9 +1,12 @@
 //! Reads scene files. Each format has one reader, and every reader gives a [`Description`].
 
 mod loader;
+mod mitsuba;
 mod native;
 mod obj;
 mod paths;
+mod ply;
+mod spectrum;
 mod text;
 
 use std::path::Path;
@@ -18,6 +21,8 @@ pub(crate) use loader::{LoadOptions, Loader};
 enum Format {
     Native,
     Obj,
+    Ply,
+    Mitsuba,
 }
 
 impl Format {
@@ -25,6 +30,8 @@ impl Format {
         match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
             "toml" => Ok(Self::Native),
             "obj" => Ok(Self::Obj),
+            "ply" => Ok(Self::Ply),
+            "xml" => Ok(Self::Mitsuba),
             _ if !path.exists() => Err(Error::in_file(path, "there is no such file")),
             _ => Err(Error::in_file(
                 path,
@@ -64,7 +71,8 @@ impl Loader {
             Format::Native => {
                 return self.scene_from_toml(path, &self.text(path, &Place::default())?);
             }
-            Format::Obj => Description {
+            Format::Mitsuba => mitsuba::read(self, path)?,
+            Format::Obj | Format::Ply => Description {
                 shapes: self.model(path, &Place::default(), true)?,
                 ..Description::new()
             },
@@ -90,6 +98,7 @@ impl Loader {
     fn model(&self, path: &Path, from: &Place, with_materials: bool) -> Result<Vec<Shape>> {
         match Format::of(path) {
             Ok(Format::Obj) => obj::shapes(self, path, from, with_materials),
+            Ok(Format::Ply) => Ok(vec![ply::shape(self, path, from)?]),
             _ => Err(from.error(format!(
                 "{} is no mesh; a mesh is an .obj, .ply, .gltf or .glb file",
                 path.display()

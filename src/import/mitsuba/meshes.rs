@@ -1,0 +1,180 @@
+//! The mesh files of a scene, all read at once on every core, and its images with them.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::{Document, Plugin};
+use crate::error::{Error, Place, Result};
+use crate::geometry::Mesh;
+use crate::import::loader::inflate;
+use crate::import::{Loader, obj, ply};
+use crate::math::inverse;
+
+/// A mesh file, and what is done to it. Shapes that ask for the same share it.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Request {
+    path: PathBuf,
+    format: String,
+    shape_index: usize,
+    flip_v: bool,
+    face_normals: bool,
+    /// The bits of a transform that changes angles, by which missing normals are weighted.
+    distortion: Option<[u32; 9]>,
+}
+
+/// Each with whether the file gave its normals.
+pub(super) struct Meshes(HashMap<Request, (Arc<Mesh>, bool)>);
+
+impl Meshes {
+    pub fn load(document: &Document<'_>) -> Result<Self> {
+        let (mut requests, mut images, loader) = (BTreeMap::new(), Vec::new(), document.loader);
+        for plugin in &document.plugins {
+            requests.extend(Request::of(document, plugin)?.map(|request| (request, &plugin.place)));
+            if ["bitmap", "envmap"].contains(&plugin.kind.as_str()) {
+                images.extend(
+                    document
+                        .find(plugin.filename()?, &plugin.place)
+                        .map(|path| (path, &plugin.place)),
+                );
+            }
+        }
+        let load = |(request, from): (Request, &Place)| {
+            request.load(loader, from).map(|mesh| (request, mesh))
+        };
+        // The loader keeps each image, or its fault, for the plugin that asks for it.
+        let (meshes, ()): (Vec<_>, ()) = rayon::join(
+            || Vec::from_iter(requests).into_par_iter().with_max_len(1).map(load).collect(),
+            || {
+                images
+                    .par_iter()
+                    .with_max_len(1)
+                    .for_each(|(path, from)| _ = loader.image(path, from))
+            },
+        );
+        meshes.into_iter().collect::<Result<_>>().map(Self)
+    }
+
+    /// `None` if the shape is no mesh file.
+    pub fn of(&self, document: &Document<'_>, shape: &Plugin) -> Result<Option<(Arc<Mesh>, bool)>> {
+        Ok(Request::of(document, shape)?.and_then(|request| self.0.get(&request).cloned()))
+    }
+}
+
+impl Request {
+    fn of(document: &Document<'_>, plugin: &Plugin) -> Result<Option<Self>> {
+        if plugin.tag != "shape" || !["obj", "ply", "serialized"].contains(&plugin.kind.as_str()) {
+            return Ok(None);
+        }
+        let linear = plugin.transform("to_world")?.matrix3;
+        let unit = linear / linear.x_axis.length();
+        let keeps_angles = (unit.transpose() * unit).abs_diff_eq(glam::Mat3A::IDENTITY, 1e-3);
+        Ok(Some(Self {
+            path: document.find(plugin.filename()?, &plugin.place)?,
+            format: plugin.kind.clone(),
+            shape_index: plugin.number("shape_index", 0.0)? as usize,
+            flip_v: plugin.flag("flip_tex_coords", plugin.kind == "obj")?,
+            face_normals: plugin.flag("face_normals", false)?,
+            distortion: (!keeps_angles).then(|| linear.to_cols_array().map(f32::to_bits)),
+        }))
+    }
+
+    fn load(&self, loader: &Loader, from: &Place) -> Result<(Arc<Mesh>, bool)> {
+        let mut mesh = match self.format.as_str() {
+            "obj" => obj::mesh(loader, &self.path, from)?,
+            "ply" => ply::mesh(loader, &self.path, from)?,
+            _ => serialized(&loader.bytes(&self.path, from)?, self.shape_index)
+                .map_err(|error| error.or_at(&Place::file(&self.path)))?,
+        };
+        mesh.uvs.iter_mut().filter(|_| self.flip_v).for_each(|uv| uv.y = 1.0 - uv.y);
+        let has_own_normals = !self.face_normals && !mesh.normals.is_empty();
+        if self.face_normals {
+            mesh.normals = Vec::new();
+        } else if has_own_normals {
+            mesh.follow_normals();
+        } else {
+            self.smooth(&mut mesh);
+        }
+        Ok((Arc::new(mesh), has_own_normals))
+    }
+
+    /// Finds the normals as they are in the world, and carries them back.
+    fn smooth(&self, mesh: &mut Mesh) {
+        let distortion = self.distortion.map(|bits| {
+            glam::Affine3A::from_mat3(glam::Mat3::from_cols_array(&bits.map(f32::from_bits)))
+        });
+        let Some((there, back)) = distortion.and_then(|there| Some((there, inverse(&there)?)))
+        else {
+            return mesh.smooth();
+        };
+        let positions = mesh.positions.clone();
+        mesh.transform(&there);
+        mesh.smooth();
+        mesh.transform(&back);
+        mesh.positions = positions;
+        mesh.normals.iter_mut().for_each(|normal| *normal *= crate::math::handedness(&there));
+    }
+}
+
+/// One mesh of Mitsuba's own binary format: zlib streams, and a table of their offsets at the end.
+fn serialized(bytes: &[u8], index: usize) -> Result<Mesh> {
+    let broken =
+        || Error::new(format!("this is not a whole serialized mesh with a shape number {index}"));
+    let whole =
+        |bytes: &[u8]| bytes.iter().rev().fold(0usize, |sum, &byte| sum << 8 | usize::from(byte));
+    let (offset_size, has_name) = match bytes {
+        [0x1c, 0x04, 3, 0, ..] => (4, false),
+        [0x1c, 0x04, 4, 0, ..] => (8, true),
+        _ => return Err(broken()),
+    };
+    let start = || {
+        let (table, count) = bytes.split_last_chunk::<4>()?;
+        let entry = table
+            .rchunks_exact(offset_size)
+            .nth(whole(count).checked_sub(index)?.checked_sub(1)?)?;
+        bytes.get(whole(entry)..)?.get(4..)
+    };
+    let packed = if index == 0 { &bytes[4..] } else { start().ok_or_else(broken)? };
+    let data = inflate(flate2::read::ZlibDecoder::new(packed), packed.len())?;
+    let parse = || {
+        let mut rest = &data[..];
+        let flags = whole(rest.split_off(..4)?);
+        rest = if has_name { &rest[rest.iter().position(|&byte| byte == 0)? + 1..] } else { rest };
+        let (vertices, triangles) = (whole(rest.split_off(..8)?), whole(rest.split_off(..8)?));
+        let mut floats = |is_there: bool, each: usize| -> Option<Vec<f32>> {
+            let size = if flags & 0x2000 != 0 { 8 } else { 4 };
+            let numbers = rest
+                .split_off(..vertices.checked_mul(each * size * usize::from(is_there))?)?
+                .chunks_exact(size)
+                .map(whole);
+            Some(
+                numbers
+                    .map(|bits| {
+                        if size == 8 {
+                            f64::from_bits(bits as u64) as f32
+                        } else {
+                            f32::from_bits(bits as u32)
+                        }
+                    })
+                    .collect(),
+            )
+        };
+        let triples = |floats: Vec<f32>| floats.chunks_exact(3).map(Vec3::from_slice).collect();
+        Some(Mesh {
+            positions: triples(floats(true, 3)?),
+            normals: triples(floats(flags & 1 != 0, 3)?),
+            uvs: floats(flags & 2 != 0, 2)?.chunks_exact(2).map(Vec2::from_slice).collect(),
+            colors: triples(floats(flags & 8 != 0, 3)?),
+            triangles: rest
+                .get(..triangles.checked_mul(12)?)?
+                .chunks_exact(12)
+                .map(|corners| [0, 4, 8].map(|at| whole(&corners[at..at + 4]) as u32))
+                .collect(),
+        })
+    };
+    let mesh = parse().ok_or_else(broken)?;
+    mesh.check().map(|()| mesh)
+}

@@ -1,0 +1,94 @@
+//! Shapes, groups and instances.
+
+use std::sync::Arc;
+
+use glam::Mat3A;
+
+use super::{Plugin, Reader};
+use crate::error::Result;
+use crate::geometry::{Mesh, Quadric};
+use crate::math::{Frame, Transform, Vector, handedness};
+use crate::scene::{Form, Shape};
+
+impl<'a> Reader<'a> {
+    pub(super) fn add_shape(&self, plugin: &'a Plugin, shapes: &mut Vec<Shape>) -> Result<()> {
+        let to_world = plugin.transform("to_world")?;
+        let groups = match plugin.kind.as_str() {
+            "instance" => Vec::from_iter(self.nested(plugin, "shape")),
+            "shapegroup" | "merge" => vec![plugin],
+            _ => {
+                shapes.extend(self.surface(plugin, to_world)?);
+                Vec::new()
+            }
+        };
+        for group in groups {
+            Shape::place(&self.group(group)?, &to_world, shapes)
+                .map_err(|error| error.or_at(&plugin.place))?;
+        }
+        self.report_unused(plugin);
+        Ok(())
+    }
+
+    fn group(&self, plugin: &'a Plugin) -> Result<Arc<Vec<Shape>>> {
+        if !["shapegroup", "merge"].contains(&plugin.kind.as_str()) {
+            return Err(plugin
+                .place
+                .error("an instance refers to this shape, which is no shapegroup"));
+        }
+        self.once(&self.groups, plugin, (), || {
+            let mut shapes = Vec::new();
+            self.nested(plugin, "shape")
+                .try_for_each(|shape| self.add_shape(shape, &mut shapes))?;
+            Ok(Arc::new(shapes))
+        })
+    }
+
+    fn surface(&self, plugin: &'a Plugin, to_world: Transform) -> Result<Option<Shape>> {
+        let (mut inside_out, smooth) =
+            (plugin.flag("flip_normals", false)?, !plugin.flag("face_normals", false)?);
+        let (form, own) = match plugin.kind.as_str() {
+            "rectangle" => (Mesh::rectangle().into(), Transform::IDENTITY),
+            "cube" => (Mesh::cube().into(), Transform::IDENTITY),
+            "disk" => (Form::Quadric(Quadric::Disc), Transform::IDENTITY),
+            "sphere" => {
+                let matrix3 = Mat3A::IDENTITY * plugin.number("radius", 1.0)?;
+                (
+                    Form::Quadric(Quadric::Sphere),
+                    Transform { matrix3, translation: plugin.vector("center", Vector::ZERO)? },
+                )
+            }
+            "cylinder" => {
+                let (start, radius) =
+                    (plugin.vector("p0", Vector::ZERO)?, plugin.number("radius", 1.0)?);
+                let axis = plugin.vector("p1", Vector::Z)? - start;
+                let frame = Frame::around(axis.normalize_or(Vector::Z));
+                (
+                    Form::Quadric(Quadric::Cylinder),
+                    Transform::from_cols(
+                        frame.tangent * radius,
+                        frame.bitangent * radius,
+                        axis,
+                        start,
+                    ),
+                )
+            }
+            _ => {
+                let Some((mesh, has_own_normals)) = self.meshes.of(self.document, plugin)? else {
+                    self.approximate(plugin, "ignored");
+                    return Ok(None);
+                };
+                // Mitsuba finds missing normals after the transform, so a mirror turns them inwards.
+                inside_out ^= !has_own_normals && handedness(&to_world) < 0.0;
+                (Form::Mesh(mesh), Transform::IDENTITY)
+            }
+        };
+        let emitter = self.nested(plugin, "emitter").last();
+        let material = match self.nested(plugin, "bsdf").last() {
+            Some(bsdf) => self.material(bsdf, false)?,
+            None => self.default_materials[usize::from(emitter.is_some())].clone(),
+        };
+        let emission = emitter.map_or(Ok(None), |emitter| self.emission(emitter))?;
+        plugin.excuse(&["silhouette_sampling_weight"]);
+        Ok(Some(Shape { form, transform: to_world * own, material, emission, inside_out, smooth }))
+    }
+}

@@ -1,0 +1,129 @@
+//! Textures, and spectra where they stand for one.
+
+use glam::{Affine2, Vec2};
+
+use super::{Plugin, Reader, Value, values};
+use crate::error::Result;
+use crate::import::{spectrum, text};
+use crate::limits;
+use crate::texture::{ImageTexture, Interpolation, Mapping, Pattern, Texture, Wrap};
+
+impl<'a> Reader<'a> {
+    pub(super) fn maybe_texture(&self, plugin: &'a Plugin, name: &str) -> Result<Option<Texture>> {
+        let Some(property) = plugin.get(name) else { return Ok(None) };
+        Ok(Some(match (&property.value, self.plugin_of(property)) {
+            (Value::Number(level), _) => level.max(0.0).into(),
+            (Value::Color(color), _) => color.map(|channel| channel.max(0.0)).into(),
+            (Value::Spectrum(pairs), _) => spectrum::reflectance(pairs).into(),
+            (_, Some(texture)) if texture.tag == "texture" => self.pattern(texture)?,
+            _ => return Err(property.must_be("a number, a colour or a texture")),
+        }))
+    }
+
+    pub(super) fn texture(&self, plugin: &'a Plugin, name: &str, default: f32) -> Result<Texture> {
+        Ok(self.maybe_texture(plugin, name)?.unwrap_or(default.into()))
+    }
+
+    /// The one texture that a plugin holds, under any name.
+    pub(super) fn sole_texture(&self, plugin: &'a Plugin) -> Result<Texture> {
+        let texture = self.nested(plugin, "texture").next();
+        self.pattern(texture.ok_or_else(|| {
+            plugin.place.error(format!("the {} {:?} needs a texture", plugin.tag, plugin.kind))
+        })?)
+    }
+
+    fn pattern(&self, plugin: &'a Plugin) -> Result<Texture> {
+        self.once(&self.textures, plugin, (), || {
+            let texture = match plugin.kind.as_str() {
+                "bitmap" => self.bitmap(plugin)?,
+                "checkerboard" => {
+                    let squares = Pattern::Checker(Mapping::uv(to_uv(plugin)?)).into();
+                    Texture::mix(
+                        self.texture(plugin, "color0", 0.4)?,
+                        self.texture(plugin, "color1", 0.2)?,
+                        squares,
+                    )
+                }
+                "mesh_attribute" if plugin.text("name")? == Some("vertex_color") => {
+                    Texture::from(Pattern::VertexColor).times(plugin.number("scale", 1.0)?)
+                }
+                "vertexcolors" => Pattern::VertexColor.into(),
+                "scale" => self
+                    .maybe_texture(plugin, "value")?
+                    .map_or_else(|| self.sole_texture(plugin), Ok)?
+                    .times(self.texture(plugin, "scale", 1.0)?),
+                "uniform" => self.texture(plugin, "value", 1.0)?,
+                "srgb" | "d65" => {
+                    self.texture(plugin, "color", 1.0)?.times(plugin.number("scale", 1.0)?)
+                }
+                "blackbody" => spectrum::blackbody(plugin.number("temperature", 6500.0)?).into(),
+                "regular" | "irregular" => spectrum::reflectance(&tabulated(plugin)?).into(),
+                _ => {
+                    self.approximate(plugin, "replaced by grey");
+                    0.5.into()
+                }
+            };
+            limits::PARTS.check(texture.size(limits::PARTS.most as usize) as u64)?;
+            Ok(texture)
+        })
+    }
+
+    fn bitmap(&self, plugin: &Plugin) -> Result<Texture> {
+        // Mitsuba's v runs down an image.
+        let mapping =
+            Mapping::uv(Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y) * to_uv(plugin)?);
+        let interpolation = if plugin.text("filter_type")? == Some("nearest") {
+            Interpolation::Nearest
+        } else {
+            Interpolation::Bilinear
+        };
+        let (wrap, raw) = (
+            plugin.option("wrap_mode", Wrap::Repeat)?,
+            plugin.flag("raw", false)? || plugin.number("gamma", 0.0)? == 1.0,
+        );
+        plugin.excuse(&["accel", "format"]);
+        let raster = self
+            .document
+            .loader
+            .texture(self.document.find(plugin.filename()?, &plugin.place), &plugin.place)?;
+        Ok(raster.map_or(0.5.into(), |raster| {
+            ImageTexture {
+                mapping,
+                interpolation,
+                wrap: [wrap; 2],
+                ..ImageTexture::new(raster, !raw)
+            }
+            .into()
+        }))
+    }
+}
+
+fn to_uv(plugin: &Plugin) -> Result<Affine2> {
+    let (spatial, both) = (plugin.transform("to_uv")?, plugin.number("uvscale", 1.0)?);
+    let scale = Vec2::new(plugin.number("uscale", both)?, plugin.number("vscale", both)?);
+    let offset = Vec2::new(plugin.number("uoffset", 0.0)?, plugin.number("voffset", 0.0)?);
+    let flat = Affine2::from_cols(
+        spatial.x_axis.truncate(),
+        spatial.y_axis.truncate(),
+        spatial.translation.truncate(),
+    );
+    Ok(flat * Affine2::from_scale_angle_translation(scale, 0.0, offset))
+}
+
+fn tabulated(plugin: &Plugin) -> Result<Vec<[f32; 2]>> {
+    let list = |name| -> Result<Vec<f32>> {
+        values::words(plugin.text(name)?.unwrap_or(""))
+            .map(|word| text::number(word).map_err(|cause| plugin.place.error(cause)))
+            .collect()
+    };
+    let (values, wavelengths) = (list("values")?, list("wavelengths")?);
+    let (first, last) =
+        (plugin.number("wavelength_min", 360.0)?, plugin.number("wavelength_max", 830.0)?);
+    let even =
+        |index: usize| first + (last - first) * index as f32 / (values.len() - 1).max(1) as f32;
+    Ok(values
+        .iter()
+        .enumerate()
+        .map(|(index, &value)| [wavelengths.get(index).copied().unwrap_or(even(index)), value])
+        .collect())
+}
