@@ -212,11 +212,11 @@ fn write_csv(out: &mut impl Write, readings: &[Reading<'_>]) -> std::io::Result<
         [probe.position, probe.normal]
             .iter()
             .flat_map(|vector| vector.to_array())
-            .try_for_each(|number| write!(out, ",{number}"))?;
+            .try_for_each(|number| write!(out, ",{}", number + 0.0))?;
         [measured.value, measured.error, measured.low, measured.high]
             .as_flattened()
             .iter()
-            .try_for_each(|number| write!(out, ",{number}"))?;
+            .try_for_each(|number| write!(out, ",{}", number + 0.0))?;
         writeln!(out, ",{}", measured.samples)?;
     }
     Ok(())

@@ -31,9 +31,7 @@ impl<S: Simd> Estimator<'_, S> {
             let mut path = Path::new(view.ray(pixel, &self.draw(site)), site.next());
             while let Some(hit) = self.tracer.trace(&path.ray).filter(|_| path.veils < MOST_VEILS) {
                 match self.meet(&path, &hit, &self.draw(path.site)) {
-                    Encounter::Passes(tint) => {
-                        path = path.passing(&hit, tint, self.tracer.world.conventions)
-                    }
+                    Encounter::Passes(tint) => path = path.passing(&hit, tint, self.tracer.world),
                     Encounter::Scatters(scattering) => {
                         let is_lamp = hit.surface.emission.is_some()
                             && matches!(scattering.bsdf, Bsdf::Diffuse(_));

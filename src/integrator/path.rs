@@ -20,12 +20,7 @@ impl<'a, S: Simd> Estimator<'a, S> {
                     let randoms = self.draw(path.site);
                     leaving += match &self.meet(path, &hit, &randoms) {
                         Encounter::Passes(tint) => {
-                            *tint
-                                * self.radiance(&path.passing(
-                                    &hit,
-                                    *tint,
-                                    self.tracer.world.conventions,
-                                ))
+                            *tint * self.radiance(&path.passing(&hit, *tint, self.tracer.world))
                         }
                         Encounter::Scatters(_) if path.bounces >= self.max_bounces => Rgb::BLACK,
                         Encounter::Scatters(scattering) => {

@@ -4,7 +4,7 @@ use crate::light::{Preferences, Receiver};
 use crate::material::{Bsdf, BsdfSample, Scattering};
 use crate::math::{Ray, Rgb, Vector, square};
 use crate::sampling::{Randoms, Site, SolidAnglePdf};
-use crate::scene::{Conventions, Hit};
+use crate::scene::{Hit, World};
 
 #[derive(Clone, Copy)]
 pub(super) struct Path<'a> {
@@ -53,15 +53,15 @@ impl Path<'_> {
     }
 
     /// The path straight on through `hit`. Its departure stays that of the last real bounce.
-    pub fn passing(&self, hit: &Hit<'_>, tint: Rgb, conventions: Conventions) -> Self {
+    pub fn passing(&self, hit: &Hit<'_>, tint: Rgb, world: &World) -> Self {
         Self {
             ray: Ray {
-                origin: hit.point.leaving(self.ray.direction),
+                origin: world.beyond(hit, self.ray.direction),
                 reach: (self.ray.reach - hit.distance).max(0.0),
                 ..self.ray
             },
             throughput: self.throughput * tint,
-            bounces: self.bounces + u32::from(conventions.passing_bounces),
+            bounces: self.bounces + u32::from(world.conventions.passing_bounces),
             veils: self.veils + 1,
             site: self.site.next(),
             ..*self

@@ -28,7 +28,7 @@ impl<'a, S: Simd> Estimator<'a, S> {
             _ if !self.may_go_on(path, &hit) => {}
             Encounter::Passes(tint) => {
                 let (beyond, distance) =
-                    self.whitted(&path.passing(&hit, *tint, self.tracer.world.conventions));
+                    self.whitted(&path.passing(&hit, *tint, self.tracer.world));
                 return (
                     (leaving + *tint * beyond) * unabsorbed(path.absorption, hit.distance),
                     distance.map(|rest| hit.distance + rest),

@@ -39,6 +39,9 @@ pub(crate) struct Conventions {
     /// Passing a cut-out or thin glass counts as a bounce, and stops light from point-like sources,
     /// as in Mitsuba.
     pub passing_bounces: bool,
+    /// A ray that passes a cut-out skips this share of its distance from the origin, so that layers
+    /// closer than that count as one. Mitsuba's rays do, and its scenes are made to look right so.
+    pub passing_gap: f32,
 }
 
 /// What travels with a scene and has no part in its light.

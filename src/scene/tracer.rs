@@ -65,6 +65,16 @@ impl Hit<'_> {
     }
 }
 
+impl World {
+    /// Where a ray goes on that passes straight through `hit`.
+    pub fn beyond(&self, hit: &Hit<'_>, direction: Vector) -> Vector {
+        let distance =
+            self.census.bounds.magnitude().min(1.0) + hit.point.position.abs().max_element();
+        let clearance = hit.point.clearance.max(self.conventions.passing_gap * distance);
+        SurfacePoint { clearance, ..hit.point }.leaving(direction)
+    }
+}
+
 impl Instance {
     #[inline(always)]
     fn local(&self, ray: &Ray) -> Ray {
@@ -184,7 +194,7 @@ impl<'a, S: Simd> Tracer<'a, S> {
             if passed.is_black() || veils == most_veils {
                 break;
             }
-            ray.origin = hit.point.leaving(shadow.direction);
+            ray.origin = self.world.beyond(&hit, shadow.direction);
             if shadow.reach < f32::MAX {
                 (ray.direction, ray.reach) = (shadow.at(shadow.reach) - ray.origin, 1.0);
                 if ray.direction.dot(shadow.direction) <= 0.0 {

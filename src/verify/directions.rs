@@ -85,8 +85,8 @@ impl Cap {
         (0..LATTICE[0]).map(at).sum::<f64>() / count * ring_width * TAU / SECTORS as f64
     }
 
-    /// A cell's probability and the variance of that, refined until it is far more exact than a
-    /// count. Where the count disagrees it is refined further, lest a sliver was missed.
+    /// A cell's probability and the variance of that. Pilots find how many lattices make it far more
+    /// exact than a count; more are taken where the count disagrees, lest a sliver was missed.
     fn probability(
         &self,
         cell: usize,
@@ -94,23 +94,23 @@ impl Cap {
         seed: u64,
         density: &impl Fn(Vector) -> f32,
     ) -> DVec2 {
-        let (mut random, draws) = (Pcg64::seed_from_u64(seed), f64::from(DRAWS));
-        let mut lattices = 4;
-        loop {
+        let mut random = Pcg64::seed_from_u64(seed);
+        let mut estimate = |lattices: usize| {
             let shifts = std::iter::repeat_with(|| DVec2::new(random.random(), random.random()));
             let values = Vec::from_iter(
                 shifts.take(lattices).map(|shift| self.integrate(cell, shift, density)),
             );
             let mean = values.iter().sum::<f64>() / lattices as f64;
-            let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>()
-                / (lattices * (lattices - 1)) as f64;
-            let expected = mean * draws;
-            let is_exact = variance * draws * draws < 0.004 * (expected + 1.0);
-            if lattices >= 1024 || is_exact && (count - expected).powi(2) <= 9.0 * expected {
-                return DVec2::new(mean, variance);
-            }
-            lattices *= 4;
-        }
+            let scatter = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>();
+            DVec2::new(mean, scatter / (lattices * (lattices - 1)) as f64)
+        };
+        let suffices = |&lattices: &usize| {
+            let (pilot, draws) = (estimate(lattices), f64::from(DRAWS));
+            let (expected, variance) = (pilot.x * draws, pilot.y * draws * draws);
+            variance < 0.004 * (expected + 1.0) && (count - expected).powi(2) <= 9.0 * expected
+        };
+        let lattices = [4, 16, 64, 256].into_iter().find(suffices).unwrap_or(512);
+        estimate(if count > 0.0 { 2 * lattices } else { lattices })
     }
 
     /// Two checks: χ² of `draw` against `density`, and the density's integral against the share of
@@ -141,7 +141,12 @@ impl Cap {
 
         let [drawn, ..] = mean(seed, |randoms| Rgb::grey(draw(randoms).is_some().into()));
         let [value, variance] = cells.iter().sum::<DVec2>().to_array();
-        let integral = Estimate { value, error: (variance + drawn.error.powi(2)).sqrt(), ..drawn };
+        // The slivers of light in cells at its edge skew the quadrature, so its tails count as wide.
+        let integral = Estimate {
+            value,
+            error: (variance + drawn.error.powi(2)).sqrt(),
+            degrees_of_freedom: 20.0,
+        };
         let integral = Finding::of_mean(integral, drawn.value, 1.0, level);
         [
             Check::new(

@@ -91,7 +91,7 @@ impl Question<'_> {
 
     /// Pilot runs find how many samples are needed, and are thrown away; one fresh run is judged.
     fn answer(&self, settings: &Settings, level: Level) -> Result<Check> {
-        let mut each = 64;
+        let mut each = 16;
         let needed = loop {
             let pilot = self.measure(
                 &Settings { seed: hash(settings.seed, each), ..settings.clone() },
@@ -141,7 +141,9 @@ impl Question<'_> {
                     ]
                 };
                 let formula = probe.formula.as_deref().unwrap_or("");
-let finding = judge(Estimate::channels(&measured).map(|channel| wary(channel, measured.samples)));
+                let finding = judge(
+                    Estimate::channels(&measured).map(|channel| wary(channel, measured.samples)),
+                );
                 Ok(Check {
                     convergence: (0..=each.ilog2() as usize).map(true_error).collect(),
                     complaint: lost(measured.discarded_samples),

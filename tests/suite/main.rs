@@ -5,6 +5,7 @@
 mod commands;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod display;
+mod mitsuba;
 mod proof;
 mod support;
 mod transport;

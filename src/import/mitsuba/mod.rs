@@ -20,6 +20,7 @@ use super::Loader;
 use crate::error::Result;
 use crate::limits;
 use crate::material::{Material, ShadingNormals};
+use crate::math::ROUNDING;
 use crate::scene::{Conventions, Description, Shape};
 use crate::texture::Texture;
 
@@ -56,8 +57,11 @@ pub(super) fn read(loader: &Loader, path: &Path) -> Result<Description> {
         open: RefCell::default(),
     };
     let scene = &document.plugins[document.plugins.len() - 1];
-    let conventions =
-        Conventions { shading_normals: ShadingNormals::Mitsuba, passing_bounces: true };
+    let conventions = Conventions {
+        shading_normals: ShadingNormals::Mitsuba,
+        passing_bounces: true,
+        passing_gap: 1500.0 * ROUNDING,
+    };
     let mut description = Description { conventions, ..Description::new() };
     reader.view(scene, &mut description)?;
     for emitter in reader.nested(scene, "emitter") {

@@ -168,7 +168,9 @@ fn step(element: &Element<'_>) -> Result<DAffine3> {
                 DAffine3::from_mat4(glam::DMat4::from_cols_slice(rows).transpose())
             }
             _ => {
-                return Err(element.place.error("a matrix is 9 numbers, or 16 that end in 0 0 0 1"));
+                return Err(element
+                    .place
+                    .error("a matrix is 9 numbers, or 16 that end in 0 0 0 1"));
             }
         },
         "lookat" => {

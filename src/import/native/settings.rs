@@ -40,6 +40,7 @@ pub(super) fn conventions(table: &Table<'_>) -> Result<Conventions> {
     Ok(Conventions {
         shading_normals: table.or("shading_normals", Default::default(), Value::option)?,
         passing_bounces: table.or("passing_bounces", false, Value::flag)?,
+        passing_gap: table.or("passing_gap", 0.0, Value::within(0.0, 0.01))?,
     })
 }
 
