@@ -5,10 +5,10 @@ use fearless_simd::Simd;
 
 use super::Estimator;
 use super::state::{Departure, Path, Vertex, unabsorbed};
-use crate::light::LightSample;
+use crate::light::{Choice, LightSample, Receiver};
 use crate::math::Rgb;
 use crate::sampling::SolidAnglePdf;
-use crate::scene::{Hit, Strategy};
+use crate::scene::{Hit, Strategy, Technique};
 
 impl<'a, S: Simd> Estimator<'a, S> {
     /// f · Lₑ · cos θ / pdf for one point on one light, if nothing blocks it.
@@ -17,15 +17,40 @@ impl<'a, S: Simd> Estimator<'a, S> {
         if self.settings.strategy == Strategy::Brdf || vertex.scattering.bsdf.spread() == 0.0 {
             return Rgb::BLACK;
         }
-        let (lights, receiver) =
-            (&self.tracer.world.lights, vertex.receiver(self.lights_by_power, None));
-        let Some(choice) =
-            lights.choose(self.tracer.simd, &receiver, vertex.randoms.light_choice())
-        else {
-            return Rgb::BLACK;
+        let receiver = self.receiver(vertex);
+        let choice = self.tracer.world.lights.choose(
+            self.tracer.simd,
+            &receiver,
+            vertex.randoms.light_choice(),
+        );
+        let light = match choice {
+            Some(choice) => self.light_of(choice, vertex),
+            None => Rgb::BLACK,
         };
-        let Some(light) = lights.emitters[choice.emitter as usize]
-            .sample(receiver.position, vertex.randoms.light_point())
+        if let Some(region) = vertex.region.filter(|_| self.teaches) {
+            region.direct.record(vertex.as_if_white(light), knob!("DCOST", 1.0));
+            choice.inspect(|choice| {
+                region.visibility.record(choice.branch, vertex.as_if_white(light))
+            });
+        }
+        light
+    }
+
+    /// The vertex as the light tree sees it.
+    #[inline(always)]
+    pub(super) fn receiver(&mut self, vertex: &Vertex<'_, 'a>) -> Receiver<'a> {
+        let region = vertex.region.filter(|_| self.techniques.has(Technique::Visibility));
+        let preferences = region.and_then(|region| region.visibility.preferences.as_ref());
+        if preferences.is_some() {
+            self.at_work.insert(Technique::Visibility);
+        }
+        vertex.receiver(!self.techniques.has(Technique::LightTree), preferences)
+    }
+
+    #[inline(always)]
+    fn light_of(&mut self, choice: Choice, vertex: &Vertex<'_, 'a>) -> Rgb {
+        let Some(light) = self.tracer.world.lights.emitters[choice.emitter as usize]
+            .sample(vertex.scattering.point.position, vertex.randoms.light_point())
         else {
             return Rgb::BLACK;
         };

@@ -3,6 +3,7 @@
 mod classical;
 mod direct;
 mod features;
+mod guided;
 mod path;
 mod roulette;
 mod state;
@@ -14,10 +15,11 @@ use fearless_simd::Simd;
 use glam::{UVec2, Vec2};
 
 use crate::geometry::{Chart, SurfacePoint};
+use crate::learning::Knowledge;
 use crate::material::{Arrival, Bsdf, Encounter, Scattering, ShadingNormals};
 use crate::math::{ROUNDING, Ray, Rgb, Vector};
 use crate::sampling::{FilterSampler, Randoms, Sequence, Site};
-use crate::scene::{Camera, Hit, Integrator, Lens, Settings, Technique, Tracer, World};
+use crate::scene::{Camera, Hit, Integrator, Lens, Settings, Techniques, Tracer, World};
 
 pub(crate) use features::Features;
 use state::{Path, Vertex};
@@ -62,9 +64,16 @@ pub(crate) struct Estimator<'a, S> {
     pub tracer: Tracer<'a, S>,
     /// Samples that were NaN or infinite, and were counted as zero.
     pub discarded: u64,
+    /// What has been learnt, and whether the samples under way add to it.
+    pub knowledge: Option<&'a Knowledge>,
+    pub teaches: bool,
+    /// How many samples a unit of noise per root of cost deserves, in the pixel under way.
+    pub importance: Option<f32>,
+    /// The learnt techniques that have changed a sample.
+    pub at_work: Techniques,
     settings: &'a Settings,
+    techniques: Techniques,
     max_bounces: u32,
-    lights_by_power: bool,
     /// Of the sample under way.
     sequence: Sequence,
     alpha: f32,
@@ -77,7 +86,11 @@ impl<'a, S: Simd> Estimator<'a, S> {
             discarded: 0,
             settings,
             max_bounces: settings.max_bounces.unwrap_or(u32::MAX),
-            lights_by_power: !settings.uses(Technique::LightTree),
+            techniques: settings.techniques(),
+            knowledge: None,
+            teaches: false,
+            importance: None,
+            at_work: Techniques::default(),
             sequence: Sequence::new(settings.sampler, 0),
             alpha: 1.0,
         }
@@ -127,7 +140,7 @@ impl<'a, S: Simd> Estimator<'a, S> {
             normals: ShadingNormals::Corrected,
         };
         let scattering = Scattering::new(Bsdf::matte(Rgb::WHITE), &arrival, false, None);
-        let vertex = Vertex { path: &path, scattering: &scattering, randoms: self.draw(path.site) };
+        let vertex = Vertex::new(&path, &scattering, self.draw(path.site));
         let radiance = match self.settings.integrator {
             Integrator::Path => self.reflected_light(&vertex),
             Integrator::Whitted => self.local_light(&vertex),
@@ -162,6 +175,17 @@ impl<'a, S: Simd> Estimator<'a, S> {
     #[inline(always)]
     fn draw(&self, site: Site) -> Randoms {
         self.sequence.draw(self.tracer.simd, site)
+    }
+
+    /// The same vertex with the random numbers of a further sample.
+    #[inline(always)]
+    fn branch<'v>(&self, vertex: &Vertex<'v, 'a>, number: u32) -> Vertex<'v, 'a> {
+        let site = vertex.site.branch(number);
+        Vertex {
+            site,
+            randoms: if number == 0 { vertex.randoms } else { self.draw(site) },
+            ..*vertex
+        }
     }
 
     /// What the material at `hit` does with the path's ray.

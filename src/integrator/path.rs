@@ -2,9 +2,11 @@
 
 use fearless_simd::Simd;
 
+use super::Estimator;
+use super::guided::Scattered;
+use super::roulette::branches;
 use super::state::{Path, Vertex, unabsorbed};
-use super::{Estimator, roulette};
-use crate::material::{BsdfSample, Encounter};
+use crate::material::Encounter;
 use crate::math::Rgb;
 use crate::scene::MOST_VEILS;
 
@@ -23,9 +25,10 @@ impl<'a, S: Simd> Estimator<'a, S> {
                             *tint * self.radiance(&path.passing(&hit, *tint, self.tracer.world))
                         }
                         Encounter::Scatters(_) if path.bounces >= self.max_bounces => Rgb::BLACK,
-                        Encounter::Scatters(scattering) => {
-                            self.reflected_light(&Vertex { path, scattering, randoms })
-                        }
+                        Encounter::Scatters(scattering) => self.reflected_light(&Vertex {
+                            region: self.region(scattering),
+                            ..Vertex::new(path, scattering, randoms)
+                        }),
                     };
                 }
                 leaving * unabsorbed(path.absorption, hit.distance)
@@ -33,33 +36,33 @@ impl<'a, S: Simd> Estimator<'a, S> {
         )
     }
 
-    /// The integral, from a point on a light and from a scattered ray.
+    /// The integral, from points on lights and from scattered rays.
     #[inline(always)]
     pub(super) fn reflected_light(&mut self, vertex: &Vertex<'_, 'a>) -> Rgb {
-        let direct = self.direct_light(vertex);
-        let survival = roulette::survival(vertex);
-        if vertex.randoms.roulette() < survival {
-            direct + self.scattered_light(vertex, survival) / survival
-        } else {
-            direct
+        let (effort, mut sum) = (self.effort(vertex), Rgb::BLACK);
+        for branch in branches(vertex, effort.direct) {
+            sum += self.direct_light(&self.branch(vertex, branch)) / effort.direct;
         }
+        for branch in branches(vertex, effort.scattered) {
+            sum += self.scattered_light(&self.branch(vertex, branch), effort.scattered)
+                / effort.scattered;
+        }
+        sum
     }
 
-    /// f · Lᵢ · cos θ / pdf, for one direction.
+    /// f · Lᵢ · cos θ / pdf, for one of `count` directions.
     #[inline(always)]
-    fn scattered_light(&mut self, vertex: &Vertex<'_, 'a>, survival: f32) -> Rgb {
-        let Some(sample) =
-            vertex.scattering.sample(vertex.randoms.direction(), vertex.randoms.lobe())
-        else {
-            return Rgb::BLACK;
+    fn scattered_light(&mut self, vertex: &Vertex<'_, 'a>, count: f32) -> Rgb {
+        let (scattered, rays) = (self.scatter(vertex), self.tracer.rays);
+        let light = match &scattered {
+            Some(Scattered { sample, .. }) => {
+                let onwards = vertex.onwards(sample, count, Some(self.receiver(vertex)));
+                sample.weight * self.radiance(&onwards)
+            }
+            None => Rgb::BLACK,
         };
-        let boosted = BsdfSample { weight: sample.weight / survival, ..sample };
-        sample.weight
-            * self.radiance(&vertex.onwards(
-                &boosted,
-                vertex.path.site,
-                Some(vertex.receiver(self.lights_by_power, None)),
-            ))
+        self.learn_from_scattering(vertex, scattered.as_ref(), light, self.tracer.rays - rays);
+        light
     }
 
     /// Whether anything but its own glow can come from `hit`.

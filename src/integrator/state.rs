@@ -1,5 +1,6 @@
 //! What a path carries from one vertex to the next.
 
+use crate::learning::Region;
 use crate::light::{Preferences, Receiver};
 use crate::material::{Bsdf, BsdfSample, Scattering};
 use crate::math::{Ray, Rgb, Vector, square};
@@ -12,6 +13,8 @@ pub(super) struct Path<'a> {
     /// How much light along `ray` counts in the sample, leaving out refraction's η², which a path
     /// gets back on its way out. It steers roulette and nothing else.
     pub throughput: Rgb,
+    /// How many paths like this one the camera ray has become, on average.
+    pub branching: f32,
     pub bounces: u32,
     /// Cut-outs and panes passed since the last bounce.
     pub veils: u32,
@@ -35,7 +38,10 @@ pub(super) struct Vertex<'v, 'a> {
     /// As it arrived.
     pub path: &'v Path<'a>,
     pub scattering: &'v Scattering<'a>,
+    /// Names this branch of the path, and `randoms` with it.
+    pub site: Site,
     pub randoms: Randoms,
+    pub region: Option<&'a Region>,
 }
 
 impl Path<'_> {
@@ -44,6 +50,7 @@ impl Path<'_> {
         Self {
             ray,
             throughput: Rgb::WHITE,
+            branching: 1.0,
             bounces: 0,
             veils: 0,
             site,
@@ -75,7 +82,19 @@ pub(super) fn unabsorbed(absorption: Rgb, distance: f32) -> Rgb {
     if absorption.is_black() { Rgb::WHITE } else { absorption.map(|rate| (-rate * distance).exp()) }
 }
 
-impl<'a> Vertex<'_, 'a> {
+impl<'v, 'a> Vertex<'v, 'a> {
+    #[inline(always)]
+    pub fn new(path: &'v Path<'a>, scattering: &'v Scattering<'a>, randoms: Randoms) -> Self {
+        Self { path, scattering, site: path.site, randoms, region: None }
+    }
+
+    /// The brightness that reflected `light` would have on a white surface, so that all the
+    /// materials of a region can learn together.
+    #[inline(always)]
+    pub fn as_if_white(&self, light: Rgb) -> f32 {
+        light.mean() / (self.scattering.bsdf.albedo().peak() + 1e-3)
+    }
+
     #[inline(always)]
     pub fn receiver(&self, by_power: bool, preferences: Option<&'a Preferences>) -> Receiver<'a> {
         let Scattering { point, frame, bsdf, .. } = self.scattering;
@@ -99,21 +118,22 @@ impl<'a> Vertex<'_, 'a> {
         }
     }
 
-    /// The path onwards along `sample`, as the branch named `site`.
+    /// The path onwards along `sample`, as one of `count` on average.
     #[inline(always)]
     pub fn onwards(
         &self,
         sample: &BsdfSample,
-        site: Site,
+        count: f32,
         receiver: Option<Receiver<'a>>,
     ) -> Path<'a> {
         let (absorption, eta) = self.medium_towards(sample.incoming);
         Path {
             ray: Ray::new(self.scattering.origin(sample.incoming), sample.incoming),
-            throughput: self.path.throughput * sample.weight * square(eta),
+            throughput: self.path.throughput * sample.weight * (square(eta) / count),
+            branching: self.path.branching * count,
             bounces: self.path.bounces + 1,
             veils: 0,
-            site: site.next(),
+            site: self.site.next(),
             absorption,
             departure: receiver.zip(sample.pdf).map(|(receiver, pdf)| Departure { receiver, pdf }),
         }

@@ -36,7 +36,7 @@ impl<'a, S: Simd> Estimator<'a, S> {
             }
             Encounter::Scatters(_) if path.bounces >= self.max_bounces => {}
             Encounter::Scatters(scattering) => {
-                let vertex = Vertex { path, scattering, randoms };
+                let vertex = Vertex::new(path, scattering, randoms);
                 leaving += self.shaded(&vertex, &hit) + self.specular_light(&vertex);
             }
         }
@@ -47,7 +47,8 @@ impl<'a, S: Simd> Estimator<'a, S> {
     fn specular_light(&mut self, vertex: &Vertex<'_, 'a>) -> Rgb {
         let (classical, mut sum) = (&self.settings.classical, Rgb::BLACK);
         for (branch, lobe) in (1..).zip(vertex.scattering.specular()) {
-            let onwards = vertex.onwards(&lobe, vertex.path.site.branch(branch), None);
+            let onwards =
+                Vertex { site: vertex.site.branch(branch), ..*vertex }.onwards(&lobe, 1.0, None);
             if onwards.bounces <= classical.depth
                 && onwards.throughput.peak() > classical.least_weight
             {

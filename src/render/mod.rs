@@ -2,16 +2,18 @@
 
 mod checkpoint;
 mod features;
+mod learner;
 mod measure;
 mod output;
 mod pass;
 mod pool;
 mod progress;
 mod record;
+mod survey;
 
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
@@ -19,7 +21,7 @@ use crate::error::Result;
 use crate::film::{Film, Schedule};
 use crate::integrator::View;
 use crate::math::Rgb;
-use crate::scene::{Camera, Scene, Settings};
+use crate::scene::{Camera, Scene, Settings, Techniques};
 
 pub(crate) use checkpoint::Checkpoint;
 pub use measure::Irradiance;
@@ -29,6 +31,7 @@ pub(crate) use pool::{Pool, instruction_set};
 pub use progress::Progress;
 pub(crate) use record::Record;
 
+use learner::Learner;
 use pass::Pass;
 
 /// The longest that a watcher waits for news.
@@ -56,12 +59,14 @@ pub struct Render {
     schedule: Schedule,
     pool: Pool,
     /// Held for the whole of a run, so that there is one at a time.
-    running: Mutex<()>,
+    learner: Mutex<Option<Learner>>,
     clock: Mutex<Clock>,
     /// Samples that came from a checkpoint, and took none of the clock's time.
     inherited_samples: u64,
     rays: AtomicU64,
     discarded: AtomicU64,
+    /// The learnt techniques that have changed a sample.
+    at_work: AtomicU8,
 }
 
 #[derive(Default)]
@@ -89,11 +94,12 @@ impl Render {
             film: Film::new(width as usize, height as usize),
             schedule: Schedule::new(settings.shard),
             pool: Pool::of(settings.threads)?,
-            running: Mutex::default(),
+            learner: Mutex::new(Learner::new(&scene.0, &settings)),
             clock: Mutex::default(),
             inherited_samples: 0,
             rays: AtomicU64::new(0),
             discarded: AtomicU64::new(0),
+            at_work: AtomicU8::new(0),
             camera,
             settings,
         })
@@ -118,14 +124,27 @@ impl Render {
 
     /// Renders on this thread until a stop rule is met or `cancelled` is set.
     pub(crate) fn run_until(&self, cancelled: &AtomicBool, mut after_pass: impl FnMut(&Self)) {
-        let _running = lock(&self.running);
+        let mut learner = lock(&self.learner);
         lock(&self.clock).running_since = Some(Instant::now());
-        while let Some(pass) = Pass::next(self).filter(|_| !cancelled.load(Relaxed)) {
+        while let Some(pass) =
+            Pass::next(self, learner.as_ref()).filter(|_| !cancelled.load(Relaxed))
+        {
             pass.render(self, cancelled);
             after_pass(self);
+            let samples = pass.samples.len() as u32;
+            drop(pass);
+            if let Some(learner) =
+                learner.as_mut().filter(|_| !cancelled.load(Relaxed) && !self.progress().finished)
+            {
+                learner.after_pass(self, samples);
+            }
         }
         let spent = self.elapsed();
         *lock(&self.clock) = Clock { spent, running_since: None };
+    }
+
+    pub(crate) fn techniques_at_work(&self) -> Techniques {
+        Techniques(self.at_work.load(Relaxed))
     }
 
     fn elapsed(&self) -> Duration {

@@ -8,23 +8,33 @@ use fearless_simd::{Level, Simd, dispatch};
 use glam::UVec2;
 
 use super::Render;
-use crate::film::{Batch, TILE};
+use super::learner::Learner;
+use crate::film::{Batch, Pixel, TILE};
 use crate::integrator::Estimator;
+use crate::sampling::hash;
+use crate::scene::Technique;
 
 /// Everything about a pass is fixed before it starts, so that no sample decides its own weight.
-pub(super) struct Pass {
-    samples: Range<u32>,
+pub(super) struct Pass<'a> {
+    /// Its part of the schedule.
+    pub samples: Range<u32>,
+    learner: Option<&'a Learner>,
+    /// Each pixel's samples, where they are not all alike.
+    counts: Option<Vec<u32>>,
     /// No tile starts after this.
     deadline: Option<Instant>,
 }
 
-impl Pass {
+impl<'a> Pass<'a> {
     /// `None` once a stop rule is met.
-    pub fn next(render: &Render) -> Option<Self> {
+    pub fn next(render: &Render, learner: Option<&'a Learner>) -> Option<Self> {
         let (progress, settings) =
             (Some(render.progress()).filter(|progress| !progress.finished)?, &render.settings);
         let mut samples = render.schedule.next(progress.position);
         samples.end = samples.end.min(settings.spp.unwrap_or(u32::MAX));
+        samples.end = samples
+            .end
+            .min(samples.start.saturating_add(learner.map_or(u32::MAX, Learner::longest_pass)));
         // The first pass always ends, so that every pixel has a value.
         let time_left = settings
             .time
@@ -35,13 +45,17 @@ impl Pass {
                 samples.start.saturating_add((left.as_secs_f64() / pace).ceil().max(1.0) as u32),
             );
         }
+        let adapts = settings.techniques().has(Technique::Adaptive) && samples.len() > 1;
+        let survey = learner.and_then(|learner| learner.survey.as_ref()).filter(|_| adapts);
         Some(Self {
+            counts: survey.map(|survey| survey.allot(samples.len() as u32)),
+            learner,
             samples,
             deadline: time_left.and_then(|left| Instant::now().checked_add(left)),
         })
     }
 
-    pub fn render(&self, render: &Render, cancelled: &AtomicBool) {
+    pub fn render(&self, render: &'a Render, cancelled: &AtomicBool) {
         let next_tile = AtomicUsize::new(0);
         let take_tile = || {
             let in_time = self.deadline.is_none_or(|deadline| Instant::now() < deadline);
@@ -52,11 +66,14 @@ impl Pass {
         render.pool.broadcast(|_| {
             dispatch!(Level::new(), simd => {
                 let mut estimator = Estimator::new(simd, &render.scene.0, &render.settings);
+                estimator.knowledge = self.learner.and_then(|learner| learner.knowledge.as_ref());
                 while let Some(tile) = take_tile() {
+                    estimator.teaches = self.learner.is_some_and(|learner| learner.is_taught_by(tile));
                     self.render_tile(render, &mut estimator, tile, cancelled);
                     render.rays.fetch_add(std::mem::take(&mut estimator.tracer.rays), Relaxed);
                     render.discarded.fetch_add(std::mem::take(&mut estimator.discarded), Relaxed);
                 }
+                render.at_work.fetch_or(estimator.at_work.0, Relaxed);
             });
         });
     }
@@ -70,36 +87,51 @@ impl Pass {
         tile: usize,
         cancelled: &AtomicBool,
     ) {
-        // After an interruption some pixels are ahead of others.
-        let starts = render
-            .film
-            .tile(tile)
-            .pixels
-            .each_ref()
-            .map(|pixel| pixel.position.max(self.samples.start));
-        let (mut batches, corner) =
-            ([Batch::default(); TILE * TILE], UVec2::from_slice(&render.settings.region()));
+        let progress =
+            render.film.tile(tile).pixels.each_ref().map(|pixel| (pixel.position, pixel.samples));
+        let (settings, mut batches) = (&render.settings, [Pixel::default(); TILE * TILE]);
+        let (corner, splits) = (
+            UVec2::from_slice(&settings.region()),
+            settings.techniques().has(Technique::Splitting),
+        );
         for (slot, place) in render.film.places(tile) {
-            for index in starts[slot]..self.samples.end {
+            // After an interruption some pixels are ahead of others.
+            let (position, taken) = progress[slot];
+            let Some(due) = Some(position.max(self.samples.start)..self.samples.end)
+                .filter(|due| !due.is_empty())
+            else {
+                continue;
+            };
+            let (mut stream, mut indices, mut weight) =
+                (settings.seed, due.clone(), due.len() as f64);
+            if let Some(learner) = self.learner {
+                let pixel = place.y as usize * render.film.width + place.x as usize;
+                let rate = self
+                    .counts
+                    .as_ref()
+                    .map_or(1.0, |counts| f64::from(counts[pixel]) / self.samples.len() as f64);
+                // Pixels go at their own pace here, so a shard has a sequence to itself.
+                stream =
+                    hash(hash(stream, settings.shard.index.into()), settings.shard.count.into());
+                indices = taken..taken.saturating_add((rate * weight).round().max(1.0) as u32);
+                weight *= learner.weight();
+                let survey = learner.survey.as_ref().filter(|_| splits);
+                estimator.importance = survey
+                    .map(|survey| survey.importance(pixel, rate as f32, learner.rays_per_sample));
+                if rate != 1.0 {
+                    estimator.at_work.insert(Technique::Adaptive);
+                }
+            }
+            let mut batch = Batch::default();
+            for index in indices {
                 if cancelled.load(Relaxed) {
                     return;
                 }
-                let sample = estimator.pixel_sample(
-                    &render.view,
-                    render.settings.seed,
-                    corner + place,
-                    index,
-                );
-                batches[slot].add(sample.radiance, sample.alpha);
+                let sample = estimator.pixel_sample(&render.view, stream, corner + place, index);
+                batch.add(sample.radiance, sample.alpha);
             }
+            batches[slot] = batch.weighted(weight, self.samples.end);
         }
-        render.film.update(tile, |slot, _, pixel| {
-            pixel.merge(
-                &batches[slot].weighted(
-                    self.samples.end.saturating_sub(starts[slot]).into(),
-                    self.samples.end,
-                ),
-            );
-        });
+        render.film.update(tile, |slot, _, pixel| pixel.merge(&batches[slot]));
     }
 }

@@ -24,7 +24,7 @@ pub use description::Description;
 pub(crate) use description::{Conventions, Input, Notes};
 pub(crate) use question::{Case, Grid, Probe};
 pub use settings::{Integrator, Settings, Strategy};
-pub(crate) use settings::{Shard, Technique, parse_duration, parse_size};
+pub(crate) use settings::{Shard, Technique, Techniques, parse_duration, parse_size};
 pub(crate) use shape::Form;
 pub use shape::Shape;
 pub(crate) use tracer::{Hit, MOST_VEILS, Tracer};

@@ -126,6 +126,29 @@ pub(crate) enum Technique {
     Adaptive,
 }
 
+/// A set of them.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Techniques(pub u8);
+
+impl Techniques {
+    #[inline(always)]
+    pub fn has(self, technique: Technique) -> bool {
+        self.0 >> technique as u8 & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, technique: Technique) {
+        self.0 |= 1 << technique as u8;
+    }
+
+    /// Whether one of them needs to learn region by region.
+    pub fn need_knowledge(self) -> bool {
+        self.has(Technique::Visibility)
+            || self.has(Technique::Directions)
+            || self.has(Technique::Splitting)
+    }
+}
+
 impl Named for Integrator {
     const NAMES: &'static [(&'static str, Self)] =
         &[("path", Self::Path), ("whitted", Self::Whitted)];
@@ -174,9 +197,15 @@ impl Settings {
         self.spp.is_some() || self.time.is_some() || self.target_error.is_some()
     }
 
-    pub(crate) fn uses(&self, technique: Technique) -> bool {
-        let learns = self.guiding && self.integrator == Integrator::Path;
-        !self.disabled.contains(&technique) && (learns || technique == Technique::LightTree)
+    pub(crate) fn techniques(&self) -> Techniques {
+        let (learns, mut techniques) =
+            (self.guiding && self.integrator == Integrator::Path, Techniques::default());
+        let all = Technique::NAMES.iter().map(|(_, technique)| *technique);
+        all.filter(|technique| {
+            !self.disabled.contains(technique) && (learns || *technique == Technique::LightTree)
+        })
+        .for_each(|technique| techniques.insert(technique));
+        techniques
     }
 
     pub(crate) fn display(&self) -> Tone {

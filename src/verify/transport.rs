@@ -10,7 +10,7 @@ use crate::light::Emitter;
 use crate::math::Rgb;
 use crate::render::{Irradiance, ProbeBatch, Render};
 use crate::sampling::{Sampler, hash};
-use crate::scene::{Integrator, Probe, Settings, Strategy};
+use crate::scene::{Integrator, Probe, Settings, Strategy, Technique};
 
 /// So many independent batches give a probe's error to about 4%.
 const BATCHES: u64 = 256;
@@ -157,9 +157,21 @@ impl Question<'_> {
                     convergence.push([render.progress().spp, error.length() / expected.length()]);
                 })?;
                 let samples = render.film.summary().samples;
+                let expected_at_work = self
+                    .subject
+                    .case()
+                    .active
+                    .into_iter()
+                    .filter(|&technique| settings.techniques().has(technique));
+                let idle = { expected_at_work }.find(|&technique| {
+                    technique != Technique::LightTree && !render.techniques_at_work().has(technique)
+                });
                 Ok(Check {
                     convergence,
-                    complaint: lost(render.progress().discarded_samples),
+                    complaint:
+                        lost(render.progress().discarded_samples)
+                            .or(idle
+                                .map(|technique| format!("{} was never at work", technique.name()))),
                     ..Check::new("picture", &method, "", judge(mean(&render)), samples)
                 })
             }
