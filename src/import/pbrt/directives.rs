@@ -1,0 +1,194 @@
+//! Follows the statements: the graphics state, its blocks, and object instances.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use glam::DAffine3;
+
+use super::lights::Lamp;
+use super::names::{Definition, Table};
+use super::{Parameters, Reader, Statement, Version};
+use crate::error::{Result, unknown};
+use crate::limits;
+use crate::math::Transform;
+use crate::scene::Shape;
+
+/// What applies to the shapes and lights that follow, until its block ends.
+#[derive(Clone, Default)]
+pub(super) struct State<'a> {
+    pub transform: DAffine3,
+    /// Whether transforms apply only to the end of the exposure, which is not rendered.
+    pub moves_only_the_end: bool,
+    pub reversed: bool,
+    pub material: Definition<'a>,
+    pub lamp: Option<Lamp<'a>>,
+    /// The `Attribute` statements in force.
+    defaults: Vec<&'a Statement>,
+}
+
+pub(super) struct Block<'a> {
+    begin: &'a Statement,
+    outside: State<'a>,
+    hidden_names: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Objects<'a> {
+    /// The shapes of the object that is being defined.
+    pub open: Option<Vec<Shape>>,
+    defined: HashMap<&'a str, Rc<[Shape]>>,
+    instances: Vec<Instance<'a>>,
+}
+
+struct Instance<'a> {
+    statement: &'a Statement,
+    transform: Transform,
+    /// `None` if the object is defined only later.
+    object: Option<Rc<[Shape]>>,
+}
+
+const TARGETS: [&str; 5] = ["shape", "light", "material", "medium", "texture"];
+
+impl<'a> Reader<'a> {
+    pub(super) fn follow(&mut self, statements: &'a [Statement]) -> Result<()> {
+        statements.iter().try_for_each(|statement| {
+            self.obey(statement).map_err(|error| error.or_at(&statement.place))
+        })
+    }
+
+    fn obey(&mut self, statement: &'a Statement) -> Result<()> {
+        let (name, place) = (statement.name(), &statement.place);
+        match statement.keyword {
+            "Include" | "Import" => self.include(statement)?,
+            "AttributeBegin" | "TransformBegin" | "ObjectBegin" => self.begin(statement)?,
+            "AttributeEnd" | "TransformEnd" | "ObjectEnd" => self.end(statement)?,
+            "WorldBegin" => {
+                (self.state.transform, self.state.moves_only_the_end) = Default::default();
+                self.coordinate_systems.insert("world", DAffine3::IDENTITY);
+            }
+            "WorldEnd" => {}
+
+            "Camera" => self.place_camera(statement)?,
+            "Film" | "Sampler" | "PixelFilter" | "Integrator" => {
+                self.options.insert(statement.keyword, statement);
+            }
+
+            "Shape" => self.add_shape(statement)?,
+            "ReverseOrientation" => self.state.reversed ^= true,
+            "ObjectInstance" => self.add_instance(statement)?,
+            "LightSource" => self.add_light(&self.parameters(statement, "light"))?,
+            "AreaLightSource" => {
+                self.state.lamp = self.lamp(self.parameters(statement, "light"))?
+            }
+            "Material" => self.state.material = self.definition(statement)?,
+            "NamedMaterial" => self.state.material = self.named_material(name, place)?,
+            "MakeNamedMaterial" => self.define(Table::Materials, statement)?,
+            "Texture" => self.define(Table::of_texture(statement)?, statement)?,
+            "Attribute" if TARGETS.contains(&name) => {
+                self.state.defaults.push(statement);
+                limits::NESTING.check(self.state.defaults.len() as u64)?;
+            }
+            "Attribute" => return Err(place.error(unknown("target", name, TARGETS))),
+
+            // Its parameters get their own warnings.
+            "Option" => {}
+            "ColorSpace" if name == "srgb" => {}
+            "ColorSpace" => self.dismiss(&Parameters::of(statement), "is taken for sRGB"),
+            "Accelerator" => self.dismiss(&Parameters::of(statement), "is ignored"),
+            "MakeNamedMedium" | "MediumInterface" => {
+                Parameters::of(statement).mark_read();
+                let keyword = statement.keyword;
+                self.loader.warn(place, format!("{keyword} is ignored: media are not rendered"));
+            }
+            _ => self.change_transform(statement)?,
+        }
+        Ok(())
+    }
+
+    /// A statement's parameters, with the defaults that `Attribute` has set for `target`.
+    pub(super) fn parameters(&self, statement: &'a Statement, target: &str) -> Parameters<'a> {
+        let defaults = self.state.defaults.iter().rev().copied();
+        Parameters::of(statement).with_defaults(defaults.filter(|each| each.name() == target))
+    }
+
+    /// What an imported file does to the state stays within it.
+    fn include(&mut self, statement: &'a Statement) -> Result<()> {
+        let outside = (statement.keyword == "Import").then(|| self.state.clone());
+        self.follow(statement.included.map_or(&[], |index| self.script.file(index)))?;
+        if let Some(outside) = outside {
+            self.state = outside;
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, begin: &'a Statement) -> Result<()> {
+        if begin.keyword == "ObjectBegin" && self.objects.open.replace(Vec::new()).is_some() {
+            return Err(begin.place.error("an object cannot be defined inside another"));
+        }
+        let (outside, hidden_names) = (self.state.clone(), self.names.hidden());
+        self.blocks.push(Block { begin, outside, hidden_names });
+        limits::NESTING.check(self.blocks.len() as u64)
+    }
+
+    fn end(&mut self, end: &Statement) -> Result<()> {
+        let is_object = |statement: &Statement| statement.keyword.starts_with("Object");
+        let Some(Block { begin, outside, hidden_names }) =
+            self.blocks.pop_if(|block| is_object(block.begin) == is_object(end))
+        else {
+            return self.unpaired(end, "has no beginning");
+        };
+        if let Some(shapes) = self.objects.open.take_if(|_| is_object(begin)) {
+            self.objects.defined.insert(begin.name(), shapes.into());
+        }
+        // To pbrt-v4 a transform block is an attribute block.
+        if begin.keyword == "TransformBegin" && self.version == Version::V3 {
+            self.state.transform = outside.transform;
+            self.state.moves_only_the_end = outside.moves_only_the_end;
+        } else {
+            self.state = outside;
+            self.names.uncover(hidden_names);
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_blocks_ended(&self) -> Result<()> {
+        self.blocks.iter().try_for_each(|block| self.unpaired(block.begin, "has no end"))
+    }
+
+    /// pbrt-v3 forgives this, and pbrt-v4 does not.
+    fn unpaired(&self, statement: &Statement, fault: &str) -> Result<()> {
+        let cause = format!("this {} {fault}", statement.keyword);
+        if self.version == Version::V4 {
+            return Err(statement.place.error(cause));
+        }
+        self.loader.warn(&statement.place, cause);
+        Ok(())
+    }
+
+    fn add_instance(&mut self, statement: &'a Statement) -> Result<()> {
+        if self.objects.open.is_some() {
+            return Err(statement.place.error("an object cannot hold an instance of another"));
+        }
+        let object = self.objects.defined.get(statement.name()).cloned();
+        self.objects.instances.push(Instance { statement, transform: self.transform(), object });
+        Ok(())
+    }
+
+    /// Counts the shapes of all instances before it copies any.
+    pub(super) fn place_instances(&mut self) -> Result<()> {
+        let Objects { defined, instances, .. } = &self.objects;
+        let (mut count, mut placements) = (self.description.shapes.len(), Vec::new());
+        for Instance { statement, transform, object } in instances {
+            let (name, place) = (statement.name(), &statement.place);
+            let object = object.as_ref().or(defined.get(name));
+            let object = object
+                .ok_or_else(|| place.error(unknown("object", name, defined.keys().copied())))?;
+            count += object.len();
+            limits::INSTANCES.check(count as u64).map_err(|error| error.or_at(place))?;
+            placements.push((object, transform));
+        }
+        placements.into_iter().try_for_each(|(object, transform)| {
+            Shape::place(object, transform, &mut self.description.shapes)
+        })
+    }
+}

@@ -1,0 +1,201 @@
+//! `LightSource` and `AreaLightSource`.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::Mat3A;
+
+use super::shapes::Solid;
+use super::{Parameters, Reader, Version};
+use crate::error::Result;
+use crate::light::{Cone, Directional, Emission, Falloff, Layout, Light, Point, Sky, Source};
+use crate::math::{Rgb, Vector, square};
+use crate::picture::Raster;
+use crate::texture::{ImageTexture, Texture, Wrap};
+
+/// What an `AreaLightSource` gives to the shapes that follow it.
+#[derive(Clone)]
+pub(super) struct Lamp<'a> {
+    emission: Emission,
+    /// If the lamp has a power: the radiance's factor on a shape of unit area.
+    per_area: Option<f32>,
+    parameters: Parameters<'a>,
+}
+
+impl Lamp<'_> {
+    pub fn is_textured(&self) -> bool {
+        self.emission.radiance.constant().is_none()
+    }
+}
+
+/// From the axes of Lucerna's panoramas to pbrt-v3's, which have +z on top and start at +x.
+const Z_UP: Mat3A = Mat3A::from_cols(Vector::NEG_Y, Vector::Z, Vector::X);
+
+impl<'a> Reader<'a> {
+    pub(super) fn add_light(&mut self, light: &Parameters<'_>) -> Result<()> {
+        let source = match light.kind() {
+            "point" => Source::Point(self.point(light)?),
+            "spot" => {
+                let outer = light.number("coneangle", 30.0)?;
+                Source::Point(self.spot(
+                    light,
+                    outer - light.number("conedeltaangle", 5.0)?,
+                    outer,
+                )?)
+            }
+            "distant" => Source::Directional(Directional {
+                direction: self.aim(light)?,
+                irradiance: self.strength(light, "L", "illuminance", 1.0)?,
+            }),
+            "infinite" | "exinfinite" => Source::Sky(self.sky(light)?),
+            "goniometric" => {
+                self.dismiss(light, "becomes a point light, without its image");
+                Source::Point(self.point(light)?)
+            }
+            "projection" => {
+                self.dismiss(light, "becomes a spot light, without its image");
+                let angle = 0.5 * light.number("fov", self.by_version(45.0, 90.0))?;
+                Source::Point(self.spot(light, angle, angle)?)
+            }
+            _ => {
+                self.dismiss(light, "is unknown, and is left out");
+                return Ok(());
+            }
+        };
+        self.description.lights.push(Light(source));
+        Ok(())
+    }
+
+    /// The spectrum `name` times the light's scale. In pbrt-v4 the parameter `total` may ask for
+    /// an amount of light, of which a radiance or intensity of one gives `unit_total`.
+    fn strength(
+        &self,
+        light: &Parameters<'_>,
+        name: &str,
+        total: &str,
+        unit_total: f32,
+    ) -> Result<Rgb> {
+        let color = self.light_color(light.get(name))? * self.light_color(light.get("scale"))?;
+        let color =
+            color * self.asked(light, total)?.map_or(1.0, |asked| asked / unit_total.max(1e-20));
+        color
+            .is_finite()
+            .then_some(color)
+            .ok_or_else(|| light.place.error("this light is infinitely bright"))
+    }
+
+    fn asked(&self, light: &Parameters<'_>, total: &str) -> Result<Option<f32>> {
+        if self.version == Version::V3 {
+            return Ok(None);
+        }
+        Ok(Some(light.number(total, 0.0)?).filter(|&asked| asked > 0.0))
+    }
+
+    fn aim(&self, light: &Parameters<'_>) -> Result<Vector> {
+        let aim = light.vector("to", Vector::Z)? - light.vector("from", Vector::ZERO)?;
+        let aim = self.transform().transform_vector3a(aim).try_normalize();
+        aim.ok_or_else(|| light.place.error("a light's \"from\" and \"to\" must differ"))
+    }
+
+    fn point(&self, light: &Parameters<'_>) -> Result<Point> {
+        let (transform, from) = (self.transform(), light.vector("from", Vector::ZERO)?);
+        Ok(Point {
+            // pbrt-v3 adds `from` after the transform.
+            position: self
+                .by_version(transform.translation + from, transform.transform_point3a(from)),
+            intensity: self.strength(light, "I", "power", 4.0 * PI)?,
+            cone: None,
+        })
+    }
+
+    /// The angles are in degrees from the axis.
+    fn spot(&self, light: &Parameters<'_>, inner: f32, outer: f32) -> Result<Point> {
+        let [inner, outer] =
+            [inner.min(outer), outer].map(|angle| angle.clamp(0.0, 180.0).to_radians());
+        // A smoothstep lets through half of the light between the two cones.
+        let solid_angle = TAU * (1.0 - inner.cos().midpoint(outer.cos()));
+        let falloff = self.by_version(Falloff::Quartic, Falloff::Smooth);
+        Ok(Point {
+            position: self.transform().transform_point3a(light.vector("from", Vector::ZERO)?),
+            intensity: self.strength(light, "I", "power", solid_angle)?,
+            cone: Some(Cone::new(self.aim(light)?, inner, outer, falloff)),
+        })
+    }
+
+    fn sky(&self, light: &Parameters<'_>) -> Result<Sky> {
+        let file = light.word(self.by_version("mapname", "filename"), "")?;
+        if file.is_empty() {
+            return Ok(Sky::uniform(self.strength(light, "L", "illuminance", PI)?));
+        }
+        let raster = self.loader.sky(&self.find(file, &light.place)?, &light.place)?;
+        let axes = self.transform().matrix3;
+        if self.version == Version::V4 && raster.width == raster.height {
+            let is_measured = self.asked(light, "illuminance")?.is_some();
+            let unit_total = if is_measured { illuminance(&raster) } else { 1.0 };
+            let radiance = self.strength(light, "L", "illuminance", unit_total)?;
+            return Ok(Sky {
+                radiance,
+                image: Some((raster, Layout::EqualArea)),
+                orientation: axes,
+            });
+        }
+        if self.version == Version::V4 {
+            self.warn(light, "has an image that is not square; it is taken for latitude-longitude");
+        }
+        Ok(Sky {
+            radiance: self.strength(light, "L", "", 1.0)?,
+            image: Some((raster, Layout::LatitudeLongitude)),
+            orientation: axes * Z_UP,
+        })
+    }
+
+    pub(super) fn lamp(&self, light: Parameters<'a>) -> Result<Option<Lamp<'a>>> {
+        if !matches!(light.kind(), "diffuse" | "area") {
+            self.dismiss(&light, "is unknown, and is left out");
+            return Ok(None);
+        }
+        let image: Texture = match light.word("filename", "")? {
+            "" => Texture::WHITE,
+            file => {
+                let raster = self.loader.sky(&self.find(file, &light.place)?, &light.place)?;
+                ImageTexture { wrap: [Wrap::Clamp; 2], ..ImageTexture::new(raster, true) }.into()
+            }
+        };
+        let two_sided = light.flag("twosided", false)?;
+        let unit_power = PI * image.typical().luminance() * if two_sided { 2.0 } else { 1.0 };
+        let per_area = self.asked(&light, "power")?.map(|power| power / unit_power);
+        let emission = Emission::front(image.times(self.strength(&light, "L", "", 1.0)?));
+        Ok(emission.map(|emission| Lamp {
+            emission: Emission { two_sided, ..emission },
+            per_area,
+            parameters: light,
+        }))
+    }
+
+    /// What the current lamp gives off from `solid`.
+    pub(super) fn emission(&self, solid: &Solid) -> Option<Emission> {
+        let Lamp { emission, per_area, parameters } = self.state.lamp.as_ref()?;
+        let Some(per_area) = per_area else { return Some(emission.clone()) };
+        // To pbrt each face of a mesh is a light, and each has the whole power.
+        if solid.faces.is_some_and(|faces| faces > 1) {
+            self.warn(parameters, "has its \"power\" once for each face of a mesh, spread evenly");
+        }
+        let factor = Some(per_area / solid.face_area(&self.transform()))
+            .filter(|factor| factor.is_finite())?;
+        Some(Emission { radiance: emission.radiance.clone().times(factor), ..*emission })
+    }
+}
+
+/// What an equal-area image gives to a surface that faces +z, as pbrt-v4 reckons it: with 2π
+/// steradians to the whole image.
+fn illuminance(raster: &Raster) -> f32 {
+    let side = raster.width;
+    let from_middle = |texel: usize| ((2 * texel + 1) as f32 / side as f32 - 1.0).abs();
+    let share = |index: usize| {
+        let (x, y) = (index % side, index / side);
+        let cosine = (1.0 - square(from_middle(x) + from_middle(y))).max(0.0);
+        f64::from(cosine * Rgb(Vector::from_vec4(raster.texel(x, y, true))).luminance())
+    };
+    let sum: f64 =
+        (0..side * side).map(share).filter(|share| share.is_normal() && *share > 0.0).sum();
+    TAU * (sum / (side * side) as f64) as f32
+}
