@@ -1,0 +1,56 @@
+//! `KHR_lights_punctual`. A candela counts as a watt per steradian, and a lux as a watt per unit area.
+
+use std::f32::consts::FRAC_PI_4;
+
+use gltf::json::extensions::scene::khr_lights_punctual::{self as punctual, Type};
+
+use super::Reader;
+use super::document::{item, valid, within};
+use super::nodes::Hierarchy;
+use crate::error::{Error, Result};
+use crate::light::{Cone, Falloff, Light, Point, Source};
+use crate::math::{Rgb, Transform, Vector};
+
+impl Reader<'_> {
+    pub(super) fn lights(&self, hierarchy: &Hierarchy<'_>) -> Result<Vec<Light>> {
+        let defined = self.document.extensions.khr_lights_punctual.as_ref();
+        let defined = defined.map_or(&[][..], |extension| &extension.lights);
+        let placed = hierarchy.shown().filter_map(|(node, transform)| {
+            Some((node.extensions.as_ref()?.khr_lights_punctual.as_ref()?.light.value(), transform))
+        });
+        placed
+            .map(|(index, transform)| {
+                self.light(item(defined, index, "light")?, transform)
+                    .map_err(within("light", index))
+            })
+            .collect()
+    }
+
+    /// A light shines along its node's −z, and no scale changes its strength.
+    fn light(&self, source: &punctual::Light, transform: &Transform) -> Result<Light> {
+        if source.range.is_some() {
+            self.warn("a light's `range` is ignored; light falls with the square of the distance");
+        }
+        let intensity = Rgb::from(source.color) * source.intensity;
+        if !intensity.is_finite() || intensity.0.min_element() < 0.0 {
+            return Err(Error::new("its `color` and `intensity` must be finite and not negative"));
+        }
+        let axis = || {
+            let axis = transform.transform_vector3a(Vector::NEG_Z).try_normalize();
+            axis.ok_or_else(|| Error::new("a scale of zero leaves it no direction"))
+        };
+        let cone = match valid(source.type_, "type")? {
+            Type::Directional => return Ok(Light::directional(axis()?.into(), intensity)),
+            Type::Point => None,
+            Type::Spot => {
+                let angles = |spot: &punctual::Spot| (spot.inner_cone_angle, spot.outer_cone_angle);
+                let (inner, outer) = source.spot.as_ref().map_or((0.0, FRAC_PI_4), angles);
+                if !(inner + outer).is_finite() {
+                    return Err(Error::new("the angles of its cone are not finite"));
+                }
+                Some(Cone::new(axis()?, inner, outer, Falloff::Squared))
+            }
+        };
+        Ok(Light(Source::Point(Point { position: transform.translation, intensity, cone })))
+    }
+}
