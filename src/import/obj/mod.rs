@@ -4,7 +4,7 @@ mod clean;
 mod mtl;
 mod surface;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -48,8 +48,8 @@ pub(super) fn shapes(
                 .map(|(_, entry)| entry)
         });
         if entry.is_none() && with_materials && !name.is_empty() {
-            let unknown =
-                crate::error::unknown("material", name, library.keys().map(String::as_str));
+            let known: BTreeSet<&str> = library.keys().map(String::as_str).collect();
+            let unknown = crate::error::unknown("material", name, known);
             loader.warn(place, format!("{unknown} (it is shown grey)"));
         }
         let (material, emission) = surface::describe(
