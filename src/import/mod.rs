@@ -1,10 +1,12 @@
 //! Reads scene files. Each format has one reader, and every reader gives a [`Description`].
 
+mod gltf;
 mod loader;
 mod mitsuba;
 mod native;
 mod obj;
 mod paths;
+mod pbrt;
 mod ply;
 mod spectrum;
 mod text;
@@ -23,6 +25,8 @@ enum Format {
     Obj,
     Ply,
     Mitsuba,
+    Pbrt,
+    Gltf,
 }
 
 impl Format {
@@ -31,6 +35,14 @@ impl Format {
             "toml" => Ok(Self::Native),
             "obj" => Ok(Self::Obj),
             "ply" => Ok(Self::Ply),
+            "pbrt" => Ok(Self::Pbrt),
+            "gz" if path.file_stem().is_some_and(|stem| {
+                Path::new(stem).extension().is_some_and(|inner| inner == "pbrt" || inner == "ply")
+            }) =>
+            {
+                Self::of(&path.with_extension(""))
+            }
+            "gltf" | "glb" => Ok(Self::Gltf),
             "xml" => Ok(Self::Mitsuba),
             _ if !path.exists() => Err(Error::in_file(path, "there is no such file")),
             _ => Err(Error::in_file(
@@ -67,17 +79,22 @@ impl Description {
 
 impl Loader {
     pub fn scene(&self, path: &Path) -> Result<Description> {
-        let mut description = match Format::of(path)? {
+        let format = Format::of(path)?;
+        let mut description = match format {
             Format::Native => {
                 return self.scene_from_toml(path, &self.text(path, &Place::default())?);
             }
+            Format::Pbrt => pbrt::read(self, path)?,
+            Format::Gltf => gltf::read(self, path, &Place::default())?,
             Format::Mitsuba => mitsuba::read(self, path)?,
             Format::Obj | Format::Ply => Description {
                 shapes: self.model(path, &Place::default(), true)?,
                 ..Description::new()
             },
         };
-        let glows = description.shapes.iter().any(|shape| shape.emission.is_some());
+        // A glTF model glows as an ornament, and expects its viewer to light it.
+        let glows = format != Format::Gltf
+            && description.shapes.iter().any(|shape| shape.emission.is_some());
         if description.lights.is_empty() && !glows && self.options.default_sky {
             self.warn(
                 &Place::file(path),
@@ -98,6 +115,19 @@ impl Loader {
     fn model(&self, path: &Path, from: &Place, with_materials: bool) -> Result<Vec<Shape>> {
         match Format::of(path) {
             Ok(Format::Obj) => obj::shapes(self, path, from, with_materials),
+            Ok(Format::Gltf) => {
+                let model = gltf::read(self, path, from)?;
+                if !model.lights.is_empty() {
+                    self.warn(
+                        from,
+                        format!(
+                            "the lights of {} are ignored: a mesh brings only its surfaces",
+                            path.display()
+                        ),
+                    );
+                }
+                Ok(model.shapes)
+            }
             Ok(Format::Ply) => Ok(vec![ply::shape(self, path, from)?]),
             _ => Err(from.error(format!(
                 "{} is no mesh; a mesh is an .obj, .ply, .gltf or .glb file",

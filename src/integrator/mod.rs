@@ -16,7 +16,7 @@ use glam::{UVec2, Vec2};
 
 use crate::geometry::{Chart, SurfacePoint};
 use crate::learning::Knowledge;
-use crate::material::{Arrival, Bsdf, Encounter, Scattering, ShadingNormals};
+use crate::material::{Arrival, Back, Bsdf, Encounter, Scattering, ShadingNormals};
 use crate::math::{ROUNDING, Ray, Rgb, Vector};
 use crate::sampling::{FilterSampler, Randoms, Sequence, Site};
 use crate::scene::{Camera, Hit, Integrator, Lens, Settings, Techniques, Tracer, World};
@@ -191,6 +191,10 @@ impl<'a, S: Simd> Estimator<'a, S> {
     /// What the material at `hit` does with the path's ray.
     #[inline(always)]
     fn meet(&self, path: &Path, hit: &Hit<'a>, randoms: &Randoms) -> Encounter<'a> {
+        let is_culled = path.bounces == 0 && matches!(hit.surface.material.back, Back::Culled);
+        if is_culled && path.ray.direction.dot(hit.point.normal) > 0.0 {
+            return Encounter::Passes(Rgb::WHITE);
+        }
         let chart = if hit.surface.needs_chart { &hit.chart() } else { &Chart::BLANK };
         let normals = self.tracer.world.conventions.shading_normals;
         hit.surface.material.meet(

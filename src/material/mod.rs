@@ -73,6 +73,8 @@ pub(crate) enum Kind {
 pub(crate) enum Back {
     Same,
     Black,
+    /// The camera sees through it, as under back-face culling. To light it is the same as the front.
+    Culled,
     Other(Arc<Material>),
 }
 

@@ -277,3 +277,13 @@ fn a_volume_leaves_its_attenuation_colour_after_its_attenuation_distance() {
         .with("scenes", Value::Null);
     assert_near(&model.quarters()[0], &[1.0, 0.25, 0.64], 1e-3);
 }
+
+#[test]
+fn the_camera_sees_through_the_back_of_a_single_sided_surface() {
+    let turned =
+        Model::square().with("materials", json!([{}])).with("nodes/0/scale", json!([1, 1, -1]));
+    let under_a_sky =
+        |model: &Model| model.saved().render("model.glb --size 8x8 --spp 16").at(4, 4)[0];
+    assert_eq!(under_a_sky(&turned), 1.0);
+    assert!(under_a_sky(&turned.with("materials/0/doubleSided", json!(true))) < 0.9);
+}

@@ -5,7 +5,9 @@
 mod commands;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod display;
+mod gltf;
 mod mitsuba;
+mod pbrt;
 mod proof;
 mod support;
 mod transport;

@@ -9,7 +9,7 @@ use super::document::{Object, item, within};
 use super::textures::Textures;
 use crate::error::{Error, Result, unknown};
 use crate::light::Emission;
-use crate::material::{Kind, Material, Pbr, Roughness};
+use crate::material::{Back, Kind, Material, Pbr, Roughness};
 use crate::math::{Rgb, Vector, square};
 use crate::texture::{Channel, ImageTexture, Pattern, Texture};
 
@@ -103,12 +103,10 @@ impl Recipe<'_> {
             self.reader.warn("`occlusionTexture` is ignored; the paths find occlusion themselves");
         }
         let two_sided = source.get("doubleSided")?.unwrap_or(false);
-        if !two_sided {
-            self.reader.warn("back faces are not culled, whatever `doubleSided` says");
-        }
+        let back = if two_sided { Back::Same } else { Back::Culled };
         let opacity = Some(opacity).filter(|opacity| !opacity.is(1.0));
         Ok(Look {
-            material: Arc::new(Material { opacity, ..material }),
+            material: Arc::new(Material { opacity, back, ..material }),
             emission: Emission::front(radiance).map(|front| Emission { two_sided, ..front }),
             uv_set: self.textures.uv_set.get(),
             has_normal_map: self.textures.has_normal_map.get(),

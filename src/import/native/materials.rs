@@ -144,6 +144,7 @@ impl<'a> Reader<'a> {
         ) {
             (Some(back), _) => Back::Other(back),
             (None, true) => Back::Black,
+            (None, false) if table.or("culled", false, Value::flag)? => Back::Culled,
             (None, false) => material.back,
         };
         Ok(Material {
