@@ -110,7 +110,8 @@ pub(crate) fn flat_point(&[a, b, c]: &[Vector; 3], mut weights: Vec2) -> Surface
     let (first, second) = (b - a, c - a);
     let length = first.abs().max(second.abs()).max_element();
     // Scaled to a length of one, so that the square of an area stays within range.
-    let across = (first * length.recip()).cross(second * length.recip());
+    let per_length = length.recip();
+    let across = (first * per_length).cross(second * per_length);
     let slenderness = across.length().recip();
 
     // The position is off by a few roundings of the largest coordinate. The next ray's test
@@ -119,7 +120,7 @@ pub(crate) fn flat_point(&[a, b, c]: &[Vector; 3], mut weights: Vec2) -> Surface
     let clearance = ROUNDING * (6.0 * magnitude + 4.0 * length * slenderness.min(512.0));
 
     // A point within rounding of an edge could lie behind the neighbouring wall: pull it inside.
-    let margin = (2.0 * clearance * slenderness * length.recip()).min(0.25);
+    let margin = (2.0 * clearance * slenderness * per_length).min(0.25);
     if weights.min_element().min(1.0 - weights.x - weights.y) < margin {
         weights = weights * (1.0 - 3.0 * margin) + margin;
     }

@@ -24,14 +24,14 @@ impl<'a, S: Simd> Estimator<'a, S> {
             vertex.randoms.light_choice(),
         );
         let light = match choice {
-            Some(choice) => self.light_of(choice, vertex),
+            Some(choice) => self.light_of(choice, vertex, &receiver),
             None => Rgb::BLACK,
         };
-        if let Some(region) = vertex.region.filter(|_| self.teaches) {
-            region.direct.record(vertex.as_if_white(light), knob!("DCOST", 1.0));
-            choice.inspect(|choice| {
-                region.visibility.record(choice.branch, vertex.as_if_white(light))
-            });
+        if let Some((_, notes)) = self.notes(vertex.region) {
+            let value = vertex.as_if_white(light);
+            notes.direct.note(value, knob!("DCOST", 1.0));
+            choice
+                .inspect(|choice| notes.branches.note(choice.branch, value, receiver.preferences));
         }
         light
     }
@@ -40,7 +40,7 @@ impl<'a, S: Simd> Estimator<'a, S> {
     #[inline(always)]
     pub(super) fn receiver(&mut self, vertex: &Vertex<'_, 'a>) -> Receiver<'a> {
         let region = vertex.region.filter(|_| self.techniques.has(Technique::Visibility));
-        let preferences = region.and_then(|region| region.visibility.preferences.as_ref());
+        let preferences = region.and_then(|region| region.preferences.as_ref());
         if preferences.is_some() {
             self.at_work.insert(Technique::Visibility);
         }
@@ -48,9 +48,9 @@ impl<'a, S: Simd> Estimator<'a, S> {
     }
 
     #[inline(always)]
-    fn light_of(&mut self, choice: Choice, vertex: &Vertex<'_, 'a>) -> Rgb {
+    fn light_of(&mut self, choice: Choice, vertex: &Vertex<'_, 'a>, receiver: &Receiver<'_>) -> Rgb {
         let Some(light) = self.tracer.world.lights.emitters[choice.emitter as usize]
-            .sample(vertex.scattering.point.position, vertex.randoms.light_point())
+            .sample(self.tracer.simd, receiver, vertex.randoms.light_point())
         else {
             return Rgb::BLACK;
         };
@@ -94,7 +94,7 @@ impl<'a, S: Simd> Estimator<'a, S> {
         match (&path.departure, hit.emitter()) {
             (Some(departure), Some(emitter)) if !emitted.is_black() => {
                 let pdf = self.tracer.world.lights.emitters[emitter as usize]
-                    .pdf(departure.receiver.position, &hit.point);
+                    .pdf(self.tracer.simd, &departure.receiver, &hit.point);
                 emitted * self.scattered_share(departure, emitter, pdf)
             }
             _ => emitted,

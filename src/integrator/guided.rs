@@ -4,7 +4,7 @@ use fearless_simd::Simd;
 
 use super::Estimator;
 use super::state::Vertex;
-use crate::learning::{Face, GLOSSY, Region};
+use crate::learning::{Face, GLOSSY, Notes, Region};
 use crate::material::{BsdfSample, Scattering};
 use crate::math::{Rgb, lerp};
 use crate::sampling::{SolidAnglePdf, decide};
@@ -19,14 +19,21 @@ pub(super) struct Scattered {
 
 impl<'a, S: Simd> Estimator<'a, S> {
     #[inline(always)]
-    pub(super) fn region(&self, scattering: &Scattering<'a>) -> Option<&'a Region> {
+    pub(super) fn region(&mut self, scattering: &Scattering<'a>) -> Option<&'a Region> {
         let (point, is_glossy) = (&scattering.point, scattering.bsdf.spread() < GLOSSY);
-        Some(self.knowledge?.region(
-            point.position,
-            Face::of(point.normal),
-            is_glossy,
-            self.teaches,
-        ))
+        let (region, octant) =
+            self.knowledge?.region(point.position, Face::of(point.normal), is_glossy);
+        if let Some((_, notes)) = self.notes(Some(region)) {
+            notes.visits[octant] += 1.0;
+        }
+        Some(region)
+    }
+
+    /// The region's page in the notebook, if the samples under way teach.
+    #[inline(always)]
+    pub(super) fn notes(&mut self, region: Option<&'a Region>) -> Option<(&'a Region, &mut Notes)> {
+        let (notebook, region) = (self.notebook.as_mut().filter(|_| self.teaches)?, region?);
+        Some((region, &mut notebook[region.index]))
     }
 
     #[inline(always)]
@@ -68,26 +75,23 @@ impl<'a, S: Simd> Estimator<'a, S> {
     /// Tells the region what a scattered ray brought, and how many rays that took.
     #[inline(always)]
     pub(super) fn learn_from_scattering(
-        &self,
+        &mut self,
         vertex: &Vertex<'_, 'a>,
         scattered: Option<&Scattered>,
         light: Rgb,
         rays: u64,
     ) {
-        let Some(region) = vertex.region.filter(|_| self.teaches) else { return };
+        let is_guided = self.guide(vertex).is_some();
+        let Some((region, notes)) = self.notes(vertex.region) else { return };
         let value = vertex.as_if_white(light);
-        region.scattered.record(value, rays as f32 + knob!("SCOST", 0.5));
+        notes.scattered.note(value, rays as f32 + knob!("SCOST", 0.5));
         if let Some(Scattered { sample: BsdfSample { incoming, pdf: Some(own), .. }, mixture }) =
             scattered
             && value > 0.0
-            && self.guide(vertex).is_some()
+            && is_guided
         {
-            region.directions.record(
-                Face::of(vertex.scattering.point.normal).bin(*incoming),
-                value,
-                *mixture,
-                *own,
-            );
+            let bin = Face::of(vertex.scattering.point.normal).bin(*incoming);
+            notes.directions.note(&region.directions, bin, value, [*mixture, *own]);
         }
     }
 }

@@ -10,12 +10,13 @@ mod state;
 mod whitted;
 
 use std::f32::consts::PI;
+use std::sync::MutexGuard;
 
 use fearless_simd::Simd;
 use glam::{UVec2, Vec2};
 
 use crate::geometry::{Chart, SurfacePoint};
-use crate::learning::Knowledge;
+use crate::learning::{Knowledge, Notes};
 use crate::material::{Arrival, Back, Bsdf, Encounter, Scattering, ShadingNormals};
 use crate::math::{ROUNDING, Ray, Rgb, Vector};
 use crate::sampling::{FilterSampler, Randoms, Sequence, Site};
@@ -52,6 +53,13 @@ impl View {
     }
 }
 
+/// The two estimates of reflected light.
+#[derive(Clone, Copy)]
+enum Term {
+    Direct,
+    Scattered,
+}
+
 /// One sample of a pixel.
 #[derive(Clone, Copy)]
 pub(crate) struct PixelSample {
@@ -66,9 +74,12 @@ pub(crate) struct Estimator<'a, S> {
     pub discarded: u64,
     /// What has been learnt, and whether the samples under way add to it.
     pub knowledge: Option<&'a Knowledge>,
+    pub notebook: Option<MutexGuard<'a, Vec<Notes>>>,
     pub teaches: bool,
     /// How many samples a unit of noise per root of cost deserves, in the pixel under way.
     pub importance: Option<f32>,
+    /// The samples of each term that its first vertices have taken, if paths may split.
+    pub taken: Option<[u32; 2]>,
     /// The learnt techniques that have changed a sample.
     pub at_work: Techniques,
     settings: &'a Settings,
@@ -88,8 +99,10 @@ impl<'a, S: Simd> Estimator<'a, S> {
             max_bounces: settings.max_bounces.unwrap_or(u32::MAX),
             techniques: settings.techniques(),
             knowledge: None,
+            notebook: None,
             teaches: false,
             importance: None,
+            taken: None,
             at_work: Techniques::default(),
             sequence: Sequence::new(settings.sampler, 0),
             alpha: 1.0,
@@ -177,15 +190,22 @@ impl<'a, S: Simd> Estimator<'a, S> {
         self.sequence.draw(self.tracer.simd, site)
     }
 
-    /// The same vertex with the random numbers of a further sample.
+    /// The same vertex with the random numbers of one of its samples.
+    ///
+    /// At the first vertex, where strata count most, each term of a pixel has a sequence of its own
+    /// and takes its next point. Splitting and roulette then leave no holes in it.
     #[inline(always)]
-    fn branch<'v>(&self, vertex: &Vertex<'v, 'a>, number: u32) -> Vertex<'v, 'a> {
-        let site = vertex.site.branch(number);
-        Vertex {
-            site,
-            randoms: if number == 0 { vertex.randoms } else { self.draw(site) },
-            ..*vertex
-        }
+    fn branch<'v>(&mut self, vertex: &Vertex<'v, 'a>, term: Term, number: u32) -> Vertex<'v, 'a> {
+        let site = match &mut self.taken {
+            Some(taken) if vertex.path.bounces == 0 => {
+                self.sequence = Sequence::new(self.settings.sampler, taken[term as usize]);
+                taken[term as usize] = taken[term as usize].wrapping_add(1);
+                vertex.site.branch(1 + term as u32)
+            }
+            _ if number == 0 => return *vertex,
+            _ => vertex.site.branch(number),
+        };
+        Vertex { site, randoms: self.draw(site), ..*vertex }
     }
 
     /// What the material at `hit` does with the path's ray.

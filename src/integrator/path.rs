@@ -2,10 +2,10 @@
 
 use fearless_simd::Simd;
 
-use super::Estimator;
 use super::guided::Scattered;
 use super::roulette::branches;
 use super::state::{Path, Vertex, unabsorbed};
+use super::{Estimator, Term};
 use crate::material::Encounter;
 use crate::math::Rgb;
 use crate::scene::MOST_VEILS;
@@ -25,10 +25,13 @@ impl<'a, S: Simd> Estimator<'a, S> {
                             *tint * self.radiance(&path.passing(&hit, *tint, self.tracer.world))
                         }
                         Encounter::Scatters(_) if path.bounces >= self.max_bounces => Rgb::BLACK,
-                        Encounter::Scatters(scattering) => self.reflected_light(&Vertex {
-                            region: self.region(scattering),
-                            ..Vertex::new(path, scattering, randoms)
-                        }),
+                        Encounter::Scatters(scattering) => {
+                            let region = self.region(scattering);
+                            self.reflected_light(&Vertex {
+                                region,
+                                ..Vertex::new(path, scattering, randoms)
+                            })
+                        }
                     };
                 }
                 leaving * unabsorbed(path.absorption, hit.distance)
@@ -41,11 +44,12 @@ impl<'a, S: Simd> Estimator<'a, S> {
     pub(super) fn reflected_light(&mut self, vertex: &Vertex<'_, 'a>) -> Rgb {
         let (effort, mut sum) = (self.effort(vertex), Rgb::BLACK);
         for branch in branches(vertex, effort.direct) {
-            sum += self.direct_light(&self.branch(vertex, branch)) / effort.direct;
+            let vertex = self.branch(vertex, Term::Direct, branch);
+            sum += self.direct_light(&vertex) / effort.direct;
         }
         for branch in branches(vertex, effort.scattered) {
-            sum += self.scattered_light(&self.branch(vertex, branch), effort.scattered)
-                / effort.scattered;
+            let vertex = self.branch(vertex, Term::Scattered, branch);
+            sum += self.scattered_light(&vertex, effort.scattered) / effort.scattered;
         }
         sum
     }

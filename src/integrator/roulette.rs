@@ -41,17 +41,21 @@ impl<'a, S: Simd> Estimator<'a, S> {
         let most = if bsdf.spread() == 0.0 || most < 1.0 {
             most
         } else {
-            (MOST_BRANCHES / path.branching).clamp(1.0, knob!("MOST", 8.0))
+            (knob!("BR", 4.0) / path.branching).clamp(1.0, knob!("MOST", 8.0))
         };
         let importance = importance * throughput;
-        let direct = region
-            .direct
-            .samples(importance * knob!("DIMP", 1.0))
-            .map_or(plain.direct, |samples| samples.max(least).min(most));
-        let scattered = region
-            .scattered
-            .samples(importance)
-            .map_or(plain.scattered, |samples| samples.max(least).min(most));
+        let [for_direct, for_scattered] = if path.bounces == 0 {
+            [knob!("D0", 0.6), knob!("S0", 1.0)]
+        } else {
+            [knob!("D1", 1.0), knob!("S1", 1.0)]
+        };
+        let least = if path.bounces == 0 { least.max(knob!("L0", 0.0)) } else { least };
+        let direct = region.direct.map_or(plain.direct, |worth| {
+            worth.samples(importance * for_direct).max(least).min(most.max(knob!("DMOST", 4.0)))
+        });
+        let scattered = region.scattered.map_or(plain.scattered, |worth| {
+            worth.samples(importance * for_scattered).max(least).min(most)
+        });
         if direct.max(scattered) > 1.0 {
             self.at_work.insert(Technique::Splitting);
         }

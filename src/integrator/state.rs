@@ -92,7 +92,7 @@ impl<'v, 'a> Vertex<'v, 'a> {
     /// materials of a region can learn together.
     #[inline(always)]
     pub fn as_if_white(&self, light: Rgb) -> f32 {
-        light.mean() / (self.scattering.bsdf.albedo().peak() + 1e-3)
+        light.peak() / (self.scattering.bsdf.albedo().peak() + 1e-3)
     }
 
     #[inline(always)]

@@ -1,13 +1,13 @@
 //! Path guiding: where a region's light comes from, as a histogram of directions.
 //!
-//! A bin is drawn in proportion to the root of its second moment, which is the density of least
-//! variance for light that is itself only estimated (Rath et al. 2020). The bins cover the hemisphere
+//! A bin is drawn in proportion to the reflected light that came from it (Müller et al. 2017).
+//! The bins cover the hemisphere
 //! about one axis of the world, flattened as half an octahedron so that no angle is ever computed.
 
 use fearless_simd::{Simd, f32x16, prelude::*};
-use glam::{Vec2, Vec3Swizzles};
+use glam::{Vec2, Vec3Swizzles, Vec4};
 
-use super::Tally;
+use super::fade;
 use crate::math::Vector;
 use crate::sampling::{SolidAnglePdf, pick};
 
@@ -84,10 +84,6 @@ pub(crate) struct Directions {
     /// Running sums of probability along each row, and over the rows.
     columns: Grid<f32>,
     rows: [f32; SIDE],
-    squares: Grid<Tally>,
-    /// The second moment that each of `SHARES` would have had.
-    outcomes: [Tally; SHARES.len()],
-    lit: Tally,
     /// Of the rays that are to be guided.
     pub share: f32,
 }
@@ -110,49 +106,7 @@ impl Directions {
         }))
     }
 
-    /// A ray drawn with the density `used` brought `value`, which is already divided by it. The
-    /// material alone would have drawn it with the density `own`.
-    #[inline(always)]
-    pub fn record(&self, bin: Option<Bin>, value: f32, used: SolidAnglePdf, own: SolidAnglePdf) {
-        let (moment, guided) = (value * value * used.0, self.pdf(bin).0);
-        if let Some(bin) = bin {
-            self.squares[bin.row][bin.column].add(if knob!("M2", 1.0) > 0.5 {
-                moment / bin.density
-            } else {
-                value
-            });
-        }
-        self.lit.add(1.0);
-        for (outcome, share) in self.outcomes.iter().zip(SHARES) {
-            outcome.add(moment / (share * guided + (1.0 - share) * own.0 + 1e-3));
-        }
-    }
-
-    pub(super) fn digest(&mut self) {
-        if self.lit.get() < knob!("LIT", 32.0) {
-            return;
-        }
-        // Guiding breaks up the strata of Sobol points and takes time, so it must win clearly.
-        let cost = |choice: usize| {
-            self.outcomes[choice].get() * if choice == 0 { knob!("CLEAR", 0.8) } else { 1.0 }
-        };
-        let best = (0..SHARES.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b)));
-        self.share = SHARES[best.unwrap_or(0)];
-        self.outcomes.iter_mut().for_each(|outcome| outcome.fade(knob!("OFADE", 0.7)));
-
-        let roots = self.squares.each_ref().map(|row| {
-            row.each_ref().map(|square| {
-                if knob!("M2", 1.0) > 0.5 { square.get().sqrt() } else { square.get() }
-            })
-        });
-        // The fewer the samples, the less a bin is to be trusted beside its neighbours.
-        let spill = (knob!("SPILL", 4.0) / self.lit.get().sqrt()).min(0.3);
-        let weights = blurred_and_transposed(&blurred_and_transposed(&roots, spill), spill);
-        let total: f32 = weights.as_flattened().iter().sum();
-        if !total.is_normal() {
-            self.share = 0.0;
-            return;
-        }
+    fn set(&mut self, weights: &Grid<f32>, total: f32) {
         let mut so_far = 0.0;
         for (row, weights) in weights.iter().enumerate() {
             let mut along = 0.0;
@@ -164,15 +118,61 @@ impl Directions {
             self.rows[row] = so_far;
         }
         self.columns.as_flattened_mut().iter_mut().for_each(|sum| *sum /= so_far);
-        self.squares
-            .as_flattened_mut()
-            .iter_mut()
-            .for_each(|tally| tally.fade(knob!("DFADE", 0.9)));
+    }
+}
+
+#[derive(Clone, Default)]
+#[repr(C)]
+pub(crate) struct DirectionNotes {
+    /// The second moment that each of `SHARES` would have had, and then the rays that found light.
+    pub(super) outcomes: [f32; SHARES.len() + 1],
+    pub(super) light: Grid<f32>,
+}
+
+impl DirectionNotes {
+    /// A ray drawn with the density `used` brought `value`, which is already divided by it. The
+    /// material alone would have drawn it with the density `own`.
+    #[inline(always)]
+    pub fn note(
+        &mut self,
+        advice: &Directions,
+        bin: Option<Bin>,
+        value: f32,
+        [used, own]: [SolidAnglePdf; 2],
+    ) {
+        let moment = value * value * used.0;
+        if let Some(bin) = bin {
+            self.light[bin.row][bin.column] +=
+                value;
+        }
+        let mixtures = Vec4::from(SHARES) * (advice.pdf(bin).0 - own.0) + (own.0 + 1e-3);
+        (Vec4::from_slice(&self.outcomes) + moment / mixtures).write_to_slice(&mut self.outcomes);
+        self.outcomes[SHARES.len()] += 1.0;
     }
 
-    pub(super) fn fade(&mut self, kept: f32) {
-        let tallies = self.squares.as_flattened_mut().iter_mut().chain(&mut self.outcomes);
-        tallies.chain([&mut self.lit]).for_each(|tally| tally.fade(kept));
+    pub(super) fn digest(&mut self, advice: &mut Directions) {
+        let [outcomes @ .., lit] = &mut self.outcomes;
+        if *lit < knob!("LIT", 32.0) {
+            return;
+        }
+        // The fewer the samples, the less a bin is to be trusted beside its neighbours.
+        let spill = (knob!("SPILL", 2.0) / lit.sqrt()).min(0.3);
+        let weights = blurred_and_transposed(&blurred_and_transposed(&self.light, spill), spill);
+        let total: f32 = weights.as_flattened().iter().sum();
+        if !total.is_normal() {
+            return;
+        }
+        advice.set(&weights, total);
+        // Guiding breaks up the strata of Sobol points and takes time, so it must win clearly.
+        let cost =
+            |choice: usize| outcomes[choice] * if choice == 0 { knob!("CLEAR", 1.0) } else { 1.0 };
+        advice.share =
+            SHARES[(0..SHARES.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(0)];
+        if knob!("SHARE", 0.0) > 0.0 {
+            advice.share = knob!("SHARE", 0.0);
+        }
+        fade(outcomes, knob!("OFADE", 0.7));
+        fade(self.light.as_flattened_mut(), knob!("DFADE", 0.9));
     }
 }
 

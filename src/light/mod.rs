@@ -169,23 +169,25 @@ fn seen_from(from: Vector, point: &SurfacePoint, pdf: AreaPdf) -> SolidAnglePdf 
 
 impl Emitter {
     #[inline(always)]
-    pub fn sample(&self, from: Vector, u: Vec2) -> Option<LightSample> {
+    pub fn sample<S: Simd>(&self, simd: S, receiver: &Receiver<'_>, u: Vec2) -> Option<LightSample> {
+let from = receiver.position;
         match self {
             Self::Point(point) => point.sample(from),
             Self::Directional(directional) => Some(directional.sample()),
             Self::Sky(sky) => sky.sample(u),
-            Self::Patch(patch) => patch.sample(from, u),
+            Self::Patch(patch) => patch.sample(simd, receiver, u),
             Self::Ball(ball) => ball.sample(from, u),
             Self::Shell(shell) => shell.sample(from, u),
         }
     }
 
-    /// The density with which [`Emitter::sample`] finds `point`, which a ray from `from` has hit.
-    #[inline]
-    pub fn pdf(&self, from: Vector, point: &SurfacePoint) -> SolidAnglePdf {
+    /// The density with which [`Emitter::sample`] finds `point`, which a scattered ray has hit.
+    #[inline(always)]
+    pub fn pdf<S: Simd>(&self, simd: S, receiver: &Receiver<'_>, point: &SurfacePoint) -> SolidAnglePdf {
+let from = receiver.position;
         match self {
             Self::Point(_) | Self::Directional(_) | Self::Sky(_) => SolidAnglePdf(0.0),
-            Self::Patch(patch) => patch.pdf(from, point),
+            Self::Patch(patch) => patch.pdf(simd, receiver, point),
             Self::Ball(ball) => ball.pdf(from, point),
             Self::Shell(shell) => shell.pdf(from, point),
         }

@@ -2,12 +2,24 @@
 
 use std::sync::Arc;
 
+use fearless_simd::{Simd, f32x16, prelude::*};
 use glam::Vec2;
 
-use super::{Emission, Extent, LightSample, seen_from};
+use super::{Emission, Extent, LightSample, Receiver, seen_from};
 use crate::geometry::{PlacedMesh, SurfacePoint, flat_point};
 use crate::math::{Bounds, ROUNDING, Vector};
-use crate::sampling::{AreaPdf, SolidAnglePdf, warp};
+use crate::sampling::{AreaPdf, SolidAnglePdf, pick, running_sums, warp};
+
+/// The centres of the cells of the unit square, row by row.
+const CELLS: [[f32; 16]; 2] = {
+    let (mut centres, mut cell) = ([[0.0; 16]; 2], 0);
+    while cell < 16 {
+        centres[0][cell] = (cell % 4) as f32 / 4.0 + 0.125;
+        centres[1][cell] = (cell / 4) as f32 / 4.0 + 0.125;
+        cell += 1;
+    }
+    centres
+};
 
 pub(crate) struct Patch {
     /// The first corner.
@@ -60,22 +72,61 @@ impl Patch {
         false
     }
 
+    /// From the unit square to the shares of the two edges, keeping areas.
     #[inline(always)]
-    pub(super) fn sample(&self, from: Vector, u: Vec2) -> Option<LightSample> {
-        let weights = if self.is_parallelogram { u } else { warp::triangle(u) };
-        let point = SurfacePoint {
-            position: self.corner.position
-                + (self.edges[0] * weights.x + self.edges[1] * weights.y),
-            ..self.corner
-        };
-        LightSample::on_surface(from, &point, self.pdf, |cosine| {
+    fn weights(&self, u: Vec2) -> Vec2 {
+        if self.is_parallelogram { u } else { warp::triangle(u) }
+    }
+
+    /// For a patch that looms large: cos θ / r³ of each cell of a four by four grid, to which the
+    /// light from it is proportional. A cell is rated zero only if all of it is below the horizon.
+    #[inline(always)]
+    fn ratings<S: Simd>(&self, simd: S, receiver: &Receiver<'_>) -> Option<f32x16<S>> {
+        let (to_corner, [first, second]) = (self.corner.position - receiver.position, self.edges);
+        let size_squared = first.length_squared() + second.length_squared();
+        if size_squared < knob!("LOOM", 0.5) * (to_corner + 0.5 * (first + second)).length_squared() {
+            return None;
+        }
+        let (across, down) = (f32x16::simd_from(simd, CELLS[0]), f32x16::simd_from(simd, CELLS[1]));
+        let folded = across.min(down) * if self.is_parallelogram { 0.0 } else { 0.5 };
+        let (across, down) = (across - folded, down - folded);
+        let mut distance_squared = f32x16::splat(simd, size_squared / 96.0);
+        for axis in 0..3 {
+            let offset = across.mul_add(first[axis], down.mul_add(second[axis], to_corner[axis]));
+            distance_squared = offset.mul_add(offset, distance_squared);
+        }
+        let rise = Vec2::new(first.dot(receiver.normal), second.dot(receiver.normal));
+        let height = across.mul_add(rise.x, down.mul_add(rise.y, to_corner.dot(receiver.normal)));
+        let highest = if receiver.two_sided { height.abs() } else { height } + (0.19 * rise.abs().element_sum() + self.corner.clearance);
+        let relative = distance_squared * size_squared.recip();
+        Some(highest.max(0.0) / (relative * relative))
+    }
+
+    #[inline(always)]
+    pub(super) fn sample<S: Simd>(&self, simd: S, receiver: &Receiver<'_>, mut u: Vec2) -> Option<LightSample> {
+        let mut pdf = self.pdf;
+        if let Some(ratings) = self.ratings(simd, receiver) {
+            let (cell, chance) = pick(running_sums(ratings), &mut u.x)?;
+            (u, pdf.0) = (Vec2::new(CELLS[0][cell], CELLS[1][cell]) + (u - 0.5) / 4.0, pdf.0 * 16.0 * chance);
+        }
+        let weights = self.weights(u);
+        let point = SurfacePoint { position: self.corner.position + (self.edges[0] * weights.x + self.edges[1] * weights.y), ..self.corner };
+        LightSample::on_surface(receiver.position, &point, pdf, #[inline(always)] |cosine| {
             self.emission.towards(cosine, || self.mesh.chart(self.triangle, weights))
         })
     }
 
     #[inline(always)]
-    pub(super) fn pdf(&self, from: Vector, point: &SurfacePoint) -> SolidAnglePdf {
-        seen_from(from, point, self.pdf)
+    pub(super) fn pdf<S: Simd>(&self, simd: S, receiver: &Receiver<'_>, point: &SurfacePoint) -> SolidAnglePdf {
+        let mut pdf = self.pdf;
+        if let Some(ratings) = self.ratings(simd, receiver) {
+            let ([first, second], offset, normal) = (self.edges, point.position - self.corner.position, self.corner.normal);
+            let weights = Vec2::new(offset.cross(second).dot(normal), first.cross(offset).dot(normal)) / first.cross(second).dot(normal);
+            let u = if self.is_parallelogram { weights } else { weights + weights.min_element() };
+            let [column, row] = u.to_array().map(|share| ((4.0 * share) as u32 as usize).min(3));
+            pdf.0 *= 16.0 * ratings[4 * row + column] / ratings.reduce_sum().max(f32::MIN_POSITIVE);
+        }
+        seen_from(receiver.position, point, pdf)
     }
 
     pub(super) fn extent(&self) -> Extent {

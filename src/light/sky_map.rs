@@ -11,8 +11,11 @@ use rayon::prelude::*;
 
 use super::Layout;
 use crate::math::{Rgb, Vector, lerp};
-use crate::picture::Raster;
+use crate::picture::{Raster, Samples};
 use crate::sampling::{ALMOST_ONE, SolidAnglePdf, warp};
+
+const STEPS: usize = 128;
+type Shortcuts = [u32; STEPS + 1];
 
 pub(super) struct SkyMap {
     raster: Arc<Raster>,
@@ -25,6 +28,8 @@ pub(super) struct SkyMap {
     /// Running sums that end in one: over the bands between parallels, and over each band's cells.
     bands: Vec<f32>,
     cells: Vec<f32>,
+    to_bands: Shortcuts,
+    to_cells: Vec<Shortcuts>,
     /// For each band, the density per steradian of a unit of appeal, times sin θ.
     scales: Vec<f32>,
 }
@@ -32,7 +37,12 @@ pub(super) struct SkyMap {
 /// A texel as light: what is negative or not finite counts as zero.
 #[inline(always)]
 pub(super) fn radiance(raster: &Raster, x: usize, y: usize) -> Rgb {
-    let texel = Vector::from_vec4(raster.texel(x, y, true));
+    let texel = match &raster.samples {
+        Samples::Floats(floats) if raster.channels >= 3 => {
+            Vector::from_slice(&floats[(y * raster.width + x) * raster.channels..])
+        }
+        _ => Vector::from_vec4(raster.texel(x, y, true)),
+    };
     Rgb(Vector::select(
         texel.cmpgt(Vector::ZERO) & texel.cmplt(Vector::INFINITY),
         texel,
@@ -50,10 +60,19 @@ fn accumulate(weights: impl Iterator<Item = f64> + Clone, sums: &mut [f32]) -> f
     total
 }
 
+/// For even steps of u, the first entry of running `sums` that u can fall in (Chen and Asau 1974).
+fn shortcuts(sums: &[f32]) -> Shortcuts {
+    std::array::from_fn(|step| {
+        sums.partition_point(|&sum| sum <= step as f32 / STEPS as f32).min(sums.len() - 1) as u32
+    })
+}
+
 /// The entry of running `sums` that `u` falls in, and how far into it.
 #[inline(always)]
-fn invert(sums: &[f32], u: f32) -> (usize, f32) {
-    let index = sums.partition_point(|&sum| sum <= u).min(sums.len() - 1);
+fn invert(sums: &[f32], shortcuts: &Shortcuts, u: f32) -> (usize, f32) {
+    let step = ((u * STEPS as f32) as u32 as usize).min(STEPS - 1);
+    let (first, last) = (shortcuts[step] as usize, shortcuts[step + 1] as usize);
+    let index = first + sums[first..last].partition_point(|&sum| sum <= u);
     let start = if index == 0 { 0.0 } else { sums[index - 1] };
     (index, ((u - start) / (sums[index] - start)).min(ALMOST_ONE))
 }
@@ -110,16 +129,26 @@ impl SkyMap {
             .iter()
             .map(|&sine| if total > 0.0 { (f64::from(sine) / total) as f32 } else { 0.0 })
             .collect();
-        Self { raster, parallels, rows_on_poles, mean, bands, cells, scales }
+        let (to_bands, to_cells) =
+            (shortcuts(&bands), cells.par_chunks(width).map(shortcuts).collect());
+        Self { to_bands, to_cells, raster, parallels, rows_on_poles, mean, bands, cells, scales }
     }
 
     /// A cell's texels, top row first. The last column joins the first.
     #[inline(always)]
     fn corners(&self, band: usize, left: usize) -> [[Rgb; 2]; 2] {
         let right = if left + 1 == self.raster.width { 0 } else { left + 1 };
-        [band, band + 1].map(|parallel| {
-            [left, right].map(|x| radiance(&self.raster, x, self.parallels[parallel].1))
-        })
+        let (raster, top, bottom) =
+            (&*self.raster, self.parallels[band].1, self.parallels[band + 1].1);
+        [
+            [radiance(raster, left, top), radiance(raster, right, top)],
+            [radiance(raster, left, bottom), radiance(raster, right, bottom)],
+        ]
+    }
+
+    #[inline(always)]
+    fn appeals(&self, [[a, b], [c, d]]: [[Rgb; 2]; 2]) -> [f32; 4] {
+        [appeal(a, self.mean), appeal(b, self.mean), appeal(c, self.mean), appeal(d, self.mean)]
     }
 
     #[inline(always)]
@@ -130,9 +159,10 @@ impl SkyMap {
         within: Vec2,
         sine: f32,
     ) -> (Rgb, SolidAnglePdf) {
-        let [top, bottom] = corners.map(|[left, right]| left.lerp(right, within.x));
-        let [above, below] = corners
-            .map(|[left, right]| lerp(appeal(left, self.mean), appeal(right, self.mean), within.x));
+        let ([[a, b], [c, d]], appeals) = (corners, self.appeals(corners));
+        let (top, bottom) = (a.lerp(b, within.x), c.lerp(d, within.x));
+        let (above, below) =
+            (lerp(appeals[0], appeals[1], within.x), lerp(appeals[2], appeals[3], within.x));
         (
             top.lerp(bottom, within.y),
             SolidAnglePdf(lerp(above, below, within.y) * self.scales[band] / sine.max(1e-12)),
@@ -160,11 +190,14 @@ impl SkyMap {
     }
 
     pub fn sample(&self, u: Vec2) -> Option<(Vector, Rgb, SolidAnglePdf)> {
-        let (band, down) = invert(&self.bands, u.y);
-        let (left, across) =
-            invert(&self.cells[band * self.raster.width..][..self.raster.width], u.x);
+        let (band, down) = invert(&self.bands, &self.to_bands, u.y);
+        let (left, across) = invert(
+            &self.cells[band * self.raster.width..][..self.raster.width],
+            &self.to_cells[band],
+            u.x,
+        );
         let corners = self.corners(band, left);
-        let [[a, b], [c, d]] = corners.map(|row| row.map(|texel| appeal(texel, self.mean)));
+        let [a, b, c, d] = self.appeals(corners);
         let across = warp::ramp(across, a + c, b + d);
         let down = warp::ramp(down, lerp(a, b, across), lerp(c, d, across));
 

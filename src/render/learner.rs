@@ -1,37 +1,52 @@
 //! What a render has learnt so far, and when it stops to learn more.
 
+use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Render;
 use super::survey::Survey;
+use crate::film::TILE;
 use crate::learning::Knowledge;
-use crate::scene::{Settings, Technique, World};
+use crate::sampling::hash;
+use crate::scene::Technique;
 
 /// It is not saved: a resumed render learns afresh.
 pub(super) struct Learner {
     pub knowledge: Option<Knowledge>,
     pub survey: Option<Survey>,
-    /// For one camera ray, lately.
+    /// For each tile and pixel, how far its first vertices are in their sequences.
+    pub taken: Vec<Mutex<[[u32; 2]; TILE * TILE]>>,
+    /// Names its random numbers. Pixels go at their own pace, so each shard and each resumption has
+    /// sequences to itself.
+    pub stream: u64,
+    /// For one camera ray.
     pub rays_per_sample: f32,
     /// Samples per pixel since it began, and passes.
     age: u32,
     passes: usize,
-    /// The age and the count of rays when it last learnt.
-    last: (u32, u64),
+    last_learnt: u32,
 }
 
 impl Learner {
     /// `None` if the settings leave nothing to learn.
-    pub fn new(world: &World, settings: &Settings) -> Option<Self> {
-        let techniques = settings.techniques();
-        let knowledge = techniques.need_knowledge().then(|| Knowledge::new(&world.census.bounds));
-        (knowledge.is_some() || techniques.has(Technique::Adaptive)).then_some(Self {
+    pub fn new(render: &Render) -> Option<Self> {
+        let (settings, techniques) = (&render.settings, render.settings.techniques());
+        let knowledge = techniques.need_knowledge().then(|| {
+            Knowledge::new(&render.scene.0.census.bounds, render.pool.current_num_threads())
+        });
+        let origin =
+            [settings.shard.index.into(), settings.shard.count.into(), render.inherited_samples];
+        (knowledge.is_some() || techniques.has(Technique::Adaptive)).then(|| Self {
             knowledge,
             survey: None,
+            taken: (0..render.film.tile_count())
+                .map(|_| Mutex::new([[0; 2]; TILE * TILE]))
+                .collect(),
+            stream: origin.into_iter().fold(settings.seed, hash),
             rays_per_sample: 1.0,
             age: 0,
             passes: 0,
-            last: (0, 0),
+            last_learnt: 0,
         })
     }
 
@@ -45,25 +60,23 @@ impl Learner {
     pub fn weight(&self) -> f64 {
         (f64::from(self.age + 1) / f64::from(knob!("RAMP", 16.0)))
             .min(1.0)
-            .powf(knob!("RPOW", 1.0).into())
+            .powf(knob!("RPOW", 0.5).into())
     }
 
     /// Tallying takes time, so the older the learner, the fewer tiles of a pass teach it.
     pub fn is_taught_by(&self, tile: usize) -> bool {
         let stride = (1 + self.age as usize / knob!("TEACH", 32.0) as usize).min(8);
-        crate::sampling::hash(self.passes as u64, tile as u64).is_multiple_of(stride as u64)
+        hash(self.passes as u64, tile as u64).is_multiple_of(stride as u64)
     }
 
     pub fn after_pass(&mut self, render: &Render, samples: u32) {
         (self.age, self.passes) = (self.age + samples, self.passes + 1);
-        let ((last_age, last_rays), rays) = (self.last, render.rays.load(Relaxed));
-        if self.age - last_age <= last_age / 6 {
+        if self.age - self.last_learnt <= self.last_learnt / knob!("EVERY", 4.0) as u32 {
             return;
         }
-        let samples =
-            (self.age - last_age) as f32 * (render.film.width * render.film.height) as f32;
-        (self.rays_per_sample, self.last, self.survey) =
-            ((rays - last_rays) as f32 / samples, (self.age, rays), None);
+        let samples = self.age as f32 * (render.film.width * render.film.height) as f32;
+        (self.rays_per_sample, self.last_learnt, self.survey) =
+            (render.rays.load(Relaxed) as f32 / samples, self.age, None);
         render.pool.install(|| {
             self.knowledge.iter_mut().for_each(|knowledge| knowledge.digest(self.age));
             self.survey = Survey::of(&render.film);

@@ -94,7 +94,7 @@ impl Render {
             film: Film::new(width as usize, height as usize),
             schedule: Schedule::new(settings.shard),
             pool: Pool::of(settings.threads)?,
-            learner: Mutex::new(Learner::new(&scene.0, &settings)),
+            learner: Mutex::default(),
             clock: Mutex::default(),
             inherited_samples: 0,
             rays: AtomicU64::new(0),
@@ -125,6 +125,7 @@ impl Render {
     /// Renders on this thread until a stop rule is met or `cancelled` is set.
     pub(crate) fn run_until(&self, cancelled: &AtomicBool, mut after_pass: impl FnMut(&Self)) {
         let mut learner = lock(&self.learner);
+        *learner = learner.take().or_else(|| Learner::new(self));
         lock(&self.clock).running_since = Some(Instant::now());
         while let Some(pass) =
             Pass::next(self, learner.as_ref()).filter(|_| !cancelled.load(Relaxed))

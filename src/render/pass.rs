@@ -11,7 +11,6 @@ use super::Render;
 use super::learner::Learner;
 use crate::film::{Batch, Pixel, TILE};
 use crate::integrator::Estimator;
-use crate::sampling::hash;
 use crate::scene::Technique;
 
 /// Everything about a pass is fixed before it starts, so that no sample decides its own weight.
@@ -63,10 +62,11 @@ impl<'a> Pass<'a> {
                 tile < render.film.tile_count() && in_time && !cancelled.load(Relaxed)
             })
         };
-        render.pool.broadcast(|_| {
+        render.pool.broadcast(|thread| {
             dispatch!(Level::new(), simd => {
                 let mut estimator = Estimator::new(simd, &render.scene.0, &render.settings);
                 estimator.knowledge = self.learner.and_then(|learner| learner.knowledge.as_ref());
+                estimator.notebook = estimator.knowledge.and_then(|knowledge| knowledge.notebook(thread.index()));
                 while let Some(tile) = take_tile() {
                     estimator.teaches = self.learner.is_some_and(|learner| learner.is_taught_by(tile));
                     self.render_tile(render, &mut estimator, tile, cancelled);
@@ -94,6 +94,8 @@ impl<'a> Pass<'a> {
             UVec2::from_slice(&settings.region()),
             settings.techniques().has(Technique::Splitting),
         );
+        let mut terms =
+            self.learner.filter(|_| splits).map(|learner| super::lock(&learner.taken[tile]));
         for (slot, place) in render.film.places(tile) {
             // After an interruption some pixels are ahead of others.
             let (position, taken) = progress[slot];
@@ -110,9 +112,7 @@ impl<'a> Pass<'a> {
                     .counts
                     .as_ref()
                     .map_or(1.0, |counts| f64::from(counts[pixel]) / self.samples.len() as f64);
-                // Pixels go at their own pace here, so a shard has a sequence to itself.
-                stream =
-                    hash(hash(stream, settings.shard.index.into()), settings.shard.count.into());
+                stream = learner.stream;
                 indices = taken..taken.saturating_add((rate * weight).round().max(1.0) as u32);
                 weight *= learner.weight();
                 let survey = learner.survey.as_ref().filter(|_| splits);
@@ -123,12 +123,16 @@ impl<'a> Pass<'a> {
                 }
             }
             let mut batch = Batch::default();
+            estimator.taken = terms.as_ref().map(|terms| terms[slot]);
             for index in indices {
                 if cancelled.load(Relaxed) {
                     return;
                 }
                 let sample = estimator.pixel_sample(&render.view, stream, corner + place, index);
                 batch.add(sample.radiance, sample.alpha);
+            }
+            if let Some((terms, taken)) = terms.as_mut().zip(estimator.taken) {
+                terms[slot] = taken;
             }
             batches[slot] = batch.weighted(weight, self.samples.end);
         }

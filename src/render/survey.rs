@@ -5,10 +5,11 @@
 
 use rayon::prelude::*;
 
-use crate::film::{DARK, Film};
+use crate::film::{DARK, Film, Pixel};
+use crate::math::Vector;
 
-/// The weights of the neighbours along one axis, from the pixel outwards.
-const REACH: usize = 2;
+/// The weights of a pixel's neighbours along one axis.
+const KERNEL: [f32; 5] = [0.15, 0.6, 1.0, 0.6, 0.15];
 
 #[derive(Clone, Copy, Default)]
 struct Outlook {
@@ -26,36 +27,52 @@ pub(super) struct Survey {
 impl Survey {
     /// `None` if no noise is known.
     pub fn of(film: &Film) -> Option<Self> {
-        let own = film.map(|pixel| {
-            let variance =
-                pixel.variance().map_or(0.0, |variance| variance.mean()) * pixel.samples as f32;
-            [variance.sqrt().powf(knob!("POW", 1.0)), pixel.value().mean()]
-        });
         let (width, height) = (film.width, film.height);
-        let kernel: [f32; REACH + 1] = [1.0, knob!("K1", 0.6), knob!("K2", 0.15)];
-        let outlook = |index: usize| {
-            let (x, y, mut sum) = (index % width, index / width, glam::Vec3::ZERO);
-            for row in y.saturating_sub(REACH)..(y + REACH + 1).min(height) {
-                for column in (x.saturating_sub(REACH)..(x + REACH + 1).min(width))
-                    .filter(|&column| (column, row) != (x, y))
-                {
-                    let [deviation, value] = own[row * width + column];
-                    let sensitivity = (value * value + DARK).sqrt().recip();
-                    let _ = sensitivity;
-                    sum += glam::Vec3::new(
-                        deviation * sensitivity.powf(knob!("POW", 1.0)),
-                        sensitivity,
-                        1.0,
-                    ) * (kernel[row.abs_diff(y)] * kernel[column.abs_diff(x)]);
-                }
-            }
-            Outlook {
-                noise: (sum.x / sum.z).powf(1.0 / knob!("POW", 1.0)),
-                sensitivity: sum.y / sum.z,
-            }
+        let judge = |pixel: &Pixel| {
+            let sensitivity = (pixel.value().peak().powi(2) + DARK).sqrt().recip();
+            let variance = pixel.relative_variance().unwrap_or(0.0) * pixel.samples as f32;
+            [if knob!("POW", 2.0) == 1.0 { variance.sqrt() } else { variance }, sensitivity]
         };
-        let outlooks: Vec<Outlook> =
-            (0..own.len()).into_par_iter().with_min_len(1024).map(outlook).collect();
+        let mut own = vec![[0.0; 2]; width * height];
+        own.par_chunks_mut(width)
+            .enumerate()
+            .for_each(|(y, row)| film.read_row(y, |x, pixel| row[x] = judge(pixel)));
+        let mut outlooks = vec![Outlook::default(); own.len()];
+        outlooks.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
+            // Sums of noise, sensitivity and weight down each column, with room at both ends.
+            let (mut columns, weighed) =
+                (vec![Vector::ZERO; width + 4], |[noise, sensitivity]: [f32; 2]| {
+                    Vector::new(noise, sensitivity, 1.0)
+                });
+            for (other, weight) in (y..)
+                .zip(KERNEL)
+                .filter(|(other, _)| (2..height + 2).contains(other) && *other != y + 2)
+            {
+                columns[2..]
+                    .iter_mut()
+                    .zip(&own[(other - 2) * width..][..width])
+                    .for_each(|(sum, each)| *sum += weighed(*each) * weight);
+            }
+            let mut above_and_below = columns.clone();
+            columns[2..]
+                .iter_mut()
+                .zip(&own[y * width..][..width])
+                .for_each(|(sum, each)| *sum += weighed(*each));
+            for ((outlook, near), middle) in
+                row.iter_mut().zip(columns.windows(5)).zip(&mut above_and_below[2..])
+            {
+                let sum =
+                    *middle + (near[1] + near[3]) * KERNEL[1] + (near[0] + near[4]) * KERNEL[0];
+                *outlook = Outlook {
+                    noise: if knob!("POW", 2.0) == 1.0 {
+                        sum.x / sum.z
+                    } else {
+                        (sum.x / sum.z).sqrt()
+                    },
+                    sensitivity: sum.y / sum.z,
+                };
+            }
+        });
         let mean_noise = (outlooks.iter().map(|outlook| f64::from(outlook.noise)).sum::<f64>()
             / own.len() as f64) as f32;
         mean_noise.is_normal().then_some(Self { outlooks, mean_noise })
@@ -84,7 +101,6 @@ impl Survey {
     /// Splitting a path pays where it removes more noise for its cost than a new camera ray would.
     /// The pixel has `rate` times the mean number of samples, each of `rays` on average.
     pub fn importance(&self, pixel: usize, rate: f32, rays: f32) -> f32 {
-        knob!("IMP", 1.0) * self.outlooks[pixel].sensitivity * rays.sqrt()
-            / (rate * self.mean_noise)
+        self.outlooks[pixel].sensitivity * rays.sqrt() / (rate * self.mean_noise)
     }
 }

@@ -29,16 +29,14 @@ pub(super) fn trials(world: &World) -> impl Iterator<Item = Trial<'_>> {
     })
 }
 
+fn receiver(probe: &Probe) -> Receiver<'static> {
+Receiver { position: probe.position, normal: probe.normal, two_sided: false, by_power: false, preferences: None }
+}
+
 /// The light tree picks each emitter as often as it says.
 fn choice(world: &World, probe: &Probe, level: Level, seed: u64) -> Check {
-    let receiver = Receiver {
-        position: probe.position,
-        normal: probe.normal,
-        two_sided: false,
-        by_power: false,
-        preferences: None,
-    };
-    let (lights, mut cells) = (&world.lights, Vec::new());
+    let receiver = receiver(probe);
+let (lights, mut cells) = (&world.lights, Vec::new());
     dispatch!(InstructionSet::new(), simd => {
         let chance = |emitter| f64::from(lights.chance(simd, &receiver, emitter));
         cells.extend((0..lights.emitters.len() as u32).map(|emitter| [0.0, chance(emitter) * f64::from(DRAWS)]));
@@ -64,7 +62,7 @@ impl Sighting<'_> {
     /// A sample that brings light and is not hidden.
     fn draw(&self, randoms: &Randoms) -> Option<LightSample> {
         let (from, world) = (self.probe.position, self.world);
-        let light = world.lights.emitters[self.emitter].sample(from, randoms.light_point())?;
+        let light = dispatch!(InstructionSet::new(), simd => world.lights.emitters[self.emitter].sample(simd, &receiver(self.probe), randoms.light_point()))?;
         let passed = dispatch!(InstructionSet::new(), simd => Tracer::new(simd, world).transmittance(&light.shadow_ray(from), 0));
         (!(passed * light.weight).is_black()).then_some(light)
     }
@@ -76,7 +74,7 @@ impl Sighting<'_> {
         let (radiance, pdf) = match (hit, emitter) {
             (None, Emitter::Sky(sky)) => sky.look(direction),
             (Some(hit), _) if hit.emitter() == Some(self.emitter as u32) => {
-                (hit.emitted(-direction), emitter.pdf(from, &hit.point))
+                (hit.emitted(-direction), dispatch!(InstructionSet::new(), simd => emitter.pdf(simd, &receiver(self.probe), &hit.point)))
             }
             _ => return (Rgb::BLACK, 0.0),
         };
