@@ -37,14 +37,6 @@
 // Much of the crate serves the program alone.
 #![cfg_attr(not(feature = "window"), expect(dead_code, unused_imports))]
 
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::LazyLock<f32> = std::sync::LazyLock::new(|| {
-            std::env::var($name).map_or($default, |v| v.parse().unwrap())
-        });
-        *V
-    }};
-}
 mod bvh;
 #[cfg(feature = "cli")]
 mod cli;

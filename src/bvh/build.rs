@@ -6,6 +6,7 @@ use super::leaf::{LANES, Leaf};
 use super::split::{Cluster, Reference};
 use super::{Bvh, Child, Key, MAX_DEPTH, Node, Primitives, WIDTH};
 use crate::math::Bounds;
+use crate::math::memory::on_huge_pages;
 
 /// Subtrees with more references than this become tasks of their own.
 const TASK_SIZE: usize = 4096;
@@ -15,12 +16,16 @@ const HEURISTIC_DEPTH: usize = MAX_DEPTH - 32;
 
 impl Bvh {
     pub fn build(primitives: &impl Primitives) -> Self {
-        let cluster = Cluster::root(references(primitives));
+        let cluster = Cluster::new(references(primitives));
         let (bounds, mut tree) = (cluster.bounds, Subtree::default());
-        let root = tree.add_node(cluster, 0, primitives);
+        let root = tree.add_node(cluster, 0);
         let fill =
             |keys: &[Option<Key>; LANES]| Leaf::new(keys.iter().copied().flatten(), primitives);
-        Self { leaves: tree.leaves.par_iter().map(fill).collect(), nodes: tree.nodes, root, bounds }
+        let (mut nodes, mut leaves) =
+            (on_huge_pages(tree.nodes.len()), on_huge_pages(tree.leaves.len()));
+        nodes.extend(tree.nodes);
+        leaves.par_extend(tree.leaves.par_iter().map(fill));
+        Self { nodes, leaves, root, bounds }
     }
 }
 
@@ -54,9 +59,9 @@ struct Subtree {
 }
 
 impl Subtree {
-    fn add(&mut self, cluster: Cluster, depth: usize, primitives: &impl Primitives) -> Child {
+    fn add(&mut self, cluster: Cluster, depth: usize) -> Child {
         if !cluster.is_leaf() {
-            return self.add_node(cluster, depth, primitives);
+            return self.add_node(cluster, depth);
         }
         if let Some(index) = cluster.references[0].as_object() {
             return Child::object(index);
@@ -66,14 +71,14 @@ impl Subtree {
         Child::leaf(self.leaves.len() - 1)
     }
 
-    fn add_node(&mut self, cluster: Cluster, depth: usize, primitives: &impl Primitives) -> Child {
+    fn add_node(&mut self, cluster: Cluster, depth: usize) -> Child {
         let (index, in_parallel) = (self.nodes.len(), cluster.references.len() > TASK_SIZE);
         self.nodes.push(Node::EMPTY);
-        let parts = divide(cluster, depth, primitives);
+        let parts = divide(cluster, depth);
         if in_parallel {
             let build = |part: Cluster| {
                 let (bounds, mut subtree) = (part.bounds, Self::default());
-                let root = subtree.add(part, depth + 1, primitives);
+                let root = subtree.add(part, depth + 1);
                 (bounds, root, subtree)
             };
             let built: Vec<_> = parts.into_par_iter().with_max_len(1).map(build).collect();
@@ -83,7 +88,7 @@ impl Subtree {
             }
         } else {
             for (slot, part) in parts.into_iter().enumerate() {
-                let (bounds, child) = (part.bounds, self.add(part, depth + 1, primitives));
+                let (bounds, child) = (part.bounds, self.add(part, depth + 1));
                 self.nodes[index].set(slot, bounds, child);
             }
         }
@@ -107,7 +112,7 @@ impl Subtree {
 }
 
 /// A node's children: the largest part is split until there are eight, or only leaves.
-fn divide(cluster: Cluster, depth: usize, primitives: &impl Primitives) -> Vec<Cluster> {
+fn divide(cluster: Cluster, depth: usize) -> Vec<Cluster> {
     let mut parts = Vec::with_capacity(WIDTH);
     parts.extend((!cluster.references.is_empty()).then_some(cluster));
     while parts.len() < WIDTH {
@@ -118,7 +123,7 @@ fn divide(cluster: Cluster, depth: usize, primitives: &impl Primitives) -> Vec<C
             break;
         };
         let part = parts.swap_remove(largest);
-        parts.extend(if depth < HEURISTIC_DEPTH { part.split(primitives) } else { part.halve() });
+        parts.extend(if depth < HEURISTIC_DEPTH { part.split() } else { part.halve() });
     }
     parts
 }

@@ -4,9 +4,13 @@ use fearless_simd::{Simd, f32x8, prelude::*};
 
 use super::leaf::Shear;
 use super::{Bvh, Child, MAX_DEPTH, Node, TriangleHit, WIDTH};
+use crate::math::memory::prefetch;
 use crate::math::{ROUNDING, Ray, Vector};
 
 const STACK_SIZE: usize = MAX_DEPTH * WIDTH;
+
+/// A tree smaller than this stays in the cache, where prefetching only takes time.
+const CACHED_LEAVES: usize = 1 << 14;
 
 /// Children that wait for their turn. It outlives a ray, so that it is cleared only once.
 pub(crate) struct Stack {
@@ -117,6 +121,20 @@ fn take_slot(bits: &mut u32) -> usize {
 }
 
 impl Bvh {
+    /// Starts to fetch a child that waits for its turn.
+    #[inline(always)]
+    fn prefetch(&self, child: Child) {
+        if self.leaves.len() < CACHED_LEAVES {
+            return;
+        }
+        let (node, leaf) = (
+            self.nodes.as_ptr().wrapping_add(child.index()),
+            self.leaves.as_ptr().wrapping_add(child.index()),
+        );
+        let start = if child.is_node() { node.cast::<u8>() } else { leaf.cast() };
+        [0, 64, 128, 192].into_iter().for_each(|offset| prefetch(start.wrapping_add(offset)));
+    }
+
     /// Shortens `ray` to its closest hit, and returns that if it is a triangle.
     /// `hit_object` shortens the ray likewise and says whether it did.
     #[inline(always)]
@@ -139,10 +157,12 @@ impl Bvh {
                     current = node.children[slot];
                     if hits != 0 {
                         // The nearest child stays in hand; the others go on the stack, farthest first.
+                        self.prefetch(current);
                         let (mut nearest, floor) = (Entry::new(distances[slot], current), height);
                         while hits != 0 {
                             let slot = take_slot(&mut hits);
                             let other = Entry::new(distances[slot], node.children[slot]);
+                            self.prefetch(other.child());
                             let mut carried = other;
                             for place in floor..height {
                                 let waiting = *stack.at(place);
@@ -201,7 +221,8 @@ impl Bvh {
                 if hits != 0 {
                     current = node.children[take_slot(&mut hits)];
                     while hits != 0 {
-                        *stack.at(height) = Entry::new(0.0, node.children[take_slot(&mut hits)]);
+                        *stack.at(height) = Entry::new(0.0, current);
+                        current = node.children[take_slot(&mut hits)];
                         height += 1;
                     }
                     continue;

@@ -29,7 +29,11 @@ impl<'a, S: Simd> Estimator<'a, S> {
     /// What the vertex reflects of one emitter, by one shadow ray.
     pub(super) fn light_from(&mut self, vertex: &Vertex<'_, 'a>, emitter: &Emitter) -> Rgb {
         let position = vertex.scattering.point.position;
-        let Some(light) = emitter.sample(self.tracer.simd, &vertex.receiver(false, None), vertex.randoms.light_point()) else {
+        let Some(light) = emitter.sample(
+            self.tracer.simd,
+            &vertex.receiver(false, None),
+            vertex.randoms.light_point(),
+        ) else {
             return Rgb::BLACK;
         };
         let shaping =

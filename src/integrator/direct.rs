@@ -29,7 +29,7 @@ impl<'a, S: Simd> Estimator<'a, S> {
         };
         if let Some((_, notes)) = self.notes(vertex.region) {
             let value = vertex.as_if_white(light);
-            notes.direct.note(value, knob!("DCOST", 1.0));
+            notes.direct.note(value, 1.0);
             choice
                 .inspect(|choice| notes.branches.note(choice.branch, value, receiver.preferences));
         }
@@ -48,10 +48,17 @@ impl<'a, S: Simd> Estimator<'a, S> {
     }
 
     #[inline(always)]
-    fn light_of(&mut self, choice: Choice, vertex: &Vertex<'_, 'a>, receiver: &Receiver<'_>) -> Rgb {
-        let Some(light) = self.tracer.world.lights.emitters[choice.emitter as usize]
-            .sample(self.tracer.simd, receiver, vertex.randoms.light_point())
-        else {
+    fn light_of(
+        &mut self,
+        choice: Choice,
+        vertex: &Vertex<'_, 'a>,
+        receiver: &Receiver<'_>,
+    ) -> Rgb {
+        let Some(light) = self.tracer.world.lights.emitters[choice.emitter as usize].sample(
+            self.tracer.simd,
+            receiver,
+            vertex.randoms.light_point(),
+        ) else {
             return Rgb::BLACK;
         };
         let response = vertex.scattering.evaluate(light.direction);
@@ -93,8 +100,11 @@ impl<'a, S: Simd> Estimator<'a, S> {
         let emitted = hit.emitted(-path.ray.direction);
         match (&path.departure, hit.emitter()) {
             (Some(departure), Some(emitter)) if !emitted.is_black() => {
-                let pdf = self.tracer.world.lights.emitters[emitter as usize]
-                    .pdf(self.tracer.simd, &departure.receiver, &hit.point);
+                let pdf = self.tracer.world.lights.emitters[emitter as usize].pdf(
+                    self.tracer.simd,
+                    &departure.receiver,
+                    &hit.point,
+                );
                 emitted * self.scattered_share(departure, emitter, pdf)
             }
             _ => emitted,

@@ -46,14 +46,14 @@ impl<'a, S: Simd> Estimator<'a, S> {
     #[inline(always)]
     pub(super) fn scatter(&mut self, vertex: &Vertex<'_, 'a>) -> Option<Scattered> {
         let (scattering, mut u) = (vertex.scattering, vertex.randoms.direction());
-        let Some(Region { directions, .. }) =
-            self.guide(vertex).filter(|region| region.directions.share > 0.0)
+        let Some(&Region { ref directions, guided_share: share, .. }) =
+            self.guide(vertex).filter(|region| region.guided_share > 0.0)
         else {
             let sample = scattering.sample(u, vertex.randoms.lobe())?;
             return Some(Scattered { sample, mixture: sample.pdf.unwrap_or(SolidAnglePdf(0.0)) });
         };
         self.at_work.insert(Technique::Directions);
-        let (face, share) = (Face::of(scattering.point.normal), directions.share);
+        let face = Face::of(scattering.point.normal);
         let (incoming, bin, value, own) = if decide(share, &mut u.x) {
             let (incoming, bin) = directions.sample(self.tracer.simd, face, u)?;
             let response = scattering.evaluate(incoming);
@@ -72,7 +72,8 @@ impl<'a, S: Simd> Estimator<'a, S> {
         (!value.is_black()).then_some(Scattered { sample, mixture })
     }
 
-    /// Tells the region what a scattered ray brought, and how many rays that took.
+    /// Tells the region what a scattered ray brought, and its cost: the rays, and half of one
+    /// for drawing the direction.
     #[inline(always)]
     pub(super) fn learn_from_scattering(
         &mut self,
@@ -84,7 +85,7 @@ impl<'a, S: Simd> Estimator<'a, S> {
         let is_guided = self.guide(vertex).is_some();
         let Some((region, notes)) = self.notes(vertex.region) else { return };
         let value = vertex.as_if_white(light);
-        notes.scattered.note(value, rays as f32 + knob!("SCOST", 0.5));
+        notes.scattered.note(value, rays as f32 + 0.5);
         if let Some(Scattered { sample: BsdfSample { incoming, pdf: Some(own), .. }, mixture }) =
             scattered
             && value > 0.0

@@ -16,7 +16,7 @@ impl<'a, S: Simd> Estimator<'a, S> {
         self.tracer.simd.vectorize(
             #[inline(always)]
             || {
-                let Some(hit) = self.tracer.trace(&path.ray) else { return self.sky_light(path) };
+                let Some(hit) = self.tracer.closest(&path.ray) else { return self.sky_light(path) };
                 let mut leaving = self.emitted_light(path, &hit);
                 if self.may_go_on(path, &hit) {
                     let randoms = self.draw(path.site);

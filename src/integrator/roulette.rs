@@ -15,8 +15,17 @@ const THRESHOLD: f32 = 0.25;
 const CAP: f32 = 0.995;
 const PATIENCE: u32 = 512;
 
-/// The most branches that one camera ray becomes, on average.
-const MOST_BRANCHES: f32 = 32.0;
+/// What a region has not seen yet may be bright, so its advice to stop is followed only down to this
+/// chance, or to twice the throughput.
+const CAUTION: f32 = 0.3;
+
+/// The most that a camera ray branches, and the most light samples at a vertex. Beyond this, too few
+/// camera rays are left to tell the picture's noise.
+const MOST_BRANCHES: f32 = 4.0;
+
+/// Sobol points stratify the first vertex's direct light so well that it needs less than its
+/// variance suggests.
+const STRATIFIED: f32 = 0.6;
 
 /// Mean numbers of samples.
 pub(super) struct Effort {
@@ -29,37 +38,30 @@ impl<'a, S: Simd> Estimator<'a, S> {
     pub(super) fn effort(&mut self, vertex: &Vertex<'_, 'a>) -> Effort {
         let (path, bsdf) = (vertex.path, &vertex.scattering.bsdf);
         let throughput = (path.throughput * bsdf.albedo()).peak();
-        let most = if path.bounces < PATIENCE { 1.0 } else { CAP };
-        let plain =
-            Effort { direct: 1.0, scattered: (throughput / knob!("TH", THRESHOLD)).min(most) };
+        let cap = if path.bounces < PATIENCE { 1.0 } else { CAP };
+        let mut effort = Effort { direct: 1.0, scattered: (throughput / THRESHOLD).min(cap) };
         let (Some(region), Some(importance)) = (vertex.region, self.importance) else {
-            return plain;
+            return effort;
         };
 
-        // What a region has not seen yet may be bright, so its advice to stop is only followed so far.
-        let least = (throughput * knob!("LEAST", 0.25)).min(knob!("LEAST2", 0.25));
-        let most = if bsdf.spread() == 0.0 || most < 1.0 {
-            most
-        } else {
-            (knob!("BR", 4.0) / path.branching).clamp(1.0, knob!("MOST", 8.0))
-        };
-        let importance = importance * throughput;
-        let [for_direct, for_scattered] = if path.bounces == 0 {
-            [knob!("D0", 0.6), knob!("S0", 1.0)]
-        } else {
-            [knob!("D1", 1.0), knob!("S1", 1.0)]
-        };
-        let least = if path.bounces == 0 { least.max(knob!("L0", 0.0)) } else { least };
-        let direct = region.direct.map_or(plain.direct, |worth| {
-            worth.samples(importance * for_direct).max(least).min(most.max(knob!("DMOST", 4.0)))
-        });
-        let scattered = region.scattered.map_or(plain.scattered, |worth| {
-            worth.samples(importance * for_scattered).max(least).min(most)
-        });
-        if direct.max(scattered) > 1.0 {
+        let (importance, least) = (importance * throughput, (2.0 * throughput).min(CAUTION));
+        let may_split = bsdf.spread() > 0.0 && path.bounces < PATIENCE;
+        if let Some(worth) = region.direct.filter(|_| may_split) {
+            let importance = if path.bounces == 0 { STRATIFIED * importance } else { importance };
+            effort.direct = worth.samples(importance).max(least).min(MOST_BRANCHES);
+        }
+        if let Some(worth) = region.scattered {
+            let most = if may_split {
+                (MOST_BRANCHES / path.branching).clamp(1.0, 2.0 * MOST_BRANCHES)
+            } else {
+                cap
+            };
+            effort.scattered = worth.samples(importance).max(least).min(most);
+        }
+        if effort.direct.max(effort.scattered) > 1.0 {
             self.at_work.insert(Technique::Splitting);
         }
-        Effort { direct, scattered }
+        effort
     }
 }
 

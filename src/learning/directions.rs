@@ -81,11 +81,9 @@ type Grid<T> = [[T; SIDE]; SIDE];
 #[derive(Clone, Default)]
 #[repr(C, align(64))]
 pub(crate) struct Directions {
-    /// Running sums of probability along each row, and over the rows.
-    columns: Grid<f32>,
+    /// Running sums of probability over the rows, and along each row.
     rows: [f32; SIDE],
-    /// Of the rays that are to be guided.
-    pub share: f32,
+    columns: Grid<f32>,
 }
 
 impl Directions {
@@ -142,37 +140,27 @@ impl DirectionNotes {
     ) {
         let moment = value * value * used.0;
         if let Some(bin) = bin {
-            self.light[bin.row][bin.column] +=
-                value;
+            self.light[bin.row][bin.column] += value;
         }
         let mixtures = Vec4::from(SHARES) * (advice.pdf(bin).0 - own.0) + (own.0 + 1e-3);
         (Vec4::from_slice(&self.outcomes) + moment / mixtures).write_to_slice(&mut self.outcomes);
         self.outcomes[SHARES.len()] += 1.0;
     }
 
-    pub(super) fn digest(&mut self, advice: &mut Directions) {
+    /// Renews the advice, and says what share of rays is to follow it.
+    pub(super) fn digest(&mut self, advice: &mut Directions) -> Option<f32> {
         let [outcomes @ .., lit] = &mut self.outcomes;
-        if *lit < knob!("LIT", 32.0) {
-            return;
-        }
         // The fewer the samples, the less a bin is to be trusted beside its neighbours.
-        let spill = (knob!("SPILL", 2.0) / lit.sqrt()).min(0.3);
+        let spill = (*lit >= 32.0).then(|| (2.0 / lit.sqrt()).min(0.3))?;
         let weights = blurred_and_transposed(&blurred_and_transposed(&self.light, spill), spill);
-        let total: f32 = weights.as_flattened().iter().sum();
-        if !total.is_normal() {
-            return;
-        }
-        advice.set(&weights, total);
-        // Guiding breaks up the strata of Sobol points and takes time, so it must win clearly.
-        let cost =
-            |choice: usize| outcomes[choice] * if choice == 0 { knob!("CLEAR", 1.0) } else { 1.0 };
-        advice.share =
-            SHARES[(0..SHARES.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(0)];
-        if knob!("SHARE", 0.0) > 0.0 {
-            advice.share = knob!("SHARE", 0.0);
-        }
-        fade(outcomes, knob!("OFADE", 0.7));
-        fade(self.light.as_flattened_mut(), knob!("DFADE", 0.9));
+        advice.set(
+            &weights,
+            Some(weights.as_flattened().iter().sum::<f32>()).filter(|total| total.is_normal())?,
+        );
+        let best = SHARES.into_iter().zip(*outcomes).min_by(|a, b| a.1.total_cmp(&b.1));
+        fade(outcomes, 0.7);
+        fade(self.light.as_flattened_mut(), 0.9);
+        best.map(|(share, _)| share)
     }
 }
 

@@ -36,7 +36,7 @@ impl Moments {
     pub(super) fn digest(&mut self) -> Option<Worth> {
         let [count, sum, squares, cost] = Some(self.0).filter(|[count, ..]| *count >= FEWEST)?;
         // Variance and cost change as the rest of the scene learns.
-        super::fade(&mut self.0, knob!("EFADE", 0.85));
+        super::fade(&mut self.0, 0.85);
         Some(Worth {
             splitting: ((squares - sum * (sum / count)).max(0.0) / cost).sqrt(),
             survival: (squares / cost).sqrt(),

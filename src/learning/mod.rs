@@ -14,6 +14,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 
 use crate::light::Preferences;
+use crate::math::memory::{on_huge_pages, prefetch};
 use crate::math::{Bounds, Vector};
 
 pub(crate) use directions::{Directions, Face};
@@ -25,6 +26,9 @@ use visibility::BranchNotes;
 
 /// A region takes about 1.3 kB, and as much again in each notebook.
 const MOST_REGIONS: usize = 8192;
+
+/// A region is cut once it has seen this many vertices, times the root of the samples per pixel.
+const CROWD: f32 = 2000.0;
 
 /// Threads that shared their notes would wait on each other's caches, so each has a notebook. Threads
 /// beyond this many take no notes.
@@ -43,15 +47,18 @@ pub(crate) struct Knowledge {
 
 /// The advice for surfaces that lie close together and face much the same way.
 #[derive(Clone, Default)]
+#[repr(C)]
 pub(crate) struct Region {
     /// Its page in a notebook.
     pub index: usize,
     pub direct: Option<Worth>,
     pub scattered: Option<Worth>,
+    /// Of the scattered rays that are to be guided.
+    pub guided_share: f32,
     pub preferences: Option<Preferences>,
-    pub directions: Directions,
     /// Where it hangs in the octree, if it can be cut further.
     place: Option<Place>,
+    pub directions: Directions,
 }
 
 /// Sums over the samples in a region.
@@ -97,26 +104,26 @@ fn fade(sums: &mut [f32], kept: f32) {
 impl Knowledge {
     pub fn new(bounds: &Bounds, threads: usize) -> Self {
         let (octree, roots) = Octree::new(bounds, 2 * Face::COUNT);
-        let regions = Vec::from_iter(roots.enumerate().map(|(index, place)| Region {
+        let mut regions = on_huge_pages(MOST_REGIONS);
+        regions.extend(roots.enumerate().map(|(index, place)| Region {
             index,
             place: Some(place),
             ..Region::default()
         }));
-        let memory = vec![Notes::default(); regions.len()];
-        Self {
-            notebooks: (0..threads.min(MOST_NOTEBOOKS))
-                .map(|_| Mutex::new(memory.clone()))
-                .collect(),
-            octree,
-            regions,
-            memory,
-        }
+        let blank = || {
+            let mut notes = on_huge_pages(MOST_REGIONS);
+            notes.resize(regions.len(), Notes::default());
+            notes
+        };
+        let notebooks = (0..threads.min(MOST_NOTEBOOKS)).map(|_| Mutex::new(blank())).collect();
+        Self { memory: blank(), notebooks, octree, regions }
     }
 
     /// The region of a vertex, and its octant there.
     #[inline(always)]
     pub fn region(&self, position: Vector, face: Face, is_glossy: bool) -> (&Region, usize) {
         let (index, octant) = self.octree.find(2 * face.index() + usize::from(is_glossy), position);
+        prefetch(&self.regions[index].directions);
         (&self.regions[index], octant)
     }
 
@@ -141,11 +148,12 @@ impl Knowledge {
                 region.direct = notes.direct.digest().or(region.direct);
                 region.scattered = notes.scattered.digest().or(region.scattered);
                 region.preferences = notes.branches.digest().or(region.preferences);
-                notes.directions.digest(&mut region.directions);
+                region.guided_share =
+                    notes.directions.digest(&mut region.directions).unwrap_or(region.guided_share);
             },
         );
         // Regions shrink as samples come in, and each gets more of them too (Müller et al. 2017).
-        let crowded = knob!("CROWD", 1000.0) * (samples as f32).sqrt();
+        let crowded = CROWD * (samples as f32).sqrt();
         for index in 0..self.regions.len() {
             let visits = self.memory[index].visits;
             if visits.iter().sum::<f32>() > crowded && self.regions.len() + 8 <= MOST_REGIONS {
@@ -160,7 +168,7 @@ impl Knowledge {
     /// The busy octants become regions that start from this one's knowledge; the others stay in it.
     fn cut(&mut self, parent: usize, busy: [bool; 8]) {
         let Some(place) = self.regions[parent].place.take() else { return };
-        self.memory[parent].sums().into_iter().for_each(|sums| fade(sums, knob!("INHERIT", 0.1)));
+        self.memory[parent].sums().into_iter().for_each(|sums| fade(sums, 0.1));
         self.memory[parent].visits = [0.0; 8];
         for (place, _) in self.octree.cut(place).zip(busy).filter(|(_, busy)| *busy) {
             let index = self.regions.len();

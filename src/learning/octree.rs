@@ -15,7 +15,7 @@ pub(super) struct Octree {
 
 #[derive(Clone, Copy)]
 pub(super) struct Place {
-    entry: usize,
+    entry: u32,
     level: u32,
 }
 
@@ -35,7 +35,7 @@ impl Octree {
             scale: (1 << LEVELS) as f32 / side,
             entries: (0..roots as u32).collect(),
         };
-        (tree, (0..roots).map(|entry| Place { entry, level: 0 }))
+        (tree, (0..roots).map(|entry| Place { entry: entry as u32, level: 0 }))
     }
 
     /// The region at `position`, and the octant of its cell that holds it.
@@ -59,12 +59,13 @@ impl Octree {
     /// Cuts a leaf into eight that name the same region.
     pub fn cut(&mut self, place: Place) -> impl Iterator<Item = Place> + use<> {
         let first = self.entries.len();
-        let region = std::mem::replace(&mut self.entries[place.entry], BRANCH | first as u32);
+        let region =
+            std::mem::replace(&mut self.entries[place.entry as usize], BRANCH | first as u32);
         self.entries.extend([region; 8]);
-        (first..first + 8).map(move |entry| Place { entry, level: place.level + 1 })
+        (first..first + 8).map(move |entry| Place { entry: entry as u32, level: place.level + 1 })
     }
 
     pub fn assign(&mut self, place: Place, region: usize) {
-        self.entries[place.entry] = region as u32;
+        self.entries[place.entry as usize] = region as u32;
     }
 }

@@ -25,7 +25,7 @@ impl BranchNotes {
         let preference = |[own_count, own_squares]: [f32; 2]| {
             let relative = (own_squares / (squares / count) + BENEFIT_OF_THE_DOUBT)
                 / (own_count + BENEFIT_OF_THE_DOUBT);
-            relative.sqrt().clamp(knob!("VMIN", 0.03), 8.0)
+            relative.sqrt().clamp(0.05, 8.0)
         };
         (count >= 64.0 && (squares / count).is_normal()).then(|| self.0.map(preference))
     }

@@ -169,8 +169,13 @@ fn seen_from(from: Vector, point: &SurfacePoint, pdf: AreaPdf) -> SolidAnglePdf 
 
 impl Emitter {
     #[inline(always)]
-    pub fn sample<S: Simd>(&self, simd: S, receiver: &Receiver<'_>, u: Vec2) -> Option<LightSample> {
-let from = receiver.position;
+    pub fn sample<S: Simd>(
+        &self,
+        simd: S,
+        receiver: &Receiver<'_>,
+        u: Vec2,
+    ) -> Option<LightSample> {
+        let from = receiver.position;
         match self {
             Self::Point(point) => point.sample(from),
             Self::Directional(directional) => Some(directional.sample()),
@@ -183,8 +188,13 @@ let from = receiver.position;
 
     /// The density with which [`Emitter::sample`] finds `point`, which a scattered ray has hit.
     #[inline(always)]
-    pub fn pdf<S: Simd>(&self, simd: S, receiver: &Receiver<'_>, point: &SurfacePoint) -> SolidAnglePdf {
-let from = receiver.position;
+    pub fn pdf<S: Simd>(
+        &self,
+        simd: S,
+        receiver: &Receiver<'_>,
+        point: &SurfacePoint,
+    ) -> SolidAnglePdf {
+        let from = receiver.position;
         match self {
             Self::Point(_) | Self::Directional(_) | Self::Sky(_) => SolidAnglePdf(0.0),
             Self::Patch(patch) => patch.pdf(simd, receiver, point),

@@ -84,7 +84,7 @@ impl Patch {
     fn ratings<S: Simd>(&self, simd: S, receiver: &Receiver<'_>) -> Option<f32x16<S>> {
         let (to_corner, [first, second]) = (self.corner.position - receiver.position, self.edges);
         let size_squared = first.length_squared() + second.length_squared();
-        if size_squared < knob!("LOOM", 0.5) * (to_corner + 0.5 * (first + second)).length_squared() {
+        if size_squared < 0.5 * (to_corner + 0.5 * (first + second)).length_squared() {
             return None;
         }
         let (across, down) = (f32x16::simd_from(simd, CELLS[0]), f32x16::simd_from(simd, CELLS[1]));
@@ -97,31 +97,56 @@ impl Patch {
         }
         let rise = Vec2::new(first.dot(receiver.normal), second.dot(receiver.normal));
         let height = across.mul_add(rise.x, down.mul_add(rise.y, to_corner.dot(receiver.normal)));
-        let highest = if receiver.two_sided { height.abs() } else { height } + (0.19 * rise.abs().element_sum() + self.corner.clearance);
+        let highest = if receiver.two_sided { height.abs() } else { height }
+            + (0.19 * rise.abs().element_sum() + self.corner.clearance);
         let relative = distance_squared * size_squared.recip();
         Some(highest.max(0.0) / (relative * relative))
     }
 
     #[inline(always)]
-    pub(super) fn sample<S: Simd>(&self, simd: S, receiver: &Receiver<'_>, mut u: Vec2) -> Option<LightSample> {
+    pub(super) fn sample<S: Simd>(
+        &self,
+        simd: S,
+        receiver: &Receiver<'_>,
+        mut u: Vec2,
+    ) -> Option<LightSample> {
         let mut pdf = self.pdf;
         if let Some(ratings) = self.ratings(simd, receiver) {
             let (cell, chance) = pick(running_sums(ratings), &mut u.x)?;
-            (u, pdf.0) = (Vec2::new(CELLS[0][cell], CELLS[1][cell]) + (u - 0.5) / 4.0, pdf.0 * 16.0 * chance);
+            (u, pdf.0) = (
+                Vec2::new(CELLS[0][cell], CELLS[1][cell]) + (u - 0.5) / 4.0,
+                pdf.0 * 16.0 * chance,
+            );
         }
         let weights = self.weights(u);
-        let point = SurfacePoint { position: self.corner.position + (self.edges[0] * weights.x + self.edges[1] * weights.y), ..self.corner };
-        LightSample::on_surface(receiver.position, &point, pdf, #[inline(always)] |cosine| {
-            self.emission.towards(cosine, || self.mesh.chart(self.triangle, weights))
-        })
+        let point = SurfacePoint {
+            position: self.corner.position
+                + (self.edges[0] * weights.x + self.edges[1] * weights.y),
+            ..self.corner
+        };
+        LightSample::on_surface(
+            receiver.position,
+            &point,
+            pdf,
+            #[inline(always)]
+            |cosine| self.emission.towards(cosine, || self.mesh.chart(self.triangle, weights)),
+        )
     }
 
     #[inline(always)]
-    pub(super) fn pdf<S: Simd>(&self, simd: S, receiver: &Receiver<'_>, point: &SurfacePoint) -> SolidAnglePdf {
+    pub(super) fn pdf<S: Simd>(
+        &self,
+        simd: S,
+        receiver: &Receiver<'_>,
+        point: &SurfacePoint,
+    ) -> SolidAnglePdf {
         let mut pdf = self.pdf;
         if let Some(ratings) = self.ratings(simd, receiver) {
-            let ([first, second], offset, normal) = (self.edges, point.position - self.corner.position, self.corner.normal);
-            let weights = Vec2::new(offset.cross(second).dot(normal), first.cross(offset).dot(normal)) / first.cross(second).dot(normal);
+            let ([first, second], offset, normal) =
+                (self.edges, point.position - self.corner.position, self.corner.normal);
+            let weights =
+                Vec2::new(offset.cross(second).dot(normal), first.cross(offset).dot(normal))
+                    / first.cross(second).dot(normal);
             let u = if self.is_parallelogram { weights } else { weights + weights.min_element() };
             let [column, row] = u.to_array().map(|share| ((4.0 * share) as u32 as usize).min(3));
             pdf.0 *= 16.0 * ratings[4 * row + column] / ratings.reduce_sum().max(f32::MIN_POSITIVE);

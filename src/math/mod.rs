@@ -3,6 +3,7 @@
 mod bounds;
 mod color;
 mod frame;
+pub(crate) mod memory;
 
 pub(crate) use bounds::Bounds;
 pub use color::Rgb;

@@ -58,20 +58,18 @@ impl Learner {
     /// The weight of the next pass's samples. The first are noisier, so they count less, by a rule
     /// that does not look at them.
     pub fn weight(&self) -> f64 {
-        (f64::from(self.age + 1) / f64::from(knob!("RAMP", 16.0)))
-            .min(1.0)
-            .powf(knob!("RPOW", 0.5).into())
+        (f64::from(self.age + 1) / 16.0).min(1.0).sqrt()
     }
 
-    /// Tallying takes time, so the older the learner, the fewer tiles of a pass teach it.
+    /// Taking notes takes time, so the older the learner, the fewer tiles of a pass teach it.
     pub fn is_taught_by(&self, tile: usize) -> bool {
-        let stride = (1 + self.age as usize / knob!("TEACH", 32.0) as usize).min(8);
+        let stride = (1 + self.age as usize / 12).min(8);
         hash(self.passes as u64, tile as u64).is_multiple_of(stride as u64)
     }
 
     pub fn after_pass(&mut self, render: &Render, samples: u32) {
         (self.age, self.passes) = (self.age + samples, self.passes + 1);
-        if self.age - self.last_learnt <= self.last_learnt / knob!("EVERY", 4.0) as u32 {
+        if self.age - self.last_learnt <= self.last_learnt / 4 {
             return;
         }
         let samples = self.age as f32 * (render.film.width * render.film.height) as f32;

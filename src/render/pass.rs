@@ -94,6 +94,7 @@ impl<'a> Pass<'a> {
             UVec2::from_slice(&settings.region()),
             settings.techniques().has(Technique::Splitting),
         );
+        let ramp = self.learner.map_or(1.0, Learner::weight);
         let mut terms =
             self.learner.filter(|_| splits).map(|learner| super::lock(&learner.taken[tile]));
         for (slot, place) in render.film.places(tile) {
@@ -114,7 +115,7 @@ impl<'a> Pass<'a> {
                     .map_or(1.0, |counts| f64::from(counts[pixel]) / self.samples.len() as f64);
                 stream = learner.stream;
                 indices = taken..taken.saturating_add((rate * weight).round().max(1.0) as u32);
-                weight *= learner.weight();
+                weight *= ramp;
                 let survey = learner.survey.as_ref().filter(|_| splits);
                 estimator.importance = survey
                     .map(|survey| survey.importance(pixel, rate as f32, learner.rays_per_sample));

@@ -82,7 +82,7 @@ impl Render {
         let finished = self.schedule.next(summary.position).start
             >= settings.spp.unwrap_or(limits::SAMPLES.most as u32)
             || settings.time.is_some_and(|time| elapsed >= time && summary.position > 0)
-            || self.rays.load(Relaxed) as f32 > knob!("RAYS", 1e12) * 1e6 || clean_enough
+            || clean_enough
                 && summary.is_lit
                 && self.schedule.share_of(summary.position) >= TRUSTED_SAMPLES as u32;
 

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use crate::film::{DARK, Film, Pixel};
-use crate::math::Vector;
+use crate::math::{ROUNDING, Vector};
 
 /// The weights of a pixel's neighbours along one axis.
 const KERNEL: [f32; 5] = [0.15, 0.6, 1.0, 0.6, 0.15];
@@ -27,64 +27,32 @@ pub(super) struct Survey {
 impl Survey {
     /// `None` if no noise is known.
     pub fn of(film: &Film) -> Option<Self> {
-        let (width, height) = (film.width, film.height);
+        let (width, mut own) = (film.width, vec![[0.0; 2]; film.width * film.height]);
         let judge = |pixel: &Pixel| {
-            let sensitivity = (pixel.value().peak().powi(2) + DARK).sqrt().recip();
-            let variance = pixel.relative_variance().unwrap_or(0.0) * pixel.samples as f32;
-            [if knob!("POW", 2.0) == 1.0 { variance.sqrt() } else { variance }, sensitivity]
+            [
+                pixel.relative_variance().unwrap_or(0.0) * pixel.samples as f32,
+                (pixel.value().peak().powi(2) + DARK).sqrt().recip(),
+            ]
         };
-        let mut own = vec![[0.0; 2]; width * height];
         own.par_chunks_mut(width)
             .enumerate()
             .for_each(|(y, row)| film.read_row(y, |x, pixel| row[x] = judge(pixel)));
         let mut outlooks = vec![Outlook::default(); own.len()];
         outlooks.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
-            // Sums of noise, sensitivity and weight down each column, with room at both ends.
-            let (mut columns, weighed) =
-                (vec![Vector::ZERO; width + 4], |[noise, sensitivity]: [f32; 2]| {
-                    Vector::new(noise, sensitivity, 1.0)
-                });
-            for (other, weight) in (y..)
-                .zip(KERNEL)
-                .filter(|(other, _)| (2..height + 2).contains(other) && *other != y + 2)
-            {
-                columns[2..]
-                    .iter_mut()
-                    .zip(&own[(other - 2) * width..][..width])
-                    .for_each(|(sum, each)| *sum += weighed(*each) * weight);
-            }
-            let mut above_and_below = columns.clone();
-            columns[2..]
-                .iter_mut()
-                .zip(&own[y * width..][..width])
-                .for_each(|(sum, each)| *sum += weighed(*each));
-            for ((outlook, near), middle) in
-                row.iter_mut().zip(columns.windows(5)).zip(&mut above_and_below[2..])
-            {
-                let sum =
-                    *middle + (near[1] + near[3]) * KERNEL[1] + (near[0] + near[4]) * KERNEL[0];
-                *outlook = Outlook {
-                    noise: if knob!("POW", 2.0) == 1.0 {
-                        sum.x / sum.z
-                    } else {
-                        (sum.x / sum.z).sqrt()
-                    },
-                    sensitivity: sum.y / sum.z,
-                };
+            for (outlook, sum) in row.iter_mut().zip(around(&own, width, y)) {
+                *outlook = Outlook { noise: (sum.x / sum.z).sqrt(), sensitivity: sum.y / sum.z };
             }
         });
         let mean_noise = (outlooks.iter().map(|outlook| f64::from(outlook.noise)).sum::<f64>()
             / own.len() as f64) as f32;
-        mean_noise.is_normal().then_some(Self { outlooks, mean_noise })
+        (mean_noise > ROUNDING && mean_noise.is_finite()).then_some(Self { outlooks, mean_noise })
     }
 
-    /// Shares out `batch` samples a pixel: one each, and the rest in proportion to the noise.
+    /// Shares out `batch` samples a pixel: one each, and the rest in proportion to the noise. A pixel
+    /// that seems clean may only not have met its rare paths yet, so its claim has a floor.
     pub fn allot(&self, batch: u32) -> Vec<u32> {
-        let claim = |outlook: &Outlook| {
-            f64::from(
-                (outlook.noise / self.mean_noise).clamp(knob!("RMIN", 0.1), knob!("RMAX", 16.0)),
-            )
-        };
+        let claim =
+            |outlook: &Outlook| f64::from((outlook.noise / self.mean_noise).clamp(0.4, 16.0));
         let scale = f64::from(batch - 1) * self.outlooks.len() as f64
             / self.outlooks.iter().map(claim).sum::<f64>();
         // What rounding takes from one pixel goes to the next.
@@ -103,4 +71,26 @@ impl Survey {
     pub fn importance(&self, pixel: usize, rate: f32, rays: f32) -> f32 {
         self.outlooks[pixel].sensitivity * rays.sqrt() / (rate * self.mean_noise)
     }
+}
+
+/// For each pixel of row `y`: the weighted sums of its neighbours' two values, and of their weights.
+fn around(values: &[[f32; 2]], width: usize, y: usize) -> impl Iterator<Item = Vector> {
+    let row = |y: usize| {
+        values.chunks(width).nth(y).into_iter().flatten().map(|&[a, b]| Vector::new(a, b, 1.0))
+    };
+    // Down each column, with room at both ends: without the row itself, and with it.
+    let mut without = vec![Vector::ZERO; width + 4];
+    for step in [0, 1, 3, 4] {
+        without[2..]
+            .iter_mut()
+            .zip(row((y + step).wrapping_sub(2)))
+            .for_each(|(sum, each)| *sum += each * KERNEL[step]);
+    }
+    let mut with = without.clone();
+    with[2..].iter_mut().zip(row(y)).for_each(|(sum, each)| *sum += each);
+    (0..width).map(move |x| {
+        without[x + 2]
+            + (with[x + 1] + with[x + 3]) * KERNEL[1]
+            + (with[x] + with[x + 4]) * KERNEL[0]
+    })
 }

@@ -108,12 +108,15 @@ impl<'a, S: Simd> Tracer<'a, S> {
     pub fn trace(&mut self, ray: &Ray) -> Option<Hit<'a>> {
         self.simd.vectorize(
             #[inline(always)]
-            || self.closest(*ray),
+            || self.closest(ray),
         )
     }
 
+    /// The same, compiled into its caller, which must be under the instruction set already.
     #[inline(always)]
-    fn closest(&mut self, mut ray: Ray) -> Option<Hit<'a>> {
+    pub fn closest(&mut self, ray: &Ray) -> Option<Hit<'a>> {
+        // Field by field: a copy of the whole would stall on the stores that have just made it.
+        let mut ray = Ray { origin: ray.origin, direction: ray.direction, reach: ray.reach };
         self.rays += 1;
         let (simd, world, [outer, inner], mut object) =
             (self.simd, self.world, &mut self.stacks, None);

@@ -30,13 +30,19 @@ pub(super) fn trials(world: &World) -> impl Iterator<Item = Trial<'_>> {
 }
 
 fn receiver(probe: &Probe) -> Receiver<'static> {
-Receiver { position: probe.position, normal: probe.normal, two_sided: false, by_power: false, preferences: None }
+    Receiver {
+        position: probe.position,
+        normal: probe.normal,
+        two_sided: false,
+        by_power: false,
+        preferences: None,
+    }
 }
 
 /// The light tree picks each emitter as often as it says.
 fn choice(world: &World, probe: &Probe, level: Level, seed: u64) -> Check {
     let receiver = receiver(probe);
-let (lights, mut cells) = (&world.lights, Vec::new());
+    let (lights, mut cells) = (&world.lights, Vec::new());
     dispatch!(InstructionSet::new(), simd => {
         let chance = |emitter| f64::from(lights.chance(simd, &receiver, emitter));
         cells.extend((0..lights.emitters.len() as u32).map(|emitter| [0.0, chance(emitter) * f64::from(DRAWS)]));
@@ -73,9 +79,10 @@ impl Sighting<'_> {
         let hit = dispatch!(InstructionSet::new(), simd => Tracer::new(simd, self.world).trace(&Ray::new(from, direction)));
         let (radiance, pdf) = match (hit, emitter) {
             (None, Emitter::Sky(sky)) => sky.look(direction),
-            (Some(hit), _) if hit.emitter() == Some(self.emitter as u32) => {
-                (hit.emitted(-direction), dispatch!(InstructionSet::new(), simd => emitter.pdf(simd, &receiver(self.probe), &hit.point)))
-            }
+            (Some(hit), _) if hit.emitter() == Some(self.emitter as u32) => (
+                hit.emitted(-direction),
+                dispatch!(InstructionSet::new(), simd => emitter.pdf(simd, &receiver(self.probe), &hit.point)),
+            ),
             _ => return (Rgb::BLACK, 0.0),
         };
         (radiance, if radiance.is_black() { 0.0 } else { pdf.0 })

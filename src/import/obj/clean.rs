@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt::Write;
 
+use super::plain;
 use crate::error::{Place, Result};
 use crate::import::{Loader, text};
 use crate::limits;
@@ -53,6 +54,9 @@ pub(super) fn statements(text: &str) -> impl Iterator<Item = (usize, Cow<'_, str
 }
 
 fn uncommented(line: &str) -> &str {
+    if !line.bytes().fold(false, |found, byte| found | (byte == b'#')) {
+        return line;
+    }
     // A name may hold a `#`, as in 3ds Max's "Material #25".
     let is_named = ["usemtl", "newmtl"]
         .iter()
@@ -101,6 +105,9 @@ pub(super) fn clean(loader: &Loader, source: &str, file: &Place, grouped: bool) 
     let (mut materials, mut libraries) = (vec![(String::new(), file.clone())], Vec::new());
     let mut material_of = HashMap::from([(String::new(), 0)]);
     for (line, statement) in statements(source) {
+        if cleaner.take_plain(&statement, line) {
+            continue;
+        }
         let (keyword, rest) = keyword(&statement);
         let here = || file.at_line(line);
         match keyword {
@@ -138,6 +145,38 @@ pub(super) fn clean(loader: &Loader, source: &str, file: &Place, grouped: bool) 
 }
 
 impl Cleaner {
+    /// Nearly every line of a large file is a vertex or a face that is clean already. Those are
+    /// recognised in one sweep and copied; any other line is left to the careful code.
+    fn take_plain(&mut self, statement: &str, line: usize) -> bool {
+        let (kind, text) = match statement.as_bytes() {
+            [b'v', b' ', rest @ ..] if !self.has_colors && plain::decimals(rest) == Some(3) => {
+                (Some(0), &mut self.positions)
+            }
+            [b'v', b't', b' ', rest @ ..] if plain::decimals(rest) == Some(2) => {
+                (Some(1), &mut self.attributes)
+            }
+            [b'v', b'n', b' ', rest @ ..] if plain::decimals(rest) == Some(3) => {
+                (Some(2), &mut self.attributes)
+            }
+            [b'f', b' ', rest @ ..] => {
+                let Some(highest) = plain::corners(rest) else { return false };
+                for (so_far, index) in
+                    self.highest.iter_mut().zip(highest).filter(|(so_far, index)| *index > so_far.0)
+                {
+                    *so_far = (index, line);
+                }
+                (self.key.has_uvs, self.key.has_normals) = (highest[1] > 0, highest[2] > 0);
+                let run = self.run();
+                (None, &mut self.runs[run].faces)
+            }
+            _ => return false,
+        };
+        text.push_str(statement);
+        text.push('\n');
+        kind.inspect(|&kind| self.counts[kind] += 1);
+        true
+    }
+
     fn position(&mut self, rest: &str) -> Result<(), String> {
         let (words, count) = numbers::<6>(rest)?;
         if count < 3 {

@@ -2,6 +2,7 @@
 
 mod clean;
 mod mtl;
+mod plain;
 mod surface;
 
 use std::collections::{BTreeSet, HashMap};
