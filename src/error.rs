@@ -105,6 +105,12 @@ pub(crate) trait Named: Copy + PartialEq + 'static {
         Self::NAMES.iter().find(|(_, option)| *option == self).map_or("", |(name, _)| name)
     }
 
+    /// The option after this one, and the first after the last.
+    fn next(self) -> Self {
+        let mut options = Self::NAMES.iter().map(|(_, option)| *option);
+        options.find(|option| *option == self).and(options.next()).unwrap_or(Self::NAMES[0].1)
+    }
+
     /// The option called `word`; `kind` names the set in the message otherwise.
     fn named(kind: &str, word: &str) -> Result<Self, String> {
         let found = Self::NAMES.iter().find(|(name, _)| *name == word);

@@ -7,6 +7,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 const BAR_STEPS: u64 = 1000;
 
+#[derive(Clone)]
 pub(super) struct Console {
     json: bool,
     quiet: bool,

@@ -1,12 +1,15 @@
 //! The files that a command writes: their names, their checks, and what goes into them.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Console;
 use crate::error::{Error, Result};
-use crate::picture::{Tone, check_writable};
-use crate::render::{Extras, Format, Output, Render};
+use crate::film::Film;
+use crate::integrator::Features;
+use crate::picture::{Denoiser, Tone, check_writable};
+use crate::render::{Extras, Format, Output, Render, denoised};
 
 /// Camera rays to a pixel for albedo and normals.
 const FEATURE_SAMPLES: u32 = 16;
@@ -43,10 +46,12 @@ pub(super) fn check_output(
 }
 
 /// Where a render is saved, and with what.
+#[derive(Clone)]
 pub(super) struct Delivery {
     pub paths: Vec<PathBuf>,
     pub aov: bool,
     pub half: bool,
+    pub denoiser: Option<Arc<Denoiser>>,
 }
 
 impl Delivery {
@@ -57,23 +62,38 @@ impl Delivery {
     }
 
     /// Saves a render that goes on. A failure harms neither it nor the last checkpoint.
-    pub fn checkpoint(&self, render: &Render, tone: Tone, console: &Console) {
+    pub fn checkpoint(&self, render: &Render, tone: Tone, console: &Console) -> Result<()> {
         let extras = Extras { half: self.half, ..Extras::default() };
-        for error in self
-            .paths
-            .iter()
-            .filter_map(|path| Output { tone, ..render.output(&extras) }.save(path).err())
-        {
-            console
-                .warning(format!("{error}; the last checkpoint is kept, and the render goes on"));
-        }
+        let output = Output { tone, ..render.output(&extras) };
+        let warn = |error: &Error| {
+            console.warning(format!("{error}; the last checkpoint is kept, and the render goes on"))
+        };
+        self.paths.iter().map(|path| output.save(path).inspect_err(warn)).fold(Ok(()), Result::and)
     }
 
     /// Saves a render with all that was asked for.
     pub fn save(&self, render: &Render, tone: Tone, console: &Console) -> Result<()> {
-        let features = self.aov.then(|| render.features(FEATURE_SAMPLES, &AtomicBool::new(false)));
-        let extras = Extras { features, denoised: None, half: self.half };
+        let features = (self.aov || self.denoiser.is_some())
+            .then(|| render.features(FEATURE_SAMPLES, &AtomicBool::new(false)));
+        let extras = self.extras(&render.film, features, console);
         self.write(&Output { tone, ..render.output(&extras) }, console)
+    }
+
+    /// The render is saved even if denoising fails.
+    pub fn extras(
+        &self,
+        film: &Film,
+        features: Option<Vec<Features>>,
+        console: &Console,
+    ) -> Extras {
+        let denoised = self
+            .denoiser
+            .as_ref()
+            .zip(features.as_ref())
+            .map(|(denoiser, features)| denoised(denoiser, film, features));
+        let denoised =
+            denoised.and_then(|picture| picture.inspect_err(|error| console.warning(error)).ok());
+        Extras { features: features.filter(|_| self.aov), denoised, half: self.half }
     }
 
     /// Writes every file that it can. If one fails, the samples go to a file elsewhere.

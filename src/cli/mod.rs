@@ -5,11 +5,13 @@ mod console;
 mod delivery;
 mod info;
 mod irradiance;
+mod merge;
 mod options;
 mod render;
 mod scenes;
 mod signals;
 mod verify;
+mod versus;
 #[cfg(feature = "window")]
 mod window;
 
@@ -55,6 +57,10 @@ enum Command {
     Verify(verify::Arguments),
     /// Hold an image against a reference: error figures, a bias test and a difference picture
     Compare(compare::Arguments),
+    /// Render with two methods for equal time, and draw them side by side
+    Versus(Box<versus::Arguments>),
+    /// Combine independent renders of one scene
+    Merge(merge::Arguments),
     /// Load and check a scene, and say what is in it
     Info(info::Arguments),
     /// List the built-in scenes, or copy one out
@@ -100,6 +106,8 @@ fn run(command: Command, console: &Console) -> Result<Outcome> {
         Command::Irradiance(arguments) => irradiance::run(&arguments, console),
         Command::Verify(arguments) => verify::run(&arguments, console),
         Command::Compare(arguments) => compare::run(&arguments, console),
+        Command::Versus(arguments) => versus::run(&arguments, console),
+        Command::Merge(arguments) => merge::run(&arguments, console),
         Command::Info(arguments) => info::run(&arguments, console),
         Command::Scenes(arguments) => scenes::run(&arguments, console),
         Command::Completions { shell } => {

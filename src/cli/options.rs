@@ -59,18 +59,18 @@ impl Source {
         })
     }
 
-    pub fn load_with(&self, loader: &Loader) -> Result<Scene> {
-        match scenes::built_in(&self.scene).filter(|_| !self.scene.is_file()) {
-            Some(text) => loader.scene_from_toml(&self.scene, text)?.build(),
-            None => loader.scene(&self.scene)?.build(),
-        }
-    }
-
     /// Loads the scene and prints its warnings.
-    pub fn load(&self, console: &Console) -> Result<Scene> {
-        let scene = self.load_with(&self.loader())?;
+    pub fn load_with(&self, loader: &Loader, console: &Console) -> Result<Scene> {
+        let scene = match scenes::built_in(&self.scene).filter(|_| !self.scene.is_file()) {
+            Some(text) => loader.scene_from_toml(&self.scene, text)?.build()?,
+            None => loader.scene(&self.scene)?.build()?,
+        };
         scene.warnings().iter().for_each(|warning| console.warning(warning));
         Ok(scene)
+    }
+
+    pub fn load(&self, console: &Console) -> Result<Scene> {
+        self.load_with(&self.loader(), console)
     }
 
     pub fn name(&self) -> &Path {

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -12,6 +13,7 @@ use super::options::{Picture, Source, StopRules, Transport};
 use super::signals::Signals;
 use super::{Console, Outcome};
 use crate::error::{Error, Result};
+use crate::picture::Denoiser;
 use crate::render::{Format, Render, instruction_set};
 use crate::scene::{Scene, Settings, Shard, parse_duration};
 
@@ -24,7 +26,7 @@ const EXAMPLES: &str = "Examples:
   lucerna room.toml --headless --spp 4096 --resume -o room.exr
   lucerna room.toml --integrator whitted";
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
     #[command(flatten)]
@@ -35,6 +37,9 @@ pub(super) struct Arguments {
     /// Open no window
     #[arg(long)]
     headless: bool,
+    /// Plot the true error in the window, against this image
+    #[arg(long, value_name = "FILE.exr", conflicts_with = "headless")]
+    pub reference: Option<PathBuf>,
     /// Go on from the samples in the output EXR, if it exists
     #[arg(long, help_heading = "Long renders", conflicts_with = "half")]
     pub resume: bool,
@@ -47,6 +52,9 @@ pub(super) struct Arguments {
     /// Add albedo, normal and depth layers
     #[arg(long, help_heading = "Compositing")]
     aov: bool,
+    /// Add a layer from Intel Open Image Denoise, and show it in PNG files
+    #[arg(long, help_heading = "Compositing")]
+    denoise: bool,
     /// Write half floats: smaller, but no checkpoint
     #[arg(long, help_heading = "Compositing")]
     half: bool,
@@ -78,14 +86,19 @@ impl Arguments {
             unused_name(name.as_ref(), "exr")
         };
         let paths = if self.outputs.is_empty() { vec![default] } else { self.outputs.clone() };
-        let delivery = Delivery { paths, aov: self.aov, half: self.half };
-        delivery.check(&[&self.source.scene])?;
+        let denoiser = self.denoise.then(Denoiser::load).transpose()?.map(Arc::new);
+        let delivery = Delivery { paths, aov: self.aov, half: self.half, denoiser };
+        delivery.check(&Vec::from_iter(self.reference.iter().chain([&self.source.scene])))?;
         Ok(delivery)
+    }
+
+    pub fn check_outputs(&self, scene: &Scene, delivery: &Delivery) -> Result<()> {
+        delivery.check(&Vec::from_iter(scene.0.notes.inputs.iter().map(|input| &input.path)))
     }
 
     /// The render to begin with: blank, or resumed.
     pub fn start(&self, scene: &Scene, settings: Settings, delivery: &Delivery) -> Result<Render> {
-        delivery.check(&Vec::from_iter(scene.0.notes.inputs.iter().map(|input| &input.path)))?;
+        self.check_outputs(scene, delivery)?;
         let mut render = Render::new(scene, settings)?;
         if self.resume {
             let checkpoint = delivery
@@ -105,15 +118,20 @@ impl Arguments {
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     arguments.transport.limit_threads()?;
     let delivery = arguments.delivery()?;
+    let (start, mut loaded) = (Instant::now(), None);
+    #[cfg(feature = "window")]
     if !arguments.headless {
-        #[cfg(feature = "window")]
-        if let Some(outcome) = super::window::run(arguments, &delivery, console)? {
-            return Ok(outcome);
+        let signals = Signals::catch()?;
+        match super::window::run(arguments, &delivery, console, &signals)? {
+            ControlFlow::Break(outcome) => return Ok(outcome),
+            ControlFlow::Continue(_) if signals.received() => return Ok(signals.outcome()),
+            ControlFlow::Continue(scene) => loaded = Some(scene),
         }
+    }
+    let scene = loaded.take().map_or_else(|| arguments.source.load(console), Ok)?;
+    if !arguments.headless {
         console.notice("No window can be opened, so this render is headless.");
     }
-    let start = Instant::now();
-    let scene = arguments.source.load(console)?;
     let mut settings = arguments.settings(&scene);
     if !settings.has_stop_rule() {
         settings.spp = Some(HEADLESS_SAMPLES);
@@ -126,7 +144,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     render.run(|progress| {
         console.progress(progress.share(), progress);
         if last_saved.elapsed() >= arguments.checkpoint && !progress.finished {
-            delivery.checkpoint(&render, tone, console);
+            _ = delivery.checkpoint(&render, tone, console);
             last_saved = Instant::now();
         }
         if signals.received() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

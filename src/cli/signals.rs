@@ -8,6 +8,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::Outcome;
 use crate::error::{Error, Result};
 
+#[derive(Clone)]
 pub(super) struct Signals(Arc<AtomicUsize>);
 
 impl Signals {

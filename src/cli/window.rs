@@ -1,27 +1,101 @@
 //! A render in the window.
 
-use std::time::Instant;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Duration;
 
-use super::delivery::Delivery;
+use super::delivery::{Delivery, unused_name};
 use super::render::{Arguments, report};
 use super::signals::Signals;
 use super::{Console, Outcome};
 use crate::error::Result;
+use crate::import::Loader;
+use crate::picture::{Measured, Tone};
+use crate::preview::{Ending, Host, Occasion, watch};
+use crate::render::Render;
+use crate::scene::{Scene, Settings};
 
-/// `None` if no window can be opened.
+struct Program {
+    arguments: Arguments,
+    delivery: Delivery,
+    console: Console,
+    signals: Signals,
+    reference: Option<Measured>,
+}
+
+/// Goes on with the loaded scene if no window can be opened.
 pub(super) fn run(
     arguments: &Arguments,
     delivery: &Delivery,
     console: &Console,
-) -> Result<Option<Outcome>> {
-    let start = Instant::now();
-    let scene = arguments.source.load(console)?;
-    let render = arguments.start(&scene, arguments.settings(&scene), delivery)?;
-    let (load_time, signals) = (start.elapsed(), Signals::catch()?);
-    if !crate::preview::watch(&render, || signals.received()) {
-        return Ok(None);
+    signals: &Signals,
+) -> Result<ControlFlow<Outcome, Scene>> {
+    let reference = arguments.reference.as_deref().map(Measured::open).transpose()?;
+    let program = Program {
+        arguments: arguments.clone(),
+        delivery: delivery.clone(),
+        console: console.clone(),
+        signals: signals.clone(),
+        reference,
+    };
+    match watch(&(Arc::new(program) as Arc<dyn Host>))? {
+        Ending::NoDisplay(scene) => return Ok(ControlFlow::Continue(scene)),
+        Ending::Closed(render, load_time) => report(&render, load_time, delivery, console),
+        Ending::ClosedWhileLoading => console.notice("Nothing was rendered, so nothing is saved."),
     }
-    delivery.save(&render, render.settings.display(), console)?;
-    report(&render, load_time, delivery, console);
-    Ok(Some(signals.outcome()))
+    Ok(ControlFlow::Break(signals.outcome()))
+}
+
+impl Host for Program {
+    fn loader(&self) -> Loader {
+        self.arguments.source.loader()
+    }
+
+    fn load(&self, loader: &Loader) -> Result<Scene> {
+        let scene = self.arguments.source.load_with(loader, &self.console)?;
+        self.arguments.check_outputs(&scene, &self.delivery).map(|()| scene)
+    }
+
+    fn settings(&self, scene: &Scene) -> Settings {
+        self.arguments.settings(scene)
+    }
+
+    fn first_render(&self, scene: &Scene) -> Result<Render> {
+        self.arguments.start(scene, self.settings(scene), &self.delivery)
+    }
+
+    fn reference(&self) -> Option<&Measured> {
+        self.reference.as_ref()
+    }
+
+    fn wants_checkpoint(&self, after: Duration) -> bool {
+        after >= self.arguments.checkpoint.max(Duration::from_secs(1))
+    }
+
+    fn save(&self, render: &Render, tone: Tone, occasion: Occasion) -> Result<String> {
+        let mut delivery = self.delivery.clone();
+        if occasion == Occasion::Keepsake {
+            let mut name = delivery.paths[0].with_extension("").into_os_string();
+            name.push("-kept");
+            delivery = Delivery {
+                paths: vec![unused_name(name.as_ref(), "exr")],
+                aov: false,
+                half: false,
+                denoiser: None,
+            };
+        }
+        match occasion {
+            Occasion::Checkpoint => delivery.checkpoint(render, tone, &self.console)?,
+            _ => delivery.save(render, tone, &self.console)?,
+        }
+        Ok(Vec::from_iter(delivery.paths.iter().map(|path| path.to_string_lossy())).join(", "))
+    }
+
+    fn print(&self, text: &str) {
+        self.console.document(text);
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.signals.received()
+    }
 }

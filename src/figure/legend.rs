@@ -73,9 +73,9 @@ impl Scale {
         };
         match *self {
             Self::Linear(most) => quarters(0.0, most),
-            Self::Decades(least, most) => {
-                (least..=most).map(|decade| label(10f32.powi(decade))).collect()
-            }
+            Self::Decades(least, most) => (least..=most)
+                .map(|decade| label(10f32.powi(decade)).replace("0.0", ".0"))
+                .collect(),
             Self::Signed(most) => quarters(-most, most),
         }
     }

@@ -1,11 +1,13 @@
-//! Draws on bitmaps: shapes, text and legends.
+//! Draws on bitmaps: shapes, text, legends and plots.
 
 mod canvas;
 mod legend;
+mod plot;
 mod text;
 
 pub(crate) use canvas::Area;
 pub(crate) use legend::{Scale, with_legend};
+pub(crate) use plot::{CURVE_COLORS, Plot};
 pub(crate) use text::Pen;
 
 /// Colours as `0xAARRGGBB`.

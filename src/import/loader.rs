@@ -48,6 +48,7 @@ struct State {
     images: HashMap<PathBuf, SharedImage>,
     warnings: Vec<String>,
     causes: HashSet<String>,
+    is_finished: bool,
 }
 
 impl Loader {
@@ -70,6 +71,10 @@ impl Loader {
     /// Every file that was looked for so far, found or not, in order.
     pub fn files_sought(&self) -> Vec<PathBuf> {
         self.state().sought.clone()
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.state().is_finished
     }
 
     /// Warns once for each `cause`, at the first place where it arises.
@@ -208,6 +213,7 @@ impl Loader {
     pub(super) fn finish(&self, mut description: Description) -> Description {
         let mut state = self.state();
         state.images.clear();
+        state.is_finished = true;
         description.notes.inputs = std::mem::take(&mut state.inputs);
         description.notes.warnings = std::mem::take(&mut state.warnings);
         description

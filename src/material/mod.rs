@@ -105,6 +105,7 @@ impl Arrival<'_> {
 }
 
 /// What becomes of a ray at a surface.
+#[expect(clippy::large_enum_variant, reason = "nothing allocates along a path")]
 pub(crate) enum Encounter<'a> {
     Scatters(Scattering<'a>),
     /// It goes straight on, tinted, and has not bounced.

@@ -1,6 +1,8 @@
 //! Image files, and the step from radiance to a screen.
 
 mod decode;
+#[cfg(feature = "cli")]
+mod denoise;
 pub(crate) mod exr;
 mod measured;
 mod pfm;
@@ -16,6 +18,8 @@ use image::ImageEncoder;
 use crate::error::Result;
 
 pub(crate) use decode::decode;
+#[cfg(feature = "cli")]
+pub(crate) use denoise::Denoiser;
 pub(crate) use measured::Measured;
 pub(crate) use raster::{Raster, Samples};
 pub(crate) use replace::{check_writable, replace_file};

@@ -1,30 +1,50 @@
-//! The window.
+//! The window. All but `window.rs` works without a display.
 
-use std::ops::ControlFlow;
+mod controls;
+mod loading;
+mod navigation;
+mod overlay;
+mod painting;
+mod saving;
+mod session;
+mod take;
+#[cfg(test)]
+mod tests;
+mod viewport;
+mod views;
+mod window;
 
-use minifb::{Key, ScaleMode, Window, WindowOptions};
-
+use crate::error::Result;
+use crate::import::Loader;
+use crate::picture::{Measured, Tone};
 use crate::render::Render;
+use crate::scene::{Scene, Settings};
 
-/// Shows the render as it runs, until the window is closed. False if none can be opened.
-pub(crate) fn watch(render: &Render, interrupted: impl Fn() -> bool) -> bool {
-    let (width, height, tone) = (render.film.width, render.film.height, render.settings.display());
-    let options = WindowOptions {
-        resize: true,
-        scale_mode: ScaleMode::AspectRatioStretch,
-        ..WindowOptions::default()
-    };
-    let Ok(mut window) = Window::new("Lucerna", width, height, options) else { return false };
-    render.run(|progress| {
-        window.set_title(&format!("Lucerna: {progress}"));
-        let shown = window.update_with_buffer(
-            &render.film.map(|pixel| tone.encode(pixel.value())),
-            width,
-            height,
-        );
-        let goes_on =
-            shown.is_ok() && window.is_open() && !window.is_key_down(Key::Escape) && !interrupted();
-        if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-    });
-    true
+pub(crate) use loading::Loading;
+pub(crate) use saving::Occasion;
+pub(crate) use window::{Ending, watch};
+
+/// What the window asks of the program around it.
+pub(crate) trait Host: Send + Sync {
+    fn loader(&self) -> Loader;
+
+    fn load(&self, loader: &Loader) -> Result<Scene>;
+
+    fn settings(&self, scene: &Scene) -> Settings;
+
+    /// Blank, or resumed.
+    fn first_render(&self, scene: &Scene) -> Result<Render>;
+
+    /// The true picture of the scene as it is first seen.
+    fn reference(&self) -> Option<&Measured>;
+
+    /// Whether so long after the last save it is time for another.
+    fn wants_checkpoint(&self, after: std::time::Duration) -> bool;
+
+    /// Gives the name that it was saved under.
+    fn save(&self, render: &Render, tone: Tone, occasion: Occasion) -> Result<String>;
+
+    fn print(&self, text: &str);
+
+    fn is_interrupted(&self) -> bool;
 }

@@ -22,8 +22,19 @@ impl Render {
                 }
             });
         };
-        self.pool
-            .install(|| features.par_chunks_mut(self.film.width).enumerate().for_each(fill_row));
+        // Not on the render's own threads, which may be in the middle of a long pass.
+        features.par_chunks_mut(self.film.width).enumerate().for_each(fill_row);
         features
     }
+}
+
+#[cfg(feature = "cli")]
+pub(crate) fn denoised(
+    denoiser: &crate::picture::Denoiser,
+    film: &crate::film::Film,
+    features: &[Features],
+) -> crate::error::Result<Vec<[f32; 3]>> {
+    let (albedos, normals): (Vec<_>, Vec<_>) =
+        features.iter().map(|each| (each.albedo, each.normal)).unzip();
+    denoiser.denoise(film.width, [&film.map(|pixel| pixel.value().to_array()), &albedos, &normals])
 }

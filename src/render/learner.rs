@@ -67,8 +67,12 @@ impl Learner {
         hash(self.passes as u64, tile as u64).is_multiple_of(stride as u64)
     }
 
-    pub fn after_pass(&mut self, render: &Render, samples: u32) {
+    pub fn after_pass(&mut self, samples: u32) {
         (self.age, self.passes) = (self.age + samples, self.passes + 1);
+    }
+
+    /// Learns whenever the samples have grown by a quarter.
+    pub fn before_pass(&mut self, render: &Render) {
         if self.age - self.last_learnt <= self.last_learnt / 4 {
             return;
         }

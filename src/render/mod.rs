@@ -24,11 +24,14 @@ use crate::math::Rgb;
 use crate::scene::{Camera, Scene, Settings, Techniques};
 
 pub(crate) use checkpoint::Checkpoint;
+#[cfg(feature = "cli")]
+pub(crate) use features::denoised;
 pub use measure::Irradiance;
 pub(crate) use measure::ProbeBatch;
 pub(crate) use output::{Extras, Format, Output};
 pub(crate) use pool::{Pool, instruction_set};
 pub use progress::Progress;
+pub(crate) use progress::{Reading, clock};
 pub(crate) use record::Record;
 
 use learner::Learner;
@@ -58,7 +61,7 @@ pub struct Render {
     pub(crate) film: Film,
     schedule: Schedule,
     pool: Pool,
-    /// Held for the whole of a run, so that there is one at a time.
+    /// Held for the whole of a pass, so that there is one at a time.
     learner: Mutex<Option<Learner>>,
     clock: Mutex<Clock>,
     /// Samples that came from a checkpoint, and took none of the clock's time.
@@ -124,24 +127,30 @@ impl Render {
 
     /// Renders on this thread until a stop rule is met or `cancelled` is set.
     pub(crate) fn run_until(&self, cancelled: &AtomicBool, mut after_pass: impl FnMut(&Self)) {
-        let mut learner = lock(&self.learner);
-        *learner = learner.take().or_else(|| Learner::new(self));
-        lock(&self.clock).running_since = Some(Instant::now());
-        while let Some(pass) =
-            Pass::next(self, learner.as_ref()).filter(|_| !cancelled.load(Relaxed))
-        {
-            pass.render(self, cancelled);
+        while self.step(cancelled) {
             after_pass(self);
-            let samples = pass.samples.len() as u32;
-            drop(pass);
-            if let Some(learner) =
-                learner.as_mut().filter(|_| !cancelled.load(Relaxed) && !self.progress().finished)
-            {
-                learner.after_pass(self, samples);
-            }
         }
+    }
+
+    /// Renders one pass, unless a stop rule is met or `cancelled` is set. Says whether it did.
+    pub(crate) fn step(&self, cancelled: &AtomicBool) -> bool {
+        let mut learner = lock(&self.learner);
+        if cancelled.load(Relaxed) || self.progress().finished {
+            return false;
+        }
+        lock(&self.clock).running_since = Some(Instant::now());
+        *learner = learner.take().or_else(|| Learner::new(self));
+        learner.iter_mut().for_each(|learner| learner.before_pass(self));
+        let samples = Pass::next(self, learner.as_ref()).map(|pass| pass.render(self, cancelled));
+        learner.iter_mut().for_each(|learner| learner.after_pass(samples.unwrap_or(0)));
         let spent = self.elapsed();
         *lock(&self.clock) = Clock { spent, running_since: None };
+        samples.is_some()
+    }
+
+    /// Whether it would take long to get these samples again.
+    pub(crate) fn is_precious(&self) -> bool {
+        self.inherited_samples > 0 || self.elapsed() > Duration::from_secs(60)
     }
 
     pub(crate) fn techniques_at_work(&self) -> Techniques {

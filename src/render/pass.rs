@@ -16,7 +16,7 @@ use crate::scene::Technique;
 /// Everything about a pass is fixed before it starts, so that no sample decides its own weight.
 pub(super) struct Pass<'a> {
     /// Its part of the schedule.
-    pub samples: Range<u32>,
+    samples: Range<u32>,
     learner: Option<&'a Learner>,
     /// Each pixel's samples, where they are not all alike.
     counts: Option<Vec<u32>>,
@@ -54,7 +54,8 @@ impl<'a> Pass<'a> {
         })
     }
 
-    pub fn render(&self, render: &'a Render, cancelled: &AtomicBool) {
+    /// Gives the number of samples to a pixel.
+    pub fn render(&self, render: &'a Render, cancelled: &AtomicBool) -> u32 {
         let next_tile = AtomicUsize::new(0);
         let take_tile = || {
             let in_time = self.deadline.is_none_or(|deadline| Instant::now() < deadline);
@@ -76,6 +77,7 @@ impl<'a> Pass<'a> {
                 render.at_work.fetch_or(estimator.at_work.0, Relaxed);
             });
         });
+        self.samples.len() as u32
     }
 
     /// Adds the whole batch to the tile or, if cancelled, nothing.

@@ -5,7 +5,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use super::Render;
+use crate::error::{Error, Result};
+use crate::film::DARK;
 use crate::limits;
+use crate::picture::Measured;
 
 /// Fewer samples than this say too little about their own error to stop on it.
 const TRUSTED_SAMPLES: f64 = 16.0;
@@ -54,6 +57,15 @@ impl fmt::Display for Progress {
     }
 }
 
+/// A point on a curve of convergence.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reading {
+    pub spp: f64,
+    pub seconds: f64,
+    /// The relative error: the true one, if there is a reference.
+    pub error: f64,
+}
+
 /// A duration, as precisely as people care to read it.
 pub(crate) fn clock(time: Duration) -> String {
     match time.as_secs() {
@@ -64,6 +76,34 @@ pub(crate) fn clock(time: Duration) -> String {
 }
 
 impl Render {
+    /// `None` while the error is unknown or zero.
+    pub(crate) fn reading(&self, reference: Option<&Measured>) -> Option<Reading> {
+        let (progress, mut sum) = (self.progress(), 0.0);
+        let true_error = reference.map(|reference| {
+            for (y, truths) in reference.values.chunks(reference.width).enumerate() {
+                self.film.read_row(y, |x, pixel| {
+                    let gap = pixel.value() - truths[x];
+                    sum += f64::from((gap * gap / (truths[x] * truths[x] + DARK)).mean());
+                });
+            }
+            (sum / reference.values.len() as f64).sqrt()
+        });
+        let error = true_error
+            .or(progress.relative_error)
+            .filter(|error| error.is_normal() && progress.position > 0)?;
+        Some(Reading { spp: progress.spp, seconds: progress.elapsed.as_secs_f64(), error })
+    }
+
+    /// Fails unless `reference` is as large as the picture.
+    pub(crate) fn check_reference(&self, reference: &Measured) -> Result<()> {
+        match [(reference.width, reference.height), (self.film.width, self.film.height)] {
+            [theirs, ours] if theirs == ours => Ok(()),
+            [(a, b), (c, d)] => {
+                Err(Error::new(format!("the reference is {a}x{b}, and the picture {c}x{d}")))
+            }
+        }
+    }
+
     /// How far the picture has come. It can be asked from any thread, at any time.
     pub fn progress(&self) -> Progress {
         let (summary, settings, elapsed) = (self.film.summary(), &self.settings, self.elapsed());

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use super::Render;
 use crate::error::{Error, Named, Result};
+use crate::picture::ToneCurve;
 use crate::picture::exr::Windows;
 use crate::scene::{Camera, Classical, Integrator, Settings, Shard, Span};
 
@@ -21,6 +22,8 @@ pub(crate) struct Record {
     settings: BTreeMap<String, String>,
     /// The names and digests of the scene file and, in order of name, the files that it uses.
     files: Vec<(String, String)>,
+    /// The tone curve and exposure of its PNG files, which change no sample.
+    look: (ToneCurve, f32),
 }
 
 impl Record {
@@ -44,8 +47,13 @@ impl Record {
             },
             sources: vec![(settings.seed, settings.shard)],
             settings: described,
+            look: (settings.tone, settings.exposure),
             files,
         }
+    }
+
+    pub fn look(&self) -> Settings {
+        Settings { tone: self.look.0, exposure: self.look.1, ..Settings::default() }
     }
 
     pub(super) fn attributes(&self, spp: f64, half: bool) -> BTreeMap<String, String> {
@@ -66,6 +74,7 @@ impl Record {
             ("lucerna.settings", json(serde_json::json!(self.settings))),
             ("lucerna.fingerprint", json(serde_json::json!(self.files))),
             ("lucerna.bias", bias),
+            ("lucerna.look", format!("{} {}", self.look.0.name(), self.look.1)),
             ("lucerna.precision", if half { "half" } else { "float" }.into()),
             ("lucerna.release", env!("CARGO_PKG_VERSION").into()),
         ];
@@ -101,7 +110,9 @@ impl Record {
                 serde_json::from_str(text("settings")?).ok()?,
                 serde_json::from_str(text("fingerprint")?).ok()?,
             );
+            let (curve, stops) = text("look")?.split_once(' ')?;
             Some(Self {
+                look: (ToneCurve::named("curve", curve).ok()?, stops.parse().ok()?),
                 windows,
                 sources: text("seeds")?.split(' ').map(source).collect::<Option<_>>()?,
                 settings,

@@ -112,3 +112,15 @@ fn a_bare_model_is_framed_and_lit() {
     assert!((image.at(8, 8)[0] - 0.8).abs() < 0.1);
     assert_eq!(folder.json("info model.obj --no-default-sky")["lights"], 0);
 }
+
+#[test]
+fn versus_draws_both_methods_side_by_side() {
+    let folder = Folder::new();
+    let report = folder
+        .write("room.toml", ROOM)
+        .json("versus room.toml --left path --right brdf,0 --time 0.2 -o a.png");
+    assert_eq!(report["sides"][1]["method"], "BRDF sampling, 0 bounces");
+    let picture = image::open(folder.path("a.png")).unwrap().into_luma8();
+    // The middle of each picture is a wall, which only light that has bounced shows.
+    assert!(picture[(16 + 16, 64 + 12)][0] > 50 && picture[(352 + 16, 64 + 12)][0] == 0);
+}

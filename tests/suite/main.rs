@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod classical;
 mod commands;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod display;

@@ -169,7 +169,7 @@ pub fn has_tools(test: &str, programs: &[&str]) -> bool {
 pub fn skip(test: &str, missing: &str) {
     assert!(std::env::var_os("LUCERNA_REQUIRE_TOOLS").is_none(), "{missing} is not installed");
     // Past the harness, which would swallow `eprintln!`.
-    writeln!(std::io::stderr(), "skipped the test of {test}: {missing} is not installed").unwrap();
+    _ = writeln!(std::io::stderr(), "skipped the test of {test}: {missing} is not installed");
 }
 
 pub struct Image {

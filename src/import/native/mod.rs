@@ -34,15 +34,17 @@ const VERSION: u32 = 1;
 const OUTSIDE_THE_FINGERPRINT: [&str; 7] =
     ["version", "camera", "render", "whitted", "probes", "grids", "case"];
 
+type Group = Arc<Vec<Shape>>;
+
 struct Reader<'a> {
     loader: &'a Loader,
     textures: Definitions<'a, Texture>,
     /// The same definitions, read as plain numbers.
     number_textures: Definitions<'a, Texture>,
     materials: Definitions<'a, Arc<Material>>,
-    groups: Definitions<'a, Arc<Vec<Shape>>>,
+    groups: Definitions<'a, Group>,
     /// Each model is read once for each way of preparing it, so that its copies share it.
-    models: RefCell<HashMap<(PathBuf, shapes::Preparation), Arc<Vec<Shape>>>>,
+    models: RefCell<HashMap<(PathBuf, shapes::Preparation), Group>>,
     plain: Arc<Material>,
 }
 

@@ -1,0 +1,69 @@
+//! `lucerna merge`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+use serde_json::json;
+
+use super::delivery::Delivery;
+use super::options::Look;
+use super::{Console, Outcome};
+use crate::error::{Error, Place, Result};
+use crate::picture::Denoiser;
+use crate::render::{Checkpoint, Output};
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  lucerna merge shards/*.exr -o room.exr -o room.png")]
+pub(super) struct Arguments {
+    /// Shards, renders with different seeds, or earlier merges, in any order
+    #[arg(required = true, value_name = "FILE.exr")]
+    parts: Vec<PathBuf>,
+    /// An .exr or .png to write; can be repeated
+    #[arg(short, long = "output", value_name = "FILE", required = true)]
+    outputs: Vec<PathBuf>,
+    /// Add a denoised layer; a part must have been rendered with --aov
+    #[arg(long)]
+    denoise: bool,
+    /// Write half floats, which cannot be merged again
+    #[arg(long)]
+    half: bool,
+    #[command(flatten)]
+    look: Look,
+}
+
+pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
+    let denoiser = arguments.denoise.then(Denoiser::load).transpose()?.map(Arc::new);
+    let delivery =
+        Delivery { paths: arguments.outputs.clone(), aov: true, half: arguments.half, denoiser };
+    delivery.check(&arguments.parts)?;
+    let mut whole = Checkpoint::read(&arguments.parts[0])?;
+    for (number, path) in arguments.parts.iter().enumerate().skip(1) {
+        console.progress(number as f64 / arguments.parts.len() as f64, path.display());
+        whole.merge(Checkpoint::read(path)?).map_err(|error| error.or_at(&Place::file(path)))?;
+    }
+    console.end_progress();
+    let Checkpoint { record, film, features } = whole;
+    if arguments.denoise && features.is_none() {
+        return Err(Error::new("--denoise needs albedo and normals; render a part with --aov"));
+    }
+    let (tone, extras) = (
+        arguments.look.applied_to(record.look()).display(),
+        delivery.extras(&film, features, console),
+    );
+    let (summary, pixels) = (film.summary(), (film.width * film.height) as f64);
+    let (spp, error) = (
+        summary.samples as f64 / pixels,
+        Some((summary.relative_variance / pixels).sqrt()).filter(|error| error.is_finite()),
+    );
+    delivery.write(&Output { film: &film, record, tone, extras: &extras }, console)?;
+    console.notice(format!(
+        "{}x{}, {spp:.0} spp from {} files",
+        film.width,
+        film.height,
+        arguments.parts.len()
+    ));
+    let outputs = Vec::from_iter(delivery.paths.iter().map(|path| path.to_string_lossy()));
+    console.result(&json!({ "width": film.width, "height": film.height, "spp": spp, "relative_error": error, "outputs": outputs }), []);
+    Ok(Outcome::Done)
+}

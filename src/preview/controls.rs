@@ -1,0 +1,208 @@
+//! What the keys and the mouse do.
+
+use glam::Vec2;
+use minifb::Key;
+
+use super::Occasion;
+use super::session::Session;
+use super::views::View;
+use crate::error::Named;
+use crate::math::Vector;
+use crate::scene::{Integrator, Method, Strategy};
+
+pub(super) const HELP: [(&str, &str); 20] = [
+    ("drag", "orbit; right or middle: pan"),
+    ("wheel", "dolly"),
+    ("W A S D", "fly; Q E down, up; Shift fast"),
+    ("click", "focus, and orbit about it"),
+    ("[ ]", "close, open the lens"),
+    ("R", "reset the camera"),
+    ("C", "print the camera as TOML"),
+    ("Z X", "zoom in, out at the pointer"),
+    ("1 2 3", "picture, error, luminance"),
+    ("4 5 6 7", "normals, albedo, depth, BVH cost"),
+    ("8", "denoised"),
+    ("- +", "exposure"),
+    ("T", "tone curve"),
+    ("I M B", "integrator, strategy, bounces"),
+    ("V", "split the picture"),
+    ("Space", "pause"),
+    ("Enter", "save now"),
+    ("O", "hide the overlay"),
+    ("H", "these keys"),
+    ("Esc", "save and quit"),
+];
+
+const VIEW_KEYS: [Key; 8] =
+    [Key::Key1, Key::Key2, Key::Key3, Key::Key4, Key::Key5, Key::Key6, Key::Key7, Key::Key8];
+
+/// Right, up and ahead.
+const FLIGHT: [([Key; 2], Vector); 6] = [
+    ([Key::D, Key::Right], Vector::X),
+    ([Key::A, Key::Left], Vector::NEG_X),
+    ([Key::E, Key::PageUp], Vector::Y),
+    ([Key::Q, Key::PageDown], Vector::NEG_Y),
+    ([Key::W, Key::Up], Vector::Z),
+    ([Key::S, Key::Down], Vector::NEG_Z),
+];
+
+/// What the user has done since the last frame.
+#[derive(Clone, Default)]
+pub(super) struct Input {
+    pub pressed: Vec<Key>,
+    pub held: Vec<Key>,
+    /// In the window's pixels; it may lie outside.
+    pub pointer: Option<Vec2>,
+    pub left: bool,
+    /// The right or the middle button.
+    pub other: bool,
+    /// Notches away from the user.
+    pub wheel: f32,
+    pub seconds: f32,
+}
+
+/// What a button that is down is doing.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Gesture {
+    /// Not yet moved far from here.
+    Click(Vec2),
+    Orbit,
+    Pan,
+    Divider,
+}
+
+impl Session {
+    pub fn handle(&mut self, input: &Input) {
+        self.point(input);
+        input.pressed.iter().for_each(|&key| self.press(key));
+        let is_down = |key: &Key| input.held.contains(key) || input.pressed.contains(key);
+        let heading: Vector = FLIGHT
+            .iter()
+            .filter(|(keys, _)| keys.iter().any(is_down))
+            .map(|(_, direction)| direction)
+            .sum();
+        let speed = if [Key::LeftShift, Key::RightShift].iter().any(is_down) { 2.0 } else { 0.5 };
+        if heading != Vector::ZERO {
+            self.steer(|camera| camera.slide(heading * speed * input.seconds.clamp(0.005, 0.1)));
+        }
+        if input.wheel != 0.0 {
+            self.steer(|camera| camera.dolly(0.9f32.powf(input.wheel)));
+        }
+    }
+
+    fn point(&mut self, input: &Input) {
+        let (before, window) =
+            (std::mem::replace(&mut self.pointer, input.pointer), self.viewport.window);
+        self.overlay_is_stale |= before != input.pointer;
+        let Some(pointer) = input.pointer else { return };
+        let moved = (pointer - before.unwrap_or(pointer)) / window.y;
+        let on_divider =
+            self.methods.len() == 2 && (pointer.x - self.divider * window.x).abs() < 12.0;
+        self.gesture = match self.gesture {
+            None if input.left && on_divider => Some(Gesture::Divider),
+            None if input.left => Some(Gesture::Click(pointer)),
+            None => input.other.then_some(Gesture::Pan),
+            Some(Gesture::Click(start)) if start.distance(pointer) > 3.0 => {
+                self.steer(|camera| camera.orbit(2.5 * (pointer - start) / window.y));
+                Some(Gesture::Orbit)
+            }
+            Some(gesture) => {
+                match gesture {
+                    Gesture::Click(start) if !input.left => self.focus(start),
+                    _ if moved == Vec2::ZERO => {}
+                    Gesture::Orbit => self.steer(|camera| camera.orbit(2.5 * moved)),
+                    Gesture::Pan => self.steer(|camera| camera.pan(moved)),
+                    Gesture::Divider => {
+                        (self.divider, self.picture_is_stale) =
+                            ((pointer.x / window.x).clamp(0.02, 0.98), true)
+                    }
+                    Gesture::Click(_) => {}
+                }
+                (input.left || input.other).then_some(gesture)
+            }
+        };
+    }
+
+    fn focus(&mut self, point: Vec2) {
+        let corner = glam::UVec2::from_slice(&self.settings.region()).as_vec2();
+        let depth = self.viewport.pixel(point).and_then(|pixel| {
+            self.camera.depth_at(&self.scene, self.settings.size, corner + pixel)
+        });
+        let Some(depth) = depth.filter(|depth| *depth > 1e-4 * self.camera.position.length())
+        else {
+            return;
+        };
+        self.camera.pivot_at(depth);
+        self.camera.focus = Some(depth);
+        // A pinhole's picture stays as it is.
+        self.needs_take |= self.camera.aperture > 0.0;
+        self.tell(format!("Focus at {depth:.3}"));
+    }
+
+    fn press(&mut self, key: Key) {
+        self.picture_is_stale = true;
+        let pointer = self
+            .pointer
+            .filter(|&pointer| self.viewport.pixel(pointer).is_some())
+            .unwrap_or(0.5 * self.viewport.window);
+        match key {
+            Key::R => self.reset_camera(),
+            Key::C => {
+                self.host.print(&self.camera.to_toml());
+                self.tell("The camera is printed in the terminal".into());
+            }
+            Key::LeftBracket | Key::RightBracket => {
+                self.steer(|camera| camera.open_lens(key == Key::RightBracket))
+            }
+            Key::Z => self.viewport.magnify(2.0, pointer),
+            Key::X => self.viewport.magnify(0.5, pointer),
+            Key::Equal | Key::NumPadPlus => self.stops = (self.stops + 0.5).min(100.0),
+            Key::Minus | Key::NumPadMinus => self.stops = (self.stops - 0.5).max(-100.0),
+            Key::T => self.curve = self.curve.next(),
+            Key::I | Key::M | Key::B => self.switch(key, self.side_at(pointer)),
+            Key::V => self.split(),
+            Key::Space | Key::P if self.take.is_paused() => self.take.resume(),
+            Key::Space | Key::P => self.take.pause(),
+            Key::Enter | Key::NumPadEnter => self.save(Occasion::Delivery),
+            Key::O | Key::Tab => self.shows_overlay ^= true,
+            Key::H | Key::F1 => self.shows_help ^= true,
+            _ => {
+                self.view = VIEW_KEYS
+                    .iter()
+                    .position(|&each| each == key)
+                    .map_or(self.view, |number| View::ALL[number])
+            }
+        }
+    }
+
+    fn switch(&mut self, key: Key, side: usize) {
+        let method = &mut self.methods[side];
+        match key {
+            Key::I => method.integrator = method.integrator.next(),
+            Key::M => {
+                (method.integrator, method.strategy) = (Integrator::Path, method.strategy.next())
+            }
+            _ => {
+                method.max_bounces =
+                    [0, 1, 2, 3, 5].into_iter().find(|&most| Some(most) > method.max_bounces)
+            }
+        }
+        self.needs_take = true;
+    }
+
+    /// Path against Whitted, then light against BRDF sampling, then the whole picture again.
+    fn split(&mut self) {
+        let (own, path) = (
+            Method::of(&self.settings),
+            Method { integrator: Integrator::Path, ..Method::of(&self.settings) },
+        );
+        self.methods = match self.methods[..] {
+            [_] => vec![path, Method { integrator: Integrator::Whitted, ..path }],
+            [_, right] if right.integrator == Integrator::Whitted => {
+                [Strategy::Light, Strategy::Brdf].map(|strategy| Method { strategy, ..path }).into()
+            }
+            _ => vec![own],
+        };
+        self.needs_take = true;
+    }
+}

@@ -1,0 +1,280 @@
+//! What is drawn over the picture. It never reaches a saved file.
+
+use glam::Vec2;
+
+use super::controls::HELP;
+use super::session::Session;
+use super::take::Exposure;
+use super::views::View;
+use crate::error::Named;
+use crate::figure::{Area, BACKDROP, CURVE_COLORS, FAINT_INK, INK, Pen, Plot};
+use crate::picture::Bitmap;
+use crate::render::clock;
+
+const GLASS: u32 = 0xc80e_1014;
+const ALARM: u32 = 0xf08c_1c1c;
+
+/// A place in the window, as shares of the room that a panel leaves.
+const TOP_LEFT: Vec2 = Vec2::ZERO;
+const TOP_RIGHT: Vec2 = Vec2::X;
+const BOTTOM_LEFT: Vec2 = Vec2::Y;
+const BOTTOM_RIGHT: Vec2 = Vec2::ONE;
+const MIDDLE: Vec2 = Vec2::splat(0.5);
+
+/// Text and its colour.
+type Line = (String, u32);
+
+/// Lays panels on a bitmap.
+struct Sheet {
+    bitmap: Bitmap,
+    pen: Pen,
+    /// Rows at the bottom that are taken.
+    footer: f32,
+}
+
+impl Sheet {
+    fn new(bitmap: Bitmap) -> Self {
+        let size =
+            (bitmap.width / 46).min(bitmap.height / 42).clamp(12, 16).max(bitmap.height / 64);
+        Self { bitmap, pen: Pen { size, color: INK }, footer: 0.0 }
+    }
+
+    fn size(&self) -> Vec2 {
+        Vec2::new(self.bitmap.width as f32, self.bitmap.height as f32)
+    }
+
+    /// A ground with room for so many letters and lines. Gives that room.
+    fn panel(&mut self, place: Vec2, [letters, lines]: [usize; 2], ground: u32) -> Area {
+        let (margin, room) = (
+            self.pen.size * 3 / 5,
+            [letters * self.pen.advance() as usize, lines * self.pen.line_height()],
+        );
+        let free = self.size()
+            - Vec2::from(room.map(|side| (side + 4 * margin) as f32))
+            - Vec2::Y * self.footer;
+        let [left, top] = (free * place).to_array().map(|offset| offset as usize + margin);
+        self.bitmap.fill(Area::new(left, top, room[0] + 2 * margin, room[1] + 2 * margin), ground);
+        Area::new(left + margin, top + margin, room[0], room[1])
+    }
+
+    fn text(&mut self, place: Vec2, lines: &[Line], ground: u32) -> Area {
+        let letters = lines.iter().map(|(text, _)| text.chars().count()).max().unwrap_or(0);
+        let area = self.panel(place, [letters, lines.len()], ground);
+        for (row, (text, color)) in lines.iter().enumerate() {
+            self.pen.with(*color).write(
+                &mut self.bitmap,
+                area.corner() + Vec2::Y * (row * self.pen.line_height()) as f32,
+                text,
+            );
+        }
+        area
+    }
+
+    /// At the bottom, under all later panels, broken into lines that fit.
+    fn message(&mut self, text: &str, ground: u32) {
+        let (room, mut lines) =
+            (((self.size().x / self.pen.advance()) as usize).max(16) - 6, Vec::<Line>::new());
+        let letters = Vec::from_iter(
+            text.chars().map(|letter| if letter.is_control() { ' ' } else { letter }),
+        );
+        let mut rest = &letters[..];
+        while !rest.is_empty() && lines.len() < 8 {
+            let space = rest.get(..room).map(|line| {
+                line.iter().rposition(|&letter| letter == ' ').map_or(room, |at| at + 1)
+            });
+            lines.push((
+                String::from_iter(
+                    rest.split_off(..space.unwrap_or(rest.len())).unwrap_or_default(),
+                ),
+                INK,
+            ));
+        }
+        let area = self.text(Vec2::new(0.5, 1.0), &lines, ground);
+        self.footer = self.size().y - (area.top - self.pen.size * 3 / 5) as f32;
+    }
+}
+
+pub(super) fn loading_screen(size: Vec2, progress: &str) -> Bitmap {
+    let mut sheet = Sheet::new(Bitmap::filled(size.x as usize, size.y as usize, BACKDROP));
+    sheet.text(
+        MIDDLE,
+        &[("Lucerna".into(), CURVE_COLORS[0]), (format!("{progress:44}"), FAINT_INK)],
+        0,
+    );
+    sheet.bitmap
+}
+
+impl Session {
+    pub fn title(&self) -> String {
+        let progress =
+            self.take.main().map_or("0 spp".into(), |render| render.progress().to_string());
+        let methods =
+            Vec::from_iter(self.methods.iter().map(ToString::to_string)).join(" against ");
+        let states = [
+            (self.view != View::Picture, self.view.title()),
+            (self.take.is_paused(), "paused"),
+            (self.is_finished(), "done"),
+            (self.mistake.is_some(), "mistake in the scene"),
+        ];
+        states
+            .iter()
+            .filter(|(holds, _)| *holds)
+            .fold(format!("Lucerna: {progress} | {methods}"), |title, (_, state)| {
+                format!("{title} | {state}")
+            })
+    }
+
+    pub fn with_overlay(&self, picture: Bitmap) -> Bitmap {
+        let mut sheet = Sheet::new(picture);
+        if self.methods.len() == 2 {
+            let (x, height) = ((self.divider * sheet.size().x).floor(), sheet.size().y);
+            sheet
+                .bitmap
+                .fill(Area::new((x as usize).saturating_sub(1), 0, 2, height as usize), INK);
+            sheet.bitmap.line(
+                Vec2::new(x, 0.5 * height - 16.0),
+                Vec2::new(x, 0.5 * height + 16.0),
+                9.0,
+                INK,
+            );
+        }
+        self.mistake.iter().for_each(|mistake| sheet.message(mistake, ALARM));
+        self.reloading.iter().for_each(|loading| sheet.message(&loading.progress(), GLASS));
+        if self.shows_help {
+            let area = sheet.text(
+                MIDDLE,
+                &HELP.map(|(_, effect)| (format!("{:9}{effect}", ""), INK)),
+                GLASS | 0xe800_0000,
+            );
+            for (row, (keys, _)) in HELP.iter().enumerate() {
+                sheet.pen.with(CURVE_COLORS[0]).write(
+                    &mut sheet.bitmap,
+                    area.corner() + Vec2::Y * (row * sheet.pen.line_height()) as f32,
+                    keys,
+                );
+            }
+        } else if self.shows_overlay {
+            self.notice.iter().for_each(|(notice, _)| sheet.message(notice, GLASS));
+            self.instruments(&mut sheet);
+        }
+        sheet.bitmap
+    }
+
+    fn instruments(&self, sheet: &mut Sheet) {
+        let sides = self.take.sides.get().map_or(&[][..], Vec::as_slice);
+        for (number, (method, place)) in self.methods.iter().zip([TOP_LEFT, TOP_RIGHT]).enumerate()
+        {
+            let mut lines = vec![(method.to_string(), CURVE_COLORS[number])];
+            lines.extend(
+                sides
+                    .get(number)
+                    .into_iter()
+                    .flat_map(|side| self.figures(side))
+                    .map(|text| (text, INK)),
+            );
+            lines.extend((number == 0).then(|| (self.manner(), FAINT_INK)));
+            sheet.text(place, &lines, GLASS);
+        }
+        let is_roomy = sheet.size().x >= 64.0 * sheet.pen.advance()
+            && sheet.size().y >= 20.0 * sheet.pen.line_height() as f32;
+        if let Some(scale) = self.scale {
+            let area = sheet.panel(BOTTOM_LEFT, [28, 3], GLASS);
+            scale.draw(&mut sheet.bitmap, area, sheet.pen, self.view.title());
+        }
+        let is_split = sides.len() == 2;
+        let curve = |side: &Exposure| {
+            Vec::from_iter(side.readings().iter().map(|reading| {
+                [if is_split { reading.seconds } else { reading.spp }, reading.error]
+            }))
+        };
+        let title = format!(
+            "{}error by {}",
+            if self.take.has_reference { "true " } else { "" },
+            if is_split { "seconds" } else { "samples" }
+        );
+        let plot = Plot { title, curves: sides.iter().map(|side| curve(side)).collect() };
+        if (is_roomy || self.scale.is_none())
+            && plot.curves.iter().any(|curve| !curve.is_empty())
+            && sheet.size().y >= 240.0
+        {
+            let area = sheet.panel(BOTTOM_RIGHT, if is_roomy { [28, 8] } else { [22, 6] }, GLASS);
+            plot.draw(&mut sheet.bitmap, area, sheet.pen);
+        }
+        if let Some((pointer, lines)) = self
+            .pointer
+            .filter(|_| self.gesture.is_none())
+            .and_then(|pointer| Some((pointer, self.under(pointer)?)))
+        {
+            // Beside the pointer, on the side with more room.
+            let size = Vec2::new(26.0 * sheet.pen.advance(), 6.0 * sheet.pen.line_height() as f32);
+            let corner = Vec2::select(
+                (pointer + size + 8.0).cmplt(sheet.size()),
+                pointer + 8.0,
+                pointer - size,
+            );
+            sheet.footer = 0.0;
+            sheet.text(
+                (corner / (sheet.size() - size).max(Vec2::ONE)).clamp(Vec2::ZERO, Vec2::ONE),
+                &lines,
+                GLASS,
+            );
+        }
+    }
+
+    fn figures(&self, side: &Exposure) -> Vec<String> {
+        let progress = side.render.progress();
+        let rate = progress.rays as f64 / progress.elapsed.as_secs_f64().max(1e-3) / 1e6;
+        let mut lines = vec![
+            format!("{:.0} spp in {}", progress.spp.floor(), clock(progress.elapsed)),
+            format!("{rate:.1} Mrays/s"),
+        ];
+        lines.extend(progress.relative_error.map(|error| format!("error {:.2}%", 100.0 * error)));
+        lines.extend(
+            side.readings()
+                .last()
+                .filter(|_| self.take.has_reference)
+                .map(|last| format!("truly {:.2}%", 100.0 * last.error)),
+        );
+        lines.extend(match progress.remaining {
+            _ if progress.finished => Some("done".into()),
+            _ if self.take.is_paused() => Some("paused".into()),
+            remaining => remaining.map(|left| format!("{} left", clock(left))),
+        });
+        lines
+    }
+
+    /// How the picture is shown, where that is not the plain way.
+    fn manner(&self) -> String {
+        let parts = [
+            (self.view != View::Picture && self.scale.is_none()).then(|| self.view.title().into()),
+            (self.stops != 0.0).then(|| format!("{:+} EV", self.stops)),
+            (self.curve != self.settings.tone).then(|| self.curve.name().into()),
+            (self.viewport.zoom > 1.0).then(|| format!("{:.0}×", self.viewport.zoom)),
+        ];
+        Some(Vec::from_iter(parts.into_iter().flatten()).join(", "))
+            .filter(|text| !text.is_empty())
+            .unwrap_or("H for keys".into())
+    }
+
+    /// The pixel's radiance and error.
+    pub fn under(&self, pointer: Vec2) -> Option<Vec<Line>> {
+        let is_inside = (pointer.cmpge(Vec2::ZERO) & pointer.cmplt(self.viewport.window)).all();
+        let film = &self.take.sides.get()?.get(self.side_at(pointer))?.render.film;
+        let place = self.viewport.pixel(pointer).filter(|_| is_inside)?.as_uvec2();
+        let pixel = ((place.x as usize) < film.width && (place.y as usize) < film.height)
+            .then(|| film.pixel(place.x as usize, place.y as usize))?;
+        let (value, error) = (pixel.value().0, pixel.error().0);
+        let decimals = (3.0 - value.max_element().log10().floor()).clamp(0.0, 5.0) as usize;
+        let channels =
+            [("R", 0xffff_9c94), ("G", 0xff9c_e5a0), ("B", 0xff9c_c4ff)].into_iter().enumerate();
+        let channels = channels.map(|(i, (name, color))| {
+            (format!("{name} {:.decimals$} ± {:.decimals$}", value[i], error[i]), color)
+        });
+        Some(
+            [(format!("{}, {}: {} spp", place.x, place.y, pixel.samples), FAINT_INK)]
+                .into_iter()
+                .chain(channels)
+                .collect(),
+        )
+    }
+}

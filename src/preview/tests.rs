@@ -1,0 +1,284 @@
+//! The window's state and drawing, without a display.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use glam::Vec2;
+use minifb::Key;
+
+use super::controls::Input;
+use super::session::Session;
+use super::views::View;
+use super::{Host, Loading, Occasion};
+use crate::error::Result;
+use crate::import::{LoadOptions, Loader};
+use crate::math::{Rgb, Vector};
+use crate::picture::{Bitmap, Measured, Tone, ToneCurve};
+use crate::render::Render;
+use crate::scene::{Description, Integrator, Scene, Settings, Strategy};
+
+/// A ball of albedo 0.5 under a sky of 0.5.
+const BALL: &str = "camera = { position = [0, 0, 4], look_at = [0, 0, 0] }
+render = { size = [40, 30], spp = 16 }
+shapes = [{ type = 'sphere', material = { type = 'diffuse', color = 0.5 } }]
+lights = [{ type = 'sky', radiance = 0.5 }]
+";
+const WINDOW: Vec2 = Vec2::new(400.0, 300.0);
+
+struct Stage {
+    folder: tempfile::TempDir,
+    resumes: bool,
+    saves: Mutex<Vec<Occasion>>,
+    printed: Mutex<String>,
+}
+
+impl Stage {
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// As editors do: beside the file, and then over it.
+    fn write(&self, text: &str) {
+        std::fs::write(self.path("draft"), text)
+            .and_then(|()| std::fs::rename(self.path("draft"), self.path("a.toml")))
+            .unwrap();
+    }
+}
+
+impl Host for Stage {
+    fn loader(&self) -> Loader {
+        Loader::new(LoadOptions::default())
+    }
+
+    fn load(&self, loader: &Loader) -> Result<Scene> {
+        loader.scene(&self.path("a.toml"))?.build()
+    }
+
+    fn settings(&self, scene: &Scene) -> Settings {
+        scene.settings()
+    }
+
+    fn first_render(&self, scene: &Scene) -> Result<Render> {
+        let mut render = Render::new(scene, scene.settings())?;
+        if self.resumes {
+            render.run_until(&Default::default(), |_| {});
+            render.save(self.path("a.exr")).and_then(|()| render.resume(&self.path("a.exr")))?;
+        }
+        Ok(render)
+    }
+
+    fn reference(&self) -> Option<&Measured> {
+        None
+    }
+
+    fn wants_checkpoint(&self, _: Duration) -> bool {
+        false
+    }
+
+    fn save(&self, _: &Render, _: Tone, occasion: Occasion) -> Result<String> {
+        self.saves.lock().unwrap().push(occasion);
+        Ok("a.exr".into())
+    }
+
+    fn print(&self, text: &str) {
+        *self.printed.lock().unwrap() = text.into();
+    }
+
+    fn is_interrupted(&self) -> bool {
+        false
+    }
+}
+
+fn open(resumes: bool) -> (Arc<Stage>, Session) {
+    let stage = Arc::new(Stage {
+        folder: tempfile::tempdir().unwrap(),
+        resumes,
+        saves: Mutex::default(),
+        printed: Mutex::default(),
+    });
+    stage.write(BALL);
+    let host: Arc<dyn Host> = stage.clone();
+    let loading = Loading::start(&host);
+    let mut session =
+        Session::new(&host, loading.wait(Duration::from_secs(120)).unwrap().unwrap(), &loading)
+            .unwrap();
+    settled(&mut session);
+    (stage, session)
+}
+
+fn until(session: &mut Session, holds: impl Fn(&Session) -> bool) {
+    let start = Instant::now();
+    while !holds(session) {
+        assert!(start.elapsed() < Duration::from_secs(120), "waited in vain");
+        session.advance();
+        session.frame(WINDOW);
+        std::thread::sleep(Duration::from_millis(2));
+    }
+}
+
+/// The frame once all is rendered.
+fn settled(session: &mut Session) -> Bitmap {
+    let has_features = |session: &Session| {
+        session.take.sides.wait()[0].features.get().is_some()
+            && session.take.sketches.wait()[0].features.get().is_some()
+    };
+    until(session, |session| {
+        !session.needs_take
+            && session.is_finished()
+            && (!session.view.is_geometric() || has_features(session))
+    });
+    session.advance();
+    session.picture_is_stale = true;
+    session.frame(WINDOW).unwrap()
+}
+
+fn press(session: &mut Session, keys: &[Key]) {
+    session.handle(&Input { pressed: keys.into(), pointer: session.pointer, ..Input::default() });
+}
+
+fn drag(session: &mut Session, from: [f32; 2], to: [f32; 2], left: bool) {
+    for (point, is_down) in [(from, true), (to, true), (to, false)] {
+        session.handle(&Input {
+            pointer: Some(point.into()),
+            left: left && is_down,
+            other: !left && is_down,
+            ..Input::default()
+        });
+    }
+}
+
+#[test]
+fn orbiting_keeps_the_distance_panning_the_direction_and_reset_undoes_both() {
+    let (_stage, mut session) = open(false);
+    drag(&mut session, [200.0, 150.0], [260.0, 150.0], true);
+    let turned = Vector::new(-0.5f32.sin(), 0.0, 0.5f32.cos()) * 4.0;
+    assert!(session.camera.position.abs_diff_eq(turned, 1e-5));
+    drag(&mut session, [200.0, 150.0], [200.0, 180.0], false);
+    assert!(
+        (session.camera.position - session.camera.look_at).abs_diff_eq(turned, 1e-5)
+            && session.camera.look_at.y > 0.0
+    );
+    settled(&mut session);
+    assert_eq!(session.take.main().unwrap().camera, session.camera);
+    press(&mut session, &[Key::W, Key::R]);
+    press(&mut session, &[Key::R]);
+    assert_eq!(session.camera, session.scene.0.camera);
+}
+
+#[test]
+fn a_click_focuses_and_the_printed_camera_reads_back() {
+    let (stage, mut session) = open(false);
+    drag(&mut session, [200.0, 150.0], [200.0, 150.0], true);
+    assert!((session.camera.focus.unwrap() - 3.0).abs() < 1e-5 && !session.needs_take);
+    press(&mut session, &[Key::RightBracket, Key::C]);
+    assert_eq!(
+        Description::from_toml(&stage.printed.lock().unwrap()).unwrap().camera,
+        Some(session.camera)
+    );
+}
+
+#[test]
+fn each_view_shows_its_quantity() {
+    let (_stage, mut session) = open(false);
+    let at = |frame: &Bitmap, x: usize, y: usize| frame.pixels[y * frame.width + x];
+    press(&mut session, &[Key::O, Key::Equal, Key::Equal, Key::T, Key::T]);
+    assert_eq!(
+        at(&settled(&mut session), 5, 5),
+        Tone::new(ToneCurve::Reinhard, 1.0).encode(Rgb::grey(0.5))
+    );
+    press(&mut session, &[Key::Key5]);
+    assert_eq!(at(&settled(&mut session), 200, 150), Tone::PLAIN.encode(Rgb::grey(0.5)));
+    press(&mut session, &[Key::Key4]);
+    assert!(at(&settled(&mut session), 200, 150) & 0xff > 0xfc);
+    press(&mut session, &[Key::Key3]);
+    assert_eq!(at(&settled(&mut session), 5, 5), session.scale.unwrap().color(0.5));
+    press(&mut session, &[Key::Key6]);
+    let depth = session.take.main().unwrap().features(1, &Default::default())[15 * 40 + 20].depth;
+    assert!(
+        (depth - 3.0).abs() < 0.01
+            && at(&settled(&mut session), 200, 150) == session.scale.unwrap().color(depth)
+    );
+}
+
+#[test]
+fn the_pointer_reads_a_pixel_and_zooming_keeps_it_there() {
+    let (_stage, mut session) = open(false);
+    let pointer = Vec2::new(35.0, 25.0);
+    session.pointer = Some(pointer);
+    press(&mut session, &[Key::Z, Key::Z]);
+    let lines = session.under(pointer).unwrap();
+    assert!(
+        lines[0].0.starts_with("3, 2:")
+            && lines[1].0 == "R 0.5000 ± 0.0000"
+            && session.viewport.scale() == 40.0,
+        "{lines:?}"
+    );
+}
+
+#[test]
+fn a_split_has_two_methods_and_its_divider_moves_without_a_restart() {
+    let (_stage, mut session) = open(false);
+    press(&mut session, &[Key::V]);
+    settled(&mut session);
+    assert_eq!(session.take.sides.wait()[1].render.settings.integrator, Integrator::Whitted);
+    drag(&mut session, [203.0, 50.0], [100.0, 50.0], true);
+    assert!(session.divider == 0.25 && !session.needs_take);
+    press(&mut session, &[Key::V, Key::B]);
+    assert_eq!(
+        Vec::from_iter(session.methods.iter().map(|method| (method.strategy, method.max_bounces))),
+        [(Strategy::Light, None), (Strategy::Brdf, Some(0))]
+    );
+}
+
+#[test]
+fn an_edit_keeps_the_camera_and_a_mistake_keeps_the_scene() {
+    let (stage, mut session) = open(false);
+    press(&mut session, &[Key::D]);
+    let camera = session.camera.clone();
+    stage.write(&BALL.replace("'sky'", "'skye'"));
+    until(&mut session, |session| session.mistake.is_some());
+    assert!(
+        session.mistake.as_ref().unwrap().contains("a.toml:4")
+            && session.scene.0.census.lights == 1
+    );
+    stage.write(&BALL.replace("radiance = 0.5", "radiance = 2"));
+    until(&mut session, |session| session.mistake.is_none());
+    settled(&mut session);
+    assert_eq!(
+        (session.take.main().unwrap().pixels()[0], session.camera),
+        (Rgb::grey(2.0), camera)
+    );
+}
+
+#[test]
+fn a_finished_render_is_saved_once_and_a_long_one_is_kept_before_the_camera_moves() {
+    let (stage, session) = open(false);
+    session.close().unwrap();
+    assert_eq!(*stage.saves.lock().unwrap(), [Occasion::Delivery]);
+
+    let (stage, mut session) = open(true);
+    press(&mut session, &[Key::W]);
+    settled(&mut session);
+    session.close().unwrap();
+    assert_eq!(
+        *stage.saves.lock().unwrap(),
+        [Occasion::Delivery, Occasion::Keepsake, Occasion::Delivery]
+    );
+}
+
+#[test]
+fn every_view_draws_in_a_window_of_any_size() {
+    let (_stage, mut session) = open(false);
+    session.mistake = Some("é".repeat(500));
+    session.pointer = Some(Vec2::ZERO);
+    for view in &View::ALL[..7] {
+        session.view = *view;
+        settled(&mut session);
+        for size in [[1, 1], [33, 700], [2000, 9], [1280, 720]] {
+            press(&mut session, &[Key::H]);
+            let frame = session.frame(Vec2::from(size.map(|side| side as f32))).unwrap();
+            assert_eq!([frame.width, frame.height], size);
+        }
+    }
+}
