@@ -17,6 +17,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ["cargo", "build", "--release", "--no-default-features", "--features", "cli"]
+# Every bug needs a build, which takes longer than the suite does.
+QUICK_BUILD = {
+    "CARGO_INCREMENTAL": "1",
+    "CARGO_PROFILE_RELEASE_OPT_LEVEL": "2",
+    "CARGO_PROFILE_RELEASE_CODEGEN_UNITS": "256",
+}
 
 
 class TrialError(Exception):
@@ -51,7 +57,7 @@ def select_bugs(names: list[str]) -> list[Bug]:
 def first_failure(copy: Path) -> str | None:
     """Builds the copy and runs its suite. Returns the first case that fails, if any does."""
     target = copy / "target"
-    environment = os.environ | {"CARGO_TARGET_DIR": str(target)}
+    environment = os.environ | QUICK_BUILD | {"CARGO_TARGET_DIR": str(target)}
     build = subprocess.run(
         BUILD, cwd=copy, env=environment, capture_output=True, text=True, check=False
     )
