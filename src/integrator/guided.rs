@@ -86,6 +86,7 @@ impl<'a, S: Simd> Estimator<'a, S> {
         let Some((region, notes)) = self.notes(vertex.region) else { return };
         let value = vertex.as_if_white(light);
         notes.scattered.note(value, rays as f32 + 0.5);
+        notes.note_colors([light, vertex.scattering.bsdf.albedo()]);
         if let Some(Scattered { sample: BsdfSample { incoming, pdf: Some(own), .. }, mixture }) =
             scattered
             && value > 0.0

@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::guided::Scattered;
-use super::roulette::branches;
+use super::roulette::Effort;
 use super::state::{Path, Vertex, unabsorbed};
 use super::{Estimator, Term};
 use crate::material::Encounter;
@@ -42,25 +42,27 @@ impl<'a, S: Simd> Estimator<'a, S> {
     /// The integral, from points on lights and from scattered rays.
     #[inline(always)]
     pub(super) fn reflected_light(&mut self, vertex: &Vertex<'_, 'a>) -> Rgb {
-        let (effort, mut sum) = (self.effort(vertex), Rgb::BLACK);
-        for branch in branches(vertex, effort.direct) {
+        let (effort, mut direct) = (self.direct_effort(vertex), Rgb::BLACK);
+        for branch in 0..effort.samples {
             let vertex = self.branch(vertex, Term::Direct, branch);
-            sum += self.direct_light(&vertex) / effort.direct;
+            direct += self.direct_light(&vertex) * effort.share;
         }
-        for branch in branches(vertex, effort.scattered) {
+        let effort = self.scattered_effort(vertex, direct);
+        let mut scattered = effort.guess;
+        for branch in 0..effort.samples {
             let vertex = self.branch(vertex, Term::Scattered, branch);
-            sum += self.scattered_light(&vertex, effort.scattered) / effort.scattered;
+            scattered += (self.scattered_light(&vertex, &effort) - effort.guess) * effort.share;
         }
-        sum
+        direct + scattered
     }
 
-    /// f · Lᵢ · cos θ / pdf, for one of `count` directions.
+    /// f · Lᵢ · cos θ / pdf, for one direction.
     #[inline(always)]
-    fn scattered_light(&mut self, vertex: &Vertex<'_, 'a>, count: f32) -> Rgb {
+    fn scattered_light(&mut self, vertex: &Vertex<'_, 'a>, effort: &Effort) -> Rgb {
         let (scattered, rays) = (self.scatter(vertex), self.tracer.rays);
         let light = match &scattered {
             Some(Scattered { sample, .. }) => {
-                let onwards = vertex.onwards(sample, count, Some(self.receiver(vertex)));
+                let onwards = vertex.onwards(sample, effort, Some(self.receiver(vertex)));
                 sample.weight * self.radiance(&onwards)
             }
             None => Rgb::BLACK,

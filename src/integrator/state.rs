@@ -1,5 +1,6 @@
 //! What a path carries from one vertex to the next.
 
+use super::roulette::Effort;
 use crate::learning::Region;
 use crate::light::{Preferences, Receiver};
 use crate::material::{Bsdf, BsdfSample, Scattering};
@@ -13,6 +14,8 @@ pub(super) struct Path<'a> {
     /// How much light along `ray` counts in the sample, leaving out refraction's η², which a path
     /// gets back on its way out. It steers roulette and nothing else.
     pub throughput: Rgb,
+    /// The light found before `ray`, in units of the light along it.
+    pub credit: Rgb,
     /// How many paths like this one the camera ray has become, on average.
     pub branching: f32,
     pub bounces: u32,
@@ -50,6 +53,7 @@ impl Path<'_> {
         Self {
             ray,
             throughput: Rgb::WHITE,
+            credit: Rgb::BLACK,
             branching: 1.0,
             bounces: 0,
             veils: 0,
@@ -88,6 +92,12 @@ impl<'v, 'a> Vertex<'v, 'a> {
         Self { path, scattering, site: path.site, randoms, region: None }
     }
 
+    /// Roughly what a path that scatters here will count for.
+    #[inline(always)]
+    pub fn throughput(&self) -> f32 {
+        (self.path.throughput * self.scattering.bsdf.albedo()).peak()
+    }
+
     /// The brightness that reflected `light` would have on a white surface, so that all the
     /// materials of a region can learn together.
     #[inline(always)]
@@ -118,19 +128,20 @@ impl<'v, 'a> Vertex<'v, 'a> {
         }
     }
 
-    /// The path onwards along `sample`, as one of `count` on average.
+    /// The path onwards along `sample`.
     #[inline(always)]
     pub fn onwards(
         &self,
         sample: &BsdfSample,
-        count: f32,
+        effort: &Effort,
         receiver: Option<Receiver<'a>>,
     ) -> Path<'a> {
         let (absorption, eta) = self.medium_towards(sample.incoming);
         Path {
             ray: Ray::new(self.scattering.origin(sample.incoming), sample.incoming),
-            throughput: self.path.throughput * sample.weight * (square(eta) / count),
-            branching: self.path.branching * count,
+            throughput: self.path.throughput * sample.weight * (square(eta) * effort.share),
+            credit: effort.credit / sample.weight.max(Rgb::grey(1e-3)),
+            branching: self.path.branching / effort.share,
             bounces: self.path.bounces + 1,
             veils: 0,
             site: self.site.next(),

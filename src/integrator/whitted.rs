@@ -4,6 +4,7 @@
 use fearless_simd::Simd;
 
 use super::Estimator;
+use super::roulette::Effort;
 use super::state::{Path, Vertex, unabsorbed};
 use crate::geometry::{Chart, SurfacePoint};
 use crate::material::{Arrival, Encounter, Scattering};
@@ -47,8 +48,11 @@ impl<'a, S: Simd> Estimator<'a, S> {
     fn specular_light(&mut self, vertex: &Vertex<'_, 'a>) -> Rgb {
         let (classical, mut sum) = (&self.settings.classical, Rgb::BLACK);
         for (branch, lobe) in (1..).zip(vertex.scattering.specular()) {
-            let onwards =
-                Vertex { site: vertex.site.branch(branch), ..*vertex }.onwards(&lobe, 1.0, None);
+            let onwards = Vertex { site: vertex.site.branch(branch), ..*vertex }.onwards(
+                &lobe,
+                &Effort::ONCE,
+                None,
+            );
             if onwards.bounces <= classical.depth
                 && onwards.throughput.peak() > classical.least_weight
             {

@@ -4,6 +4,8 @@
 //! deviation over the root of its cost. Below one sample, the noise of roulette itself counts too, so
 //! the second moment takes the variance's place. Direct and scattered light are weighed apart.
 
+use crate::math::lerp;
+
 /// With fewer samples than this, a region gives no advice.
 const FEWEST: f32 = 32.0;
 
@@ -15,10 +17,12 @@ pub(crate) struct Worth {
 }
 
 impl Worth {
-    /// The best mean number of samples, where a unit of this light has the given importance.
+    /// The best mean number of samples, where a unit of this light has the given importance and a
+    /// share of its mean is `guessed`.
     #[inline(always)]
-    pub fn samples(self, importance: f32) -> f32 {
-        (self.survival * importance).min(1.0).max(self.splitting * importance)
+    pub fn samples(self, importance: f32, guessed: f32) -> f32 {
+        let survival = lerp(self.survival, self.splitting, guessed);
+        (survival * importance).min(1.0).max(self.splitting * importance)
     }
 }
 

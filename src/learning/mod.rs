@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use crate::light::Preferences;
 use crate::math::memory::{on_huge_pages, prefetch};
-use crate::math::{Bounds, Vector};
+use crate::math::{Bounds, Rgb, Vector};
 
 pub(crate) use directions::{Directions, Face};
 
@@ -49,6 +49,8 @@ pub(crate) struct Knowledge {
 #[derive(Clone, Default)]
 #[repr(C)]
 pub(crate) struct Region {
+    /// The mean of scattered light on a white surface.
+    pub scattered_mean: Rgb,
     /// Its page in a notebook.
     pub index: usize,
     pub direct: Option<Worth>,
@@ -69,17 +71,27 @@ pub(crate) struct Notes {
     pub visits: [f32; 8],
     pub direct: Moments,
     pub scattered: Moments,
+    /// Scattered light, and the albedos that reflected it.
+    pub colors: [[f32; 4]; 2],
     pub branches: BranchNotes,
     pub directions: DirectionNotes,
 }
 
 impl Notes {
-    fn sums(&mut self) -> [&mut [f32]; 6] {
+    #[inline(always)]
+    pub fn note_colors(&mut self, colors: [Rgb; 2]) {
+        for (sum, color) in self.colors.iter_mut().zip(colors) {
+            *sum = (glam::Vec4::from(*sum) + color.0.extend(0.0)).into();
+        }
+    }
+
+    fn sums(&mut self) -> [&mut [f32]; 7] {
         let DirectionNotes { outcomes, light } = &mut self.directions;
         [
             &mut self.visits,
             &mut self.direct.0,
             &mut self.scattered.0,
+            self.colors.as_flattened_mut(),
             self.branches.0.as_flattened_mut(),
             outcomes,
             light.as_flattened_mut(),
@@ -147,6 +159,8 @@ impl Knowledge {
             |(region, notes)| {
                 region.direct = notes.direct.digest().or(region.direct);
                 region.scattered = notes.scattered.digest().or(region.scattered);
+                let [light, albedo] = notes.colors.map(|sum| Vector::from_slice(&sum));
+                region.scattered_mean = Rgb(light / (albedo + 1e-3)).max(Rgb::BLACK);
                 region.preferences = notes.branches.digest().or(region.preferences);
                 region.guided_share =
                     notes.directions.digest(&mut region.directions).unwrap_or(region.guided_share);

@@ -69,6 +69,16 @@ impl Rgb {
         self.0.is_finite()
     }
 
+    #[inline(always)]
+    pub(crate) fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
+    }
+
+    #[inline(always)]
+    pub(crate) fn max(self, other: Self) -> Self {
+        Self(self.0.max(other.0))
+    }
+
     /// Limited to what a reflectance can be.
     #[inline(always)]
     pub(crate) fn saturated(self) -> Self {

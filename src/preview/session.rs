@@ -121,18 +121,12 @@ impl Session {
 
     /// An imported camera only has a direction, so it turns about what it sees in the middle.
     fn find_pivot(&mut self) {
-        let (&Camera { position, look_at, .. }, bounds) =
-            (&self.camera, self.scene.0.census.bounds);
-        let depth = self
-            .camera
-            .depth_at(&self.scene, [2, 2], Vec2::ONE)
-            .filter(|depth| *depth > 1e-4 * position.length());
-        let looks_at_the_scene = bounds.including(look_at) == bounds
-            && depth.is_none_or(|depth| position.distance(look_at) > 0.3 * depth);
-        depth
-            .filter(|_| !looks_at_the_scene)
-            .into_iter()
-            .for_each(|depth| self.camera.pivot_at(depth));
+        let depth = self.camera.depth_at(&self.scene, [2, 2], Vec2::ONE);
+        if let Some(depth) = depth.filter(|depth| {
+            !self.camera.has_target && *depth > 1e-4 * self.camera.position.length()
+        }) {
+            self.camera.pivot_at(depth);
+        }
     }
 
     pub fn tone(&self) -> Tone {

@@ -15,6 +15,8 @@ use crate::sampling::warp;
 pub struct Camera {
     pub(crate) position: Vector,
     pub(crate) look_at: Vector,
+    /// Whether `look_at` was chosen, and does not merely give the direction.
+    pub(crate) has_target: bool,
     pub(crate) up: Vector,
     pub(crate) span: Span,
     pub(crate) fov_axis: FovAxis,
@@ -65,6 +67,7 @@ impl Camera {
         Self {
             position: position.into(),
             look_at: look_at.into(),
+            has_target: true,
             up: Vector::Y,
             span: Span::Degrees(fov),
             fov_axis: FovAxis::Vertical,
@@ -102,6 +105,7 @@ impl Camera {
         Self {
             up,
             span,
+            has_target: false,
             mirrored: forward.cross(up).dot(right) < 0.0,
             ..Self::new(position.into(), look_at.into(), 0.0)
         }

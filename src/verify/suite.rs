@@ -20,6 +20,7 @@ const CASES: &[(&str, &str)] = cases! {
     "disc-on-axis" "rectangle" "triangle" "cylinder" "two-sided" "many-lamps" "sky-open"
     "sky-hidden" "sky-image" "filter-box" "filter-tent" "filter-gaussian" "thin-lens" "refraction"
     "mirror" "thin-glass" "cut-out" "glass-absorption" "glass-slab" "ellipsoid" "lights" "materials"
+    "learnt-directions" "learnt-splitting" "learnt-visibility" "learnt-adaptive"
     "furnace-blend" "integrating-sphere" "concentric-spheres" "furnace-90" "white-plastic" "bulb"
     "furnace-99"
 };

@@ -15,6 +15,7 @@ pub(super) fn camera(table: &Table<'_>) -> Result<Camera> {
     let camera = Camera {
         position: table.need("position")?.vector()?,
         look_at: table.need("look_at")?.vector()?,
+        has_target: true,
         up: table.or("up", Vector::Y, Value::direction)?,
         span: if is_parallel {
             Span::Parallel(table.need("span")?.positive()?)
