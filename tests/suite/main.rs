@@ -4,12 +4,17 @@
 
 mod classical;
 mod commands;
+mod compositing;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod display;
 mod gltf;
+#[cfg(unix)]
+mod long_renders;
 mod mitsuba;
 mod pbrt;
 mod proof;
+#[cfg(target_os = "linux")]
+mod slurm;
 mod support;
 mod transport;
 #[cfg(all(feature = "window", target_os = "linux"))]
