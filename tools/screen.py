@@ -65,9 +65,9 @@ def wait(holds: Callable[[], bool]) -> float:
 @contextmanager
 def virtual_screen() -> Iterator[Screen]:
     with tempfile.TemporaryDirectory() as folder:
-        options = "-displayfd 1 -noreset -nolisten tcp -nocursor -screen 0 1600x1000x24 -fbdir".split()
+        options = ["-displayfd", "1", "-noreset", "-nolisten", "tcp", "-nocursor", "-screen", "0", "1600x1000x24"]
         with subprocess.Popen(
-            ["Xvfb", *options, folder], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+            ["Xvfb", *options, "-fbdir", folder], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
         ) as server:
             try:
                 assert server.stdout

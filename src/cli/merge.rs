@@ -57,12 +57,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         Some((summary.relative_variance / pixels).sqrt()).filter(|error| error.is_finite()),
     );
     delivery.write(&Output { film: &film, record, tone, extras: &extras }, console)?;
-    console.notice(format!(
-        "{}x{}, {spp:.0} spp from {} files",
-        film.width,
-        film.height,
-        arguments.parts.len()
-    ));
+    console.notice(format!("{}x{}, {spp:.0} spp", film.width, film.height));
     let outputs = Vec::from_iter(delivery.paths.iter().map(|path| path.to_string_lossy()));
     console.result(&json!({ "width": film.width, "height": film.height, "spp": spp, "relative_error": error, "outputs": outputs }), []);
     Ok(Outcome::Done)

@@ -61,10 +61,13 @@ impl Source {
 
     /// Loads the scene and prints its warnings.
     pub fn load_with(&self, loader: &Loader, console: &Console) -> Result<Scene> {
-        let scene = match scenes::built_in(&self.scene).filter(|_| !self.scene.is_file()) {
-            Some(text) => loader.scene_from_toml(&self.scene, text)?.build()?,
-            None => loader.scene(&self.scene)?.build()?,
+        let mut description = match scenes::built_in(&self.scene).filter(|_| !self.scene.is_file())
+        {
+            Some(text) => loader.scene_from_toml(&self.scene, text)?,
+            None => loader.scene(&self.scene)?,
         };
+        description.notes.definitions = self.defines.clone();
+        let scene = description.build()?;
         scene.warnings().iter().for_each(|warning| console.warning(warning));
         Ok(scene)
     }

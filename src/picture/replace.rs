@@ -19,6 +19,7 @@ pub(crate) fn replace_file(
         draft.persist(&target)?;
         // Makes the rename last. Not every system can sync a folder, and the file is whole anyway.
         let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
+        remove_abandoned_drafts(&target);
         Ok(())
     };
     attempt().map_err(|error| cannot_write(path, &error))
@@ -33,6 +34,26 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+fn draft_prefix(target: &Path) -> String {
+    format!(
+        ".lucerna-{:016x}-",
+        xxhash_rust::xxh3::xxh3_64(target.file_name().unwrap_or_default().as_encoded_bytes())
+    )
+}
+
+/// A kill in the middle of a save leaves its draft behind.
+fn remove_abandoned_drafts(target: &Path) {
+    let (prefix, entries) =
+        (draft_prefix(target), folder_of(target).read_dir().into_iter().flatten().flatten());
+    let drafts = entries.filter(|entry| {
+        entry
+            .file_name()
+            .to_str()
+            .is_some_and(|name| name.starts_with(&prefix) && name.ends_with(".part"))
+    });
+    drafts.for_each(|draft| _ = std::fs::remove_file(draft.path()));
+}
+
 /// The file that `path` leads to through any links, and a new empty file in the same folder.
 fn draft_beside(path: &Path) -> io::Result<(PathBuf, tempfile::NamedTempFile)> {
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
@@ -42,7 +63,7 @@ fn draft_beside(path: &Path) -> io::Result<(PathBuf, tempfile::NamedTempFile)> {
     }
     let create = |draft: &Path| File::create_new(draft);
     let draft = tempfile::Builder::new()
-        .prefix(".lucerna-")
+        .prefix(&draft_prefix(&target))
         .suffix(".part")
         .make_in(folder_of(&target), create)?;
     if let Some(existing) = existing {

@@ -39,6 +39,11 @@ impl Record {
         let mut described = describe(settings);
         described.insert("camera".into(), describe_camera(&render.camera));
         described.insert("default sky".into(), render.scene.0.notes.default_sky.to_string());
+        // By custom `$spp` is the number of samples, which may be raised on resuming.
+        let definitions = render.scene.0.notes.definitions.iter().filter(|(name, _)| name != "spp");
+        described.extend(
+            definitions.map(|(name, value)| (format!("definition of ${name}"), value.clone())),
+        );
         Self {
             windows: Windows {
                 display: settings.size.map(|side| side as usize),

@@ -52,6 +52,8 @@ pub(crate) struct Notes {
     pub inputs: Vec<Input>,
     /// Whether the last light is a sky that the file did not ask for.
     pub default_sky: bool,
+    /// The values that were given to the file's variables from outside.
+    pub definitions: Vec<(String, String)>,
     /// Those that a scene file has named.
     pub materials: Vec<(String, Arc<Material>)>,
     pub probes: Vec<Probe>,

@@ -124,3 +124,44 @@ fn versus_draws_both_methods_side_by_side() {
     // The middle of each picture is a wall, which only light that has bounced shows.
     assert!(picture[(16 + 16, 64 + 12)][0] > 50 && picture[(352 + 16, 64 + 12)][0] == 0);
 }
+
+#[test]
+fn each_built_in_scene_is_listed_renders_by_name_and_copies_out() {
+    let folder = Folder::new();
+    for scene in folder.json("scenes")["scenes"].as_array().unwrap() {
+        let (name, options) =
+            (scene["name"].as_str().unwrap(), "--size 12x8 --spp 2 --guiding off");
+        folder.run(&format!("scenes {name} -o {name}.toml")).succeeded();
+        let by_name = folder.render(&format!("{name} {options}"));
+        assert!(
+            by_name.mean("G").0 > 0.0
+                && by_name.channels == folder.render(&format!("{name}.toml {options}")).channels
+        );
+        folder.run(&format!("scenes {name} -o {name}.toml")).refused(&["exists"]);
+    }
+}
+
+#[test]
+fn a_pipe_gets_no_bar_or_colour_and_quiet_gets_nothing() {
+    let folder = Folder::new();
+    assert!(
+        !folder
+            .run("--headless --size 16x16 --time 0.3")
+            .succeeded()
+            .stderr
+            .contains(['\r', '\x1b'])
+    );
+    assert_eq!(folder.run("--headless --size 4x4 --quiet").succeeded().stderr, "");
+    assert!(folder.run("completions bash").succeeded().stdout.contains("--target-error"));
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let folder = Folder::new();
+    for arguments in ["scenes", "completions fish", "--headless --size 4x4 --json", "info --json"] {
+        let (_, writer) = std::io::pipe().unwrap();
+        let status =
+            folder.command(arguments).stdout(writer.try_clone().unwrap()).stderr(writer).status();
+        assert_eq!(status.unwrap().code(), Some(0), "{arguments}");
+    }
+}

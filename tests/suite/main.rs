@@ -12,6 +12,7 @@ mod gltf;
 mod long_renders;
 mod mitsuba;
 mod pbrt;
+mod project;
 mod proof;
 #[cfg(target_os = "linux")]
 mod slurm;

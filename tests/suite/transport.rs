@@ -66,3 +66,21 @@ fn without_guiding_a_seed_gives_the_same_bits_on_any_number_of_threads() {
         assert_ne!(one, render("--seed 1"));
     }
 }
+
+#[test]
+fn guesses_for_ended_paths_make_no_pixel_negative() {
+    let image = Folder::new().write("room.toml", ROOM).render("room.toml --size 96x96 --spp 4");
+    assert!(
+        ["R", "G", "B"].iter().flat_map(|name| &image.channels[*name]).all(|value| *value >= 0.0)
+    );
+}
+
+#[test]
+fn learning_keeps_the_count_of_samples_and_agrees_with_none() {
+    let folder = Folder::new();
+    assert_eq!(
+        folder.write("room.toml", ROOM).json("room.toml --headless --spp 100 -o a.exr")["spp"],
+        100.0
+    );
+    folder.image("a.exr").assert_mean_agrees(&folder.render("room.toml --spp 256 --guiding off"));
+}
