@@ -31,17 +31,15 @@ enum Format {
 
 impl Format {
     fn of(path: &Path) -> Result<Self> {
-        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        let name = path.to_string_lossy().to_lowercase();
+        let unpacked = name
+            .strip_suffix(".gz")
+            .filter(|name| name.ends_with(".pbrt") || name.ends_with(".ply"));
+        match unpacked.unwrap_or(&name).rsplit_once('.').map_or("", |(_, extension)| extension) {
             "toml" => Ok(Self::Native),
             "obj" => Ok(Self::Obj),
             "ply" => Ok(Self::Ply),
             "pbrt" => Ok(Self::Pbrt),
-            "gz" if path.file_stem().is_some_and(|stem| {
-                Path::new(stem).extension().is_some_and(|inner| inner == "pbrt" || inner == "ply")
-            }) =>
-            {
-                Self::of(&path.with_extension(""))
-            }
             "gltf" | "glb" => Ok(Self::Gltf),
             "xml" => Ok(Self::Mitsuba),
             _ if !path.exists() => Err(Error::in_file(path, "there is no such file")),

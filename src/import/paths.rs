@@ -1,6 +1,9 @@
 //! The one place where a name in a scene becomes a file on this machine.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
+
+use super::text;
 
 /// Finds `name` from `folder`: as written; with backslashes and any letter case; and failing that
 /// by ever shorter tails of it, since the path may be another machine's.
@@ -36,13 +39,13 @@ fn descend(folder: &Path, parts: &[&str]) -> Option<PathBuf> {
             return Some(path.join(part));
         }
         let names = path.join(".").read_dir().ok()?.flatten().map(|entry| entry.file_name());
-        Some(
-            path.join(
-                names
-                    .filter(|name| name.to_string_lossy().to_lowercase() == part.to_lowercase())
-                    .min()?,
-            ),
-        )
+        let wanted = folded(part.as_ref())?;
+        Some(path.join(names.filter(|name| folded(name).as_ref() == Some(&wanted)).min()?))
     };
     parts.iter().try_fold(folder.to_owned(), step).filter(|path| path.is_file())
+}
+
+/// A name in lower case, decoded as a scene is: an archive from Windows keeps its code page.
+fn folded(name: &OsStr) -> Option<String> {
+    Some(text::decode(name.as_encoded_bytes().into()).ok()?.to_lowercase())
 }

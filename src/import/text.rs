@@ -5,7 +5,7 @@ use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::error::{Error, Result};
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and stray Latin-1 or Shift-JIS.
-/// Lines end in `\n` or `\r\n` afterwards.
+/// Lines end in `\n` or `\r\n` afterwards, and no space is a no-break space.
 pub(super) fn decode(mut bytes: Vec<u8>) -> Result<String> {
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
         [0, 1..=255, 0, 1..=255, ..] => (UTF_16BE, 0),
@@ -26,6 +26,10 @@ pub(super) fn decode(mut bytes: Vec<u8>) -> Result<String> {
     }
     if text.match_indices('\r').any(|(at, _)| text.as_bytes().get(at + 1) != Some(&b'\n')) {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    // Text that is copied from a web page has them.
+    if text.contains('\u{a0}') {
+        text = text.replace('\u{a0}', " ");
     }
     Ok(text)
 }

@@ -111,9 +111,10 @@ impl<'a> Document<'a> {
             .map_err(|error| error.or_at(from))?;
         let text = self.loader.text(path, from)?;
         limits::NESTING.check(depth(&text)).map_err(|error| error.or_at(&file))?;
-        let (parsed, lines) =
-            (roxmltree::Document::parse(text.trim_start()), Lines::of(text.trim_start()));
-        let skipped = text[..text.len() - text.trim_start().len()].matches('\n').count();
+        // The parser wants the declaration at the very start, and a plain space within it.
+        let body = text.trim_start().replacen("<?xml\t", "<?xml ", 1);
+        let (parsed, lines) = (roxmltree::Document::parse(&body), Lines::of(&body));
+        let skipped = text[..text.len() - body.len()].matches('\n').count();
         let xml = parsed.map_err(|error| {
             file.at_line(skipped + error.pos().row as usize)
                 .error(format!("this is not valid XML: {error}"))
