@@ -11,6 +11,9 @@ use crate::limits;
 /// No supported coding packs a real image tighter than this; deflate's own bound is 1032 to 1.
 const MOST_PIXELS_PER_BYTE: u64 = 8 * 1032;
 
+/// A run in a TGA holds 128 pixels, in two bytes or more. Those of HDR pack no tighter.
+const MOST_PIXELS_PER_BYTE_OF_RUNS: u64 = 64;
+
 pub(crate) fn decode(bytes: &[u8]) -> Result<Raster> {
     match bytes {
         _ if bytes.starts_with(&exr::SIGNATURE) => {
@@ -27,15 +30,36 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Raster> {
     }
 }
 
-/// Refuses a header that claims more pixels than the limit, or than its file can hold.
-pub(super) fn check_claim(width: u64, height: u64, file_size: usize) -> Result<()> {
-    limits::IMAGE_PIXELS.check_area(width, height)?;
-    if width * height > (file_size as u64).saturating_mul(MOST_PIXELS_PER_BYTE) {
-        return Err(Error::new(format!(
-            "the header claims {width}x{height} pixels, more than {file_size} bytes can hold"
-        )));
+/// What a header says of its image.
+pub(super) struct Claim {
+    pub size: [u64; 2],
+    /// The memory that a pixel needs while it is decoded.
+    pub pixel_bytes: u64,
+}
+
+impl Claim {
+    /// Refuses more pixels than the limit, than the file can hold, or than memory can. The decoders
+    /// would abort the program where memory runs out.
+    pub fn check(&self, file_size: usize, format: ImageFormat) -> Result<()> {
+        let [width, height] = self.size;
+        limits::IMAGE_PIXELS.check_area(width, height)?;
+        let too_many = |room: &str| {
+            Error::new(format!(
+                "the header claims {width}x{height} pixels, more than {room} can hold"
+            ))
+        };
+        let packing = match format {
+            ImageFormat::Tga | ImageFormat::Hdr => MOST_PIXELS_PER_BYTE_OF_RUNS,
+            _ => MOST_PIXELS_PER_BYTE,
+        };
+        if width * height > (file_size as u64).saturating_mul(packing) {
+            return Err(too_many(&format!("{file_size} bytes")));
+        }
+        let bytes = usize::try_from(width * height * self.pixel_bytes).unwrap_or(usize::MAX);
+        let mut trial = Vec::<u8>::new();
+        // An allocation that nothing uses may be optimised away, and its failure with it.
+        std::hint::black_box(&mut trial).try_reserve_exact(bytes).map_err(|_| too_many("memory"))
     }
-    Ok(())
 }
 
 fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Raster> {
@@ -47,7 +71,8 @@ fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Raster> {
         _ => Error::new("this is not a PNG, JPEG, TGA, BMP, HDR, EXR or PFM image"),
     })?;
     let (width, height) = decoder.dimensions();
-    check_claim(width.into(), height.into(), bytes.len())?;
+    let pixel_bytes = decoder.color_type().bytes_per_pixel().into();
+    Claim { size: [width.into(), height.into()], pixel_bytes }.check(bytes.len(), format)?;
     if format == ImageFormat::Jpeg
         && !bytes.windows(2).rev().take(bytes.len() / 2).any(|marker| marker == [0xff, 0xd9])
     {

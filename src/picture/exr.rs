@@ -13,7 +13,7 @@ use exr::prelude::{
 };
 use rayon::prelude::*;
 
-use super::{Raster, Samples, decode::check_claim};
+use super::{Raster, Samples, decode::Claim};
 use crate::error::{Error, Place, Result};
 
 pub(super) const SIGNATURE: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
@@ -131,8 +131,10 @@ impl Layers {
     pub fn read(mut source: impl Read + Seek, size: usize) -> Result<Self> {
         let broken = |error| Error::new(format!("this is not a whole EXR image: {error}"));
         // The reader allocates whatever the header asks for, so the header is checked first.
-        for header in MetaData::read_from_buffered(&mut source, false).map_err(broken)?.headers {
-            check_header(&header, size)?;
+        let headers = MetaData::read_from_buffered(&mut source, false).map_err(broken)?.headers;
+        for header in &headers {
+            check_header(header, size)?;
+            check_offsets(&mut source, header, size)?;
         }
         source.rewind().map_err(Error::new)?;
         let reader = exr::prelude::read()
@@ -225,9 +227,20 @@ fn check_header(header: &Header, file_size: usize) -> Result<()> {
         )));
     }
     let groups_of_four = header.channels.list.len().div_ceil(4).max(1);
-    check_claim(
-        header.layer_size.x() as u64,
-        header.layer_size.y() as u64,
-        file_size / groups_of_four,
-    )
+    // The channels are read one by one, and then interleaved.
+    let pixel_bytes = 2 * header.channels.bytes_per_pixel as u64;
+    let size = [header.layer_size.x(), header.layer_size.y()].map(|side| side as u64);
+    Claim { size, pixel_bytes }.check(file_size / groups_of_four, image::ImageFormat::OpenExr)
+}
+
+/// The headers are followed by a table for each, which says where its blocks of pixels start.
+fn check_offsets(table: &mut impl Read, header: &Header, file_size: usize) -> Result<()> {
+    let mut offset = [0; 8];
+    let is_within = |_| {
+        table.read_exact(&mut offset).is_ok()
+            && (1..file_size as u64).contains(&u64::from_le_bytes(offset))
+    };
+    (0..header.chunk_count).all(is_within).then_some(()).ok_or_else(|| {
+        Error::new("this is not a whole EXR image: the header claims more than the file holds")
+    })
 }
