@@ -24,6 +24,8 @@ pub(crate) const EMITTERS: Limit = Limit { most: 10_000_000, what: "glowing tria
 pub(crate) const PARTS: Limit = Limit { most: 1024, what: "parts in one material or texture" };
 pub(crate) const PROBES: Limit = Limit { most: 1 << 20, what: "probes" };
 pub(crate) const INCLUDES: Limit = Limit { most: 10_000, what: "included files" };
+pub(crate) const REPEATED_STATEMENTS: Limit =
+    Limit { most: 1_000_000, what: "statements from files that are included again and again" };
 pub(crate) const SUBSTITUTION: Limit =
     Limit { most: 65_536, what: "bytes in a value with a $name" };
 pub(crate) const NESTING: Limit = Limit { most: 64, what: "levels of nesting" };

@@ -99,6 +99,7 @@ fn describe(loader: &Loader, root: &Table<'_>) -> Result<Description> {
         })?,
         ..Description::new()
     };
+    shapes::check_count(root)?;
     // A mistake is a mistake even in something that is not used yet.
     reader.textures.read_all(|value| reader.texture(value, true))?;
     description.notes.materials = reader.materials.read_all(|value| reader.material(value))?;

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use glam::{Mat3A, Vec2, Vec3};
 
 use super::Reader;
+use super::named::Definitions;
 use super::table::{Table, Value};
 use crate::error::Result;
 use crate::geometry::{Mesh, Quadric, triangulate};
 use crate::light::Emission;
+use crate::limits;
 use crate::math::{Frame, Transform, Vector};
 use crate::scene::{Form, Shape};
 
@@ -38,6 +40,29 @@ pub(super) fn transform(table: &Table<'_>) -> Result<Transform> {
         Transform::from_cols_array_2d(&[0, 1, 2, 3].map(|column| rows.map(|row| row[column])))
             * placed
     }))
+}
+
+/// Refuses groups that multiply past the limit, before memory is spent on their copies.
+pub(super) fn check_count(root: &Table<'_>) -> Result<()> {
+    let groups = Definitions::new("group", root.get("groups"))?;
+    let counts = groups.read_all(|group| count(group, &groups))?;
+    limits::INSTANCES
+        .check(counts.iter().map(|(_, count)| count).sum())
+        .map_err(|error| error.or_at(&root.value.place()))?;
+    count(root.value, &groups).map(drop)
+}
+
+/// The shapes of a group or the scene, with those of each instance. A model counts as one.
+fn count<'a>(parent: Value<'a>, groups: &Definitions<'a, u64>) -> Result<u64> {
+    let entry = |table: Value<'a>, key: &str| table.entries().ok()?.find(|entry| entry.key == key);
+    let list = entry(parent, "shapes").filter(|shapes| shapes.inner.get_ref().is_array());
+    let Some(shapes) = list else { return Ok(0) };
+    let counts = shapes.list(|shape| {
+        entry(shape, "group").map_or(Ok(1), |name| groups.get(name, |group| count(group, groups)))
+    })?;
+    let total = counts.iter().sum();
+    limits::INSTANCES.check(total).map_err(|error| error.or_at(&shapes.place()))?;
+    Ok(total)
 }
 
 impl<'a> Reader<'a> {
@@ -195,7 +220,7 @@ fn written_mesh(table: &Table<'_>) -> Result<Mesh> {
             .ok_or_else(|| face.must_be("lists of three or more corners"))
     };
     for face in table.or("faces", vec![(0..count as u32).collect()], |faces| faces.list(polygon))? {
-        crate::limits::POLYGON_CORNERS.check(face.len() as u64)?;
+        limits::POLYGON_CORNERS.check(face.len() as u64)?;
         triangulate(&face, &mesh.positions, &mut mesh.triangles);
     }
     mesh.check()?;

@@ -9,9 +9,6 @@ use crate::error::{Place, Result};
 use crate::import::{Loader, text};
 use crate::limits;
 
-/// How many statements a scene may gain by including files more than once.
-const MOST_REPEATED_STATEMENTS: u64 = 1_000_000;
-
 pub(super) struct Script {
     /// Of the main file.
     pub folder: PathBuf,
@@ -32,6 +29,9 @@ impl Script {
         let script = Self { folder, files: Vec::new() };
         let mut gatherer = Gatherer { loader, script, known: HashMap::new(), written: 0 };
         gatherer.add(path, &Place::default(), 0)?;
+        if gatherer.written == 0 {
+            return Err(Place::file(path).error("the file is empty: it describes no scene"));
+        }
         Ok(gatherer.script)
     }
 
@@ -100,12 +100,9 @@ impl Gatherer<'_> {
             let included = &self.script.files[index];
             (length, depth) = (length + included.length, depth.max(included.depth + 1));
             nesting(level + depth)?;
-            if length > self.written + MOST_REPEATED_STATEMENTS {
-                return Err(place.error(format!(
-                    "too many statements from files that are included again and again; \
-                     the limit is {MOST_REPEATED_STATEMENTS}"
-                )));
-            }
+            limits::REPEATED_STATEMENTS
+                .check(length.saturating_sub(self.written))
+                .map_err(|error| error.or_at(place))?;
             statement.included = Some(index);
         }
         self.known.insert(key, Some(self.script.files.len()));
