@@ -1,0 +1,157 @@
+//! No damage to a file and no extreme of a scene causes a panic, or a pixel that is not finite.
+
+use std::ops::ControlFlow;
+
+use lucerna::{Description, Integrator, Light, Material, Render, Shape};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use crate::support::{Folder, repository};
+
+/// The fuzzer's seeds: something of everything in each format.
+const SEEDS: [&str; 11] = [
+    "toml/medley.toml",
+    "obj/medley.obj",
+    "ply/ascii.ply",
+    "ply/binary.ply",
+    "xml/medley.xml",
+    "xml/names.xml",
+    "pbrt/v3.pbrt",
+    "pbrt/v4.pbrt",
+    "gltf/medley.gltf",
+    "gltf/medley.glb",
+    "pfm/colour.pfm",
+];
+
+const EXTREMES: [&str; 12] = [
+    "0",
+    "-1",
+    "1",
+    "0.999999",
+    "1e-7",
+    "1e-20",
+    "1e-44",
+    "1e6",
+    "1e11",
+    "3e38",
+    "-3e38",
+    "4294967295",
+];
+
+fn seed(name: &str) -> Vec<u8> {
+    std::fs::read(repository().join("tools/fuzz/seeds").join(name)).unwrap()
+}
+
+/// Loads `bytes` in place of the seed `name`, among the files that seeds refer to.
+fn load(name: &str, bytes: &[u8]) -> lucerna::Result<Description> {
+    let folder = Folder::new();
+    let input = format!("input.{}", name.rsplit('.').next().unwrap());
+    // An OBJ's material library follows it, after a `~`.
+    let mut parts = bytes.splitn(2, |&byte| byte == b'~' && input == "input.obj");
+    folder
+        .write(&input, parts.next().unwrap_or_default())
+        .write("input.mtl", parts.next().unwrap_or_default())
+        .write("sky.pfm", seed("pfm/colour.pfm"))
+        .write("sky.toml", "lights = [{ type = 'sky', file = 'input.pfm' }]")
+        .write("mesh.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")
+        .write("mesh.ply", seed("ply/ascii.ply"));
+    Description::load(folder.path(if input == "input.pfm" { "sky.toml" } else { &input }))
+}
+
+/// Whether the scene was accepted. If so, its pixels are finite.
+fn renders(description: lucerna::Result<Description>, integrator: Integrator) -> bool {
+    let Ok(scene) = description.and_then(Description::build) else { return false };
+    let mut settings = scene.settings();
+    (settings.size, settings.spp, settings.threads) = ([8, 6], Some(4), Some(1));
+    settings.integrator = integrator;
+    let Ok(render) = Render::new(&scene, settings) else { return false };
+    render.run(|_| ControlFlow::Continue(()));
+    assert!(render.pixels().iter().flat_map(|pixel| pixel.to_array()).all(f32::is_finite));
+    true
+}
+
+/// Where the numbers of a text lie, but for digits within names.
+fn numbers(text: &str) -> Vec<std::ops::Range<usize>> {
+    let words = text.split(|letter: char| !letter.is_alphanumeric() && !".-+_".contains(letter));
+    let start = |word: &str| word.as_ptr().addr() - text.as_ptr().addr();
+    let numbers = words.filter(|word| word.parse::<f32>().is_ok());
+    numbers.map(|word| start(word)..start(word) + word.len()).collect()
+}
+
+fn integrator() -> impl Strategy<Value = Integrator> {
+    prop_oneof![3 => Just(Integrator::Path), 1 => Just(Integrator::Whitted)]
+}
+
+/// Few values, so that corners often coincide or line up.
+fn point() -> impl Strategy<Value = [f32; 3]> {
+    let extreme = select(&[1e-44, 1e-20, 1e-7, 1.000_000_1, 1e6, -1e11][..]);
+    prop::array::uniform3(prop_oneof![4 => select(&[0.0, 1.0, -1.0][..]), 1 => extreme])
+}
+
+#[test]
+fn every_undamaged_seed_renders() {
+    for name in SEEDS {
+        assert!(renders(load(name, &seed(name)), Integrator::Path), "{name}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 512,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn damaged_bytes_cause_no_panic(
+        name in select(&SEEDS[..]),
+        changes in prop::collection::vec(any::<(Index, Index, u8)>(), 1..4),
+    ) {
+        let mut bytes = seed(name);
+        for (place, other, byte) in changes {
+            let (at, from) = (place.index(bytes.len()), other.index(bytes.len()));
+            let piece = Vec::from_iter(bytes[from..].iter().copied().take(byte.into()));
+            match byte % 4 {
+                0 => bytes.truncate(at + 1),
+                1 => _ = bytes.splice(at..at, piece),
+                2 => bytes[at] = bytes[from],
+                _ => bytes[at] = byte,
+            }
+        }
+        _ = load(name, &bytes).and_then(Description::build);
+    }
+
+    #[test]
+    fn extreme_parameters_give_finite_pixels(
+        name in select(&SEEDS[..]),
+        changes in prop::collection::vec((any::<Index>(), select(&EXTREMES[..])), 1..4),
+        integrator in integrator(),
+    ) {
+        // A binary seed gives way to the richest of the texts.
+        let name = if str::from_utf8(&seed(name)).is_ok() { name } else { SEEDS[0] };
+        let mut text = String::from_utf8(seed(name)).unwrap();
+        for (place, extreme) in changes {
+            text.replace_range(place.get(&numbers(&text)).clone(), extreme);
+        }
+        renders(load(name, text.as_bytes()), integrator);
+    }
+
+    #[test]
+    fn degenerate_geometry_gives_finite_pixels(
+        positions in prop::collection::vec(point(), 5),
+        triangles in prop::collection::vec(prop::array::uniform3(0..5u32), 0..8),
+        [center, scale, lamp] in prop::array::uniform3(point()),
+        (glow, roughness) in (select(&[0.0f32, 1.0][..]), select(&[0.0, 1e-20, 1.0][..])),
+        integrator in integrator(),
+    ) {
+        let mesh = || Shape::mesh(&positions, &triangles);
+        let description = Description::new()
+            .shape(mesh().emission(glow))
+            .shape(mesh().scale(scale).material(Material::metal([1.0; 3], roughness)))
+            .shape(Shape::sphere(center, 1.0).scale(scale).emission(glow))
+            .light(Light::point(lamp, 1.0))
+            .light(Light::sky(1.0));
+        renders(Ok(description), integrator);
+    }
+}
