@@ -74,6 +74,12 @@ fn broadcast<S: Simd>(simd: S, vector: Vector) -> [f32x8<S>; 3] {
     [f32x8::splat(simd, vector.x), f32x8::splat(simd, vector.y), f32x8::splat(simd, vector.z)]
 }
 
+/// Any other ray makes NaNs in the box tests, and would enter even a node's empty slots for ever.
+#[inline(always)]
+fn is_traceable(ray: &Ray) -> bool {
+    (ray.origin.abs() + ray.direction.abs()).cmplt(Vector::splat(1e19)).all()
+}
+
 #[inline(always)]
 fn prepare<S: Simd>(simd: S, ray: &Ray) -> (Slabs<S>, Shear<S>) {
     let reciprocal = ray.direction.abs().max(Vector::splat(1e-18)).copysign(ray.direction).recip();
@@ -145,6 +151,9 @@ impl Bvh {
         stack: &mut Stack,
         mut hit_object: impl FnMut(usize, &mut Ray) -> bool,
     ) -> Option<TriangleHit<'_>> {
+        if !is_traceable(ray) {
+            return None;
+        }
         let (slabs, shear) = prepare(simd, ray);
         let (mut current, mut height, mut reach, mut closest) = (self.root, 0, ray.reach, None);
         loop {
@@ -211,6 +220,9 @@ impl Bvh {
         stack: &mut Stack,
         mut test_object: impl FnMut(usize) -> Occlusion,
     ) -> Occlusion {
+        if !is_traceable(ray) {
+            return Occlusion::Clear;
+        }
         let (slabs, shear) = prepare(simd, ray);
         let (mut current, mut height, mut found) = (self.root, 0, Occlusion::Clear);
         loop {

@@ -8,12 +8,14 @@ mod compositing;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod display;
 mod gltf;
+mod inputs;
 #[cfg(unix)]
 mod long_renders;
 mod mitsuba;
 mod pbrt;
 mod project;
 mod proof;
+mod properties;
 #[cfg(target_os = "linux")]
 mod slurm;
 mod support;

@@ -39,7 +39,7 @@ const EXTREMES: [&str; 12] = [
 ];
 
 fn seed(name: &str) -> Vec<u8> {
-    std::fs::read(repository().join("tools/fuzz/seeds").join(name)).unwrap()
+    std::fs::read(repository().join("tests/seeds").join(name)).unwrap()
 }
 
 /// Loads `bytes` in place of the seed `name`, among the files that seeds refer to.

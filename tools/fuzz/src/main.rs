@@ -11,7 +11,7 @@ const NEIGHBOURS: [(&str, &[u8]); 4] = [
     ("sky.pfm", include_bytes!("../../../scenes/verify/sky.pfm")),
     ("sky.toml", b"[[lights]]\ntype = 'sky'\nfile = 'input.pfm'"),
     ("mesh.obj", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3"),
-    ("mesh.ply", include_bytes!("../seeds/ply/ascii.ply")),
+    ("mesh.ply", include_bytes!("../../../tests/seeds/ply/ascii.ply")),
 ];
 
 static FORMAT: LazyLock<String> =
