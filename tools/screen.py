@@ -56,7 +56,7 @@ def wait(holds: Callable[[], bool]) -> float:
     """The seconds until something holds."""
     start = time.perf_counter()
     while not holds():
-        if time.perf_counter() - start > 300:
+        if time.perf_counter() - start > 60:
             raise TimeoutError("the window did not get there")
         time.sleep(0.002)
     return time.perf_counter() - start

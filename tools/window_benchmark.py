@@ -27,9 +27,9 @@ def key_to_frame(screen: Screen) -> float:
 
 
 def rate(screen: Screen, binary: Path, scene: str, *options: str) -> float:
-    with screen.running(binary, scene, "--json", "--time", "8", "-o", "rate.png", *options) as program:
+    with screen.running(binary, scene, "--json", "--time", "4", "-o", "rate.png", *options) as program:
         if not options:
-            time.sleep(9)
+            time.sleep(5)
             screen.act("mousemove 800 500")
             wait(lambda: "done" in screen.title())
             screen.act("search --name Lucerna windowmove %1 0 0 mousemove 5 5 key Escape")
@@ -50,7 +50,8 @@ def main() -> None:
             with screen.running(arguments.binary, scene, "--time", "1h"):
                 first = wait(lambda: has_picture(screen))
                 screen.place(800, 450)
-                screen.act("key --repeat 8 equal")
+                # Zoomed in and overexposed, the picture is bright under the overlay.
+                screen.act("mousemove 400 225 key z z key --repeat 20 equal")
                 time.sleep(2)
                 delays = [1000 * key_to_frame(screen) for _ in range(30)]
             share = rate(screen, arguments.binary, scene) / rate(screen, arguments.binary, scene, "--headless")
