@@ -11,7 +11,7 @@ use super::{Console, Outcome};
 use crate::error::Result;
 use crate::import::Loader;
 use crate::picture::{Measured, Tone};
-use crate::preview::{Ending, Host, Occasion, watch};
+use crate::preview::{Ending, Host, SaveKind, watch};
 use crate::render::Render;
 use crate::scene::{Scene, Settings};
 
@@ -72,9 +72,9 @@ impl Host for Program {
         after >= self.arguments.checkpoint.max(Duration::from_secs(1))
     }
 
-    fn save(&self, render: &Render, tone: Tone, occasion: Occasion) -> Result<String> {
+    fn save(&self, render: &Render, tone: Tone, kind: SaveKind) -> Result<String> {
         let mut delivery = self.delivery.clone();
-        if occasion == Occasion::Keepsake {
+        if kind == SaveKind::Backup {
             let mut name = delivery.paths[0].with_extension("").into_os_string();
             name.push("-kept");
             delivery = Delivery {
@@ -84,8 +84,8 @@ impl Host for Program {
                 denoiser: None,
             };
         }
-        match occasion {
-            Occasion::Checkpoint => delivery.checkpoint(render, tone, &self.console)?,
+        match kind {
+            SaveKind::Checkpoint => delivery.checkpoint(render, tone, &self.console)?,
             _ => delivery.save(render, tone, &self.console)?,
         }
         Ok(Vec::from_iter(delivery.paths.iter().map(|path| path.to_string_lossy())).join(", "))

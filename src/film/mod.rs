@@ -2,6 +2,8 @@
 
 mod pixel;
 mod schedule;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -83,13 +85,13 @@ impl Film {
 
     /// A tile's pixels: the slot of each in the tile, and its place in the film.
     pub fn places(&self, tile: usize) -> impl Iterator<Item = (usize, UVec2)> + use<> {
-        let (columns, width, height) =
-            (self.width.div_ceil(TILE), self.width as u32, self.height as u32);
+        let columns = self.width.div_ceil(TILE);
+        let size = UVec2::new(self.width as u32, self.height as u32);
         let corner = UVec2::new((tile % columns * TILE) as u32, (tile / columns * TILE) as u32);
         let place = move |slot: usize| {
             (slot, corner + UVec2::new((slot % TILE) as u32, (slot / TILE) as u32))
         };
-        (0..TILE * TILE).map(place).filter(move |(_, place)| place.x < width && place.y < height)
+        (0..TILE * TILE).map(place).filter(move |(_, place)| place.cmplt(size).all())
     }
 
     pub fn tile(&self, tile: usize) -> MutexGuard<'_, Tile> {
@@ -98,7 +100,8 @@ impl Film {
 
     /// Changes each pixel of a tile, all at one moment as others see it.
     pub fn update(&self, index: usize, mut change: impl FnMut(usize, UVec2, &mut Pixel)) {
-        let (mut tile, mut summary) = (self.tile(index), Summary::EMPTY);
+        let mut tile = self.tile(index);
+        let mut summary = Summary::EMPTY;
         for (slot, place) in self.places(index) {
             change(slot, place, &mut tile.pixels[slot]);
             summary = summary.and(Summary::of(&tile.pixels[slot]));

@@ -46,8 +46,8 @@ impl Batch {
 
     /// The batch as a pixel of its own, which reaches `position` in the schedule.
     pub fn weighted(&self, weight: f64, position: u32) -> Pixel {
-        let (mean, alpha) =
-            (self.sum / f64::from(self.samples), (self.alpha / f64::from(self.samples)) as f32);
+        let mean = self.sum / f64::from(self.samples);
+        let alpha = (self.alpha / f64::from(self.samples)) as f32;
         Pixel {
             mean,
             weight,
@@ -67,15 +67,13 @@ impl Pixel {
         if other.weight == 0.0 {
             return;
         }
-        let (share, square_share) = (
-            other.weight / (self.weight + other.weight),
-            other.square_weight / (self.square_weight + other.square_weight),
-        );
+        let blend = other.weight / (self.weight + other.weight);
+        let square_blend = other.square_weight / (self.square_weight + other.square_weight);
         let gap = other.centre - self.centre;
-        self.mean += (other.mean - self.mean) * share;
-        self.alpha += (other.alpha - self.alpha) * share as f32;
-        self.centre += gap * square_share;
-        self.scatter += other.scatter + gap * (self.square_weight * square_share) * gap;
+        self.mean += (other.mean - self.mean) * blend;
+        self.alpha += (other.alpha - self.alpha) * blend as f32;
+        self.centre += gap * square_blend;
+        self.scatter += other.scatter + gap * (self.square_weight * square_blend) * gap;
         self.weight += other.weight;
         self.square_weight += other.square_weight;
         self.samples = self.samples.saturating_add(other.samples);
@@ -90,14 +88,17 @@ impl Pixel {
     /// Of the value; `None` before the second batch.
     #[inline]
     pub fn variance(&self) -> Option<Rgb> {
-        let (total, offset) =
-            ((self.weight * self.weight) as f32, self.centre - self.mean.as_vec3());
+        let total = (self.weight * self.weight) as f32;
         let pairs = total - self.square_weight;
-        (pairs > 1e-5 * total).then(|| {
-            Rgb(((self.scatter + offset * offset * self.square_weight) / pairs)
-                .min(Vec3::MAX)
-                .into())
-        })
+        // With one batch, rounding alone keeps W² − Σ wᵢ² from zero.
+        let has_pairs = pairs > 1e-5 * total;
+        if !has_pairs {
+            return None;
+        }
+        // The scatter about the mean, by the parallel axis theorem.
+        let offset = self.centre - self.mean.as_vec3();
+        let scatter = self.scatter + offset * offset * self.square_weight;
+        Some(Rgb((scatter / pairs).min(Vec3::MAX).into()))
     }
 
     /// The standard error, or zero while it is unknown.
@@ -141,5 +142,90 @@ mod tests {
         let mut samples = Batch::default();
         (0..100_000_000).for_each(|index| samples.add(Rgb::grey([0.1, 0.3][index % 2]), 1.0));
         assert!((samples.weighted(1e8, 0).value().mean() - 0.2).abs() < 1e-7);
+    }
+
+    /// Value, alpha and weight.
+    const UNEQUAL: [(f32, f32, f64); 4] =
+        [(1.0, 1.0, 1.0), (7.0, 0.5, 2.0), (4.0, 0.25, 3.0), (-2.0, 0.0, 4.0)];
+
+    /// Batches of one sample, whose channels are 1, 2 and 3 times the value.
+    fn merged(batches: &[(f32, f32, f64)]) -> Pixel {
+        let mut pixel = Pixel::default();
+        for &(value, alpha, weight) in batches {
+            let mut batch = Batch::default();
+            batch.add(Rgb::new(1.0, 2.0, 3.0) * value, alpha);
+            pixel.merge(&batch.weighted(weight, weight as u32));
+        }
+        pixel
+    }
+
+    #[track_caller]
+    fn assert_close(found: Rgb, expected: Rgb) {
+        assert!((found / expected).0.abs_diff_eq(Rgb::WHITE.0, 1e-5), "{found:?}, {expected:?}");
+    }
+
+    #[test]
+    fn unequal_batches_give_the_closed_form_however_they_are_grouped() {
+        // W = 10, Σ w² = 30, Σ w m = 19, and Σ w² (m − 1.9)² = 0.81 + 104.04 + 39.69 + 243.36.
+        let variance = 387.9f32 / 70.0;
+        for split in 0..=UNEQUAL.len() {
+            let (head, tail) = UNEQUAL.split_at(split);
+            for (first, second) in [(head, tail), (tail, head)] {
+                let mut pixel = merged(first);
+                pixel.merge(&merged(second));
+                assert_close(pixel.value(), Rgb::new(1.0, 2.0, 3.0) * 1.9);
+                assert_close(pixel.variance().unwrap(), Rgb::new(1.0, 4.0, 9.0) * variance);
+                assert_close(pixel.error(), Rgb::new(1.0, 2.0, 3.0) * variance.sqrt());
+                assert!((pixel.alpha - 0.275).abs() < 1e-6);
+                assert_eq!((pixel.weight, pixel.square_weight), (10.0, 30.0));
+                assert_eq!((pixel.samples, pixel.position), (4, 4));
+            }
+        }
+    }
+
+    #[test]
+    fn a_batch_is_the_mean_of_its_samples() {
+        let mut batch = Batch::default();
+        for (value, alpha) in [(1.0, 1.0), (2.0, 0.25), (6.0, 0.25)] {
+            batch.add(Rgb::grey(value), alpha);
+        }
+        let expected = Pixel {
+            mean: DVec3::splat(3.0),
+            weight: 5.0,
+            alpha: 0.5,
+            square_weight: 25.0,
+            centre: Vec3::splat(3.0),
+            scatter: Vec3::ZERO,
+            samples: 3,
+            position: 7,
+        };
+        assert_eq!(batch.weighted(5.0, 7), expected);
+    }
+
+    #[test]
+    fn merging_nothing_changes_nothing() {
+        for before in [Pixel::default(), merged(&UNEQUAL)] {
+            let mut pixel = before;
+            pixel.merge(&Pixel::default());
+            assert_eq!(pixel, before);
+        }
+    }
+
+    #[test]
+    fn a_second_batch_tells_the_error_only_if_its_weight_is_above_rounding() {
+        // W² − Σ w² is 2 w₁ w₂, so it is about 2 w₂ / w₁ of W².
+        for scale in [1e-4, 1.0, 1e4] {
+            let pair = |weight: f64| merged(&[(1.0, 1.0, scale), (2.0, 1.0, scale * weight)]);
+            assert!(pair(1e-4).variance().is_some());
+            assert!(pair(1e-6).variance().is_none());
+            assert_eq!(pair(1e-6).error(), Rgb::BLACK);
+        }
+        assert!(Pixel::default().variance().is_none());
+    }
+
+    #[test]
+    fn a_variance_beyond_single_precision_stays_finite() {
+        let pixel = merged(&[(0.0, 1.0, 1.0), (1e30, 1.0, 1.0)]);
+        assert_eq!(pixel.variance(), Some(Rgb::grey(f32::MAX)));
     }
 }

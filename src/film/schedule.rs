@@ -29,10 +29,10 @@ impl Schedule {
     pub fn next(&self, mut position: u32) -> Range<u32> {
         loop {
             let doublings = (position / self.per_doubling).max(1).ilog2();
-            let (number, end) = (
-                doublings * self.per_doubling + (position >> doublings),
-                ((position >> doublings) + 1) << doublings,
-            );
+            // Batches here hold 2^doublings samples, and `block` of that size lie before `position`.
+            let block = position >> doublings;
+            let number = doublings * self.per_doubling + block;
+            let end = (block + 1) << doublings;
             if number % self.shard.count == self.shard.index {
                 return position..end;
             }
@@ -71,6 +71,50 @@ mod tests {
                 assert!(schedule.share_of(4096) * count < 4096 * 5 / 4);
             }
             assert!(taken.iter().all(|&times| times == 1));
+        }
+    }
+
+    /// The first and the last sample of each batch that starts below `total`.
+    fn batches(index: u32, count: u32, total: u32) -> Vec<(u32, u32)> {
+        let schedule = Schedule::new(Shard { index, count });
+        std::iter::successors(Some(schedule.next(0)), |batch| Some(schedule.next(batch.end)))
+            .take(1000)
+            .take_while(|batch| batch.start < total)
+            .map(|batch| (batch.start, batch.end - 1))
+            .collect()
+    }
+
+    #[test]
+    fn every_doubling_brings_a_fixed_number_of_batches_that_shards_take_in_turn() {
+        for (count, per_doubling) in [(1, 8), (3, 8), (4, 8), (5, 16), (9, 32)] {
+            let singles = std::iter::repeat_n(1, 2 * per_doubling);
+            let later = [2, 4, 8].map(|size| std::iter::repeat_n(size, per_doubling));
+            let mut total = 0;
+            let all = Vec::from_iter(singles.chain(later.into_iter().flatten()).map(|size| {
+                total += size;
+                (total - size, total - 1)
+            }));
+            for index in 0..count {
+                let own = all.iter().copied().skip(index as usize).step_by(count as usize);
+                assert_eq!(batches(index, count, total), Vec::from_iter(own), "{index}/{count}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_batch_that_was_begun_is_finished() {
+        assert_eq!(Schedule::new(Shard::WHOLE).next(67), 67..72);
+    }
+
+    #[test]
+    fn a_share_counts_the_samples_of_its_batches_below_the_total() {
+        for (index, count) in [(0, 1), (0, 3), (2, 3), (4, 5)] {
+            let schedule = Schedule::new(Shard { index, count });
+            for total in 0..150 {
+                let own = batches(index, count, total).into_iter().flat_map(|(a, b)| a..=b);
+                let expected = own.filter(|&sample| sample < total).count();
+                assert_eq!(schedule.share_of(total) as usize, expected);
+            }
         }
     }
 }

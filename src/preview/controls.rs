@@ -3,7 +3,7 @@
 use glam::Vec2;
 use minifb::Key;
 
-use super::Occasion;
+use super::SaveKind;
 use super::session::Session;
 use super::views::View;
 use crate::error::Named;
@@ -91,8 +91,8 @@ impl Session {
     }
 
     fn point(&mut self, input: &Input) {
-        let (before, window) =
-            (std::mem::replace(&mut self.pointer, input.pointer), self.viewport.window);
+        let before = std::mem::replace(&mut self.pointer, input.pointer);
+        let window = self.viewport.window;
         self.overlay_is_stale |= before != input.pointer;
         let Some(pointer) = input.pointer else { return };
         let moved = (pointer - before.unwrap_or(pointer)) / window.y;
@@ -113,8 +113,8 @@ impl Session {
                     Gesture::Orbit => self.steer(|camera| camera.orbit(2.5 * moved)),
                     Gesture::Pan => self.steer(|camera| camera.pan(moved)),
                     Gesture::Divider => {
-                        (self.divider, self.picture_is_stale) =
-                            ((pointer.x / window.x).clamp(0.02, 0.98), true)
+                        self.divider = (pointer.x / window.x).clamp(0.02, 0.98);
+                        self.picture_is_stale = true;
                     }
                     Gesture::Click(_) => {}
                 }
@@ -128,14 +128,14 @@ impl Session {
         let depth = self.viewport.pixel(point).and_then(|pixel| {
             self.camera.depth_at(&self.scene, self.settings.size, corner + pixel)
         });
-        let Some(depth) = depth.filter(|depth| *depth > 1e-4 * self.camera.position.length())
-        else {
+        let Some(depth) = depth else { return };
+        if depth <= 1e-4 * self.camera.position.length() {
             return;
-        };
+        }
         self.camera.pivot_at(depth);
         self.camera.focus = Some(depth);
         // A pinhole's picture stays as it is.
-        self.needs_take |= self.camera.aperture > 0.0;
+        self.needs_restart |= self.camera.aperture > 0.0;
         self.tell(format!("Focus at {depth:.3}"));
     }
 
@@ -161,9 +161,9 @@ impl Session {
             Key::T => self.curve = self.curve.next(),
             Key::I | Key::M | Key::B => self.switch(key, self.side_at(pointer)),
             Key::V => self.split(),
-            Key::Space | Key::P if self.take.is_paused() => self.take.resume(),
-            Key::Space | Key::P => self.take.pause(),
-            Key::Enter | Key::NumPadEnter => self.save(Occasion::Delivery),
+            Key::Space | Key::P if self.job.is_paused() => self.job.resume(),
+            Key::Space | Key::P => self.job.pause(),
+            Key::Enter | Key::NumPadEnter => self.save(SaveKind::Delivery),
             Key::O | Key::Tab => self.shows_overlay ^= true,
             Key::H | Key::F1 => self.shows_help ^= true,
             _ => {
@@ -180,22 +180,21 @@ impl Session {
         match key {
             Key::I => method.integrator = method.integrator.next(),
             Key::M => {
-                (method.integrator, method.strategy) = (Integrator::Path, method.strategy.next())
+                method.integrator = Integrator::Path;
+                method.strategy = method.strategy.next();
             }
             _ => {
                 method.max_bounces =
                     [0, 1, 2, 3, 5].into_iter().find(|&most| Some(most) > method.max_bounces)
             }
         }
-        self.needs_take = true;
+        self.needs_restart = true;
     }
 
     /// Path against Whitted, then light against BRDF sampling, then the whole picture again.
     fn split(&mut self) {
-        let (own, path) = (
-            Method::of(&self.settings),
-            Method { integrator: Integrator::Path, ..Method::of(&self.settings) },
-        );
+        let own = Method::of(&self.settings);
+        let path = Method { integrator: Integrator::Path, ..own };
         self.methods = match self.methods[..] {
             [_] => vec![path, Method { integrator: Integrator::Whitted, ..path }],
             [_, right] if right.integrator == Integrator::Whitted => {
@@ -203,6 +202,6 @@ impl Session {
             }
             _ => vec![own],
         };
-        self.needs_take = true;
+        self.needs_restart = true;
     }
 }

@@ -18,7 +18,8 @@ pub(crate) struct Loading {
 
 impl Loading {
     pub fn start(host: &Arc<dyn Host>) -> Self {
-        let (loader, (sender, outcome)) = (Arc::new(host.loader()), mpsc::channel());
+        let loader = Arc::new(host.loader());
+        let (sender, outcome) = mpsc::channel();
         let loading = Self {
             loader: loader.clone(),
             outcome,

@@ -1,13 +1,14 @@
 //! The window. All but `window.rs` works without a display.
 
+mod buffers;
 mod controls;
+mod job;
 mod loading;
 mod navigation;
 mod overlay;
 mod painting;
 mod saving;
 mod session;
-mod take;
 #[cfg(test)]
 mod tests;
 mod viewport;
@@ -21,7 +22,7 @@ use crate::render::Render;
 use crate::scene::{Scene, Settings};
 
 pub(crate) use loading::Loading;
-pub(crate) use saving::Occasion;
+pub(crate) use saving::SaveKind;
 pub(crate) use window::{Ending, watch};
 
 /// What the window asks of the program around it.
@@ -42,7 +43,7 @@ pub(crate) trait Host: Send + Sync {
     fn wants_checkpoint(&self, after: std::time::Duration) -> bool;
 
     /// Gives the name that it was saved under.
-    fn save(&self, render: &Render, tone: Tone, occasion: Occasion) -> Result<String>;
+    fn save(&self, render: &Render, tone: Tone, kind: SaveKind) -> Result<String>;
 
     fn print(&self, text: &str);
 

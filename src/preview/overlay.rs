@@ -2,9 +2,9 @@
 
 use glam::Vec2;
 
+use super::buffers::Buffers;
 use super::controls::HELP;
 use super::session::Session;
-use super::take::Exposure;
 use super::views::View;
 use crate::error::Named;
 use crate::figure::{Area, BACKDROP, CURVE_COLORS, FAINT_INK, INK, Pen, Plot};
@@ -45,10 +45,8 @@ impl Sheet {
 
     /// A ground with room for so many letters and lines. Gives that room.
     fn panel(&mut self, place: Vec2, [letters, lines]: [usize; 2], ground: u32) -> Area {
-        let (margin, room) = (
-            self.pen.size * 3 / 5,
-            [letters * self.pen.advance() as usize, lines * self.pen.line_height()],
-        );
+        let margin = self.pen.size * 3 / 5;
+        let room = [letters * self.pen.advance() as usize, lines * self.pen.line_height()];
         let free = self.size()
             - Vec2::from(room.map(|side| (side + 4 * margin) as f32))
             - Vec2::Y * self.footer;
@@ -72,8 +70,8 @@ impl Sheet {
 
     /// At the bottom, under all later panels, broken into lines that fit.
     fn message(&mut self, text: &str, ground: u32) {
-        let (room, mut lines) =
-            (((self.size().x / self.pen.advance()) as usize).max(16) - 6, Vec::<Line>::new());
+        let room = ((self.size().x / self.pen.advance()) as usize).max(16) - 6;
+        let mut lines = Vec::<Line>::new();
         let letters = Vec::from_iter(
             text.chars().map(|letter| if letter.is_control() { ' ' } else { letter }),
         );
@@ -107,12 +105,12 @@ pub(super) fn loading_screen(size: Vec2, progress: &str) -> Bitmap {
 impl Session {
     pub fn title(&self) -> String {
         let progress =
-            self.take.main().map_or("0 spp".into(), |render| render.progress().to_string());
+            self.job.main().map_or("0 spp".into(), |render| render.progress().to_string());
         let methods =
             Vec::from_iter(self.methods.iter().map(ToString::to_string)).join(" against ");
         let states = [
             (self.view != View::Picture, self.view.title()),
-            (self.take.is_paused(), "paused"),
+            (self.job.is_paused(), "paused"),
             (self.is_finished(), "done"),
             (self.mistake.is_some(), "mistake in the scene"),
         ];
@@ -127,7 +125,8 @@ impl Session {
     pub fn with_overlay(&self, picture: Bitmap) -> Bitmap {
         let mut sheet = Sheet::new(picture);
         if self.methods.len() == 2 {
-            let (x, height) = ((self.divider * sheet.size().x).floor(), sheet.size().y);
+            let x = (self.divider * sheet.size().x).floor();
+            let height = sheet.size().y;
             sheet
                 .bitmap
                 .fill(Area::new((x as usize).saturating_sub(1), 0, 2, height as usize), INK);
@@ -161,7 +160,7 @@ impl Session {
     }
 
     fn instruments(&self, sheet: &mut Sheet) {
-        let sides = self.take.sides.get().map_or(&[][..], Vec::as_slice);
+        let sides = self.job.sides.get().map_or(&[][..], Vec::as_slice);
         for (number, (method, place)) in self.methods.iter().zip([TOP_LEFT, TOP_RIGHT]).enumerate()
         {
             let mut lines = vec![(method.to_string(), CURVE_COLORS[number])];
@@ -182,14 +181,14 @@ impl Session {
             scale.draw(&mut sheet.bitmap, area, sheet.pen, self.view.title());
         }
         let is_split = sides.len() == 2;
-        let curve = |side: &Exposure| {
+        let curve = |side: &Buffers| {
             Vec::from_iter(side.readings().iter().map(|reading| {
                 [if is_split { reading.seconds } else { reading.spp }, reading.error]
             }))
         };
         let title = format!(
             "{}error by {}",
-            if self.take.has_reference { "true " } else { "" },
+            if self.job.has_reference { "true " } else { "" },
             if is_split { "seconds" } else { "samples" }
         );
         let plot = Plot { title, curves: sides.iter().map(|side| curve(side)).collect() };
@@ -200,10 +199,9 @@ impl Session {
             let area = sheet.panel(BOTTOM_RIGHT, if is_roomy { [28, 8] } else { [22, 6] }, GLASS);
             plot.draw(&mut sheet.bitmap, area, sheet.pen);
         }
-        if let Some((pointer, lines)) = self
-            .pointer
-            .filter(|_| self.gesture.is_none())
-            .and_then(|pointer| Some((pointer, self.under(pointer)?)))
+        if self.gesture.is_none()
+            && let Some(pointer) = self.pointer
+            && let Some(lines) = self.under(pointer)
         {
             // Beside the pointer, on the side with more room.
             let size = Vec2::new(26.0 * sheet.pen.advance(), 6.0 * sheet.pen.line_height() as f32);
@@ -221,7 +219,7 @@ impl Session {
         }
     }
 
-    fn figures(&self, side: &Exposure) -> Vec<String> {
+    fn figures(&self, side: &Buffers) -> Vec<String> {
         let progress = side.render.progress();
         let rate = progress.rays as f64 / progress.elapsed.as_secs_f64().max(1e-3) / 1e6;
         let mut lines = vec![
@@ -229,15 +227,14 @@ impl Session {
             format!("{rate:.1} Mrays/s"),
         ];
         lines.extend(progress.relative_error.map(|error| format!("error {:.2}%", 100.0 * error)));
-        lines.extend(
-            side.readings()
-                .last()
-                .filter(|_| self.take.has_reference)
-                .map(|last| format!("truly {:.2}%", 100.0 * last.error)),
-        );
+        if self.job.has_reference
+            && let Some(last) = side.readings().last()
+        {
+            lines.push(format!("truly {:.2}%", 100.0 * last.error));
+        }
         lines.extend(match progress.remaining {
             _ if progress.finished => Some("done".into()),
-            _ if self.take.is_paused() => Some("paused".into()),
+            _ if self.job.is_paused() => Some("paused".into()),
             remaining => remaining.map(|left| format!("{} left", clock(left))),
         });
         lines
@@ -251,19 +248,24 @@ impl Session {
             (self.curve != self.settings.tone).then(|| self.curve.name().into()),
             (self.viewport.zoom > 1.0).then(|| format!("{:.0}×", self.viewport.zoom)),
         ];
-        Some(Vec::from_iter(parts.into_iter().flatten()).join(", "))
-            .filter(|text| !text.is_empty())
-            .unwrap_or("H for keys".into())
+        let parts: Vec<String> = parts.into_iter().flatten().collect();
+        if parts.is_empty() { "H for keys".into() } else { parts.join(", ") }
     }
 
     /// The pixel's radiance and error.
     pub fn under(&self, pointer: Vec2) -> Option<Vec<Line>> {
         let is_inside = (pointer.cmpge(Vec2::ZERO) & pointer.cmplt(self.viewport.window)).all();
-        let film = &self.take.sides.get()?.get(self.side_at(pointer))?.render.film;
-        let place = self.viewport.pixel(pointer).filter(|_| is_inside)?.as_uvec2();
-        let pixel = ((place.x as usize) < film.width && (place.y as usize) < film.height)
-            .then(|| film.pixel(place.x as usize, place.y as usize))?;
-        let (value, error) = (pixel.value().0, pixel.error().0);
+        if !is_inside {
+            return None;
+        }
+        let film = &self.job.sides.get()?.get(self.side_at(pointer))?.render.film;
+        let place = self.viewport.pixel(pointer)?.as_uvec2();
+        if place.x as usize >= film.width || place.y as usize >= film.height {
+            return None;
+        }
+        let pixel = film.pixel(place.x as usize, place.y as usize);
+        let value = pixel.value().0;
+        let error = pixel.error().0;
         let decimals = (3.0 - value.max_element().log10().floor()).clamp(0.0, 5.0) as usize;
         let channels =
             [("R", 0xffff_9c94), ("G", 0xff9c_e5a0), ("B", 0xff9c_c4ff)].into_iter().enumerate();

@@ -9,38 +9,38 @@ use crate::picture::Tone;
 use crate::render::Render;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Occasion {
+pub(crate) enum SaveKind {
     Checkpoint,
     /// With all that was asked for.
     Delivery,
     /// Under a name of its own, because the render is about to be thrown away.
-    Keepsake,
+    Backup,
 }
 
 pub(super) struct Saver {
-    orders: mpsc::Sender<(Arc<Render>, Tone, Occasion)>,
-    pub receipts: mpsc::Receiver<(Occasion, Result<String>)>,
+    orders: mpsc::Sender<(Arc<Render>, Tone, SaveKind)>,
+    pub receipts: mpsc::Receiver<(SaveKind, Result<String>)>,
     thread: JoinHandle<()>,
 }
 
 impl Saver {
     pub fn start(host: Arc<dyn Host>) -> Self {
-        let ((orders, inbox), (outbox, receipts)) =
-            (mpsc::channel::<(Arc<Render>, _, _)>(), mpsc::channel());
+        let (orders, inbox) = mpsc::channel::<(Arc<Render>, _, _)>();
+        let (outbox, receipts) = mpsc::channel();
         let serve = move || {
-            inbox.iter().for_each(|(render, tone, occasion)| {
-                _ = outbox.send((occasion, host.save(&render, tone, occasion)))
+            inbox.iter().for_each(|(render, tone, kind)| {
+                _ = outbox.send((kind, host.save(&render, tone, kind)))
             })
         };
         Self { orders, receipts, thread: std::thread::spawn(serve) }
     }
 
-    pub fn order(&self, render: &Arc<Render>, tone: Tone, occasion: Occasion) {
-        _ = self.orders.send((render.clone(), tone, occasion));
+    pub fn order(&self, render: &Arc<Render>, tone: Tone, kind: SaveKind) {
+        _ = self.orders.send((render.clone(), tone, kind));
     }
 
     /// Waits for all that was ordered, and gives the receipts that nobody has read.
-    pub fn finish(self) -> Vec<(Occasion, Result<String>)> {
+    pub fn finish(self) -> Vec<(SaveKind, Result<String>)> {
         drop(self.orders);
         _ = self.thread.join();
         self.receipts.iter().collect()

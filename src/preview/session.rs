@@ -7,20 +7,20 @@ use std::time::{Duration, Instant};
 use glam::Vec2;
 
 use super::controls::Gesture;
+use super::job::{Job, JobSpec};
 use super::loading::Watch;
 use super::saving::Saver;
-use super::take::{Script, Take};
 use super::viewport::Viewport;
 use super::views::View;
-use super::{Host, Loading, Occasion};
+use super::{Host, Loading, SaveKind};
 use crate::error::Result;
 use crate::figure::Scale;
-use crate::picture::{Bitmap, Tone, ToneCurve};
+use crate::picture::{Bitmap, Measured, Tone, ToneCurve};
 use crate::render::Render;
 use crate::scene::{Camera, Method, Scene, Settings};
 
-/// A sketch is to take this long, so that a moving camera stays fluid.
-const SKETCH_SECONDS: f64 = 0.025;
+/// A proxy is to take this long, so that a moving camera stays fluid.
+const PROXY_SECONDS: f64 = 0.025;
 const NOTICE_TIME: Duration = Duration::from_secs(4);
 
 pub(super) struct Session {
@@ -32,8 +32,8 @@ pub(super) struct Session {
     has_moved: bool,
     /// One, or two in a split picture.
     pub methods: Vec<Method>,
-    pub take: Arc<Take>,
-    pub needs_take: bool,
+    pub job: Arc<Job>,
+    pub needs_restart: bool,
 
     pub view: View,
     pub stops: f32,
@@ -54,16 +54,28 @@ pub(super) struct Session {
     pub picture: Bitmap,
     pub picture_is_stale: bool,
     pub overlay_is_stale: bool,
-    /// What there was to paint last time, and when more samples are next worth painting.
-    pub painted: (Vec<u64>, Instant),
+    /// What there was to paint last time; empty until this job is first painted.
+    pub painted: Vec<u64>,
+    /// When more samples are next worth painting.
+    pub next_paint: Instant,
 
     watch: Watch,
     pub reloading: Option<Loading>,
     saver: Saver,
     last_saved: Instant,
-    /// The samples per pixel and the tone of this take's last delivery. After a failure the samples are
-    /// negative, and it is tried again only on request or on closing.
-    delivered: Option<(f64, Tone)>,
+    delivered: Delivered,
+}
+
+/// What became of the job's last delivery.
+#[derive(Clone, Copy, PartialEq)]
+enum Delivered {
+    Nothing,
+    Picture {
+        spp: f64,
+        tone: Tone,
+    },
+    /// It is tried again only on request or on closing.
+    Failed,
 }
 
 fn picture_size(settings: &Settings) -> Vec2 {
@@ -74,13 +86,14 @@ impl Session {
     pub fn new(host: &Arc<dyn Host>, scene: Scene, loading: &Loading) -> Result<Self> {
         let first = host.first_render(&scene)?;
         host.reference().map_or(Ok(()), |reference| first.check_reference(reference))?;
-        let (settings, camera) = (first.settings.clone(), first.camera.clone());
-        let script = Script {
+        let settings = first.settings.clone();
+        let camera = first.camera.clone();
+        let spec = JobSpec {
             scene: scene.clone(),
             camera: camera.clone(),
             settings: vec![settings.clone()],
             first: Some(first),
-            sketch_pixels: 4096.0,
+            proxy_pixels: 4096.0,
             is_moving: false,
             has_reference: host.reference().is_some(),
         };
@@ -89,8 +102,8 @@ impl Session {
             camera,
             has_moved: false,
             methods: vec![Method::of(&settings)],
-            take: Take::start(host, script),
-            needs_take: false,
+            job: Job::start(host, spec),
+            needs_restart: false,
             view: View::Picture,
             stops: settings.exposure,
             curve: settings.tone,
@@ -106,12 +119,13 @@ impl Session {
             picture: Bitmap::default(),
             picture_is_stale: true,
             overlay_is_stale: true,
-            painted: (Vec::new(), Instant::now()),
+            painted: Vec::new(),
+            next_paint: Instant::now(),
             watch: loading.watch(),
             reloading: None,
             saver: Saver::start(host.clone()),
             last_saved: Instant::now(),
-            delivered: None,
+            delivered: Delivered::Nothing,
             scene,
             settings,
         };
@@ -121,10 +135,10 @@ impl Session {
 
     /// An imported camera only has a direction, so it turns about what it sees in the middle.
     fn find_pivot(&mut self) {
-        let depth = self.camera.depth_at(&self.scene, [2, 2], Vec2::ONE);
-        if let Some(depth) = depth.filter(|depth| {
-            !self.camera.has_target && *depth > 1e-4 * self.camera.position.length()
-        }) {
+        if !self.camera.has_target
+            && let Some(depth) = self.camera.depth_at(&self.scene, [2, 2], Vec2::ONE)
+            && depth > 1e-4 * self.camera.position.length()
+        {
             self.camera.pivot_at(depth);
         }
     }
@@ -138,7 +152,8 @@ impl Session {
     }
 
     pub fn tell(&mut self, notice: String) {
-        (self.notice, self.overlay_is_stale) = (Some((notice, Instant::now())), true);
+        self.notice = Some((notice, Instant::now()));
+        self.overlay_is_stale = true;
     }
 
     /// A move that would leave the camera unsound is not made.
@@ -146,32 +161,35 @@ impl Session {
         let mut camera = self.camera.clone();
         change(&mut camera);
         if camera != self.camera && camera.check().is_ok() {
-            (self.camera, self.has_moved, self.needs_take) = (camera, true, true);
+            self.camera = camera;
+            self.has_moved = true;
+            self.needs_restart = true;
         }
     }
 
     pub fn reset_camera(&mut self) {
-        self.needs_take |= std::mem::take(&mut self.has_moved) || self.camera.aperture > 0.0;
-        (self.camera, self.viewport) = (
-            self.scene.0.camera.clone(),
-            Viewport::new(self.viewport.window, self.viewport.picture),
-        );
+        self.needs_restart |= self.has_moved || self.camera.aperture > 0.0;
+        self.has_moved = false;
+        self.camera = self.scene.0.camera.clone();
+        self.viewport = Viewport::new(self.viewport.window, self.viewport.picture);
         self.find_pivot();
     }
 
-    pub fn save(&mut self, occasion: Occasion) {
-        let Some(render) = self.take.main().filter(|render| render.progress().position > 0) else {
+    pub fn save(&mut self, kind: SaveKind) {
+        let Some(render) = self.job.main() else { return };
+        let progress = render.progress();
+        if progress.position == 0 {
             return;
-        };
-        self.saver.order(render, self.tone(), occasion);
+        }
+        self.saver.order(render, self.tone(), kind);
         self.last_saved = Instant::now();
-        if occasion == Occasion::Delivery {
-            self.delivered = Some((render.progress().spp, self.tone()));
+        if kind == SaveKind::Delivery {
+            self.delivered = Delivered::Picture { spp: progress.spp, tone: self.tone() };
         }
     }
 
     pub fn is_finished(&self) -> bool {
-        self.take
+        self.job
             .sides
             .get()
             .is_some_and(|sides| sides.iter().all(|side| side.render.progress().finished))
@@ -180,40 +198,47 @@ impl Session {
     /// Moves on by what has happened outside: files, saves and renders.
     pub fn advance(&mut self) {
         self.reload();
-        if let Ok((occasion, receipt)) = self.saver.receipts.try_recv() {
-            self.delivered =
-                self.delivered.map(|(spp, tone)| (if receipt.is_ok() { spp } else { -1.0 }, tone));
-            match receipt {
-                Ok(_) if occasion == Occasion::Checkpoint => {}
-                Ok(name) => self.tell(format!("Saved {name}")),
-                Err(error) => self.tell(error.to_string()),
-            }
+        self.read_receipt();
+        // Each proxy is seen before the next begins, or a moving camera would show nothing.
+        let proxy_is_seen = self.job.proxies.get().is_some()
+            && (!self.painted.is_empty() || !self.view.is_geometric());
+        if self.needs_restart && proxy_is_seen {
+            self.restart();
         }
-        // Each sketch is seen before the next begins, or a moving camera would show nothing.
-        if self.needs_take
-            && self.take.sketches.get().is_some()
-            && (!self.painted.0.is_empty() || !self.view.is_geometric())
-        {
-            self.retake();
-        }
-        match self.take.main().map(|render| render.progress()).filter(|_| !self.needs_take) {
-            Some(progress)
-                if progress.finished
-                    && self.delivered.is_none_or(|(spp, _)| (0.0..progress.spp).contains(&spp)) =>
-            {
-                self.save(Occasion::Delivery)
-            }
-            Some(progress)
-                if !progress.finished
-                    && !self.take.is_paused()
-                    && self.host.wants_checkpoint(self.last_saved.elapsed()) =>
-            {
-                self.save(Occasion::Checkpoint)
-            }
-            _ => {}
+        if let Some(kind) = self.save_due() {
+            self.save(kind);
         }
         self.overlay_is_stale |=
             self.notice.take_if(|(_, since)| since.elapsed() > NOTICE_TIME).is_some();
+    }
+
+    fn read_receipt(&mut self) {
+        let Ok((kind, receipt)) = self.saver.receipts.try_recv() else { return };
+        if receipt.is_err() && self.delivered != Delivered::Nothing {
+            self.delivered = Delivered::Failed;
+        }
+        match receipt {
+            Ok(_) if kind == SaveKind::Checkpoint => {}
+            Ok(name) => self.tell(format!("Saved {name}")),
+            Err(error) => self.tell(error.to_string()),
+        }
+    }
+
+    fn save_due(&self) -> Option<SaveKind> {
+        if self.needs_restart {
+            return None;
+        }
+        let progress = self.job.main()?.progress();
+        if progress.finished {
+            let has_news = match self.delivered {
+                Delivered::Nothing => true,
+                Delivered::Picture { spp, .. } => spp < progress.spp,
+                Delivered::Failed => false,
+            };
+            return has_news.then_some(SaveKind::Delivery);
+        }
+        let is_due = !self.job.is_paused() && self.host.wants_checkpoint(self.last_saved.elapsed());
+        is_due.then_some(SaveKind::Checkpoint)
     }
 
     fn reload(&mut self) {
@@ -223,65 +248,76 @@ impl Session {
         };
         self.overlay_is_stale = true;
         let Some(loaded) = loading.wait(Duration::ZERO) else { return };
-        (self.watch, self.reloading) = (loading.watch(), None);
-        let loaded = loaded
-            .map(|scene| (self.host.settings(&scene), scene))
-            .and_then(|loaded| loaded.0.check().map(|()| loaded));
-        self.mistake = loaded.as_ref().err().map(ToString::to_string);
-        let Ok((settings, scene)) = loaded else { return };
-        // What the file now says differently wins over the keys, except for a camera that has been moved.
+        self.watch = loading.watch();
+        self.reloading = None;
+        let outcome = loaded.and_then(|scene| self.replace_scene(scene));
+        self.mistake = outcome.err().map(|error| error.to_string());
+    }
+
+    /// What the file now says differently wins over the keys, except for a camera that has been moved.
+    fn replace_scene(&mut self, scene: Scene) -> Result<()> {
+        let settings = self.host.settings(&scene);
+        settings.check()?;
         if Method::of(&settings) != Method::of(&self.settings) {
             self.methods = vec![Method::of(&settings)];
         }
         if settings.display() != self.settings.display() {
-            (self.stops, self.curve) = (settings.exposure, settings.tone);
+            self.stops = settings.exposure;
+            self.curve = settings.tone;
         }
-        (self.viewport.picture, self.settings, self.scene, self.needs_take) =
-            (picture_size(&settings), settings, scene, true);
+        self.viewport.picture = picture_size(&settings);
+        self.settings = settings;
+        self.scene = scene;
+        self.needs_restart = true;
         if !self.has_moved {
             self.camera = self.scene.0.camera.clone();
             self.find_pivot();
         }
         self.tell("Reloaded".into());
+        Ok(())
     }
 
-    fn retake(&mut self) {
-        self.take.abandon();
-        if self.take.main().is_some_and(|render| render.is_precious()) {
-            self.save(Occasion::Keepsake);
+    fn restart(&mut self) {
+        self.job.cancel();
+        if self.job.main().is_some_and(|render| render.is_precious()) {
+            self.save(SaveKind::Backup);
         }
-        let sketch = self.take.sketches.get().map(|sketches| &sketches[0].render);
-        let pace = |render: &Arc<Render>| {
+        let spec = self.next_spec();
+        self.repaint();
+        self.job = Job::start(&self.host, spec);
+        self.needs_restart = false;
+        self.delivered = Delivered::Nothing;
+        self.last_saved = Instant::now();
+        self.painted.clear();
+        self.overlay_is_stale = true;
+    }
+
+    fn next_spec(&self) -> JobSpec {
+        let pixels_per_second = self.job.proxies.get().map_or(0.0, |proxies| {
+            let render = &proxies[0].render;
             (render.film.width * render.film.height) as f64
                 / render.progress().elapsed.as_secs_f64()
-        };
-        let fits = |reference: &crate::picture::Measured| {
+        });
+        let fits = |reference: &Measured| {
             Vec2::new(reference.width as f32, reference.height as f32) == self.viewport.picture
         };
-        let script = Script {
+        let settings = self.methods.iter().map(|method| method.applied_to(self.settings.clone()));
+        JobSpec {
             scene: self.scene.clone(),
             camera: self.camera.clone(),
-            settings: self
-                .methods
-                .iter()
-                .map(|method| method.applied_to(self.settings.clone()))
-                .collect(),
+            settings: settings.collect(),
             first: None,
-            sketch_pixels: (SKETCH_SECONDS * sketch.map_or(0.0, pace)).clamp(1024.0, 1e6),
+            proxy_pixels: (PROXY_SECONDS * pixels_per_second).clamp(1024.0, 1e6),
             is_moving: self.has_moved,
             has_reference: !self.has_moved && self.host.reference().is_some_and(fits),
-        };
-        self.repaint();
-        (self.take, self.needs_take, self.delivered) =
-            (Take::start(&self.host, script), false, None);
-        (self.last_saved, self.painted.0, self.overlay_is_stale) =
-            (Instant::now(), Vec::new(), true);
+        }
     }
 
     /// Stops, and sees to it that what is shown is saved.
     pub fn close(self) -> Result<Arc<Render>> {
-        self.take.pause();
-        let (render, tone) = (self.take.sides.wait()[0].render.clone(), self.tone());
+        self.job.pause();
+        let render = self.job.sides.wait()[0].render.clone();
+        let tone = self.tone();
         // Every pixel gets a value, unless a signal says to hurry.
         while render.progress().position == 0
             && !self.host.is_interrupted()
@@ -290,8 +326,9 @@ impl Session {
         // This waits for a pass that is still breaking off.
         render.step(&AtomicBool::new(true));
         let all_went_well = self.saver.finish().iter().all(|(_, receipt)| receipt.is_ok());
-        if !all_went_well || self.delivered != Some((render.progress().spp, tone)) {
-            self.host.save(&render, tone, Occasion::Delivery)?;
+        let shown = Delivered::Picture { spp: render.progress().spp, tone };
+        if !all_went_well || self.delivered != shown {
+            self.host.save(&render, tone, SaveKind::Delivery)?;
         }
         Ok(render)
     }

@@ -10,7 +10,7 @@ use minifb::Key;
 use super::controls::Input;
 use super::session::Session;
 use super::views::View;
-use super::{Host, Loading, Occasion};
+use super::{Host, Loading, SaveKind};
 use crate::error::Result;
 use crate::import::{LoadOptions, Loader};
 use crate::math::{Rgb, Vector};
@@ -26,14 +26,14 @@ lights = [{ type = 'sky', radiance = 0.5 }]
 ";
 const WINDOW: Vec2 = Vec2::new(400.0, 300.0);
 
-struct Stage {
+struct TestHost {
     folder: tempfile::TempDir,
     resumes: bool,
-    saves: Mutex<Vec<Occasion>>,
+    saves: Mutex<Vec<SaveKind>>,
     printed: Mutex<String>,
 }
 
-impl Stage {
+impl TestHost {
     fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
@@ -46,7 +46,7 @@ impl Stage {
     }
 }
 
-impl Host for Stage {
+impl Host for TestHost {
     fn loader(&self) -> Loader {
         Loader::new(LoadOptions::default())
     }
@@ -76,8 +76,8 @@ impl Host for Stage {
         false
     }
 
-    fn save(&self, _: &Render, _: Tone, occasion: Occasion) -> Result<String> {
-        self.saves.lock().unwrap().push(occasion);
+    fn save(&self, _: &Render, _: Tone, kind: SaveKind) -> Result<String> {
+        self.saves.lock().unwrap().push(kind);
         Ok("a.exr".into())
     }
 
@@ -90,21 +90,20 @@ impl Host for Stage {
     }
 }
 
-fn open(resumes: bool) -> (Arc<Stage>, Session) {
-    let stage = Arc::new(Stage {
+fn open(resumes: bool) -> (Arc<TestHost>, Session) {
+    let host = Arc::new(TestHost {
         folder: tempfile::tempdir().unwrap(),
         resumes,
         saves: Mutex::default(),
         printed: Mutex::default(),
     });
-    stage.write(BALL);
-    let host: Arc<dyn Host> = stage.clone();
-    let loading = Loading::start(&host);
-    let mut session =
-        Session::new(&host, loading.wait(Duration::from_secs(120)).unwrap().unwrap(), &loading)
-            .unwrap();
+    host.write(BALL);
+    let shared: Arc<dyn Host> = host.clone();
+    let loading = Loading::start(&shared);
+    let scene = loading.wait(Duration::from_secs(120)).unwrap().unwrap();
+    let mut session = Session::new(&shared, scene, &loading).unwrap();
     settled(&mut session);
-    (stage, session)
+    (host, session)
 }
 
 fn until(session: &mut Session, holds: impl Fn(&Session) -> bool) {
@@ -120,11 +119,11 @@ fn until(session: &mut Session, holds: impl Fn(&Session) -> bool) {
 /// The frame once all is rendered.
 fn settled(session: &mut Session) -> Bitmap {
     let has_features = |session: &Session| {
-        session.take.sides.wait()[0].features.get().is_some()
-            && session.take.sketches.wait()[0].features.get().is_some()
+        session.job.sides.wait()[0].features.get().is_some()
+            && session.job.proxies.wait()[0].features.get().is_some()
     };
     until(session, |session| {
-        !session.needs_take
+        !session.needs_restart
             && session.is_finished()
             && (!session.view.is_geometric() || has_features(session))
     });
@@ -150,7 +149,7 @@ fn drag(session: &mut Session, from: [f32; 2], to: [f32; 2], left: bool) {
 
 #[test]
 fn orbiting_keeps_the_distance_panning_the_direction_and_reset_undoes_both() {
-    let (_stage, mut session) = open(false);
+    let (_host, mut session) = open(false);
     drag(&mut session, [200.0, 150.0], [260.0, 150.0], true);
     let turned = Vector::new(-0.5f32.sin(), 0.0, 0.5f32.cos()) * 4.0;
     assert!(session.camera.position.abs_diff_eq(turned, 1e-5));
@@ -160,7 +159,7 @@ fn orbiting_keeps_the_distance_panning_the_direction_and_reset_undoes_both() {
             && session.camera.look_at.y > 0.0
     );
     settled(&mut session);
-    assert_eq!(session.take.main().unwrap().camera, session.camera);
+    assert_eq!(session.job.main().unwrap().camera, session.camera);
     press(&mut session, &[Key::W, Key::R]);
     press(&mut session, &[Key::R]);
     assert_eq!(session.camera, session.scene.0.camera);
@@ -168,19 +167,19 @@ fn orbiting_keeps_the_distance_panning_the_direction_and_reset_undoes_both() {
 
 #[test]
 fn a_click_focuses_and_the_printed_camera_reads_back() {
-    let (stage, mut session) = open(false);
+    let (host, mut session) = open(false);
     drag(&mut session, [200.0, 150.0], [200.0, 150.0], true);
-    assert!((session.camera.focus.unwrap() - 3.0).abs() < 1e-5 && !session.needs_take);
+    assert!((session.camera.focus.unwrap() - 3.0).abs() < 1e-5 && !session.needs_restart);
     press(&mut session, &[Key::RightBracket, Key::C]);
     assert_eq!(
-        Description::from_toml(&stage.printed.lock().unwrap()).unwrap().camera,
+        Description::from_toml(&host.printed.lock().unwrap()).unwrap().camera,
         Some(session.camera)
     );
 }
 
 #[test]
 fn each_view_shows_its_quantity() {
-    let (_stage, mut session) = open(false);
+    let (_host, mut session) = open(false);
     let at = |frame: &Bitmap, x: usize, y: usize| frame.pixels[y * frame.width + x];
     press(&mut session, &[Key::O, Key::Equal, Key::Equal, Key::T, Key::T]);
     assert_eq!(
@@ -194,7 +193,7 @@ fn each_view_shows_its_quantity() {
     press(&mut session, &[Key::Key3]);
     assert_eq!(at(&settled(&mut session), 5, 5), session.scale.unwrap().color(0.5));
     press(&mut session, &[Key::Key6]);
-    let depth = session.take.main().unwrap().features(1, &Default::default())[15 * 40 + 20].depth;
+    let depth = session.job.main().unwrap().features(1, &Default::default())[15 * 40 + 20].depth;
     assert!(
         (depth - 3.0).abs() < 0.01
             && at(&settled(&mut session), 200, 150) == session.scale.unwrap().color(depth)
@@ -203,7 +202,7 @@ fn each_view_shows_its_quantity() {
 
 #[test]
 fn the_pointer_reads_a_pixel_and_zooming_keeps_it_there() {
-    let (_stage, mut session) = open(false);
+    let (_host, mut session) = open(false);
     let pointer = Vec2::new(35.0, 25.0);
     session.pointer = Some(pointer);
     press(&mut session, &[Key::Z, Key::Z]);
@@ -218,12 +217,12 @@ fn the_pointer_reads_a_pixel_and_zooming_keeps_it_there() {
 
 #[test]
 fn a_split_has_two_methods_and_its_divider_moves_without_a_restart() {
-    let (_stage, mut session) = open(false);
+    let (_host, mut session) = open(false);
     press(&mut session, &[Key::V]);
     settled(&mut session);
-    assert_eq!(session.take.sides.wait()[1].render.settings.integrator, Integrator::Whitted);
+    assert_eq!(session.job.sides.wait()[1].render.settings.integrator, Integrator::Whitted);
     drag(&mut session, [203.0, 50.0], [100.0, 50.0], true);
-    assert!(session.divider == 0.25 && !session.needs_take);
+    assert!(session.divider == 0.25 && !session.needs_restart);
     press(&mut session, &[Key::V, Key::B]);
     assert_eq!(
         Vec::from_iter(session.methods.iter().map(|method| (method.strategy, method.max_bounces))),
@@ -233,43 +232,40 @@ fn a_split_has_two_methods_and_its_divider_moves_without_a_restart() {
 
 #[test]
 fn an_edit_keeps_the_camera_and_a_mistake_keeps_the_scene() {
-    let (stage, mut session) = open(false);
+    let (host, mut session) = open(false);
     press(&mut session, &[Key::D]);
     let camera = session.camera.clone();
-    stage.write(&BALL.replace("'sky'", "'skye'"));
+    host.write(&BALL.replace("'sky'", "'skye'"));
     until(&mut session, |session| session.mistake.is_some());
     assert!(
         session.mistake.as_ref().unwrap().contains("a.toml:4")
             && session.scene.0.census.lights == 1
     );
-    stage.write(&BALL.replace("radiance = 0.5", "radiance = 2"));
+    host.write(&BALL.replace("radiance = 0.5", "radiance = 2"));
     until(&mut session, |session| session.mistake.is_none());
     settled(&mut session);
-    assert_eq!(
-        (session.take.main().unwrap().pixels()[0], session.camera),
-        (Rgb::grey(2.0), camera)
-    );
+    assert_eq!((session.job.main().unwrap().pixels()[0], session.camera), (Rgb::grey(2.0), camera));
 }
 
 #[test]
 fn a_finished_render_is_saved_once_and_a_long_one_is_kept_before_the_camera_moves() {
-    let (stage, session) = open(false);
+    let (host, session) = open(false);
     session.close().unwrap();
-    assert_eq!(*stage.saves.lock().unwrap(), [Occasion::Delivery]);
+    assert_eq!(*host.saves.lock().unwrap(), [SaveKind::Delivery]);
 
-    let (stage, mut session) = open(true);
+    let (host, mut session) = open(true);
     press(&mut session, &[Key::W]);
     settled(&mut session);
     session.close().unwrap();
     assert_eq!(
-        *stage.saves.lock().unwrap(),
-        [Occasion::Delivery, Occasion::Keepsake, Occasion::Delivery]
+        *host.saves.lock().unwrap(),
+        [SaveKind::Delivery, SaveKind::Backup, SaveKind::Delivery]
     );
 }
 
 #[test]
 fn every_view_draws_in_a_window_of_any_size() {
-    let (_stage, mut session) = open(false);
+    let (_host, mut session) = open(false);
     session.mistake = Some("é".repeat(500));
     session.pointer = Some(Vec2::ZERO);
     for view in &View::ALL[..7] {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::Vec2;
 
-use super::take::Exposure;
+use super::buffers::Buffers;
 use super::viewport::Viewport;
 use crate::figure::Scale;
 use crate::film::Pixel;
@@ -56,9 +56,9 @@ impl View {
     }
 
     /// The scale of a view in false colours.
-    pub fn scale(self, exposure: &Exposure, stops: f32) -> Option<Scale> {
+    pub fn scale(self, buffers: &Buffers, stops: f32) -> Option<Scale> {
         let fitted = |value: fn(&Features) -> f32| {
-            let features = exposure.features.get()?;
+            let features = buffers.features.get()?;
             Some(Scale::linear(&Vec::from_iter(
                 features.iter().step_by(1 + features.len() / 4096).map(value),
             )))
@@ -83,7 +83,10 @@ pub(super) struct Painter {
 
 impl Painter {
     fn false_color(&self, value: f32) -> u32 {
-        self.scale.filter(|_| value.is_finite()).map_or(0xff00_0000, |scale| scale.color(value))
+        match self.scale {
+            Some(scale) if value.is_finite() => scale.color(value),
+            _ => 0xff00_0000,
+        }
     }
 
     /// `None` where the pixel has nothing to show yet.
@@ -110,9 +113,9 @@ impl Painter {
         }
     }
 
-    /// Paints some columns of the window, and leaves alone what the exposure cannot show yet.
-    pub fn paint(&self, bitmap: &mut Bitmap, columns: Range<usize>, exposure: &Exposure) {
-        let film = &exposure.render.film;
+    /// Paints some columns of the window, and leaves alone what the buffers cannot show yet.
+    pub fn paint(&self, bitmap: &mut Bitmap, columns: Range<usize>, buffers: &Buffers) {
+        let film = &buffers.render.film;
         let source = |place: usize, axis: usize| {
             let share = self.viewport.share(Vec2::splat(place as f32 + 0.5))[axis];
             let count = [film.width, film.height][axis];
@@ -121,11 +124,12 @@ impl Painter {
         let pairs = Vec::from_iter(columns.filter_map(|x| Some((x, source(x, 0)?))));
         let mut is_seen = vec![false; film.width];
         pairs.iter().for_each(|&(_, x)| is_seen[x] = true);
-        let denoised = exposure
-            .denoised()
-            .filter(|_| self.view == View::Denoised)
-            .and_then(|(_, picture)| picture.ok());
-        let (mut colors, mut colored_row) = (vec![None; film.width], None);
+        let denoised = match buffers.denoised() {
+            Some((_, Ok(picture))) if self.view == View::Denoised => Some(picture),
+            _ => None,
+        };
+        let mut colors = vec![None; film.width];
+        let mut colored_row = None;
         for (row, y) in bitmap
             .pixels
             .chunks_mut(bitmap.width)
@@ -134,7 +138,7 @@ impl Painter {
         {
             if colored_row.replace(y) != Some(y) {
                 let seen = (0..film.width).filter(|&x| is_seen[x]).map(|x| (x, y * film.width + x));
-                match (exposure.features.get(), &denoised) {
+                match (buffers.features.get(), &denoised) {
                     (None, _) if self.view.is_geometric() => return,
                     (Some(features), _) if self.view.is_geometric() => {
                         seen.for_each(|(x, index)| colors[x] = Some(self.surface(&features[index])))

@@ -45,7 +45,8 @@ impl InputCallback for Keyboard {
 struct Screen {
     window: Window,
     keys: mpsc::Receiver<Key>,
-    shown: (Bitmap, Instant),
+    shown: Bitmap,
+    shown_at: Instant,
     title: String,
     last_poll: Instant,
 }
@@ -61,16 +62,15 @@ impl Screen {
             scale_mode: ScaleMode::UpperLeft,
             ..WindowOptions::default()
         };
-        let (mut window, (sender, keys)) = (
-            Window::new("Lucerna", size.x as usize, size.y as usize, options).ok()?,
-            mpsc::channel(),
-        );
+        let mut window = Window::new("Lucerna", size.x as usize, size.y as usize, options).ok()?;
+        let (sender, keys) = mpsc::channel();
         window.set_target_fps(0);
         window.set_input_callback(Box::new(Keyboard(sender)));
         Some(Self {
             window,
             keys,
-            shown: (Bitmap::default(), Instant::now()),
+            shown: Bitmap::default(),
+            shown_at: Instant::now(),
             title: String::new(),
             last_poll: Instant::now(),
         })
@@ -85,8 +85,11 @@ impl Screen {
     fn poll(&mut self, rest: Duration) -> Option<Input> {
         std::thread::sleep(rest.saturating_sub(self.last_poll.elapsed()));
         self.window.update();
-        Some(self.input())
-            .filter(|input| self.window.is_open() && !input.pressed.contains(&Key::Escape))
+        let input = self.input();
+        if !self.window.is_open() || input.pressed.contains(&Key::Escape) {
+            return None;
+        }
+        Some(input)
     }
 
     fn input(&mut self) -> Input {
@@ -111,15 +114,14 @@ impl Screen {
     /// Nothing tells us when the window was uncovered, so an old frame is shown again now and then.
     /// Says whether it showed one, which takes in events too.
     fn show(&mut self, frame: Option<Bitmap>) -> bool {
-        let is_due = frame.is_some() || self.shown.1.elapsed() > Duration::from_secs(1);
-        if is_due {
-            self.shown =
-                (frame.unwrap_or_else(|| std::mem::take(&mut self.shown.0)), Instant::now());
+        match frame {
+            Some(frame) => self.shown = frame,
+            None if self.shown_at.elapsed() > Duration::from_secs(1) => {}
+            None => return false,
         }
-        let Bitmap { width, height, pixels } = &self.shown.0;
-        is_due
-            && !pixels.is_empty()
-            && self.window.update_with_buffer(pixels, *width, *height).is_ok()
+        self.shown_at = Instant::now();
+        let Bitmap { width, height, pixels } = &self.shown;
+        !pixels.is_empty() && self.window.update_with_buffer(pixels, *width, *height).is_ok()
     }
 
     fn entitle(&mut self, title: String) {
@@ -153,19 +155,22 @@ pub(crate) fn watch(host: &Arc<dyn Host>) -> Result<Ending> {
         }
         scene = loading.wait(2 * CALM_POLL).transpose()?;
     };
-    let (load_time, mut session) =
-        (loading.started.elapsed(), Session::new(host, scene, &loading)?);
-    let (mut last_action, mut missed_wheel) = (Instant::now(), 0.0);
+    let load_time = loading.started.elapsed();
+    let mut session = Session::new(host, scene, &loading)?;
+    let mut last_action = Instant::now();
+    let mut missed_wheel = 0.0;
     let rest = |last_action: Instant| {
         if last_action.elapsed() < Duration::from_millis(400) { ALERT_POLL } else { CALM_POLL }
     };
-    while let Some(input) = screen.poll(rest(last_action)).filter(|_| !host.is_interrupted()) {
+    while let Some(input) = screen.poll(rest(last_action))
+        && !host.is_interrupted()
+    {
         let input = Input { wheel: input.wheel + missed_wheel, ..input };
         if !input.pressed.is_empty()
             || input.left
             || input.other
             || input.wheel != 0.0
-            || session.needs_take
+            || session.needs_restart
         {
             last_action = Instant::now();
         }
