@@ -47,15 +47,14 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     if arguments.denoise && features.is_none() {
         return Err(Error::new("--denoise needs albedo and normals; render a part with --aov"));
     }
-    let (tone, extras) = (
-        arguments.look.applied_to(record.look()).display(),
-        delivery.extras(&film, features, console),
-    );
-    let (summary, pixels) = (film.summary(), (film.width * film.height) as f64);
-    let (spp, error) = (
-        summary.samples as f64 / pixels,
-        Some((summary.relative_variance / pixels).sqrt()).filter(|error| error.is_finite()),
-    );
+    let look = arguments.look.applied_to(record.look());
+    film.set_exposure(look.exposure);
+    let tone = look.display();
+    let extras = delivery.extras(&film, features, console);
+    let summary = film.summary();
+    let pixels = (film.width * film.height) as f64;
+    let spp = summary.samples as f64 / pixels;
+    let error = summary.relative_error(pixels);
     delivery.write(&Output { film: &film, record, tone, extras: &extras }, console)?;
     console.notice(format!("{}x{}, {spp:.0} spp", film.width, film.height));
     let outputs = Vec::from_iter(delivery.paths.iter().map(|path| path.to_string_lossy()));

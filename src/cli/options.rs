@@ -208,7 +208,7 @@ impl Picture {
 /// How radiance becomes the colours of a screen.
 #[derive(Args, Clone)]
 pub(super) struct Look {
-    /// Brighten the window and PNG files by this many stops
+    /// Brighten the window and PNG files by this many stops, and judge the relative error so
     #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
     exposure: Option<f32>,
     /// The tone curve of the window and PNG files [default: srgb]

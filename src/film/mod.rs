@@ -1,15 +1,18 @@
 //! The picture as it accumulates, with the error of every pixel.
 
 mod pixel;
+mod relative;
 mod schedule;
 #[cfg(test)]
 mod tests;
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use glam::UVec2;
 
-pub(crate) use pixel::{Batch, DARK, Pixel};
+pub(crate) use pixel::{Batch, Pixel};
+pub(crate) use relative::{DARK, DarkFloor};
 pub(crate) use schedule::Schedule;
 
 /// Pixels along a tile's side.
@@ -20,6 +23,8 @@ pub(crate) struct Film {
     pub width: usize,
     pub height: usize,
     tiles: Vec<Mutex<Tile>>,
+    /// The bits of an `f32`, in stops. It changes relative errors, and no pixel.
+    exposure: AtomicU32,
 }
 
 pub(crate) struct Tile {
@@ -31,7 +36,7 @@ pub(crate) struct Tile {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Summary {
     pub samples: u64,
-    /// Of error² / (value² + 0.01), averaged over the channels; NaN while a pixel has no error yet.
+    /// Of error² / (value² + floor), averaged over the channels; NaN while a pixel has no error yet.
     pub relative_variance: f64,
     pub is_lit: bool,
     /// How far in the schedule the hindmost pixel is.
@@ -42,14 +47,20 @@ impl Summary {
     const EMPTY: Self =
         Self { samples: 0, relative_variance: 0.0, is_lit: false, position: u32::MAX };
 
-    fn of(pixel: &Pixel) -> Self {
-        let relative_variance = pixel.relative_variance().map_or(f64::NAN, f64::from);
+    fn of(pixel: &Pixel, floor: DarkFloor) -> Self {
+        let relative_variance = pixel.relative_variance(floor).unwrap_or(f64::NAN);
         Self {
             samples: pixel.samples.into(),
             relative_variance,
             is_lit: !pixel.value().is_black(),
             position: pixel.position,
         }
+    }
+
+    /// The root of the mean over so many pixels, once each has an error.
+    pub fn relative_error(&self, pixels: f64) -> Option<f64> {
+        let error = (self.relative_variance / pixels).sqrt();
+        error.is_finite().then_some(error)
     }
 
     fn and(self, other: Self) -> Self {
@@ -63,20 +74,33 @@ impl Summary {
 }
 
 impl Film {
-    pub fn new(width: usize, height: usize) -> Self {
-        let blank = || {
-            Mutex::new(Tile {
-                pixels: [Pixel::default(); TILE * TILE],
-                summary: Summary::of(&Pixel::default()),
-            })
-        };
+    pub fn new(width: usize, height: usize, exposure: f32) -> Self {
+        let summary = Summary::of(&Pixel::default(), DarkFloor::at(exposure));
+        let blank = || Mutex::new(Tile { pixels: [Pixel::default(); TILE * TILE], summary });
         Self {
             width,
             height,
             tiles: std::iter::repeat_with(blank)
                 .take(width.div_ceil(TILE) * height.div_ceil(TILE))
                 .collect(),
+            exposure: AtomicU32::new(exposure.to_bits()),
         }
+    }
+
+    /// In stops.
+    pub fn exposure(&self) -> f32 {
+        f32::from_bits(self.exposure.load(Relaxed))
+    }
+
+    /// Judges the errors anew, for a picture that is shown so many stops brighter.
+    pub fn set_exposure(&self, stops: f32) {
+        if self.exposure.swap(stops.to_bits(), Relaxed) != stops.to_bits() {
+            (0..self.tile_count()).for_each(|tile| self.update(tile, |_, _, _| {}));
+        }
+    }
+
+    pub fn dark_floor(&self) -> DarkFloor {
+        DarkFloor::at(self.exposure())
     }
 
     pub fn tile_count(&self) -> usize {
@@ -101,10 +125,12 @@ impl Film {
     /// Changes each pixel of a tile, all at one moment as others see it.
     pub fn update(&self, index: usize, mut change: impl FnMut(usize, UVec2, &mut Pixel)) {
         let mut tile = self.tile(index);
+        // Read under the lock, so that a change of exposure cannot miss this tile.
+        let floor = self.dark_floor();
         let mut summary = Summary::EMPTY;
         for (slot, place) in self.places(index) {
             change(slot, place, &mut tile.pixels[slot]);
-            summary = summary.and(Summary::of(&tile.pixels[slot]));
+            summary = summary.and(Summary::of(&tile.pixels[slot], floor));
         }
         tile.summary = summary;
     }

@@ -6,10 +6,8 @@
 
 use glam::{DVec3, Vec3};
 
+use super::relative::DarkFloor;
 use crate::math::Rgb;
-
-/// Keeps relative errors finite where the picture is black.
-pub(crate) const DARK: f32 = 0.01;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Pixel {
@@ -107,8 +105,8 @@ impl Pixel {
     }
 
     #[inline]
-    pub fn relative_variance(&self) -> Option<f32> {
-        Some((self.variance()? / (self.value() * self.value() + DARK)).mean())
+    pub fn relative_variance(&self, floor: DarkFloor) -> Option<f64> {
+        Some(floor.relative(self.variance()?.0.as_dvec3(), self.value()))
     }
 }
 

@@ -20,7 +20,7 @@ fn pair(value: f32, error: f32, position: u32) -> Pixel {
 
 /// A film with each pixel made from its index in reading order.
 fn filled([width, height]: [usize; 2], pixel_at: impl Fn(usize) -> Pixel) -> Film {
-    let film = Film::new(width, height);
+    let film = Film::new(width, height, 0.0);
     for tile in 0..film.tile_count() {
         film.update(tile, |_, place, pixel| {
             pixel.merge(&pixel_at(place.y as usize * width + place.x as usize));
@@ -31,7 +31,7 @@ fn filled([width, height]: [usize; 2], pixel_at: impl Fn(usize) -> Pixel) -> Fil
 
 #[test]
 fn tiles_lie_in_reading_order_and_end_at_the_edges() {
-    let film = Film::new(2 * TILE + 3, 3 * TILE + 2);
+    let film = Film::new(2 * TILE + 3, 3 * TILE + 2, 0.0);
     assert_eq!(film.tile_count(), 12);
     let corner = UVec2::new(2, 3) * TILE as u32;
     let places = [(0, 0), (1, 0), (2, 0), (0, 1), (1, 1), (2, 1)];
@@ -78,10 +78,24 @@ fn one_lit_pixel_makes_a_film_lit() {
 
 #[test]
 fn the_error_is_unknown_while_a_pixel_has_none() {
-    let blank = Film::new(7, 9).summary();
+    let blank = Film::new(7, 9, 0.0).summary();
     assert_eq!((blank.samples, blank.position, blank.is_lit), (0, 0, false));
     assert!(blank.relative_variance.is_nan());
     let film =
         filled([7, 9], |index| if index == 62 { Pixel::default() } else { pair(1.0, 0.5, 2) });
-    assert!(film.summary().relative_variance.is_nan());
+    assert_eq!(film.summary().relative_error(63.0), None);
+}
+
+#[test]
+fn the_relative_error_follows_the_exposure() {
+    let film = filled([7, 9], |_| pair(0.3, 0.2, 2));
+    for (stops, floor) in
+        [(-2.0, 0.16), (1.0, 0.0025), (100.0, 0.0), (-100.0, 0.01 * 4f64.powi(100))]
+    {
+        film.set_exposure(stops);
+        assert_eq!(film.exposure(), stops);
+        let expected = 0.2 / f64::sqrt(0.09 + floor);
+        let error = film.summary().relative_error(63.0).unwrap();
+        assert!((error / expected - 1.0).abs() < 1e-6, "{stops}: {error}");
+    }
 }

@@ -44,8 +44,19 @@ impl Buffers {
 
     /// Adds a point to the curve of convergence.
     pub fn measure(&self, reference: Option<&Measured>) {
+        let exposure = self.render.film.exposure();
         let reading = self.render.reading(reference);
-        lock(&self.readings).extend(reading);
+        let mut readings = lock(&self.readings);
+        if self.render.film.exposure() == exposure {
+            readings.extend(reading);
+        }
+    }
+
+    /// The curve starts anew, because errors at different exposures do not compare.
+    pub fn set_exposure(&self, stops: f32, reference: Option<&Measured>) {
+        let mut readings = lock(&self.readings);
+        self.render.film.set_exposure(stops);
+        *readings = Vec::from_iter(self.render.reading(reference));
     }
 
     pub fn denoised(&self) -> Option<(f64, Denoised)> {

@@ -108,6 +108,19 @@ impl Job {
         self.proxies.get().into_iter().chain(self.sides.get()).flatten()
     }
 
+    /// Judges the sides' errors at this exposure.
+    pub fn follow_exposure(self: &Arc<Self>, stops: f32) {
+        let Some(sides) = self.sides.get() else { return };
+        if sides[0].render.film.exposure() == stops {
+            return;
+        }
+        sides.iter().for_each(|side| side.set_exposure(stops, self.reference()));
+        // A target that was met may be met no longer, and its thread has ended.
+        if sides[0].render.settings.target_error.is_some() && !self.is_paused() {
+            self.resume();
+        }
+    }
+
     pub fn is_paused(&self) -> bool {
         lock(&self.stop).load(Relaxed)
     }

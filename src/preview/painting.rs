@@ -8,6 +8,7 @@ use super::buffers::Buffers;
 use super::session::Session;
 use super::views::{Painter, View};
 use crate::figure::BACKDROP;
+use crate::film::DarkFloor;
 use crate::picture::Bitmap;
 
 /// Numbers that change whenever there is more to show.
@@ -68,6 +69,7 @@ impl Session {
         let painter = Painter {
             view: self.view,
             tone: self.tone(),
+            floor: DarkFloor::at(self.stops),
             scale: self.scale,
             viewport: self.viewport,
         };

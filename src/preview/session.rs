@@ -205,6 +205,7 @@ impl Session {
         if self.needs_restart && proxy_is_seen {
             self.restart();
         }
+        self.job.follow_exposure(self.stops);
         if let Some(kind) = self.save_due() {
             self.save(kind);
         }
@@ -301,7 +302,8 @@ impl Session {
         let fits = |reference: &Measured| {
             Vec2::new(reference.width as f32, reference.height as f32) == self.viewport.picture
         };
-        let settings = self.methods.iter().map(|method| method.applied_to(self.settings.clone()));
+        let shown = Settings { exposure: self.stops, ..self.settings.clone() };
+        let settings = self.methods.iter().map(|method| method.applied_to(shown.clone()));
         JobSpec {
             scene: self.scene.clone(),
             camera: self.camera.clone(),

@@ -278,3 +278,36 @@ fn every_view_draws_in_a_window_of_any_size() {
         }
     }
 }
+
+#[test]
+fn the_exposure_keys_change_the_error_and_wake_a_render_that_had_met_its_target() {
+    let (host, mut session) = open(false);
+    // No sample is above 2⁻¹¹, so at zero stops the error is below 2⁻¹¹ / 0.1.
+    let dim = BALL.replace("radiance = 0.5", "radiance = 0.00048828125");
+    host.write(&dim.replace("spp = 16", "target_error = 0.005, sampler = 'independent'"));
+    until(&mut session, |session| session.settings.target_error.is_some());
+    press(&mut session, &[Key::O, Key::Key2]);
+    let before = settled(&mut session);
+    let render = session.job.main().unwrap().clone();
+    let spp = render.progress().spp;
+
+    press(&mut session, &[Key::Space]);
+    press(&mut session, &[Key::Equal; 20]);
+    session.advance();
+    assert!(session.frame(WINDOW).unwrap().pixels != before.pixels);
+    let terms = render.pixels().into_iter().zip(render.errors()).map(|(value, error)| {
+        f64::from((error * error / (value * value + 0.01 / 4f32.powi(10))).mean())
+    });
+    let expected = (terms.sum::<f64>() / (40.0 * 30.0)).sqrt();
+    let readings = session.job.sides.wait()[0].readings();
+    assert!(readings.iter().all(|reading| (reading.error / expected - 1.0).abs() < 1e-4));
+    assert!(!readings.is_empty() && !session.is_finished());
+
+    press(&mut session, &[Key::Minus; 20]);
+    press(&mut session, &[Key::Space]);
+    settled(&mut session);
+    press(&mut session, &[Key::Equal; 20]);
+    session.advance();
+    settled(&mut session);
+    assert!(render.progress().spp > spp);
+}

@@ -7,7 +7,7 @@ use glam::Vec2;
 use super::buffers::Buffers;
 use super::viewport::Viewport;
 use crate::figure::Scale;
-use crate::film::Pixel;
+use crate::film::{DarkFloor, Pixel};
 use crate::integrator::Features;
 use crate::math::Rgb;
 use crate::picture::{Bitmap, Tone, srgb_to_linear};
@@ -77,6 +77,7 @@ impl View {
 pub(super) struct Painter {
     pub view: View,
     pub tone: Tone,
+    pub floor: DarkFloor,
     pub scale: Option<Scale>,
     pub viewport: Viewport,
 }
@@ -94,7 +95,8 @@ impl Painter {
     fn light(&self, pixel: &Pixel) -> Option<u32> {
         (pixel.samples > 0).then(|| match self.view {
             View::Error => {
-                self.false_color(100.0 * pixel.relative_variance().map_or(1.0, f32::sqrt))
+                let error = pixel.relative_variance(self.floor).map_or(1.0, f64::sqrt);
+                self.false_color(100.0 * error as f32)
             }
             View::Luminance => self.false_color(pixel.value().luminance()),
             _ => self.tone.encode(pixel.value()),

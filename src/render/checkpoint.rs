@@ -85,7 +85,7 @@ impl Checkpoint {
             ));
         }
         let [width, height] = record.windows.data;
-        let film = Film::new(width, height);
+        let film = Film::new(width, height, record.look().exposure);
         for tile in 0..film.tile_count() {
             film.update(tile, |_, place, blank| {
                 let index = place.y as usize * width + place.x as usize;
@@ -146,7 +146,7 @@ impl Render {
     /// Goes on from the samples in `path`, which must be of this very render.
     pub(crate) fn resume(&mut self, path: &Path) -> Result<()> {
         // Two films of a large picture would not fit where one does.
-        self.film = Film::new(0, 0);
+        self.film = Film::new(0, 0, self.settings.exposure);
         let (saved, wanted) = (Checkpoint::read(path)?, Record::of(self));
         let in_sources = match (&saved.record.sources[..], wanted.sources[0]) {
             ([source], wanted) if *source == wanted => None,
@@ -157,7 +157,9 @@ impl Render {
         if let Some(difference) = saved.record.difference(&wanted, &[]).or(in_sources) {
             return Err(Error::in_file(path, format!("cannot resume it: {difference}")));
         }
-        (self.inherited_samples, self.film) = (saved.film.summary().samples, saved.film);
+        self.inherited_samples = saved.film.summary().samples;
+        self.film = saved.film;
+        self.film.set_exposure(self.settings.exposure);
         Ok(())
     }
 }

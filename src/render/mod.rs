@@ -94,7 +94,7 @@ impl Render {
         Ok(Self {
             scene: scene.clone(),
             view: View::new(&camera, &settings),
-            film: Film::new(width as usize, height as usize),
+            film: Film::new(width as usize, height as usize, settings.exposure),
             schedule: Schedule::new(settings.shard),
             pool: Pool::of(settings.threads)?,
             learner: Mutex::default(),

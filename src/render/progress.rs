@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use super::Render;
 use crate::error::{Error, Result};
-use crate::film::DARK;
 use crate::limits;
 use crate::picture::Measured;
 
@@ -21,7 +20,8 @@ pub struct Progress {
     pub spp: f64,
     /// The time spent rendering.
     pub elapsed: Duration,
-    /// The root of the mean of error² / (value² + 0.01), once it can be estimated.
+    /// The root of the mean of error² / (value² + 0.01), once it can be estimated. Errors and values
+    /// count as they are shown, times 2 to the power of [`exposure`](crate::Settings::exposure).
     pub relative_error: Option<f64>,
     /// The time until the first stop rule is met, once it can be estimated.
     pub remaining: Option<Duration>,
@@ -78,20 +78,28 @@ pub(crate) fn clock(time: Duration) -> String {
 impl Render {
     /// `None` while the error is unknown or zero.
     pub(crate) fn reading(&self, reference: Option<&Measured>) -> Option<Reading> {
-        let (progress, mut sum) = (self.progress(), 0.0);
-        let true_error = reference.map(|reference| {
-            for (y, truths) in reference.values.chunks(reference.width).enumerate() {
-                self.film.read_row(y, |x, pixel| {
-                    let gap = pixel.value() - truths[x];
-                    sum += f64::from((gap * gap / (truths[x] * truths[x] + DARK)).mean());
-                });
-            }
-            (sum / reference.values.len() as f64).sqrt()
-        });
-        let error = true_error
-            .or(progress.relative_error)
-            .filter(|error| error.is_normal() && progress.position > 0)?;
+        let progress = self.progress();
+        let error = match reference {
+            Some(reference) => self.true_error(reference),
+            None => progress.relative_error?,
+        };
+        if !error.is_normal() || progress.position == 0 {
+            return None;
+        }
         Some(Reading { spp: progress.spp, seconds: progress.elapsed.as_secs_f64(), error })
+    }
+
+    /// The relative error, with the gap to `reference` in place of the estimate.
+    fn true_error(&self, reference: &Measured) -> f64 {
+        let floor = self.film.dark_floor();
+        let mut sum = 0.0;
+        for (y, truths) in reference.values.chunks(reference.width).enumerate() {
+            self.film.read_row(y, |x, pixel| {
+                let gap = (pixel.value() - truths[x]).0.as_dvec3();
+                sum += floor.relative(gap * gap, truths[x]);
+            });
+        }
+        (sum / reference.values.len() as f64).sqrt()
     }
 
     /// Fails unless `reference` is as large as the picture.
@@ -112,8 +120,7 @@ impl Render {
             summary.samples as f64 / pixels,
             summary.samples.saturating_sub(self.inherited_samples) as f64 / pixels,
         );
-        let relative_error =
-            Some((summary.relative_variance / pixels).sqrt()).filter(|error| error.is_finite());
+        let relative_error = summary.relative_error(pixels);
         let pace = (own_spp > 0.0).then(|| elapsed.as_secs_f64() / own_spp);
 
         let clean_enough = relative_error
@@ -148,6 +155,28 @@ impl Render {
             discarded_samples,
             position: summary.position,
             pace,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::Rgb;
+    use crate::scene::{Description, Settings};
+
+    #[test]
+    fn the_true_error_follows_the_exposure() {
+        for exposure in [-10.0, 0.0, 10.0, 100.0f32] {
+            let unit = (-exposure).exp2();
+            let scene = Description::new().build().unwrap();
+            let settings = Settings { size: [3, 2], spp: Some(1), exposure, ..scene.settings() };
+            let render = Render::new(&scene, settings).unwrap();
+            render.run_until(&Default::default(), |_| {});
+            let values = vec![Rgb::grey(0.075 * unit); 6];
+            let reference = Measured { width: 3, height: 2, values, errors: None };
+            // Black against 0.075 is off by 0.075 / √(0.075² + 0.01).
+            assert!((render.reading(Some(&reference)).unwrap().error - 0.6).abs() < 1e-6);
         }
     }
 }

@@ -52,7 +52,7 @@ impl Record {
             },
             sources: vec![(settings.seed, settings.shard)],
             settings: described,
-            look: (settings.tone, settings.exposure),
+            look: (settings.tone, render.film.exposure()),
             files,
         }
     }

@@ -5,17 +5,20 @@
 
 use rayon::prelude::*;
 
-use crate::film::{DARK, Film, Pixel};
+use crate::film::{Film, Pixel};
 use crate::math::{ROUNDING, Vector};
 
 /// The weights of a pixel's neighbours along one axis.
 const KERNEL: [f32; 5] = [0.15, 0.6, 1.0, 0.6, 0.15];
 
+/// Leaves room in `f32` for a path's throughput. Black pixels come near it at +100 stops.
+const MOST_IMPORTANCE: f32 = 1e30;
+
 #[derive(Clone, Copy, Default)]
 struct Outlook {
     /// The relative standard deviation of one sample.
     noise: f32,
-    /// 1 / √(value² + 0.01): how much a unit of radiance counts in the relative error.
+    /// 1 / √(value² + floor): how much a unit of radiance counts in the relative error.
     sensitivity: f32,
 }
 
@@ -28,11 +31,10 @@ impl Survey {
     /// `None` if no noise is known.
     pub fn of(film: &Film) -> Option<Self> {
         let (width, mut own) = (film.width, vec![[0.0; 2]; film.width * film.height]);
+        let floor = film.dark_floor();
         let judge = |pixel: &Pixel| {
-            [
-                pixel.relative_variance().unwrap_or(0.0) * pixel.samples as f32,
-                (pixel.value().peak().powi(2) + DARK).sqrt().recip(),
-            ]
+            let variance = pixel.relative_variance(floor).unwrap_or(0.0) as f32;
+            [variance * pixel.samples as f32, floor.sensitivity(pixel.value().peak())]
         };
         own.par_chunks_mut(width)
             .enumerate()
@@ -69,7 +71,8 @@ impl Survey {
     /// Splitting a path pays where it removes more noise for its cost than a new camera ray would.
     /// The pixel has `rate` times the mean number of samples, each of `rays` on average.
     pub fn importance(&self, pixel: usize, rate: f32, rays: f32) -> f32 {
-        self.outlooks[pixel].sensitivity * rays.sqrt() / (rate * self.mean_noise)
+        let sensitivity = self.outlooks[pixel].sensitivity;
+        (sensitivity * rays.sqrt() / (rate * self.mean_noise)).min(MOST_IMPORTANCE)
     }
 }
 
@@ -93,4 +96,38 @@ fn around(values: &[[f32; 2]], width: usize, y: usize) -> impl Iterator<Item = V
             + (with[x + 1] + with[x + 3]) * KERNEL[1]
             + (with[x] + with[x + 4]) * KERNEL[0]
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::film::Batch;
+    use crate::math::Rgb;
+
+    /// Of a film that grows brighter to the right, from black, with the same noise wherever it is lit.
+    fn survey(unit: f32, exposure: f32) -> Survey {
+        let film = Film::new(8, 8, exposure);
+        film.update(0, |_, place, pixel| {
+            for noise in [-0.05, 0.05] {
+                let value = if place.x == 0 { 0.0 } else { 0.1 * place.x as f32 + noise };
+                let mut batch = Batch::default();
+                batch.add(Rgb::grey(value * unit), 1.0);
+                pixel.merge(&batch.weighted(1.0, 2));
+            }
+        });
+        Survey::of(&film).unwrap()
+    }
+
+    #[test]
+    fn a_dim_picture_shown_brighter_is_sampled_as_the_bright_one() {
+        let bright = survey(1.0, 0.0);
+        let dim = survey(1.0 / 1024.0, 10.0);
+        assert_eq!(dim.allot(64), bright.allot(64));
+        assert_eq!(dim.importance(3, 1.0, 4.0), 1024.0 * bright.importance(3, 1.0, 4.0));
+    }
+
+    #[test]
+    fn importance_stays_finite_beside_black_at_the_highest_exposure() {
+        assert!(survey(1.0, 100.0).importance(1, 1e-6, 1e6).is_finite());
+    }
 }

@@ -45,7 +45,7 @@ pub struct Settings {
     pub time: Option<Duration>,
     /// Stops when [`Progress::relative_error`](crate::Progress::relative_error) is this low.
     pub target_error: Option<f64>,
-    /// In stops, for PNG files.
+    /// In stops, for PNG files and for the relative error, which discounts what is too dark to see.
     pub exposure: f32,
     /// For PNG files.
     pub tone: ToneCurve,

@@ -7,6 +7,7 @@ mod commands;
 mod compositing;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod display;
+mod exposure;
 mod gltf;
 mod inputs;
 #[cfg(unix)]
