@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Console;
+use super::signals::Signals;
 use crate::error::{Error, Result};
 use crate::film::Film;
 use crate::integrator::Features;
@@ -45,6 +46,10 @@ pub(super) fn check_output(
     check_writable(output)
 }
 
+fn is_exr(path: &Path) -> bool {
+    Format::of(path).is_ok_and(|format| format == Format::Exr)
+}
+
 /// Where a render is saved, and with what.
 #[derive(Clone)]
 pub(super) struct Delivery {
@@ -61,6 +66,18 @@ impl Delivery {
             .try_for_each(|path| Format::of(path).and_then(|_| check_output(path, inputs)))
     }
 
+    /// The file that `--resume` goes on from.
+    pub fn checkpoint_path(&self) -> Option<&PathBuf> {
+        self.paths.iter().find(|path| is_exr(path))
+    }
+
+    /// The files that hold samples come first, in case the process is killed between two.
+    fn by_urgency(&self) -> impl Iterator<Item = &PathBuf> {
+        let samples = self.paths.iter().filter(|path| is_exr(path));
+        let pictures = self.paths.iter().filter(|path| !is_exr(path));
+        samples.chain(pictures)
+    }
+
     /// Saves a render that goes on. A failure harms neither it nor the last checkpoint.
     pub fn checkpoint(&self, render: &Render, tone: Tone, console: &Console) -> Result<()> {
         let extras = Extras { half: self.half, ..Extras::default() };
@@ -68,15 +85,36 @@ impl Delivery {
         let warn = |error: &Error| {
             console.warning(format!("{error}; the last checkpoint is kept, and the render goes on"))
         };
-        self.paths.iter().map(|path| output.save(path).inspect_err(warn)).fold(Ok(()), Result::and)
+        self.by_urgency().map(|path| output.save(path).inspect_err(warn)).fold(Ok(()), Result::and)
     }
 
     /// Saves a render with all that was asked for.
-    pub fn save(&self, render: &Render, tone: Tone, console: &Console) -> Result<()> {
-        let features = (self.aov || self.denoiser.is_some())
-            .then(|| render.features(FEATURE_SAMPLES, &AtomicBool::new(false)));
+    pub fn save(
+        &self,
+        render: &Render,
+        tone: Tone,
+        signals: &Signals,
+        console: &Console,
+    ) -> Result<()> {
+        let needs_features = self.aov || self.denoiser.is_some();
+        // Features and denoising may outlast the grace after a signal, which can also come amid them.
+        if needs_features && (signals.received() || render.is_precious()) {
+            self.save_samples(render, console);
+        }
+        let features =
+            needs_features.then(|| render.features(FEATURE_SAMPLES, &AtomicBool::new(false)));
         let extras = self.extras(&render.film, features, console);
         self.write(&Output { tone, ..render.output(&extras) }, console)
+    }
+
+    /// Writes the checkpoint alone. A failure is left to the full delivery, which tries again.
+    fn save_samples(&self, render: &Render, console: &Console) {
+        let extras = Extras { half: self.half, ..Extras::default() };
+        if let Some(path) = self.checkpoint_path()
+            && render.output(&extras).save(path).is_ok()
+        {
+            console.notice(format!("The samples are safe in {}; the rest follows", path.display()));
+        }
     }
 
     /// The render is saved even if denoising fails.
@@ -101,7 +139,7 @@ impl Delivery {
         let save = |path: &PathBuf| {
             output.save(path).map(|()| console.notice(format!("Saved {}", path.display())))
         };
-        let failures: Vec<Error> = self.paths.iter().filter_map(|path| save(path).err()).collect();
+        let failures: Vec<Error> = self.by_urgency().filter_map(|path| save(path).err()).collect();
         let Some(failure) = failures.first() else { return Ok(()) };
         let refuges = [PathBuf::new(), std::env::temp_dir()]
             .map(|folder| unused_name(&folder.join("lucerna-rescued"), "exr"));

@@ -14,7 +14,7 @@ use super::signals::Signals;
 use super::{Console, Outcome};
 use crate::error::{Error, Result};
 use crate::picture::Denoiser;
-use crate::render::{Format, Render, instruction_set};
+use crate::render::{Render, instruction_set};
 use crate::scene::{Scene, Settings, Shard, parse_duration};
 
 /// The stop rule of a headless render that has none.
@@ -102,11 +102,8 @@ impl Arguments {
         let mut render = Render::new(scene, settings)?;
         if self.resume {
             let checkpoint = delivery
-                .paths
-                .iter()
-                .find(|path| Format::of(path).is_ok_and(|format| format == Format::Exr));
-            let checkpoint =
-                checkpoint.ok_or_else(|| Error::new("--resume needs an .exr among the outputs"))?;
+                .checkpoint_path()
+                .ok_or_else(|| Error::new("--resume needs an .exr among the outputs"))?;
             if checkpoint.exists() {
                 render.resume(checkpoint)?;
             }
@@ -137,11 +134,15 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         settings.spp = Some(HEADLESS_SAMPLES);
     }
     let render = arguments.start(&scene, settings, &delivery)?;
-    let (load_time, signals, tone) =
-        (start.elapsed(), Signals::catch()?, render.settings.display());
+    let load_time = start.elapsed();
+    let signals = Signals::catch()?;
+    let tone = render.settings.display();
 
     let mut last_saved = Instant::now();
     render.run(|progress| {
+        if signals.received() {
+            return ControlFlow::Break(());
+        }
         console.progress(progress.share(), progress);
         if last_saved.elapsed() >= arguments.checkpoint && !progress.finished {
             _ = delivery.checkpoint(&render, tone, console);
@@ -150,7 +151,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         if signals.received() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
     console.end_progress();
-    delivery.save(&render, tone, console)?;
+    delivery.save(&render, tone, &signals, console)?;
     report(&render, load_time, &delivery, console);
     Ok(signals.outcome())
 }

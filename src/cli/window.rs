@@ -86,7 +86,7 @@ impl Host for Program {
         }
         match kind {
             SaveKind::Checkpoint => delivery.checkpoint(render, tone, &self.console)?,
-            _ => delivery.save(render, tone, &self.console)?,
+            _ => delivery.save(render, tone, &self.signals, &self.console)?,
         }
         Ok(Vec::from_iter(delivery.paths.iter().map(|path| path.to_string_lossy())).join(", "))
     }

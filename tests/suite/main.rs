@@ -18,6 +18,8 @@ mod project;
 mod proof;
 mod properties;
 #[cfg(target_os = "linux")]
+mod signals;
+#[cfg(target_os = "linux")]
 mod slurm;
 mod support;
 mod transport;
