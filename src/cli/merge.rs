@@ -38,11 +38,19 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         Delivery { paths: arguments.outputs.clone(), aov: true, half: arguments.half, denoiser };
     delivery.check(&arguments.parts)?;
     let mut whole = Checkpoint::read(&arguments.parts[0])?;
+    let mut oldest = &arguments.parts[0];
     for (number, path) in arguments.parts.iter().enumerate().skip(1) {
         console.progress(number as f64 / arguments.parts.len() as f64, path.display());
-        whole.merge(Checkpoint::read(path)?).map_err(|error| error.or_at(&Place::file(path)))?;
+        let part = Checkpoint::read(path)?;
+        if part.record.revision.number < whole.record.revision.number {
+            oldest = path;
+        }
+        whole.merge(part).map_err(|error| error.or_at(&Place::file(path)))?;
     }
     console.end_progress();
+    for warning in whole.record.revision.warnings(oldest.display()) {
+        console.warning(warning);
+    }
     let Checkpoint { record, film, features } = whole;
     if arguments.denoise && features.is_none() {
         return Err(Error::new("--denoise needs albedo and normals; render a part with --aov"));

@@ -97,7 +97,13 @@ impl Arguments {
     }
 
     /// The render to begin with: blank, or resumed.
-    pub fn start(&self, scene: &Scene, settings: Settings, delivery: &Delivery) -> Result<Render> {
+    pub fn start(
+        &self,
+        scene: &Scene,
+        settings: Settings,
+        delivery: &Delivery,
+        console: &Console,
+    ) -> Result<Render> {
         self.check_outputs(scene, delivery)?;
         let mut render = Render::new(scene, settings)?;
         if self.resume {
@@ -108,8 +114,17 @@ impl Arguments {
                 render.resume(checkpoint)?;
             }
         }
+        for warning in checkpoint_warnings(&render, delivery) {
+            console.warning(warning);
+        }
         Ok(render)
     }
+}
+
+/// The corrections that the samples of a resumed render lack.
+fn checkpoint_warnings(render: &Render, delivery: &Delivery) -> Vec<String> {
+    let path = delivery.checkpoint_path();
+    path.map_or(Vec::new(), |path| render.revision.warnings(path.display()))
 }
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
@@ -133,7 +148,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     if !settings.has_stop_rule() {
         settings.spp = Some(HEADLESS_SAMPLES);
     }
-    let render = arguments.start(&scene, settings, &delivery)?;
+    let render = arguments.start(&scene, settings, &delivery, console)?;
     let load_time = start.elapsed();
     let signals = Signals::catch()?;
     let tone = render.settings.display();
@@ -161,11 +176,12 @@ pub(super) fn report(render: &Render, load_time: Duration, delivery: &Delivery, 
     console.warn_of_discarded(progress.discarded_samples);
     console.notice(format!("{width}x{height}, {progress}"));
     let outputs: Vec<_> = delivery.paths.iter().map(|path| path.to_string_lossy()).collect();
+    let warnings = [render.scene.warnings(), &checkpoint_warnings(render, delivery)].concat();
     let json = json!({
         "width": width, "height": height, "spp": progress.spp, "triangles": render.scene.0.census.triangles,
         "rays": progress.rays, "load_seconds": load_time.as_secs_f64(), "render_seconds": progress.elapsed.as_secs_f64(),
         "simd": instruction_set(), "relative_error": progress.relative_error,
-        "discarded_samples": progress.discarded_samples, "outputs": outputs, "warnings": render.scene.warnings(),
+        "discarded_samples": progress.discarded_samples, "outputs": outputs, "warnings": warnings,
     });
     console.result(&json, []);
 }

@@ -61,7 +61,7 @@ impl Host for Program {
     }
 
     fn first_render(&self, scene: &Scene) -> Result<Render> {
-        self.arguments.start(scene, self.settings(scene), &self.delivery)
+        self.arguments.start(scene, self.settings(scene), &self.delivery, &self.console)
     }
 
     fn reference(&self) -> Option<&Measured> {

@@ -10,7 +10,7 @@ use crate::error::{Error, Place, Result};
 use crate::film::{Film, Pixel};
 use crate::integrator::Features;
 use crate::picture::exr::Layers;
-use crate::scene::Shard;
+use crate::scene::{Revision, Shard};
 
 /// The channels that hold what a pixel is beyond its colour and alpha.
 pub(super) const STATE: [&str; 10] = [
@@ -68,7 +68,7 @@ pub(crate) struct Checkpoint {
 impl Checkpoint {
     pub fn read(path: &Path) -> Result<Self> {
         let mut layers = Layers::open(path)?;
-        let record = Record::read(layers.windows, &layers.attributes)
+        let mut record = Record::read(layers.windows, &layers.attributes)
             .map_err(|error| error.or_at(&Place::file(path)))?;
         let (Some(color), Some(state)) =
             (layers.take_all(["R", "G", "B", "A"]), layers.take_all(STATE))
@@ -96,6 +96,10 @@ impl Checkpoint {
             });
         }
         drop((color, state));
+        // A file that was saved before its first sample holds no old ones.
+        if film.summary().samples == 0 {
+            record.revision.number = Revision::CURRENT;
+        }
         let features = layers.take_all(FEATURES).map(|planes| {
             let at = |index: usize| planes.each_ref().map(|plane| plane[index]);
             (0..width * height)
@@ -137,6 +141,7 @@ impl Checkpoint {
         }
         self.record.sources.extend(other.record.sources);
         self.record.sources.sort_unstable();
+        self.record.revision.merge(other.record.revision);
         self.features = self.features.take().or(other.features);
         Ok(())
     }
@@ -158,6 +163,7 @@ impl Render {
             return Err(Error::in_file(path, format!("cannot resume it: {difference}")));
         }
         self.inherited_samples = saved.film.summary().samples;
+        self.revision.merge(saved.record.revision);
         self.film = saved.film;
         self.film.set_exposure(self.settings.exposure);
         Ok(())

@@ -21,7 +21,7 @@ use crate::error::Result;
 use crate::film::{Film, Schedule};
 use crate::integrator::View;
 use crate::math::Rgb;
-use crate::scene::{Camera, Scene, Settings, Techniques};
+use crate::scene::{Camera, Revision, Scene, Settings, Techniques};
 
 pub(crate) use checkpoint::Checkpoint;
 #[cfg(feature = "cli")]
@@ -66,6 +66,7 @@ pub struct Render {
     clock: Mutex<Clock>,
     /// Samples that came from a checkpoint, and took none of the clock's time.
     inherited_samples: u64,
+    pub(crate) revision: Revision,
     rays: AtomicU64,
     discarded: AtomicU64,
     /// The learnt techniques that have changed a sample.
@@ -100,6 +101,7 @@ impl Render {
             learner: Mutex::default(),
             clock: Mutex::default(),
             inherited_samples: 0,
+            revision: scene.0.revision.clone(),
             rays: AtomicU64::new(0),
             discarded: AtomicU64::new(0),
             at_work: AtomicU8::new(0),

@@ -9,7 +9,7 @@ use super::Render;
 use crate::error::{Error, Named, Result};
 use crate::picture::ToneCurve;
 use crate::picture::exr::Windows;
-use crate::scene::{Camera, Classical, Integrator, Settings, Shard, Span};
+use crate::scene::{Camera, Classical, Integrator, Revision, Settings, Shard, Span};
 
 const VERSION: u32 = 1;
 
@@ -18,6 +18,7 @@ pub(crate) struct Record {
     pub windows: Windows,
     /// The seed and shard of each share of the samples.
     pub sources: Vec<(u64, Shard)>,
+    pub revision: Revision,
     /// Everything that changes the image, by name.
     settings: BTreeMap<String, String>,
     /// The names and digests of the scene file and, in order of name, the files that it uses.
@@ -51,6 +52,7 @@ impl Record {
                 data: [width as usize, height as usize],
             },
             sources: vec![(settings.seed, settings.shard)],
+            revision: render.revision.clone(),
             settings: described,
             look: (settings.tone, render.film.exposure()),
             files,
@@ -74,6 +76,8 @@ impl Record {
             .map_or("none".into(), |most| format!("biased: samples clamped to {most}"));
         let attributes = [
             ("lucerna.version", VERSION.to_string()),
+            ("lucerna.transport", self.revision.number.to_string()),
+            ("lucerna.corrections", json(serde_json::json!(self.revision.corrections))),
             ("lucerna.samples", spp.to_string()),
             ("lucerna.seeds", sources.join(" ")),
             ("lucerna.settings", json(serde_json::json!(self.settings))),
@@ -116,7 +120,12 @@ impl Record {
                 serde_json::from_str(text("fingerprint")?).ok()?,
             );
             let (curve, stops) = text("look")?.split_once(' ')?;
+            let revision = Revision {
+                number: text("transport").map_or(Ok(Revision::FIRST), str::parse).ok()?,
+                corrections: serde_json::from_str(text("corrections").unwrap_or("[]")).ok()?,
+            };
             Some(Self {
+                revision,
                 look: (ToneCurve::named("curve", curve).ok()?, stops.parse().ok()?),
                 windows,
                 sources: text("seeds")?.split(' ').map(source).collect::<Option<_>>()?,

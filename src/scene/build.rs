@@ -31,6 +31,7 @@ impl Description {
     }
 
     fn world(self) -> Result<World> {
+        let revision = super::Revision::of(&self);
         let Self { camera, settings, shapes, lights, conventions, mut notes } = self;
         camera.as_ref().map_or(Ok(()), Camera::check)?;
         let shared = shared_trees(&shapes)?;
@@ -86,6 +87,7 @@ impl Description {
             conventions,
             notes,
             census,
+            revision,
         })
     }
 }

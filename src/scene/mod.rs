@@ -6,6 +6,7 @@ mod classical;
 mod description;
 mod method;
 mod question;
+mod revision;
 mod settings;
 mod shape;
 mod tracer;
@@ -25,6 +26,7 @@ pub use description::Description;
 pub(crate) use description::{Conventions, Input, Notes};
 pub(crate) use method::Method;
 pub(crate) use question::{Case, Grid, Probe};
+pub(crate) use revision::Revision;
 pub use settings::{Integrator, Settings, Strategy};
 pub(crate) use settings::{Shard, Technique, Techniques, parse_duration, parse_size};
 pub(crate) use shape::Form;
@@ -53,6 +55,7 @@ pub(crate) struct World {
     pub conventions: Conventions,
     pub notes: Notes,
     pub census: Census,
+    pub revision: Revision,
 }
 
 /// What a scene holds.

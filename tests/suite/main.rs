@@ -17,6 +17,7 @@ mod pbrt;
 mod project;
 mod proof;
 mod properties;
+mod revisions;
 #[cfg(target_os = "linux")]
 mod signals;
 #[cfg(target_os = "linux")]
