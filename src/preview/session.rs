@@ -28,7 +28,9 @@ pub(super) struct Session {
     pub scene: Scene,
     pub settings: Settings,
     pub camera: Camera,
-    /// Whether the user has taken the camera from where the scene put it.
+    /// Where the scene, or the checkpoint that was resumed, put the camera.
+    home: Camera,
+    /// Whether the user has taken the camera from there.
     has_moved: bool,
     /// One, or two in a split picture.
     pub methods: Vec<Method>,
@@ -99,6 +101,7 @@ impl Session {
         };
         let mut session = Self {
             host: host.clone(),
+            home: camera.clone(),
             camera,
             has_moved: false,
             methods: vec![Method::of(&settings)],
@@ -170,7 +173,7 @@ impl Session {
     pub fn reset_camera(&mut self) {
         self.needs_restart |= self.has_moved || self.camera.aperture > 0.0;
         self.has_moved = false;
-        self.camera = self.scene.0.camera.clone();
+        self.camera = self.home.clone();
         self.viewport = Viewport::new(self.viewport.window, self.viewport.picture);
         self.find_pivot();
     }
@@ -268,10 +271,11 @@ impl Session {
         }
         self.viewport.picture = picture_size(&settings);
         self.settings = settings;
+        self.home = scene.0.camera.clone();
         self.scene = scene;
         self.needs_restart = true;
         if !self.has_moved {
-            self.camera = self.scene.0.camera.clone();
+            self.camera = self.home.clone();
             self.find_pivot();
         }
         self.tell("Reloaded".into());

@@ -16,7 +16,7 @@ use crate::import::{LoadOptions, Loader};
 use crate::math::{Rgb, Vector};
 use crate::picture::{Bitmap, Measured, Tone, ToneCurve};
 use crate::render::Render;
-use crate::scene::{Description, Integrator, Scene, Settings, Strategy};
+use crate::scene::{Camera, Description, Integrator, Scene, Settings, Strategy};
 
 /// A ball of albedo 0.5 under a sky of 0.5.
 const BALL: &str = "camera = { position = [0, 0, 4], look_at = [0, 0, 0] }
@@ -62,8 +62,11 @@ impl Host for TestHost {
     fn first_render(&self, scene: &Scene) -> Result<Render> {
         let mut render = Render::new(scene, scene.settings())?;
         if self.resumes {
-            render.run_until(&Default::default(), |_| {});
-            render.save(self.path("a.exr")).and_then(|()| render.resume(&self.path("a.exr")))?;
+            let camera = Camera::new([0.0, 0.0, 4.0], [0.0; 3], 40.0);
+            let camera = if scene.0.notes.default_camera { camera } else { render.camera.clone() };
+            let earlier = Render::with_camera(scene, camera, scene.settings())?;
+            earlier.run_until(&Default::default(), |_| {});
+            earlier.save(self.path("a.exr")).and_then(|()| render.resume(&self.path("a.exr")))?;
         }
         Ok(render)
     }
@@ -91,13 +94,17 @@ impl Host for TestHost {
 }
 
 fn open(resumes: bool) -> (Arc<TestHost>, Session) {
+    open_scene(BALL, resumes)
+}
+
+fn open_scene(text: &str, resumes: bool) -> (Arc<TestHost>, Session) {
     let host = Arc::new(TestHost {
         folder: tempfile::tempdir().unwrap(),
         resumes,
         saves: Mutex::default(),
         printed: Mutex::default(),
     });
-    host.write(BALL);
+    host.write(text);
     let shared: Arc<dyn Host> = host.clone();
     let loading = Loading::start(&shared);
     let scene = loading.wait(Duration::from_secs(120)).unwrap().unwrap();
@@ -281,11 +288,10 @@ fn every_view_draws_in_a_window_of_any_size() {
 
 #[test]
 fn the_exposure_keys_change_the_error_and_wake_a_render_that_had_met_its_target() {
-    let (host, mut session) = open(false);
     // No sample is above 2⁻¹¹, so at zero stops the error is below 2⁻¹¹ / 0.1.
     let dim = BALL.replace("radiance = 0.5", "radiance = 0.00048828125");
-    host.write(&dim.replace("spp = 16", "target_error = 0.005, sampler = 'independent'"));
-    until(&mut session, |session| session.settings.target_error.is_some());
+    let text = dim.replace("spp = 16", "target_error = 0.005, sampler = 'independent'");
+    let (_host, mut session) = open_scene(&text, false);
     press(&mut session, &[Key::O, Key::Key2]);
     let before = settled(&mut session);
     let render = session.job.main().unwrap().clone();
@@ -310,4 +316,15 @@ fn the_exposure_keys_change_the_error_and_wake_a_render_that_had_met_its_target(
     session.advance();
     settled(&mut session);
     assert!(render.progress().spp > spp);
+}
+
+#[test]
+fn a_resumed_scene_without_a_camera_is_seen_from_the_checkpoint_even_after_a_reset() {
+    let (_host, mut session) = open_scene(BALL.split_once('\n').unwrap().1, true);
+    let recorded = Camera::new([0.0, 0.0, 4.0], [0.0; 3], 40.0);
+    assert_eq!(session.camera, recorded);
+    assert_eq!(session.job.main().unwrap().camera, recorded);
+    press(&mut session, &[Key::W]);
+    press(&mut session, &[Key::R]);
+    assert_eq!(session.camera, recorded);
 }

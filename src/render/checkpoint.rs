@@ -8,7 +8,7 @@ use super::output::FEATURES;
 use super::{Record, Render};
 use crate::error::{Error, Place, Result};
 use crate::film::{Film, Pixel};
-use crate::integrator::Features;
+use crate::integrator::{Features, View};
 use crate::picture::exr::Layers;
 use crate::scene::{Revision, Shard};
 
@@ -148,11 +148,19 @@ impl Checkpoint {
 }
 
 impl Render {
-    /// Goes on from the samples in `path`, which must be of this very render.
+    /// Goes on from the samples in `path`, which must be of this very render. A scene that names
+    /// no camera takes the checkpoint's.
     pub(crate) fn resume(&mut self, path: &Path) -> Result<()> {
         // Two films of a large picture would not fit where one does.
         self.film = Film::new(0, 0, self.settings.exposure);
-        let (saved, wanted) = (Checkpoint::read(path)?, Record::of(self));
+        let saved = Checkpoint::read(path)?;
+        // Framing follows the scene's bounds, which another release may find slightly differently.
+        if self.scene.0.notes.default_camera {
+            let damaged = || Error::in_file(path, "the camera in its header is damaged");
+            self.camera = saved.record.camera().ok_or_else(damaged)?;
+            self.view = View::new(&self.camera, &self.settings);
+        }
+        let wanted = Record::of(self);
         let in_sources = match (&saved.record.sources[..], wanted.sources[0]) {
             ([source], wanted) if *source == wanted => None,
             ([(seed, _)], (wanted, _)) if *seed != wanted => Some(format!("the seed differs: {seed} against {wanted}")),

@@ -1,5 +1,6 @@
 //! Runs the estimator over a film, pass by pass, and saves the result.
 
+mod camera_text;
 mod checkpoint;
 mod features;
 mod learner;

@@ -6,10 +6,11 @@
 use std::collections::BTreeMap;
 
 use super::Render;
+use super::camera_text::{describe_camera, parse_camera};
 use crate::error::{Error, Named, Result};
 use crate::picture::ToneCurve;
 use crate::picture::exr::Windows;
-use crate::scene::{Camera, Classical, Integrator, Revision, Settings, Shard, Span};
+use crate::scene::{Camera, Classical, Integrator, Revision, Settings, Shard};
 
 const VERSION: u32 = 1;
 
@@ -57,6 +58,11 @@ impl Record {
             look: (settings.tone, render.film.exposure()),
             files,
         }
+    }
+
+    /// `None` if its text is damaged.
+    pub(super) fn camera(&self) -> Option<Camera> {
+        parse_camera(self.settings.get("camera")?)
     }
 
     pub fn look(&self) -> Settings {
@@ -219,28 +225,5 @@ fn describe_classical(classical: &Classical) -> String {
     format!(
         "ambient {:?} highlight {highlight} attenuation {attenuation:?} spot {spot_exponent} cue {cue} shading {shading} {supersampling} {grid} depth {depth} {least_weight}",
         ambient.to_array()
-    )
-}
-
-fn describe_camera(camera: &Camera) -> String {
-    let [position, look_at, up] =
-        [camera.position, camera.look_at, camera.up].map(|vector| vector.to_array());
-    let span = match camera.span {
-        Span::Degrees(fov) => format!("fov {fov}"),
-        Span::Parallel(length) => format!("span {length}"),
-    };
-    let lens = [
-        camera.aperture,
-        camera.focus.unwrap_or(0.0),
-        camera.stretch,
-        camera.shift.x,
-        camera.shift.y,
-        camera.clip[0],
-        camera.clip[1],
-    ];
-    format!(
-        "at {position:?} to {look_at:?} up {up:?} {span} {} lens {lens:?}{}",
-        camera.fov_axis.name(),
-        if camera.mirrored { " mirrored" } else { "" }
     )
 }

@@ -76,6 +76,7 @@ impl Description {
         if census.lights == 0 && settings.classical.ambient.is_black() {
             notes.warnings.push("the scene has no light, so its picture is black".into());
         }
+        notes.default_camera = camera.is_none();
         let camera = camera.unwrap_or_else(|| Camera::framing(&bvh.bounds));
         Ok(World {
             surfaces,

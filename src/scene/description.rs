@@ -52,6 +52,8 @@ pub(crate) struct Notes {
     pub inputs: Vec<Input>,
     /// Whether the last light is a sky that the file did not ask for.
     pub default_sky: bool,
+    /// Whether the scene names no camera, and is framed by its bounds.
+    pub default_camera: bool,
     /// The values that were given to the file's variables from outside.
     pub definitions: Vec<(String, String)>,
     /// Those that a scene file has named.

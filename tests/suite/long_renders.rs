@@ -168,6 +168,26 @@ fn resuming_refuses_and_names_any_difference() {
 }
 
 #[test]
+fn a_scene_without_a_camera_resumes_with_that_of_the_checkpoint() {
+    let ball = "shapes = [{ type = 'sphere' }]\nlights = [{ type = 'sky', radiance = 1 }]";
+    // Automatic framing by other rules.
+    let camera = "camera = { position = [1.1, 0.7, 5.3], look_at = [0.1, 0, 0], fov = 35 }";
+    let folder = Folder::new();
+    folder.write("bare.toml", ball).write("framed.toml", format!("{camera}\n{ball}"));
+    let options = "--size 8x8 --guiding off";
+    let resume = |rest: &str| folder.run(&format!("{options} --headless --resume {rest}"));
+    resume("framed.toml --spp 8 -o a.exr").succeeded();
+    resume("bare.toml --spp 32 -o a.exr").succeeded();
+    let straight = folder.render(&format!("framed.toml {options} --spp 32"));
+    let resumed = folder.image("a.exr");
+    resumed.assert_equals(&straight, COLOR, ROUNDING);
+    assert_eq!(resumed.header["lucerna.settings"], straight.header["lucerna.settings"]);
+
+    resume("bare.toml --spp 8 -o b.exr").succeeded();
+    resume("framed.toml --spp 32 -o b.exr").refused(&["camera differs"]);
+}
+
+#[test]
 fn resuming_refuses_a_definition_that_changes_the_scene() {
     let folder = Folder::new();
     let scene = r#"<scene version="3.0.0"><shape type="sphere"/>
