@@ -1,23 +1,32 @@
 //! Wavefront OBJ models and their MTL materials.
+//!
+//! A file is cut into chunks, which are parsed in parallel (`chunk`) and then joined in order
+//! (`model`). Its faces fall into runs, and each run becomes a mesh (`deindex`).
 
-mod clean;
+mod chunk;
+mod deindex;
+mod faces;
+mod model;
 mod mtl;
 mod plain;
 mod surface;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod vertices;
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use rayon::prelude::*;
 
 use super::Loader;
-use crate::error::{Error, Place, Result};
-use crate::geometry::{Mesh, triangulate};
-use crate::picture::srgb_to_linear;
+use crate::error::{Place, Result};
+use crate::geometry::Mesh;
 use crate::scene::Shape;
 
-use clean::Cleaned;
+use model::{Grouping, Model};
 
 /// One shape for each material of the file.
 pub(super) fn shapes(
@@ -26,21 +35,24 @@ pub(super) fn shapes(
     from: &Place,
     with_materials: bool,
 ) -> Result<Vec<Shape>> {
-    let cleaned = clean::clean(loader, &loader.text(path, from)?, &Place::file(path), true)?;
-    let mut meshes: Vec<Mesh> = vec![Mesh::default(); cleaned.materials.len()];
-    for (run, mut mesh) in cleaned.runs.iter().zip(parse(&cleaned, path)?) {
+    let model = Model::read(loader, path, from, Grouping::ByMaterialAndSmoothing)?;
+    let mut parts = deindex::meshes(model.geometry, &model.runs);
+    parts.par_iter_mut().zip(&model.runs).for_each(|(mesh, run)| {
         mesh.follow_normals();
-        if run.is_smooth && mesh.normals.is_empty() {
+        if run.key.smoothing_group != 0 {
             mesh.smooth_across_seams();
         }
-        meshes[if with_materials { run.material } else { 0 }].append(mesh);
+    });
+    let mut meshes: Vec<Mesh> = vec![Mesh::default(); model.materials.len()];
+    for (run, mesh) in model.runs.iter().zip(parts) {
+        meshes[if with_materials { run.key.material } else { 0 }].append(mesh);
     }
     let library = if with_materials {
-        mtl::libraries(loader, &cleaned.libraries, path)?
+        mtl::libraries(loader, &model.libraries, path)?
     } else {
         HashMap::new()
     };
-    let used = cleaned.materials.iter().zip(meshes).filter(|(_, mesh)| !mesh.triangles.is_empty());
+    let used = model.materials.iter().zip(meshes).filter(|(_, mesh)| !mesh.triangles.is_empty());
     used.map(|((name, place), mesh)| {
         let entry = library.get(name).or_else(|| {
             library
@@ -66,42 +78,10 @@ pub(super) fn shapes(
 /// The whole file as one mesh, without regard to materials and smoothing groups. It is wound as the
 /// file has it.
 pub(super) fn mesh(loader: &Loader, path: &Path, from: &Place) -> Result<Mesh> {
-    let cleaned = clean::clean(loader, &loader.text(path, from)?, &Place::file(path), false)?;
+    let model = Model::read(loader, path, from, Grouping::None)?;
     let mut whole = Mesh::default();
-    parse(&cleaned, path)?.for_each(|mesh| whole.append(mesh));
-    Ok(whole)
-}
-
-/// One mesh for each run of faces.
-fn parse(cleaned: &Cleaned, path: &Path) -> Result<impl Iterator<Item = Mesh> + use<>> {
-    let options = tobj::LoadOptions { single_index: true, ..Default::default() };
-    let loaded =
-        tobj::load_obj_buf(&mut cleaned.text.as_bytes(), &options, |_| Ok(Default::default()));
-    let (models, _) = loaded.map_err(|error| Error::in_file(path, error))?;
-    Ok(models.into_iter().map(|model| convert(model.mesh)))
-}
-
-fn convert(source: tobj::Mesh) -> Mesh {
-    let triples =
-        |floats: &[f32]| floats.as_chunks().0.iter().copied().map(Vec3::from).collect::<Vec<_>>();
-    let full_scale = if source.vertex_color.iter().any(|&level| level > 2.0) { 255.0 } else { 1.0 };
-    let mut mesh = Mesh {
-        positions: triples(&source.positions),
-        normals: triples(&source.normals),
-        uvs: source.texcoords.as_chunks().0.iter().copied().map(Vec2::from).collect(),
-        colors: triples(&source.vertex_color)
-            .iter()
-            .map(|color| (color / full_scale).map(srgb_to_linear))
-            .collect(),
-        triangles: if source.face_arities.is_empty() {
-            source.indices.as_chunks().0.to_vec()
-        } else {
-            Vec::new()
-        },
-    };
-    let mut rest = &source.indices[..];
-    for corners in source.face_arities.iter().map_while(|&count| rest.split_off(..count as usize)) {
-        triangulate(corners, &mesh.positions, &mut mesh.triangles);
+    for part in deindex::meshes(model.geometry, &model.runs) {
+        whole.append(part);
     }
-    mesh
+    Ok(whole)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glam::{Affine2, Vec2};
 
-use super::clean::{keyword, statements};
+use super::syntax::{keyword, statements};
 use crate::error::{Place, Result};
 use crate::import::{Loader, text};
 use crate::math::Rgb;
