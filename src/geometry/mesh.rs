@@ -1,9 +1,13 @@
 //! Triangle meshes.
 
 use glam::{Vec2, Vec3};
+use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::math::{Transform, Vector, normal_matrix};
+
+/// The fewest triangles or vertices that are worth a task. Not tuned: some 50 µs of work.
+const TASK_SIZE: usize = 4096;
 
 /// Indexed triangles. Each attribute is either empty or as long as `positions`.
 #[derive(Clone, Debug, Default)]
@@ -59,8 +63,11 @@ impl Mesh {
                 return Err(Error::new(format!("a mesh has {count} vertices but {length} {name}")));
             }
         }
-        if let Some(index) =
-            self.triangles.as_flattened().iter().find(|&&index| index as usize >= count)
+        // The highest index is found in vector lanes, and the first bad one only if there is any.
+        let indices = self.triangles.as_flattened();
+        let is_outside = |index: u32| index as usize >= count;
+        if is_outside(indices.iter().copied().fold(0, u32::max))
+            && let Some(index) = indices.iter().find(|&&index| is_outside(index))
         {
             return Err(Error::new(format!(
                 "vertex index {index} is out of range: the mesh has {count} vertices"
@@ -90,15 +97,17 @@ impl Mesh {
         if self.normals.is_empty() {
             return;
         }
-        self.normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
-        for index in 0..self.triangles.len() {
-            let [a, b, c] = self.corners(self.triangles[index]);
-            let claimed: Vec3 =
-                self.triangles[index].iter().map(|&corner| self.normals[corner as usize]).sum();
+        let normals = self.normals.par_iter_mut().with_min_len(TASK_SIZE);
+        normals.for_each(|normal| *normal = normal.normalize_or_zero());
+        let mut triangles = std::mem::take(&mut self.triangles);
+        triangles.par_iter_mut().with_min_len(TASK_SIZE).for_each(|triangle| {
+            let [a, b, c] = self.corners(*triangle);
+            let claimed: Vec3 = triangle.iter().map(|&corner| self.normals[corner as usize]).sum();
             if (b - a).cross(c - a).dot(claimed.into()) < 0.0 {
-                self.triangles[index].swap(1, 2);
+                triangle.swap(1, 2);
             }
-        }
+        });
+        self.triangles = triangles;
     }
 
     /// Gives each vertex the mean normal of its faces, weighted by their angles there
@@ -116,25 +125,40 @@ impl Mesh {
 
     /// For each vertex, the first one at the same place.
     pub(super) fn twins(&self) -> Vec<usize> {
-        let mut first = std::collections::HashMap::new();
-        let twin = |(vertex, position): (usize, &Vec3)| {
-            *first.entry((*position + 0.0).to_array().map(f32::to_bits)).or_insert(vertex)
-        };
-        self.positions.iter().enumerate().map(twin).collect()
+        // Adding zero makes −0 into 0.
+        let bits = |position: &Vec3| (*position + 0.0).to_array().map(f32::to_bits);
+        let mut sorted: Vec<([u32; 3], u32)> = self.positions.iter().map(bits).zip(0..).collect();
+        sorted.par_sort_unstable();
+        let mut twins = vec![0; sorted.len()];
+        for coincident in sorted.chunk_by(|a, b| a.0 == b.0) {
+            let (_, first) = coincident[0];
+            for &(_, vertex) in coincident {
+                twins[vertex as usize] = first as usize;
+            }
+        }
+        twins
     }
 
+    /// The terms are found in parallel and summed in order, so no bit depends on the threads.
     fn mean_normals(&self, slot: impl Fn(usize) -> usize) -> Vec<Vec3> {
         let mut sums = vec![Vec3::ZERO; self.positions.len()];
-        for &triangle in &self.triangles {
-            let corners = self.corners(triangle);
-            let edges = [0, 1, 2].map(|i| (corners[(i + 1) % 3] - corners[i]).normalize_or_zero());
-            let normal = Vec3::from(edges[0].cross(edges[1]).normalize_or_zero());
-            for i in 0..3 {
-                sums[slot(triangle[i] as usize)] +=
-                    normal * (-edges[i].dot(edges[(i + 2) % 3])).clamp(-1.0, 1.0).acos();
+        let mut terms = Vec::new();
+        for batch in self.triangles.chunks(2 * TASK_SIZE * rayon::current_num_threads()) {
+            let triangles = batch.par_iter().with_min_len(TASK_SIZE);
+            triangles.map(|&triangle| self.weighted_normals(triangle)).collect_into_vec(&mut terms);
+            for (&vertex, term) in batch.as_flattened().iter().zip(terms.as_flattened()) {
+                sums[slot(vertex as usize)] += term;
             }
         }
         sums.into_iter().map(Vec3::normalize_or_zero).collect()
+    }
+
+    /// A triangle's normal, times its angle at each corner.
+    fn weighted_normals(&self, triangle: [u32; 3]) -> [Vec3; 3] {
+        let corners = self.corners(triangle);
+        let edges = [0, 1, 2].map(|i| (corners[(i + 1) % 3] - corners[i]).normalize_or_zero());
+        let normal = Vec3::from(edges[0].cross(edges[1]).normalize_or_zero());
+        [0, 1, 2].map(|i| normal * (-edges[i].dot(edges[(i + 2) % 3])).clamp(-1.0, 1.0).acos())
     }
 
     /// Moves the vertices and their normals. The winding stays, so a mirror turns the front around.
