@@ -2,19 +2,24 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{paths, text};
 use crate::error::{Error, Place, Result};
-use crate::picture::{self, Raster};
+use crate::picture::{self, Raster, Samples};
 use crate::scene::{Description, Input};
 
 /// Beyond this many different warnings, more would only bury the first.
 const MOST_WARNINGS: usize = 200;
+
+/// Not tuned: a few milliseconds of reading, against which opening the file again costs nothing.
+const READ_PIECE: usize = 4 << 20;
 
 #[derive(Clone, Debug)]
 pub(crate) struct LoadOptions {
@@ -110,13 +115,22 @@ impl Loader {
 
     /// A file's content, which may be empty. It becomes part of the scene's fingerprint.
     pub(super) fn bytes_or_none(&self, path: &Path, from: &Place) -> Result<Vec<u8>> {
+        self.read_with(read_in_parallel, path, from)
+    }
+
+    fn read_with(
+        &self,
+        read: fn(&Path) -> io::Result<Vec<u8>>,
+        path: &Path,
+        from: &Place,
+    ) -> Result<Vec<u8>> {
         if let Some(bytes) = self.embedded(path) {
             return Ok(bytes.into());
         }
         self.state().sought.push(path.into());
         let read = path.metadata().and_then(|metadata| match metadata.is_file() {
-            true => std::fs::read(path),
-            false => Err(std::io::Error::other("it is not an ordinary file")),
+            true => read(path),
+            false => Err(io::Error::other("it is not an ordinary file")),
         });
         let bytes =
             read.map_err(|error| from.error(format!("cannot read {}: {error}", path.display())))?;
@@ -131,9 +145,7 @@ impl Loader {
     }
 
     pub(super) fn bytes(&self, path: &Path, from: &Place) -> Result<Vec<u8>> {
-        Some(self.bytes_or_none(path, from)?)
-            .filter(|bytes| !bytes.is_empty())
-            .ok_or_else(|| Error::in_file(path, "the file is empty"))
+        not_empty(self.bytes_or_none(path, from)?, path)
     }
 
     /// The same, after gzip if the file is packed with it.
@@ -165,7 +177,9 @@ impl Loader {
         let key = path.canonicalize().unwrap_or_else(|_| path.into());
         let shared = self.state().images.entry(key).or_default().clone();
         let decode = || {
-            picture::decode(&self.bytes(path, from)?)
+            // A thread that waits for rayon takes other work, which might wait for this very image.
+            let bytes = self.read_with(|path| std::fs::read(path), path, from)?;
+            picture::decode(&not_empty(bytes, path)?)
                 .map(Arc::new)
                 .map_err(|error| error.or_at(&Place::file(path)))
         };
@@ -190,15 +204,7 @@ impl Loader {
     /// An image that is to give light, with a warning if some of it cannot.
     pub(super) fn sky(&self, path: &Path, from: &Place) -> Result<Arc<Raster>> {
         let raster = self.image(path, from)?;
-        let is_sound = |x, y| {
-            raster
-                .texel(x, y, false)
-                .truncate()
-                .to_array()
-                .iter()
-                .all(|value| (0.0..f32::INFINITY).contains(value))
-        };
-        if !(0..raster.height).all(|y| (0..raster.width).all(|x| is_sound(x, y))) {
+        if !is_radiance(&raster) {
             self.warn(
                 from,
                 format!(
@@ -217,6 +223,46 @@ impl Loader {
         description.notes.inputs = std::mem::take(&mut state.inputs);
         description.notes.warnings = std::mem::take(&mut state.warnings);
         description
+    }
+}
+
+/// Most of the time goes into faulting fresh pages in, which threads can do side by side.
+fn read_in_parallel(path: &Path) -> io::Result<Vec<u8>> {
+    let size = usize::try_from(path.metadata()?.len()).map_err(io::Error::other)?;
+    if size <= READ_PIECE {
+        return std::fs::read(path);
+    }
+    // `vec!` would abort the program where memory runs out.
+    std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(size)?;
+    let mut bytes = vec![0; size];
+    bytes.par_chunks_mut(READ_PIECE).enumerate().try_for_each(|(index, piece)| {
+        let mut file = File::open(path)?;
+        file.seek(SeekFrom::Start((index * READ_PIECE) as u64))?;
+        file.read_exact(piece)
+    })?;
+    Ok(bytes)
+}
+
+fn not_empty(bytes: Vec<u8>, path: &Path) -> Result<Vec<u8>> {
+    if bytes.is_empty() {
+        return Err(Error::in_file(path, "the file is empty"));
+    }
+    Ok(bytes)
+}
+
+/// Whether no colour is negative or not finite.
+fn is_radiance(raster: &Raster) -> bool {
+    let is_sound = |value: &f32| (0.0..f32::INFINITY).contains(value);
+    match &raster.samples {
+        Samples::Bytes(_) | Samples::Words(_) => true,
+        Samples::Floats(floats) if !raster.has_alpha() => {
+            // It never stops early, and so runs in vector lanes.
+            floats.iter().fold(true, |so_far, value| so_far & is_sound(value))
+        }
+        _ => (0..raster.height).all(|y| {
+            (0..raster.width)
+                .all(|x| raster.texel(x, y, false).to_array()[..3].iter().all(is_sound))
+        }),
     }
 }
 

@@ -21,6 +21,9 @@ pub(super) fn decode(mut bytes: Vec<u8>) -> Result<String> {
     };
     // Some programs pad a file with zeros, or end it with DOS's Ctrl-Z.
     text.truncate(text.trim_end_matches(['\0', '\x1a']).len());
+    if is_tidy(text.as_bytes()) {
+        return Ok(text);
+    }
     if text.contains('\0') {
         return Err(Error::new("this is not a text file"));
     }
@@ -32,6 +35,16 @@ pub(super) fn decode(mut bytes: Vec<u8>) -> Result<String> {
         text = text.replace('\u{a0}', " ");
     }
     Ok(text)
+}
+
+/// Whether a text surely has no zero, no lone `\r` and no no-break space, which ends in 0xA0.
+/// It never stops early, and so runs in vector lanes.
+fn is_tidy(text: &[u8]) -> bool {
+    let Some(&last) = text.last() else { return true };
+    let is_suspect =
+        |byte: u8, next: u8| (byte == 0) | (byte == 0xa0) | ((byte == b'\r') & (next != b'\n'));
+    let pairs = text.iter().zip(&text[1..]);
+    !pairs.fold(is_suspect(last, 0), |found, (&byte, &next)| found | is_suspect(byte, next))
 }
 
 /// Word by word, so that one name reads the same in every file, whatever stands around it.
