@@ -1,5 +1,6 @@
 //! The mesh files of a scene, all read at once on every core, and its images with them.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -42,6 +43,9 @@ impl Meshes {
                 );
             }
         }
+        // An image is decoded by one thread, so the largest should not be the last to start.
+        images
+            .sort_by_cached_key(|(path, _)| Reverse(path.metadata().map_or(0, |file| file.len())));
         let load = |(request, from): (Request, &Place)| {
             request.load(loader, from).map(|mesh| (request, mesh))
         };
