@@ -47,6 +47,7 @@ mod film;
 mod geometry;
 mod import;
 mod integrator;
+mod lanes;
 mod learning;
 mod light;
 mod limits;
@@ -61,6 +62,7 @@ mod scene;
 mod texture;
 #[cfg(feature = "cli")]
 mod verify;
+mod whitted;
 
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;

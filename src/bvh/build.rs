@@ -1,129 +1,111 @@
-//! Builds the tree from the top, large subtrees in parallel.
+//! Builds a tree over triangles and objects, and one for each prototype.
 
 use rayon::prelude::*;
 
-use super::leaf::{LANES, Leaf};
-use super::split::{Cluster, Reference};
-use super::{Bvh, Child, Key, MAX_DEPTH, Node, Primitives, WIDTH};
-use crate::math::Bounds;
+use super::binary::{Binary, Content};
+use super::collapse::Collapsed;
+use super::leaf::Leaf;
+use super::node::{Child, Node};
+use super::primitives::{Object, ObjectForm, Triangles};
+use super::reference::Reference;
+use super::tree::Bvh;
 use crate::math::memory::on_huge_pages;
+use crate::math::{Bounds, Transform};
 
-/// Subtrees with more references than this become tasks of their own.
-const TASK_SIZE: usize = 4096;
-
-/// Below this depth clusters are halved blindly, which ends any input within `MAX_DEPTH`.
-const HEURISTIC_DEPTH: usize = MAX_DEPTH - 32;
+/// An instance's box is drawn around its prototype's boxes so many levels down, which is much tighter
+/// than the root's box turned.
+const LEVELS_IN_AN_INSTANCE_BOX: usize = 5;
 
 impl Bvh {
-    pub fn build(primitives: &impl Primitives) -> Self {
-        let cluster = Cluster::new(references(primitives));
-        let (bounds, mut tree) = (cluster.bounds, Subtree::default());
-        let root = tree.add_node(cluster, 0);
-        let fill =
-            |keys: &[Option<Key>; LANES]| Leaf::new(keys.iter().copied().flatten(), primitives);
-        let (mut nodes, mut leaves) =
-            (on_huge_pages(tree.nodes.len()), on_huge_pages(tree.leaves.len()));
-        nodes.extend(tree.nodes);
-        leaves.par_extend(tree.leaves.par_iter().map(fill));
-        Self { nodes, leaves, root, bounds }
+    pub fn build(
+        triangles: &impl Triangles,
+        prototypes: &[&impl Triangles],
+        objects: Vec<Object>,
+    ) -> Self {
+        let prototype_trees: Vec<_> = prototypes
+            .par_iter()
+            .map(|&each| binary_tree(references(each, Vec::new()), each))
+            .collect();
+        let boxes = objects.par_iter().map(|object| bounds_of(object, &prototype_trees));
+        let of_objects = boxes.enumerate().filter_map(|(number, bounds)| {
+            let has_place = !bounds.is_empty() && bounds.magnitude().is_finite();
+            has_place.then(|| Reference::object(number as u32, bounds))
+        });
+        let references = references(triangles, of_objects.collect());
+        let bounds = references.iter().map(Reference::bounds).fold(Bounds::EMPTY, Bounds::union);
+
+        let mut collapsed = Collapsed::default();
+        let (_, depth) = collapse(binary_tree(references, triangles), &mut collapsed);
+        let mut leaf_ends = vec![collapsed.leaves.len()];
+        let mut prototype_roots = Vec::new();
+        let mut prototype_depth = 0;
+        for tree in prototype_trees {
+            let (root, depth) = collapse(tree, &mut collapsed);
+            prototype_roots.push(root);
+            prototype_depth = prototype_depth.max(depth);
+            leaf_ends.push(collapsed.leaves.len());
+        }
+
+        let mut nodes = on_huge_pages(collapsed.nodes.len());
+        nodes.extend(collapsed.nodes);
+        let mut leaves = on_huge_pages(collapsed.leaves.len());
+        let own = &collapsed.leaves[..leaf_ends[0]];
+        leaves.par_extend(own.par_iter().map(|numbers| Leaf::new(numbers, triangles)));
+        for (&prototype, ends) in prototypes.iter().zip(leaf_ends.windows(2)) {
+            let own = &collapsed.leaves[ends[0]..ends[1]];
+            leaves.par_extend(own.par_iter().map(|numbers| Leaf::new(numbers, prototype)));
+        }
+        let stack_depth = depth + 1 + prototype_depth;
+        Self { nodes, leaves, objects, prototype_roots, stack_depth, bounds }
     }
 }
 
-/// One reference for each object, and for each triangle that has an area.
-fn references(primitives: &impl Primitives) -> Vec<Reference> {
-    let (counts, objects) = (primitives.triangle_counts(), primitives.object_bounds());
-    let mut references = Vec::with_capacity(
-        counts.iter().map(|&count| count as usize).sum::<usize>() + objects.len(),
-    );
-    for (surface, count) in (0..).zip(counts) {
-        references.extend((0..count).filter_map(|triangle| {
-            let key = Key { surface, triangle };
-            let [a, b, c] = primitives.corners(key);
-            let across = (b - a).cross(c - a).abs().max_element();
-            (across > 0.0 && across.is_finite())
-                .then(|| Reference::new(Bounds::around([a, b, c]), key))
-        }));
-    }
-    let objects = (0..)
-        .zip(objects)
-        .filter(|(_, bounds)| !bounds.is_empty() && bounds.magnitude().is_finite());
-    references.extend(objects.map(|(index, bounds)| Reference::object(bounds, index)));
+/// Adds a reference for each triangle that has an area.
+fn references(triangles: &impl Triangles, mut references: Vec<Reference>) -> Vec<Reference> {
+    let ranges = triangles.numbers();
+    references.reserve_exact(ranges.iter().map(|range| range.len()).sum());
+    references.extend(ranges.into_iter().flatten().filter_map(|number| {
+        let [a, b, c] = triangles.corners(number);
+        let across = (b - a).cross(c - a).abs().max_element();
+        let has_area = across > 0.0 && across.is_finite();
+        has_area.then(|| Reference::triangle(number, Bounds::around([a, b, c])))
+    }));
     references
 }
 
-/// Nodes whose indices count from the start of this subtree, and leaves not yet filled in.
-#[derive(Default)]
-struct Subtree {
-    nodes: Vec<Node>,
-    leaves: Vec<[Option<Key>; LANES]>,
+fn binary_tree(references: Vec<Reference>, triangles: &impl Triangles) -> Option<Binary> {
+    (!references.is_empty()).then(|| Binary::build(references, triangles))
 }
 
-impl Subtree {
-    fn add(&mut self, cluster: Cluster, depth: usize) -> Child {
-        if !cluster.is_leaf() {
-            return self.add_node(cluster, depth);
-        }
-        if let Some(index) = cluster.references[0].as_object() {
-            return Child::object(index);
-        }
-        self.leaves
-            .push(std::array::from_fn(|lane| cluster.references.get(lane).map(Reference::key)));
-        Child::leaf(self.leaves.len() - 1)
-    }
+/// A tree of nothing is a node with no children.
+fn collapse(tree: Option<Binary>, collapsed: &mut Collapsed) -> (Child, usize) {
+    let Some(tree) = tree else {
+        collapsed.nodes.push(Node::EMPTY);
+        return (Child::node(collapsed.nodes.len() - 1), 0);
+    };
+    collapsed.add_node(&tree)
+}
 
-    fn add_node(&mut self, cluster: Cluster, depth: usize) -> Child {
-        let (index, in_parallel) = (self.nodes.len(), cluster.references.len() > TASK_SIZE);
-        self.nodes.push(Node::EMPTY);
-        let parts = divide(cluster, depth);
-        if in_parallel {
-            let build = |part: Cluster| {
-                let (bounds, mut subtree) = (part.bounds, Self::default());
-                let root = subtree.add(part, depth + 1);
-                (bounds, root, subtree)
-            };
-            let built: Vec<_> = parts.into_par_iter().with_max_len(1).map(build).collect();
-            for (slot, (bounds, root, subtree)) in built.into_iter().enumerate() {
-                let child = self.graft(subtree, root);
-                self.nodes[index].set(slot, bounds, child);
-            }
-        } else {
-            for (slot, part) in parts.into_iter().enumerate() {
-                let (bounds, child) = (part.bounds, self.add(part, depth + 1));
-                self.nodes[index].set(slot, bounds, child);
-            }
+fn bounds_of(object: &Object, prototype_trees: &[Option<Binary>]) -> Bounds {
+    match &object.form {
+        ObjectForm::Exact(bounds) => *bounds,
+        ObjectForm::Instance { prototype, transform, clearance, .. } => {
+            let Some(tree) = &prototype_trees[*prototype] else { return Bounds::EMPTY };
+            bounds_under(tree, transform, LEVELS_IN_AN_INSTANCE_BOX).grown(*clearance)
         }
-        Child::node(index)
-    }
-
-    /// Takes in another subtree, and returns where its `root` now is.
-    fn graft(&mut self, other: Self, root: Child) -> Child {
-        let (nodes, leaves) = (self.nodes.len(), self.leaves.len());
-        let moved = |child: Child| match child {
-            _ if child.is_node() => Child::node(child.index() + nodes),
-            _ if child.is_leaf() => Child::leaf(child.index() + leaves),
-            object => object,
-        };
-        self.nodes.extend(
-            other.nodes.iter().map(|node| Node { children: node.children.map(moved), ..*node }),
-        );
-        self.leaves.extend(other.leaves);
-        moved(root)
     }
 }
 
-/// A node's children: the largest part is split until there are eight, or only leaves.
-fn divide(cluster: Cluster, depth: usize) -> Vec<Cluster> {
-    let mut parts = Vec::with_capacity(WIDTH);
-    parts.extend((!cluster.references.is_empty()).then_some(cluster));
-    while parts.len() < WIDTH {
-        let splittable = (0..parts.len()).filter(|&i| !parts[i].is_leaf());
-        let Some(largest) = splittable
-            .max_by(|&a, &b| parts[a].bounds.half_area().total_cmp(&parts[b].bounds.half_area()))
-        else {
-            break;
-        };
-        let part = parts.swap_remove(largest);
-        parts.extend(if depth < HEURISTIC_DEPTH { part.split() } else { part.halve() });
+fn bounds_under(tree: &Binary, transform: &Transform, levels: usize) -> Bounds {
+    match &tree.content {
+        Content::Pair { children, .. } if levels > 0 => {
+            let [first, second] = &**children;
+            bounds_under(first, transform, levels - 1).union(bounds_under(
+                second,
+                transform,
+                levels - 1,
+            ))
+        }
+        _ => tree.bounds().transformed(transform),
     }
-    parts
 }

@@ -1,166 +1,189 @@
-//! Triangles in vector lanes, and a watertight test against them.
+//! Eight triangles in vector lanes, and a watertight test against them.
 
-use fearless_simd::{Simd, f32x4 as Lanes, prelude::*};
-use glam::Vec2;
+use super::primitives::Triangles;
+use crate::lanes::{Float, Float3, Isa, LANES, Lanes, Mask, Uint};
+use crate::math::Vector;
 
-use super::{Key, Primitives};
-use crate::math::{Ray, Vector};
-
-pub(super) const LANES: usize = 4;
-
-/// Unused lanes hold NaN, which fails every comparison.
-#[repr(C, align(16))]
+/// Unused lanes come last and hold NaN, which fails every comparison.
+#[repr(C, align(64))]
 pub(super) struct Leaf {
     /// By axis, then corner, then lane.
-    coordinates: [[[f32; LANES]; 3]; 3],
-    /// The top bit marks a surface that light may pass.
-    surfaces: [u32; LANES],
+    coordinates: [f32; 9 * LANES],
+    /// Each triangle's number, and in the top bit whether light may pass it.
     triangles: [u32; LANES],
 }
 
 const SEE_THROUGH: u32 = 1 << 31;
 
-/// Where a ray met a triangle.
-#[derive(Clone, Copy)]
-pub(crate) struct TriangleHit<'a> {
-    leaf: &'a Leaf,
-    lane: usize,
-    /// Of the second and third corner.
-    pub weights: Vec2,
+/// Where an axis's coordinates start.
+#[derive(Clone, Copy, Default)]
+#[repr(u8)]
+enum Axis {
+    #[default]
+    X = 0,
+    Y = 3 * LANES as u8,
+    Z = 6 * LANES as u8,
 }
 
-impl TriangleHit<'_> {
-    #[inline(always)]
-    pub fn key(&self) -> Key {
-        let lane = self.lane % LANES;
-        Key {
-            surface: self.leaf.surfaces[lane] & !SEE_THROUGH,
-            triangle: self.leaf.triangles[lane],
-        }
-    }
-
-    #[inline(always)]
-    pub fn corners(&self) -> [Vector; 3] {
-        let ([x, y, z], lane) = (&self.leaf.coordinates, self.lane % LANES);
-        let corner = |i: usize| Vector::new(x[i][lane], y[i][lane], z[i][lane]);
-        [corner(0), corner(1), corner(2)]
-    }
-}
+/// The axes in the order that puts x, y or z last.
+const TURNS: [[Axis; 3]; 3] =
+    [[Axis::Y, Axis::Z, Axis::X], [Axis::Z, Axis::X, Axis::Y], [Axis::X, Axis::Y, Axis::Z]];
 
 /// A ray as the change of coordinates that makes it the +z axis.
-pub(super) struct Shear<S: Simd> {
-    axes: [usize; 3],
-    origin: [Lanes<S>; 3],
-    slope: [Lanes<S>; 3],
+#[derive(Clone, Copy, Default)]
+pub(super) struct Shear {
+    /// With the axes turned so that the direction's longest comes last.
+    origin: Vector,
+    /// The direction's −x / z, −y / z and 1 / z.
+    slope: Vector,
+    axes: [Axis; 3],
 }
 
-impl<S: Simd> Shear<S> {
-    /// `reciprocal` is that of the ray's direction.
+impl Shear {
+    /// `reciprocal` is that of the direction.
     #[inline(always)]
-    pub fn new(simd: S, ray: &Ray, reciprocal: Vector) -> Self {
-        let size = ray.direction.abs();
-        let z =
-            (size.cmpeq(Vector::splat(size.max_element())).bitmask() | 4).trailing_zeros() as usize;
+    pub fn new(origin: Vector, direction: Vector, reciprocal: Vector) -> Self {
+        let z = longest_axis(direction);
         let (x, y) = ([1, 2, 0][z], [2, 0, 1][z]);
-        let (origin, direction, scale) =
-            (ray.origin.to_array(), ray.direction.to_array(), reciprocal.to_array()[z]);
+        let scale = reciprocal[z];
         Self {
-            axes: [x, y, z],
-            origin: [
-                Lanes::splat(simd, origin[x]),
-                Lanes::splat(simd, origin[y]),
-                Lanes::splat(simd, origin[z]),
-            ],
-            slope: [
-                Lanes::splat(simd, -direction[x] * scale),
-                Lanes::splat(simd, -direction[y] * scale),
-                Lanes::splat(simd, scale),
-            ],
+            origin: Vector::new(origin[x], origin[y], origin[z]),
+            slope: Vector::new(-direction[x] * scale, -direction[y] * scale, scale),
+            axes: TURNS[z],
         }
     }
 }
 
-/// The triangles of a leaf that a ray hits within its reach.
-pub(super) struct Crossings<S: Simd> {
-    lanes: u32,
-    distances: Lanes<S>,
-    weights: [Lanes<S>; 2],
+#[inline(always)]
+pub(super) fn longest_axis(direction: Vector) -> usize {
+    let size = direction.abs();
+    (size.cmpeq(Vector::splat(size.max_element())).bitmask() | 4).trailing_zeros() as usize
+}
+
+/// Eight rays that share their turn of the axes.
+pub(super) struct Shears<S: Isa> {
+    origin: Float3<S>,
+    slope: Float3<S>,
+    axes: [Axis; 3],
+}
+
+impl<S: Isa> Shears<S> {
+    #[inline(always)]
+    pub fn new(origin: Float3<S>, direction: Float3<S>, longest_axis: usize) -> Self {
+        let direction = turned(direction, longest_axis);
+        let scale = direction.z.recip();
+        Self {
+            origin: turned(origin, longest_axis),
+            slope: Float3::new(-direction.x * scale, -direction.y * scale, scale),
+            axes: TURNS[longest_axis],
+        }
+    }
+}
+
+#[inline(always)]
+fn turned<S: Isa>(Float3 { x, y, z }: Float3<S>, last_axis: usize) -> Float3<S> {
+    match last_axis {
+        0 => Float3::new(y, z, x),
+        1 => Float3::new(z, x, y),
+        _ => Float3::new(x, y, z),
+    }
+}
+
+/// Where rays meet triangles' planes, and whether that is ahead and inside: the test of Woop, Benthin
+/// and Wald (2013).
+///
+/// Two triangles compute the same number, negated, for the edge that they share, so no ray passes
+/// between them. Zero counts as inside for both, in place of the paper's second try in double precision.
+#[inline(always)]
+fn intersect<S: Isa>([a, b, c]: [Float3<S>; 3], ray: &Shears<S>) -> (Float<S>, Mask<S>) {
+    let [a, b, c] = [sheared(a, ray), sheared(b, ray), sheared(c, ray)];
+    // A fused multiply-add here would round the two products differently and open cracks.
+    let u = c.x * b.y - c.y * b.x;
+    let v = a.x * c.y - a.y * c.x;
+    let w = b.x * a.y - b.y * a.x;
+    let is_inside = u.min(v).min(w).ge(0.0) | u.max(v).max(w).le(0.0);
+    let distance = u.mul_add(a.z, v.mul_add(b.z, w * c.z)) * ray.slope.z / (u + v + w);
+    (distance, is_inside & distance.gt(0.0))
+}
+
+#[inline(always)]
+fn sheared<S: Isa>(corner: Float3<S>, ray: &Shears<S>) -> Float3<S> {
+    let Float3 { x, y, z } = corner - ray.origin;
+    Float3::new(z.mul_add(ray.slope.x, x), z.mul_add(ray.slope.y, y), z)
 }
 
 impl Leaf {
-    pub fn new(keys: impl Iterator<Item = Key>, primitives: &impl Primitives) -> Self {
-        let mut leaf = Self {
-            coordinates: [[[f32::NAN; LANES]; 3]; 3],
-            surfaces: [0; LANES],
-            triangles: [0; LANES],
-        };
-        for (lane, key) in keys.enumerate() {
-            for (corner, position) in primitives.corners(key).iter().enumerate() {
-                (0..3).for_each(|axis| leaf.coordinates[axis][corner][lane] = position[axis]);
+    pub fn new(numbers: &[u32; LANES], triangles: &impl Triangles) -> Self {
+        let mut leaf = Self { coordinates: [f32::NAN; 9 * LANES], triangles: [0; LANES] };
+        for (lane, &number) in numbers.iter().enumerate().filter(|&(_, &number)| number != u32::MAX)
+        {
+            for (corner, position) in triangles.corners(number).into_iter().enumerate() {
+                for axis in 0..3 {
+                    leaf.coordinates[(3 * axis + corner) * LANES + lane] = position[axis];
+                }
             }
-            leaf.surfaces[lane] =
-                key.surface | if primitives.is_opaque(key.surface) { 0 } else { SEE_THROUGH };
-            leaf.triangles[lane] = key.triangle;
+            leaf.triangles[lane] =
+                number | if triangles.is_opaque(number) { 0 } else { SEE_THROUGH };
         }
         leaf
     }
 
-    /// One corner of every triangle, as the ray sees it.
+    /// One ray against every triangle.
     #[inline(always)]
-    fn corner<S: Simd>(&self, simd: S, ray: &Shear<S>, corner: usize) -> [Lanes<S>; 3] {
-        let x = Lanes::simd_from(simd, self.coordinates[ray.axes[0]][corner]) - ray.origin[0];
-        let y = Lanes::simd_from(simd, self.coordinates[ray.axes[1]][corner]) - ray.origin[1];
-        let z = Lanes::simd_from(simd, self.coordinates[ray.axes[2]][corner]) - ray.origin[2];
-        [z.mul_add(ray.slope[0], x), z.mul_add(ray.slope[1], y), z]
+    pub fn intersect<S: Isa>(&self, ray: &Shear) -> (Float<S>, Mask<S>) {
+        let Shear { origin, slope, axes } = *ray;
+        let corners =
+            [self.corner_of_all(axes, 0), self.corner_of_all(axes, 1), self.corner_of_all(axes, 2)];
+        intersect(
+            corners,
+            &Shears { origin: Float3::splat(origin), slope: Float3::splat(slope), axes },
+        )
     }
 
-    /// The test of Woop, Benthin and Wald (2013). Two triangles compute the same number, negated,
-    /// for the edge that they share, so no ray passes between them. Zero counts as inside for both,
-    /// in place of the paper's second try in double precision.
+    /// Eight rays against one triangle.
     #[inline(always)]
-    pub fn intersect<S: Simd>(&self, simd: S, ray: &Shear<S>, reach: f32) -> Option<Crossings<S>> {
-        let [ax, ay, az] = self.corner(simd, ray, 0);
-        let [bx, by, bz] = self.corner(simd, ray, 1);
-        let [cx, cy, cz] = self.corner(simd, ray, 2);
-        // A fused multiply-add here would round the two products differently and open cracks.
-        let (u, v, w) = (cx * by - cy * bx, ax * cy - ay * cx, bx * ay - by * ax);
-        let inside = u.min(v).min(w).simd_ge(0.0) | u.max(v).max(w).simd_le(0.0);
-        if !inside.any_true() {
-            return None;
-        }
-        let scale = Lanes::splat(simd, 1.0) / (u + v + w);
-        let distances = u.mul_add(az, v.mul_add(bz, w * cz)) * ray.slope[2] * scale;
-        let hit = inside & distances.simd_gt(0.0) & distances.simd_lt(reach);
-        let lanes = hit.to_bitmask() as u32;
-        if lanes == 0 {
-            return None;
-        }
-        Some(Crossings {
-            lanes,
-            distances: hit.select(distances, Lanes::splat(simd, f32::MAX)),
-            weights: [v * scale, w * scale],
-        })
+    pub fn intersect_one<S: Isa>(&self, lane: usize, rays: &Shears<S>) -> (Float<S>, Mask<S>) {
+        let [a, b, c] = self.turned_corners(rays.axes, lane);
+        intersect([Float3::splat(a), Float3::splat(b), Float3::splat(c)], rays)
     }
 
     #[inline(always)]
-    pub fn nearest<S: Simd>(&self, crossings: &Crossings<S>) -> (f32, TriangleHit<'_>) {
-        let distance = crossings.distances.reduce_min();
-        let lane =
-            crossings.distances.simd_eq(distance).to_bitmask().trailing_zeros() as usize % LANES;
-        (
-            distance,
-            TriangleHit {
-                leaf: self,
-                lane,
-                weights: Vec2::new(crossings.weights[0][lane], crossings.weights[1][lane]),
-            },
+    fn corner_of_all<S: Isa>(&self, [x, y, z]: [Axis; 3], corner: usize) -> Float3<S> {
+        Float3::new(
+            Float::load(&self.coordinates, x as usize + corner * LANES),
+            Float::load(&self.coordinates, y as usize + corner * LANES),
+            Float::load(&self.coordinates, z as usize + corner * LANES),
         )
     }
 
     #[inline(always)]
-    pub fn any_opaque<S: Simd>(&self, crossings: &Crossings<S>) -> bool {
-        let see_through =
-            (0..LANES).fold(0, |lanes, lane| lanes | (self.surfaces[lane] >> 31) << lane);
-        crossings.lanes & !see_through != 0
+    fn turned_corners(&self, [x, y, z]: [Axis; 3], lane: usize) -> [Vector; 3] {
+        let corner = |corner: usize| {
+            let along =
+                |axis: Axis| self.coordinates[axis as usize + corner * LANES + lane % LANES];
+            Vector::new(along(x), along(y), along(z))
+        };
+        [corner(0), corner(1), corner(2)]
+    }
+
+    #[inline(always)]
+    pub fn corners(&self, lane: usize) -> [Vector; 3] {
+        self.turned_corners(TURNS[2], lane)
+    }
+
+    #[inline(always)]
+    pub fn triangle(&self, lane: usize) -> u32 {
+        self.triangles[lane % LANES] & !SEE_THROUGH
+    }
+
+    #[inline(always)]
+    pub fn count<S: Isa>(&self) -> usize {
+        let first = Float::<S>::load(&self.coordinates, 0);
+        first.eq(first).bits().count_ones() as usize
+    }
+
+    #[inline(always)]
+    pub fn see_through<S: Isa>(&self) -> Mask<S> {
+        Uint::from(self.triangles).has_top_bit()
     }
 }

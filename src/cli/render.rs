@@ -13,8 +13,9 @@ use super::options::{Picture, Source, StopRules, Transport};
 use super::signals::Signals;
 use super::{Console, Outcome};
 use crate::error::{Error, Result};
+use crate::lanes::InstructionSet;
 use crate::picture::Denoiser;
-use crate::render::{Render, instruction_set};
+use crate::render::Render;
 use crate::scene::{Scene, Settings, Shard, parse_duration};
 
 /// The stop rule of a headless render that has none.
@@ -180,7 +181,7 @@ pub(super) fn report(render: &Render, load_time: Duration, delivery: &Delivery, 
     let json = json!({
         "width": width, "height": height, "spp": progress.spp, "triangles": render.scene.0.census.triangles,
         "rays": progress.rays, "load_seconds": load_time.as_secs_f64(), "render_seconds": progress.elapsed.as_secs_f64(),
-        "simd": instruction_set(), "relative_error": progress.relative_error,
+        "simd": InstructionSet::chosen().name(), "relative_error": progress.relative_error,
         "discarded_samples": progress.discarded_samples, "outputs": outputs, "warnings": warnings,
     });
     console.result(&json, []);

@@ -4,9 +4,8 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Mat3A, Vec2};
 
-use super::{Chart, SurfacePoint};
+use super::point::{SurfaceParameters, SurfacePoint};
 use crate::math::{Bounds, ROUNDING, Ray, Rgb, Transform, Vector, inverse, normal_matrix};
-use crate::sampling::{AreaPdf, warp};
 
 /// A shape of radius one about the z axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,10 +20,10 @@ pub(crate) enum Quadric {
 #[derive(Debug)]
 pub(crate) struct PlacedQuadric {
     pub kind: Quadric,
-    transform: Transform,
+    pub transform: Transform,
     to_local: Mat3A,
     normals: Mat3A,
-    inside_out: bool,
+    pub inside_out: bool,
     pub clearance: f32,
 }
 
@@ -69,27 +68,30 @@ impl PlacedQuadric {
             .then_some((self.transform.translation, radius))
     }
 
-    /// The ray's parameter at its first hit, and the hit on the unit shape.
+    /// The ray in the space of the unit shape.
     #[inline(always)]
-    pub fn intersect(&self, ray: &Ray) -> Option<(f32, Vector)> {
-        let local = Ray::new(
-            self.to_local * (ray.origin - self.transform.translation),
-            self.to_local * ray.direction,
-        );
-        let in_reach = |t: f32| (t > 0.0 && t < ray.reach).then(|| (t, local.at(t)));
+    pub fn local(&self, ray: &Ray) -> Ray {
+        let origin = self.to_local * (ray.origin - self.transform.translation);
+        Ray { origin, direction: self.to_local * ray.direction, reach: ray.reach }
+    }
+
+    /// The ray's parameter at its first hit.
+    #[inline(always)]
+    pub fn intersect(&self, ray: &Ray) -> Option<f32> {
         const FLATTEN: Vector = Vector::new(1.0, 1.0, 0.0);
+        let ray = self.local(ray);
+        let is_in_reach = |t: f32| t > 0.0 && t < ray.reach;
         match self.kind {
-            Quadric::Disc => in_reach(-local.origin.z / local.direction.z)
-                .filter(|(_, at)| at.truncate().length_squared() <= 1.0),
+            Quadric::Disc => {
+                let t = -ray.origin.z / ray.direction.z;
+                (is_in_reach(t) & (ray.at(t).truncate().length_squared() <= 1.0)).then_some(t)
+            }
             Quadric::Sphere => {
-                let (near, far) = crossings(local.origin, local.direction)?;
-                in_reach(near).or_else(|| in_reach(far))
+                crossings(ray.origin, ray.direction)?.into_iter().find(|&t| is_in_reach(t))
             }
-            Quadric::Cylinder => {
-                let (near, far) = crossings(local.origin * FLATTEN, local.direction * FLATTEN)?;
-                let on_tube = |t| in_reach(t).filter(|(_, at)| (0.0..=1.0).contains(&at.z));
-                on_tube(near).or_else(|| on_tube(far))
-            }
+            Quadric::Cylinder => crossings(ray.origin * FLATTEN, ray.direction * FLATTEN)?
+                .into_iter()
+                .find(|&t| is_in_reach(t) && (0.0..=1.0).contains(&ray.at(t).z)),
         }
     }
 
@@ -117,11 +119,11 @@ impl PlacedQuadric {
     }
 
     /// Longitude is u, and v runs down from +z or up the cylinder. On a disc, u is the radius.
-    pub fn chart(&self, local: Vector) -> Chart {
+    pub fn parameters(&self, local: Vector) -> SurfaceParameters {
         let (local, _) = self.settle(local);
         let turns = (local.y.atan2(local.x) / TAU).rem_euclid(1.0);
-        let (radius, outward) =
-            (local.truncate().length(), local.with_z(0.0).normalize_or(Vector::X));
+        let radius = local.truncate().length();
+        let outward = local.with_z(0.0).normalize_or(Vector::X);
         let around = Vector::new(-local.y, local.x, 0.0) * TAU;
         let (uv, along_u, along_v) = match self.kind {
             Quadric::Sphere => (
@@ -133,7 +135,7 @@ impl PlacedQuadric {
             Quadric::Cylinder => (Vec2::new(turns, local.z), around, Vector::Z),
         };
         let axes = self.transform.matrix3;
-        Chart {
+        SurfaceParameters {
             uv,
             along: [axes * along_u, axes * along_v],
             local,
@@ -141,48 +143,15 @@ impl PlacedQuadric {
             color: Rgb::WHITE,
         }
     }
-
-    /// A uniform point on the unit shape.
-    #[inline(always)]
-    pub fn sample(&self, u: Vec2) -> Vector {
-        match self.kind {
-            Quadric::Sphere => warp::sphere(u),
-            Quadric::Disc => warp::disc(u).extend(0.0).into(),
-            Quadric::Cylinder => warp::polar(1.0, u.x, u.y),
-        }
-    }
-
-    /// The density of [`PlacedQuadric::sample`] in the world, where areas are stretched by the cofactors.
-    #[inline(always)]
-    pub fn pdf(&self, local: Vector) -> AreaPdf {
-        let (axes, normal) = (self.transform.matrix3, self.settle(local).1);
-        let cofactors = Mat3A::from_cols(
-            axes.y_axis.cross(axes.z_axis),
-            axes.z_axis.cross(axes.x_axis),
-            axes.x_axis.cross(axes.y_axis),
-        );
-        let unit_area = match self.kind {
-            Quadric::Sphere => 4.0 * PI,
-            Quadric::Disc => PI,
-            Quadric::Cylinder => TAU,
-        };
-        AreaPdf((unit_area * (cofactors * normal).length()).recip())
-    }
-
-    /// Where on the unit shape a point of the world lies.
-    #[inline(always)]
-    pub fn local(&self, position: Vector) -> Vector {
-        self.to_local * (position - self.transform.translation)
-    }
 }
 
 /// Where a line is one unit from the origin. Measuring from its closest approach keeps precision
 /// for small, distant spheres (Haines et al., Ray Tracing Gems, chapter 7).
 #[inline(always)]
-fn crossings(origin: Vector, direction: Vector) -> Option<(f32, f32)> {
+fn crossings(origin: Vector, direction: Vector) -> Option<[f32; 2]> {
     let scale = direction.length_squared().recip();
     let closest = -origin.dot(direction) * scale;
     let half_chord_squared = (1.0 - (origin + direction * closest).length_squared()) * scale;
     (half_chord_squared >= 0.0)
-        .then(|| (closest - half_chord_squared.sqrt(), closest + half_chord_squared.sqrt()))
+        .then(|| [closest - half_chord_squared.sqrt(), closest + half_chord_squared.sqrt()])
 }

@@ -5,7 +5,7 @@ use std::ops::{Add, Mul};
 
 use glam::Vec3;
 
-use super::Mesh;
+use super::mesh::Mesh;
 use crate::error::Result;
 use crate::limits;
 

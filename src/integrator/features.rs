@@ -1,14 +1,16 @@
 //! What the camera sees of the surfaces themselves, without light.
 
-use fearless_simd::Simd;
 use glam::UVec2;
 
-use super::state::Path;
-use super::{Estimator, View};
-use crate::material::{Bsdf, Encounter};
-use crate::math::{Rgb, Vector};
-use crate::sampling::Sequence;
-use crate::scene::MOST_VEILS;
+use super::context::Context;
+use super::generate::generate;
+use super::interact::interact;
+use super::intersect::intersect;
+use super::source::{Jitter, Origin, Source, View};
+use super::wavefront::Wavefront;
+use crate::lanes::{Isa, Lanes, Table, kernel};
+use crate::material::BsdfKind;
+use crate::math::Vector;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Features {
@@ -17,42 +19,53 @@ pub(crate) struct Features {
     pub normal: [f32; 3],
     /// Along the camera's axis, at the pixel's centre; infinite for the sky.
     pub depth: f32,
-    /// Nodes and leaves that a camera ray tests.
+    /// Nodes and leaves that the ray through the pixel's centre tests.
     pub cost: f32,
 }
 
-impl<S: Simd> Estimator<'_, S> {
-    /// The mean over a pixel's first `samples` camera rays.
-    pub fn features(&mut self, view: &View, pixel: UVec2, samples: u32) -> Features {
-        let (mut albedo, mut normal, visits) = (Vector::ZERO, Vector::ZERO, self.tracer.visits());
-        let site = view.site(0, pixel);
-        for index in 0..samples {
-            self.sequence = Sequence::new(self.settings.sampler, index);
-            let mut path = Path::new(view.ray(pixel, &self.draw(site)), site.next());
-            while let Some(hit) = self.tracer.trace(&path.ray).filter(|_| path.veils < MOST_VEILS) {
-                match self.meet(&path, &hit, &self.draw(path.site)) {
-                    Encounter::Passes(tint) => path = path.passing(&hit, tint, self.tracer.world),
-                    Encounter::Scatters(scattering) => {
-                        let is_lamp = hit.surface.emission.is_some()
-                            && matches!(scattering.bsdf, Bsdf::Diffuse(_));
-                        let glow =
-                            if is_lamp { hit.emitted(-path.ray.direction) } else { Rgb::BLACK };
-                        albedo += (scattering.bsdf.albedo() + glow).saturated().0;
-                        normal += scattering.frame.normal;
-                        break;
-                    }
+/// For each pixel, the mean over its first `samples` camera rays.
+pub(crate) fn features<S: Isa>(
+    _: S,
+    context: Context<'_>,
+    view: &View,
+    pixels: &[UVec2],
+    samples: u32,
+) -> Vec<Features> {
+    let context = &Context { max_bounces: u32::MAX, ..context };
+    let mut source = Source::new(Origin::Camera(view, Jitter::Filter));
+    let starts = pixels.iter().map(|&pixel| view.start(0, pixel));
+    source.starts =
+        starts.flat_map(|start| (0..samples).map(move |index| start.at_index(index))).collect();
+    let Wavefront { tracer, paths, vertices, .. } = &mut Wavefront::<S>::new(context);
+
+    let mut sums = vec![[Vector::ZERO; 2]; pixels.len()];
+    while generate::<S>(context, &source, paths) {
+        interact(context, intersect(&source, paths, tracer), paths, vertices);
+        kernel!(S, {
+            for vertex in vertices.surfaces() {
+                let bsdf = &vertex.scattering.bsdf;
+                let glow = vertex.emitted.only(vertex.glows & bsdf.is(BsdfKind::Diffuse));
+                let albedo = (bsdf.albedo() + glow).max(0.0).min(1.0);
+                for lane in (vertex.active & !bsdf.is(BsdfKind::Null)).lanes() {
+                    let [albedos, normals] =
+                        &mut sums[(vertex.path.state.sample[lane] / samples) as usize];
+                    *albedos += albedo.lane(lane).0;
+                    *normals += vertex.scattering.frame.normal.lane(lane);
                 }
+                paths.push(vertex.crosses, &vertex.crossed(context.world));
             }
-        }
-        let cost = (self.tracer.visits() - visits) as f32 / samples as f32;
-        // Depths do not mix: a mean of two would lie on neither surface.
-        let central = self.tracer.trace(&view.lens.ray(pixel.as_vec2() + 0.5, glam::Vec2::ZERO));
-        let depth = central.map_or(f32::INFINITY, |hit| view.lens.depth(hit.point.position));
-        Features {
-            albedo: (albedo / samples as f32).into(),
-            normal: (normal / samples as f32).into(),
-            depth,
-            cost,
-        }
+        });
     }
+
+    // Depths do not mix: a mean of two would lie on neither surface.
+    let central =
+        Table::from_iter(pixels.iter().map(|pixel| view.lens.chief_ray(pixel.as_vec2() + 0.5)));
+    let hits = tracer.closest(&central, 0..pixels.len()).to_vec();
+    let of_pixel = |pixel: usize| {
+        let [albedo, normal] = sums[pixel].map(|sum| (sum / samples as f32).into());
+        let point = central.get(pixel).at(hits[pixel].distance);
+        let depth = if hits[pixel].is_miss() { f32::INFINITY } else { view.lens.depth(point) };
+        Features { albedo, normal, depth, cost: tracer.steps()[pixel] as f32 }
+    };
+    (0..pixels.len()).map(of_pixel).collect()
 }

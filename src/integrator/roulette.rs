@@ -1,23 +1,24 @@
-//! How many samples a vertex takes. Fewer than one, on average, is Russian roulette; more is splitting.
-//! Neither changes the mean.
+//! The stage of Russian roulette and splitting: how many rays each vertex scatters.
+//!
+//! Reads each vertex's throughput, albedo and advice. Writes its splitting, and adds the control variate
+//! to its contribution.
 
-use fearless_simd::Simd;
+use super::context::Context;
+use super::source::Source;
+use super::splitting::{Splitting, Term};
+use super::vertex::{Vertex, Vertices};
+use crate::lanes::{Color, Float, Isa, Mask, kernel};
 
-use super::Estimator;
-use super::state::Vertex;
-use crate::math::Rgb;
-use crate::scene::Technique;
-
-/// Until more is known, a path goes on for certain while its throughput is above this.
+/// Without advice, a path goes on for certain while its throughput is above this.
 const THRESHOLD: f32 = 0.25;
 
-/// A lossless path must end too, so after `PATIENCE` bounces survival is capped. A cap q makes the
-/// variance infinite wherever albedo² ≥ q; this one spares albedos up to 0.997.
+/// A lossless path must end too, so after `PATIENCE` bounces the survival probability is capped. A cap
+/// q makes the variance infinite wherever albedo² ≥ q; this one spares albedos up to 0.997.
 const CAP: f32 = 0.995;
 const PATIENCE: u32 = 512;
 
 /// What a region has not seen yet may be bright, so its advice to stop is followed only down to this
-/// chance, or to twice the throughput.
+/// survival probability, or to twice the throughput.
 const CAUTION: f32 = 0.3;
 
 /// The most that a camera ray branches, and the most light samples at a vertex. Beyond this, too few
@@ -31,88 +32,125 @@ const STRATIFIED: f32 = 0.6;
 /// Costs are counted in rays, and a shadow ray is cheaper than one that is shaded.
 const CHEAP: f32 = 1.2;
 
-/// A term is estimated as `guess` + Σ (sample − `guess`) · `share`.
-pub(super) struct Effort {
-    pub samples: u32,
-    pub share: f32,
-    /// What a path counts for if roulette ends it. Whatever the guess, the mean stays right; the
-    /// better it is, the less noise roulette makes (a control variate).
-    pub guess: Rgb,
-    /// How far below zero each sample may go before the whole path would.
-    pub credit: Rgb,
+pub(super) fn roulette<S: Isa>(
+    context: &Context<'_>,
+    source: &mut Source<'_>,
+    vertices: &mut Vertices<'_, S>,
+) {
+    kernel!(S, {
+        for vertex in vertices.surfaces_mut() {
+            if !vertex.scatters.any() {
+                vertex.splitting = Splitting::default();
+                continue;
+            }
+            let throughput = reflected_throughput(context, vertex);
+            let cap = Float::from(CAP).replaced(vertex.path.state.bounces.lt(PATIENCE), 1.0);
+            let mut factor = (throughput / THRESHOLD).min(cap);
+            let mut control = Color::black();
+            let is_advised =
+                is_advised(source, vertex) & vertex.advice.regional.scattered.is_known();
+            if is_advised.any() {
+                let (advised_factor, advised_control) = advised(vertex, throughput, cap);
+                factor = is_advised.select(advised_factor, factor);
+                control = advised_control.only(is_advised);
+            }
+            vertex.splitting =
+                split(context, source, vertex, Term::Scattered, factor, vertex.scatters);
+
+            // A path that ends counts for the control variate g, and one that survives with the
+            // probability q for g + (L − g) / q. Whatever g is, the mean is that of L.
+            vertex.contribution +=
+                control * (1.0 - vertex.splitting.count * vertex.splitting.weight);
+        }
+    })
 }
 
-impl Effort {
-    pub const ONCE: Self = Self { samples: 1, share: 1.0, guess: Rgb::BLACK, credit: Rgb::BLACK };
+/// How many light samples a vertex takes: one, unless it is advised otherwise.
+#[inline(always)]
+pub(super) fn light_samples<S: Isa>(
+    context: &Context<'_>,
+    source: &mut Source<'_>,
+    vertex: &Vertex<'_, S>,
+) -> Splitting<S> {
+    let mut factor = Float::from(1.0);
+    let efficiency = vertex.advice.regional.direct;
+    let is_advised = is_advised(source, vertex) & efficiency.is_known();
+    if is_advised.any() {
+        let throughput = reflected_throughput(context, vertex);
+        let discount = Float::from(CHEAP).replaced(vertex.path.state.bounces.eq(0), STRATIFIED);
+        let best = efficiency
+            .splitting_factor(vertex.path.guidance.importance * throughput * discount, 0.0.into());
+        factor = factor.replaced(is_advised, best.clamp(least_survival(throughput), MOST_BRANCHES));
+    }
+    split(context, source, vertex, Term::Direct, factor, vertex.takes_light_samples())
+}
 
-    /// With `mean` samples on average, settled by the uniform number `u`.
-    #[inline(always)]
-    fn new(mean: f32, u: f32) -> Self {
-        let samples = (mean + u) as u32;
-        Self {
-            samples,
-            share: if mean > 1.0 { samples as f32 } else { mean }.recip(),
-            ..Self::ONCE
-        }
+#[inline(always)]
+fn split<S: Isa>(
+    context: &Context<'_>,
+    source: &mut Source<'_>,
+    vertex: &Vertex<'_, S>,
+    term: Term,
+    factor: Float<S>,
+    active: Mask<S>,
+) -> Splitting<S> {
+    let path = &vertex.path;
+    let u = context.settings.sampler.draw(path.state.key, term.purpose());
+    let mut splitting = Splitting::new(factor, active, path.state.key, u);
+    if !source.counters.is_empty() {
+        splitting.follow_sequences(
+            path.state.bounces.eq(0),
+            path.guidance.counter,
+            term,
+            &mut source.counters,
+        );
+    }
+    splitting
+}
+
+#[inline(always)]
+fn is_advised<S: Isa>(source: &Source<'_>, vertex: &Vertex<'_, S>) -> Mask<S> {
+    if source.counters.is_empty() {
+        Mask::default()
+    } else {
+        vertex.scatters & vertex.path.guidance.importance.gt(0.0)
     }
 }
 
-impl<'a, S: Simd> Estimator<'a, S> {
-    /// The pixel's importance as it reaches the vertex, and the least chance of survival.
-    #[inline(always)]
-    fn stakes(&self, vertex: &Vertex<'_, 'a>) -> Option<(f32, f32)> {
-        let throughput = vertex.throughput();
-        Some((self.importance? * throughput, (2.0 * throughput).min(CAUTION)))
-    }
+/// Roughly what a path that scatters here will count for.
+#[inline(always)]
+fn reflected_throughput<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -> Float<S> {
+    (vertex.unrefracted_throughput(context.world) * vertex.scattering.bsdf.albedo()).peak()
+}
 
-    #[inline(always)]
-    pub(super) fn direct_effort(&mut self, vertex: &Vertex<'_, 'a>) -> Effort {
-        let worth = vertex
-            .region
-            .and_then(|region| region.direct)
-            .filter(|_| vertex.scattering.bsdf.spread() > 0.0);
-        let Some((worth, (importance, least))) = worth.zip(self.stakes(vertex)) else {
-            return Effort::ONCE;
-        };
-        let importance = importance * if vertex.path.bounces == 0 { STRATIFIED } else { CHEAP };
-        // The guess depends on direct light, so the two roulettes must not share a number.
-        Effort::new(
-            worth.samples(importance, 0.0).max(least).min(MOST_BRANCHES),
-            vertex.randoms.lobe(),
-        )
-    }
+#[inline(always)]
+fn least_survival<S: Isa>(throughput: Float<S>) -> Float<S> {
+    (2.0 * throughput).min(CAUTION)
+}
 
-    #[inline(always)]
-    pub(super) fn scattered_effort(&mut self, vertex: &Vertex<'_, 'a>, direct: Rgb) -> Effort {
-        let (path, bsdf, u) = (vertex.path, &vertex.scattering.bsdf, vertex.randoms.roulette());
-        let cap = if path.bounces < PATIENCE { 1.0 } else { CAP };
-        let advice =
-            vertex.region.and_then(|region| Some((region.scattered?, region.scattered_mean)));
-        let Some(((worth, mean), (importance, least))) = advice.zip(self.stakes(vertex)) else {
-            return Effort::new((vertex.throughput() / THRESHOLD).min(cap), u);
-        };
-        let may_split = bsdf.spread() > 0.0 && path.bounces < PATIENCE;
-        let most = if may_split {
-            (MOST_BRANCHES / path.branching).clamp(1.0, 2.0 * MOST_BRANCHES)
-        } else {
-            cap
-        };
+/// The splitting factor that the region advises, and the control variate: the region's mean light, as
+/// it would count in the sample.
+#[inline(always)]
+fn advised<S: Isa>(
+    vertex: &Vertex<'_, S>,
+    throughput: Float<S>,
+    cap: Float<S>,
+) -> (Float<S>, Color<S>) {
+    let (path, advice) = (&vertex.path, &vertex.advice.regional);
+    let importance = path.guidance.importance * throughput;
+    let least = least_survival(throughput);
+    let may_split = vertex.scattering.bsdf.spread().gt(0.0) & cap.eq(1.0);
+    let most = may_split
+        .select((MOST_BRANCHES / path.guidance.branching).clamp(1.0, 2.0 * MOST_BRANCHES), cap);
 
-        // A survivor has the guess taken off 1 / q − 1 times. The guess is held to what the light
-        // found so far can pay for, so that no sample of a pixel is negative.
-        let (credit, expected) = ((path.credit + direct) * 0.99, mean * bsdf.albedo());
-        let fewest = worth.samples(importance, 1.0).max(least).min(0.99);
-        let affordable = expected.min(credit * (fewest / (1.0 - fewest)));
-        let samples = worth
-            .samples(importance, affordable.peak() / (expected.peak() + 1e-20))
-            .max(least)
-            .min(most);
-        let (effort, guess) =
-            (Effort::new(samples, u), if samples < 1.0 { affordable } else { Rgb::BLACK });
-        if samples > 1.0 {
-            self.at_work.insert(Technique::Splitting);
-        }
-        let credit = (credit * samples.min(1.0) - guess * (1.0 - samples)).max(Rgb::BLACK);
-        Effort { guess, credit, ..effort }
-    }
+    // A survivor has the control variate taken off 1 / q − 1 times. It is held to what the light found
+    // so far can pay for, so that no sample of a pixel is negative.
+    let expected = path.state.throughput * vertex.scattering.bsdf.albedo() * advice.scattered_mean;
+    let light_so_far = (path.guidance.light_so_far + vertex.contribution).max(0.0) * 0.99;
+    let lowest = advice.scattered.splitting_factor(importance, 1.0.into()).max(least).min(0.99);
+    let control = expected.min(light_so_far * (lowest / (1.0 - lowest)));
+
+    let covered = control.peak() / (expected.peak() + 1e-30);
+    let factor = advice.scattered.splitting_factor(importance, covered).clamp(least, most);
+    (factor, control.only(factor.lt(1.0)))
 }

@@ -1,115 +1,69 @@
 //! Path guiding: where a region's light comes from, as a histogram of directions.
 //!
-//! A bin is drawn in proportion to the reflected light that came from it (Müller et al. 2017).
-//! The bins cover the hemisphere
-//! about one axis of the world, flattened as half an octahedron so that no angle is ever computed.
+//! A cell is drawn in proportion to the reflected light that came from it (Müller et al. 2017).
 
-use fearless_simd::{Simd, f32x16, prelude::*};
-use glam::{Vec2, Vec3Swizzles, Vec4};
+use glam::Vec4;
 
-use super::fade;
-use crate::math::Vector;
-use crate::sampling::{SolidAnglePdf, pick};
+use super::face::{Bins, Faces, SIDE};
+use crate::lanes::{Float, Float2, Float3, Isa, LANES, Uint};
+use crate::sampling::{ALMOST_ONE, SolidAnglePdf, rescaled};
 
-const SIDE: usize = 16;
+/// The mixture weights that guiding may have beside the BSDF. The one of least variance is used.
+const MIXTURE_WEIGHTS: [f32; 4] = [0.0, 0.3, 0.55, 0.8];
 
-/// The shares of rays that may be guided. The one of least variance is used; the first is none.
-const SHARES: [f32; 4] = [0.0, 0.3, 0.55, 0.8];
+/// With fewer rays that found light, a region's histogram stays as it is.
+const FEWEST_RAYS: f32 = 32.0;
 
-/// The axis, with its sign, that a normal is nearest to.
-#[derive(Clone, Copy)]
-pub(crate) struct Face {
-    axis: usize,
-    sign: f32,
-}
-
-impl Face {
-    pub(super) const COUNT: usize = 6;
-
-    #[inline(always)]
-    pub fn of(normal: Vector) -> Self {
-        let size = normal.abs();
-        let axis = (size.cmpge(size.yzx().max(size.zxy())).bitmask() | 4).trailing_zeros() as usize;
-        Self { axis, sign: 1f32.copysign(normal.to_array()[axis]) }
-    }
-
-    #[inline(always)]
-    pub(super) fn index(self) -> usize {
-        2 * self.axis + usize::from(self.sign < 0.0)
-    }
-
-    /// The bin of a unit vector, and the density there if that bin were certain.
-    #[inline(always)]
-    pub fn bin(self, direction: Vector) -> Option<Bin> {
-        let turned = [direction.yzx(), direction.zxy(), direction][self.axis];
-        let scale = direction.abs().element_sum().recip();
-        let place = Vec2::new(turned.x + turned.y, turned.x - turned.y)
-            * (scale * 0.5 * SIDE as f32)
-            + 0.5 * SIDE as f32;
-        let [column, row] =
-            place.to_array().map(|coordinate| (coordinate as u32 as usize).min(SIDE - 1));
-        (turned.z * self.sign > 0.0).then(|| Bin::new(row, column, scale))
-    }
-
-    /// The direction at a place in the unit square, and the length of its point on the octahedron.
-    #[inline(always)]
-    fn direction(self, place: Vec2) -> (Vector, f32) {
-        let (x, y) = (place.x + place.y - 1.0, place.x - place.y);
-        let turned = Vector::new(x, y, (1.0 - x.abs() - y.abs()) * self.sign);
-        let length = turned.length();
-        ([turned.zxy(), turned.yzx(), turned][self.axis] / length, length)
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Bin {
-    row: usize,
-    column: usize,
-    density: f32,
-}
-
-impl Bin {
-    /// The half octahedron projects to an area of 2, and dω = dx dy / length³.
-    #[inline(always)]
-    fn new(row: usize, column: usize, length: f32) -> Self {
-        Self { row, column, density: length.powi(3) * (SIDE * SIDE / 2) as f32 }
-    }
-}
-
-type Grid<T> = [[T; SIDE]; SIDE];
+type Grid = [[f32; SIDE]; SIDE];
 
 #[derive(Clone, Default)]
 #[repr(C, align(64))]
-pub(crate) struct Directions {
+pub(super) struct Histogram {
     /// Running sums of probability over the rows, and along each row.
-    rows: [f32; SIDE],
-    columns: Grid<f32>,
+    pub rows: [f32; SIDE],
+    columns: Grid,
 }
 
-impl Directions {
+impl Histogram {
+    /// A direction from each lane's own histogram.
     #[inline(always)]
-    pub fn sample<S: Simd>(&self, simd: S, face: Face, mut u: Vec2) -> Option<(Vector, Bin)> {
-        let (row, _) = pick(f32x16::simd_from(simd, self.rows), &mut u.y)?;
-        let (column, _) = pick(f32x16::simd_from(simd, self.columns[row]), &mut u.x)?;
-        let (direction, length) =
-            face.direction((Vec2::new(column as f32, row as f32) + u) / SIDE as f32);
-        Some((direction, Bin::new(row, column, length)))
+    pub fn sample<S: Isa>(
+        histograms: [&Self; LANES],
+        face: Faces<S>,
+        mut u: Float2<S>,
+    ) -> Float3<S> {
+        let row = invert(histograms.map(|histogram| &histogram.rows), &mut u.y);
+        let sums = std::array::from_fn(|lane| &histograms[lane].columns[row[lane] as usize % SIDE]);
+        let column = invert(sums, &mut u.x);
+        // Kept off the cell's edges, so that rounding cannot put the direction into a neighbour.
+        let within = u.mul_add(0.9998, 0.0001);
+        face.direction(
+            (Float2::new(Float::from_whole(column), Float::from_whole(row)) + within)
+                * (1.0 / SIDE as f32),
+        )
     }
 
     #[inline(always)]
-    pub fn pdf(&self, bin: Option<Bin>) -> SolidAnglePdf {
-        SolidAnglePdf(bin.map_or(0.0, |Bin { row, column, density }| {
-            let sums = &self.columns[row];
-            (sums[column] - if column > 0 { sums[column - 1] } else { 0.0 }) * density
-        }))
+    pub fn pdf<S: Isa>(histograms: [&Self; LANES], bins: Bins<S>) -> SolidAnglePdf<S> {
+        let (mut starts, mut ends) = ([0.0; LANES], [0.0; LANES]);
+        for lane in 0..LANES {
+            let cell = bins.cell[lane] as usize;
+            let sums = &histograms[lane].columns[cell / SIDE % SIDE];
+            (starts[lane], ends[lane]) = (sums[cell.wrapping_sub(1) % SIDE], sums[cell % SIDE]);
+        }
+        let probability =
+            Float::from(ends) - Float::from(starts).only(bins.cell.has_any(SIDE as u32 - 1));
+        SolidAnglePdf(probability * bins.density)
     }
 
-    fn set(&mut self, weights: &Grid<f32>, total: f32) {
+    fn set(&mut self, weights: &Grid, total: f32) {
+        // So that no direction is given up altogether.
+        const FLOOR: f32 = 1e-6;
         let mut so_far = 0.0;
         for (row, weights) in weights.iter().enumerate() {
             let mut along = 0.0;
             for (sum, weight) in self.columns[row].iter_mut().zip(weights) {
-                along += weight / total + 1e-6;
+                along += weight / total + FLOOR;
                 *sum = along;
             }
             so_far += along;
@@ -119,55 +73,129 @@ impl Directions {
     }
 }
 
+/// The entry of each lane's running sums that `u` falls in. What is left of `u` serves again.
+#[inline(always)]
+fn invert<S: Isa>(tables: [&[f32; SIDE]; LANES], u: &mut Float<S>) -> Uint<S> {
+    let totals = Float::from(tables.map(|sums| sums[SIDE - 1]));
+    let target = u.min(ALMOST_ONE - f32::EPSILON) * totals;
+    let (mut indices, mut starts, mut ends) = ([0; LANES], [0.0; LANES], [0.0; LANES]);
+    for (lane, sums) in tables.into_iter().enumerate() {
+        let passed = Float::<S>::load(sums, 0).le(target[lane]).bits()
+            | Float::<S>::load(sums, LANES).le(target[lane]).bits() << LANES;
+        let index = passed.count_ones() as usize;
+        (indices[lane], starts[lane], ends[lane]) =
+            (index as u32, sums[index.wrapping_sub(1) % SIDE], sums[index % SIDE]);
+    }
+    let indices = Uint::from(indices);
+    let start = Float::from(starts).only(!indices.eq(0));
+    *u = rescaled(target, start, Float::from(ends) - start);
+    indices
+}
+
 #[derive(Clone, Default)]
 #[repr(C)]
-pub(crate) struct DirectionNotes {
-    /// The second moment that each of `SHARES` would have had, and then the rays that found light.
-    pub(super) outcomes: [f32; SHARES.len() + 1],
-    pub(super) light: Grid<f32>,
+pub(super) struct DirectionStatistics {
+    /// The second moment that each of `MIXTURE_WEIGHTS` would have had.
+    pub second_moments: [f32; 4],
+    /// The rays that found light.
+    pub count: [f32; 1],
+    pub light: Grid,
 }
 
-impl DirectionNotes {
-    /// A ray drawn with the density `used` brought `value`, which is already divided by it. The
-    /// material alone would have drawn it with the density `own`.
+/// A scattered ray that has found light.
+pub(super) struct LitRay {
+    /// `None` off the histogram's hemisphere.
+    pub cell: Option<usize>,
+    /// What it brought, already divided by the density that it was drawn with.
+    pub value: f32,
+    /// The mixture weight then, and the mixture's two densities.
+    pub mixture_weight: f32,
+    pub bsdf_pdf: f32,
+    pub guiding_pdf: f32,
+}
+
+impl DirectionStatistics {
     #[inline(always)]
-    pub fn note(
-        &mut self,
-        advice: &Directions,
-        bin: Option<Bin>,
-        value: f32,
-        [used, own]: [SolidAnglePdf; 2],
-    ) {
-        let moment = value * value * used.0;
-        if let Some(bin) = bin {
-            self.light[bin.row][bin.column] += value;
+    pub fn add(&mut self, ray: &LitRay) {
+        if let Some(cell) = ray.cell {
+            self.light[cell / SIDE % SIDE][cell % SIDE] += ray.value;
         }
-        let mixtures = Vec4::from(SHARES) * (advice.pdf(bin).0 - own.0) + (own.0 + 1e-3);
-        (Vec4::from_slice(&self.outcomes) + moment / mixtures).write_to_slice(&mut self.outcomes);
-        self.outcomes[SHARES.len()] += 1.0;
+        let gain = ray.guiding_pdf - ray.bsdf_pdf;
+        let used = ray.bsdf_pdf + ray.mixture_weight * gain;
+        let others = Vec4::from(MIXTURE_WEIGHTS) * gain + (ray.bsdf_pdf + 1e-3);
+        self.second_moments =
+            (Vec4::from(self.second_moments) + ray.value * ray.value * used / others).into();
+        self.count[0] += 1.0;
     }
 
-    /// Renews the advice, and says what share of rays is to follow it.
-    pub(super) fn digest(&mut self, advice: &mut Directions) -> Option<f32> {
-        let [outcomes @ .., lit] = &mut self.outcomes;
-        // The fewer the samples, the less a bin is to be trusted beside its neighbours.
-        let spill = (*lit >= 32.0).then(|| (2.0 / lit.sqrt()).min(0.3))?;
+    /// Renews the histogram, and gives the mixture weight that it deserves.
+    pub fn update(&self, histogram: &mut Histogram) -> Option<f32> {
+        let [count] = self.count;
+        if count < FEWEST_RAYS {
+            return None;
+        }
+        // The fewer the samples, the less a cell is to be trusted beside its neighbours.
+        let spill = (2.0 / count.sqrt()).min(0.3);
         let weights = blurred_and_transposed(&blurred_and_transposed(&self.light, spill), spill);
-        advice.set(
-            &weights,
-            Some(weights.as_flattened().iter().sum::<f32>()).filter(|total| total.is_normal())?,
-        );
-        let best = SHARES.into_iter().zip(*outcomes).min_by(|a, b| a.1.total_cmp(&b.1));
-        fade(outcomes, 0.7);
-        fade(self.light.as_flattened_mut(), 0.9);
-        best.map(|(share, _)| share)
+        let total: f32 = weights.as_flattened().iter().sum();
+        if !total.is_normal() {
+            return None;
+        }
+        histogram.set(&weights, total);
+        let candidates = MIXTURE_WEIGHTS.into_iter().zip(self.second_moments);
+        candidates.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(weight, _)| weight)
     }
 }
 
-fn blurred_and_transposed(grid: &Grid<f32>, spill: f32) -> Grid<f32> {
+fn blurred_and_transposed(grid: &Grid, spill: f32) -> Grid {
     std::array::from_fn(|x| {
         grid.each_ref().map(|row| {
-            row[x] + spill * (row[x.saturating_sub(1)] + row[(x + 1).min(SIDE - 1)] - 2.0 * row[x])
+            let neighbours = row[x.saturating_sub(1)] + row[(x + 1).min(SIDE - 1)];
+            row[x] + spill * (neighbours - 2.0 * row[x])
         })
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lanes::on_every_isa;
+
+    /// All light comes through two cells, and the BSDF finds them rarely.
+    fn trained(guiding_pdf: f32) -> (Histogram, Option<f32>) {
+        let (mut statistics, mut histogram) = Default::default();
+        for index in 0..40_000 {
+            let cell = Some(if index % 4 == 0 { 0x35 } else { 0xa0 });
+            let ray = LitRay { cell, value: 2.0, mixture_weight: 0.0, bsdf_pdf: 0.1, guiding_pdf };
+            DirectionStatistics::add(&mut statistics, &ray);
+        }
+        let weight = statistics.update(&mut histogram);
+        (histogram, weight)
+    }
+
+    #[test]
+    fn guiding_is_followed_only_where_it_finds_light_better_than_the_bsdf() {
+        assert_eq!(trained(5.0).1, Some(0.8));
+        assert_eq!(trained(0.01).1, Some(0.0));
+        assert_eq!(DirectionStatistics::default().update(&mut Histogram::default()), None);
+    }
+
+    on_every_isa! {
+        fn cells_are_drawn_by_their_light_and_as_often_as_the_density_says<S>() {
+            let (histogram, _) = trained(5.0);
+            let face = Faces::<S>::of(Float3::unit_z());
+            let mut frequencies = [0.0; 256];
+            for index in 0..1 << 16 {
+                let u = Float2::new((index % 256) as f32 + 0.5, (index / 256) as f32 + 0.5) / 256.0;
+                let direction = Histogram::sample([&histogram; LANES], face, u);
+                frequencies[face.bins(direction).cell[0] as usize] += 1.0 / 65_536.0;
+            }
+            // The blur moves a hundredth to each neighbour; the second cell has none on its left.
+            for (cell, right) in [(0x35, 0.25 * 0.98 * 0.98), (0xa0, 0.75 * 0.99 * 0.98), (0xa1, 0.75 * 0.01 * 0.98)] {
+                let stated = Histogram::pdf::<S>([&histogram; LANES], Bins { cell: cell.into(), density: 1.0.into() });
+                assert!((stated.0[0] - right).abs() < 1e-3, "{cell:x}");
+                assert!((frequencies[cell as usize] - right).abs() < 5e-3, "{cell:x}");
+            }
+        }
+    }
 }

@@ -1,63 +1,72 @@
-//! A glowing sphere, sampled evenly over the cone in which it is seen.
+//! A glowing sphere, sampled evenly over the cone in which it is seen. That reaches its near side only.
 
 use std::f32::consts::TAU;
 
-use glam::Vec2;
-
-use super::{LightSample, Shell, shadow_end};
-use crate::geometry::SurfacePoint;
-use crate::math::{Frame, Vector, square};
+use super::emission::TexturedLamp;
+use super::sample::{LightSample, shadow_end};
+use super::shell::Shells;
+use crate::geometry::SurfacePoints;
+use crate::lanes::{Float, Float2, Float3, Frames, Isa, Mask};
 use crate::sampling::{SolidAnglePdf, warp};
 
-pub(crate) struct Ball {
-    /// For points on or inside the sphere, which see no cone.
-    pub shell: Shell,
-    pub center: Vector,
-    pub radius: f32,
-}
+/// A round shell whose front is outside.
+pub(super) struct Balls<S: Isa>(pub Shells<S>);
 
-impl Ball {
-    /// 1 − cos of the cone's half angle, in a form that does not cancel for a tiny cone.
+impl<S: Isa> Balls<S> {
+    /// 1 − cos of the cone's half angle, in a form that does not cancel for a tiny cone; and the points
+    /// that see no cone, since they are on or inside the sphere.
     #[inline(always)]
-    fn cone_height(&self, from: Vector) -> Option<f32> {
-        let sin_squared = square(self.radius) / self.center.distance_squared(from);
-        (sin_squared < 0.999).then(|| sin_squared / (1.0 + (1.0 - sin_squared).sqrt()))
+    fn cone_height(&self, from: Float3<S>) -> (Float<S>, Mask<S>) {
+        let sin_squared = self.0.size.square() / (self.0.center - from).length_squared();
+        (sin_squared / (1.0 + (1.0 - sin_squared).sqrt()), !sin_squared.lt(0.999))
     }
 
-    pub(super) fn sample(&self, from: Vector, u: Vec2) -> Option<LightSample> {
-        let Some(height) = self.cone_height(from) else { return self.shell.sample(from, u) };
-        let to_center = self.center.distance(from);
-        let frame = Frame::around((self.center - from) / to_center);
-        let (cos, sin) = (1.0 - u.x * height, (u.x * height * (2.0 - u.x * height)).sqrt());
+    #[inline(always)]
+    pub fn sample(
+        &self,
+        from: Float3<S>,
+        u: Float2<S>,
+        textured: &[TexturedLamp],
+    ) -> LightSample<S> {
+        let Shells { center, size: radius, clearance, glow, .. } = self.0;
+        let (height, is_inside) = self.cone_height(from);
+        let to_center = (center - from).length();
+        let frame = Frames::around((center - from) * to_center.recip());
+        let drop = u.x * height;
+        let (cos, sin) = (1.0 - drop, (drop * (2.0 - drop)).sqrt());
         let heading = warp::circle(u.y);
-        let direction = frame.to_world((heading * sin).extend(cos).into());
 
         // The law of sines gives the angle at the hit, and with it the angle at the centre.
-        let sin_at_hit = (sin * to_center / self.radius).min(1.0);
-        let cos_at_hit = (1.0 - square(sin_at_hit)).sqrt();
-        let (sin_at_center, cos_at_center) =
-            (sin_at_hit * cos - cos_at_hit * sin, cos_at_hit * cos + sin_at_hit * sin);
-        let outward = frame.to_world((heading * sin_at_center).extend(-cos_at_center).into());
+        let sin_at_hit = (sin * to_center / radius).min(1.0);
+        let cos_at_hit = sin_at_hit.complement();
+        let sin_at_center = sin_at_hit * cos - cos_at_hit * sin;
+        let cos_at_center = cos_at_hit * cos + sin_at_hit * sin;
+        let normal = frame.to_world((heading * sin_at_center).extend(-cos_at_center));
+        let point = SurfacePoints {
+            position: normal.mul_add(radius, center),
+            normal,
+            clearance,
+            ..Default::default()
+        };
 
-        let shape = &self.shell.shape;
-        let point =
-            SurfacePoint::flat(self.center + outward * self.radius, outward, shape.clearance);
-        let radiance =
-            self.shell.emission.towards(1.0, || shape.chart(shape.local(point.position)));
         let solid_angle = TAU * height;
-        let end = Some(shadow_end(&point, to_center, 1.0));
-        Some(LightSample {
-            direction,
-            weight: radiance * solid_angle,
-            pdf: Some(SolidAnglePdf(solid_angle.recip())),
-            end,
-        })
+        let in_cone = LightSample {
+            direction: frame.to_world((heading * sin).extend(cos)),
+            weight: glow.radiance(self.0.along_axes(normal), textured) * solid_angle,
+            pdf: SolidAnglePdf(solid_angle.recip()),
+            end: shadow_end(&point, to_center, 1.0.into()),
+            is_distant: Mask::default(),
+        };
+        if is_inside.any() {
+            is_inside.select(self.0.sample(from, u, textured), in_cone)
+        } else {
+            in_cone
+        }
     }
 
-    pub(super) fn pdf(&self, from: Vector, point: &SurfacePoint) -> SolidAnglePdf {
-        self.cone_height(from).map_or_else(
-            || self.shell.pdf(from, point),
-            |height| SolidAnglePdf((TAU * height).recip()),
-        )
+    #[inline(always)]
+    pub fn pdf(&self, from: Float3<S>, point: &SurfacePoints<S>) -> SolidAnglePdf<S> {
+        let (height, is_inside) = self.cone_height(from);
+        is_inside.select(self.0.pdf(from, point), SolidAnglePdf((TAU * height).recip()))
     }
 }

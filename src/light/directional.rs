@@ -6,22 +6,28 @@
 //! irradiance = 1            # on a surface that faces it
 //! ```
 
-use super::{Extent, LightSample};
+use super::extent::Extent;
+use super::sample::LightSample;
+use crate::lanes::{Isa, record};
 use crate::math::{Bounds, Rgb, Vector};
+use crate::sampling::SolidAnglePdf;
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Directional {
-    pub direction: Vector,
-    pub irradiance: Rgb,
+record! {
+    pub(crate) struct Directional, Directionals {
+        pub direction: Vector,
+        pub irradiance: Rgb,
+    }
 }
 
 impl Directional {
-    #[inline(always)]
-    pub(super) fn sample(&self) -> LightSample {
-        LightSample { direction: -self.direction, weight: self.irradiance, pdf: None, end: None }
-    }
-
     pub(super) fn extent(&self) -> Extent {
         Extent::distant(Bounds::around([-self.direction]), self.irradiance.mean())
+    }
+}
+
+impl<S: Isa> Directionals<S> {
+    #[inline(always)]
+    pub(super) fn sample(&self) -> LightSample<S> {
+        LightSample::distant(-self.direction, self.irradiance, SolidAnglePdf::delta())
     }
 }

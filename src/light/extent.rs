@@ -69,7 +69,7 @@ impl Extent {
     }
 
     /// How poorly one estimate stands for all of it (after Conty Estevez and Kulla 2018).
-    pub fn vagueness(&self) -> f32 {
+    pub fn cost(&self) -> f32 {
         self.intensity * self.bounds.size().length_squared() * (1.0 + 2.0 * self.spread)
     }
 }

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use glam::Vec2;
 use rayon::prelude::*;
 
-use super::sky_map::radiance;
 use crate::error::Named;
 use crate::math::{Rgb, Vector};
 use crate::picture::{Raster, Samples};
@@ -33,6 +32,22 @@ impl Named for Layout {
         ("cube", Self::Cube),
         ("mirror_ball", Self::MirrorBall),
     ];
+}
+
+/// A texel as light: what is negative or not finite counts as zero.
+#[inline(always)]
+pub(super) fn radiance(raster: &Raster, x: usize, y: usize) -> Rgb {
+    let texel = match &raster.samples {
+        Samples::Floats(floats) if raster.channels >= 3 => {
+            Vector::from_slice(&floats[(y * raster.width + x) * raster.channels..])
+        }
+        _ => Vector::from_vec4(raster.texel(x, y, true)),
+    };
+    Rgb(Vector::select(
+        texel.cmpgt(Vector::ZERO) & texel.cmplt(Vector::INFINITY),
+        texel,
+        Vector::ZERO,
+    ))
 }
 
 impl Layout {

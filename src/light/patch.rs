@@ -1,184 +1,186 @@
 //! A glowing triangle, or two that make a parallelogram.
 
-use std::sync::Arc;
-
-use fearless_simd::{Simd, f32x16, prelude::*};
 use glam::Vec2;
 
-use super::{Emission, Extent, LightSample, Receiver, seen_from};
-use crate::geometry::{PlacedMesh, SurfacePoint, flat_point};
+use super::emission::{Glow, TexturedLamp};
+use super::extent::Extent;
+use super::sample::{LightSample, Receivers, seen_from};
+use crate::geometry::{SurfacePoints, flat_point};
+use crate::lanes::{Float, Float2, Isa, Mask, Uint, record};
 use crate::math::{Bounds, ROUNDING, Vector};
-use crate::sampling::{AreaPdf, SolidAnglePdf, pick, running_sums, warp};
+use crate::sampling::{AreaPdf, SolidAnglePdf, pick, warp};
 
-/// The centres of the cells of the unit square, row by row.
-const CELLS: [[f32; 16]; 2] = {
-    let (mut centres, mut cell) = ([[0.0; 16]; 2], 0);
-    while cell < 16 {
-        centres[0][cell] = (cell % 4) as f32 / 4.0 + 0.125;
-        centres[1][cell] = (cell / 4) as f32 / 4.0 + 0.125;
-        cell += 1;
+/// A patch that looms large is cut into so many cells each way, and its nearer cells are sampled more.
+const SIDE: usize = 4;
+const CELLS: usize = SIDE * SIDE;
+
+record! {
+    pub(super) struct Patch, Patches {
+        corner: Vector,
+        clearance: f32,
+        first_edge: Vector,
+        per_area: f32,
+        second_edge: Vector,
+        /// How far the unit square is folded over: ½ for a triangle, and 0 for a parallelogram.
+        fold: f32,
+        normal: Vector,
+        pub glow: Glow,
     }
-    centres
-};
-
-pub(crate) struct Patch {
-    /// The first corner.
-    corner: SurfacePoint,
-    edges: [Vector; 2],
-    is_parallelogram: bool,
-    pdf: AreaPdf,
-    emission: Arc<Emission>,
-    mesh: Arc<PlacedMesh>,
-    triangle: u32,
 }
 
 impl Patch {
-    /// `None` if the triangle has no area.
-    pub fn new(mesh: &Arc<PlacedMesh>, triangle: u32, emission: &Arc<Emission>) -> Option<Self> {
-        let corners @ [a, b, c] = mesh.corners(triangle);
-        let pdf = AreaPdf(2.0 / (b - a).cross(c - a).length());
-        let corner = SurfacePoint { position: a, ..flat_point(&corners, Vec2::ZERO) };
-        let (emission, mesh) = (emission.clone(), mesh.clone());
-        pdf.0.is_normal().then_some(Self {
-            corner,
-            edges: [b - a, c - a],
-            is_parallelogram: false,
-            pdf,
-            emission,
-            mesh,
-            triangle,
+    /// It does not glow yet. `None` if the triangle has no area.
+    pub fn triangle(corners: [Vector; 3]) -> Option<Self> {
+        let [a, b, c] = corners;
+        let per_area = 2.0 / (b - a).cross(c - a).length();
+        let point = flat_point(corners, Vec2::ZERO);
+        per_area.is_normal().then_some(Self {
+            corner: a,
+            clearance: point.clearance,
+            first_edge: b - a,
+            second_edge: c - a,
+            per_area,
+            fold: 0.5,
+            normal: point.normal,
+            glow: Glow::default(),
         })
     }
 
-    /// Takes in another triangle of the mesh if the two make a parallelogram, over which points
-    /// stratify better than over a choice of halves. Says whether it did.
-    pub fn absorb(&mut self, other: u32) -> bool {
-        if self.is_parallelogram || self.emission.radiance.constant().is_none() {
-            return false;
-        }
-        let (ours, theirs) = (self.mesh.corners(self.triangle), self.mesh.corners(other));
-        let tolerance = 4.0 * ROUNDING * Bounds::around(ours).magnitude();
-        for (i, j) in (0..9).map(|n| (n / 3, n % 3)) {
-            let ([a, b, c], [d, e, f]) =
-                ([0, 1, 2].map(|k| ours[(i + k) % 3]), [0, 1, 2].map(|k| theirs[(j + k) % 3]));
-            if e == c && f == b && (d - b).abs_diff_eq(c - a, tolerance) {
-                (self.corner.position, self.edges, self.is_parallelogram) =
-                    (a, [b - a, c - a], true);
-                self.corner.clearance += tolerance;
-                self.pdf.0 *= 0.5;
-                return true;
-            }
-        }
-        false
+    /// The parallelogram that two triangles make, if they do. Points stratify better over it than over
+    /// a choice of its halves.
+    pub fn parallelogram(first: [Vector; 3], second: [Vector; 3]) -> Option<Self> {
+        let tolerance = 4.0 * ROUNDING * Bounds::around(first).magnitude();
+        let turned = |corners: [Vector; 3], by: usize| [0, 1, 2].map(|k| corners[(by + k) % 3]);
+        let mut pairings = (0..9).map(|n| (turned(first, n / 3), turned(second, n % 3)));
+        let (half, _) = pairings.find(|&([a, b, c], [d, e, f])| {
+            e == c && f == b && (d - b).abs_diff_eq(c - a, tolerance)
+        })?;
+        let half = Self::triangle(half)?;
+        Some(Self {
+            fold: 0.0,
+            per_area: 0.5 * half.per_area,
+            clearance: half.clearance + tolerance,
+            ..half
+        })
     }
 
+    pub fn extent(&self, radiance: f32, is_two_sided: bool) -> Extent {
+        let (a, first, second) = (self.corner, self.first_edge, self.second_edge);
+        let last = if self.fold == 0.0 { a + first + second } else { a };
+        let bounds = Bounds::around([a, a + first, a + second, last]);
+        let all_round = Extent::all_round(bounds, radiance / self.per_area);
+        if is_two_sided { all_round } else { all_round.flat(a, self.normal) }
+    }
+}
+
+impl<S: Isa> Patches<S> {
     /// From the unit square to the shares of the two edges, keeping areas.
     #[inline(always)]
-    fn weights(&self, u: Vec2) -> Vec2 {
-        if self.is_parallelogram { u } else { warp::triangle(u) }
-    }
-
-    /// For a patch that looms large: cos θ / r³ of each cell of a four by four grid, to which the
-    /// light from it is proportional. A cell is rated zero only if all of it is below the horizon.
-    #[inline(always)]
-    fn ratings<S: Simd>(&self, simd: S, receiver: &Receiver<'_>) -> Option<f32x16<S>> {
-        let (to_corner, [first, second]) = (self.corner.position - receiver.position, self.edges);
-        let size_squared = first.length_squared() + second.length_squared();
-        if size_squared < 0.5 * (to_corner + 0.5 * (first + second)).length_squared() {
-            return None;
-        }
-        let (across, down) = (f32x16::simd_from(simd, CELLS[0]), f32x16::simd_from(simd, CELLS[1]));
-        let folded = across.min(down) * if self.is_parallelogram { 0.0 } else { 0.5 };
-        let (across, down) = (across - folded, down - folded);
-        let mut distance_squared = f32x16::splat(simd, size_squared / 96.0);
-        for axis in 0..3 {
-            let offset = across.mul_add(first[axis], down.mul_add(second[axis], to_corner[axis]));
-            distance_squared = offset.mul_add(offset, distance_squared);
-        }
-        let rise = Vec2::new(first.dot(receiver.normal), second.dot(receiver.normal));
-        let height = across.mul_add(rise.x, down.mul_add(rise.y, to_corner.dot(receiver.normal)));
-        let highest = if receiver.two_sided { height.abs() } else { height }
-            + (0.19 * rise.abs().element_sum() + self.corner.clearance);
-        let relative = distance_squared * size_squared.recip();
-        Some(highest.max(0.0) / (relative * relative))
+    fn weights(&self, u: Float2<S>) -> Float2<S> {
+        self.fold.eq(0.0).select(u, warp::triangle(u))
     }
 
     #[inline(always)]
-    pub(super) fn sample<S: Simd>(
-        &self,
-        simd: S,
-        receiver: &Receiver<'_>,
-        mut u: Vec2,
-    ) -> Option<LightSample> {
-        let mut pdf = self.pdf;
-        if let Some(ratings) = self.ratings(simd, receiver) {
-            let (cell, chance) = pick(running_sums(ratings), &mut u.x)?;
-            (u, pdf.0) = (
-                Vec2::new(CELLS[0][cell], CELLS[1][cell]) + (u - 0.5) / 4.0,
-                pdf.0 * 16.0 * chance,
+    fn size_squared(&self) -> Float<S> {
+        self.first_edge.length_squared() + self.second_edge.length_squared()
+    }
+
+    /// Whether the light from its parts differs enough to be worth rating them.
+    #[inline(always)]
+    fn looms_over(&self, receiver: &Receivers<S>) -> Mask<S> {
+        let center = (self.first_edge + self.second_edge).mul_add(0.5, self.corner);
+        self.size_squared().ge(0.5 * (center - receiver.position).length_squared())
+    }
+
+    /// cos θ / r³ of each cell, row by row, to which the light from it is proportional. A cell is
+    /// rated zero only if all of it is below the horizon.
+    #[inline(always)]
+    fn ratings(&self, receiver: &Receivers<S>) -> [Float<S>; CELLS] {
+        // In units of the patch's size, the squared distance is a quadratic in the two weights.
+        let per_size = self.size_squared().sqrt().recip();
+        let to_corner = (self.corner - receiver.position) * per_size;
+        let (first, second) = (self.first_edge * per_size, self.second_edge * per_size);
+        let constant = to_corner.length_squared() + 1.0 / 96.0;
+        let linear = Float2::new(to_corner.dot(first), to_corner.dot(second)) * 2.0;
+        let square = Float2::new(first.length_squared(), second.length_squared());
+        let product = 2.0 * first.dot(second);
+
+        let corner_height = to_corner.dot(receiver.normal);
+        let rise = Float2::new(first.dot(receiver.normal), second.dot(receiver.normal));
+        // No point of a cell is farther than 0.19 from its centre in either weight.
+        let above_center = 0.19 * (rise.x.abs() + rise.y.abs()) + self.clearance * per_size;
+
+        let mut ratings = [Float::default(); CELLS];
+        for (cell, rating) in ratings.iter_mut().enumerate() {
+            let [x, y] = [cell % SIDE, cell / SIDE].map(|step| (step as f32 + 0.5) / SIDE as f32);
+            let (x, y) = (self.fold.mul_add(-x.min(y), x), self.fold.mul_add(-x.min(y), y));
+            let distance_squared = x.mul_add(
+                x.mul_add(square.x, y.mul_add(product, linear.x)),
+                y.mul_add(y.mul_add(square.y, linear.y), constant),
             );
+            let height =
+                receiver.above_horizon(x.mul_add(rise.x, y.mul_add(rise.y, corner_height)));
+            *rating = (height + above_center).max(0.0) / distance_squared.square();
+        }
+        ratings
+    }
+
+    #[inline(always)]
+    pub fn sample(
+        &self,
+        receiver: &Receivers<S>,
+        mut u: Float2<S>,
+        textured: &[TexturedLamp],
+    ) -> LightSample<S> {
+        let mut pdf = AreaPdf(self.per_area);
+        let looms = self.looms_over(receiver);
+        if looms.any() {
+            let mut within = u;
+            let (cell, probability) = pick(&self.ratings(receiver), &mut within.x);
+            let corner = Float2::new(Float::from_whole(cell & 3), Float::from_whole(cell >> 2));
+            u = looms.select((corner + within) * (1.0 / SIDE as f32), u);
+            pdf.0 = looms.select(pdf.0 * CELLS as f32 * probability, pdf.0);
         }
         let weights = self.weights(u);
-        let point = SurfacePoint {
-            position: self.corner.position
-                + (self.edges[0] * weights.x + self.edges[1] * weights.y),
-            ..self.corner
+        let point = SurfacePoints {
+            position: self.corner
+                + self.first_edge.mul_add(weights.x, self.second_edge * weights.y),
+            normal: self.normal,
+            clearance: self.clearance,
+            ..Default::default()
         };
-        LightSample::on_surface(
-            receiver.position,
-            &point,
-            pdf,
-            #[inline(always)]
-            |cosine| self.emission.towards(cosine, || self.mesh.chart(self.triangle, weights)),
-        )
+        let radiance = self.glow.radiance(weights.extend(0.0), textured);
+        LightSample::on_surface(receiver.position, &point, pdf, radiance, self.glow.is_two_sided())
     }
 
     #[inline(always)]
-    pub(super) fn pdf<S: Simd>(
-        &self,
-        simd: S,
-        receiver: &Receiver<'_>,
-        point: &SurfacePoint,
-    ) -> SolidAnglePdf {
-        let mut pdf = self.pdf;
-        if let Some(ratings) = self.ratings(simd, receiver) {
-            let ([first, second], offset, normal) =
-                (self.edges, point.position - self.corner.position, self.corner.normal);
-            let weights =
-                Vec2::new(offset.cross(second).dot(normal), first.cross(offset).dot(normal))
-                    / first.cross(second).dot(normal);
-            let u = if self.is_parallelogram { weights } else { weights + weights.min_element() };
-            let [column, row] = u.to_array().map(|share| ((4.0 * share) as u32 as usize).min(3));
-            pdf.0 *= 16.0 * ratings[4 * row + column] / ratings.reduce_sum().max(f32::MIN_POSITIVE);
+    pub fn pdf(&self, receiver: &Receivers<S>, point: &SurfacePoints<S>) -> SolidAnglePdf<S> {
+        let mut pdf = AreaPdf(self.per_area);
+        let looms = self.looms_over(receiver);
+        if looms.any() {
+            let cell = self.cell_at(point);
+            let (mut own, mut total) = (Float::default(), Float::from(f32::MIN_POSITIVE));
+            for (number, rating) in (0..).zip(self.ratings(receiver)) {
+                own += rating.only(cell.eq(number as u32));
+                total += rating;
+            }
+            pdf.0 = looms.select(pdf.0 * CELLS as f32 * own / total, pdf.0);
         }
         seen_from(receiver.position, point, pdf)
     }
 
-    pub(super) fn extent(&self) -> Extent {
-        let (a, [first, second]) = (self.corner.position, self.edges);
-        let bounds = Bounds::around([
-            a,
-            a + first,
-            a + second,
-            if self.is_parallelogram { a + first + second } else { a },
-        ]);
-        let radiance = self
-            .emission
-            .radiance
-            .constant()
-            .map_or_else(|| self.textured_brightness(), |radiance| radiance.mean());
-        let all_round = Extent::all_round(bounds, radiance / self.pdf.0);
-        if self.emission.two_sided { all_round } else { all_round.flat(a, self.corner.normal) }
-    }
-
-    /// The mean over a few points. It is never zero, since they may miss a bright spot.
-    fn textured_brightness(&self) -> f32 {
-        let at = |i: u32| {
-            self.mesh.chart(
-                self.triangle,
-                warp::triangle((Vec2::new(i as f32, (i * 8 % 13) as f32) + 0.5) / 13.0),
-            )
-        };
-        (0..13).map(|i| self.emission.towards(1.0, || at(i)).mean()).sum::<f32>() / 13.0 + 1e-3
+    #[inline(always)]
+    fn cell_at(&self, point: &SurfacePoints<S>) -> Uint<S> {
+        let (first, second) = (self.first_edge, self.second_edge);
+        let offset = point.position - self.corner;
+        let areas = Float2::new(
+            offset.cross(second).dot(self.normal),
+            first.cross(offset).dot(self.normal),
+        );
+        let weights = areas / first.cross(second).dot(self.normal);
+        // Unfolds a triangle to the unit square.
+        let place = (weights + 2.0 * self.fold * weights.x.min(weights.y)) * SIDE as f32;
+        let last = SIDE as f32 - 1.0;
+        place.x.clamp(0.0, last).truncate() + (place.y.clamp(0.0, last).truncate() << 2)
     }
 }

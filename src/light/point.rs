@@ -10,9 +10,12 @@
 //! falloff = "smooth"
 //! ```
 
-use super::{Extent, LightSample};
+use super::extent::Extent;
+use super::sample::LightSample;
 use crate::error::Named;
-use crate::math::{Bounds, ROUNDING, Rgb, Vector, square};
+use crate::lanes::{Float, Float3, Isa, Mask, record};
+use crate::math::{Bounds, ROUNDING, Rgb, Vector};
+use crate::sampling::SolidAnglePdf;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Point {
@@ -24,7 +27,7 @@ pub(crate) struct Point {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cone {
-    pub axis: Vector,
+    axis: Vector,
     cos_inner: f32,
     cos_outer: f32,
     falloff: Falloff,
@@ -63,38 +66,16 @@ impl Cone {
             falloff,
         }
     }
-
-    fn share(&self, direction: Vector) -> f32 {
-        let cos = direction.dot(self.axis);
-        let ramp = (cos - self.cos_outer) / (self.cos_inner - self.cos_outer);
-        match self.falloff {
-            _ if cos >= self.cos_inner => 1.0,
-            _ if cos <= self.cos_outer => 0.0,
-            Falloff::Smooth => square(ramp) * (3.0 - 2.0 * ramp),
-            Falloff::Linear => {
-                (self.cos_outer.acos() - cos.acos())
-                    / (self.cos_outer.acos() - self.cos_inner.acos())
-            }
-            Falloff::Squared => square(ramp),
-            Falloff::Quartic => square(square(ramp)),
-        }
-    }
 }
 
 impl Point {
-    pub(super) fn sample(&self, from: Vector) -> Option<LightSample> {
-        let offset = self.position - from;
-        let direction = offset.try_normalize()?;
-        let share = self.cone.map_or(1.0, |cone| cone.share(-direction));
-        // Stops a little short, so that a light placed right on a wall still shines.
-        let end = self.position
-            - direction * (64.0 * ROUNDING * (self.position.abs().max_element() + offset.length()));
-        (share > 0.0).then(|| LightSample {
-            direction,
-            weight: self.intensity * (share / offset.length_squared()),
-            pdf: None,
-            end: Some(end),
-        })
+    pub(super) fn record(&self) -> PointLight {
+        // No cosine is this low, so every direction is within the inner angle.
+        let open =
+            Cone { axis: Vector::ZERO, cos_inner: -2.0, cos_outer: -3.0, falloff: Falloff::Smooth };
+        let Cone { axis, cos_inner, cos_outer, falloff } = self.cone.unwrap_or(open);
+        let Self { position, intensity, .. } = *self;
+        PointLight { position, cos_inner, intensity, cos_outer, axis, falloff: falloff as u32 }
     }
 
     pub(super) fn extent(&self) -> Extent {
@@ -105,5 +86,57 @@ impl Point {
             spread: (-cone.cos_outer).max(0.0).asin(),
             ..all_round
         })
+    }
+}
+
+record! {
+    pub(crate) struct PointLight, PointLights {
+        pub position: Vector,
+        cos_inner: f32,
+        intensity: Rgb,
+        cos_outer: f32,
+        /// Zero for a light that is no spot.
+        pub axis: Vector,
+        falloff: u32,
+    }
+}
+
+impl<S: Isa> PointLights<S> {
+    /// The share of the intensity that goes along `direction`.
+    #[inline(always)]
+    fn falloff(&self, direction: Float3<S>) -> Float<S> {
+        let cos = direction.dot(self.axis);
+        let is_full = cos.ge(self.cos_inner);
+        let is_fading = !is_full & cos.gt(self.cos_outer);
+        let mut fading = Float::default();
+        if is_fading.any() {
+            let ramp = (cos - self.cos_outer) / (self.cos_inner - self.cos_outer);
+            let outer = self.cos_outer.acos();
+            fading = (ramp.square() * (3.0 - 2.0 * ramp))
+                .replaced(
+                    self.falloff.eq(Falloff::Linear as u32),
+                    (outer - cos.acos()) / (outer - self.cos_inner.acos()),
+                )
+                .replaced(self.falloff.eq(Falloff::Squared as u32), ramp.square())
+                .replaced(self.falloff.eq(Falloff::Quartic as u32), ramp.square().square());
+        }
+        fading.only(is_fading).replaced(is_full, 1.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn sample(&self, from: Float3<S>) -> LightSample<S> {
+        let offset = self.position - from;
+        let distance = offset.length();
+        let direction = offset * distance.recip();
+        let weight = self.intensity * (self.falloff(-direction) / offset.length_squared());
+        // Stops a little short, so that a light placed right on a wall still shines.
+        let gap = 64.0 * ROUNDING * (self.position.magnitude() + distance);
+        LightSample {
+            direction,
+            weight: weight.only(distance.gt(0.0)),
+            pdf: SolidAnglePdf::delta(),
+            end: self.position - direction * gap,
+            is_distant: Mask::default(),
+        }
     }
 }

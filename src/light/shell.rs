@@ -1,50 +1,119 @@
 //! A glowing disc, cylinder or ellipsoid, sampled by area.
 
-use std::sync::Arc;
+use std::f32::consts::{PI, TAU};
 
-use glam::Vec2;
+use super::emission::{Glow, TexturedLamp};
+use super::extent::Extent;
+use super::sample::{LightSample, seen_from};
+use crate::geometry::{PlacedQuadric, Quadric, SurfacePoints};
+use crate::lanes::{Float, Float2, Float3, Isa, record};
+use crate::math::{Vector, handedness, square};
+use crate::sampling::{AreaPdf, SolidAnglePdf, warp};
 
-use super::{Emission, Extent, LightSample, seen_from};
-use crate::geometry::{PlacedQuadric, Quadric, SurfacePoint};
-use crate::math::Vector;
-use crate::sampling::SolidAnglePdf;
-
-pub(crate) struct Shell {
-    pub shape: Arc<PlacedQuadric>,
-    pub emission: Arc<Emission>,
+record! {
+    pub(super) struct Shell, Shells {
+        pub center: Vector,
+        /// The length of the longest axis.
+        pub size: f32,
+        /// The unit shape's axes in the world, divided by `size`.
+        pub x_axis: Vector,
+        pub clearance: f32,
+        pub y_axis: Vector,
+        /// −1 if the front is the side that the axes' cofactors turn the outside away from.
+        side: f32,
+        pub z_axis: Vector,
+        shape: u32,
+        pub glow: Glow,
+    }
 }
 
+const SPHERE_AREA: f32 = 4.0 * PI;
+
 impl Shell {
-    pub(super) fn sample(&self, from: Vector, u: Vec2) -> Option<LightSample> {
-        let local = self.shape.sample(u);
-        let radiance = |cosine| self.emission.towards(cosine, || self.shape.chart(local));
-        LightSample::on_surface(from, &self.shape.point(local), self.shape.pdf(local), radiance)
+    pub fn new(shape: &PlacedQuadric, glow: Glow) -> Self {
+        let axes = shape.transform.matrix3;
+        let size = axes.x_axis.length().max(axes.y_axis.length()).max(axes.z_axis.length());
+        Self {
+            center: shape.transform.translation,
+            size,
+            x_axis: axes.x_axis / size,
+            y_axis: axes.y_axis / size,
+            z_axis: axes.z_axis / size,
+            clearance: shape.clearance,
+            side: handedness(&shape.transform) * if shape.inside_out { -1.0 } else { 1.0 },
+            shape: shape.kind as u32,
+            glow,
+        }
     }
 
-    pub(super) fn pdf(&self, from: Vector, point: &SurfacePoint) -> SolidAnglePdf {
-        seen_from(from, point, self.shape.pdf(self.shape.local(point.position)))
-    }
-
-    pub(super) fn extent(&self) -> Extent {
-        let area =
-            Vector::AXES.map(|axis| self.shape.pdf(axis).0.recip()).iter().sum::<f32>() / 3.0;
-        let radiance = self
-            .emission
-            .radiance
-            .constant()
-            .unwrap_or_else(|| self.emission.radiance.typical() + 1e-3)
-            .mean();
-        let is_flat = self.shape.kind == Quadric::Disc;
-        // A convex body shows a quarter of its area, on average.
-        let all_round = Extent::all_round(
-            self.shape.bounds(),
-            radiance * if is_flat { area } else { area / 4.0 },
-        );
-        let center = self.shape.point(Vector::ZERO);
-        if is_flat && !self.emission.two_sided {
-            all_round.flat(center.position, center.normal)
+    pub fn extent(&self, shape: &PlacedQuadric, radiance: f32, is_two_sided: bool) -> Extent {
+        let (x, y, z) = (self.x_axis, self.y_axis, self.z_axis);
+        let [across_x, across_y, across_z] =
+            [y.cross(z), z.cross(x), x.cross(y)].map(Vector::length);
+        // Roughly what it shows of itself: a convex body shows a quarter of its area, on average.
+        let shown_area = match shape.kind {
+            Quadric::Disc => PI * across_z,
+            Quadric::Cylinder => TAU * (across_x + across_y) / 2.0 / 4.0,
+            Quadric::Sphere => SPHERE_AREA * (across_x + across_y + across_z) / 3.0 / 4.0,
+        };
+        let all_round =
+            Extent::all_round(shape.bounds(), radiance * shown_area * square(self.size));
+        if shape.kind == Quadric::Disc && !is_two_sided {
+            all_round.flat(self.center, shape.point(Vector::ZERO).normal)
         } else {
             all_round
         }
+    }
+}
+
+impl<S: Isa> Shells<S> {
+    /// The density of a point that is uniform on the unit shape, where its area is stretched so much.
+    #[inline(always)]
+    fn area_pdf(&self, stretch: Float<S>) -> AreaPdf<S> {
+        let unit_area = Float::from(SPHERE_AREA)
+            .replaced(self.shape.eq(Quadric::Disc as u32), PI)
+            .replaced(self.shape.eq(Quadric::Cylinder as u32), TAU);
+        AreaPdf((unit_area * stretch * self.size.square()).recip())
+    }
+
+    #[inline(always)]
+    pub fn sample(
+        &self,
+        from: Float3<S>,
+        u: Float2<S>,
+        textured: &[TexturedLamp],
+    ) -> LightSample<S> {
+        let is_disc = self.shape.eq(Quadric::Disc as u32);
+        let is_cylinder = self.shape.eq(Quadric::Cylinder as u32);
+        let on_disc = warp::disc(u).extend(0.0);
+        let on_cylinder = warp::circle(u.y).extend(u.x);
+        let local = is_disc.select(on_disc, is_cylinder.select(on_cylinder, warp::sphere(u)));
+        let outward =
+            is_disc.select(Float3::unit_z(), local.xy().extend(local.z.only(!is_cylinder)));
+
+        // The cofactors carry a normal to the world, and stretch it as they stretch the area there.
+        let (x, y, z) = (self.x_axis, self.y_axis, self.z_axis);
+        let normal = y.cross(z) * outward.x + z.cross(x) * outward.y + x.cross(y) * outward.z;
+        let point = SurfacePoints {
+            position: (x * local.x + y * local.y + z * local.z).mul_add(self.size, self.center),
+            normal: normal.normalize() * self.side,
+            clearance: self.clearance,
+            ..Default::default()
+        };
+        let radiance = self.glow.radiance(local, textured);
+        let pdf = self.area_pdf(normal.length());
+        LightSample::on_surface(from, &point, pdf, radiance, self.glow.is_two_sided())
+    }
+
+    #[inline(always)]
+    pub fn pdf(&self, from: Float3<S>, point: &SurfacePoints<S>) -> SolidAnglePdf<S> {
+        // By Nanson's formula, an area with the normal n in the world is stretched by |det M| / |Mᵀ n|.
+        let volume = self.x_axis.cross(self.y_axis).dot(self.z_axis).abs();
+        seen_from(from, point, self.area_pdf(volume / self.along_axes(point.normal).length()))
+    }
+
+    #[inline(always)]
+    pub fn along_axes(&self, vector: Float3<S>) -> Float3<S> {
+        Float3::new(vector.dot(self.x_axis), vector.dot(self.y_axis), vector.dot(self.z_axis))
     }
 }

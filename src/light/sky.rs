@@ -11,10 +11,13 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
-use glam::{Mat3A, Vec2};
+use glam::Mat3A;
 
+use super::extent::Extent;
+use super::panorama::Layout;
+use super::sample::LightSample;
 use super::sky_map::SkyMap;
-use super::{Extent, Layout, LightSample};
+use crate::lanes::{Color, Float2, Float3, Isa, Lanes, kernel};
 use crate::math::{Bounds, Rgb, Vector};
 use crate::picture::Raster;
 use crate::sampling::{SolidAnglePdf, warp};
@@ -39,7 +42,7 @@ pub(crate) struct SkyLight {
     orientation: Mat3A,
 }
 
-const UNIFORM: SolidAnglePdf = SolidAnglePdf(0.25 / PI);
+const SPHERE: f32 = 4.0 * PI;
 
 impl SkyLight {
     pub(super) fn new(sky: &Sky) -> Self {
@@ -56,25 +59,28 @@ impl SkyLight {
     }
 
     /// The radiance from `direction`, and the density with which sampling finds it.
-    #[inline]
-    pub fn look(&self, direction: Vector) -> (Rgb, SolidAnglePdf) {
-        let Some(map) = &self.map else { return (self.radiance, UNIFORM) };
-        let (radiance, pdf) = map.look(self.orientation.transpose() * direction);
-        (radiance * self.radiance, pdf)
+    pub fn look<S: Isa>(&self, direction: &Float3<S>) -> (Color<S>, SolidAnglePdf<S>) {
+        kernel!(S, {
+            let tint = Color::splat(self.radiance);
+            let Some(map) = &self.map else { return (tint, SolidAnglePdf(SPHERE.recip().into())) };
+            let (radiance, pdf) = map.look(direction.transformed(&self.orientation.transpose()));
+            (radiance * tint, pdf)
+        })
     }
 
-    pub(super) fn sample(&self, u: Vec2) -> Option<LightSample> {
-        let (direction, radiance, pdf) = match &self.map {
-            Some(map) => map
-                .sample(u)
-                .map(|(direction, radiance, pdf)| (self.orientation * direction, radiance, pdf))?,
-            None => (warp::sphere(u), Rgb::WHITE, UNIFORM),
-        };
-        Some(LightSample {
-            direction,
-            weight: radiance * self.radiance / pdf.0,
-            pdf: Some(pdf),
-            end: None,
+    pub(super) fn sample<S: Isa>(&self, u: &Float2<S>) -> LightSample<S> {
+        kernel!(S, {
+            let tint = Color::splat(self.radiance);
+            let Some(map) = &self.map else {
+                return LightSample::distant(
+                    warp::sphere(*u),
+                    tint * SPHERE,
+                    SolidAnglePdf(SPHERE.recip().into()),
+                );
+            };
+            let (direction, radiance, pdf) = map.sample(*u);
+            let weight = (radiance * tint * pdf.0.recip()).only(pdf.0.gt(0.0));
+            LightSample::distant(direction.transformed(&self.orientation), weight, pdf)
         })
     }
 

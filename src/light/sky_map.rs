@@ -6,48 +6,54 @@
 use std::f32::consts::{PI, TAU};
 use std::sync::Arc;
 
-use glam::Vec2;
 use rayon::prelude::*;
 
-use super::Layout;
-use crate::math::{Rgb, Vector, lerp};
-use crate::picture::{Raster, Samples};
-use crate::sampling::{ALMOST_ONE, SolidAnglePdf, warp};
+use super::panorama::{Layout, radiance};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, LANES, Table, Uint, gather_quads, record};
+use crate::math::Rgb;
+use crate::picture::Raster;
+use crate::sampling::{SolidAnglePdf, rescaled, warp};
+
+/// Scattered rays find the sky's even part well enough, so this share of the mean is taken off each
+/// texel's weight (MIS compensation, Karlík et al. 2019). The rest of its own brightness is the least
+/// that a texel keeps, so that light sampling alone still reaches everything.
+const COMPENSATION: f32 = 0.9;
 
 const STEPS: usize = 128;
 type Shortcuts = [u32; STEPS + 1];
 
+record! {
+    /// The cells between two circles of latitude.
+    struct Band, Bands {
+        /// The circles' ways from the top of the sphere to its bottom, from 0 to 1.
+        top: f32,
+        bottom: f32,
+        /// The image's rows there.
+        top_row: u32,
+        bottom_row: u32,
+        /// The density per steradian of a unit of weight, times sin θ.
+        scale: f32,
+    }
+}
+
 pub(super) struct SkyMap {
     raster: Arc<Raster>,
-    /// Circles of latitude from the top: the way to the bottom as a share, and the image's row.
-    parallels: Vec<(f32, usize)>,
+    bands: Table<Band>,
     /// Whether the first and last rows lie on the poles, and not half a texel from them.
     rows_on_poles: bool,
     /// The mean brightness over the sphere.
     pub mean: f32,
-    /// Running sums that end in one: over the bands between parallels, and over each band's cells.
-    bands: Vec<f32>,
-    cells: Vec<f32>,
+    /// Running sums that end in one: over the bands, and over each band's cells.
+    band_sums: Vec<f32>,
+    cell_sums: Vec<f32>,
     to_bands: Shortcuts,
     to_cells: Vec<Shortcuts>,
-    /// For each band, the density per steradian of a unit of appeal, times sin θ.
-    scales: Vec<f32>,
 }
 
-/// A texel as light: what is negative or not finite counts as zero.
-#[inline(always)]
-pub(super) fn radiance(raster: &Raster, x: usize, y: usize) -> Rgb {
-    let texel = match &raster.samples {
-        Samples::Floats(floats) if raster.channels >= 3 => {
-            Vector::from_slice(&floats[(y * raster.width + x) * raster.channels..])
-        }
-        _ => Vector::from_vec4(raster.texel(x, y, true)),
-    };
-    Rgb(Vector::select(
-        texel.cmpgt(Vector::ZERO) & texel.cmplt(Vector::INFINITY),
-        texel,
-        Vector::ZERO,
-    ))
+/// A cell's four texels in reading order, and their weights.
+struct Cell<S: Isa> {
+    radiances: [Color<S>; 4],
+    weights: [Float<S>; 4],
 }
 
 /// Turns weights into running sums that end in one, and returns their total.
@@ -67,14 +73,20 @@ fn shortcuts(sums: &[f32]) -> Shortcuts {
     })
 }
 
-/// The entry of running `sums` that `u` falls in, and how far into it.
+/// The entry of each lane's running sums that `u` falls in, and how far into it.
 #[inline(always)]
-fn invert(sums: &[f32], shortcuts: &Shortcuts, u: f32) -> (usize, f32) {
-    let step = ((u * STEPS as f32) as u32 as usize).min(STEPS - 1);
-    let (first, last) = (shortcuts[step] as usize, shortcuts[step + 1] as usize);
-    let index = first + sums[first..last].partition_point(|&sum| sum <= u);
-    let start = if index == 0 { 0.0 } else { sums[index - 1] };
-    (index, ((u - start) / (sums[index] - start)).min(ALMOST_ONE))
+fn invert<S: Isa>(tables: [(&[f32], &Shortcuts); LANES], u: Float<S>) -> (Uint<S>, Float<S>) {
+    let steps = (u * STEPS as f32).truncate().min(STEPS as u32 - 1);
+    let (mut indices, mut starts, mut ends) = ([0; LANES], [0.0; LANES], [0.0; LANES]);
+    for (lane, (sums, shortcuts)) in tables.into_iter().enumerate() {
+        let step = steps[lane] as usize;
+        let (first, last) = (shortcuts[step] as usize, shortcuts[step + 1] as usize);
+        let index = first + sums[first..last].partition_point(|&sum| sum <= u[lane]);
+        indices[lane] = index as u32;
+        starts[lane] = sums.get(index.wrapping_sub(1)).copied().unwrap_or(0.0);
+        ends[lane] = sums[index];
+    }
+    (indices.into(), rescaled(u, starts.into(), Float::from(ends) - starts))
 }
 
 impl SkyMap {
@@ -82,6 +94,7 @@ impl SkyMap {
         let raster = layout.unwrapped(raster);
         let (width, height) = (raster.width, raster.height);
         let rows_on_poles = layout == Layout::PoleToPole && height > 1;
+        // Circles of latitude from the top: the way to the bottom, and the image's row.
         let parallels: Vec<_> = match rows_on_poles {
             true => (0..height).map(|row| (row as f32 / (height - 1) as f32, row)).collect(),
             false => (0..height + 2)
@@ -113,107 +126,124 @@ impl SkyMap {
         let mean =
             (over_sphere(&row_sums(&Rgb::mean)).iter().sum::<f64>() / (4.0 * f64::from(PI))) as f32;
 
-        let (mut bands, mut cells) = (vec![0.0; sines.len()], vec![0.0; sines.len() * width]);
+        let mut band_sums = vec![0.0; sines.len()];
+        let mut cell_sums = vec![0.0; sines.len() * width];
         let total = accumulate(
-            over_sphere(&row_sums(&|texel| appeal(texel, mean))).into_iter(),
-            &mut bands,
+            over_sphere(&row_sums(&|texel| weight(texel, mean))).into_iter(),
+            &mut band_sums,
         );
-        cells.par_chunks_mut(width).zip(parallels.par_windows(2)).for_each(|(sums, band)| {
+        cell_sums.par_chunks_mut(width).zip(parallels.par_windows(2)).for_each(|(sums, band)| {
             let edge = |x| {
-                band.iter().map(|&(_, y)| f64::from(appeal(radiance(&raster, x, y), mean))).sum()
+                band.iter().map(|&(_, y)| f64::from(weight(radiance(&raster, x, y), mean))).sum()
             };
             let edges: Vec<f64> = (0..width).map(edge).collect();
             accumulate((0..width).map(|x| edges[x] + edges[(x + 1) % width]), sums);
         });
-        let scales = sines
-            .iter()
-            .map(|&sine| if total > 0.0 { (f64::from(sine) / total) as f32 } else { 0.0 })
-            .collect();
-        let (to_bands, to_cells) =
-            (shortcuts(&bands), cells.par_chunks(width).map(shortcuts).collect());
-        Self { to_bands, to_cells, raster, parallels, rows_on_poles, mean, bands, cells, scales }
+        let bands = parallels.windows(2).zip(&sines).map(|(circles, &sine)| Band {
+            top: circles[0].0,
+            bottom: circles[1].0,
+            top_row: circles[0].1 as u32,
+            bottom_row: circles[1].1 as u32,
+            scale: if total > 0.0 { (f64::from(sine) / total) as f32 } else { 0.0 },
+        });
+        Self {
+            bands: bands.collect(),
+            to_bands: shortcuts(&band_sums),
+            to_cells: cell_sums.par_chunks(width).map(shortcuts).collect(),
+            raster,
+            rows_on_poles,
+            mean,
+            band_sums,
+            cell_sums,
+        }
     }
 
-    /// A cell's texels, top row first. The last column joins the first.
+    /// The last column joins the first.
     #[inline(always)]
-    fn corners(&self, band: usize, left: usize) -> [[Rgb; 2]; 2] {
-        let right = if left + 1 == self.raster.width { 0 } else { left + 1 };
-        let (raster, top, bottom) =
-            (&*self.raster, self.parallels[band].1, self.parallels[band + 1].1);
-        [
-            [radiance(raster, left, top), radiance(raster, right, top)],
-            [radiance(raster, left, bottom), radiance(raster, right, bottom)],
-        ]
-    }
-
-    #[inline(always)]
-    fn appeals(&self, [[a, b], [c, d]]: [[Rgb; 2]; 2]) -> [f32; 4] {
-        [appeal(a, self.mean), appeal(b, self.mean), appeal(c, self.mean), appeal(d, self.mean)]
-    }
-
-    #[inline(always)]
-    fn interpolate(
-        &self,
-        corners: [[Rgb; 2]; 2],
-        band: usize,
-        within: Vec2,
-        sine: f32,
-    ) -> (Rgb, SolidAnglePdf) {
-        let ([[a, b], [c, d]], appeals) = (corners, self.appeals(corners));
-        let (top, bottom) = (a.lerp(b, within.x), c.lerp(d, within.x));
-        let (above, below) =
-            (lerp(appeals[0], appeals[1], within.x), lerp(appeals[2], appeals[3], within.x));
-        (
-            top.lerp(bottom, within.y),
-            SolidAnglePdf(lerp(above, below, within.y) * self.scales[band] / sine.max(1e-12)),
-        )
+    fn cell<S: Isa>(&self, band: &Bands<S>, left: Uint<S>) -> Cell<S> {
+        let right = (left + 1).only(!left.eq(self.raster.width as u32 - 1));
+        let corners = [
+            (left, band.top_row),
+            (right, band.top_row),
+            (left, band.bottom_row),
+            (right, band.bottom_row),
+        ];
+        let mut cell = Cell { radiances: Default::default(), weights: Default::default() };
+        for (corner, (x, y)) in corners.into_iter().enumerate() {
+            let mut texels = [[0.0; 4]; LANES];
+            for (lane, quad) in texels.iter_mut().enumerate() {
+                let texel = radiance(&self.raster, x[lane] as usize, y[lane] as usize);
+                *quad = texel.0.extend(weight(texel, self.mean)).into();
+            }
+            let [red, green, blue, weight] = gather_quads::<S>(texels);
+            cell.radiances[corner] = Color::new(red, green, blue);
+            cell.weights[corner] = weight;
+        }
+        cell
     }
 
     /// The middle of the image lies towards −z, and its top towards +y.
-    pub fn look(&self, direction: Vector) -> (Rgb, SolidAnglePdf) {
-        let (width, height) = (self.raster.width, self.raster.height);
-        let sine = (direction.x * direction.x + direction.z * direction.z).sqrt();
-        let (across, down) =
-            (0.5 + direction.x.atan2(-direction.z) / TAU, sine.atan2(direction.y) / PI);
-        let row = if self.rows_on_poles {
-            down * (height - 1) as f32
-        } else {
-            down * height as f32 + 0.5
-        };
-        let (band, column) =
-            ((row as usize).min(self.bands.len() - 1), across * width as f32 + 0.5);
-        let (top, bottom) = (self.parallels[band].0, self.parallels[band + 1].0);
-        let within = Vec2::new(column - column as u32 as f32, (down - top) / (bottom - top))
-            .clamp(Vec2::ZERO, Vec2::ONE);
-        let left = if column < 1.0 { width } else { (column as usize).clamp(1, width) } - 1;
-        self.interpolate(self.corners(band, left), band, within, sine)
+    #[inline(always)]
+    pub fn look<S: Isa>(&self, direction: Float3<S>) -> (Color<S>, SolidAnglePdf<S>) {
+        let (width, height) = (self.raster.width as f32, self.raster.height as f32);
+        let sine = Float2::new(direction.x, direction.z).length_squared().sqrt();
+        let across = (direction.x.atan2(-direction.z) / TAU + 0.5).clamp(0.0, 1.0);
+        let down = (sine.atan2(direction.y) / PI).clamp(0.0, 1.0);
+        let row = if self.rows_on_poles { down * (height - 1.0) } else { down * height + 0.5 };
+        let band = self.bands.gather(row.truncate());
+
+        // Counted from the centre of the last column, one turn before.
+        let column = across * width + 0.5;
+        let right = column.truncate();
+        let left = (right - 1).min(self.raster.width as u32 - 1);
+        let within = Float2::new(
+            column - Float::from_whole(right),
+            ((down - band.top) / (band.bottom - band.top)).clamp(0.0, 1.0),
+        );
+        self.cell(&band, left).interpolate(within, &band, sine)
     }
 
-    pub fn sample(&self, u: Vec2) -> Option<(Vector, Rgb, SolidAnglePdf)> {
-        let (band, down) = invert(&self.bands, &self.to_bands, u.y);
-        let (left, across) = invert(
-            &self.cells[band * self.raster.width..][..self.raster.width],
-            &self.to_cells[band],
-            u.x,
-        );
-        let corners = self.corners(band, left);
-        let [a, b, c, d] = self.appeals(corners);
+    #[inline(always)]
+    pub fn sample<S: Isa>(&self, u: Float2<S>) -> (Float3<S>, Color<S>, SolidAnglePdf<S>) {
+        let width = self.raster.width;
+        let (number, down) = invert([(&self.band_sums[..], &self.to_bands); LANES], u.y);
+        let in_band = |band: u32| {
+            (&self.cell_sums[band as usize * width..][..width], &self.to_cells[band as usize])
+        };
+        let (left, across) = invert(number.to_array().map(in_band), u.x);
+        let band = self.bands.gather(number);
+        let cell = self.cell(&band, left);
+        let [a, b, c, d] = cell.weights;
         let across = warp::ramp(across, a + c, b + d);
-        let down = warp::ramp(down, lerp(a, b, across), lerp(c, d, across));
+        let down = warp::ramp(down, a.lerp(b, across), c.lerp(d, across));
 
-        let polar =
-            warp::circle(0.5 * lerp(self.parallels[band].0, self.parallels[band + 1].0, down));
-        let turns = (left as f32 + 0.5 + across) / self.raster.width as f32;
-        let heading = warp::circle(if turns > 1.0 { turns - 1.0 } else { turns }) * polar.y;
-        let (radiance, pdf) = self.interpolate(corners, band, Vec2::new(across, down), polar.y);
-        (pdf.0 > 0.0).then(|| (Vector::new(-heading.y, polar.x, heading.x), radiance, pdf))
+        let Float2 { x: cos, y: sin } = warp::circle(0.5 * band.top.lerp(band.bottom, down));
+        let turns = (Float::from_whole(left) + 0.5 + across) / width as f32;
+        let heading = warp::circle(turns.replaced(turns.gt(1.0), turns - 1.0)) * sin;
+        let (radiance, pdf) = cell.interpolate(Float2::new(across, down), &band, sin);
+        (Float3::new(-heading.y, cos, heading.x), radiance, pdf)
     }
 }
 
-/// How much a texel draws samples. Scattered rays find the sky's even part well enough, so most of
-/// the mean is taken off (MIS compensation, Karlík et al. 2019); a tenth stays, so that light
-/// sampling alone still reaches everything.
+impl<S: Isa> Cell<S> {
+    /// The radiance and the density at a place in the cell, where the polar angle has this `sine`.
+    #[inline(always)]
+    fn interpolate(
+        &self,
+        within: Float2<S>,
+        band: &Bands<S>,
+        sine: Float<S>,
+    ) -> (Color<S>, SolidAnglePdf<S>) {
+        let [a, b, c, d] = self.radiances;
+        let radiance = a.lerp(b, within.x).lerp(c.lerp(d, within.x), within.y);
+        let [a, b, c, d] = self.weights;
+        let weight = a.lerp(b, within.x).lerp(c.lerp(d, within.x), within.y);
+        (radiance, SolidAnglePdf(weight * band.scale / sine.max(1e-12)))
+    }
+}
+
+/// How much a texel draws samples, in a sky of this mean brightness.
 #[inline(always)]
-fn appeal(texel: Rgb, mean: f32) -> f32 {
-    (texel.mean() - 0.9 * mean).max(0.1 * texel.mean())
+fn weight(texel: Rgb, mean: f32) -> f32 {
+    (texel.mean() - COMPENSATION * mean).max((1.0 - COMPENSATION) * texel.mean())
 }

@@ -1,260 +1,329 @@
-//! Chooses a light by what it is likely to bring to a point (Conty Estevez and Kulla 2018).
+//! The light tree: chooses an emitter by what it is likely to bring to a point (Conty Estevez and
+//! Kulla 2018).
 //!
-//! Here a node has sixteen children, which vector lanes rate at once, and the cosines are bounded
+//! It departs from the paper in two ways. Nodes are wide: the root's children are rated for eight
+//! points at once, and below it one point rates eight children at once. And the cosines are bounded
 //! linearly, without angles. A rating is zero only if no light at all can arrive.
 
-use fearless_simd::{Simd, f32x16, prelude::*};
+use super::cluster::Cluster;
+use super::extent::Extent;
+use super::sample::Receivers;
+use crate::lanes::{
+    Float, Float3, Isa, LANES, Lanes, Mask, Uint, Words, kernel, record, transpose,
+};
+use crate::math::Vector;
+use crate::sampling::pick;
 
-use super::Extent;
-use crate::math::{Bounds, Vector};
-use crate::sampling::{pick, running_sums};
+pub(crate) const ROOT_BRANCHES: usize = 16;
 
-pub(crate) const BRANCHES: usize = 16;
-
-/// Factors on the ratings of the root's branches, for what geometry alone does not tell.
-pub(crate) type Preferences = [f32; BRANCHES];
-
-/// The point that is to be lit.
+/// How an emitter is chosen.
 #[derive(Clone, Copy)]
-pub(crate) struct Receiver<'a> {
-    pub position: Vector,
-    pub normal: Vector,
-    /// Whether light from behind counts too.
-    pub two_sided: bool,
-    /// Chooses by power alone, for comparison.
-    pub by_power: bool,
-    pub preferences: Option<&'a Preferences>,
+pub(crate) struct Selection<'a, S: Isa> {
+    /// Whether geometry is ignored, for comparison.
+    pub is_by_power: bool,
+    /// On the ratings of the root's branches, for what geometry does not tell.
+    pub factors: Option<&'a [Float<S>; ROOT_BRANCHES]>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Choice {
-    pub emitter: u32,
-    pub chance: f32,
-    /// The root's branch that leads to it.
-    pub branch: usize,
+/// An emitter in each lane; the probability is zero where none can bring any light.
+#[derive(Clone, Copy)]
+pub(crate) struct Choice<S: Isa> {
+    pub emitter: Uint<S>,
+    pub probability: Float<S>,
 }
 
-type Row = [f32; BRANCHES];
-
-#[derive(Clone, Default)]
-#[repr(C, align(64))]
-struct Node {
-    center: [Row; 3],
-    half_size: [Row; 3],
-    /// The extent's axis times the cosine of its spread; and the sine.
-    axis: [Row; 3],
-    sin_spread: Row,
-    /// What the emitters' cosine bound holds apart from the receiver's position.
-    slack: Row,
-    /// Added to the squared distance, so that a rating stays bounded inside a cluster.
-    softening: Row,
-    /// 0 for distant light, whose centre is a direction; otherwise 1.
-    finite: Row,
-    intensity: Row,
-    children: [u32; BRANCHES],
-    parent: Option<Slot>,
+record! {
+    /// An [`Extent`], made ready for rating.
+    struct Branch, Branches {
+        center: Vector,
+        half_size: Vector,
+        /// The extent's axis times the cosine of its spread; and the sine.
+        axis: Vector,
+        sin_spread: f32,
+        /// What the emitters' cosine bound holds apart from the receiver's position.
+        slack: f32,
+        /// Added to the squared distance, so that a rating stays bounded inside a cluster.
+        softening: f32,
+        /// 0 for distant light, whose centre is a direction; otherwise 1.
+        is_finite: f32,
+        intensity: f32,
+    }
 }
 
 /// Marks a child that is an emitter.
 const EMITTER: u32 = 1 << 31;
 
-#[derive(Clone, Copy, Default)]
-struct Slot {
-    node: u32,
-    lane: u8,
+/// A node below the root.
+#[derive(Clone, Default)]
+#[repr(C, align(32))]
+struct Node {
+    /// For each word of a [`Branch`], a lane for each child.
+    branches: [[f32; LANES]; Branch::COUNT],
+    children: [u32; LANES],
+    slot: Slot,
 }
 
-pub(super) struct Tree {
+/// Where a node or an emitter hangs.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    /// `None` for the root.
+    parent: Option<u32>,
+    lane: u8,
+    /// The root's branch that leads to it.
+    root_branch: u8,
+}
+
+pub(crate) struct Tree {
+    root: Vec<Branch>,
+    root_children: [u32; ROOT_BRANCHES],
     nodes: Vec<Node>,
     /// For each emitter.
     slots: Vec<Slot>,
 }
 
-impl Node {
-    #[inline(always)]
-    fn ratings<S: Simd>(&self, simd: S, receiver: &Receiver<'_>) -> f32x16<S> {
-        let intensity = f32x16::simd_from(simd, self.intensity);
-        if receiver.by_power {
-            return intensity;
-        }
-        let zero = f32x16::splat(simd, 0.0);
-        let (mut distance_squared, mut height, mut reach, mut ahead) =
-            (zero + 1e-30, zero, zero, f32x16::simd_from(simd, self.slack));
-        for axis in 0..3 {
-            let offset = f32x16::simd_from(simd, self.finite)
-                .mul_add(-receiver.position[axis], self.center[axis]);
-            distance_squared = offset.mul_add(offset, distance_squared);
-            height = offset.mul_add(receiver.normal[axis], height);
-            reach = f32x16::simd_from(simd, self.half_size[axis])
-                .mul_add(receiver.normal[axis].abs(), reach);
-            ahead = (-offset).mul_add(self.axis[axis], ahead);
-        }
-        // Both cosines are still multiplied by the distance.
-        let distance = distance_squared.sqrt();
-        let at_receiver = (if receiver.two_sided { height.abs() } else { height } + reach)
-            .min(distance)
-            .max(zero);
-        let at_light = distance.mul_add(self.sin_spread, ahead).min(distance).max(zero);
-        let rating = (at_receiver * at_light / distance_squared)
-            * (intensity / (distance_squared + f32x16::simd_from(simd, self.softening)));
-        rating.min(1e30)
-    }
-
-    fn set(&mut self, lane: usize, extent: &Extent, child: u32) {
-        let (center, half_size) = (extent.bounds.center(), extent.bounds.size() * 0.5);
+impl Branch {
+    fn new(extent: &Extent) -> Self {
+        let center = extent.bounds.center();
+        let half_size = extent.bounds.size() * 0.5;
         let (sin, cos) = extent.spread.sin_cos();
-        for axis in 0..3 {
-            self.center[axis][lane] = center[axis];
-            self.half_size[axis][lane] = half_size[axis];
-            self.axis[axis][lane] = extent.axis[axis] * cos;
+        Self {
+            center,
+            half_size,
+            axis: extent.axis * cos,
+            sin_spread: sin,
+            slack: cos * extent.depth + sin * half_size.length(),
+            softening: if extent.is_distant {
+                1.0 - center.length_squared().min(1.0)
+            } else {
+                0.4 * half_size.length_squared()
+            },
+            is_finite: if extent.is_distant { 0.0 } else { 1.0 },
+            intensity: extent.intensity.min(1e30),
         }
-        self.sin_spread[lane] = sin;
-        self.slack[lane] = cos * extent.depth + sin * half_size.length();
-        self.softening[lane] = if extent.is_distant {
-            1.0 - center.length_squared().min(1.0)
-        } else {
-            0.4 * half_size.length_squared()
-        };
-        self.finite[lane] = if extent.is_distant { 0.0 } else { 1.0 };
-        self.intensity[lane] = extent.intensity.min(1e30);
-        self.children[lane] = child;
+    }
+}
+
+impl<S: Isa> Branches<S> {
+    /// Intensity · cos θ · cos θ′ / r², with each cosine at its most.
+    #[inline(always)]
+    fn rating(&self, receiver: &Receivers<S>, selection: Selection<'_, S>) -> Float<S> {
+        if selection.is_by_power {
+            return self.intensity;
+        }
+        let offset: Float3<S> = (-receiver.position).mul_add(self.is_finite, self.center);
+        let distance_squared = offset.length_squared() + 1e-30;
+        let distance = distance_squared.sqrt();
+        // Both cosines are still multiplied by the distance.
+        let height = receiver.above_horizon(offset.dot(receiver.normal));
+        let at_receiver =
+            (height + self.half_size.dot(receiver.normal.abs())).min(distance).max(0.0);
+        let ahead = self.slack - offset.dot(self.axis);
+        let at_light = distance.mul_add(self.sin_spread, ahead).min(distance).max(0.0);
+        let falloff = self.intensity / (distance_squared + self.softening);
+        (at_receiver * at_light / distance_squared * falloff).min(1e30)
+    }
+}
+
+impl Node {
+    /// Of its children, for the receiver in one lane.
+    #[inline(always)]
+    fn ratings<S: Isa>(
+        &self,
+        receiver: &Receivers<S>,
+        lane: usize,
+        selection: Selection<'_, S>,
+    ) -> Float<S> {
+        let mut columns = [Float::default(); Branch::COUNT];
+        for (column, words) in columns.iter_mut().zip(self.branches) {
+            *column = words.into();
+        }
+        Branches::read(&columns).rating(&Receivers::splat(receiver.lane(lane)), selection)
     }
 }
 
 impl Tree {
+    /// How many of the root's branches are in use.
+    pub fn branch_count(&self) -> usize {
+        self.root.len()
+    }
+
+    /// The root's branch that leads to an emitter.
     #[inline(always)]
-    fn ratings<S: Simd>(&self, simd: S, index: u32, receiver: &Receiver<'_>) -> f32x16<S> {
-        let ratings = self.nodes[index as usize].ratings(simd, receiver);
-        match receiver.preferences {
-            Some(preferences) if index == 0 => ratings * f32x16::simd_from(simd, *preferences),
-            _ => ratings,
-        }
+    pub fn root_branch(&self, emitter: u32) -> usize {
+        self.slots[emitter as usize].root_branch.into()
     }
 
     #[inline(always)]
-    pub fn choose<S: Simd>(&self, simd: S, receiver: &Receiver<'_>, mut u: f32) -> Option<Choice> {
+    fn rate_root<'a, S: Isa>(
+        &self,
+        receiver: &Receivers<S>,
+        selection: Selection<'_, S>,
+        ratings: &'a mut [Float<S>; ROOT_BRANCHES],
+    ) -> &'a [Float<S>] {
+        for (number, (branch, rating)) in self.root.iter().zip(&mut *ratings).enumerate() {
+            *rating = Branches::splat(*branch).rating(receiver, selection);
+            if let Some(factors) = selection.factors {
+                *rating *= factors[number];
+            }
+        }
+        &ratings[..self.root.len()]
+    }
+
+    #[inline(always)]
+    pub fn choose<S: Isa>(
+        &self,
+        receiver: &Receivers<S>,
+        selection: Selection<'_, S>,
+        mut u: Float<S>,
+        active: Mask<S>,
+    ) -> Choice<S> {
         if self.slots.len() <= 1 {
-            return self.slots.first().map(|_| Choice { emitter: 0, chance: 1.0, branch: 0 });
+            return Choice { emitter: 0.into(), probability: (self.slots.len() as f32).into() };
         }
-        let (mut index, mut chance, mut branch) = (0, 1.0, None);
-        while index < EMITTER {
-            let (lane, share) = pick(running_sums(self.ratings(simd, index, receiver)), &mut u)?;
-            (index, chance, branch) =
-                (self.nodes[index as usize].children[lane], chance * share, branch.or(Some(lane)));
-        }
-        Some(Choice { emitter: index - EMITTER, chance, branch: branch? })
+        kernel!(S, {
+            let (branch, mut probability) =
+                pick(self.rate_root(receiver, selection, &mut Default::default()), &mut u);
+            let mut child = Uint::from(
+                branch.to_array().map(|branch| self.root_children[branch as usize % ROOT_BRANCHES]),
+            );
+            loop {
+                let descends = active & probability.gt(0.0) & !child.has_top_bit();
+                if !descends.any() {
+                    return Choice { emitter: child & !EMITTER, probability };
+                }
+                let nodes =
+                    child.only(descends).to_array().map(|index| &self.nodes[index as usize]);
+                let mut ratings = [Float::default(); LANES];
+                for lane in descends.lanes() {
+                    ratings[lane] = nodes[lane].ratings(receiver, lane, selection);
+                }
+                let (branch, of_branch) = pick(&transpose(&ratings), &mut u);
+                let below =
+                    std::array::from_fn(|lane| nodes[lane].children[branch[lane] as usize % LANES]);
+                child = descends.select(below.into(), child);
+                probability = descends.select(probability * of_branch, probability);
+            }
+        })
     }
 
+    /// How often [`Tree::choose`] picks these emitters.
     #[inline(always)]
-    pub fn chance<S: Simd>(&self, simd: S, receiver: &Receiver<'_>, emitter: u32) -> f32 {
-        let (mut slot, mut chance) =
-            (self.slots.get(emitter as usize).copied().filter(|_| self.slots.len() > 1), 1.0);
-        while let Some(Slot { node, lane }) = slot {
-            let ratings = self.ratings(simd, node, receiver);
-            chance *= ratings[usize::from(lane)] / ratings.reduce_sum().max(f32::MIN_POSITIVE);
-            slot = self.nodes[node as usize].parent;
+    pub fn probability<S: Isa>(
+        &self,
+        receiver: &Receivers<S>,
+        selection: Selection<'_, S>,
+        emitter: Uint<S>,
+        active: Mask<S>,
+    ) -> Float<S> {
+        if self.slots.len() <= 1 {
+            return 1.0.into();
         }
-        chance
+        kernel!(S, {
+            let mut probability = Float::from(1.0);
+            let mut root_branch = Uint::<S>::default();
+            for lane in active.lanes() {
+                let mut slot = self.slots[emitter[lane] as usize];
+                root_branch[lane] = slot.root_branch.into();
+                while let Some(parent) = slot.parent {
+                    let node = &self.nodes[parent as usize];
+                    let ratings = node.ratings(receiver, lane, selection).to_array();
+                    let total = ratings.iter().sum::<f32>().max(f32::MIN_POSITIVE);
+                    probability[lane] *= ratings[usize::from(slot.lane)] / total;
+                    slot = node.slot;
+                }
+            }
+            let (mut own, mut total) = (Float::default(), Float::from(f32::MIN_POSITIVE));
+            for (branch, &rating) in
+                (0u32..).zip(self.rate_root(receiver, selection, &mut Default::default()))
+            {
+                own += rating.only(root_branch.eq(branch));
+                total += rating;
+            }
+            probability * own / total
+        })
     }
 
-    pub fn new(extents: Vec<Extent>) -> Self {
-        let mut tree = Self { nodes: Vec::new(), slots: vec![Slot::default(); extents.len()] };
-        tree.add_node(Cluster::new(&mut (0..).zip(extents).collect::<Vec<_>>()), None);
+    pub(super) fn new(extents: Vec<Extent>) -> Self {
+        let slots = vec![Slot::default(); extents.len()];
+        let mut tree = Self {
+            root: Vec::new(),
+            root_children: [EMITTER; ROOT_BRANCHES],
+            nodes: Vec::new(),
+            slots,
+        };
+        let mut members = Vec::from_iter((0..).zip(extents));
+        for (lane, part) in
+            Cluster::new(&mut members).divided(ROOT_BRANCHES).into_iter().enumerate()
+        {
+            tree.root.push(Branch::new(&part.extent));
+            let slot = Slot { parent: None, lane: lane as u8, root_branch: lane as u8 };
+            tree.root_children[lane] = tree.add(part, slot);
+        }
         tree
     }
 
-    fn add_node(&mut self, cluster: Cluster<'_>, parent: Option<Slot>) -> u32 {
-        let node = self.nodes.len() as u32;
-        self.nodes.push(Node { parent, ..Node::default() });
-        let mut parts = Vec::from_iter((!cluster.members.is_empty()).then_some(cluster));
-        while parts.len() < BRANCHES {
-            let splittable = (0..parts.len()).filter(|&i| parts[i].members.len() > 1);
-            let Some(worst) =
-                splittable.max_by(|&a, &b| parts[a].urgency().total_cmp(&parts[b].urgency()))
-            else {
-                break;
-            };
-            // In place, so that neighbours in the lanes are neighbours in space and stratify well.
-            let halves = parts.remove(worst).split();
-            parts.splice(worst..worst, halves);
+    /// Gives the child that stands for the cluster.
+    fn add(&mut self, cluster: Cluster<'_>, slot: Slot) -> u32 {
+        if let Some(emitter) = cluster.only_member() {
+            self.slots[emitter as usize] = slot;
+            return emitter | EMITTER;
         }
-        for (lane, part) in parts.into_iter().enumerate() {
-            let (slot, extent) = (Slot { node, lane: lane as u8 }, part.extent);
-            let child = if let [(emitter, _)] = *part.members {
-                self.slots[emitter as usize] = slot;
-                emitter | EMITTER
-            } else {
-                self.add_node(part, Some(slot))
-            };
-            self.nodes[node as usize].set(lane, &extent, child);
-        }
-        node
-    }
-}
-
-struct Cluster<'a> {
-    members: &'a mut [(u32, Extent)],
-    extent: Extent,
-    /// Holds both near and distant lights, which no one rating fits.
-    is_mixed: bool,
-}
-
-impl<'a> Cluster<'a> {
-    fn new(members: &'a mut [(u32, Extent)]) -> Self {
-        let extent = Extent::enclosing(members.iter().map(|(_, extent)| extent));
-        Self {
-            is_mixed: !extent.is_distant && members.iter().any(|(_, extent)| extent.is_distant),
-            members,
-            extent,
-        }
-    }
-
-    fn urgency(&self) -> f64 {
-        if self.is_mixed {
-            f64::INFINITY
-        } else {
-            (f64::from(self.extent.vagueness()) + 1e-60) * self.members.len() as f64
-        }
-    }
-
-    /// At the middle of the longest side, or of the normals' widest range, whichever is less vague.
-    fn split(self) -> [Self; 2] {
-        let side = |key: fn(&Extent) -> Vector| {
-            let range = Bounds::around(self.members.iter().map(|(_, extent)| key(extent)));
-            move |extent: &Extent| {
-                key(extent)[range.size().max_position()]
-                    < range.center()[range.size().max_position()]
+        let index = self.nodes.len();
+        self.nodes.push(Node { slot, ..Node::default() });
+        for (lane, part) in cluster.divided(LANES).into_iter().enumerate() {
+            let mut words = [0.0; Branch::COUNT];
+            Branch::new(&part.extent).write(&mut words);
+            for (column, word) in self.nodes[index].branches.iter_mut().zip(words) {
+                column[lane] = word;
             }
-        };
-        let vagueness = |first: &dyn Fn(&Extent) -> bool| -> f32 {
-            let half = |wanted| {
-                self.members
-                    .iter()
-                    .map(|(_, extent)| extent)
-                    .filter(move |extent| first(extent) == wanted)
-            };
-            [true, false]
-                .map(|wanted| {
-                    half(wanted)
-                        .next()
-                        .map_or(f32::INFINITY, |_| Extent::enclosing(half(wanted)).vagueness())
-                })
-                .iter()
-                .sum()
-        };
-        let (by_place, by_normal) =
-            (side(|extent| extent.bounds.center()), side(|extent| extent.axis));
-        let chosen =
-            if vagueness(&by_normal) < vagueness(&by_place) { by_normal } else { by_place };
-        let first =
-            |extent: &Extent| if self.is_mixed { extent.is_distant } else { chosen(extent) };
-        self.members.sort_unstable_by_key(|(_, extent)| !first(extent));
-        let count = self.members.iter().filter(|(_, extent)| first(extent)).count();
-        let (a, b) = self.members.split_at_mut(if count % self.members.len() == 0 {
-            self.members.len() / 2
-        } else {
-            count
-        });
-        [Self::new(a), Self::new(b)]
+            let below = Slot { parent: Some(index as u32), lane: lane as u8, ..slot };
+            self.nodes[index].children[lane] = self.add(part, below);
+        }
+        index as u32
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lanes::on_every_isa;
+    use crate::math::Bounds;
+
+    /// Point lights in a row, two units above the origin.
+    fn row(count: u32) -> Tree {
+        let light =
+            |x: u32| Extent::all_round(Bounds::around([Vector::new(x as f32, 2.0, 0.0)]), 1.0);
+        Tree::new((0..count).map(light).collect())
+    }
+
+    fn floor<S: Isa>() -> Receivers<S> {
+        Receivers::new(0.0.into(), Float3::splat(Vector::Y), Mask::default())
+    }
+
+    on_every_isa! {
+        fn point_lights_are_chosen_by_their_irradiance<S>() {
+            let all = Mask::<S>::splat(true);
+            let irradiance = |x: usize| ((x * x + 4) as f32).powf(-1.5);
+            let total: f32 = (0..8).map(irradiance).sum();
+            let found = row(8).probability(&floor(), Selection { is_by_power: false, factors: None }, Uint::counting_from(0), all);
+            assert!((0..8).all(|x| (found[x] - irradiance(x) / total).abs() < 1e-6));
+        }
+
+        fn a_choice_states_the_probability_that_it_has_at_any_depth<S>() {
+            let all = Mask::<S>::splat(true);
+            let factors = std::array::from_fn(|branch| (1.0 + branch as f32).into());
+            for (is_by_power, factors) in [(true, None), (false, None), (false, Some(&factors))] {
+                let selection = Selection { is_by_power, factors };
+                let tree = row(400);
+                let of = |emitters| tree.probability(&floor(), selection, emitters, all);
+                let total: f32 = (0..50).flat_map(|first| of(Uint::counting_from(8 * first)).to_array()).sum();
+                assert!((total - 1.0).abs() < 1e-5);
+                for step in 0..100 {
+                    let u = Float::from_whole(Uint::counting_from(8 * step)) / 800.0;
+                    let choice = tree.choose(&floor(), selection, u, all);
+                    assert!((choice.probability / of(choice.emitter) - 1.0).abs().lt(1e-3).all());
+                }
+            }
+        }
     }
 }

@@ -1,159 +1,158 @@
-//! The scattering function at one point, in a frame where +z is the normal on the viewer's side.
-//!
-//! `outgoing` points to the viewer and `incoming` to the light. Values include the cosine of
-//! `incoming`.
+//! Eight closures in lanes. Each kind among them is evaluated once, for all its lanes.
 
-use glam::Vec2;
-
+use super::closure::{ANISOTROPIC, BsdfKind, Closure, Outlines, PARAMETER_QUADS, TRANSMITS};
+use super::coat::Coat;
 use super::conductor::ConductorBsdf;
-use super::diffuse::DiffuseBsdf;
+use super::diffuse::{DiffuseBsdf, DiffuseParameters};
 use super::glass::GlassBsdf;
+use super::lobes::{BsdfSample, Lobes, Response};
 use super::phong::PhongBsdf;
 use super::plastic::PlasticBsdf;
 use super::sheet::SheetBsdf;
-use crate::math::{Rgb, Vector};
-use crate::sampling::SolidAnglePdf;
+use crate::lanes::{
+    Color, Float, Float2, Float3, Isa, LANES, Lanes, Mask, Uint, Words, gather_quads, kernel,
+    set_bits,
+};
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Bsdf<'a> {
-    Diffuse(DiffuseBsdf),
-    Phong(PhongBsdf),
-    Conductor(ConductorBsdf),
-    Glass(GlassBsdf),
-    Sheet(SheetBsdf),
-    Plastic(PlasticBsdf<'a>),
+type Parameters<S> = [[Float<S>; 4]; PARAMETER_QUADS];
+
+#[derive(Clone, Default)]
+#[repr(C)]
+pub(crate) struct Bsdf<'a, S: Isa> {
+    outline: Outlines<S>,
+    flags: Uint<S>,
+    /// The flags of all lanes together.
+    any_flags: u32,
+    /// In each lane, the record of that lane's kind.
+    parameters: Parameters<S>,
+    pub(super) coats: [Option<&'a Coat>; LANES],
 }
 
-/// f · |cos θ| for a pair of directions, and the density with which sampling finds `incoming`.
-/// Specular lobes have no part in either.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Response {
-    pub value: Rgb,
-    pub pdf: SolidAnglePdf,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct BsdfSample {
-    pub incoming: Vector,
-    /// f · |cos θ| / pdf.
-    pub weight: Rgb,
-    /// `None` for a specular lobe.
-    pub pdf: Option<SolidAnglePdf>,
-}
-
-/// What every kind of BSDF can do.
-pub(super) trait Lobes {
-    fn evaluate(&self, outgoing: Vector, incoming: Vector) -> Response;
-
-    /// `u` chooses the lobe too, unless that choice depends on the facet that `u` has picked.
-    fn sample(&self, outgoing: Vector, u: Vec2, lobe: f32) -> Option<BsdfSample>;
-
-    /// The specular lobes, each with its full weight.
-    fn specular(&self, _outgoing: Vector) -> [Option<BsdfSample>; 2] {
-        [None, None]
-    }
-
-    /// Roughly the share of light that is scattered.
-    fn albedo(&self) -> Rgb;
-
-    /// The width of the widest lobe: 0 if all are specular, 1 if one is diffuse.
-    fn spread(&self) -> f32;
-}
-
-impl Response {
-    pub const NONE: Self = Self::new(Rgb::BLACK, 0.0);
-
-    #[inline(always)]
-    pub const fn new(value: Rgb, pdf: f32) -> Self {
-        Self { value, pdf: SolidAnglePdf(pdf) }
-    }
-
-    /// The sample, given that `incoming` was drawn with this density.
-    #[inline(always)]
-    pub fn sampled(self, incoming: Vector) -> Option<BsdfSample> {
-        (self.pdf.0 > 0.0).then(|| BsdfSample {
-            incoming,
-            weight: self.value / self.pdf.0,
-            pdf: Some(self.pdf),
-        })
-    }
-}
-
-impl BsdfSample {
-    #[inline(always)]
-    pub(super) fn specular(incoming: Vector, weight: Rgb) -> Option<Self> {
-        Some(Self { incoming, weight, pdf: None })
-    }
-
-    #[inline(always)]
-    pub(super) fn mirror(outgoing: Vector, weight: Rgb) -> Option<Self> {
-        Self::specular(outgoing * Vector::new(-1.0, -1.0, 1.0), weight)
-    }
-}
-
+/// Asks each kind that is present, and puts their lanes together.
 macro_rules! each_kind {
-    ($bsdf:expr, $lobes:ident => $call:expr) => {
-        match $bsdf {
-            Bsdf::Diffuse($lobes) => $call,
-            Bsdf::Phong($lobes) => $call,
-            Bsdf::Conductor($lobes) => $call,
-            Bsdf::Glass($lobes) => $call,
-            Bsdf::Sheet($lobes) => $call,
-            Bsdf::Plastic($lobes) => $call,
-        }
+    ($bsdf:ident, $lobes:ident => $question:expr) => {
+        kernel!(S, {
+            let kinds = $bsdf.any_flags % BsdfKind::Null.flag();
+            let is_mixed = !($bsdf.any_flags % TRANSMITS).is_power_of_two();
+            let mut answers = Default::default();
+            for kind in set_bits(kinds.into()).map(|place| BsdfKind::ALL[place]) {
+                let own;
+                let columns = if is_mixed {
+                    own = $bsdf.parameters_of(kind);
+                    own.as_flattened()
+                } else {
+                    $bsdf.parameters.as_flattened()
+                };
+                let answer = match kind {
+                    BsdfKind::Diffuse => ask!(DiffuseBsdf::read(columns), $lobes => $question),
+                    BsdfKind::Phong => ask!(PhongBsdf::read(columns), $lobes => $question),
+                    BsdfKind::Conductor => ask!(ConductorBsdf::read(columns), $lobes => $question),
+                    BsdfKind::Glass => ask!(GlassBsdf::read(columns), $lobes => $question),
+                    BsdfKind::Sheet => ask!(SheetBsdf::read(columns), $lobes => $question),
+                    BsdfKind::Plastic => ask!(PlasticBsdf::read(columns, &$bsdf.coats), $lobes => $question),
+                    BsdfKind::Null => continue,
+                };
+                if !is_mixed {
+                    return answer;
+                }
+                answers = $bsdf.is(kind).select(answer, answers);
+            }
+            answers
+        })
     };
 }
 
-impl Bsdf<'_> {
-    pub const BLACK: Self = Self::matte(Rgb::BLACK);
+macro_rules! ask {
+    ($bsdf:expr, $lobes:ident => $question:expr) => {{
+        let $lobes = $bsdf;
+        $question
+    }};
+}
 
-    pub const fn matte(color: Rgb) -> Self {
-        Self::Diffuse(DiffuseBsdf::opaque(color))
+impl<S: Isa> Bsdf<'_, S> {
+    #[inline(always)]
+    pub(super) fn load(&mut self, closures: [&Closure; LANES]) {
+        self.outline = Lanes::gather(closures.map(|closure| &closure.outline[..]));
+        self.flags = closures.map(|closure| closure.flags).into();
+        self.any_flags = closures.iter().fold(0, |flags, closure| flags | closure.flags);
+        let is_matte = self.any_flags % TRANSMITS == BsdfKind::Diffuse.flag();
+        let quads = if is_matte { DiffuseParameters::QUADS } else { PARAMETER_QUADS };
+        for quad in 0..quads {
+            self.parameters[quad] = gather_quads(closures.map(|closure| closure.parameters[quad]));
+        }
+    }
+
+    /// With one of the kind's own lanes standing in for the others, whose numbers it would misread.
+    #[inline(always)]
+    fn parameters_of(&self, kind: BsdfKind) -> Parameters<S> {
+        let is_own = self.is(kind);
+        let stand_in = is_own.bits().trailing_zeros() as usize % LANES;
+        let mut parameters = self.parameters;
+        for column in parameters.as_flattened_mut() {
+            *column = is_own.select(*column, column[stand_in].into());
+        }
+        parameters
+    }
+
+    pub(super) fn evaluate(&self, outgoing: &Float3<S>, incoming: &Float3<S>) -> Response<S> {
+        each_kind!(self, lobes => lobes.evaluate(*outgoing, *incoming))
+    }
+
+    pub(super) fn sample(
+        &self,
+        outgoing: &Float3<S>,
+        u: &Float2<S>,
+        lobe: &Float<S>,
+    ) -> BsdfSample<S> {
+        each_kind!(self, lobes => lobes.sample(*outgoing, *u, *lobe))
+    }
+
+    pub(super) fn specular(&self, outgoing: &Float3<S>, transmitted: bool) -> BsdfSample<S> {
+        each_kind!(self, lobes => lobes.specular(*outgoing, transmitted))
     }
 
     #[inline(always)]
-    pub fn evaluate(&self, outgoing: Vector, incoming: Vector) -> Response {
-        each_kind!(self, lobes => lobes.evaluate(outgoing, incoming))
+    pub fn is(&self, kind: BsdfKind) -> Mask<S> {
+        self.flags.has_any(kind.flag())
     }
 
+    /// Whether any lane is of this kind.
     #[inline(always)]
-    pub fn sample(&self, outgoing: Vector, u: Vec2, lobe: f32) -> Option<BsdfSample> {
-        each_kind!(self, lobes => lobes.sample(outgoing, u, lobe))
+    pub fn has(&self, kind: BsdfKind) -> bool {
+        self.any_flags & kind.flag() != 0
     }
 
-    pub fn specular(&self, outgoing: Vector) -> [Option<BsdfSample>; 2] {
-        each_kind!(self, lobes => lobes.specular(outgoing))
-    }
-
+    /// Roughly the share of light that is scattered.
     #[inline(always)]
-    pub fn albedo(&self) -> Rgb {
-        each_kind!(self, lobes => lobes.albedo())
+    pub fn albedo(&self) -> Color<S> {
+        self.outline.albedo
     }
 
+    /// The width of the widest lobe: 0 if all are specular, 1 if one is diffuse.
     #[inline(always)]
-    pub fn spread(&self) -> f32 {
-        each_kind!(self, lobes => lobes.spread())
+    pub fn spread(&self) -> Float<S> {
+        self.outline.spread
     }
 
     /// Whether light from the far side can be scattered to the viewer.
     #[inline(always)]
-    pub fn transmits(&self) -> bool {
-        match self {
-            Self::Diffuse(diffuse) => diffuse.transmits(),
-            Self::Glass(_) | Self::Sheet(_) => true,
-            Self::Phong(_) | Self::Conductor(_) | Self::Plastic(_) => false,
-        }
+    pub fn transmits(&self) -> Mask<S> {
+        self.flags.has_any(TRANSMITS)
     }
 
-    /// Whether the lobes turn with the frame's tangent.
     #[inline(always)]
-    pub(super) fn is_anisotropic(&self) -> bool {
-        let facets = match self {
-            Self::Conductor(conductor) => conductor.facets,
-            Self::Glass(glass) => glass.facets,
-            Self::Sheet(sheet) => Some(sheet.facets),
-            Self::Diffuse(_) | Self::Phong(_) | Self::Plastic(_) => None,
-        };
-        facets.is_some_and(|facets| facets.is_anisotropic())
+    pub(super) fn is_anisotropic(&self) -> Mask<S> {
+        self.flags.has_any(ANISOTROPIC)
+    }
+
+    /// It has a meaning in the lanes of that kind alone.
+    #[inline(always)]
+    pub fn as_glass(&self) -> GlassBsdf<S> {
+        Lanes::read(self.parameters.as_flattened())
+    }
+
+    #[inline(always)]
+    pub fn as_phong(&self) -> PhongBsdf<S> {
+        Lanes::read(self.parameters.as_flattened())
     }
 }

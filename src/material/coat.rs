@@ -6,9 +6,13 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError, Weak};
 use glam::Vec2;
 
 use super::fresnel;
-use super::microfacet::{Distribution, Facets, Roughness};
-use crate::geometry::Chart;
-use crate::math::{Vector, complement, lerp, reflect, square};
+use super::microfacet::{Distribution, FacetLanes, Facets};
+use super::roughness::Roughness;
+use crate::geometry::{Needs, SurfaceParameters};
+use crate::lanes::{
+    Float, Float2, Float3, Isa, LANES, Lanes, Mask, Uint, dispatch, gather_quads, kernel,
+};
+use crate::math::{complement, lerp, square};
 
 /// Cosines from 0 to 1, evenly spaced.
 const ANGLES: usize = 64;
@@ -27,13 +31,6 @@ struct Row {
     inner_reflectance: f32,
 }
 
-/// The tables between two rows.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct CoatAt<'a> {
-    rows: [&'a Row; 2],
-    share: f32,
-}
-
 impl Coat {
     /// Materials with the same coat share its tables. A `conserving` coat passes all that it does
     /// not reflect.
@@ -41,7 +38,8 @@ impl Coat {
         type Key = (Distribution, Option<u32>, u32, bool);
         static KNOWN: LazyLock<Mutex<HashMap<Key, Weak<Coat>>>> = LazyLock::new(Mutex::default);
 
-        let alpha = (!roughness.needs_chart()).then(|| roughness.alpha(&Chart::BLANK).x);
+        let alpha = (roughness.needs() == Needs::Nothing)
+            .then(|| roughness.alpha(&SurfaceParameters::BLANK).x);
         let key = (roughness.distribution, alpha.map(f32::to_bits), ior.to_bits(), conserving);
         let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(coat) = known().get(&key).and_then(Weak::upgrade) {
@@ -59,46 +57,55 @@ impl Coat {
         coat
     }
 
+    /// Where an α lies among the rows.
     #[inline(always)]
-    pub fn at(&self, alpha: f32) -> CoatAt<'_> {
-        if let [row] = &self.0[..] {
-            return CoatAt { rows: [row, row], share: 0.0 };
+    pub fn row_for(&self, alpha: f32) -> f32 {
+        alpha.sqrt() * (self.0.len() - 1) as f32
+    }
+
+    /// The row with this number, and the next.
+    #[inline(always)]
+    fn rows_from(&self, row: usize) -> [&Row; 2] {
+        let last = self.0.len() - 1;
+        [&self.0[row.min(last)], &self.0[(row + 1).min(last)]]
+    }
+
+    #[inline(always)]
+    pub fn inner_reflectance(&self, row: f32) -> f32 {
+        let number = row as u32;
+        let [below, above] = self.rows_from(number as usize);
+        lerp(below.inner_reflectance, above.inner_reflectance, row - number as f32)
+    }
+
+    /// From outside, for each lane's own coat.
+    #[inline(always)]
+    pub fn transmittance<S: Isa>(
+        coats: &[Option<&Self>; LANES],
+        row: Float<S>,
+        cos: Float<S>,
+    ) -> Float<S> {
+        let place = cos.clamp(0.0, 1.0) * (ANGLES - 1) as f32;
+        let (rows, angles) = (row.truncate(), place.truncate().min(ANGLES as u32 - 2));
+        let mut entries = [[0.0; 4]; LANES];
+        for lane in 0..LANES {
+            let Some(coat) = coats[lane] else { continue };
+            let [below, above] = coat.rows_from(rows[lane] as usize).map(|row| &row.transmittance);
+            let angle = angles[lane] as usize;
+            entries[lane] = [below[angle], below[angle + 1], above[angle], above[angle + 1]];
         }
-        let (below, share) = between(alpha.sqrt(), ROUGHNESSES);
-        CoatAt { rows: [&self.0[below], &self.0[below + 1]], share }
-    }
-}
-
-/// The entry below `x` in a table of `count` over [0, 1], and the way from it to the next.
-#[inline(always)]
-fn between(x: f32, count: usize) -> (usize, f32) {
-    let place = x * (count - 1) as f32;
-    let below = (place as u32 as usize).min(count - 2);
-    (below, place - below as f32)
-}
-
-impl CoatAt<'_> {
-    #[inline(always)]
-    pub fn transmittance(&self, cos: f32) -> f32 {
-        let (below, share) = between(cos, ANGLES);
-        let [a, b] = self
-            .rows
-            .map(|row| lerp(row.transmittance[below], row.transmittance[below + 1], share));
-        lerp(a, b, self.share)
-    }
-
-    #[inline(always)]
-    pub fn inner_reflectance(&self) -> f32 {
-        lerp(self.rows[0].inner_reflectance, self.rows[1].inner_reflectance, self.share)
+        let [a, b, c, d] = gather_quads::<S>(entries);
+        let t = place - Float::from_whole(angles);
+        a.lerp(b, t).lerp(c.lerp(d, t), row - Float::from_whole(rows))
     }
 }
 
 impl Row {
     fn new(distribution: Distribution, alpha: f32, ior: f32, conserving: bool) -> Self {
-        let facets = Roughness { distribution, ..Roughness::ggx(alpha) }.at(&Chart::BLANK);
+        let facets = Facets::new(distribution, Vec2::splat(alpha));
+        let albedos = |cos: f32, eta: f32| dispatch!(isa => albedos(isa, facets, cos, eta));
         let cosine = |index: usize| (index as f32 / (ANGLES - 1) as f32).max(1e-6);
         let transmittance: [f32; ANGLES] = std::array::from_fn(|index| {
-            let (reflected, refracted) = albedos(facets, cosine(index), ior);
+            let (reflected, refracted) = albedos(cosine(index), ior);
             if conserving { 1.0 - reflected } else { refracted }
         });
         // What leaves must not exceed what enters: by reciprocity, 1 − inner ≥ mean transmittance / η².
@@ -107,45 +114,45 @@ impl Row {
         };
         let lossless =
             1.0 - (0..ANGLES).map(trapezoid).sum::<f32>() / (ANGLES - 1) as f32 / square(ior);
-        // Otherwise the plain mean over the table's angles, which is Mitsuba's definition.
-        let inner = || {
-            (0..ANGLES)
-                .map(|index| albedos(facets, cosine(index), ior.recip()).0 * 2.0 * cosine(index))
-                .sum::<f32>()
-                / ANGLES as f32
-        };
-        Self {
-            transmittance,
-            inner_reflectance: if conserving || facets.is_none() {
-                lossless
-            } else {
-                inner().min(lossless)
-            },
+        if conserving || facets.spread() == 0.0 {
+            return Self { transmittance, inner_reflectance: lossless };
         }
+        // The plain mean over the table's angles is Mitsuba's definition.
+        let reflected = |index: usize| albedos(cosine(index), ior.recip()).0 * 2.0 * cosine(index);
+        let mean = (0..ANGLES).map(reflected).sum::<f32>() / ANGLES as f32;
+        Self { transmittance, inner_reflectance: mean.min(lossless) }
     }
 }
 
 /// The shares of light from one angle that a surface reflects and refracts, by a Fibonacci lattice
 /// over the facets that the light sees.
-fn albedos(facets: Option<Facets>, cos: f32, eta: f32) -> (f32, f32) {
-    const POINTS: (u32, u32) = (233, 144);
-    let Some(facets) = facets else {
-        return (fresnel::dielectric(cos, eta).0, 1.0 - fresnel::dielectric(cos, eta).0);
-    };
-    let outgoing = Vector::new(complement(cos), 0.0, cos);
-    let shares = |index: u32| {
-        let u =
-            (Vec2::new(index as f32, (index * POINTS.1 % POINTS.0) as f32) + 0.5) / POINTS.0 as f32;
-        let facet = facets.sample(outgoing, u);
-        let (reflectance, cos_far) = fresnel::dielectric(outgoing.dot(facet).max(0.0), eta);
-        let escaping = |direction: Vector, side: f32| {
-            if direction.z * side > 0.0 { facets.unmasked(direction) } else { 0.0 }
-        };
-        let refracted = escaping(fresnel::refract(outgoing, facet, cos_far, eta), -1.0);
-        Vec2::new(
-            reflectance * escaping(reflect(outgoing, facet), 1.0),
-            (1.0 - reflectance) * refracted,
-        )
-    };
-    ((0..POINTS.0).map(shares).sum::<Vec2>() / POINTS.0 as f32).into()
+fn albedos<S: Isa>(_: S, facets: Facets, cos: f32, eta: f32) -> (f32, f32) {
+    const POINTS: usize = 233;
+    const STRIDE: u32 = 144;
+    if facets.spread() == 0.0 {
+        let reflectance = fresnel::dielectric_reflectance(cos, eta);
+        return (reflectance, 1.0 - reflectance);
+    }
+    kernel!(S, {
+        let facets = FacetLanes::<S>::splat(facets);
+        let outgoing = Float3::new(complement(cos), 0.0, cos);
+        let mut sums = Float2::default();
+        for first in (0..POINTS).step_by(LANES) {
+            let index = Uint::counting_from(first);
+            let strided = Uint::from(index.to_array().map(|index| index * STRIDE % POINTS as u32));
+            let u = (Float2::new(Float::from_whole(index), Float::from_whole(strided)) + 0.5)
+                / POINTS as f32;
+            let facet = facets.sample(outgoing, u);
+            let (reflectance, cos_far) =
+                fresnel::dielectric(outgoing.dot(facet).max(0.0), eta.into());
+            let reflected = outgoing.reflect(facet);
+            let refracted = fresnel::refract(outgoing, facet, cos_far, eta.into());
+            let escaping = Float2::new(
+                (reflectance * facets.unmasked(reflected)).only(reflected.z.gt(0.0)),
+                ((1.0 - reflectance) * facets.unmasked(refracted)).only(refracted.z.lt(0.0)),
+            );
+            sums += escaping.only(Mask::first(POINTS - first));
+        }
+        ((0..LANES).map(|lane| sums.lane(lane)).sum::<Vec2>() / POINTS as f32).into()
+    })
 }

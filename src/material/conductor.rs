@@ -7,27 +7,28 @@
 //! tint = 1
 //! ```
 
-use glam::Vec2;
-
-use super::bsdf::{Bsdf, BsdfSample, Lobes, Response};
+use super::closure::{BsdfKind, Closure, Outline};
 use super::fresnel;
-use super::microfacet::{Facets, Roughness};
-use crate::geometry::Chart;
-use crate::math::{Rgb, Vector, reflect};
+use super::lobes::{BsdfSample, Lobes, Response};
+use super::microfacet::Facets;
+use super::roughness::Roughness;
+use crate::geometry::SurfaceParameters;
+use crate::lanes::{Color, Float, Float2, Float3, Isa, record};
+use crate::math::Rgb;
 use crate::sampling::SolidAnglePdf;
 use crate::texture::Texture;
 
-/// How reflectance depends on the angle. `Color` is a texture, or its value at a point.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Reflectivity<Color = Texture> {
+/// How reflectance depends on the angle.
+#[derive(Clone, Debug)]
+pub(crate) enum Reflectivity {
     /// Not at all.
     Total,
     Index {
-        eta: Color,
-        k: Color,
+        eta: Texture,
+        k: Texture,
     },
     /// From this colour head-on to white.
-    Schlick(Color),
+    Schlick(Texture),
 }
 
 #[derive(Clone, Debug)]
@@ -46,91 +47,99 @@ impl Conductor {
         }
     }
 
-    #[inline]
-    pub(super) fn at(&self, chart: &Chart) -> Bsdf<'static> {
-        let reflectivity = match &self.reflectivity {
-            Reflectivity::Total => Reflectivity::Total,
-            Reflectivity::Index { eta, k } => {
-                Reflectivity::Index { eta: eta.color(chart), k: k.color(chart) }
-            }
-            Reflectivity::Schlick(color) => Reflectivity::Schlick(color.color(chart).saturated()),
+    pub(super) fn at(&self, point: &SurfaceParameters) -> Closure {
+        let mirror = ConductorParameters {
+            facets: self.roughness.at(point),
+            ..ConductorParameters::mirror(self.tint.color(point).saturated())
         };
-        Bsdf::Conductor(ConductorBsdf {
-            reflectivity,
-            tint: self.tint.color(chart).saturated(),
-            facets: self.roughness.at(chart),
-        })
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ConductorBsdf {
-    reflectivity: Reflectivity<Rgb>,
-    tint: Rgb,
-    pub(super) facets: Option<Facets>,
-}
-
-impl ConductorBsdf {
-    pub(super) fn mirror(tint: Rgb) -> Self {
-        Self { reflectivity: Reflectivity::Total, tint, facets: None }
-    }
-
-    #[inline(always)]
-    fn reflectance(&self, cos: f32) -> Rgb {
-        match self.reflectivity {
-            Reflectivity::Total => self.tint,
-            Reflectivity::Index { eta, k } => self.tint * fresnel::conductor(cos, eta, k),
-            Reflectivity::Schlick(head_on) => self.tint * fresnel::schlick(cos, head_on),
-        }
-    }
-}
-
-impl Lobes for ConductorBsdf {
-    fn evaluate(&self, outgoing: Vector, incoming: Vector) -> Response {
-        let Some(facets) = self.facets.filter(|_| incoming.z > 0.0) else { return Response::NONE };
-        let facet = (outgoing + incoming).normalize();
-        // Reflection spreads the facets' density by dω_facet / dω = 1 / (4 outgoing · facet).
-        let pdf = facets.visible_density(outgoing, facet) / 4.0;
-        Response::new(
-            self.reflectance(outgoing.dot(facet)) * (pdf * facets.unmasked(incoming)),
-            pdf,
-        )
-    }
-
-    fn sample(&self, outgoing: Vector, u: Vec2, _: f32) -> Option<BsdfSample> {
-        let Some(facets) = self.facets else { return self.specular(outgoing)[0] };
-        let facet = facets.sample(outgoing, u);
-        let (incoming, pdf) =
-            (reflect(outgoing, facet), facets.visible_density(outgoing, facet) / 4.0);
-        let weight = self.reflectance(outgoing.dot(facet)) * facets.unmasked(incoming);
-        (incoming.z > 0.0 && pdf > 0.0).then_some(BsdfSample {
-            incoming,
-            weight,
-            pdf: Some(SolidAnglePdf(pdf)),
-        })
-    }
-
-    fn specular(&self, outgoing: Vector) -> [Option<BsdfSample>; 2] {
-        [
-            BsdfSample::mirror(outgoing, self.reflectance(outgoing.z))
-                .filter(|_| self.facets.is_none()),
-            None,
-        ]
-    }
-
-    fn albedo(&self) -> Rgb {
-        match self.reflectivity {
-            Reflectivity::Total => self.tint,
-            Reflectivity::Index { eta, k } => {
-                self.tint * ((eta - 1.0) * (eta - 1.0) + k * k)
-                    / ((eta + 1.0) * (eta + 1.0) + k * k)
+        let parameters = match &self.reflectivity {
+            Reflectivity::Total => mirror,
+            Reflectivity::Schlick(color) => {
+                ConductorParameters { eta: color.color(point).saturated(), ..mirror }
             }
-            Reflectivity::Schlick(head_on) => self.tint * head_on.lerp(Rgb::WHITE, 1.0 / 21.0),
+            Reflectivity::Index { eta, k } => ConductorParameters {
+                eta: eta.color(point),
+                k: k.color(point),
+                has_index: 1,
+                ..mirror
+            },
+        };
+        parameters.closure()
+    }
+}
+
+record! {
+    pub(super) struct ConductorParameters, ConductorBsdf {
+        tint: Rgb,
+        /// 1 for the complex index `eta` + i`k`; 0 for Schlick's curve, with `eta` as its colour.
+        has_index: u32,
+        eta: Rgb,
+        k: Rgb,
+        facets: Facets,
+    }
+}
+
+impl ConductorParameters {
+    pub fn mirror(tint: Rgb) -> Self {
+        Self { tint, has_index: 0, eta: Rgb::WHITE, k: Rgb::BLACK, facets: Facets::SMOOTH }
+    }
+
+    pub fn closure(self) -> Closure {
+        let Self { eta, k, .. } = self;
+        let reflectance = if self.has_index == 1 {
+            ((eta - 1.0) * (eta - 1.0) + k * k) / ((eta + 1.0) * (eta + 1.0) + k * k)
+        } else {
+            // The mean of Schlick's curve over the hemisphere.
+            eta.lerp(Rgb::WHITE, 1.0 / 21.0)
+        };
+        let outline = Outline { albedo: self.tint * reflectance, spread: self.facets.spread() };
+        Closure::new(BsdfKind::Conductor, self, outline).shaped_by(self.facets)
+    }
+}
+
+impl<S: Isa> ConductorBsdf<S> {
+    #[inline(always)]
+    fn reflectance(&self, cos: Float<S>) -> Color<S> {
+        let has_index = self.has_index.eq(1);
+        let mut reflectance = fresnel::schlick(cos, self.eta);
+        if has_index.any() {
+            reflectance = has_index.select(fresnel::conductor(cos, self.eta, self.k), reflectance);
         }
+        self.tint * reflectance
+    }
+}
+
+impl<S: Isa> Lobes<S> for ConductorBsdf<S> {
+    #[inline(always)]
+    fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
+        let facet = (outgoing + incoming).normalize();
+        let pdf = self.facets.reflection_density(outgoing, facet);
+        let value = self.reflectance(outgoing.dot(facet)) * (pdf * self.facets.unmasked(incoming));
+        Response::new(value, pdf).only(self.facets.is_rough() & incoming.z.gt(0.0))
     }
 
     #[inline(always)]
-    fn spread(&self) -> f32 {
-        self.facets.map_or(0.0, |facets| facets.spread())
+    fn sample(&self, outgoing: Float3<S>, u: Float2<S>, _: Float<S>) -> BsdfSample<S> {
+        let is_rough = self.facets.is_rough();
+        if !is_rough.any() {
+            return self.specular(outgoing, false);
+        }
+        let facet = is_rough.select(self.facets.sample(outgoing, u), Float3::unit_z());
+        let incoming = outgoing.reflect(facet);
+        let reflectance = self.reflectance(outgoing.dot(facet));
+        let pdf = self.facets.reflection_density(outgoing, facet);
+        let weight = reflectance * self.facets.unmasked(incoming);
+        let rough = BsdfSample { incoming, weight, pdf: SolidAnglePdf(pdf) };
+        let rough = rough.only(incoming.z.gt(0.0) & pdf.gt(0.0));
+        is_rough.select(rough, BsdfSample::specular(incoming, reflectance))
+    }
+
+    #[inline(always)]
+    fn specular(&self, outgoing: Float3<S>, transmitted: bool) -> BsdfSample<S> {
+        if transmitted {
+            return BsdfSample::default();
+        }
+        BsdfSample::specular(outgoing.mirrored(), self.reflectance(outgoing.z))
+            .only(!self.facets.is_rough())
     }
 }

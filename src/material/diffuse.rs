@@ -8,11 +8,11 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use glam::Vec2;
-
-use super::bsdf::{Bsdf, BsdfSample, Lobes, Response};
-use crate::geometry::Chart;
-use crate::math::{Rgb, Vector};
+use super::closure::{BsdfKind, Closure, Outline};
+use super::lobes::{BsdfSample, Lobes, Response};
+use crate::geometry::SurfaceParameters;
+use crate::lanes::{Float, Float2, Float3, Isa, record};
+use crate::math::Rgb;
 use crate::sampling::{SolidAnglePdf, decide, warp};
 use crate::texture::Texture;
 
@@ -22,75 +22,57 @@ pub(crate) struct Diffuse {
     pub transmission: Texture,
 }
 
+record! {
+    pub(super) struct DiffuseParameters, DiffuseBsdf {
+        near: Rgb,
+        /// How often the far side is sampled.
+        far_probability: f32,
+        far: Rgb,
+    }
+}
+
 impl Diffuse {
     pub fn new(color: impl Into<Texture>) -> Self {
         Self { color: color.into(), transmission: Texture::BLACK }
     }
 
     #[inline(always)]
-    pub(super) fn at(&self, chart: &Chart) -> Bsdf<'static> {
-        let (near, far) = (self.color.color(chart).saturated(), self.transmission.color(chart));
-        if far.is_black() {
-            return Bsdf::matte(near);
-        }
-        let (far, scale) = (far.saturated(), (near + far).peak().max(1.0).recip());
-        let far_chance = far.mean() / (near + far).mean().max(f32::MIN_POSITIVE);
-        Bsdf::Diffuse(DiffuseBsdf { near: near * scale, far: far * scale, far_chance })
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct DiffuseBsdf {
-    near: Rgb,
-    far: Rgb,
-    far_chance: f32,
-}
-
-impl DiffuseBsdf {
-    pub const fn opaque(color: Rgb) -> Self {
-        Self { near: color, far: Rgb::BLACK, far_chance: 0.0 }
-    }
-
-    #[inline(always)]
-    pub fn transmits(&self) -> bool {
-        self.far_chance > 0.0
-    }
-}
-
-impl Lobes for DiffuseBsdf {
-    #[inline(always)]
-    fn evaluate(&self, _: Vector, incoming: Vector) -> Response {
-        let (color, chance) = if incoming.z > 0.0 {
-            (self.near, 1.0 - self.far_chance)
+    pub(super) fn at(&self, point: &SurfaceParameters) -> Closure {
+        let near = self.color.color(point).saturated();
+        let far = self.transmission.color(point).saturated();
+        let parameters = if far.is_black() {
+            DiffuseParameters { near, far, far_probability: 0.0 }
         } else {
-            (self.far, self.far_chance)
+            let scale = (near + far).peak().max(1.0).recip();
+            let far_probability = far.mean() / (near + far).mean().max(f32::MIN_POSITIVE);
+            DiffuseParameters { near: near * scale, far: far * scale, far_probability }
         };
+        let outline = Outline { albedo: parameters.near + parameters.far, spread: 1.0 };
+        Closure::new(BsdfKind::Diffuse, parameters, outline).transmitting(!far.is_black())
+    }
+}
+
+impl<S: Isa> Lobes<S> for DiffuseBsdf<S> {
+    #[inline(always)]
+    fn evaluate(&self, _: Float3<S>, incoming: Float3<S>) -> Response<S> {
+        let is_near = incoming.z.gt(0.0);
+        let color = is_near.select(self.near, self.far);
+        let probability = is_near.select(1.0 - self.far_probability, self.far_probability);
         let density = incoming.z.abs() * FRAC_1_PI;
-        Response::new(color * density, chance * density)
+        Response::new(color * density, probability * density)
     }
 
     #[inline(always)]
-    fn sample(&self, outgoing: Vector, mut u: Vec2, _: f32) -> Option<BsdfSample> {
-        if self.transmits() {
-            let side = if decide(self.far_chance, &mut u.x) { -1.0 } else { 1.0 };
-            let incoming = warp::cosine_hemisphere(u) * side;
-            return self.evaluate(outgoing, incoming).sampled(incoming);
+    fn sample(&self, _: Float3<S>, mut u: Float2<S>, _: Float<S>) -> BsdfSample<S> {
+        let (mut weight, mut probability) = (self.near, Float::from(1.0));
+        let mut is_far = Default::default();
+        if self.far_probability.gt(0.0).any() {
+            is_far = decide(self.far_probability, &mut u.x);
+            probability = is_far.select(self.far_probability, 1.0 - self.far_probability);
+            weight = is_far.select(self.far, self.near) * probability.recip();
         }
         let incoming = warp::cosine_hemisphere(u);
-        Some(BsdfSample {
-            incoming,
-            weight: self.near,
-            pdf: Some(SolidAnglePdf(incoming.z * FRAC_1_PI)),
-        })
-    }
-
-    #[inline(always)]
-    fn albedo(&self) -> Rgb {
-        self.near + self.far
-    }
-
-    #[inline(always)]
-    fn spread(&self) -> f32 {
-        1.0
+        let pdf = SolidAnglePdf(probability * incoming.z * FRAC_1_PI);
+        BsdfSample { incoming: incoming.negated(is_far), weight, pdf }
     }
 }

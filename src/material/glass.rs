@@ -9,14 +9,14 @@
 //! transmission = 1
 //! ```
 
-use glam::Vec2;
-
-use super::bsdf::{Bsdf, BsdfSample, Lobes, Response};
+use super::closure::{BsdfKind, Closure, Outline};
 use super::fresnel;
-use super::microfacet::{Facets, Roughness};
-use crate::geometry::Chart;
-use crate::math::{Rgb, Vector, reflect, square};
-use crate::sampling::decide;
+use super::lobes::{BsdfSample, Lobes, Response};
+use super::microfacet::Facets;
+use super::roughness::Roughness;
+use crate::geometry::SurfaceParameters;
+use crate::lanes::{Color, Float, Float2, Float3, Isa, record};
+use crate::math::Rgb;
 use crate::texture::Texture;
 
 #[derive(Clone, Debug)]
@@ -40,115 +40,105 @@ impl Glass {
         }
     }
 
-    #[inline]
-    pub(super) fn at(&self, chart: &Chart, from_inside: bool) -> Bsdf<'static> {
-        Bsdf::Glass(GlassBsdf {
+    pub(super) fn at(&self, point: &SurfaceParameters, from_inside: bool) -> Closure {
+        // Facets that do not bend light are not there to be seen.
+        let bends = (self.ior - 1.0).abs() > 1e-3;
+        let facets = if bends { self.roughness.at(point) } else { Facets::SMOOTH };
+        let parameters = GlassParameters {
             eta: if from_inside { self.ior.recip() } else { self.ior },
             absorption_beyond: if from_inside { Rgb::BLACK } else { self.absorption },
-            // Facets that do not bend light are not there to be seen.
-            facets: self.roughness.at(chart).filter(|_| (self.ior - 1.0).abs() > 1e-3),
-            reflection: self.reflection.color(chart).saturated(),
-            transmission: self.transmission.color(chart).saturated(),
-        })
+            facets,
+            reflection: self.reflection.color(point).saturated(),
+            transmission: self.transmission.color(point).saturated(),
+        };
+        let albedo = parameters.transmission.lerp(parameters.reflection, 0.1);
+        let outline = Outline { albedo, spread: 0.5 * facets.spread() };
+        Closure::new(BsdfKind::Glass, parameters, outline).transmitting(true).shaped_by(facets)
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct GlassBsdf {
-    /// The far side's index over the viewer's side's.
-    pub eta: f32,
-    pub absorption_beyond: Rgb,
-    pub(super) facets: Option<Facets>,
-    reflection: Rgb,
-    transmission: Rgb,
+record! {
+    pub(crate) struct GlassParameters, GlassBsdf {
+        /// The far side's index over the viewer's side's.
+        pub eta: f32,
+        pub absorption_beyond: Rgb,
+        facets: Facets,
+        reflection: Rgb,
+        transmission: Rgb,
+    }
 }
 
-impl GlassBsdf {
+impl<S: Isa> GlassBsdf<S> {
     /// Radiance over the square of the index is what refraction conserves.
     #[inline(always)]
-    fn refracted(&self) -> Rgb {
-        self.transmission / square(self.eta)
+    fn refracted(&self) -> Color<S> {
+        self.transmission * self.eta.square().recip()
     }
 
     /// How often reflection is followed, where Fresnel's equations give `reflectance`.
     #[inline(always)]
-    fn reflection_chance(&self, reflectance: f32) -> f32 {
-        let (reflected, transmitted) =
-            (reflectance * self.reflection.mean(), (1.0 - reflectance) * self.transmission.mean());
+    fn reflection_probability(&self, reflectance: Float<S>) -> Float<S> {
+        let reflected = reflectance * self.reflection.mean();
+        let transmitted = (1.0 - reflectance) * self.transmission.mean();
         reflected / (reflected + transmitted).max(f32::MIN_POSITIVE)
     }
 }
 
-impl Lobes for GlassBsdf {
-    fn evaluate(&self, outgoing: Vector, incoming: Vector) -> Response {
-        let Some(facets) = self.facets else { return Response::NONE };
-        let reflects = incoming.z > 0.0;
-        let half =
-            (outgoing + incoming * if reflects { 1.0 } else { self.eta }).normalize_or_zero();
-        let facet = half * half.z.signum();
+impl<S: Isa> Lobes<S> for GlassBsdf<S> {
+    #[inline(always)]
+    fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
+        let reflects = incoming.z.gt(0.0);
+        let half = incoming.mul_add(self.eta.replaced(reflects, 1.0), outgoing).normalize();
+        let facet = half * half.z.sign();
         let (cos_out, cos_in) = (outgoing.dot(facet), incoming.dot(facet));
-        if cos_out <= 0.0 || cos_in * incoming.z <= 0.0 {
-            return Response::NONE;
-        }
         let reflectance = fresnel::dielectric(cos_out, self.eta).0;
-        let (color, chance, spreading) = if reflects {
-            (self.reflection * reflectance, self.reflection_chance(reflectance), 0.25)
-        } else {
-            // dω_facet / dω for refraction (Walter et al., equation 17), times `cos_out`.
-            let spreading =
-                square(self.eta) * -cos_in * cos_out / square(cos_out + self.eta * cos_in);
-            (
-                self.refracted() * (1.0 - reflectance),
-                1.0 - self.reflection_chance(reflectance),
-                spreading,
-            )
-        };
-        let density = facets.visible_density(outgoing, facet) * spreading;
-        Response::new(color * (density * facets.unmasked(incoming)), chance * density)
-    }
+        let color =
+            reflects.select(self.reflection * reflectance, self.refracted() * (1.0 - reflectance));
+        let probability = self.reflection_probability(reflectance);
+        let probability = reflects.select(probability, 1.0 - probability);
 
-    fn sample(&self, outgoing: Vector, u: Vec2, lobe: f32) -> Option<BsdfSample> {
-        let mut lobe = if self.facets.is_some() { lobe } else { u.x };
-        let facet = self.facets.map_or(Vector::Z, |facets| facets.sample(outgoing, u));
-        let (reflectance, cos_far) = fresnel::dielectric(outgoing.dot(facet), self.eta);
-        let chance = self.reflection_chance(reflectance);
-        let (incoming, weight, side) = if decide(chance, &mut lobe) {
-            (reflect(outgoing, facet), self.reflection * (reflectance / chance), 1.0)
-        } else {
-            (
-                fresnel::refract(outgoing, facet, cos_far, self.eta),
-                self.refracted() * ((1.0 - reflectance) / (1.0 - chance)),
-                -1.0,
-            )
-        };
-        match self.facets {
-            _ if incoming.z * side <= 0.0 => None,
-            Some(_) => self.evaluate(outgoing, incoming).sampled(incoming),
-            None => BsdfSample::specular(incoming, weight),
-        }
-    }
-
-    fn specular(&self, outgoing: Vector) -> [Option<BsdfSample>; 2] {
-        if self.facets.is_some() {
-            return [None, None];
-        }
-        let (reflectance, cos_far) = fresnel::dielectric(outgoing.z, self.eta);
-        let refracted = BsdfSample::specular(
-            fresnel::refract(outgoing, Vector::Z, cos_far, self.eta),
-            self.refracted() * (1.0 - reflectance),
-        );
-        [
-            BsdfSample::mirror(outgoing, self.reflection * reflectance),
-            refracted.filter(|_| reflectance < 1.0),
-        ]
-    }
-
-    fn albedo(&self) -> Rgb {
-        self.transmission.lerp(self.reflection, 0.1)
+        // The Jacobian dω_facet / dω (Walter et al., equations 14 and 17), times `cos_out`.
+        let of_refraction =
+            self.eta.square() * -cos_in * cos_out / (cos_out + self.eta * cos_in).square();
+        let density =
+            self.facets.visible_density(outgoing, facet) * of_refraction.replaced(reflects, 0.25);
+        let is_possible = self.facets.is_rough() & cos_out.gt(0.0) & (cos_in * incoming.z).gt(0.0);
+        Response::new(color * (density * self.facets.unmasked(incoming)), probability * density)
+            .only(is_possible)
     }
 
     #[inline(always)]
-    fn spread(&self) -> f32 {
-        self.facets.map_or(0.0, |facets| 0.5 * facets.spread())
+    fn sample(&self, outgoing: Float3<S>, u: Float2<S>, lobe: Float<S>) -> BsdfSample<S> {
+        let is_rough = self.facets.is_rough();
+        let mut facet = Float3::unit_z();
+        if is_rough.any() {
+            facet = is_rough.select(self.facets.sample(outgoing, u), facet);
+        }
+        let (reflectance, cos_far) = fresnel::dielectric(outgoing.dot(facet), self.eta);
+        let probability = self.reflection_probability(reflectance);
+        let reflects = is_rough.select(lobe, u.x).lt(probability);
+        let refracted = fresnel::refract(outgoing, facet, cos_far, self.eta);
+        let incoming = reflects.select(outgoing.reflect(facet), refracted);
+        let weight = reflects.select(
+            self.reflection * (reflectance / probability),
+            self.refracted() * ((1.0 - reflectance) / (1.0 - probability)),
+        );
+        let mut sample = BsdfSample::specular(incoming, weight);
+        if is_rough.any() {
+            sample = is_rough.select(self.evaluate(outgoing, incoming).sampled(incoming), sample);
+        }
+        sample.only(incoming.z.negated(!reflects).gt(0.0))
+    }
+
+    #[inline(always)]
+    fn specular(&self, outgoing: Float3<S>, transmitted: bool) -> BsdfSample<S> {
+        let (reflectance, cos_far) = fresnel::dielectric(outgoing.z, self.eta);
+        let sample = if transmitted {
+            let incoming = fresnel::refract(outgoing, Float3::unit_z(), cos_far, self.eta);
+            BsdfSample::specular(incoming, self.refracted() * (1.0 - reflectance))
+        } else {
+            BsdfSample::specular(outgoing.mirrored(), self.reflection * reflectance)
+        };
+        sample.only(!self.facets.is_rough())
     }
 }

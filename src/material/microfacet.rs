@@ -5,10 +5,8 @@ use std::f32::consts::{FRAC_2_SQRT_PI, PI};
 use glam::Vec2;
 
 use crate::error::Named;
-use crate::geometry::Chart;
-use crate::math::{Vector, complement, lerp, square};
+use crate::lanes::{Float, Float2, Float3, Isa, Mask, kernel, record};
 use crate::sampling::warp;
-use crate::texture::Texture;
 
 /// Below this α a lobe is narrower than `f32` directions can resolve, and counts as specular.
 const SMOOTHEST: f32 = 5e-4;
@@ -27,67 +25,30 @@ impl Named for Distribution {
         &[("ggx", Self::Ggx), ("beckmann", Self::Beckmann)];
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Roughness {
-    pub distribution: Distribution,
-    /// α is this to the power `power`.
-    pub along_u: Texture,
-    /// If it differs from `along_u`.
-    pub along_v: Option<Texture>,
-    /// 1 where α is given itself, 2 for the perceptual roughness of glTF, ½ for pbrt's.
-    pub power: f32,
-}
-
-impl Roughness {
-    pub const SMOOTH: Self = Self {
-        distribution: Distribution::Ggx,
-        along_u: Texture::BLACK,
-        along_v: None,
-        power: 1.0,
-    };
-
-    pub fn ggx(alpha: impl Into<Texture>) -> Self {
-        Self { along_u: alpha.into(), ..Self::SMOOTH }
+record! {
+    pub(super) struct Facets, FacetLanes {
+        /// Along the tangent and the bitangent; zero on a smooth surface.
+        alpha: Vec2,
+        distribution: u32,
     }
-
-    pub(super) fn needs_chart(&self) -> bool {
-        self.along_u.constant().is_none() || self.along_v.is_some()
-    }
-
-    #[inline(always)]
-    pub fn is_smooth(&self) -> bool {
-        self.along_u.is(0.0) && self.along_v.as_ref().is_none_or(|along_v| along_v.is(0.0))
-    }
-
-    #[inline(always)]
-    pub(super) fn alpha(&self, chart: &Chart) -> Vec2 {
-        let alpha = |texture: &Texture| match texture.number(chart).max(0.0) {
-            value if self.power == 1.0 => value,
-            value if self.power == 2.0 => square(value),
-            value => value.powf(self.power),
-        };
-        let along_u = alpha(&self.along_u);
-        Vec2::new(along_u, self.along_v.as_ref().map_or(along_u, alpha))
-    }
-
-    /// `None` where the surface is smooth.
-    #[inline(always)]
-    pub(super) fn at(&self, chart: &Chart) -> Option<Facets> {
-        let alpha = self.alpha(chart);
-        (alpha.max_element() >= SMOOTHEST).then(|| Facets::new(self.distribution, alpha))
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Facets {
-    distribution: Distribution,
-    alpha: Vec2,
 }
 
 impl Facets {
+    pub const SMOOTH: Self = Self { alpha: Vec2::ZERO, distribution: Distribution::Ggx as u32 };
+
     #[inline(always)]
     pub fn new(distribution: Distribution, alpha: Vec2) -> Self {
-        Self { distribution, alpha: alpha.clamp(Vec2::splat(SMOOTHEST), Vec2::splat(10.0)) }
+        if alpha.max_element() >= SMOOTHEST {
+            Self::rough(distribution, alpha)
+        } else {
+            Self::SMOOTH
+        }
+    }
+
+    #[inline(always)]
+    pub fn rough(distribution: Distribution, alpha: Vec2) -> Self {
+        let alpha = alpha.clamp(Vec2::splat(SMOOTHEST), Vec2::splat(10.0));
+        Self { alpha, distribution: distribution as u32 }
     }
 
     #[inline(always)]
@@ -99,129 +60,202 @@ impl Facets {
     pub fn spread(&self) -> f32 {
         self.alpha.min_element().min(1.0)
     }
+}
+
+impl<S: Isa> FacetLanes<S> {
+    /// In the other lanes, what the methods below give has no meaning.
+    #[inline(always)]
+    pub fn is_rough(&self) -> Mask<S> {
+        self.alpha.x.gt(0.0)
+    }
+
+    #[inline(always)]
+    fn is_beckmann(&self) -> Mask<S> {
+        self.distribution.eq(Distribution::Beckmann as u32)
+    }
 
     /// D: the area of the facets with this normal, per steradian and unit of flat area.
     #[inline(always)]
-    pub fn density(&self, facet: Vector) -> f32 {
-        let (tilt, cos2) = ((facet.truncate() / self.alpha).length_squared(), square(facet.z));
+    fn density(&self, facet: Float3<S>) -> Float<S> {
+        let tilt = (facet.xy() / self.alpha).length_squared();
+        let cos2 = facet.z.square();
         let scale = PI * self.alpha.x * self.alpha.y;
-        match self.distribution {
-            Distribution::Ggx => (scale * square(tilt + cos2)).recip(),
-            Distribution::Beckmann if tilt < 40.0 * cos2 => {
-                (-tilt / cos2).exp() / (scale * square(cos2))
-            }
-            Distribution::Beckmann => 0.0,
+        let ggx = (scale * (tilt + cos2).square()).recip();
+        if !self.is_beckmann().any() {
+            return ggx;
         }
+        let beckmann = (-tilt / cos2).exp() / (scale * cos2.square());
+        self.is_beckmann().select(beckmann.only(tilt.lt(40.0 * cos2)), ggx)
     }
 
-    /// G₁: the share of the facets turned towards `direction` that no other facet hides.
+    /// Smith's G₁: the share of the facets turned towards `direction` that no other facet hides.
     #[inline(always)]
-    pub fn unmasked(&self, direction: Vector) -> f32 {
-        let (sideways, cos) =
-            ((direction.truncate() * self.alpha).length_squared(), direction.z.abs());
-        match self.distribution {
-            Distribution::Ggx => 2.0 * cos / (cos + (square(cos) + sideways).sqrt()),
-            Distribution::Beckmann if square(cos) > 12.0 * sideways => 1.0,
-            Distribution::Beckmann => {
-                2.0 / facing_area(cos / sideways.sqrt(), sideways.sqrt() / cos).0
-            }
+    pub fn unmasked(&self, direction: Float3<S>) -> Float<S> {
+        let sideways2 = (direction.xy() * self.alpha).length_squared();
+        let cos = direction.z.abs();
+        let ggx = 2.0 * cos / (cos + (cos.square() + sideways2).sqrt());
+        let mut unmasked = ggx.replaced(self.is_beckmann(), 1.0);
+        // From any steeper, Beckmann's facets hide less than a rounding error of each other.
+        let is_low = self.is_beckmann() & cos.square().le(12.0 * sideways2);
+        if is_low.any() {
+            let tangent = sideways2.sqrt() / cos;
+            unmasked = is_low.select(2.0 / facing_area(tangent.recip(), tangent).0, unmasked);
         }
+        unmasked
     }
 
     /// The density of `facet` among those that `outgoing` sees, divided by their mutual cosine.
     #[inline(always)]
-    pub fn visible_density(&self, outgoing: Vector, facet: Vector) -> f32 {
+    pub fn visible_density(&self, outgoing: Float3<S>, facet: Float3<S>) -> Float<S> {
         self.density(facet) * self.unmasked(outgoing) / outgoing.z
     }
 
-    /// A facet in proportion to its area as seen from `outgoing`.
+    /// The density of the reflection about a visible facet: dω_facet / dω = 1 / (4 outgoing · facet).
     #[inline(always)]
-    pub fn sample(&self, outgoing: Vector, u: Vec2) -> Vector {
-        // Stretched by α, every surface has roughness one.
-        let stretch = Vector::new(self.alpha.x, self.alpha.y, 1.0);
-        let view = (outgoing * stretch).normalize();
-        let facet = match self.distribution {
-            Distribution::Ggx => {
-                // Its reflections fill a spherical cap evenly (Dupuy and Benyoub 2023).
-                let cos = 1.0 - u.x * (1.0 + view.z);
-                warp::polar(complement(cos), cos, u.y) + view
-            }
-            Distribution::Beckmann => {
-                let heading = view.truncate().try_normalize().unwrap_or(Vec2::X);
-                let slope = Vec2::new(
-                    visible_slope(view.truncate().length() / view.z, u.x),
-                    inverse_erf(2.0 * u.y - 1.0),
-                );
-                (-heading.rotate(slope)).extend(1.0).into()
-            }
-        };
-        (facet * stretch).normalize()
+    pub fn reflection_density(&self, outgoing: Float3<S>, facet: Float3<S>) -> Float<S> {
+        0.25 * self.visible_density(outgoing, facet)
     }
+
+    /// A facet in proportion to its area as seen from `outgoing`: visible normal sampling.
+    pub fn sample(&self, outgoing: Float3<S>, u: Float2<S>) -> Float3<S> {
+        kernel!(S, {
+            // Stretched by α, every surface has roughness one.
+            let stretch = self.alpha.extend(1.0);
+            let view = (outgoing * stretch).normalize();
+            // GGX's reflections fill a spherical cap evenly (Dupuy and Benyoub 2023).
+            let cos = 1.0 - u.x * (1.0 + view.z);
+            let mut facet = warp::polar(cos.complement(), cos, u.y) + view;
+            if self.is_beckmann().any() {
+                facet =
+                    self.is_beckmann().select(beckmann_facet(view, u, self.is_beckmann()), facet);
+            }
+            (facet * stretch).normalize()
+        })
+    }
+}
+
+/// A visible normal of the Beckmann surface of roughness one, not yet of unit length.
+#[inline(always)]
+fn beckmann_facet<S: Isa>(view: Float3<S>, u: Float2<S>, wanted: Mask<S>) -> Float3<S> {
+    let sin = view.xy().length_squared().sqrt();
+    let heading = sin.gt(1e-18).select(view.xy() * sin.recip(), Float2::new(1.0, 0.0));
+    let along = visible_slope(sin / view.z, u.x, wanted);
+    let across = inverse_erf(2.0 * u.y - 1.0);
+    Float3::new(
+        heading.y * across - heading.x * along,
+        -(heading.y * along + heading.x * across),
+        1.0,
+    )
 }
 
 /// Twice the projected area of the unit Beckmann facets with slopes below `slope`, seen at an
 /// angle with this tangent, per unit of flat projected area; and its derivative by `slope`.
 #[inline(always)]
-fn facing_area(slope: f32, tangent: f32) -> (f32, f32) {
-    let bell = (-square(slope)).exp();
+fn facing_area<S: Isa>(slope: Float<S>, tangent: Float<S>) -> (Float<S>, Float<S>) {
     // erfc, to 1.5·10⁻⁷ (Abramowitz and Stegun 7.1.26).
-    let t = (1.0 + 0.327_591_1 * slope.abs()).recip();
-    let tail = bell
-        * t
-        * (0.254_829_6
-            + t * (-0.284_496_72 + t * (1.421_413_8 + t * (-1.453_152_1 + t * 1.061_405_4))));
-    let below = if slope > 0.0 { 2.0 - tail } else { tail };
+    const ERFC: [f32; 5] = [0.254_829_6, -0.284_496_72, 1.421_413_8, -1.453_152_1, 1.061_405_4];
+    let bell = (-slope.square()).exp();
+    let t = slope.abs().mul_add(0.327_591_1, 1.0).recip();
+    let tail = bell * t * t.polynomial(ERFC);
+    let below = tail.replaced(slope.gt(0.0), 2.0 - tail);
     (below + tangent * FRAC_1_SQRT_PI * bell, FRAC_2_SQRT_PI * bell * (1.0 - slope * tangent))
 }
 
-/// Inverts [`facing_area`] by Newton's method, kept within a bracket. The first guess is the
-/// Gaussian quantile, which is exact head-on, skewed the more the flatter the view.
-fn visible_slope(tangent: f32, u: f32) -> f32 {
+/// Inverts [`facing_area`] by Newton's method, kept within a bracket. It starts from the Gaussian
+/// quantile, which is exact head-on, skewed the more the flatter the view.
+#[inline(always)]
+fn visible_slope<S: Isa>(tangent: Float<S>, u: Float<S>, mut unsettled: Mask<S>) -> Float<S> {
     let steepest = tangent.recip().min(4.0);
     let target = u * facing_area(steepest, tangent).0;
-    let skewed = u * lerp(1.0, 0.5 * u.sqrt() + 0.5 * u, tangent / (1.0 + tangent)).sqrt();
-    let (mut low, mut high) = (-4.5, steepest);
-    let mut slope = inverse_erf(facing_area(steepest, 0.0).0 * skewed - 1.0);
+    let skewed = u * Float::from(1.0).lerp(0.5 * (u.sqrt() + u), tangent / (1.0 + tangent)).sqrt();
+    let (mut low, mut high) = (Float::from(-4.5), steepest);
+    let mut slope = inverse_erf(facing_area(steepest, 0.0.into()).0 * skewed - 1.0);
     for _ in 0..16 {
-        if !(low..=high).contains(&slope) {
-            slope = 0.5 * (low + high);
-        }
-        let (area, growth) = facing_area(slope, tangent);
-        *(if area > target { &mut high } else { &mut low }) = slope;
+        let trial = (slope.ge(low) & slope.le(high)).select(slope, 0.5 * (low + high));
+        let (area, growth) = facing_area(trial, tangent);
+        high = high.replaced(area.gt(target), trial);
+        low = low.replaced(area.le(target), trial);
         let step = (area - target) / growth;
-        slope -= step;
-        if step.abs() < 3e-3 {
+        slope = slope.replaced(unsettled, trial - step);
+        unsettled &= !step.abs().lt(3e-3);
+        if !unsettled.any() {
             break;
         }
     }
-    slope.max(-4.5).min(steepest)
+    slope.clamp(-4.5, steepest)
 }
 
 /// Giles's approximation (2010), to single precision.
-fn inverse_erf(x: f32) -> f32 {
+#[inline(always)]
+fn inverse_erf<S: Isa>(x: Float<S>) -> Float<S> {
     const CENTRE: [f32; 9] = [
-        2.810_226_4e-8,
-        3.432_739_4e-7,
-        -3.523_387_7e-6,
-        -4.391_506_5e-6,
-        2.185_808_7e-4,
-        -1.253_725e-3,
-        -4.177_681_6e-3,
-        0.246_640_73,
         1.501_409_4,
+        0.246_640_73,
+        -4.177_681_6e-3,
+        -1.253_725e-3,
+        2.185_808_7e-4,
+        -4.391_506_5e-6,
+        -3.523_387_7e-6,
+        3.432_739_4e-7,
+        2.810_226_4e-8,
     ];
     const TAILS: [f32; 9] = [
-        -2.002_142_6e-4,
-        1.009_505_6e-4,
-        1.349_343_2e-3,
-        -3.673_428_4e-3,
-        5.739_507_7e-3,
-        -7.622_461e-3,
-        9.438_870_5e-3,
-        1.001_674,
         2.832_976_8,
+        1.001_674,
+        9.438_870_5e-3,
+        -7.622_461e-3,
+        5.739_507_7e-3,
+        -3.673_428_4e-3,
+        1.349_343_2e-3,
+        1.009_505_6e-4,
+        -2.002_142_6e-4,
     ];
     let w = -((1.0 - x) * (1.0 + x)).max(1e-8).ln();
-    let (series, w) = if w < 5.0 { (CENTRE, w - 2.5) } else { (TAILS, w.sqrt() - 3.0) };
-    x * series.iter().fold(0.0, |sum, term| sum * w + term)
+    let mut factor = (w - 2.5).polynomial(CENTRE);
+    if w.ge(5.0).any() {
+        factor = w.ge(5.0).select((w.sqrt() - 3.0).polynomial(TAILS), factor);
+    }
+    x * factor
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::lanes::{Lanes, on_every_isa};
+
+    /// By the midpoint rule over the hemisphere.
+    fn integral<S: Isa>(function: impl Fn(Float3<S>) -> Float<S>) -> f64 {
+        let at = |step: u32| (f64::from(step) + 0.5) / 300.0;
+        let term = |cell: u32| {
+            let (sin, cos) = (at(cell / 300) * TAU / 4.0).sin_cos();
+            let turns = at(cell % 300) as f32;
+            sin * f64::from(
+                function(warp::polar((sin as f32).into(), (cos as f32).into(), turns.into()))[0],
+            )
+        };
+        (0..90_000).map(term).sum::<f64>() * TAU * TAU / 4.0 / 90_000.0
+    }
+
+    on_every_isa! {
+        /// The two laws of Heitz (2014), sections 2.2 and 5.2.
+        fn facets_cover_the_surface_once_from_every_side<S>() {
+            for distribution in [Distribution::Ggx, Distribution::Beckmann] {
+                let facets = FacetLanes::<S>::splat(Facets::new(distribution, Vec2::new(0.3, 0.6)));
+                assert!((integral(|facet| facets.density(facet) * facet.z) - 1.0).abs() < 1e-3);
+                for view in [Float3::new(0.0, 0.6, 0.8), Float3::new(0.7, -0.7, 0.02f32.sqrt())] {
+                    let seen = |facet: Float3<S>| facets.visible_density(view, facet) * facet.dot(view).max(0.0);
+                    assert!((integral(seen) - 1.0).abs() < 1e-3);
+                }
+            }
+        }
+
+        fn the_inverse_error_function_inverts_it<S>() {
+            for x in [-0.999_99f32, -0.9, 0.01, 0.5, 0.998] {
+                let right = statrs::function::erf::erf_inv(x.into());
+                assert!((f64::from(inverse_erf::<S>(x.into())[0]) / right - 1.0).abs() < 2e-6);
+            }
+        }
+    }
 }

@@ -11,7 +11,12 @@
 //! absorption = 0      # if given, the shape is solid; otherwise thin-walled
 //! ```
 
-use super::{Conductor, Glass, Material, Plastic, Reflectivity, Roughness, Sheet, Substrate};
+use super::conductor::{Conductor, Reflectivity};
+use super::description::Material;
+use super::glass::Glass;
+use super::plastic::{Plastic, Substrate};
+use super::roughness::Roughness;
+use super::sheet::Sheet;
 use crate::math::Rgb;
 use crate::texture::Texture;
 

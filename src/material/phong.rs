@@ -10,11 +10,11 @@
 
 use std::f32::consts::{FRAC_1_PI, TAU};
 
-use glam::Vec2;
-
-use super::bsdf::{Bsdf, BsdfSample, Lobes, Response};
-use crate::geometry::Chart;
-use crate::math::{Frame, Rgb, Vector, complement, reflect};
+use super::closure::{BsdfKind, Closure, Outline};
+use super::lobes::{BsdfSample, Lobes, Response};
+use crate::geometry::SurfaceParameters;
+use crate::lanes::{Float, Float2, Float3, Frames, Isa, record};
+use crate::math::Rgb;
 use crate::sampling::{decide, warp};
 use crate::texture::Texture;
 
@@ -25,61 +25,55 @@ pub(crate) struct Phong {
     pub exponent: Texture,
 }
 
+record! {
+    pub(crate) struct PhongParameters, PhongBsdf {
+        pub color: Rgb,
+        pub exponent: f32,
+        pub specular: Rgb,
+        highlight_probability: f32,
+    }
+}
+
 impl Phong {
-    pub(super) fn at(&self, chart: &Chart) -> Bsdf<'static> {
-        let (color, specular) =
-            (self.color.color(chart).saturated(), self.specular.color(chart).saturated());
+    pub(super) fn at(&self, point: &SurfaceParameters) -> Closure {
+        let color = self.color.color(point).saturated();
+        let specular = self.specular.color(point).saturated();
+        let exponent = self.exponent.number(point).clamp(0.0, 1e5);
         let scale = (color + specular).peak().max(1.0).recip();
-        Bsdf::Phong(PhongBsdf {
+        let parameters = PhongParameters {
             color: color * scale,
             specular: specular * scale,
-            exponent: self.exponent.number(chart).clamp(0.0, 1e5),
-            highlight_chance: specular.mean() / (color + specular).mean().max(f32::MIN_POSITIVE),
-        })
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct PhongBsdf {
-    pub color: Rgb,
-    pub specular: Rgb,
-    pub exponent: f32,
-    highlight_chance: f32,
-}
-
-impl Lobes for PhongBsdf {
-    fn evaluate(&self, outgoing: Vector, incoming: Vector) -> Response {
-        if incoming.z <= 0.0 {
-            return Response::NONE;
-        }
-        let cos_alpha = incoming.dot(reflect(outgoing, Vector::Z));
-        let lobe = if cos_alpha > 0.0 { cos_alpha.min(1.0).powf(self.exponent) / TAU } else { 0.0 };
-        Response::new(
-            (self.color * FRAC_1_PI + self.specular * ((self.exponent + 2.0) * lobe)) * incoming.z,
-            (1.0 - self.highlight_chance) * incoming.z * FRAC_1_PI
-                + self.highlight_chance * (self.exponent + 1.0) * lobe,
+            exponent,
+            highlight_probability: specular.mean()
+                / (color + specular).mean().max(f32::MIN_POSITIVE),
+        };
+        let spread = if color.is_black() { (2.0 / (exponent + 2.0)).sqrt() } else { 1.0 };
+        Closure::new(
+            BsdfKind::Phong,
+            parameters,
+            Outline { albedo: (color + specular) * scale, spread },
         )
     }
+}
 
-    fn sample(&self, outgoing: Vector, mut u: Vec2, _: f32) -> Option<BsdfSample> {
-        let incoming = if decide(self.highlight_chance, &mut u.x) {
-            let cos_alpha = u.x.powf((self.exponent + 1.0).recip());
-            Frame::around(reflect(outgoing, Vector::Z)).to_world(warp::polar(
-                complement(cos_alpha),
-                cos_alpha,
-                u.y,
-            ))
-        } else {
-            warp::cosine_hemisphere(u)
-        };
+impl<S: Isa> Lobes<S> for PhongBsdf<S> {
+    #[inline(always)]
+    fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
+        let cos_alpha = incoming.dot(outgoing.mirrored());
+        let lobe = (cos_alpha.min(1.0).powf(self.exponent) * TAU.recip()).only(cos_alpha.gt(0.0));
+        let value = self.color * FRAC_1_PI + self.specular * ((self.exponent + 2.0) * lobe);
+        let pdf =
+            (incoming.z * FRAC_1_PI).lerp((self.exponent + 1.0) * lobe, self.highlight_probability);
+        Response::new(value * incoming.z, pdf).only(incoming.z.gt(0.0))
+    }
+
+    #[inline(always)]
+    fn sample(&self, outgoing: Float3<S>, mut u: Float2<S>, _: Float<S>) -> BsdfSample<S> {
+        let is_highlight = decide(self.highlight_probability, &mut u.x);
+        let cos_alpha = u.x.powf((self.exponent + 1.0).recip());
+        let about_mirror = warp::polar(cos_alpha.complement(), cos_alpha, u.y);
+        let highlight = Frames::around(outgoing.mirrored()).to_world(about_mirror);
+        let incoming = is_highlight.select(highlight, warp::cosine_hemisphere(u));
         self.evaluate(outgoing, incoming).sampled(incoming)
-    }
-
-    fn albedo(&self) -> Rgb {
-        self.color + self.specular
-    }
-
-    fn spread(&self) -> f32 {
-        if self.color.is_black() { (2.0 / (self.exponent + 2.0)).sqrt() } else { 1.0 }
     }
 }

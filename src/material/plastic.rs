@@ -12,15 +12,16 @@
 use std::f32::consts::FRAC_1_PI;
 use std::sync::Arc;
 
-use glam::Vec2;
-
-use super::bsdf::{Bsdf, BsdfSample, Lobes, Response};
-use super::coat::{Coat, CoatAt};
+use super::closure::{BsdfKind, Closure, Outline};
+use super::coat::Coat;
 use super::fresnel;
-use super::microfacet::{Facets, Roughness};
+use super::lobes::{BsdfSample, Lobes, Response};
+use super::microfacet::Facets;
+use super::roughness::Roughness;
 use crate::error::Named;
-use crate::geometry::Chart;
-use crate::math::{Rgb, Vector, reflect, square};
+use crate::geometry::SurfaceParameters;
+use crate::lanes::{Float, Float2, Float3, Isa, LANES, Lanes, record};
+use crate::math::{Rgb, square};
 use crate::sampling::{decide, warp};
 use crate::texture::Texture;
 
@@ -52,7 +53,7 @@ pub(crate) struct Plastic {
     ior: f32,
     roughness: Roughness,
     substrate: Substrate,
-    coat: Arc<Coat>,
+    pub(super) coat: Arc<Coat>,
 }
 
 impl Plastic {
@@ -73,117 +74,127 @@ impl Plastic {
         &self.roughness
     }
 
-    #[inline]
-    pub(super) fn at(&self, chart: &Chart) -> Bsdf<'_> {
-        let (color, facets) = (self.color.color(chart).saturated(), self.roughness.at(chart));
-        let coat = self.coat.at(facets.map_or(0.0, |facets| facets.spread()));
+    pub(super) fn at(&self, point: &SurfaceParameters) -> Closure {
+        let color = self.color.color(point).saturated();
+        let specular = self.specular.color(point).saturated();
+        let facets = self.roughness.at(point);
+        let coat_row = self.coat.row_for(facets.spread());
         // A geometric series sums the bounces under the coat.
         let tint_per_bounce =
             if self.substrate == Substrate::Saturating { color } else { Rgb::WHITE };
-        let body =
-            color / ((Rgb::WHITE - tint_per_bounce * coat.inner_reflectance()) * square(self.ior));
-        Bsdf::Plastic(PlasticBsdf {
-            body,
-            specular: self.specular.color(chart).saturated(),
-            ior: self.ior,
-            facets,
-            coat,
-        })
+        let lost_per_bounce = Rgb::WHITE - tint_per_bounce * self.coat.inner_reflectance(coat_row);
+        let body = color / (lost_per_bounce * square(self.ior));
+        let parameters = PlasticParameters { body, ior: self.ior, specular, coat_row, facets };
+        let albedo = (body * 0.85 + specular * 0.07).saturated();
+        Closure::new(BsdfKind::Plastic, parameters, Outline { albedo, spread: 1.0 })
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct PlasticBsdf<'a> {
-    /// The body's albedo, before the coat's transmittance on the way in and on the way out.
-    body: Rgb,
-    specular: Rgb,
-    ior: f32,
-    facets: Option<Facets>,
-    coat: CoatAt<'a>,
+record! {
+    struct PlasticParameters, PlasticLanes {
+        /// The body's albedo, before the coat's transmittance on the way in and on the way out.
+        body: Rgb,
+        ior: f32,
+        specular: Rgb,
+        /// Where its roughness lies among the rows of the coat's table.
+        coat_row: f32,
+        facets: Facets,
+    }
 }
 
-impl PlasticBsdf<'_> {
+pub(super) struct PlasticBsdf<'a, S: Isa> {
+    plastic: PlasticLanes<S>,
+    coats: &'a [Option<&'a Coat>; LANES],
+}
+
+/// What the viewer's angle alone decides.
+#[derive(Clone, Copy)]
+struct View<S: Isa> {
+    transmittance: Float<S>,
+    /// The coat's lobe is sampled in proportion to the light that it returns.
+    coat_probability: Float<S>,
+}
+
+impl<'a, S: Isa> PlasticBsdf<'a, S> {
     #[inline(always)]
-    fn transmittance(&self, cos: f32) -> f32 {
-        if self.facets.is_some() {
-            self.coat.transmittance(cos)
-        } else {
-            1.0 - fresnel::dielectric(cos, self.ior).0
+    pub fn read(columns: &[Float<S>], coats: &'a [Option<&'a Coat>; LANES]) -> Self {
+        Self { plastic: Lanes::read(columns), coats }
+    }
+
+    /// Of the coat, from outside.
+    #[inline(always)]
+    fn transmittance(&self, cos: Float<S>) -> Float<S> {
+        let is_rough = self.plastic.facets.is_rough();
+        let mut transmittance = Float::default();
+        if is_rough.any() {
+            transmittance = Coat::transmittance(self.coats, self.plastic.coat_row, cos);
+        }
+        if !is_rough.all() {
+            let smooth = 1.0 - fresnel::dielectric(cos, self.plastic.ior).0;
+            transmittance = is_rough.select(transmittance, smooth);
+        }
+        transmittance
+    }
+
+    #[inline(always)]
+    fn view(&self, outgoing: Float3<S>) -> View<S> {
+        let transmittance = self.transmittance(outgoing.z);
+        let from_coat = (1.0 - transmittance) * self.plastic.specular.mean();
+        let from_body = 0.9 * transmittance * self.plastic.body.mean();
+        View {
+            transmittance,
+            coat_probability: from_coat / (from_coat + from_body).max(f32::MIN_POSITIVE),
         }
     }
 
-    /// The coat's transmittance towards the viewer, and how often the coat's lobe is sampled:
-    /// in proportion to the light that it returns.
     #[inline(always)]
-    fn view(&self, outgoing: Vector) -> (f32, f32) {
-        let passed = self.transmittance(outgoing.z);
-        let (coat, body) = ((1.0 - passed) * self.specular.mean(), 0.9 * passed * self.body.mean());
-        (passed, coat / (coat + body).max(f32::MIN_POSITIVE))
-    }
-
-    #[inline(always)]
-    fn respond(
-        &self,
-        outgoing: Vector,
-        incoming: Vector,
-        (passed, coat_chance): (f32, f32),
-    ) -> Response {
-        if incoming.z <= 0.0 {
-            return Response::NONE;
-        }
+    fn respond(&self, outgoing: Float3<S>, incoming: Float3<S>, view: View<S>) -> Response<S> {
+        let PlasticLanes { body, specular, ior, facets, .. } = self.plastic;
         let matte = incoming.z * FRAC_1_PI;
-        let mut response = Response::new(
-            self.body * (matte * passed * self.transmittance(incoming.z)),
-            (1.0 - coat_chance) * matte,
-        );
-        if let Some(facets) = self.facets {
+        let mut value = body * (matte * view.transmittance * self.transmittance(incoming.z));
+        let mut pdf = (1.0 - view.coat_probability) * matte;
+        if facets.is_rough().any() {
             let facet = (outgoing + incoming).normalize();
-            let pdf = facets.visible_density(outgoing, facet) / 4.0;
-            response.value += self.specular
-                * (pdf
-                    * facets.unmasked(incoming)
-                    * fresnel::dielectric(outgoing.dot(facet), self.ior).0);
-            response.pdf.0 += coat_chance * pdf;
+            let density = facets.reflection_density(outgoing, facet);
+            let reflectance = fresnel::dielectric(outgoing.dot(facet), ior).0;
+            value += specular
+                * (density * facets.unmasked(incoming) * reflectance).only(facets.is_rough());
+            pdf += view.coat_probability * density.only(facets.is_rough());
         }
-        response
+        Response::new(value, pdf).only(incoming.z.gt(0.0))
     }
 }
 
-impl Lobes for PlasticBsdf<'_> {
-    fn evaluate(&self, outgoing: Vector, incoming: Vector) -> Response {
+impl<S: Isa> Lobes<S> for PlasticBsdf<'_, S> {
+    #[inline(always)]
+    fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
         self.respond(outgoing, incoming, self.view(outgoing))
     }
 
-    fn sample(&self, outgoing: Vector, mut u: Vec2, _: f32) -> Option<BsdfSample> {
-        let (passed, coat_chance) = self.view(outgoing);
-        let incoming = match (decide(coat_chance, &mut u.x), self.facets) {
-            (true, None) => {
-                return BsdfSample::mirror(
-                    outgoing,
-                    self.specular * ((1.0 - passed) / coat_chance),
-                );
-            }
-            (true, Some(facets)) => reflect(outgoing, facets.sample(outgoing, u)),
-            (false, _) => warp::cosine_hemisphere(u),
-        };
-        self.respond(outgoing, incoming, (passed, coat_chance)).sampled(incoming)
-    }
-
-    fn specular(&self, outgoing: Vector) -> [Option<BsdfSample>; 2] {
-        [
-            BsdfSample::mirror(outgoing, self.specular * (1.0 - self.transmittance(outgoing.z)))
-                .filter(|_| self.facets.is_none()),
-            None,
-        ]
+    #[inline(always)]
+    fn sample(&self, outgoing: Float3<S>, mut u: Float2<S>, _: Float<S>) -> BsdfSample<S> {
+        let facets = self.plastic.facets;
+        let view = self.view(outgoing);
+        let takes_coat = decide(view.coat_probability, &mut u.x);
+        let mut incoming = warp::cosine_hemisphere(u);
+        let takes_facet = takes_coat & facets.is_rough();
+        if takes_facet.any() {
+            incoming = takes_facet.select(outgoing.reflect(facets.sample(outgoing, u)), incoming);
+        }
+        let mirror_weight =
+            self.plastic.specular * ((1.0 - view.transmittance) / view.coat_probability);
+        (takes_coat & !facets.is_rough()).select(
+            BsdfSample::specular(outgoing.mirrored(), mirror_weight),
+            self.respond(outgoing, incoming, view).sampled(incoming),
+        )
     }
 
     #[inline(always)]
-    fn albedo(&self) -> Rgb {
-        (self.body * 0.85 + self.specular * 0.07).saturated()
-    }
-
-    #[inline(always)]
-    fn spread(&self) -> f32 {
-        1.0
+    fn specular(&self, outgoing: Float3<S>, transmitted: bool) -> BsdfSample<S> {
+        if transmitted {
+            return BsdfSample::default();
+        }
+        let weight = self.plastic.specular * fresnel::dielectric(outgoing.z, self.plastic.ior).0;
+        BsdfSample::specular(outgoing.mirrored(), weight).only(!self.plastic.facets.is_rough())
     }
 }

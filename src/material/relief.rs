@@ -1,8 +1,26 @@
 //! Bump maps and normal maps: detail that tilts the shading normal and moves no geometry.
 
-use super::{Arrival, ShadingNormals};
+use crate::error::Named;
+use crate::geometry::SurfaceParameters;
 use crate::math::{Frame, Vector};
 use crate::texture::Texture;
+
+/// How the gap between a shading normal and the true surface is handled.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum ShadingNormals {
+    /// No light leaks through, reflections stay above the surface, and shadow edges are smooth.
+    #[default]
+    Corrected,
+    /// Taken as they are, as in pbrt.
+    Raw,
+    /// As `Raw`; a mapped normal that faces away is mirrored, and its shadow edge is softened.
+    Mitsuba,
+}
+
+impl Named for ShadingNormals {
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("corrected", Self::Corrected), ("raw", Self::Raw), ("mitsuba", Self::Mitsuba)];
+}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Relief {
@@ -15,12 +33,17 @@ pub(crate) enum Relief {
 
 impl Relief {
     /// The tilted normal, on the surface's front.
-    pub(super) fn normal(&self, arrival: &Arrival<'_>) -> Vector {
-        let (normal, [along_u, along_v]) = (arrival.point.shading_normal, arrival.chart.along);
+    pub(super) fn normal(
+        &self,
+        normal: Vector,
+        point: &SurfaceParameters,
+        convention: ShadingNormals,
+    ) -> Vector {
+        let [along_u, along_v] = point.along;
         let tilted = match self {
             Self::Bump { heights, scale, in_uv } => {
                 let unit = if *in_uv { (along_u.length() * along_v.length()).sqrt() } else { 1.0 };
-                let slope = heights.slope(arrival.chart) * (scale * unit);
+                let slope = heights.slope(point) * (scale * unit);
                 let raised =
                     |tangent: Vector, rise: f32| tangent + normal * (rise - normal.dot(tangent));
                 let across = raised(along_u, slope.x).cross(raised(along_v, slope.y));
@@ -29,11 +52,11 @@ impl Relief {
             Self::Normals { normals, strength } => {
                 let frame = Frame::along(normal, along_u);
                 // Where the UVs are mirrored the green axis follows them, except in Mitsuba and pbrt.
-                let mirrored = arrival.normals == ShadingNormals::Corrected
-                    && frame.bitangent.dot(along_v) < 0.0;
+                let mirrored =
+                    convention == ShadingNormals::Corrected && frame.bitangent.dot(along_v) < 0.0;
                 let scale =
                     Vector::new(*strength, if mirrored { -strength } else { *strength }, 1.0);
-                frame.to_world((normals.color(arrival.chart).0 * 2.0 - 1.0) * scale)
+                frame.to_world((normals.color(point).0 * 2.0 - 1.0) * scale)
             }
         };
         tilted.normalize_or(normal)

@@ -1,167 +1,272 @@
 //! A BSDF set on a surface: directions in the world, and the care that shading normals need.
 
-use glam::Vec2;
+use super::bsdf::Bsdf;
+use super::closure::{BsdfKind, Closure};
+use super::lobes::{BsdfSample, Response};
+use super::relief::ShadingNormals;
+use super::shader::{Arrival, Shader};
+use crate::geometry::{Needs, SurfaceParameters, SurfacePoints};
+use crate::lanes::{Float, Float2, Float3, Frames, Isa, LANES, Lanes, Mask, kernel};
+use crate::math::Rgb;
 
-use super::{Arrival, Bsdf, BsdfSample, Relief, Response};
-use crate::error::Named;
-use crate::geometry::SurfacePoint;
-use crate::math::{Frame, Vector, reflect, square};
-
-/// How the gap between a shading normal and the true surface is handled.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum ShadingNormals {
-    /// No light leaks through, reflections stay above the surface, and shadow edges are smooth.
-    #[default]
-    Corrected,
-    /// Taken as they are, as in pbrt.
-    Raw,
-    /// As `Raw`; a mapped normal that faces away is mirrored, and its shadow edge is softened.
-    Mitsuba,
-}
-
-impl Named for ShadingNormals {
-    const NAMES: &'static [(&'static str, Self)] =
-        &[("corrected", Self::Corrected), ("raw", Self::Raw), ("mitsuba", Self::Mitsuba)];
-}
-
+/// Eight rays as they arrive at surfaces.
 #[derive(Clone, Copy)]
-pub(crate) struct Scattering<'a> {
-    pub bsdf: Bsdf<'a>,
-    /// About the shading normal on the viewer's side.
-    pub frame: Frame,
-    /// In `frame`.
-    pub outgoing: Vector,
-    /// With both normals turned to the viewer's side.
-    pub point: SurfacePoint,
-    /// For a mapped normal: α² of the roughness that its tilt amounts to.
-    tilt: Option<f32>,
-    corrected: bool,
+pub(crate) struct Arrivals<'a, S: Isa> {
+    pub points: &'a SurfacePoints<S>,
+    /// Back along the rays, the way that light leaves.
+    pub outgoing: Float3<S>,
+    pub convention: ShadingNormals,
 }
 
-impl<'a> Scattering<'a> {
+impl<S: Isa> Arrivals<'_, S> {
     #[inline(always)]
-    pub fn new(
-        bsdf: Bsdf<'a>,
-        arrival: &Arrival<'_>,
-        from_behind: bool,
-        relief: Option<&Relief>,
-    ) -> Self {
-        let (side, view) = (if from_behind { -1.0 } else { 1.0 }, arrival.outgoing);
-        let point = SurfacePoint {
-            normal: arrival.point.normal * side,
-            shading_normal: arrival.point.shading_normal * side,
-            ..*arrival.point
-        };
-        let (mut normal, mut tilt) = (point.shading_normal, None);
-        if let Some(relief) = relief {
-            (normal, tilt) = mapped_normal(relief, arrival, side, &bsdf);
-        }
-        let corrected = arrival.normals == ShadingNormals::Corrected;
-        if corrected
-            && normal != point.normal
-            && (normal.dot(view) <= 0.0 || !matches!(bsdf, Bsdf::Diffuse(_)))
-        {
-            normal = reflecting_above(normal, view, point.normal);
-        }
-        let frame = if bsdf.is_anisotropic() {
-            Frame::along(normal, arrival.chart.along[0])
-        } else {
-            Frame::around(normal)
-        };
-        let outgoing = frame.to_local(view).max(Vector::new(-1.0, -1.0, 1e-6));
-        Self { bsdf, frame, outgoing, point, tilt, corrected }
+    pub fn is_from_behind(&self) -> Mask<S> {
+        let is_corrected = self.convention == ShadingNormals::Corrected;
+        let normal = if is_corrected { self.points.normal } else { self.points.shading_normal };
+        self.outgoing.dot(normal).lt(0.0)
     }
 
     #[inline(always)]
-    pub fn evaluate(&self, incoming: Vector) -> Response {
+    pub fn cos(&self) -> Float<S> {
+        self.outgoing.dot(self.points.shading_normal).abs()
+    }
+}
+
+/// What textures add to the shading frame.
+#[derive(Default)]
+struct Detail<S: Isa> {
+    /// From a bump map or a normal map, on the front.
+    mapped_normal: Float3<S>,
+    is_mapped: Mask<S>,
+    /// ∂position/∂u.
+    tangent: Float3<S>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Scattering<'a, S: Isa> {
+    pub bsdf: Bsdf<'a, S>,
+    /// About the shading normal on the viewer's side.
+    pub frame: Frames<S>,
+    /// In `frame`.
+    pub outgoing: Float3<S>,
+    /// With both normals turned to the viewer's side.
+    pub point: SurfacePoints<S>,
+    /// Where a mapped normal's bumps cast shadows: α² of the roughness that its tilt amounts to.
+    tilt: Float<S>,
+    casts_shadows: Mask<S>,
+    is_corrected: bool,
+}
+
+impl<'a, S: Isa> Scattering<'a, S> {
+    /// Becomes what each lane's shader makes of its arrival. `u` serves the stochastic ones.
+    #[inline(always)]
+    pub fn shade(
+        &mut self,
+        shaders: [&'a Shader; LANES],
+        arrivals: &Arrivals<'_, S>,
+        parameters: &dyn Fn(usize, Needs) -> SurfaceParameters,
+        is_from_camera: Mask<S>,
+        u: Float<S>,
+    ) {
+        let is_from_behind = arrivals.is_from_behind().bits();
+        let sees_back =
+            (is_from_camera & arrivals.outgoing.dot(arrivals.points.normal).lt(0.0)).bits();
+        let cos = arrivals.cos();
+        let mut detail = None;
+        let mut made = [const { None }; LANES];
+        let mut closures = [&Closure::BLANK; LANES];
+        for (lane, made) in made.iter_mut().enumerate() {
+            let shader = shaders[lane];
+            let side = (is_from_behind >> lane & 1) as usize;
+            (closures[lane], self.bsdf.coats[lane]) = if shader.is_culled
+                && sees_back >> lane & 1 == 1
+            {
+                (&*made.insert(Closure::null(Rgb::WHITE)), None)
+            } else if let Some(sides) = &shader.fixed {
+                (&sides[side].0, sides[side].1.as_deref())
+            } else {
+                let point = &parameters(lane, shader.needs);
+                let shaded = shader
+                    .shade(Arrival { point, cos: cos[lane], is_from_behind: side == 1 }, u[lane]);
+                if shader.needs == Needs::Everything {
+                    let detail: &mut Detail<S> = detail.get_or_insert_default();
+                    detail.tangent.set_lane(lane, point.along[0]);
+                    if let Some(relief) = shaded.relief {
+                        let smooth = arrivals.points.shading_normal.lane(lane);
+                        detail
+                            .mapped_normal
+                            .set_lane(lane, relief.normal(smooth, point, arrivals.convention));
+                        detail.is_mapped |= Mask::from_bits(1 << lane);
+                    }
+                }
+                (&*made.insert(shaded.closure), shaded.coat.map(|coat| &**coat))
+            };
+        }
+        self.bsdf.load(closures);
+        self.orient(arrivals, detail.as_ref());
+    }
+
+    /// The same BSDF at other points, without what its textures did to the frame.
+    pub fn moved_to(&self, arrivals: &Arrivals<'_, S>) -> Self {
+        let mut moved = self.clone();
+        moved.orient(arrivals, None);
+        moved
+    }
+
+    /// Sets the frame.
+    fn orient(&mut self, arrivals: &Arrivals<'_, S>, detail: Option<&Detail<S>>) {
+        kernel!(S, {
+            let view = arrivals.outgoing;
+            let is_from_behind = arrivals.is_from_behind();
+            self.point = SurfacePoints {
+                normal: arrivals.points.normal.negated(is_from_behind),
+                shading_normal: arrivals.points.shading_normal.negated(is_from_behind),
+                ..*arrivals.points
+            };
+            self.is_corrected = arrivals.convention == ShadingNormals::Corrected;
+            self.casts_shadows = Mask::default();
+
+            let mut normal = self.point.shading_normal;
+            if let Some(detail) = detail {
+                let mapped = detail.mapped_normal.negated(is_from_behind);
+                normal = detail
+                    .is_mapped
+                    .select(self.follow_map(mapped, arrivals, detail.is_mapped), normal);
+            }
+            if self.is_corrected {
+                let is_tilted = (normal - self.point.normal).length_squared().gt(0.0);
+                let may_leak =
+                    is_tilted & (normal.dot(view).le(0.0) | !self.bsdf.is(BsdfKind::Diffuse));
+                if may_leak.any() {
+                    normal =
+                        may_leak.select(reflecting_above(normal, view, self.point.normal), normal);
+                }
+            }
+            self.frame = Frames::around(normal);
+            if let Some(detail) = detail {
+                self.frame = self.frame.turned_towards(detail.tangent, self.bsdf.is_anisotropic());
+            }
+            self.outgoing = self.frame.to_local(view);
+            self.outgoing.z = self.outgoing.z.max(1e-6);
+        })
+    }
+
+    /// The normal that the convention makes of a mapped one. Also settles where its tilt casts shadows.
+    #[inline(always)]
+    fn follow_map(
+        &mut self,
+        mapped: Float3<S>,
+        arrivals: &Arrivals<'_, S>,
+        is_mapped: Mask<S>,
+    ) -> Float3<S> {
+        let smooth = self.point.shading_normal;
+        self.tilt = (0.125 * (mapped.dot(smooth).square().recip() - 1.0)).clamp(0.0, 1.0);
+        let facing = mapped.dot(arrivals.outgoing).gt(0.0).select(mapped, mapped.reflect(smooth));
+        match arrivals.convention {
+            ShadingNormals::Corrected => {
+                self.casts_shadows = is_mapped & self.bsdf.is(BsdfKind::Diffuse);
+                mapped
+            }
+            ShadingNormals::Raw => facing,
+            ShadingNormals::Mitsuba => {
+                self.casts_shadows = is_mapped;
+                facing
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn evaluate(&self, incoming: Float3<S>) -> Response<S> {
         let local = self.frame.to_local(incoming);
-        let response = self.bsdf.evaluate(self.outgoing, local);
-        Response { value: response.value * self.unshadowed(incoming, local.z), ..response }
+        let mut response = self.bsdf.evaluate(&self.outgoing, &local);
+        if self.casts_shadows.any() {
+            response.value *= self.unshadowed(incoming, local.z);
+        }
+        response
     }
 
     #[inline(always)]
-    pub fn sample(&self, u: Vec2, lobe: f32) -> Option<BsdfSample> {
-        Some(self.in_world(self.bsdf.sample(self.outgoing, u, lobe)?))
+    pub fn sample(&self, u: Float2<S>, lobe: Float<S>) -> BsdfSample<S> {
+        self.in_world(self.bsdf.sample(&self.outgoing, &u, &lobe))
     }
 
-    pub fn specular(&self) -> impl Iterator<Item = BsdfSample> {
-        self.bsdf.specular(self.outgoing).into_iter().flatten().map(|sample| self.in_world(sample))
+    /// The specular reflection or, if `transmitted`, the specular refraction, with its full weight.
+    #[inline(always)]
+    pub fn specular(&self, transmitted: bool) -> BsdfSample<S> {
+        self.in_world(self.bsdf.specular(&self.outgoing, transmitted))
     }
 
     #[inline(always)]
-    fn in_world(&self, sample: BsdfSample) -> BsdfSample {
+    fn in_world(&self, mut sample: BsdfSample<S>) -> BsdfSample<S> {
         let incoming = self.frame.to_world(sample.incoming);
         // One Newton step towards unit length, so that rounding does not build up over bounces.
-        let incoming = incoming * (1.5 - 0.5 * incoming.length_squared());
-        BsdfSample {
-            incoming,
-            weight: sample.weight * self.unshadowed(incoming, sample.incoming.z),
-            ..sample
+        let incoming = incoming * incoming.length_squared().mul_add(-0.5, 1.5);
+        if self.casts_shadows.any() {
+            sample.weight *= self.unshadowed(incoming, sample.incoming.z);
         }
+        BsdfSample { incoming, ..sample }
     }
 
     /// How much of a direction the bumps around a mapped normal leave open (Conty Estevez, Lecocq
     /// and Stein 2019).
     #[inline(always)]
-    fn unshadowed(&self, incoming: Vector, mapped_cos: f32) -> f32 {
-        let Some(alpha_squared) = self.tilt else { return 1.0 };
+    fn unshadowed(&self, incoming: Float3<S>, mapped_cos: Float<S>) -> Float<S> {
         let cos = incoming.dot(self.point.shading_normal);
-        if cos * mapped_cos > 0.0 {
-            2.0 / (1.0 + (1.0 + alpha_squared * (square(cos).recip() - 1.0)).sqrt())
-        } else {
-            0.0
-        }
+        let open = 2.0 / (1.0 + (1.0 + self.tilt * (cos.square().recip() - 1.0)).sqrt());
+        open.only((cos * mapped_cos).gt(0.0)).replaced(!self.casts_shadows, 1.0)
     }
 
     /// Whether light from `incoming` comes through the surface.
     #[inline(always)]
-    pub fn is_transmitted(&self, incoming: Vector) -> bool {
-        incoming.dot(self.frame.normal) < 0.0
+    pub fn is_transmitted(&self, incoming: Float3<S>) -> Mask<S> {
+        incoming.dot(self.frame.normal).lt(0.0)
+    }
+
+    /// Whether a ray towards `incoming` passes into or out of glass.
+    #[inline(always)]
+    pub fn is_refracted(&self, incoming: Float3<S>) -> Mask<S> {
+        self.bsdf.is(BsdfKind::Glass) & self.is_transmitted(incoming)
+    }
+
+    /// The square of the relative index on the side where `incoming` leads. Radiance from there is
+    /// divided by it; importance, which travels the other way, is not.
+    #[inline(always)]
+    pub fn eta_squared(&self, incoming: Float3<S>) -> Float<S> {
+        if !self.bsdf.has(BsdfKind::Glass) {
+            return 1.0.into();
+        }
+        self.is_refracted(incoming).select(self.bsdf.as_glass().eta, 1.0.into()).square()
     }
 
     /// Where a ray towards `incoming` starts.
     #[inline(always)]
-    pub fn origin(&self, incoming: Vector) -> Vector {
+    pub fn origin(&self, incoming: Float3<S>) -> Float3<S> {
         let point = &self.point;
-        if !self.corrected {
+        if !self.is_corrected {
             return point.leaving(incoming);
-        }
-        if self.is_transmitted(incoming) {
-            return point.position - point.normal * point.clearance;
         }
         // A grazing ray starts on the smooth surface, or neighbouring facets would cast a jagged
         // shadow. Others do not, since the smooth surface may poke through something else.
-        let grazing = (1.5 - 5.0 * incoming.dot(point.normal)).clamp(0.0, 1.0);
-        let lift = if point.bulge.dot(point.normal) > 0.0 { grazing } else { 0.0 };
-        point.position + point.normal * point.clearance + point.bulge * lift
-    }
-}
-
-/// The normal of a bump or normal map on the viewer's side, and its tilt if that casts shadows.
-fn mapped_normal(
-    relief: &Relief,
-    arrival: &Arrival<'_>,
-    side: f32,
-    bsdf: &Bsdf<'_>,
-) -> (Vector, Option<f32>) {
-    let (smooth, mapped) = (arrival.point.shading_normal * side, relief.normal(arrival) * side);
-    let tilt = (0.125 * (square(mapped.dot(smooth)).recip() - 1.0)).clamp(0.0, 1.0);
-    let facing = if mapped.dot(arrival.outgoing) > 0.0 { mapped } else { reflect(mapped, smooth) };
-    match arrival.normals {
-        ShadingNormals::Corrected => (mapped, matches!(bsdf, Bsdf::Diffuse(_)).then_some(tilt)),
-        ShadingNormals::Raw => (facing, None),
-        ShadingNormals::Mitsuba => (facing, Some(tilt)),
+        let is_transmitted = self.is_transmitted(incoming);
+        let grazing = incoming.dot(point.normal).mul_add(-5.0, 1.5).clamp(0.0, 1.0);
+        let lift = grazing.only(point.bulge.dot(point.normal).gt(0.0) & !is_transmitted);
+        point.bulge.mul_add(
+            lift,
+            point.normal.mul_add(point.clearance.negated(is_transmitted), point.position),
+        )
     }
 }
 
 /// Bends a shading normal just so far that the mirror image of `view` clears the true surface.
 #[inline(always)]
-fn reflecting_above(normal: Vector, view: Vector, true_normal: Vector) -> Vector {
-    let mirrored = reflect(view, normal);
+fn reflecting_above<S: Isa>(
+    normal: Float3<S>,
+    view: Float3<S>,
+    true_normal: Float3<S>,
+) -> Float3<S> {
+    let mirrored = view.reflect(normal);
     let missing = (0.5 * view.dot(true_normal)).min(0.02) - mirrored.dot(true_normal);
-    if missing <= 0.0 && normal.dot(view) > 0.0 {
-        return normal;
-    }
-    (view + (mirrored + true_normal * missing.max(0.0)).normalize_or(true_normal))
-        .normalize_or(true_normal)
+    let lifted = true_normal.mul_add(missing.max(0.0), mirrored).normalize_or(true_normal);
+    let is_sound = missing.le(0.0) & normal.dot(view).gt(0.0);
+    is_sound.select(normal, (view + lifted).normalize_or(true_normal))
 }

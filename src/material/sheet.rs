@@ -9,14 +9,15 @@
 //! faces = 2           # 1 reflects like a single surface, as in glTF
 //! ```
 
-use glam::Vec2;
-
-use super::bsdf::{Bsdf, BsdfSample, Lobes, Response};
-use super::conductor::ConductorBsdf;
-use super::microfacet::{Facets, Roughness};
-use super::{Arrival, fresnel};
-use crate::geometry::Chart;
-use crate::math::{Rgb, Vector, reflect};
+use super::closure::{BsdfKind, Closure, Outline};
+use super::conductor::ConductorParameters;
+use super::fresnel;
+use super::lobes::{BsdfSample, Lobes, Response};
+use super::microfacet::Facets;
+use super::roughness::Roughness;
+use crate::geometry::SurfaceParameters;
+use crate::lanes::{Float, Float2, Float3, InstructionSet, Isa, Mask, record};
+use crate::math::Rgb;
 use crate::texture::Texture;
 
 #[derive(Clone, Debug)]
@@ -29,9 +30,10 @@ pub(crate) struct Sheet {
 }
 
 /// Between two faces light bounces on and on: R + T²R + T²R³ + … = 2R / (1 + R).
-fn reflectance(cos: f32, ior: f32, two_faces: bool) -> f32 {
+#[inline(always)]
+fn reflectance<S: Isa>(cos: Float<S>, ior: Float<S>, has_two_faces: Mask<S>) -> Float<S> {
     let once = fresnel::dielectric(cos, ior).0;
-    if two_faces { 2.0 * once / (1.0 + once) } else { once }
+    has_two_faces.select(2.0 * once / (1.0 + once), once)
 }
 
 impl Sheet {
@@ -45,76 +47,68 @@ impl Sheet {
         }
     }
 
-    fn pane_reflectance(&self, arrival: &Arrival<'_>) -> f32 {
-        reflectance(
-            arrival.outgoing.dot(arrival.point.shading_normal).abs(),
-            self.ior,
-            self.two_faces,
-        )
+    fn pane_reflectance<S: Isa>(&self, _: S, cos: f32) -> f32 {
+        reflectance::<S>(cos.into(), self.ior.into(), Mask::splat(self.two_faces))[0]
     }
 
-    /// A smooth pane is a mirror to some rays, and tints the others as they pass.
-    pub(super) fn meet_pane(&self, arrival: &Arrival<'_>, u: f32) -> Result<Bsdf<'static>, Rgb> {
-        if u < self.pane_reflectance(arrival) {
-            Ok(Bsdf::Conductor(ConductorBsdf::mirror(
-                self.reflection.color(arrival.chart).saturated(),
-            )))
+    /// A smooth pane is a mirror to some rays, and a null surface to the others.
+    pub(super) fn pane_at(&self, point: &SurfaceParameters, cos: f32, u: f32) -> Closure {
+        if u < self.pane_reflectance(InstructionSet::baseline(), cos) {
+            ConductorParameters::mirror(self.reflection.color(point).saturated()).closure()
         } else {
-            Err(self.transmission.color(arrival.chart).saturated())
+            Closure::null(self.transmission.color(point).saturated())
         }
     }
 
-    pub(super) fn pane_transmittance(&self, arrival: &Arrival<'_>) -> Rgb {
-        self.transmission.color(arrival.chart).saturated() * (1.0 - self.pane_reflectance(arrival))
+    pub(super) fn pane_transmittance(&self, point: &SurfaceParameters, cos: f32) -> Rgb {
+        let reflectance = self.pane_reflectance(InstructionSet::baseline(), cos);
+        self.transmission.color(point).saturated() * (1.0 - reflectance)
     }
 
-    pub(super) fn at(&self, chart: &Chart) -> Bsdf<'static> {
-        Bsdf::Sheet(SheetBsdf {
+    pub(super) fn at(&self, point: &SurfaceParameters) -> Closure {
+        let facets = Facets::rough(self.roughness.distribution, self.roughness.alpha(point));
+        let parameters = SheetParameters {
             ior: self.ior,
-            two_faces: self.two_faces,
-            facets: Facets::new(self.roughness.distribution, self.roughness.alpha(chart)),
-            reflection: self.reflection.color(chart).saturated(),
-            transmission: self.transmission.color(chart).saturated(),
-        })
+            faces: 1 + u32::from(self.two_faces),
+            facets,
+            reflection: self.reflection.color(point).saturated(),
+            transmission: self.transmission.color(point).saturated(),
+        };
+        let albedo = parameters.transmission.lerp(parameters.reflection, 0.1);
+        let outline = Outline { albedo, spread: facets.spread() };
+        Closure::new(BsdfKind::Sheet, parameters, outline).transmitting(true).shaped_by(facets)
     }
 }
 
-/// What passes is the reflection lobe, mirrored to the far side (Kulla and Conty 2017).
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct SheetBsdf {
-    ior: f32,
-    two_faces: bool,
-    pub(super) facets: Facets,
-    reflection: Rgb,
-    transmission: Rgb,
+record! {
+    /// What passes is the reflection lobe, mirrored to the far side (Kulla and Conty 2017).
+    pub(super) struct SheetParameters, SheetBsdf {
+        ior: f32,
+        faces: u32,
+        facets: Facets,
+        reflection: Rgb,
+        transmission: Rgb,
+    }
 }
 
-impl Lobes for SheetBsdf {
-    fn evaluate(&self, outgoing: Vector, incoming: Vector) -> Response {
-        let facet = (outgoing + incoming.with_z(incoming.z.abs())).normalize();
-        let reflectance = reflectance(outgoing.dot(facet), self.ior, self.two_faces);
-        let (tint, share) = if incoming.z > 0.0 {
-            (self.reflection, reflectance)
-        } else {
-            (self.transmission, 1.0 - reflectance)
-        };
-        let pdf = share * self.facets.visible_density(outgoing, facet) / 4.0;
+impl<S: Isa> Lobes<S> for SheetBsdf<S> {
+    #[inline(always)]
+    fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
+        let facet = (outgoing + incoming.xy().extend(incoming.z.abs())).normalize();
+        let reflectance = reflectance(outgoing.dot(facet), self.ior, self.faces.eq(2));
+        let reflects = incoming.z.gt(0.0);
+        let tint = reflects.select(self.reflection, self.transmission);
+        let probability = reflects.select(reflectance, 1.0 - reflectance);
+        let pdf = probability * self.facets.reflection_density(outgoing, facet);
         Response::new(tint * (pdf * self.facets.unmasked(incoming)), pdf)
     }
 
-    fn sample(&self, outgoing: Vector, u: Vec2, lobe: f32) -> Option<BsdfSample> {
+    #[inline(always)]
+    fn sample(&self, outgoing: Float3<S>, u: Float2<S>, lobe: Float<S>) -> BsdfSample<S> {
         let facet = self.facets.sample(outgoing, u);
-        let mirrored = Some(reflect(outgoing, facet)).filter(|mirrored| mirrored.z > 0.0)?;
-        let reflects = lobe < reflectance(outgoing.dot(facet), self.ior, self.two_faces);
-        let incoming = if reflects { mirrored } else { mirrored.with_z(-mirrored.z) };
-        self.evaluate(outgoing, incoming).sampled(incoming)
-    }
-
-    fn albedo(&self) -> Rgb {
-        self.transmission.lerp(self.reflection, 0.1)
-    }
-
-    fn spread(&self) -> f32 {
-        self.facets.spread()
+        let mirrored = outgoing.reflect(facet);
+        let passes = lobe.ge(reflectance(outgoing.dot(facet), self.ior, self.faces.eq(2)));
+        let incoming = mirrored.xy().extend(mirrored.z.negated(passes));
+        self.evaluate(outgoing, incoming).sampled(incoming).only(mirrored.z.gt(0.0))
     }
 }

@@ -70,11 +70,6 @@ impl Rgb {
     }
 
     #[inline(always)]
-    pub(crate) fn min(self, other: Self) -> Self {
-        Self(self.0.min(other.0))
-    }
-
-    #[inline(always)]
     pub(crate) fn max(self, other: Self) -> Self {
         Self(self.0.max(other.0))
     }
@@ -91,8 +86,8 @@ impl Rgb {
     }
 
     #[inline(always)]
-    pub(crate) fn lerp(self, to: Self, share: f32) -> Self {
-        self + (to - self) * share
+    pub(crate) fn lerp(self, to: Self, t: f32) -> Self {
+        self + (to - self) * t
     }
 }
 

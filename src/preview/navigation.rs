@@ -1,11 +1,10 @@
 //! Moves a camera. It turns about the point that it looks at.
 
-use fearless_simd::{Level, dispatch};
 use glam::{Quat, Vec2};
 
 use crate::error::Named;
-use crate::math::{Ray, Vector};
-use crate::scene::{Camera, Lens, Scene, Span, Tracer};
+use crate::math::Vector;
+use crate::scene::{Camera, Lens, Scene, Span};
 
 impl Camera {
     fn distance(&self) -> f32 {
@@ -59,10 +58,9 @@ impl Camera {
 
     /// How far ahead the scene lies at a point of a picture of this size.
     pub(super) fn depth_at(&self, scene: &Scene, size: [u32; 2], point: Vec2) -> Option<f32> {
-        let lens = Lens::new(&Self { aperture: 0.0, ..self.clone() }, size);
-        let ray: Ray = lens.ray(point, Vec2::ZERO);
-        dispatch!(Level::new(), simd => Tracer::new(simd, &scene.0).trace(&ray))
-            .map(|hit| lens.depth(hit.point.position))
+        let lens = Lens::new(self, size);
+        let (_, hit) = scene.0.first_hit(lens.chief_ray(point))?;
+        Some(lens.depth(hit.position))
     }
 
     /// Moves the point that it turns about, and nothing that it sees.

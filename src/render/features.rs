@@ -2,29 +2,31 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use fearless_simd::{Level, dispatch};
 use glam::UVec2;
 use rayon::prelude::*;
 
 use super::Render;
-use crate::integrator::{Estimator, Features};
+use crate::integrator::{Context, Features, features};
+use crate::lanes::dispatch;
 
 impl Render {
     /// From `samples` camera rays to a pixel, in rows from the top; incomplete if cancelled.
     pub(crate) fn features(&self, samples: u32, cancelled: &AtomicBool) -> Vec<Features> {
-        let (mut features, [left, top, ..]) =
-            (vec![Features::default(); self.film.width * self.film.height], self.settings.region());
+        let [left, top, width, height] = self.settings.region();
+        let mut all = vec![Features::default(); width as usize * height as usize];
+        let context = Context::new(&self.scene.0, &self.settings, None);
         let fill_row = |(y, row): (usize, &mut [Features])| {
-            dispatch!(Level::new(), simd => {
-                let mut estimator = Estimator::new(simd, &self.scene.0, &self.settings);
-                for (x, pixel) in (left..).zip(row).take_while(|_| !cancelled.load(Relaxed)) {
-                    *pixel = estimator.features(&self.view, UVec2::new(x, top + y as u32), samples);
-                }
-            });
+            if !cancelled.load(Relaxed) {
+                let pixels =
+                    Vec::from_iter((left..left + width).map(|x| UVec2::new(x, top + y as u32)));
+                row.copy_from_slice(
+                    &dispatch!(isa => features(isa, context, &self.view, &pixels, samples)),
+                );
+            }
         };
         // Not on the render's own threads, which may be in the middle of a long pass.
-        features.par_chunks_mut(self.film.width).enumerate().for_each(fill_row);
-        features
+        all.par_chunks_mut(width as usize).enumerate().for_each(fill_row);
+        all
     }
 }
 

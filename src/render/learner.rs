@@ -3,24 +3,25 @@
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Render;
+use super::job::Order;
 use super::survey::Survey;
+use super::{Render, lock};
 use crate::film::TILE;
-use crate::learning::Knowledge;
+use crate::learning::GuidingField;
 use crate::sampling::hash;
 use crate::scene::Technique;
 
 /// It is not saved: a resumed render learns afresh.
 pub(super) struct Learner {
-    pub knowledge: Option<Knowledge>,
+    pub field: Option<GuidingField>,
     pub survey: Option<Survey>,
-    /// For each tile and pixel, how far its first vertices are in their sequences.
-    pub taken: Vec<Mutex<[[u32; 2]; TILE * TILE]>>,
+    /// If paths may split: for each tile and pixel, how far its first vertices are in their sequences.
+    counters: Option<Vec<Mutex<[[u32; 2]; TILE * TILE]>>>,
     /// Names its random numbers. Pixels go at their own pace, so each shard and each resumption has
     /// sequences to itself.
     pub stream: u64,
     /// For one camera ray.
-    pub rays_per_sample: f32,
+    rays_per_sample: f32,
     /// Samples per pixel since it began, and passes.
     age: u32,
     passes: usize,
@@ -30,18 +31,19 @@ pub(super) struct Learner {
 impl Learner {
     /// `None` if the settings leave nothing to learn.
     pub fn new(render: &Render) -> Option<Self> {
-        let (settings, techniques) = (&render.settings, render.settings.techniques());
-        let knowledge = techniques.need_knowledge().then(|| {
-            Knowledge::new(&render.scene.0.census.bounds, render.pool.current_num_threads())
+        let settings = &render.settings;
+        let techniques = settings.techniques();
+        let field = techniques.need_a_guiding_field().then(|| {
+            GuidingField::new(&render.scene.0.census.bounds, render.pool.current_num_threads())
         });
+        let blank_counters =
+            (0..render.film.tile_count()).map(|_| Mutex::new([[0; 2]; TILE * TILE]));
         let origin =
             [settings.shard.index.into(), settings.shard.count.into(), render.inherited_samples];
-        (knowledge.is_some() || techniques.has(Technique::Adaptive)).then(|| Self {
-            knowledge,
+        (field.is_some() || techniques.has(Technique::Adaptive)).then(|| Self {
+            field,
             survey: None,
-            taken: (0..render.film.tile_count())
-                .map(|_| Mutex::new([[0; 2]; TILE * TILE]))
-                .collect(),
+            counters: techniques.has(Technique::Splitting).then(|| blank_counters.collect()),
             stream: origin.into_iter().fold(settings.seed, hash),
             rays_per_sample: 1.0,
             age: 0,
@@ -61,26 +63,58 @@ impl Learner {
         (f64::from(self.age + 1) / 16.0).min(1.0).sqrt()
     }
 
-    /// Taking notes takes time, so the older the learner, the fewer tiles of a pass teach it.
-    pub fn is_taught_by(&self, tile: usize) -> bool {
+    /// Training takes time, so the older the learner, the fewer jobs of a pass train it.
+    pub fn is_trained_by(&self, job: usize) -> bool {
         let stride = (1 + self.age as usize / 12).min(8);
-        hash(self.passes as u64, tile as u64).is_multiple_of(stride as u64)
+        hash(self.passes as u64, job as u64).is_multiple_of(stride as u64)
+    }
+
+    /// Of a pixel that has `rate` times the mean number of samples; zero while it is unknown.
+    pub fn importance(&self, pixel: usize, rate: f32) -> f32 {
+        self.survey
+            .as_ref()
+            .map_or(0.0, |survey| survey.importance(pixel, rate, self.rays_per_sample))
+    }
+
+    /// Those of each order's pixel; none if paths may not split.
+    pub fn counters(&self, orders: &[Order]) -> Vec<[u32; 2]> {
+        let Some(tiles) = &self.counters else { return Vec::new() };
+        let of_tile = |orders: &[Order]| {
+            let tile = lock(&tiles[orders[0].tile]);
+            Vec::from_iter(orders.iter().map(|order| tile[order.slot]))
+        };
+        orders.chunk_by(|a, b| a.tile == b.tile).flat_map(of_tile).collect()
+    }
+
+    pub fn store_counters(&self, orders: &[Order], counters: &[[u32; 2]]) {
+        let Some(tiles) = &self.counters else { return };
+        let mut counters = counters.iter();
+        for orders in orders.chunk_by(|a, b| a.tile == b.tile) {
+            let mut tile = lock(&tiles[orders[0].tile]);
+            orders
+                .iter()
+                .zip(&mut counters)
+                .for_each(|(order, counter)| tile[order.slot] = *counter);
+        }
     }
 
     pub fn after_pass(&mut self, samples: u32) {
-        (self.age, self.passes) = (self.age + samples, self.passes + 1);
+        self.age += samples;
+        self.passes += 1;
     }
 
-    /// Learns whenever the samples have grown by a quarter.
+    /// Updates the field and the survey whenever the samples have grown by a quarter.
     pub fn before_pass(&mut self, render: &Render) {
         if self.age - self.last_learnt <= self.last_learnt / 4 {
             return;
         }
         let samples = self.age as f32 * (render.film.width * render.film.height) as f32;
-        (self.rays_per_sample, self.last_learnt, self.survey) =
-            (render.rays.load(Relaxed) as f32 / samples, self.age, None);
+        self.rays_per_sample = render.rays.load(Relaxed) as f32 / samples;
+        self.last_learnt = self.age;
+        // Two surveys of a large picture would not fit where one does.
+        self.survey = None;
         render.pool.install(|| {
-            self.knowledge.iter_mut().for_each(|knowledge| knowledge.digest(self.age));
+            self.field.iter_mut().for_each(|field| field.update(self.age));
             self.survey = Survey::of(&render.film);
         });
     }

@@ -1,20 +1,27 @@
 //! Irradiance at a point, with an honest error.
 
-use fearless_simd::{Level, dispatch};
+use std::f32::consts::PI;
+use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+
 use glam::DVec3;
 use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::Pool;
+use super::estimators::estimator;
+use super::pool::Pool;
 use crate::error::{Error, Result};
-use crate::integrator::Estimator;
+use crate::integrator::{Context, Estimator, Origin, Source, Start, probe_point};
 use crate::math::{Rgb, Vector};
-use crate::sampling::hash;
+use crate::sampling::{SamplerKey, hash};
 use crate::scene::{Scene, Settings};
 
 /// The fewest batches that a measurement is cut into, and the most samples in one.
 const BATCHES: u64 = 64;
 const LARGEST_BATCH: u64 = 1 << 16;
+
+/// Small batches are taken together, up to so many samples at a time.
+const JOB_SAMPLES: u64 = 8192;
 
 /// An estimate of irradiance in W/m², for red, green and blue.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -128,19 +135,57 @@ impl Scene {
                 "a probe needs a finite position, and a normal that is not zero",
             ));
         };
+        let context = Context::new(&self.0, settings, None);
+        let probe = Probe {
+            origin: Origin::Probe(probe_point(&self.0, position, normal)),
+            samples,
+            count,
+            seed: settings.seed,
+        };
+        // However few the samples, there are a few jobs to share out.
+        let per_job = (JOB_SAMPLES * count / samples).min(count / 8).max(1);
+        let jobs = (0..count.div_ceil(per_job))
+            .into_par_iter()
+            .map(|job| job * per_job..count.min((job + 1) * per_job));
+        let measured = jobs.map_init(
+            || estimator(context),
+            |estimator, numbers| probe.measure(&mut **estimator, numbers),
+        );
+        Ok(Pool::of(settings.threads)?.install(|| measured.flatten_iter().collect()))
+    }
+}
+
+/// So many samples in `count` batches.
+struct Probe<'a> {
+    origin: Origin<'a>,
+    samples: u64,
+    count: u64,
+    seed: u64,
+}
+
+impl Probe<'_> {
+    /// The batches with these numbers.
+    fn measure(&self, estimator: &mut dyn Estimator, numbers: Range<u64>) -> Vec<ProbeBatch> {
+        let size =
+            |number: u64| self.samples / self.count + u64::from(number < self.samples % self.count);
+        let mut source = Source::new(self.origin);
+        for number in numbers.clone() {
+            let start =
+                Start { key: SamplerKey::new(hash(1, self.seed), number), ..Start::default() };
+            (0..size(number) as u32).for_each(|index| source.starts.push(start.at_index(index)));
+        }
+        let mut samples =
+            estimator.estimate(&mut source, &AtomicBool::new(false)).unwrap_or_default().iter();
         let batch = |number: u64| {
-            let samples = samples / count + u64::from(number < samples % count);
-            let (stream, mut batch) = (hash(hash(1, settings.seed), number), ProbeBatch::default());
-            dispatch!(Level::new(), simd => {
-                let mut estimator = Estimator::new(simd, &self.0, settings);
-                let probe = estimator.probe_point(position, normal);
-                for index in 0..samples as u32 {
-                    batch.add(estimator.irradiance_sample(&probe, stream, index));
-                }
-                batch.discarded = estimator.discarded;
-            });
+            let mut batch = ProbeBatch::default();
+            samples
+                .by_ref()
+                .take(size(number) as usize)
+                .for_each(|sample| batch.add(sample.radiance * PI));
             batch
         };
-        Ok(Pool::of(settings.threads)?.install(|| (0..count).into_par_iter().map(batch).collect()))
+        let mut batches = Vec::from_iter(numbers.map(batch));
+        batches[0].discarded = estimator.take_tally().discarded;
+        batches
     }
 }

@@ -2,7 +2,9 @@
 
 mod camera_text;
 mod checkpoint;
+mod estimators;
 mod features;
+mod job;
 mod learner;
 mod measure;
 mod output;
@@ -30,7 +32,7 @@ pub(crate) use features::denoised;
 pub use measure::Irradiance;
 pub(crate) use measure::ProbeBatch;
 pub(crate) use output::{Extras, Format, Output};
-pub(crate) use pool::{Pool, instruction_set};
+pub(crate) use pool::Pool;
 pub use progress::Progress;
 pub(crate) use progress::{Reading, clock};
 pub(crate) use record::Record;

@@ -4,14 +4,19 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use fearless_simd::{Level, Simd, dispatch};
 use glam::UVec2;
 
 use super::Render;
+use super::estimators::estimator;
+use super::job::{Job, Order};
 use super::learner::Learner;
-use crate::film::{Batch, Pixel, TILE};
-use crate::integrator::Estimator;
-use crate::scene::Technique;
+use crate::film::TILE;
+use crate::integrator::{Context, Jitter, Origin, Source, Start};
+use crate::scene::{Technique, Techniques};
+
+/// A thread takes tiles with about so many samples at a time. It does not depend on the number of
+/// threads, so that those change no bit.
+const JOB_SAMPLES: usize = 8192;
 
 /// Everything about a pass is fixed before it starts, so that no sample decides its own weight.
 pub(super) struct Pass<'a> {
@@ -20,20 +25,22 @@ pub(super) struct Pass<'a> {
     learner: Option<&'a Learner>,
     /// Each pixel's samples, where they are not all alike.
     counts: Option<Vec<u32>>,
-    /// No tile starts after this.
+    /// No job starts after this.
     deadline: Option<Instant>,
 }
 
 impl<'a> Pass<'a> {
     /// `None` once a stop rule is met.
     pub fn next(render: &Render, learner: Option<&'a Learner>) -> Option<Self> {
-        let (progress, settings) =
-            (Some(render.progress()).filter(|progress| !progress.finished)?, &render.settings);
+        let progress = render.progress();
+        if progress.finished {
+            return None;
+        }
+        let settings = &render.settings;
         let mut samples = render.schedule.next(progress.position);
+        let longest = learner.map_or(u32::MAX, Learner::longest_pass);
         samples.end = samples.end.min(settings.spp.unwrap_or(u32::MAX));
-        samples.end = samples
-            .end
-            .min(samples.start.saturating_add(learner.map_or(u32::MAX, Learner::longest_pass)));
+        samples.end = samples.end.min(samples.start.saturating_add(longest));
         // The first pass always ends, so that every pixel has a value.
         let time_left = settings
             .time
@@ -55,90 +62,77 @@ impl<'a> Pass<'a> {
     }
 
     /// Gives the number of samples to a pixel.
-    pub fn render(&self, render: &'a Render, cancelled: &AtomicBool) -> u32 {
-        let next_tile = AtomicUsize::new(0);
-        let take_tile = || {
-            let in_time = self.deadline.is_none_or(|deadline| Instant::now() < deadline);
-            Some(next_tile.fetch_add(1, Relaxed)).filter(|&tile| {
-                tile < render.film.tile_count() && in_time && !cancelled.load(Relaxed)
-            })
+    pub fn render(&self, render: &Render, cancelled: &AtomicBool) -> u32 {
+        let tile_count = render.film.tile_count();
+        let tiles_per_job = JOB_SAMPLES.div_ceil(TILE * TILE * self.samples.len());
+        let next_job = AtomicUsize::new(0);
+        let take_job = || {
+            let job = next_job.fetch_add(1, Relaxed);
+            let tiles = job * tiles_per_job..tile_count.min((job + 1) * tiles_per_job);
+            let is_in_time = self.deadline.is_none_or(|deadline| Instant::now() < deadline);
+            (!tiles.is_empty() && is_in_time && !cancelled.load(Relaxed)).then_some((job, tiles))
         };
         render.pool.broadcast(|thread| {
-            dispatch!(Level::new(), simd => {
-                let mut estimator = Estimator::new(simd, &render.scene.0, &render.settings);
-                estimator.knowledge = self.learner.and_then(|learner| learner.knowledge.as_ref());
-                estimator.notebook = estimator.knowledge.and_then(|knowledge| knowledge.notebook(thread.index()));
-                while let Some(tile) = take_tile() {
-                    estimator.teaches = self.learner.is_some_and(|learner| learner.is_taught_by(tile));
-                    self.render_tile(render, &mut estimator, tile, cancelled);
-                    render.rays.fetch_add(std::mem::take(&mut estimator.tracer.rays), Relaxed);
-                    render.discarded.fetch_add(std::mem::take(&mut estimator.discarded), Relaxed);
+            let field = self.learner.and_then(|learner| learner.field.as_ref());
+            let mut estimator = estimator(Context::new(&render.scene.0, &render.settings, field));
+            let mut source = Source::new(Origin::Camera(&render.view, Jitter::Filter));
+            while let Some((number, tiles)) = take_job() {
+                let mut job = Job::new(tiles.flat_map(|tile| self.orders(render, tile)).collect());
+                if let Some(learner) = self.learner {
+                    source.trainer = learner.is_trained_by(number).then_some(thread.index());
+                    source.counters = learner.counters(job.orders());
                 }
-                render.at_work.fetch_or(estimator.at_work.0, Relaxed);
-            });
+                if job.run(&mut *estimator, &mut source, render.settings.clamp, cancelled).is_some()
+                {
+                    job.develop(&render.film, self.samples.end);
+                    self.learner
+                        .inspect(|learner| learner.store_counters(job.orders(), &source.counters));
+                }
+                let tally = estimator.take_tally();
+                render.rays.fetch_add(tally.rays, Relaxed);
+                render.discarded.fetch_add(tally.discarded, Relaxed);
+                render.at_work.fetch_or(tally.at_work.0, Relaxed);
+            }
         });
+        if self.counts.iter().flatten().any(|&count| count as usize != self.samples.len()) {
+            let mut at_work = Techniques::default();
+            at_work.insert(Technique::Adaptive);
+            render.at_work.fetch_or(at_work.0, Relaxed);
+        }
         self.samples.len() as u32
     }
 
-    /// Adds the whole batch to the tile or, if cancelled, nothing.
-    #[inline(always)]
-    fn render_tile<S: Simd>(
-        &self,
-        render: &Render,
-        estimator: &mut Estimator<'_, S>,
-        tile: usize,
-        cancelled: &AtomicBool,
-    ) {
+    /// What each pixel of a tile is to get.
+    fn orders(&self, render: &Render, tile: usize) -> impl Iterator<Item = Order> {
         let progress =
             render.film.tile(tile).pixels.each_ref().map(|pixel| (pixel.position, pixel.samples));
-        let (settings, mut batches) = (&render.settings, [Pixel::default(); TILE * TILE]);
-        let (corner, splits) = (
-            UVec2::from_slice(&settings.region()),
-            settings.techniques().has(Technique::Splitting),
-        );
-        let ramp = self.learner.map_or(1.0, Learner::weight);
-        let mut terms =
-            self.learner.filter(|_| splits).map(|learner| super::lock(&learner.taken[tile]));
-        for (slot, place) in render.film.places(tile) {
+        let corner = UVec2::from_slice(&render.settings.region());
+        render.film.places(tile).filter_map(move |(slot, place)| {
             // After an interruption some pixels are ahead of others.
             let (position, taken) = progress[slot];
-            let Some(due) = Some(position.max(self.samples.start)..self.samples.end)
-                .filter(|due| !due.is_empty())
-            else {
-                continue;
+            let due = position.max(self.samples.start)..self.samples.end;
+            let weight = due.len() as f64;
+            if due.is_empty() {
+                return None;
+            }
+            let Some(learner) = self.learner else {
+                let start = render.view.start(render.settings.seed, corner + place);
+                return Some(Order { tile, slot, start, indices: due, weight });
             };
-            let (mut stream, mut indices, mut weight) =
-                (settings.seed, due.clone(), due.len() as f64);
-            if let Some(learner) = self.learner {
-                let pixel = place.y as usize * render.film.width + place.x as usize;
-                let rate = self
-                    .counts
-                    .as_ref()
-                    .map_or(1.0, |counts| f64::from(counts[pixel]) / self.samples.len() as f64);
-                stream = learner.stream;
-                indices = taken..taken.saturating_add((rate * weight).round().max(1.0) as u32);
-                weight *= ramp;
-                let survey = learner.survey.as_ref().filter(|_| splits);
-                estimator.importance = survey
-                    .map(|survey| survey.importance(pixel, rate as f32, learner.rays_per_sample));
-                if rate != 1.0 {
-                    estimator.at_work.insert(Technique::Adaptive);
-                }
-            }
-            let mut batch = Batch::default();
-            estimator.taken = terms.as_ref().map(|terms| terms[slot]);
-            for index in indices {
-                if cancelled.load(Relaxed) {
-                    return;
-                }
-                let sample = estimator.pixel_sample(&render.view, stream, corner + place, index);
-                batch.add(sample.radiance, sample.alpha);
-            }
-            if let Some((terms, taken)) = terms.as_mut().zip(estimator.taken) {
-                terms[slot] = taken;
-            }
-            batches[slot] = batch.weighted(weight, self.samples.end);
-        }
-        render.film.update(tile, |slot, _, pixel| pixel.merge(&batches[slot]));
+            let pixel = place.y as usize * render.film.width + place.x as usize;
+            let rate = self
+                .counts
+                .as_ref()
+                .map_or(1.0, |counts| f64::from(counts[pixel]) / self.samples.len() as f64);
+            let count = (rate * weight).round().max(1.0) as u32;
+            let start = render.view.start(learner.stream, corner + place);
+            Some(Order {
+                tile,
+                slot,
+                start: Start { importance: learner.importance(pixel, rate as f32), ..start },
+                indices: taken..taken.saturating_add(count),
+                weight: weight * learner.weight(),
+            })
+        })
     }
 }

@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use super::warp;
 use crate::error::Named;
-use crate::math::lerp;
+use crate::lanes::{Float, Float2, Isa, Table};
 
 /// How a pixel weighs the picture around its centre.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,8 +29,9 @@ const STEPS: usize = 256;
 pub(crate) struct FilterSampler {
     filter: Filter,
     radius: f32,
-    /// For the Gaussian: the offset beyond which lies the share t⁴ of one side, for even steps of t.
-    quantiles: Vec<f32>,
+    /// For the Gaussian: the offset beyond which lies the share t⁴ of one side, at the start
+    /// and the end of even steps of t.
+    quantiles: Table<Vec2>,
 }
 
 impl FilterSampler {
@@ -46,22 +47,25 @@ impl FilterSampler {
         } else {
             Vec::new()
         };
-        Self { filter, radius, quantiles }
+        Self { filter, radius, quantiles: quantiles.windows(2).map(Vec2::from_slice).collect() }
     }
 
     /// From the pixel's centre.
     #[inline(always)]
-    pub fn offset(&self, u: Vec2) -> Vec2 {
+    pub fn offset<S: Isa>(&self, u: Float2<S>) -> Float2<S> {
         match self.filter {
             Filter::Box => (u - 0.5) * (2.0 * self.radius),
-            Filter::Tent => u.map(warp::tent) * self.radius,
-            Filter::Gaussian => u.map(|u| {
-                let place = (2.0 * u.min(1.0 - u)).sqrt().sqrt() * STEPS as f32;
-                let below = (place as u32 as usize).min(STEPS - 1);
-                lerp(self.quantiles[below], self.quantiles[below + 1], place - below as f32)
-                    .copysign(u - 0.5)
-            }),
+            Filter::Tent => Float2::new(warp::tent(u.x), warp::tent(u.y)) * self.radius,
+            Filter::Gaussian => Float2::new(self.gaussian(u.x), self.gaussian(u.y)),
         }
+    }
+
+    #[inline(always)]
+    fn gaussian<S: Isa>(&self, u: Float<S>) -> Float<S> {
+        let place = (2.0 * u.min(1.0 - u)).sqrt().sqrt() * STEPS as f32;
+        let step = place.truncate().min(STEPS as u32 - 1);
+        let ends = self.quantiles.gather(step);
+        ends.x.lerp(ends.y, place - Float::from_whole(step)).copysign(u - 0.5)
     }
 }
 

@@ -1,10 +1,9 @@
-//! The camera: a pinhole, a thin lens or a parallel projection.
+//! The camera as plain data: a pinhole, a thin lens or a parallel projection.
 
 use glam::Vec2;
 
 use crate::error::{Error, Named, Result};
-use crate::math::{Bounds, Ray, Transform, Vector};
-use crate::sampling::warp;
+use crate::math::{Bounds, Transform, Vector};
 
 /// Where the picture is taken from.
 ///
@@ -169,81 +168,5 @@ impl Camera {
             .iter()
             .find(|(faulty, _)| *faulty)
             .map_or(Ok(()), |(_, cause)| Err(Error::new(cause)))
-    }
-}
-
-/// A camera set up for a picture's size.
-#[derive(Clone, Debug)]
-pub(crate) struct Lens {
-    position: Vector,
-    pub forward: Vector,
-    /// The picture's top left corner and one pixel's steps, at a depth of one.
-    corner: Vector,
-    right: Vector,
-    down: Vector,
-    is_parallel: bool,
-    aperture: Option<[Vector; 2]>,
-    focus: f32,
-    clip: [f32; 2],
-}
-
-impl Lens {
-    pub fn new(camera: &Camera, size: [u32; 2]) -> Self {
-        let (size, [right, up, forward]) =
-            (Vec2::from(size.map(|side| side as f32)), camera.axes());
-        let pixels = match camera.fov_axis {
-            FovAxis::Vertical => size.y,
-            FovAxis::Horizontal => size.x,
-            FovAxis::Diagonal => size.length(),
-            FovAxis::Smaller => size.min_element(),
-            FovAxis::Larger => size.max_element(),
-        };
-        let (span, is_parallel) = match camera.span {
-            Span::Degrees(fov) => (2.0 * (0.5 * fov.to_radians()).tan(), false),
-            Span::Parallel(length) => (length, true),
-        };
-        let (step_right, step_down) =
-            (right * (span / pixels), up * (-camera.stretch * span / pixels));
-        Self {
-            position: camera.position,
-            forward,
-            corner: step_right * (size.x * (camera.shift.x - 0.5))
-                - step_down * (size.y * (camera.shift.y + 0.5)),
-            right: step_right,
-            down: step_down,
-            is_parallel,
-            aperture: (camera.aperture > 0.0)
-                .then(|| [right * camera.aperture, up * camera.aperture]),
-            focus: camera.focus.unwrap_or(camera.position.distance(camera.look_at)),
-            clip: camera.clip,
-        }
-    }
-
-    /// The ray through a point of the picture, in pixels from its top left corner.
-    #[inline(always)]
-    pub fn ray(&self, point: Vec2, u: Vec2) -> Ray {
-        let sideways = self.corner + self.right * point.x + self.down * point.y;
-        let (mut origin, mut per_depth) = if self.is_parallel {
-            (self.position + sideways, self.forward)
-        } else {
-            (self.position, self.forward + sideways)
-        };
-        if let Some([right, up]) = self.aperture {
-            // Every point of the lens sees the same point of the plane in focus.
-            let on_lens = warp::disc(u);
-            let offset = right * on_lens.x + up * on_lens.y;
-            (origin, per_depth) = (origin + offset, per_depth - offset / self.focus);
-        }
-        let length = per_depth.length();
-        Ray {
-            origin: origin + per_depth * self.clip[0],
-            direction: per_depth / length,
-            reach: ((self.clip[1] - self.clip[0]) * length).min(f32::MAX),
-        }
-    }
-
-    /// How far ahead of the camera a point lies.
-    pub fn depth(&self, point: Vector) -> f32 {
-        (point - self.position).dot(self.forward)
     }
 }

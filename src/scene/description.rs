@@ -3,7 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Camera, Case, Grid, Probe, Settings, Shape};
+use super::camera::Camera;
+use super::question::{Case, Grid, Probe};
+use super::settings::Settings;
+use super::shape::Shape;
 use crate::error::Result;
 use crate::light::Light;
 use crate::limits;

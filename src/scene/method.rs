@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Integrator, Settings, Strategy};
+use super::settings::{Integrator, Settings, Strategy};
 use crate::error::Named;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

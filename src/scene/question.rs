@@ -1,6 +1,6 @@
 //! Questions that a scene file asks about its own light, and the answers that it expects.
 
-use super::Strategy;
+use super::settings::{Strategy, Technique};
 use crate::math::{Rgb, Vector};
 
 /// The irradiance at one point.
@@ -41,5 +41,5 @@ pub(crate) struct Case {
     /// The expected mean of the rendered picture.
     pub picture: Option<Rgb>,
     /// Learnt techniques that must have been at work in that picture.
-    pub active: Vec<super::Technique>,
+    pub active: Vec<Technique>,
 }

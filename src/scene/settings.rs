@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Classical;
+use super::classical::Classical;
 use crate::error::{Error, Named, Result};
 use crate::limits;
 use crate::picture::{Tone, ToneCurve};
@@ -142,7 +142,7 @@ impl Techniques {
     }
 
     /// Whether one of them needs to learn region by region.
-    pub fn need_knowledge(self) -> bool {
+    pub fn need_a_guiding_field(self) -> bool {
         self.has(Technique::Visibility)
             || self.has(Technique::Directions)
             || self.has(Technique::Splitting)

@@ -1,254 +1,173 @@
-//! Traces rays through a built scene, on one thread and one instruction set.
+//! Traces batches of rays through a built scene, on one thread.
 
-use fearless_simd::Simd;
-use glam::Vec2;
+use std::ops::Range;
 
-use super::{Geometry, Instance, Surface, World};
-use crate::bvh::{Occlusion, Stack, TriangleHit};
-use crate::geometry::{Chart, SurfacePoint};
+use super::hits::SurfaceHits;
+use super::surface::Geometry;
+use super::world::World;
+use crate::bvh::{Hit, Occlusion, Traversal};
+use crate::geometry::SurfacePoint;
+use crate::lanes::{Float, Isa, LANES, Lanes, Mask, Rays, Table, Uint, dispatch, kernel, record};
 use crate::material::Arrival;
-use crate::math::{Ray, Rgb, Vector};
+use crate::math::{Ray, Rgb};
 
-pub(crate) struct Tracer<'a, S> {
-    pub simd: S,
-    pub world: &'a World,
+/// No ray crosses more null surfaces in a row than this, which ends one that rounding has trapped.
+pub(crate) const MOST_CROSSINGS: u32 = 4096;
+
+record! {
+    /// What becomes of the light along a shadow ray.
+    pub(crate) struct Transmittance, Transmittances {
+        pub passed: Rgb,
+        /// The null surfaces on its way.
+        pub crossings: u32,
+    }
+}
+
+/// Shadow rays on their way through null surfaces, each with its place in the batch.
+#[derive(Default)]
+struct Crossing {
+    rays: Table<Ray>,
+    places: Table<u32>,
+}
+
+pub(crate) struct Tracer<'a, S: Isa> {
+    world: &'a World,
+    traversal: Traversal<'a, S>,
+    transmittances: Table<Transmittance>,
+    /// Traced so far.
     pub rays: u64,
-    /// One for the scene's tree, one for an instance's.
-    stacks: [Stack; 2],
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Hit<'a> {
-    /// The instance.
-    pub surface: &'a Surface,
-    pub primitive: u32,
-    /// A triangle's weights, or the point on the unit quadric.
-    place: Vector,
-    pub distance: f32,
-    pub point: SurfacePoint,
-}
-
-impl Hit<'_> {
-    pub fn chart(&self) -> Chart {
-        match &self.surface.geometry {
-            Geometry::Mesh(mesh) => mesh.chart(self.primitive, self.place.truncate()),
-            Geometry::Instance(instance) => {
-                instance.mesh.chart(self.primitive, self.place.truncate())
-            }
-            Geometry::Quadric(quadric) => quadric.chart(self.place),
-        }
-    }
-
-    /// The radiance that the surface itself sends along `outgoing`.
-    #[inline(always)]
-    pub fn emitted(&self, outgoing: Vector) -> Rgb {
-        self.surface.emission.as_ref().map_or(Rgb::BLACK, |emission| {
-            emission.towards(self.point.normal.dot(outgoing), || self.chart())
-        })
-    }
-
-    /// The emitter that was hit, if the lights know one.
-    #[inline(always)]
-    pub fn emitter(&self) -> Option<u32> {
-        *self.surface.emitters.get(self.primitive as usize)?
-    }
-
-    /// A triangle's corners, each with its weight at the hit.
-    pub fn corners(&self) -> Option<[(SurfacePoint, f32); 3]> {
-        let (mesh, weights) = (self.surface.mesh()?, self.place.truncate());
-        let corner = |at: Vec2| mesh.point(self.primitive, &mesh.corners(self.primitive), at);
-        Some([
-            (corner(Vec2::ZERO), 1.0 - weights.x - weights.y),
-            (corner(Vec2::X), weights.x),
-            (corner(Vec2::Y), weights.y),
-        ])
-    }
 }
 
 impl World {
-    /// Where a ray goes on that passes straight through `hit`.
-    pub fn beyond(&self, hit: &Hit<'_>, direction: Vector) -> Vector {
-        let distance =
-            self.census.bounds.magnitude().min(1.0) + hit.point.position.abs().max_element();
-        let clearance = hit.point.clearance.max(self.conventions.passing_gap * distance);
-        SurfacePoint { clearance, ..hit.point }.leaving(direction)
+    fn intersect_exact(&self, object: usize, ray: &Ray) -> Option<f32> {
+        let Geometry::Quadric(quadric) = &self.surfaces.of_object(object).geometry else {
+            return None;
+        };
+        quadric.intersect(ray)
+    }
+
+    /// The distance to one ray's closest hit, and the point there.
+    pub fn first_hit(&self, ray: Ray) -> Option<(f32, SurfacePoint)> {
+        fn trace<S: Isa>(_: S, world: &World, ray: Ray) -> Option<(f32, SurfacePoint)> {
+            let hit = Tracer::<S>::new(world).closest(&Table::from_iter([ray]), 0..1)[0];
+            let point =
+                || SurfaceHits::<S>::new(world, &Rays::splat(ray), &[hit; LANES]).points.lane(0);
+            (!hit.is_miss()).then(|| (hit.distance, point()))
+        }
+        dispatch!(isa => trace(isa, self, ray))
     }
 }
 
-impl Instance {
-    #[inline(always)]
-    fn local(&self, ray: &Ray) -> Ray {
-        Ray {
-            origin: self.to_local * (ray.origin - self.mesh.transform.translation),
-            direction: self.to_local * ray.direction,
-            reach: ray.reach,
+impl<'a, S: Isa> Tracer<'a, S> {
+    pub fn new(world: &'a World) -> Self {
+        Self {
+            world,
+            traversal: Traversal::new(&world.bvh),
+            transmittances: Table::default(),
+            rays: 0,
         }
     }
-}
 
-/// The closest hit so far on something that is one object to the scene's tree.
-enum ObjectHit<'a> {
-    Quadric(Vector),
-    Triangle(TriangleHit<'a>),
-}
-
-impl<'a, S: Simd> Tracer<'a, S> {
-    pub fn new(simd: S, world: &'a World) -> Self {
-        Self { simd, world, rays: 0, stacks: [Stack::new(), Stack::new()] }
+    /// The closest hit of each ray in `range`.
+    pub fn closest(&mut self, rays: &Table<Ray>, range: Range<usize>) -> &[Hit] {
+        self.rays += range.len() as u64;
+        self.traversal.closest(rays, range, &|object, ray| self.world.intersect_exact(object, ray))
     }
 
-    /// Nodes and leaves tested so far.
-    #[inline(always)]
-    pub fn visits(&self) -> u64 {
-        self.stacks[0].visits + self.stacks[1].visits
+    /// The same, and quicker for rays from the camera.
+    pub fn closest_in_packets(&mut self, rays: &Table<Ray>, range: Range<usize>) -> &[Hit] {
+        self.rays += range.len() as u64;
+        self.traversal
+            .closest_in_packets(rays, range, &|object, ray| self.world.intersect_exact(object, ray))
     }
 
-    /// The closest hit.
-    #[inline(always)]
-    pub fn trace(&mut self, ray: &Ray) -> Option<Hit<'a>> {
-        self.simd.vectorize(
-            #[inline(always)]
-            || self.closest(ray),
-        )
+    /// The nodes and leaves that each ray visited in the last call of [`Tracer::closest`].
+    pub fn steps(&self) -> &[u32] {
+        self.traversal.steps()
     }
 
-    /// The same, compiled into its caller, which must be under the instruction set already.
-    #[inline(always)]
-    pub fn closest(&mut self, ray: &Ray) -> Option<Hit<'a>> {
-        // Field by field: a copy of the whole would stall on the stores that have just made it.
-        let mut ray = Ray { origin: ray.origin, direction: ray.direction, reach: ray.reach };
-        self.rays += 1;
-        let (simd, world, [outer, inner], mut object) =
-            (self.simd, self.world, &mut self.stacks, None);
-        let triangle = world.bvh.closest(simd, &mut ray, outer, |index, ray| {
-            let surface = &world.surfaces[world.objects[index] as usize];
-            simd.vectorize(
-                #[inline(always)]
-                || surface.intersect(simd, ray, inner),
-            )
-            .map(|hit| object = Some((surface, hit)))
-            .is_some()
+    /// For each shadow ray.
+    pub fn transmittances(&mut self, rays: &Table<Ray>) -> &Table<Transmittance> {
+        self.rays += rays.len() as u64;
+        self.transmittances.clear();
+        let mut crossing = Crossing::default();
+        let exact_shapes = |object: usize, ray: &Ray| self.world.intersect_exact(object, ray);
+        for (place, occlusion) in self.traversal.occlusion(rays, &exact_shapes).enumerate() {
+            let passed = Rgb::grey(f32::from(occlusion != Occlusion::Blocked));
+            self.transmittances.push(Transmittance { passed, crossings: 0 });
+            if occlusion == Occlusion::Transparent {
+                crossing.rays.push(rays.get(place));
+                crossing.places.push(place as u32);
+            }
+        }
+        while !crossing.rays.is_empty() {
+            crossing = self.cross_one_surface(rays, &crossing);
+        }
+        &self.transmittances
+    }
+
+    /// Dims each ray by the next surface on its way, and gives those that have further to go.
+    fn cross_one_surface(&mut self, shadow_rays: &Table<Ray>, crossing: &Crossing) -> Crossing {
+        let world = self.world;
+        let hits = self.closest(&crossing.rays, 0..crossing.rays.len()).to_vec();
+        let struck =
+            Vec::from_iter((0..hits.len() as u32).filter(|&index| !hits[index as usize].is_miss()));
+        let mut onwards = Crossing::default();
+        kernel!(S, {
+            for group in struck.chunks(LANES) {
+                let indices: [_; LANES] =
+                    std::array::from_fn(|lane| group[lane.min(group.len() - 1)]);
+                let places = crossing.places.gather::<S>(indices.into());
+                let whole = shadow_rays.gather(places);
+                let found = SurfaceHits::new(
+                    world,
+                    &crossing.rays.gather(indices.into()),
+                    &indices.map(|index| hits[index as usize]),
+                );
+                let is_lit = self.dim(&found, &whole, places, group.len());
+
+                // A ray to a light at a finite distance is aimed anew at its end.
+                let origin = world.beyond(&found.points, whole.direction);
+                let is_finite = whole.reach.lt(f32::MAX);
+                let rest = whole.direction.mul_add(whole.reach, whole.origin) - origin;
+                let has_arrived = is_finite & rest.dot(whole.direction).le(0.0);
+                let direction = is_finite.select(rest, whole.direction);
+                let reach = Float::from(f32::MAX).replaced(is_finite, 1.0);
+                onwards.rays.append(is_lit & !has_arrived, Rays { origin, direction, reach });
+                onwards.places.append(is_lit & !has_arrived, places);
+            }
         });
-        let (surface, hit) = match triangle {
-            Some(hit) => (&world.surfaces[hit.key().surface as usize], ObjectHit::Triangle(hit)),
-            None => object?,
-        };
-        let (primitive, place, point) = match (&surface.geometry, hit) {
-            (Geometry::Mesh(mesh), ObjectHit::Triangle(hit)) => (
-                hit.key().triangle,
-                hit.weights.extend(0.0).into(),
-                mesh.point(hit.key().triangle, &hit.corners(), hit.weights),
-            ),
-            (Geometry::Instance(instance), ObjectHit::Triangle(hit)) => {
-                let (corners, weights) = instance.mesh.place(hit.corners(), hit.weights);
-                let point = instance.mesh.point(hit.key().triangle, &corners, weights);
-                (
-                    hit.key().triangle,
-                    weights.extend(0.0).into(),
-                    SurfacePoint { clearance: point.clearance + instance.clearance, ..point },
-                )
-            }
-            (Geometry::Quadric(quadric), ObjectHit::Quadric(local)) => {
-                (0, local, quadric.point(local))
-            }
-            _ => return None,
-        };
-        Some(Hit { surface, primitive, place, distance: ray.reach, point })
+        onwards
     }
 
-    /// The share of light that gets along a shadow ray, through at most `most_veils` surfaces.
+    /// Multiplies the first `count` lanes' transmittances by their surfaces', and says which are left.
     #[inline(always)]
-    pub fn transmittance(&mut self, ray: &Ray, most_veils: u32) -> Rgb {
-        match self.simd.vectorize(
-            #[inline(always)]
-            || self.occlusion(ray),
-        ) {
-            Occlusion::Clear => Rgb::WHITE,
-            Occlusion::Veiled => self.through_veils(ray, most_veils),
-            Occlusion::Blocked => Rgb::BLACK,
-        }
-    }
-
-    #[inline(always)]
-    fn occlusion(&mut self, ray: &Ray) -> Occlusion {
-        self.rays += 1;
-        let (simd, world, [outer, inner]) = (self.simd, self.world, &mut self.stacks);
-        world.bvh.occlusion(simd, ray, outer, |index| {
-            simd.vectorize(
-                #[inline(always)]
-                || world.surfaces[world.objects[index] as usize].occlusion(simd, ray, inner),
-            )
-        })
-    }
-
-    #[inline(never)]
-    fn through_veils(&mut self, shadow: &Ray, most_veils: u32) -> Rgb {
-        let (mut ray, mut passed, outgoing) = (*shadow, Rgb::WHITE, -shadow.direction.normalize());
-        for veils in 0..MOST_VEILS {
-            let Some(hit) = self.trace(&ray) else { return passed };
-            let chart = if hit.surface.needs_chart { hit.chart() } else { Chart::BLANK };
-            let normals = self.world.conventions.shading_normals;
-            passed *= hit.surface.material.transmittance(Arrival {
-                point: &hit.point,
-                chart: &chart,
-                outgoing,
-                normals,
+    fn dim(
+        &mut self,
+        found: &SurfaceHits<'_, S>,
+        rays: &Rays<S>,
+        places: Uint<S>,
+        count: usize,
+    ) -> Mask<S> {
+        let arrivals = found.arrivals(self.world, -rays.direction.normalize());
+        let (cos, is_from_behind) = (arrivals.cos(), arrivals.is_from_behind());
+        let mut lit = 0;
+        for lane in 0..count {
+            let shader = &found.surfaces[lane].shader;
+            let point = &found.parameters(lane, shader.needs);
+            let mut so_far = self.transmittances.get(places[lane] as usize);
+            so_far.passed *= shader.transmittance(Arrival {
+                point,
+                cos: cos[lane],
+                is_from_behind: is_from_behind.has(lane),
             });
-            if passed.is_black() || veils == most_veils {
-                break;
+            so_far.crossings += 1;
+            if so_far.crossings >= MOST_CROSSINGS {
+                so_far.passed = Rgb::BLACK;
             }
-            ray.origin = self.world.beyond(&hit, shadow.direction);
-            if shadow.reach < f32::MAX {
-                (ray.direction, ray.reach) = (shadow.at(shadow.reach) - ray.origin, 1.0);
-                if ray.direction.dot(shadow.direction) <= 0.0 {
-                    return passed;
-                }
-            }
+            self.transmittances.set(places[lane] as usize, so_far);
+            lit |= u32::from(!so_far.passed.is_black()) << lane;
         }
-        Rgb::BLACK
-    }
-}
-
-/// No ray passes more surfaces in a row than this, which ends one that rounding has trapped.
-pub(crate) const MOST_VEILS: u32 = 4096;
-
-impl Surface {
-    #[inline(always)]
-    fn intersect<S: Simd>(
-        &self,
-        simd: S,
-        ray: &mut Ray,
-        stack: &mut Stack,
-    ) -> Option<ObjectHit<'_>> {
-        let (distance, hit) = match &self.geometry {
-            Geometry::Quadric(quadric) => quadric
-                .intersect(ray)
-                .map(|(distance, local)| (distance, ObjectHit::Quadric(local)))?,
-            Geometry::Instance(instance) => {
-                let mut local = instance.local(ray);
-                let hit = instance.bvh.closest(simd, &mut local, stack, |_, _| false)?;
-                (local.reach, ObjectHit::Triangle(hit))
-            }
-            Geometry::Mesh(_) => return None,
-        };
-        ray.reach = distance;
-        Some(hit)
-    }
-
-    #[inline(always)]
-    fn occlusion<S: Simd>(&self, simd: S, ray: &Ray, stack: &mut Stack) -> Occlusion {
-        let is_hit = match &self.geometry {
-            Geometry::Quadric(quadric) => quadric.intersect(ray).is_some(),
-            Geometry::Instance(instance) => {
-                instance.bvh.occlusion(simd, &instance.local(ray), stack, |_| Occlusion::Clear)
-                    != Occlusion::Clear
-            }
-            Geometry::Mesh(_) => false,
-        };
-        match (is_hit, self.is_opaque) {
-            (false, _) => Occlusion::Clear,
-            (true, false) => Occlusion::Veiled,
-            (true, true) => Occlusion::Blocked,
-        }
+        Mask::from_bits(lit)
     }
 }

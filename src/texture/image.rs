@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use glam::{IVec2, Vec2, Vec4};
 
-use super::{Mapping, Projection};
+use super::mapping::{Mapping, Projection};
 use crate::error::Named;
-use crate::geometry::Chart;
+use crate::geometry::SurfaceParameters;
 use crate::math::{Rgb, Vector};
 use crate::picture::Raster;
 
@@ -107,7 +107,7 @@ impl ImageTexture {
         }
     }
 
-    pub(super) fn color(&self, at: &Chart) -> Rgb {
+    pub(super) fn color(&self, at: &SurfaceParameters) -> Rgb {
         let (corner, within) = self.locate(at);
         let color = self.pick(match self.interpolation {
             Interpolation::Nearest => self.block::<1>(
@@ -126,7 +126,7 @@ impl ImageTexture {
     }
 
     /// The exact derivatives of the luminance by u and v, where they have a closed form.
-    pub(super) fn slope(&self, at: &Chart) -> Option<Vec2> {
+    pub(super) fn slope(&self, at: &SurfaceParameters) -> Option<Vec2> {
         if self.interpolation != Interpolation::Bilinear
             || self.mapping.projection != Projection::Uv
         {
@@ -146,7 +146,7 @@ impl ImageTexture {
 
     /// The texel whose centre is above and left of the point, and the way from it to the next.
     #[inline(always)]
-    fn locate(&self, at: &Chart) -> (IVec2, Vec2) {
+    fn locate(&self, at: &SurfaceParameters) -> (IVec2, Vec2) {
         let uv = self.mapping.apply(at);
         let place = (Vec2::new(uv.x, 1.0 - uv.y) * self.size() - 0.5)
             .clamp(Vec2::splat(-1e9), Vec2::splat(1e9));

@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 use glam::{Affine2, Vec2};
 
 use crate::error::Named;
-use crate::geometry::Chart;
+use crate::geometry::SurfaceParameters;
 use crate::math::Transform;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -45,7 +45,7 @@ impl Mapping {
     }
 
     #[inline]
-    pub fn apply(&self, at: &Chart) -> Vec2 {
+    pub fn apply(&self, at: &SurfaceParameters) -> Vec2 {
         self.to_texture.transform_point2(if self.projection == Projection::Uv {
             at.uv
         } else {
@@ -53,7 +53,7 @@ impl Mapping {
         })
     }
 
-    fn project(&self, at: &Chart) -> Vec2 {
+    fn project(&self, at: &SurfaceParameters) -> Vec2 {
         let point = self.to_projector.transform_point3a(at.local);
         let turns = || 0.5 + point.x.atan2(point.z) / TAU;
         match self.projection {

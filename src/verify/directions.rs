@@ -2,42 +2,30 @@
 
 use std::f64::consts::{PI, TAU};
 
-use fearless_simd::{Level as InstructionSet, dispatch};
 use glam::DVec2;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
+use super::draws::{Draws, MEAN_SAMPLES, mean};
 use super::{Check, Estimate, Finding, Level};
 use crate::math::{Frame, Rgb, Vector};
-use crate::render::{Irradiance, ProbeBatch};
-use crate::sampling::{Randoms, Sampler, Sequence, Site, hash};
+use crate::sampling::{Sampler, hash};
 
 const RINGS: usize = 12;
 const SECTORS: usize = 24;
 
-/// Samples for a histogram, and for a mean.
+/// Samples for a histogram.
 pub(super) const DRAWS: u32 = 1 << 16;
-const SCRAMBLES: u32 = 64;
-const SCRAMBLE_LENGTH: u32 = 2048;
-pub(super) const MEAN_SAMPLES: u64 = (SCRAMBLES * SCRAMBLE_LENGTH) as u64;
 
-pub(super) fn randoms(sampler: Sampler, seed: u64, index: u32) -> Randoms {
-    dispatch!(InstructionSet::new(), simd => Sequence::new(sampler, index).draw(simd, Site::camera(seed, 0)))
-}
+/// The points and the stride of a Fibonacci lattice.
+const LATTICE: [u32; 2] = [55, 34];
 
-/// The mean of a function of one site's random numbers, from independent scrambles.
-pub(super) fn mean(seed: u64, function: impl Fn(&Randoms) -> Rgb + Sync) -> [Estimate; 3] {
-    let batch = |scramble: u32| {
-        let (stream, mut batch) = (hash(seed, scramble.into()), ProbeBatch::default());
-        (0..SCRAMBLE_LENGTH)
-            .for_each(|index| batch.add(function(&randoms(Sampler::Sobol, stream, index))));
-        batch
-    };
-    Estimate::channels(&Irradiance::from_batches(
-        &(0..SCRAMBLES).into_par_iter().map(batch).collect::<Vec<_>>(),
-    ))
-}
+/// Gives a direction for each draw, or zero where it finds none.
+type Sampling<'a> = &'a (dyn Fn(&Draws) -> Vec<Vector> + Sync);
+
+/// Gives the density of each direction.
+type Density<'a> = &'a (dyn Fn(&[Vector]) -> Vec<f32> + Sync);
 
 /// The directions within an angle of an axis, cut into rings of equal width and into sectors.
 pub(super) struct Cap {
@@ -68,11 +56,11 @@ impl Cap {
         (ring as usize).min(RINGS - 1) * SECTORS + (sector as usize).min(SECTORS - 1)
     }
 
-    /// One unbiased estimate of a cell's probability: a Fibonacci lattice under a random `shift`.
-    fn integrate(&self, cell: usize, shift: DVec2, density: &impl Fn(Vector) -> f32) -> f64 {
-        const LATTICE: [u32; 2] = [55, 34];
-        let (ring_width, count) = (self.angle / RINGS as f64, f64::from(LATTICE[0]));
-        let at = |index: u32| {
+    /// Unbiased estimates of a cell's probability: a lattice under each of the random `shifts`.
+    fn integrate(&self, cell: usize, shifts: &[DVec2], density: Density<'_>) -> Vec<f64> {
+        let ring_width = self.angle / RINGS as f64;
+        let count = f64::from(LATTICE[0]);
+        let at = |shift: DVec2, index: u32| {
             // Folded, so that a smooth density is continuous across the lattice's wrap.
             let place =
                 (DVec2::new(index.into(), (index * LATTICE[1]).into()) / count + shift).fract();
@@ -80,26 +68,28 @@ impl Cap {
             let (sin, cos) = (((cell / SECTORS) as f64 + place.x) * ring_width).sin_cos();
             let heading =
                 DVec2::from_angle(((cell % SECTORS) as f64 + place.y) * TAU / SECTORS as f64);
-            sin * f64::from(density(self.frame.to_world((heading * sin).extend(cos).as_vec3a())))
+            (sin, self.frame.to_world((heading * sin).extend(cos).as_vec3a()))
         };
-        (0..LATTICE[0]).map(at).sum::<f64>() / count * ring_width * TAU / SECTORS as f64
+        let points =
+            shifts.iter().flat_map(|&shift| (0..LATTICE[0]).map(move |index| at(shift, index)));
+        let (sines, directions): (Vec<_>, Vec<_>) = points.unzip();
+        let terms = Vec::from_iter(
+            sines.into_iter().zip(density(&directions)).map(|(sin, pdf)| sin * f64::from(pdf)),
+        );
+        let area = ring_width * TAU / SECTORS as f64;
+        terms
+            .chunks(LATTICE[0] as usize)
+            .map(|lattice| lattice.iter().sum::<f64>() / count * area)
+            .collect()
     }
 
     /// A cell's probability and the variance of that. Pilots find how many lattices make it far more
     /// exact than a count; more are taken where the count disagrees, lest a sliver was missed.
-    fn probability(
-        &self,
-        cell: usize,
-        count: f64,
-        seed: u64,
-        density: &impl Fn(Vector) -> f32,
-    ) -> DVec2 {
+    fn probability(&self, cell: usize, count: f64, seed: u64, density: Density<'_>) -> DVec2 {
         let mut random = Pcg64::seed_from_u64(seed);
         let mut estimate = |lattices: usize| {
             let shifts = std::iter::repeat_with(|| DVec2::new(random.random(), random.random()));
-            let values = Vec::from_iter(
-                shifts.take(lattices).map(|shift| self.integrate(cell, shift, density)),
-            );
+            let values = self.integrate(cell, &Vec::from_iter(shifts.take(lattices)), density);
             let mean = values.iter().sum::<f64>() / lattices as f64;
             let scatter = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>();
             DVec2::new(mean, scatter / (lattices * (lattices - 1)) as f64)
@@ -118,28 +108,35 @@ impl Cap {
     pub fn test(
         &self,
         [quantity, method]: [&str; 2],
-        draw: impl Fn(&Randoms) -> Option<Vector> + Sync,
-        density: impl Fn(Vector) -> f32 + Sync,
+        draw: Sampling<'_>,
+        density: Density<'_>,
         level: Level,
         seed: u64,
     ) -> [Check; 2] {
-        let cell = |index| {
-            draw(&randoms(Sampler::Independent, seed, index)).map(|direction| self.cell(direction))
+        const PART: u32 = DRAWS / 16;
+        let cells = |part: u32| {
+            let directions = draw(&Draws {
+                sampler: Sampler::Independent,
+                seed,
+                indices: part * PART..(part + 1) * PART,
+            });
+            directions
+                .into_iter()
+                .filter(|&direction| direction != Vector::ZERO)
+                .map(|direction| self.cell(direction))
         };
         let mut counts = [0.0; RINGS * SECTORS];
-        (0..DRAWS)
-            .into_par_iter()
-            .filter_map(cell)
-            .collect::<Vec<_>>()
-            .iter()
-            .for_each(|&cell| counts[cell] += 1.0);
+        for cell in (0..DRAWS / PART).into_par_iter().flat_map_iter(cells).collect::<Vec<_>>() {
+            counts[cell] += 1.0;
+        }
         let probability =
-            |(cell, &count)| self.probability(cell, count, hash(!seed, cell as u64), &density);
+            |(cell, &count)| self.probability(cell, count, hash(!seed, cell as u64), density);
         let cells: Vec<DVec2> = counts.par_iter().enumerate().map(probability).collect();
         let pairs =
             counts.iter().zip(&cells).map(|(&count, cell)| [count, cell.x * f64::from(DRAWS)]);
 
-        let [drawn, ..] = mean(seed, |randoms| Rgb::grey(draw(randoms).is_some().into()));
+        let is_found = |direction: Vector| Rgb::grey((direction != Vector::ZERO).into());
+        let [drawn, ..] = mean(seed, &|draws| draw(draws).into_iter().map(is_found).collect());
         let [value, variance] = cells.iter().sum::<DVec2>().to_array();
         // The slivers of light in cells at its edge skew the quadrature, so its tails count as wide.
         let integral = Estimate {
@@ -165,16 +162,4 @@ impl Cap {
             ),
         ]
     }
-}
-
-/// The share of random numbers for which two things that should be equal differ by over 0.5%.
-/// Directions are rounded to `f32`, so a few in a thousand may land across an edge.
-pub(super) fn mismatches(seed: u64, pair: impl Fn(&Randoms) -> Option<[Rgb; 2]>) -> (Finding, u64) {
-    const PAIRS: u32 = 4096;
-    let differ = |[a, b]: &[Rgb; 2]| !(a.0 - b.0).abs().cmple(0.005 * a.0.max(b.0) + 1e-6).all();
-    let count = (0..PAIRS)
-        .filter_map(|index| pair(&randoms(Sampler::Sobol, seed, index)))
-        .filter(differ)
-        .count();
-    (Finding::exact(count as f64 / f64::from(PAIRS), 0.0, 0.005), PAIRS.into())
 }

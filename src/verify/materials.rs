@@ -1,11 +1,17 @@
 //! The laws that every material obeys.
 
-use super::directions::{Cap, MEAN_SAMPLES, mean, mismatches};
+use std::sync::Arc;
+
+use super::directions::Cap;
+use super::draws::{Draws, MEAN_SAMPLES, Pairs, Randoms, map_lanes, mean, mismatches};
 use super::{Check, Estimate, Finding, Level, Trial};
-use crate::geometry::{Chart, SurfacePoint};
-use crate::material::{Arrival, Bsdf, Encounter, Kind, Material, Scattering, ShadingNormals};
-use crate::math::{Rgb, Vector, square};
-use crate::sampling::{Randoms, warp};
+use crate::geometry::{SurfaceParameters, SurfacePoint, SurfacePoints};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, LANES, Lanes, Mask, dispatch, kernel};
+use crate::material::{
+    Arrivals, BsdfKind, BsdfSample, Kind, Material, Response, Scattering, Shader, ShadingNormals,
+};
+use crate::math::Vector;
+use crate::sampling::{Purpose, warp};
 use crate::scene::World;
 
 /// Degrees from the front's normal. The last is from behind, beyond the critical angle of glass.
@@ -15,55 +21,70 @@ pub(super) fn trials(world: &World) -> impl Iterator<Item = Trial<'_>> {
     world.notes.materials.iter().flat_map(|(name, material)| {
         let view = |degrees| {
             Trial::new(4, move |level, seed| {
-                Ok(from_one_view(name, material, degrees, level, seed))
+                Ok(dispatch!(isa => from_one_view(isa, name, material, degrees, level, seed)))
             })
         };
         // A varnish weighs its parts by the viewer's angle alone.
         let is_reciprocal = !matches!(material.kind, Kind::Blend { fresnel: Some(_), .. });
-        let reciprocity = Trial::new(1, move |_, seed| Ok(vec![reciprocity(name, material, seed)]));
+        let reciprocity = Trial::new(1, move |_, seed| {
+            Ok(vec![dispatch!(isa => reciprocity(isa, name, material, seed))])
+        });
         VIEWS.map(view).into_iter().chain(is_reciprocal.then_some(reciprocity))
     })
 }
 
 /// At a flat surface that faces +z.
-fn meet(material: &Material, outgoing: Vector, layer: f32) -> Encounter<'_> {
-    const CHART: Chart = Chart { along: [Vector::X, Vector::Y], ..Chart::BLANK };
-    let point = &SurfacePoint::flat(Vector::ZERO, Vector::Z, 0.0);
-    material.meet(Arrival { point, chart: &CHART, outgoing, normals: ShadingNormals::Raw }, layer)
+fn shade<S: Isa>(shader: &Shader, outgoing: Float3<S>, u: Float<S>) -> Scattering<'_, S> {
+    kernel!(S, {
+        let points = &SurfacePoints::splat(SurfacePoint::flat(Vector::ZERO, Vector::Z, 0.0));
+        let parameters =
+            |_, _| SurfaceParameters { along: [Vector::X, Vector::Y], ..SurfaceParameters::BLANK };
+        let arrivals = Arrivals { points, outgoing, convention: ShadingNormals::Raw };
+        let mut scattering = Scattering::default();
+        scattering.shade([shader; LANES], &arrivals, &parameters, Mask::default(), u);
+        scattering
+    })
 }
 
-fn scattering(material: &Material, outgoing: Vector, layer: f32) -> Option<Scattering<'_>> {
-    if let Encounter::Scatters(scattering) = meet(material, outgoing, layer) {
-        Some(scattering)
-    } else {
-        None
-    }
+fn sample<S: Isa>(scattering: &Scattering<'_, S>, randoms: Randoms<S>) -> BsdfSample<S> {
+    let [x, y, lobe, _] = randoms.draw(Purpose::Scattering);
+    kernel!(S, scattering.sample(Float2::new(x, y), lobe))
 }
 
-/// Undoes the change of radiance by refraction, which is no change of energy.
-fn eta_squared(scattering: &Scattering<'_>, incoming: Vector) -> f32 {
-    match scattering.bsdf {
-        Bsdf::Glass(glass) if scattering.is_transmitted(incoming) => square(glass.eta),
-        _ => 1.0,
-    }
+fn evaluate<S: Isa>(scattering: &Scattering<'_, S>, incoming: Float3<S>) -> Response<S> {
+    kernel!(S, scattering.evaluate(incoming))
 }
 
-fn from_one_view(
+fn has_density<S: Isa>(sample: &BsdfSample<S>) -> Mask<S> {
+    sample.pdf.0.gt(0.0) & !sample.pdf.is_delta()
+}
+
+/// The share of light that one sample passes on. Refraction changes radiance, and no energy.
+fn energy<S: Isa>(shader: &Shader, outgoing: Float3<S>, randoms: Randoms<S>) -> Color<S> {
+    let scattering = shade(shader, outgoing, randoms.draw(Purpose::Material)[0]);
+    let sample = sample(&scattering, randoms);
+    let bsdf = &scattering.bsdf;
+    kernel!(
+        S,
+        bsdf.is(BsdfKind::Null)
+            .select(bsdf.albedo(), sample.weight * scattering.eta_squared(sample.incoming))
+    )
+}
+
+fn from_one_view<S: Isa>(
+    _: S,
     name: &str,
-    material: &Material,
+    material: &Arc<Material>,
     degrees: f32,
     level: Level,
     seed: u64,
 ) -> Vec<Check> {
+    let shader = &Shader::new(material.clone());
     let (sin, cos) = degrees.to_radians().sin_cos();
-    let (outgoing, view) = (warp::polar(sin, cos, 0.1), format!("{degrees}°, "));
+    let outgoing = warp::polar::<S>(sin.into(), cos.into(), 0.1.into());
+    let view = format!("{degrees}°, ");
 
-    let energy = mean(seed, |randoms| match meet(material, outgoing, randoms.layer()) {
-        Encounter::Passes(tint) => tint,
-        Encounter::Scatters(scattering) => scattering
-            .sample(randoms.direction(), randoms.lobe())
-            .map_or(Rgb::BLACK, |sample| sample.weight * eta_squared(&scattering, sample.incoming)),
-    });
+    let energy = mean(seed, &|draws| draws.map(|randoms| energy(shader, outgoing, randoms)));
     let most = energy.into_iter().max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(energy[0]);
     let excess = Finding::of_mean(
         Estimate { value: most.value.max(1.0), ..most },
@@ -76,27 +97,33 @@ fn from_one_view(
         vec![Check::new(name, &format!("{view}energy"), "∫ f cos θ dω ≤ 1", finding, MEAN_SAMPLES)];
 
     // Each view tests another part of a blend.
-    let Some(part) =
-        scattering(material, outgoing, degrees / 140.0).filter(|part| part.bsdf.spread() > 0.0)
-    else {
+    let part = &shade(shader, outgoing, (degrees / 140.0).into());
+    if part.bsdf.spread()[0] == 0.0 {
         return checks;
+    }
+    let direction = |randoms| {
+        let sample = sample(part, randoms);
+        sample.incoming.only(has_density(&sample))
     };
-    let draw = |randoms: &Randoms| {
-        part.sample(randoms.direction(), randoms.lobe()).filter(|sample| sample.pdf.is_some())
-    };
-    let density = |incoming| part.evaluate(incoming).pdf.0;
+    let density =
+        |directions: &[Vector]| map_lanes(directions, |incoming| evaluate(part, incoming).pdf.0);
     checks.extend(Cap::sphere().test(
         [name, &view],
-        |randoms| Some(draw(randoms)?.incoming),
-        density,
+        &|draws: &Draws| draws.map(direction),
+        &density,
         level,
         seed,
     ));
-    let (finding, samples) = mismatches(seed, |randoms| {
-        let sample = draw(randoms)?;
-        let response = part.evaluate(sample.incoming);
-        Some([sample.weight, response.value / sample.pdf?.0])
-    });
+
+    let weights = |randoms| {
+        let sample = sample(part, randoms);
+        Pairs::new(
+            sample.weight,
+            evaluate(part, sample.incoming).value / sample.pdf.0,
+            has_density(&sample),
+        )
+    };
+    let (finding, samples) = mismatches(seed, |draws| draws.map(weights));
     checks.push(Check::new(
         name,
         &format!("{view}weight"),
@@ -107,15 +134,17 @@ fn from_one_view(
     checks
 }
 
-fn reciprocity(name: &str, material: &Material, seed: u64) -> Check {
-    let (finding, samples) = mismatches(seed, |randoms| {
-        let (a, b) = (warp::sphere(randoms.direction()), warp::sphere(randoms.light_point()));
-        let [there, back] =
-            [scattering(material, a, randoms.layer())?, scattering(material, b, randoms.layer())?];
-        Some([
-            there.evaluate(b).value * eta_squared(&there, b) / b.z.abs(),
-            back.evaluate(a).value / a.z.abs(),
-        ])
-    });
+fn reciprocity<S: Isa>(_: S, name: &str, material: &Arc<Material>, seed: u64) -> Check {
+    let shader = &Shader::new(material.clone());
+    let both_ways = |randoms: Randoms<S>| {
+        let [a_x, a_y, b_x, b_y] = randoms.draw(Purpose::Scattering);
+        let (a, b) = (warp::sphere(Float2::new(a_x, a_y)), warp::sphere(Float2::new(b_x, b_y)));
+        let u = randoms.draw(Purpose::Material)[0];
+        let (there, back) = (shade(shader, a, u), shade(shader, b, u));
+        let scatters = !there.bsdf.is(BsdfKind::Null) & !back.bsdf.is(BsdfKind::Null);
+        let forwards = evaluate(&there, b).value * there.eta_squared(b) / b.z.abs();
+        Pairs::new(forwards, evaluate(&back, a).value / a.z.abs(), scatters)
+    };
+    let (finding, samples) = mismatches(seed, |draws| draws.map(both_ways));
     Check::new(name, "reciprocity", "f(a, b) / n(a)² = f(b, a) / n(b)²", finding, samples)
 }

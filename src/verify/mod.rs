@@ -2,6 +2,7 @@
 
 mod comparison;
 mod directions;
+mod draws;
 mod lights;
 mod materials;
 mod report;

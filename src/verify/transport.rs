@@ -6,7 +6,6 @@ use glam::DVec3;
 
 use super::{Check, Estimate, Finding, Level, Subject, Trial};
 use crate::error::{Named, Result};
-use crate::light::Emitter;
 use crate::math::Rgb;
 use crate::render::{Irradiance, ProbeBatch, Render};
 use crate::sampling::{Sampler, hash};
@@ -63,10 +62,8 @@ impl Question<'_> {
         } else if !given.is_empty() {
             return Ok(given);
         }
-        let cannot_be_hit =
-            |emitter: &Emitter| matches!(emitter, Emitter::Point(_) | Emitter::Directional(_));
-        let scattering_finds_all =
-            !scene.0.lights.emitters.iter().any(cannot_be_hit) && self.lit_share()? >= LEAST_LIT;
+        let has_delta_light = scene.0.lights.kinds().iter().any(|kind| kind.is_delta());
+        let scattering_finds_all = !has_delta_light && self.lit_share()? >= LEAST_LIT;
         Ok([Strategy::Mis, Strategy::Light]
             .into_iter()
             .chain(scattering_finds_all.then_some(Strategy::Brdf))

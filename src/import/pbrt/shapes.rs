@@ -9,7 +9,7 @@ use glam::{Vec2, Vec3};
 
 use super::{Parameters, Reader, Statement, Version, tessellation};
 use crate::error::Result;
-use crate::geometry::{Mesh, Quadric};
+use crate::geometry::{Mesh, Needs, Quadric};
 use crate::import::ply;
 use crate::limits;
 use crate::material::Material;
@@ -44,7 +44,7 @@ impl<'a> Reader<'a> {
     pub(super) fn add_shape(&mut self, statement: &'a Statement) -> Result<()> {
         let shape = self.parameters(statement, "shape");
         let material = self.shape_material(statement, &shape)?;
-        let is_textured = material.needs_chart()
+        let is_textured = material.needs() != Needs::Nothing
             || self.state.lamp.as_ref().is_some_and(|lamp| lamp.is_textured());
         let Some(solid) = self.solid(&shape, is_textured)? else { return Ok(()) };
         let emission = self.emission(&solid);

@@ -1,4 +1,5 @@
-//! Times Lucerna's BVH against Embree 3: the same rays, one at a time, on one thread.
+//! Times Lucerna's BVH against Embree 3: the same rays on one thread. Embree takes them one at
+//! a time, and Lucerna in batches as its path tracer does.
 //!
 //! ```text
 //! cargo run --release --manifest-path tools/embree/Cargo.toml -- room.obj --from 0,1,4
@@ -7,6 +8,10 @@
 #[expect(dead_code, unused_imports, reason = "the renderer uses the rest")]
 #[path = "../../../src/math/mod.rs"]
 mod math;
+
+#[expect(dead_code, unused_imports, reason = "the renderer uses the rest")]
+#[path = "../../../src/lanes/mod.rs"]
+mod lanes;
 
 #[expect(dead_code, reason = "the renderer uses the rest")]
 #[path = "../../../src/bvh/mod.rs"]
@@ -77,7 +82,7 @@ fn point(text: &str) -> Option<Vector> {
 /// Prints a table for each kind of ray, and says whether the hits agree.
 fn compare(arguments: Arguments) -> Result<bool> {
     let mesh = Mesh::read(&arguments.paths)?;
-    let (bvh, seconds) = race::timed(|| Bvh::build(&mesh));
+    let (bvh, seconds) = race::timed(|| Bvh::build(&mesh, &[&mesh; 0], Vec::new()));
     let rays = Rays::in_scene(&mesh, &bvh, arguments.eye)?;
     let embree = |name, mode, quality| -> Result<Entrant> {
         let (scene, build_seconds) = race::timed(|| embree::Scene::build(&mesh, mode, quality));

@@ -2,13 +2,14 @@
 
 use std::fs::File;
 use std::io::BufReader;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use ply_rs_bw::parser::Parser;
 use ply_rs_bw::ply::DefaultElement;
 
 use crate::Result;
-use crate::bvh::{Key, Primitives};
+use crate::bvh::Triangles;
 use crate::math::{Bounds, Vector};
 
 pub struct Mesh {
@@ -94,20 +95,16 @@ impl Mesh {
     }
 }
 
-impl Primitives for Mesh {
-    fn triangle_counts(&self) -> Vec<u32> {
-        vec![self.triangles.len() as u32]
+impl Triangles for Mesh {
+    fn numbers(&self) -> Vec<Range<u32>> {
+        std::iter::once(0..self.triangles.len() as u32).collect()
     }
 
-    fn corners(&self, key: Key) -> [Vector; 3] {
-        self.triangles[key.triangle as usize].map(|index| self.positions[index as usize].into())
+    fn corners(&self, triangle: u32) -> [Vector; 3] {
+        self.triangles[triangle as usize].map(|index| self.positions[index as usize].into())
     }
 
-    fn is_opaque(&self, _surface: u32) -> bool {
+    fn is_opaque(&self, _triangle: u32) -> bool {
         true
-    }
-
-    fn object_bounds(&self) -> Vec<Bounds> {
-        Vec::new()
     }
 }

@@ -2,13 +2,15 @@
 
 use std::time::Instant;
 
-use fearless_simd::{Level, dispatch};
-
-use crate::bvh::{Bvh, Occlusion, Stack};
+use crate::bvh::{Bvh, Occlusion, Traversal};
 use crate::embree;
+use crate::lanes::{Isa, Table, dispatch};
 use crate::math::Ray;
 
 const ROUNDS: usize = 5;
+
+/// As many rays as the path tracer has in a batch.
+const BATCH: usize = 1024;
 
 #[derive(Clone, Copy)]
 pub enum Query {
@@ -26,19 +28,40 @@ pub trait Tracer {
 
 impl Tracer for Bvh {
     fn trace(&self, query: Query, rays: &[Ray], answers: &mut [Answer]) -> Option<u64> {
-        let (mut stack, work) = (Stack::new(), rays.iter().copied().zip(answers));
-        match query {
-            Query::Closest => dispatch!(Level::new(), simd => for (mut ray, answer) in work {
-                let hit = self.closest(simd, &mut ray, &mut stack, |_, _| false);
-                *answer = hit.map(|_| ray.reach);
-            }),
-            Query::Any => dispatch!(Level::new(), simd => for (ray, answer) in work {
-                let occlusion = self.occlusion(simd, &ray, &mut stack, |_| Occlusion::Clear);
-                *answer = (occlusion == Occlusion::Blocked).then_some(0.0);
-            }),
-        }
-        Some(stack.visits)
+        dispatch!(isa => Some(trace_in_batches(isa, self, query, rays, answers)))
     }
+}
+
+fn trace_in_batches<S: Isa>(
+    _: S,
+    bvh: &Bvh,
+    query: Query,
+    rays: &[Ray],
+    answers: &mut [Answer],
+) -> u64 {
+    let mut traversal = Traversal::<S>::new(bvh);
+    let mut batch = Table::default();
+    let mut visits = 0;
+    for (rays, answers) in rays.chunks(BATCH).zip(answers.chunks_mut(BATCH)) {
+        batch.clear();
+        rays.iter().for_each(|&ray| batch.push(ray));
+        match query {
+            Query::Closest => {
+                let hits = traversal.closest(&batch, 0..batch.len(), &|_, _| None);
+                for (answer, hit) in answers.iter_mut().zip(hits) {
+                    *answer = (!hit.is_miss()).then_some(hit.distance);
+                }
+            }
+            Query::Any => {
+                let occlusions = traversal.occlusion(&batch, &|_, _| None);
+                for (answer, occlusion) in answers.iter_mut().zip(occlusions) {
+                    *answer = (occlusion == Occlusion::Blocked).then_some(0.0);
+                }
+            }
+        }
+        visits += u64::from(traversal.steps()[..rays.len()].iter().sum::<u32>());
+    }
+    visits
 }
 
 impl Tracer for embree::Scene {

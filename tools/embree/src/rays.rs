@@ -2,12 +2,12 @@
 
 use std::f32::consts::TAU;
 
-use fearless_simd::{Level, dispatch};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use crate::Result;
-use crate::bvh::{Bvh, Primitives, Stack};
+use crate::bvh::{Bvh, Traversal, Triangles};
+use crate::lanes::{InstructionSet, Isa, Table};
 use crate::math::{Frame, Ray, Vector, complement};
 use crate::mesh::Mesh;
 
@@ -27,7 +27,7 @@ pub struct Rays {
 impl Rays {
     /// The same rays on every run. Without an `eye`, each walk starts anywhere in the scene's middle.
     pub fn in_scene(mesh: &Mesh, bvh: &Bvh, eye: Option<Vector>) -> Result<Self> {
-        let mut walker = Walker { mesh, bvh, stack: Stack::new(), random: Pcg32::seed_from_u64(1) };
+        let mut walker = Walker::new(InstructionSet::baseline(), mesh, bvh);
         let bounces: Vec<Ray> =
             (0..MOST_WALKS).flat_map(|_| walker.walk(eye)).take(COUNT).collect();
         if bounces.len() < COUNT {
@@ -42,14 +42,17 @@ impl Rays {
     }
 }
 
-struct Walker<'a> {
+struct Walker<'a, S: Isa> {
     mesh: &'a Mesh,
-    bvh: &'a Bvh,
-    stack: Stack,
+    traversal: Traversal<'a, S>,
     random: Pcg32,
 }
 
-impl Walker<'_> {
+impl<'a, S: Isa> Walker<'a, S> {
+    fn new(_: S, mesh: &'a Mesh, bvh: &'a Bvh) -> Self {
+        Self { mesh, traversal: Traversal::new(bvh), random: Pcg32::seed_from_u64(1) }
+    }
+
     fn walk(&mut self, eye: Option<Vector>) -> Vec<Ray> {
         let origin = eye.unwrap_or_else(|| self.point_in_the_middle());
         let height = self.random.random_range(-1.0..1.0);
@@ -62,16 +65,17 @@ impl Walker<'_> {
     }
 
     /// The cosine-weighted ray that leaves the point where `ray` lands.
-    fn bounce(&mut self, mut ray: Ray) -> Option<Ray> {
-        let (bvh, stack) = (self.bvh, &mut self.stack);
-        let hit =
-            dispatch!(Level::new(), simd => bvh.closest(simd, &mut ray, stack, |_, _| false))?;
-        let [a, b, c] = self.mesh.corners(hit.key());
+    fn bounce(&mut self, ray: Ray) -> Option<Ray> {
+        let hit = self.traversal.closest(&Table::from_iter([ray]), 0..1, &|_, _| None)[0];
+        if hit.is_miss() {
+            return None;
+        }
+        let [a, b, c] = self.mesh.corners(hit.triangle);
         let normal = (b - a).cross(c - a).try_normalize()?;
         let normal = -normal * normal.dot(ray.direction).signum();
         let cosine = self.random.random::<f32>().sqrt();
         let direction = Frame::around(normal).to_world(self.direction_at(cosine));
-        Some(Ray::new(ray.at(ray.reach) + normal * self.mesh.tolerance(), direction))
+        Some(Ray::new(ray.at(hit.distance) + normal * self.mesh.tolerance(), direction))
     }
 
     /// In the box half as wide as the scene, about its centre.

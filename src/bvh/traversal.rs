@@ -1,0 +1,128 @@
+//! The questions that a batch of rays can ask of a tree.
+
+use std::ops::Range;
+
+use super::packet::Packet;
+use super::stream::{ANY, CLOSEST, Stream, Work};
+use super::tree::{Bvh, ExactShapes, Hit};
+use crate::lanes::{Isa, LANES, Lanes, Table, Uint, kernel};
+use crate::math::Ray;
+
+/// What lies on a shadow ray.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Occlusion {
+    Clear,
+    /// Only surfaces that may let light through.
+    Transparent,
+    Blocked,
+}
+
+/// One thread's means of tracing rays through one tree.
+pub(crate) struct Traversal<'a, S: Isa> {
+    bvh: &'a Bvh,
+    stream: Box<Stream<S>>,
+    hits: Vec<Hit>,
+    steps: Vec<u32>,
+    /// The places of the rays that packets have left to the stream.
+    strays: Vec<usize>,
+}
+
+impl<'a, S: Isa> Traversal<'a, S> {
+    pub fn new(bvh: &'a Bvh) -> Self {
+        Self {
+            bvh,
+            stream: Box::new(Stream::new(bvh)),
+            hits: Vec::new(),
+            steps: Vec::new(),
+            strays: Vec::new(),
+        }
+    }
+
+    /// The nodes and leaves that each ray of the last stream visited: its cost, as a number that does
+    /// not jitter.
+    pub fn steps(&self) -> &[u32] {
+        &self.steps
+    }
+
+    /// The closest hit of each ray in `range`.
+    pub fn closest(
+        &mut self,
+        rays: &Table<Ray>,
+        range: Range<usize>,
+        exact_shapes: ExactShapes<'_>,
+    ) -> &[Hit] {
+        self.strays.clear();
+        self.strays.extend(range.clone());
+        self.trace_strays(rays, range, exact_shapes)
+    }
+
+    /// The same, and quicker if each eight rays in a row run side by side.
+    pub fn closest_in_packets(
+        &mut self,
+        rays: &Table<Ray>,
+        range: Range<usize>,
+        exact_shapes: ExactShapes<'_>,
+    ) -> &[Hit] {
+        self.make_room(range.end + LANES);
+        self.strays.clear();
+        kernel!(S, {
+            let mut packet = Packet::<S>::new(self.bvh, exact_shapes);
+            for first in range.clone().step_by(LANES) {
+                let places = Uint::<S>::counting_from(first).min(range.end as u32 - 1);
+                match packet.trace(&rays.gather(places)) {
+                    Some(hits) => {
+                        (0..LANES).for_each(|lane| self.hits[first + lane] = hits.lane(lane))
+                    }
+                    None => self.strays.extend(first..range.end.min(first + LANES)),
+                }
+            }
+        });
+        self.trace_strays(rays, range, exact_shapes)
+    }
+
+    fn trace_strays(
+        &mut self,
+        rays: &Table<Ray>,
+        range: Range<usize>,
+        exact_shapes: ExactShapes<'_>,
+    ) -> &[Hit] {
+        self.make_room(range.end);
+        let work = Work {
+            bvh: self.bvh,
+            exact_shapes,
+            rays,
+            hits: &mut self.hits,
+            steps: &mut self.steps,
+        };
+        kernel!(S, self.stream.trace::<CLOSEST>(work, self.strays.iter().copied()));
+        &self.hits[range]
+    }
+
+    /// What lies on each ray.
+    pub fn occlusion(
+        &mut self,
+        rays: &Table<Ray>,
+        exact_shapes: ExactShapes<'_>,
+    ) -> impl Iterator<Item = Occlusion> + use<'_, S> {
+        self.make_room(rays.len());
+        let work = Work {
+            bvh: self.bvh,
+            exact_shapes,
+            rays,
+            hits: &mut self.hits,
+            steps: &mut self.steps,
+        };
+        kernel!(S, self.stream.trace::<ANY>(work, 0..rays.len()));
+        self.hits[..rays.len()].iter().map(|hit| {
+            // By a table, since no processor can foretell a shadow.
+            const OUTCOMES: [Occlusion; 3] =
+                [Occlusion::Clear, Occlusion::Transparent, Occlusion::Blocked];
+            OUTCOMES[usize::from(!hit.is_miss()) << usize::from(hit.distance == 0.0)]
+        })
+    }
+
+    fn make_room(&mut self, hits: usize) {
+        self.hits.resize(hits.max(self.hits.len()), Hit::default());
+        self.steps.resize(self.hits.len(), 0);
+    }
+}

@@ -1,0 +1,66 @@
+//! The stage that adds up the samples.
+//!
+//! Reads the contribution of every vertex and escape. Adds it to the sample that its path belongs to.
+
+use glam::Vec4;
+
+use super::estimator::Sample;
+use super::vertex::Vertices;
+use crate::lanes::{Color, Float, Isa, Uint, kernel, scatter_quads};
+use crate::math::{Rgb, Vector};
+
+#[derive(Default)]
+pub(crate) struct Samples {
+    /// The radiance, and 1 where the camera has seen through to a transparent background.
+    sums: Vec<Vec4>,
+    finished: Vec<Sample>,
+    /// Those that were NaN or infinite, and were counted as zero.
+    pub(super) discarded: u64,
+}
+
+impl Samples {
+    pub(super) fn reset(&mut self, count: usize) {
+        self.sums.clear();
+        self.sums.resize(count, Vec4::ZERO);
+    }
+
+    pub fn accumulate<S: Isa>(&mut self, vertices: &Vertices<'_, S>) {
+        kernel!(S, {
+            for vertex in vertices.surfaces() {
+                self.add(
+                    vertex.path.state.sample,
+                    vertex.contribution.only(vertex.active),
+                    Float::default(),
+                );
+            }
+            for escape in vertices.escapes() {
+                self.add(
+                    escape.path.state.sample,
+                    escape.contribution,
+                    Float::from(1.0).only(escape.is_uncovered),
+                );
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn add<S: Isa>(&mut self, samples: Uint<S>, light: Color<S>, uncovered: Float<S>) {
+        let terms = scatter_quads([light.r, light.g, light.b, uncovered]);
+        for (sample, term) in samples.to_array().into_iter().zip(terms) {
+            self.sums[sample as usize] += Vec4::from(term);
+        }
+    }
+
+    pub fn finish(&mut self) -> &mut [Sample] {
+        self.finished.clear();
+        self.finished.extend(self.sums.iter().map(|&sum| {
+            let is_finite = sum.is_finite();
+            self.discarded += u64::from(!is_finite);
+            Sample {
+                radiance: if is_finite { Rgb(Vector::from_vec4(sum)) } else { Rgb::BLACK },
+                alpha: 1.0 - sum.w,
+            }
+        }));
+        &mut self.finished
+    }
+}

@@ -1,0 +1,79 @@
+//! The stage that samples the lights: next-event estimation.
+//!
+//! Reads each vertex's BSDF and advice. Writes shadow rays, each with the light that it brings if
+//! nothing blocks it: f · Lₑ · cos θ / pdf, for one point on one emitter.
+//!
+//! A scattered ray could find the same light, so multiple importance sampling (MIS) gives this sample
+//! its weight of it (Veach and Guibas 1995). The other weight is in `emitted_light.rs`.
+
+use super::context::Context;
+use super::roulette::light_samples;
+use super::shadow::{Connection, ShadowRays};
+use super::source::Source;
+use super::splitting::{Branch, Term};
+use super::vertex::{Vertex, Vertices};
+use crate::lanes::{Float2, Isa, kernel};
+use crate::light::Selection;
+use crate::sampling::SolidAnglePdf;
+use crate::scene::Strategy;
+
+pub(super) fn direct_light<S: Isa>(
+    context: &Context<'_>,
+    source: &mut Source<'_>,
+    vertices: &Vertices<'_, S>,
+    shadow_rays: &mut ShadowRays<S>,
+) {
+    shadow_rays.clear();
+    if context.settings.strategy == Strategy::Brdf {
+        return;
+    }
+    kernel!(S, {
+        let mut factors = Default::default();
+        for (index, vertex) in vertices.surfaces().iter().enumerate() {
+            if !vertex.takes_light_samples().any() {
+                continue;
+            }
+            let selection = context.light_selection(vertex.advice.region, &mut factors);
+            let splitting = light_samples(context, source, vertex);
+            for number in 0.. {
+                let Some(branch) = splitting.branch(number, Term::Direct, context.settings.sampler)
+                else {
+                    break;
+                };
+                let connection = connect(context, vertex, selection, &branch);
+                shadow_rays.push(
+                    context,
+                    index,
+                    vertex,
+                    &vertex.scattering,
+                    connection,
+                    splitting.weight,
+                );
+            }
+        }
+    })
+}
+
+#[inline(always)]
+fn connect<S: Isa>(
+    context: &Context<'_>,
+    vertex: &Vertex<'_, S>,
+    selection: Selection<'_, S>,
+    branch: &Branch<S>,
+) -> Connection<S> {
+    let lights = &context.world.lights;
+    let receiver = vertex.receiver();
+    let [x, y, u_choice, _] = branch.u;
+
+    let choice = lights.tree.choose(&receiver, selection, u_choice, branch.active);
+    let is_chosen = branch.active & choice.probability.gt(0.0);
+    let light = lights.sample(&choice.emitter, &receiver, &Float2::new(x, y), &is_chosen);
+    let response = vertex.scattering.evaluate(light.direction);
+
+    let mut weight = choice.probability.recip();
+    if context.settings.strategy == Strategy::Mis {
+        weight *= SolidAnglePdf(light.pdf.0 * choice.probability).mis_weight(response.pdf);
+    }
+    let unshadowed = (response.value * light.weight * weight).only(!light.weight.is_black());
+    Connection { sampled: branch.active, is_chosen, emitter: choice.emitter, light, unshadowed }
+}

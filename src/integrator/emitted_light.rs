@@ -1,0 +1,86 @@
+//! The stage that counts Lₑ: the light of lamps that rays have hit, and of the sky.
+//!
+//! Reads each vertex's emission and its path's last bounce. Writes the first part of every vertex's and
+//! escape's contribution.
+//!
+//! A light sample at the last bounce could have found the same light, so multiple importance sampling
+//! (MIS) gives this ray its weight of it. The other weight is in `direct_light.rs`.
+
+use super::context::Context;
+use super::paths::Path;
+use super::vertex::{Escape, Vertex, Vertices};
+use crate::lanes::{Color, Float, Isa, Mask, Uint, kernel};
+use crate::light::NO_EMITTER;
+use crate::sampling::SolidAnglePdf;
+use crate::scene::Strategy;
+
+pub(crate) fn emitted_light<S: Isa>(context: &Context<'_>, vertices: &mut Vertices<'_, S>) {
+    kernel!(S, {
+        for vertex in vertices.surfaces_mut() {
+            vertex.contribution =
+                if vertex.glows.any() { lamp_light(context, vertex) } else { Color::black() };
+        }
+        for escape in vertices.escapes_mut() {
+            let is_transparent = Mask::splat(context.settings.transparent);
+            escape.is_uncovered =
+                escape.active & is_transparent & escape.path.is_from_camera(context.world);
+            escape.contribution =
+                sky_light(context, escape).only(escape.active & !escape.is_uncovered);
+        }
+    })
+}
+
+#[inline(always)]
+fn lamp_light<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -> Color<S> {
+    let path = &vertex.path;
+    let has_rival = vertex.glows & !path.bsdf_pdf().is_delta() & !vertex.emitter.eq(NO_EMITTER);
+    let pdf = context.world.lights.pdf(
+        &vertex.emitter,
+        &path.state.last_bounce,
+        &vertex.scattering.point,
+        &has_rival,
+    );
+    let weight = mis_weight(context, path, vertex.emitter, pdf, has_rival);
+    (path.state.throughput * vertex.emitted * weight).only(vertex.glows)
+}
+
+#[inline(always)]
+fn sky_light<S: Isa>(context: &Context<'_>, escape: &Escape<S>) -> Color<S> {
+    let path = &escape.path;
+    let has_rival = escape.active & !path.bsdf_pdf().is_delta();
+    let mut sum = Color::black();
+    for (emitter, sky) in context.world.lights.skies() {
+        let (radiance, pdf) = sky.look(&path.ray.direction);
+        sum += radiance * mis_weight(context, path, (*emitter).into(), pdf, has_rival);
+    }
+    path.state.throughput * sum
+}
+
+/// The weight of a scattered ray that has found an emitter, which light sampling would find with
+/// the density `on_emitter` once it had chosen it.
+#[inline(always)]
+fn mis_weight<S: Isa>(
+    context: &Context<'_>,
+    path: &Path<S>,
+    emitter: Uint<S>,
+    on_emitter: SolidAnglePdf<S>,
+    has_rival: Mask<S>,
+) -> Float<S> {
+    let weight = match context.settings.strategy {
+        _ if !has_rival.any() => return 1.0.into(),
+        Strategy::Brdf => 1.0.into(),
+        Strategy::Light => 0.0.into(),
+        Strategy::Mis => {
+            let mut factors = Default::default();
+            let selection = context.light_selection(path.guidance.region, &mut factors);
+            let chosen = context.world.lights.tree.probability(
+                &path.state.last_bounce,
+                selection,
+                emitter,
+                has_rival,
+            );
+            path.bsdf_pdf().mis_weight(SolidAnglePdf(on_emitter.0 * chosen))
+        }
+    };
+    has_rival.select(weight, 1.0.into())
+}

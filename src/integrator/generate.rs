@@ -1,0 +1,76 @@
+//! The stage that starts paths.
+//!
+//! Reads the source's starts. Writes new paths, if too few wait to fill a batch.
+
+use super::context::Context;
+use super::paths::{BATCH, Guidances, Media, Path, PathStates, Paths};
+use super::source::{Jitter, Origin, Source, Starts, View};
+use crate::lanes::{Color, Float2, Isa, LANES, Lanes, Mask, Rays, Uint, kernel};
+use crate::learning::NONE;
+use crate::math::Ray;
+use crate::sampling::{Purpose, Sampler, SolidAnglePdf};
+
+/// Settles the next batch, and says whether there is one. New paths make a batch of their own, since
+/// they run side by side.
+pub(crate) fn generate<S: Isa>(
+    context: &Context<'_>,
+    source: &Source<'_>,
+    paths: &mut Paths,
+) -> bool {
+    let waiting = paths.len();
+    let starts = paths.started..source.starts.len().min(paths.started + BATCH);
+    paths.is_fresh = waiting < BATCH && !starts.is_empty();
+    if !paths.is_fresh {
+        paths.batch = waiting.saturating_sub(BATCH)..waiting;
+        return waiting > 0;
+    }
+    kernel!(S, {
+        for first in starts.clone().step_by(LANES) {
+            let samples = Uint::<S>::counting_from(first);
+            let start = source.starts.gather(samples);
+            let ray = match source.origin {
+                Origin::Camera(view, jitter) => {
+                    camera_ray(view, jitter, &start, context.settings.sampler)
+                }
+                Origin::Probe(point) => Rays::splat(Ray::new(point.position, -point.normal)),
+            };
+            paths.push(Mask::first(starts.end - first), &new_path(ray, samples, &start));
+        }
+    });
+    paths.started = starts.end;
+    paths.batch = waiting..paths.len();
+    true
+}
+
+#[inline(always)]
+fn camera_ray<S: Isa>(view: &View, jitter: Jitter, start: &Starts<S>, sampler: Sampler) -> Rays<S> {
+    let [x, y, lens_x, lens_y] = sampler.draw(start.key, Purpose::Camera);
+    let offset = match jitter {
+        Jitter::Filter => view.filter.offset(Float2::new(x, y)),
+        Jitter::Square(side) => (Float2::new(x, y) - 0.5) * side,
+    };
+    view.lens.rays(start.point + offset, Float2::new(lens_x, lens_y))
+}
+
+#[inline(always)]
+fn new_path<S: Isa>(ray: Rays<S>, sample: Uint<S>, start: &Starts<S>) -> Path<S> {
+    Path {
+        ray,
+        state: PathStates {
+            throughput: Color::white(),
+            sample,
+            key: start.key,
+            // No light sample could have found what the camera sees.
+            bsdf_pdf: SolidAnglePdf::delta().0,
+            ..Default::default()
+        },
+        medium: Media { absorption: Color::black(), eta_squared: 1.0.into() },
+        guidance: Guidances {
+            branching: 1.0.into(),
+            importance: start.importance,
+            counter: start.counter,
+            parent: NONE.into(),
+            ..Default::default()
+        },
+    }
+}

@@ -1,0 +1,119 @@
+//! The stages where the path tracer meets the guiding field. No other stage trains it.
+//!
+//! `advise` reads each vertex's point, and writes its advice. `record` reads what the transport stages
+//! have left in the vertices and the shadow rays, and `train` hands that over once all paths have ended.
+
+use super::context::Context;
+use super::paths::Path;
+use super::shadow::ShadowRays;
+use super::source::Source;
+use super::vertex::Vertices;
+use crate::lanes::{Color, Float, Isa, LANES, Mask, Uint, kernel};
+use crate::learning::{GLOSSY, NONE, RecordedLights, RecordedVertices, TrainingSet};
+use crate::scene::{Technique, Techniques};
+
+/// Paths that train are kept until they have all ended. Past this many vertices, the rest of them go
+/// unrecorded, which bounds the memory in a room that loses no light.
+const MOST_RECORDED: usize = 1 << 18;
+
+#[derive(Default)]
+pub(super) struct Guide {
+    /// The thread whose statistics the paths under way will train.
+    trainer: Option<usize>,
+    recorded: TrainingSet,
+    /// The learnt techniques that have changed a sample.
+    pub at_work: Techniques,
+}
+
+impl Guide {
+    pub fn reset(&mut self, context: &Context<'_>, source: &Source<'_>) {
+        self.trainer = source
+            .trainer
+            .filter(|&thread| context.field.is_some_and(|field| field.has_trainer(thread)));
+        self.recorded.vertices.clear();
+        self.recorded.lights.clear();
+    }
+
+    pub fn advise<S: Isa>(&mut self, context: &Context<'_>, vertices: &mut Vertices<'_, S>) {
+        let Some(field) = context.field else { return };
+        if context.field_with_visibility().is_some() {
+            self.at_work.insert(Technique::Visibility);
+        }
+        kernel!(S, {
+            let may_guide = Mask::splat(context.techniques.has(Technique::Directions));
+            let records = (self.recorded.vertices.len()..).step_by(LANES);
+            for (vertex, record) in vertices.surfaces_mut().iter_mut().zip(records) {
+                let point = &vertex.scattering.point;
+                let is_glossy = vertex.scattering.bsdf.spread().lt(GLOSSY);
+                vertex.record = Uint::counting_from(record);
+                vertex.advice = field.advise(point.position, point.normal, is_glossy);
+                let mixture_weight = &mut vertex.advice.regional.mixture_weight;
+                *mixture_weight = mixture_weight.only(may_guide & !is_glossy & vertex.scatters);
+                if mixture_weight.gt(0.0).any() {
+                    self.at_work.insert(Technique::Directions);
+                }
+            }
+        })
+    }
+
+    pub fn record<S: Isa>(&mut self, vertices: &Vertices<'_, S>, shadow_rays: &ShadowRays<S>) {
+        if self.trainer.is_none() || self.recorded.vertices.len() >= MOST_RECORDED {
+            return;
+        }
+        kernel!(S, {
+            for vertex in vertices.surfaces() {
+                let bsdf = &vertex.scattering.bsdf;
+                let recorded = RecordedVertices {
+                    rays: Float::from(1.0) + Float::from(1.0).only(vertex.takes_light_samples()),
+                    throughput: vertex.path.state.throughput * vertex.splitting.weight,
+                    branches: vertex.splitting.count,
+                    albedo: bsdf.albedo(),
+                    region: vertex.scatters.select(vertex.advice.region, NONE.into()),
+                    octant: vertex.advice.octant,
+                    face: bsdf.spread().lt(GLOSSY).select(NONE.into(), vertex.advice.face.index()),
+                    ..end_of(&vertex.path, vertex.contribution)
+                };
+                self.recorded.vertices.append(vertex.active, recorded);
+                if vertex.splitting.count.gt(1.0).any() {
+                    self.at_work.insert(Technique::Splitting);
+                }
+            }
+            for escape in vertices.escapes() {
+                self.recorded
+                    .vertices
+                    .append(escape.active, end_of(&escape.path, escape.contribution));
+            }
+            for shadow in &shadow_rays.shadows {
+                let vertex = &vertices.surfaces()[shadow.vertex];
+                let recorded = RecordedLights {
+                    region: vertex.advice.region,
+                    emitter: shadow.is_chosen.select(shadow.emitter, NONE.into()),
+                    light: shadow.reflected.peak(),
+                    albedo: vertex.scattering.bsdf.albedo().peak(),
+                };
+                self.recorded.lights.append(shadow.sampled, recorded);
+            }
+        })
+    }
+
+    pub fn train<S: Isa>(&mut self, context: &Context<'_>) {
+        if let Some((field, thread)) = context.field.zip(self.trainer) {
+            field.train::<S>(thread, &mut self.recorded, &context.world.lights);
+        }
+    }
+}
+
+/// A path's ray as one that leads no further.
+#[inline(always)]
+fn end_of<S: Isa>(path: &Path<S>, contribution: Color<S>) -> RecordedVertices<S> {
+    RecordedVertices {
+        contribution,
+        rays: 1.0.into(),
+        direction: path.ray.direction,
+        bsdf_pdf: path.state.bsdf_pdf,
+        parent: path.guidance.parent,
+        region: NONE.into(),
+        face: NONE.into(),
+        ..Default::default()
+    }
+}

@@ -1,0 +1,191 @@
+//! The stage that turns hits into vertices.
+//!
+//! Reads the hits, and takes the batch's paths off the stack. Writes a vertex for each eight that have
+//! hit, with its point, its BSDF and its Lₑ, and an escape for each eight that have not. Hits are grouped
+//! by material first, so that the lanes of a vertex mostly run the same code.
+
+use std::sync::{Arc, LazyLock};
+
+use super::context::Context;
+use super::intersect::Hits;
+use super::paths::{BATCH, Paths};
+use super::vertex::{Vertex, Vertices, unabsorbed};
+use crate::bvh::Hit;
+use crate::geometry::{SurfaceParameters, SurfacePoint, SurfacePoints};
+use crate::lanes::{Float, Isa, LANES, Lanes, Mask, Uint, kernel, set_bits};
+use crate::material::{Arrivals, BsdfKind, Material, Shader, ShadingNormals};
+use crate::sampling::Purpose;
+use crate::scene::{MISSED, MOST_CROSSINGS, Shading, SurfaceHits, World};
+
+pub(crate) fn interact<'a, S: Isa>(
+    context: &Context<'a>,
+    hits: Hits<'_>,
+    paths: &mut Paths,
+    vertices: &mut Vertices<'a, S>,
+) {
+    match hits {
+        Hits::Traced(hits) => meet_surfaces(context, hits, paths, vertices),
+        Hits::OnProbe(point) => stand_on_probe(context, point, paths, vertices),
+    }
+    paths.truncate(paths.batch.start);
+}
+
+/// Places in the batch: the hits group by group, and then the misses.
+struct Order {
+    places: [u32; BATCH + LANES],
+    hits: usize,
+    total: usize,
+}
+
+impl Order {
+    #[inline(always)]
+    fn by_group<S: Isa>(world: &World, hits: &[Hit]) -> Self {
+        let mut groups = [u32::MAX; BATCH];
+        let mut present = 0;
+        for (group, hit) in groups.iter_mut().zip(hits) {
+            *group = world.surfaces.group_of(hit);
+            present |= 1 << *group;
+        }
+        let mut order = Self { places: [0; BATCH + LANES], hits: 0, total: 0 };
+        for group in set_bits(present).map(|group| group as u32) {
+            for first in (0..hits.len()).step_by(LANES) {
+                let members = Uint::<S>::load(&groups, first).eq(group).bits();
+                Uint::<S>::counting_from(first)
+                    .compress(members)
+                    .store(&mut order.places, order.total);
+                order.total += members.count_ones() as usize;
+            }
+            if group != MISSED {
+                order.hits = order.total;
+            }
+        }
+        order
+    }
+
+    /// Eight places from `first` on, with the last before `end` in place of any beyond it.
+    #[inline(always)]
+    fn eight<S: Isa>(&self, first: usize, end: usize) -> (Uint<S>, Mask<S>) {
+        let active = Mask::first(end - first);
+        (active.select(Uint::load(&self.places, first), self.places[end - 1].into()), active)
+    }
+}
+
+fn meet_surfaces<'a, S: Isa>(
+    context: &Context<'a>,
+    hits: &[Hit],
+    paths: &Paths,
+    vertices: &mut Vertices<'a, S>,
+) {
+    kernel!(S, {
+        let world = context.world;
+        let order = Order::by_group::<S>(world, hits);
+        let in_order = &order.places[..order.hits];
+        vertices.resize(order.hits, order.total - order.hits);
+
+        for (first, vertex) in (0..).step_by(LANES).zip(vertices.surfaces_mut()) {
+            if !world.bvh.fits_in_the_cache() {
+                let upcoming = in_order.get(first + LANES..).unwrap_or_default();
+                for (&sooner, &later) in
+                    upcoming.iter().zip(upcoming.iter().skip(LANES)).take(LANES)
+                {
+                    world.prefetch(&hits[later as usize], &hits[sooner as usize]);
+                }
+            }
+            let (places, active) = order.eight::<S>(first, order.hits);
+            paths.load(places + paths.batch.start as u32, &mut vertex.path);
+            vertex.hits = places.to_array().map(|place| hits[place as usize]);
+            shade(context, vertex, active);
+        }
+        for (first, escape) in (order.hits..).step_by(LANES).zip(vertices.escapes_mut()) {
+            let (places, active) = order.eight::<S>(first, order.total);
+            paths.load(places + paths.batch.start as u32, &mut escape.path);
+            escape.active = active;
+            if world.has_media {
+                escape.path.state.throughput *= unabsorbed(&escape.path.medium, f32::MAX.into());
+            }
+        }
+    })
+}
+
+#[inline(always)]
+fn shade<'a, S: Isa>(context: &Context<'a>, vertex: &mut Vertex<'a, S>, active: Mask<S>) {
+    let world = context.world;
+    if world.has_media {
+        vertex.path.state.throughput *= unabsorbed(&vertex.path.medium, vertex.distance());
+    }
+    let mut found = SurfaceHits::new(world, &vertex.path.ray, &vertex.hits);
+    if context.shading == Shading::Flat {
+        found.points = found.points.flattened();
+    }
+    let outgoing = -vertex.path.ray.direction;
+
+    vertex.glows = Mask::default();
+    if found.surfaces.iter().any(|surface| surface.emission.is_some()) {
+        let cos = outgoing.dot(found.points.normal);
+        for lane in 0..LANES {
+            let (radiance, emitter) = found.emitted(lane, cos[lane]);
+            vertex.emitted.set_lane(lane, radiance);
+            vertex.emitter[lane] = emitter;
+        }
+        vertex.glows = active & !vertex.emitted.is_black();
+    }
+
+    let shaders = found.surfaces.map(|surface| &*surface.shader);
+    let mut u = Float::default();
+    if shaders.iter().any(|shader| shader.is_stochastic) {
+        u = context.settings.sampler.draw(vertex.path.state.key, Purpose::Material)[0];
+    }
+    let parameters = |lane, needs| found.parameters(lane, needs);
+    let is_from_camera = vertex.path.state.bounces.eq(0);
+    vertex.scattering.shade(
+        shaders,
+        &found.arrivals(world, outgoing),
+        &parameters,
+        is_from_camera,
+        u,
+    );
+    settle_fates(context, vertex, active);
+}
+
+/// Which paths may bounce, and which cross.
+#[inline(always)]
+fn settle_fates<S: Isa>(context: &Context<'_>, vertex: &mut Vertex<'_, S>, active: Mask<S>) {
+    let (state, bsdf) = (&vertex.path.state, &vertex.scattering.bsdf);
+    let goes_on = active & !bsdf.albedo().is_black() & state.crossings.lt(MOST_CROSSINGS);
+    let may_bounce = state.bounces.lt(context.max_bounces);
+    let crossing_is_free = Mask::splat(!context.world.conventions.passing_bounces);
+    vertex.active = active;
+    vertex.scatters = goes_on & !bsdf.is(BsdfKind::Null) & may_bounce;
+    vertex.crosses = goes_on & bsdf.is(BsdfKind::Null) & (may_bounce | crossing_is_free);
+}
+
+fn stand_on_probe<S: Isa>(
+    context: &Context<'_>,
+    point: SurfacePoint,
+    paths: &Paths,
+    vertices: &mut Vertices<'_, S>,
+) {
+    static WHITE: LazyLock<Shader> =
+        LazyLock::new(|| Shader::new(Arc::new(Material::diffuse(1.0))));
+    let batch = paths.batch.clone();
+    vertices.resize(batch.len(), 0);
+    kernel!(S, {
+        let points = &SurfacePoints::splat(point);
+        let arrivals =
+            Arrivals { points, outgoing: points.normal, convention: ShadingNormals::Corrected };
+        for (first, vertex) in batch.clone().step_by(LANES).zip(vertices.surfaces_mut()) {
+            paths.load(Uint::counting_from(first), &mut vertex.path);
+            vertex.hits = [Hit::miss(0.0); LANES];
+            vertex.glows = Mask::default();
+            let blank = |_, _| SurfaceParameters::BLANK;
+            vertex.scattering.shade(
+                [&WHITE; LANES],
+                &arrivals,
+                &blank,
+                Mask::default(),
+                Float::default(),
+            );
+            settle_fates(context, vertex, Mask::first(batch.end - first));
+        }
+    })
+}

@@ -1,0 +1,156 @@
+//! What a path carries from one vertex to the next, and the paths that wait for their turn.
+
+use std::ops::Range;
+
+use crate::lanes::{Isa, Mask, Rays, Table, Uint, record};
+use crate::light::Receiver;
+use crate::math::{Ray, Rgb};
+use crate::sampling::{SamplerKey, SolidAnglePdf};
+use crate::scene::World;
+
+/// So many paths go through the stages together. Fewer leave the traversal's stream half empty for
+/// longer; more push the scene out of the cache.
+pub(super) const BATCH: usize = 1024;
+
+record! {
+    /// What every path has beside its ray.
+    pub(crate) struct PathState, PathStates {
+        /// What the light along the ray counts for in the sample.
+        pub throughput: Rgb,
+        /// The sample's place among the source's starts.
+        pub sample: u32,
+        /// Names the random numbers of the next vertex.
+        pub key: SamplerKey,
+        pub bounces: u32,
+        /// Null surfaces crossed since the last bounce.
+        pub crossings: u32,
+        /// The last bounce as light sampling saw it, and its BSDF's density for the ray: what MIS needs.
+        pub last_bounce: Receiver,
+        pub bsdf_pdf: f32,
+    }
+}
+
+record! {
+    /// What a path is inside, in a scene that has anything to be inside.
+    pub(crate) struct Medium, Media {
+        /// Per unit of length.
+        pub absorption: Rgb,
+        /// The η² that refractions have taken from the throughput, which the path gets back on its
+        /// way out.
+        pub eta_squared: f32,
+    }
+}
+
+record! {
+    /// What a path carries in a render that learns.
+    pub(crate) struct Guidance, Guidances {
+        /// The light that it has added to its sample. Control variates may take away no more.
+        pub light_so_far: Rgb,
+        /// How many paths like this one the camera ray has become, on average.
+        pub branching: f32,
+        /// As in its [start](super::source::Start).
+        pub importance: f32,
+        pub counter: u32,
+        /// The region of the last bounce.
+        pub region: u32,
+        /// The index at which the last vertex is recorded.
+        pub parent: u32,
+    }
+}
+
+/// Eight paths. A part that the render does not use holds no meaning.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Path<S: Isa> {
+    pub ray: Rays<S>,
+    pub state: PathStates<S>,
+    pub medium: Media<S>,
+    pub guidance: Guidances<S>,
+}
+
+impl<S: Isa> Path<S> {
+    #[inline(always)]
+    pub fn bsdf_pdf(&self) -> SolidAnglePdf<S> {
+        SolidAnglePdf(self.state.bsdf_pdf)
+    }
+
+    /// Whether it has met nothing but null surfaces.
+    #[inline(always)]
+    pub fn is_from_camera(&self, world: &World) -> Mask<S> {
+        self.state.bounces.eq(if world.conventions.passing_bounces {
+            self.state.crossings
+        } else {
+            0.into()
+        })
+    }
+}
+
+/// A stack, from whose top each batch is taken. Splitting can therefore pile up no more paths than one
+/// batch has branches, for each bounce.
+///
+/// Each part of a path has a table of its own, so a part that is not used is never stored or loaded.
+pub(crate) struct Paths {
+    pub(super) rays: Table<Ray>,
+    states: Table<PathState>,
+    media: Option<Table<Medium>>,
+    guidance: Option<Table<Guidance>>,
+    /// How many of the source's starts have become paths.
+    pub(super) started: usize,
+    /// The places of the paths whose turn it is.
+    pub(super) batch: Range<usize>,
+    /// Whether the batch has only just started.
+    pub(super) is_fresh: bool,
+}
+
+impl Paths {
+    pub(super) fn new(has_media: bool, is_guided: bool) -> Self {
+        Self {
+            rays: Table::default(),
+            states: Table::default(),
+            media: has_media.then(Table::default),
+            guidance: is_guided.then(Table::default),
+            started: 0,
+            batch: 0..0,
+            is_fresh: false,
+        }
+    }
+
+    pub(super) fn reset(&mut self) {
+        self.truncate(0);
+        self.started = 0;
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.rays.len()
+    }
+
+    pub(super) fn truncate(&mut self, len: usize) {
+        self.rays.truncate(len);
+        self.states.truncate(len);
+        self.media.iter_mut().for_each(|media| media.truncate(len));
+        self.guidance.iter_mut().for_each(|guidance| guidance.truncate(len));
+    }
+
+    #[inline(always)]
+    pub fn push<S: Isa>(&mut self, keep: Mask<S>, path: &Path<S>) {
+        self.rays.append(keep, path.ray);
+        self.states.append(keep, path.state);
+        if let Some(media) = &mut self.media {
+            media.append(keep, path.medium);
+        }
+        if let Some(guidance) = &mut self.guidance {
+            guidance.append(keep, path.guidance);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn load<S: Isa>(&self, places: Uint<S>, path: &mut Path<S>) {
+        path.ray = self.rays.gather(places);
+        path.state = self.states.gather(places);
+        if let Some(media) = &self.media {
+            path.medium = media.gather(places);
+        }
+        if let Some(guidance) = &self.guidance {
+            path.guidance = guidance.gather(places);
+        }
+    }
+}

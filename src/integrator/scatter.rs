@@ -1,0 +1,75 @@
+//! The stage that draws scattered rays, from the BSDF or by path guiding.
+//!
+//! Reads each vertex's BSDF, splitting and advice. Writes the paths that go on.
+
+use super::context::Context;
+use super::paths::Paths;
+use super::splitting::{Branch, Term};
+use super::vertex::{Vertex, Vertices};
+use crate::lanes::{Float2, Isa, kernel};
+use crate::learning::GuidingField;
+use crate::material::BsdfSample;
+use crate::sampling::decide;
+
+pub(super) fn scatter<S: Isa>(
+    context: &Context<'_>,
+    vertices: &Vertices<'_, S>,
+    paths: &mut Paths,
+) {
+    kernel!(S, {
+        for vertex in vertices.surfaces() {
+            if vertex.crosses.any() {
+                paths.push(vertex.crosses, &vertex.crossed(context.world));
+            }
+            let is_guided = vertex.advice.regional.mixture_weight.gt(0.0);
+            for number in 0.. {
+                let Some(branch) =
+                    vertex.splitting.branch(number, Term::Scattered, context.settings.sampler)
+                else {
+                    break;
+                };
+                let [x, y, lobe, _] = branch.u;
+                let sample = match context.field {
+                    Some(field) if (is_guided & branch.active).any() => {
+                        sample_mixture(field, vertex, &branch)
+                    }
+                    _ => vertex.scattering.sample(Float2::new(x, y), lobe),
+                };
+                let onwards = vertex.bounced(&sample, vertex.splitting.weight, branch.key);
+                paths.push(branch.active & !sample.weight.is_black(), &onwards);
+            }
+        }
+    })
+}
+
+/// A direction from the guiding field or from the BSDF, weighted by the density of their mixture
+/// (one-sample MIS with the balance heuristic).
+///
+/// The sample's `pdf` stays the BSDF's own, which is all that MIS with light samples looks at.
+#[inline(always)]
+fn sample_mixture<S: Isa>(
+    field: &GuidingField,
+    vertex: &Vertex<'_, S>,
+    branch: &Branch<S>,
+) -> BsdfSample<S> {
+    let (scattering, advice) = (&vertex.scattering, &vertex.advice);
+    let mixture_weight = advice.regional.mixture_weight;
+    let [mut x, y, lobe, _] = branch.u;
+    let is_guided = decide(mixture_weight, &mut x) & branch.active;
+
+    let mut sample = scattering.sample(Float2::new(x, y), lobe);
+    let mut value = sample.weight * sample.pdf.0;
+    if is_guided.any() {
+        let incoming = field.sample(advice.region, advice.face, Float2::new(x, y));
+        let response = scattering.evaluate(incoming);
+        sample.incoming = is_guided.select(incoming, sample.incoming);
+        sample.pdf = is_guided.select(response.pdf, sample.pdf);
+        value = is_guided.select(response.value, value);
+    }
+    let guiding_pdf = field.pdf(advice.region, advice.face, sample.incoming);
+    let mixture = sample.pdf.0.lerp(guiding_pdf.0, mixture_weight);
+    let weight = (value * mixture.recip()).only(mixture.gt(0.0));
+    // Only the BSDF can find a specular lobe.
+    let specular_weight = sample.weight * (1.0 - mixture_weight).recip();
+    BsdfSample { weight: sample.pdf.is_delta().select(specular_weight, weight), ..sample }
+}

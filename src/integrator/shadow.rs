@@ -1,0 +1,113 @@
+//! The stage that traces shadow rays.
+//!
+//! Reads the light samples that were pushed. Adds what gets through to their vertices' contributions.
+
+use super::context::Context;
+use super::vertex::{Vertex, Vertices, unabsorbed};
+use crate::lanes::{Color, Float, Isa, Mask, Table, Uint, kernel};
+use crate::light::LightSample;
+use crate::material::Scattering;
+use crate::math::Ray;
+use crate::scene::Tracer;
+
+/// A light sample at each of eight vertices.
+pub(crate) struct Connection<S: Isa> {
+    /// The lanes that took one, and those of them that found an emitter to sample.
+    pub sampled: Mask<S>,
+    pub is_chosen: Mask<S>,
+    pub emitter: Uint<S>,
+    pub light: LightSample<S>,
+    /// What the vertex reflects of it if nothing is in the way; black in all other lanes.
+    pub unshadowed: Color<S>,
+}
+
+/// A connection whose rays wait to be traced.
+pub(super) struct Shadow<S: Isa> {
+    /// Its place among the vertices.
+    pub vertex: usize,
+    pub sampled: Mask<S>,
+    pub is_chosen: Mask<S>,
+    pub emitter: Uint<S>,
+    /// Once the rays are traced, it is what gets through.
+    pub reflected: Color<S>,
+    /// What that counts for among the vertex's light samples.
+    weight: Float<S>,
+    /// The lanes that have a ray, and the place of each.
+    has_ray: Mask<S>,
+    places: Uint<S>,
+    /// The most null surfaces that the light may cross.
+    most_crossings: Uint<S>,
+}
+
+#[derive(Default)]
+pub(crate) struct ShadowRays<S: Isa> {
+    pub(super) shadows: Vec<Shadow<S>>,
+    rays: Table<Ray>,
+}
+
+impl<S: Isa> ShadowRays<S> {
+    pub fn clear(&mut self) {
+        self.shadows.clear();
+        self.rays.clear();
+    }
+
+    /// Adds a connection from `scattering`, whose light goes to the vertex at `index` with `weight`.
+    #[inline(always)]
+    pub fn push(
+        &mut self,
+        context: &Context<'_>,
+        index: usize,
+        vertex: &Vertex<'_, S>,
+        scattering: &Scattering<'_, S>,
+        connection: Connection<S>,
+        weight: Float<S>,
+    ) {
+        let Connection { sampled, is_chosen, emitter, light, unshadowed: mut reflected } =
+            connection;
+        let ray = light.shadow_ray(scattering.origin(light.direction));
+        let has_ray = is_chosen & !reflected.is_black();
+        if context.world.has_media {
+            let distance = ray.direction.length() * ray.reach.min(1e30);
+            reflected *= unabsorbed(&vertex.medium_towards(light.direction), distance);
+        }
+        // Where crossing counts as a bounce, no point-like light gets through at all.
+        let most_crossings = if context.world.conventions.passing_bounces {
+            (Uint::from(context.max_bounces) - vertex.path.state.bounces - 1)
+                .only(!light.pdf.is_delta())
+        } else {
+            u32::MAX.into()
+        };
+        let places = self.rays.append(has_ray, ray);
+        self.shadows.push(Shadow {
+            vertex: index,
+            sampled,
+            is_chosen,
+            emitter,
+            reflected,
+            weight,
+            has_ray,
+            places,
+            most_crossings,
+        });
+    }
+
+    pub fn trace(&mut self, tracer: &mut Tracer<'_, S>, vertices: &mut Vertices<'_, S>) {
+        let transmittances = tracer.transmittances(&self.rays);
+        kernel!(S, {
+            for shadow in &mut self.shadows {
+                if !shadow.has_ray.any() {
+                    shadow.reflected = Color::black();
+                    continue;
+                }
+                let transmittance = transmittances.gather(shadow.places);
+                let is_stopped = transmittance.passed.is_black()
+                    | shadow.most_crossings.lt(transmittance.crossings);
+                shadow.reflected =
+                    (shadow.reflected * transmittance.passed).only(shadow.has_ray & !is_stopped);
+                let vertex = &mut vertices.surfaces_mut()[shadow.vertex];
+                vertex.contribution +=
+                    vertex.path.state.throughput * shadow.reflected * shadow.weight;
+            }
+        })
+    }
+}

@@ -1,0 +1,163 @@
+//! All of a scene's emitters: choosing one, sampling it, and the densities of both.
+
+use super::ball::Balls;
+use super::directional::Directionals;
+use super::emitter::{EmitterKind, Emitters};
+use super::patch::Patches;
+use super::point::PointLights;
+use super::sample::{LightSample, Receivers};
+use super::shell::Shells;
+use super::sky::SkyLight;
+use super::tree::Tree;
+use crate::geometry::SurfacePoints;
+use crate::lanes::{Float2, Isa, LANES, Lanes, Mask, Quad, Uint, kernel};
+use crate::sampling::SolidAnglePdf;
+
+pub(crate) struct Lights {
+    emitters: Emitters,
+    pub tree: Tree,
+    /// The kind of all emitters, if they are alike.
+    only_kind: Option<EmitterKind>,
+}
+
+/// The lanes whose emitters are of one kind.
+struct Group<S: Isa> {
+    kind: EmitterKind,
+    lanes: Mask<S>,
+    /// The first of them stands in for the emitters of all other lanes.
+    emitters: Uint<S>,
+}
+
+impl Lights {
+    pub fn new(mut emitters: Emitters) -> Self {
+        let tree = Tree::new(std::mem::take(&mut emitters.extents));
+        let are_alike =
+            emitters.kinds.windows(2).all(|pair| pair[0] == pair[1] && pair[0] != EmitterKind::Sky);
+        let only_kind = emitters.kinds.first().copied().filter(|_| are_alike);
+        Self { emitters, tree, only_kind }
+    }
+
+    /// By the emitters' numbers.
+    pub fn kinds(&self) -> &[EmitterKind] {
+        &self.emitters.kinds
+    }
+
+    /// Each with its number as an emitter.
+    pub fn skies(&self) -> &[(u32, SkyLight)] {
+        &self.emitters.skies
+    }
+
+    /// Those of the `remaining` lanes that can be served together with the first. No two skies can.
+    #[inline(always)]
+    fn first_group<S: Isa>(&self, emitters: Uint<S>, remaining: Mask<S>) -> Group<S> {
+        let first = emitters[remaining.bits().trailing_zeros() as usize % LANES];
+        let kinds = &self.emitters.kinds;
+        let kind = kinds[first as usize];
+        let mut lanes = remaining;
+        if self.only_kind.is_none() && kind == EmitterKind::Sky {
+            lanes &= emitters.eq(first);
+        } else if self.only_kind.is_none() {
+            let each =
+                emitters.only(remaining).to_array().map(|emitter| kinds[emitter as usize] as u32);
+            lanes &= Uint::from(each).eq(kind as u32);
+        }
+        Group { kind, lanes, emitters: lanes.select(emitters, first.into()) }
+    }
+
+    #[inline(always)]
+    fn records<S: Isa, Record: Lanes<S>>(&self, emitters: Uint<S>) -> Record {
+        let row = |emitter: u32| -> &[Quad] { &self.emitters.records[emitter as usize] };
+        let [a, b, c, d, e, f, g, h] = emitters.to_array();
+        Record::gather([row(a), row(b), row(c), row(d), row(e), row(f), row(g), row(h)])
+    }
+
+    /// A direction to each `active` lane's emitter. Its density leaves out the choice of the emitter.
+    pub fn sample<S: Isa>(
+        &self,
+        emitters: &Uint<S>,
+        receiver: &Receivers<S>,
+        u: &Float2<S>,
+        active: &Mask<S>,
+    ) -> LightSample<S> {
+        kernel!(S, {
+            let (from, textured) = (receiver.position, &self.emitters.textured[..]);
+            let mut samples = LightSample::default();
+            let mut remaining = *active;
+            while remaining.any() {
+                let Group { kind, lanes, emitters } = self.first_group(*emitters, remaining);
+                let sample = match kind {
+                    EmitterKind::Point => self.records::<S, PointLights<S>>(emitters).sample(from),
+                    EmitterKind::Directional => {
+                        self.records::<S, Directionals<S>>(emitters).sample()
+                    }
+                    EmitterKind::Sky => self.sky(emitters[0]).sample(u),
+                    EmitterKind::Patch => {
+                        self.records::<S, Patches<S>>(emitters).sample(receiver, *u, textured)
+                    }
+                    EmitterKind::Ball => Balls(self.records(emitters)).sample(from, *u, textured),
+                    EmitterKind::Shell => {
+                        self.records::<S, Shells<S>>(emitters).sample(from, *u, textured)
+                    }
+                };
+                if lanes.bits() == active.bits() {
+                    return LightSample { weight: sample.weight.only(lanes), ..sample };
+                }
+                samples = lanes.select(sample, samples);
+                remaining &= !lanes;
+            }
+            samples
+        })
+    }
+
+    /// The density with which [`Lights::sample`] finds the `points` that scattered rays have hit.
+    pub fn pdf<S: Isa>(
+        &self,
+        emitters: &Uint<S>,
+        receiver: &Receivers<S>,
+        points: &SurfacePoints<S>,
+        active: &Mask<S>,
+    ) -> SolidAnglePdf<S> {
+        kernel!(S, {
+            let mut pdfs = SolidAnglePdf::default();
+            let mut remaining = *active;
+            while remaining.any() {
+                let Group { kind, lanes, emitters } = self.first_group(*emitters, remaining);
+                let pdf = match kind {
+                    EmitterKind::Point | EmitterKind::Directional | EmitterKind::Sky => {
+                        SolidAnglePdf::default()
+                    }
+                    EmitterKind::Patch => {
+                        self.records::<S, Patches<S>>(emitters).pdf(receiver, points)
+                    }
+                    EmitterKind::Ball => {
+                        Balls(self.records(emitters)).pdf(receiver.position, points)
+                    }
+                    EmitterKind::Shell => {
+                        self.records::<S, Shells<S>>(emitters).pdf(receiver.position, points)
+                    }
+                };
+                pdfs = lanes.select(pdf, pdfs);
+                remaining &= !lanes;
+            }
+            pdfs
+        })
+    }
+
+    /// Which of the `active` lanes' emitters are point lights, and their records there.
+    #[inline(always)]
+    pub fn point_lights<S: Isa>(
+        &self,
+        emitters: Uint<S>,
+        active: Mask<S>,
+    ) -> (Mask<S>, PointLights<S>) {
+        let emitters = emitters.only(active);
+        let kinds =
+            Uint::from(emitters.to_array().map(|emitter| self.kinds()[emitter as usize] as u32));
+        (active & kinds.eq(EmitterKind::Point as u32), self.records(emitters))
+    }
+
+    fn sky(&self, emitter: u32) -> &SkyLight {
+        let skies = self.skies();
+        &skies[skies.partition_point(|(number, _)| *number < emitter)].1
+    }
+}

@@ -1,0 +1,84 @@
+//! A closure: the BSDF at one point, as a kind and its numbers.
+
+use super::microfacet::Facets;
+use crate::lanes::{Quad, Words, pack, record};
+use crate::math::Rgb;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum BsdfKind {
+    Diffuse,
+    Phong,
+    Conductor,
+    Glass,
+    Sheet,
+    Plastic,
+    /// A null surface: a hole in a cut-out, or a pane that is not reflecting. A ray crosses it
+    /// unbent, tinted by the albedo, and has not bounced.
+    Null,
+}
+
+impl BsdfKind {
+    pub(super) const ALL: [Self; 7] = [
+        Self::Diffuse,
+        Self::Phong,
+        Self::Conductor,
+        Self::Glass,
+        Self::Sheet,
+        Self::Plastic,
+        Self::Null,
+    ];
+
+    pub(super) const fn flag(self) -> u32 {
+        1 << self as u32
+    }
+}
+
+/// Light from the far side can be scattered to the viewer.
+pub(super) const TRANSMITS: u32 = 1 << 16;
+/// The lobes turn with the frame's tangent.
+pub(super) const ANISOTROPIC: u32 = 1 << 17;
+
+record! {
+    /// What the stages know of a BSDF without asking its kind.
+    pub(super) struct Outline, Outlines {
+        /// Roughly the share of light that is scattered.
+        pub albedo: Rgb,
+        /// The width of the widest lobe: 0 if all are specular, 1 if one is diffuse.
+        pub spread: f32,
+    }
+}
+
+pub(super) const PARAMETER_QUADS: usize = 4;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Closure {
+    pub outline: [Quad; 1],
+    /// The record that the kind's file declares.
+    pub parameters: [Quad; PARAMETER_QUADS],
+    /// The kind's flag, and those above.
+    pub flags: u32,
+}
+
+impl Closure {
+    pub const BLANK: Self =
+        Self { outline: [[0.0; 4]], parameters: [[0.0; 4]; PARAMETER_QUADS], flags: 0 };
+
+    #[inline(always)]
+    pub fn new(kind: BsdfKind, parameters: impl Words, outline: Outline) -> Self {
+        Self { outline: pack(outline), parameters: pack(parameters), flags: kind.flag() }
+    }
+
+    pub fn null(tint: Rgb) -> Self {
+        Self::new(BsdfKind::Null, 0.0, Outline { albedo: tint, spread: 0.0 })
+    }
+
+    #[inline(always)]
+    pub fn transmitting(self, transmits: bool) -> Self {
+        Self { flags: self.flags | if transmits { TRANSMITS } else { 0 }, ..self }
+    }
+
+    #[inline(always)]
+    pub fn shaped_by(self, facets: Facets) -> Self {
+        Self { flags: self.flags | if facets.is_anisotropic() { ANISOTROPIC } else { 0 }, ..self }
+    }
+}

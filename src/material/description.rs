@@ -1,0 +1,193 @@
+//! A material as plain data: a tree of blends over the kinds.
+
+use std::sync::Arc;
+
+use super::conductor::{Conductor, Reflectivity};
+use super::diffuse::Diffuse;
+use super::glass::Glass;
+use super::phong::Phong;
+use super::plastic::{Plastic, Substrate};
+use super::relief::Relief;
+use super::roughness::Roughness;
+use super::sheet::Sheet;
+use crate::geometry::Needs;
+use crate::math::Rgb;
+use crate::texture::Texture;
+
+/// What a surface is made of.
+///
+/// These constructors cover the common kinds; a scene file can describe all of them.
+///
+/// ```
+/// let clay = lucerna::Material::diffuse([0.7, 0.6, 0.5]);
+/// let gold = lucerna::Material::metal([1.0, 0.77, 0.34], 0.1);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Material {
+    pub(crate) kind: Kind,
+    /// The share of the surface that is there; light passes through the rest.
+    pub(crate) opacity: Option<Texture>,
+    pub(crate) relief: Option<Relief>,
+    pub(crate) back: Back,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    Diffuse(Diffuse),
+    Phong(Phong),
+    Conductor(Conductor),
+    Glass(Glass),
+    Sheet(Sheet),
+    Plastic(Plastic),
+    /// The first material where `factor` is 0, the second where it is 1. With `fresnel`, the
+    /// factor is multiplied by the reflectance of a dielectric with that index, towards the viewer.
+    Blend {
+        parts: [Arc<Material>; 2],
+        factor: Texture,
+        fresnel: Option<f32>,
+    },
+}
+
+/// What a surface is like from behind.
+#[derive(Clone, Debug)]
+pub(crate) enum Back {
+    Same,
+    Black,
+    /// The camera sees through it, as under back-face culling. To light it is the same as the front.
+    Culled,
+    Other(Arc<Material>),
+}
+
+impl Material {
+    /// A matte surface that reflects the share `color` of the light.
+    pub fn diffuse(color: impl Into<Rgb>) -> Self {
+        Diffuse::new(color.into()).into()
+    }
+
+    /// A perfect mirror.
+    pub fn mirror(color: impl Into<Rgb>) -> Self {
+        Conductor {
+            reflectivity: Reflectivity::Total,
+            tint: color.into().into(),
+            roughness: Roughness::SMOOTH,
+        }
+        .into()
+    }
+
+    /// A metal that has `color` seen head-on. `roughness` is the α of its GGX distribution.
+    pub fn metal(color: impl Into<Rgb>, roughness: f32) -> Self {
+        let reflectivity = Reflectivity::Schlick(color.into().into());
+        Conductor { reflectivity, tint: Texture::WHITE, roughness: Roughness::ggx(roughness) }
+            .into()
+    }
+
+    /// Clear, solid glass with this index of refraction.
+    pub fn glass(ior: f32) -> Self {
+        Glass::new(ior, Roughness::SMOOTH).into()
+    }
+
+    /// A matte `color` under a clear coat. `roughness` is the α of the coat's GGX distribution.
+    pub fn plastic(color: impl Into<Rgb>, roughness: f32) -> Self {
+        Plastic::new(color.into().into(), 1.5, Roughness::ggx(roughness), Substrate::Linear).into()
+    }
+
+    pub(crate) fn blend(first: Self, second: Self, factor: Texture) -> Self {
+        match factor {
+            _ if factor.is(0.0) => first,
+            _ if factor.is(1.0) => second,
+            _ => Self::of(Kind::Blend {
+                parts: [first.into(), second.into()],
+                factor,
+                fresnel: None,
+            }),
+        }
+    }
+
+    /// One material on the front, and another on the back. They share no cut-out and no relief.
+    pub(crate) fn faced(front: Self, back: Self) -> Self {
+        let front = Arc::new(front);
+        let kind =
+            Kind::Blend { parts: [front.clone(), front], factor: Texture::BLACK, fresnel: None };
+        Self { back: Back::Other(back.into()), ..Self::of(kind) }
+    }
+
+    /// Under a varnish that covers the share `cover`: what it does not reflect reaches this material.
+    pub(crate) fn varnished(self, cover: Texture, ior: f32, roughness: Roughness) -> Self {
+        if cover.is(0.0) {
+            return self;
+        }
+        let gloss = Self::from(Conductor {
+            reflectivity: Reflectivity::Total,
+            tint: Texture::WHITE,
+            roughness,
+        });
+        Self::of(Kind::Blend {
+            parts: [self.into(), gloss.into()],
+            factor: cover,
+            fresnel: Some(ior),
+        })
+    }
+
+    fn of(kind: Kind) -> Self {
+        Self { kind, opacity: None, relief: None, back: Back::Same }
+    }
+
+    /// The materials that this one is made of.
+    pub(super) fn parts(&self) -> impl Iterator<Item = &Arc<Self>> {
+        let blended = if let Kind::Blend { parts, .. } = &self.kind { &parts[..] } else { &[] };
+        blended.iter().chain(if let Back::Other(back) = &self.back { Some(back) } else { None })
+    }
+
+    /// How many materials this is with its parts, counted no further than `most`.
+    pub(crate) fn size(&self, most: usize) -> usize {
+        self.parts().fold(1, |sum, part| if sum > most { sum } else { sum + part.size(most - sum) })
+    }
+
+    /// Whether it is nowhere a null surface.
+    pub(crate) fn is_opaque(&self) -> bool {
+        let is_pane = matches!(&self.kind, Kind::Sheet(sheet) if sheet.roughness.is_smooth());
+        self.opacity.is_none() && !is_pane && self.parts().all(|part| part.is_opaque())
+    }
+
+    /// What it reads of a hit's surface parameters.
+    pub(crate) fn needs(&self) -> Needs {
+        let (mut textures, roughness) = match &self.kind {
+            Kind::Diffuse(diffuse) => (vec![&diffuse.color, &diffuse.transmission], None),
+            Kind::Phong(phong) => (vec![&phong.color, &phong.specular, &phong.exponent], None),
+            Kind::Conductor(metal) => (metal.textures(), Some(&metal.roughness)),
+            Kind::Glass(glass) => {
+                (vec![&glass.reflection, &glass.transmission], Some(&glass.roughness))
+            }
+            Kind::Sheet(sheet) => {
+                (vec![&sheet.reflection, &sheet.transmission], Some(&sheet.roughness))
+            }
+            Kind::Plastic(plastic) => {
+                (vec![&plastic.color, &plastic.specular], Some(plastic.roughness()))
+            }
+            Kind::Blend { factor, .. } => (vec![factor], None),
+        };
+        textures.extend(&self.opacity);
+        let needs = textures.into_iter().map(Texture::needs).chain(roughness.map(Roughness::needs));
+        let needs = needs.chain(self.relief.as_ref().map(|_| Needs::Everything));
+        needs.chain(self.parts().map(|part| part.needs())).fold(Needs::Nothing, Needs::max)
+    }
+}
+
+impl Default for Material {
+    /// A light grey matte.
+    fn default() -> Self {
+        Self::diffuse(0.7)
+    }
+}
+
+macro_rules! materials_from {
+    ($($kind:ident),*) => {$(
+        impl From<$kind> for Material {
+            fn from(kind: $kind) -> Self {
+                Self::of(Kind::$kind(kind))
+            }
+        }
+    )*};
+}
+
+materials_from!(Diffuse, Phong, Conductor, Glass, Sheet, Plastic);

@@ -1,0 +1,90 @@
+//! What every kind of BSDF can do, in a frame where +z is the normal on the viewer's side.
+//!
+//! `outgoing` points to the viewer and `incoming` to the light. Values include the cosine of
+//! `incoming`.
+
+use crate::lanes::{Color, Float, Float2, Float3, Isa, Mask, Select};
+use crate::sampling::SolidAnglePdf;
+
+pub(super) trait Lobes<S: Isa> {
+    fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S>;
+
+    /// `u` chooses the lobe too, unless that choice depends on the facet that `u` has picked.
+    fn sample(&self, outgoing: Float3<S>, u: Float2<S>, lobe: Float<S>) -> BsdfSample<S>;
+
+    /// The specular reflection or, if `transmitted`, the specular refraction, with its full weight.
+    #[inline(always)]
+    fn specular(&self, _outgoing: Float3<S>, _transmitted: bool) -> BsdfSample<S> {
+        BsdfSample::default()
+    }
+}
+
+/// f · |cos θ| for a pair of directions, and the density with which sampling finds `incoming`.
+/// Specular lobes have no part in either.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Response<S: Isa> {
+    pub value: Color<S>,
+    pub pdf: SolidAnglePdf<S>,
+}
+
+/// A sample that has failed is black, and has a density of zero.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct BsdfSample<S: Isa> {
+    pub incoming: Float3<S>,
+    /// f · |cos θ| / pdf.
+    pub weight: Color<S>,
+    pub pdf: SolidAnglePdf<S>,
+}
+
+impl<S: Isa> Response<S> {
+    #[inline(always)]
+    pub(super) fn new(value: Color<S>, pdf: Float<S>) -> Self {
+        Self { value, pdf: SolidAnglePdf(pdf) }
+    }
+
+    #[inline(always)]
+    pub(super) fn only(self, mask: Mask<S>) -> Self {
+        Self::new(self.value.only(mask), self.pdf.0.only(mask))
+    }
+
+    /// The sample, given that `incoming` was drawn with this density.
+    #[inline(always)]
+    pub(super) fn sampled(self, incoming: Float3<S>) -> BsdfSample<S> {
+        let weight = self.value * self.pdf.0.recip();
+        BsdfSample { incoming, weight, pdf: self.pdf }.only(self.pdf.0.gt(0.0))
+    }
+}
+
+impl<S: Isa> BsdfSample<S> {
+    #[inline(always)]
+    pub(super) fn specular(incoming: Float3<S>, weight: Color<S>) -> Self {
+        Self { incoming, weight, pdf: SolidAnglePdf::delta() }
+    }
+
+    /// Failed where the mask does not hold.
+    #[inline(always)]
+    pub(super) fn only(self, mask: Mask<S>) -> Self {
+        Self { weight: self.weight.only(mask), pdf: SolidAnglePdf(self.pdf.0.only(mask)), ..self }
+    }
+}
+
+impl<S: Isa> Select<S> for Response<S> {
+    #[inline(always)]
+    fn select(mask: Mask<S>, chosen: Self, otherwise: Self) -> Self {
+        Self {
+            value: mask.select(chosen.value, otherwise.value),
+            pdf: mask.select(chosen.pdf, otherwise.pdf),
+        }
+    }
+}
+
+impl<S: Isa> Select<S> for BsdfSample<S> {
+    #[inline(always)]
+    fn select(mask: Mask<S>, chosen: Self, otherwise: Self) -> Self {
+        Self {
+            incoming: mask.select(chosen.incoming, otherwise.incoming),
+            weight: mask.select(chosen.weight, otherwise.weight),
+            pdf: mask.select(chosen.pdf, otherwise.pdf),
+        }
+    }
+}

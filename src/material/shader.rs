@@ -1,0 +1,164 @@
+//! A material made ready for rendering: from a ray's arrival to a closure.
+//!
+//! This is the one part of shading that goes ray by ray, since each looks up texels of its own. A
+//! material that is the same everywhere has its closures made beforehand, and skips it.
+
+use std::sync::Arc;
+
+use super::closure::{BsdfKind, Closure, Outline};
+use super::coat::Coat;
+use super::description::{Back, Kind, Material};
+use super::diffuse::Diffuse;
+use super::fresnel;
+use super::relief::Relief;
+use crate::geometry::{Needs, SurfaceParameters};
+use crate::lanes::unpack;
+use crate::math::Rgb;
+use crate::sampling::decide_one;
+use crate::texture::Texture;
+
+pub(crate) struct Shader {
+    material: Arc<Material>,
+    /// For the front and the back, if nothing else matters.
+    pub(super) fixed: Option<[(Closure, Option<Arc<Coat>>); 2]>,
+    pub needs: Needs,
+    /// Whether it uses a random number.
+    pub is_stochastic: bool,
+    pub is_opaque: bool,
+    /// Whether camera rays pass through its back.
+    pub(super) is_culled: bool,
+    /// Shaders of one group mostly run the same code. It is below [`Shader::GROUPS`].
+    pub group: u32,
+}
+
+/// A ray's arrival at a surface: all that a material may ask about.
+#[derive(Clone, Copy)]
+pub(crate) struct Arrival<'a> {
+    pub point: &'a SurfaceParameters,
+    /// Between the ray and the shading normal, from 0 to 1.
+    pub cos: f32,
+    pub is_from_behind: bool,
+}
+
+/// What a ray has met.
+pub(super) struct Shaded<'a> {
+    pub closure: Closure,
+    pub coat: Option<&'a Arc<Coat>>,
+    pub relief: Option<&'a Relief>,
+}
+
+impl Shader {
+    pub const GROUPS: u32 = 2 * BsdfKind::ALL.len() as u32;
+
+    pub fn new(material: Arc<Material>) -> Self {
+        let needs = material.needs();
+        let is_stochastic = is_stochastic(&material);
+        let typical = |is_from_behind: bool| {
+            let arrival = Arrival { point: &SurfaceParameters::BLANK, cos: 1.0, is_from_behind };
+            let shaded = shade(&material, arrival, 0.5);
+            (shaded.closure, shaded.coat.cloned())
+        };
+        let sides = [false, true].map(typical);
+        let front = sides[0].0;
+        let is_specular = unpack::<Outline>(&front.outline).spread == 0.0;
+        Self {
+            group: 2 * front.flags.trailing_zeros() + u32::from(is_specular),
+            fixed: (needs == Needs::Nothing && !is_stochastic).then_some(sides),
+            needs,
+            is_stochastic,
+            is_opaque: material.is_opaque(),
+            is_culled: matches!(material.back, Back::Culled),
+            material,
+        }
+    }
+
+    /// Settles with the uniform number `u` what a ray meets: a hole or not, and which part of a blend.
+    #[inline(never)]
+    pub(super) fn shade(&self, arrival: Arrival<'_>, u: f32) -> Shaded<'_> {
+        shade(&self.material, arrival, u)
+    }
+
+    /// The mean of what crosses it unbent, for shadow rays.
+    pub fn transmittance(&self, arrival: Arrival<'_>) -> Rgb {
+        transmittance(&self.material, arrival)
+    }
+
+    /// Whether a path can pass into it.
+    pub fn refracts(&self) -> bool {
+        refracts(&self.material)
+    }
+}
+
+impl Arrival<'_> {
+    #[inline]
+    fn factor(&self, texture: &Texture, fresnel: Option<f32>) -> f32 {
+        let reflectance = fresnel.map_or(1.0, |ior| fresnel::dielectric_reflectance(self.cos, ior));
+        texture.number(self.point).clamp(0.0, 1.0) * reflectance
+    }
+}
+
+fn is_stochastic(material: &Material) -> bool {
+    let chooses = match &material.kind {
+        Kind::Blend { factor, .. } => !factor.is(0.0),
+        Kind::Sheet(sheet) => sheet.roughness.is_smooth(),
+        _ => false,
+    };
+    chooses || material.opacity.is_some() || material.parts().any(|part| is_stochastic(part))
+}
+
+fn refracts(material: &Material) -> bool {
+    matches!(&material.kind, Kind::Glass(_)) || material.parts().any(|part| refracts(part))
+}
+
+#[inline(always)]
+fn shade<'a>(mut material: &'a Material, arrival: Arrival<'_>, mut u: f32) -> Shaded<'a> {
+    let point = arrival.point;
+    let mut relief = None;
+    let mut coat = None;
+    let closure = loop {
+        if let Some(opacity) = &material.opacity
+            && !decide_one(arrival.factor(opacity, None), &mut u)
+        {
+            break Closure::null(Rgb::WHITE);
+        }
+        relief = material.relief.as_ref().or(relief);
+        match (&material.back, &material.kind) {
+            (Back::Black, _) if arrival.is_from_behind => break Diffuse::new(0.0).at(point),
+            (Back::Other(back), _) if arrival.is_from_behind => material = back,
+            (_, Kind::Blend { parts, factor, fresnel }) => {
+                material =
+                    &parts[usize::from(decide_one(arrival.factor(factor, *fresnel), &mut u))];
+            }
+            (_, Kind::Sheet(pane)) if pane.roughness.is_smooth() => {
+                break pane.pane_at(point, arrival.cos, u);
+            }
+            (_, Kind::Diffuse(diffuse)) => break diffuse.at(point),
+            (_, Kind::Phong(phong)) => break phong.at(point),
+            (_, Kind::Conductor(conductor)) => break conductor.at(point),
+            (_, Kind::Glass(glass)) => break glass.at(point, arrival.is_from_behind),
+            (_, Kind::Sheet(sheet)) => break sheet.at(point),
+            (_, Kind::Plastic(plastic)) => {
+                coat = Some(&plastic.coat);
+                break plastic.at(point);
+            }
+        }
+    };
+    Shaded { closure, coat, relief }
+}
+
+fn transmittance(material: &Material, arrival: Arrival<'_>) -> Rgb {
+    let of_solid = match (&material.back, &material.kind) {
+        (Back::Black, _) if arrival.is_from_behind => Rgb::BLACK,
+        (Back::Other(back), _) if arrival.is_from_behind => transmittance(back, arrival),
+        (_, Kind::Blend { parts: [first, second], factor, fresnel }) => {
+            transmittance(first, arrival)
+                .lerp(transmittance(second, arrival), arrival.factor(factor, *fresnel))
+        }
+        (_, Kind::Sheet(pane)) if pane.roughness.is_smooth() => {
+            pane.pane_transmittance(arrival.point, arrival.cos)
+        }
+        _ => Rgb::BLACK,
+    };
+    let opacity = material.opacity.as_ref().map_or(1.0, |opacity| arrival.factor(opacity, None));
+    Rgb::WHITE.lerp(of_solid, opacity)
+}

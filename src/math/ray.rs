@@ -1,0 +1,23 @@
+//! Rays.
+
+use super::vector::Vector;
+
+/// The points `origin + t · direction` with 0 < t < `reach`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Ray {
+    pub origin: Vector,
+    pub direction: Vector,
+    pub reach: f32,
+}
+
+impl Ray {
+    #[inline(always)]
+    pub fn new(origin: Vector, direction: Vector) -> Self {
+        Self { origin, direction, reach: f32::MAX }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, t: f32) -> Vector {
+        self.origin + self.direction * t
+    }
+}

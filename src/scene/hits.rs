@@ -1,0 +1,180 @@
+//! From what a traversal has found to points on surfaces, eight at once.
+
+use glam::Vec2;
+
+use super::surface::{Geometry, Surface};
+use super::world::World;
+use crate::bvh::Hit;
+use crate::geometry::{Corners, Needs, SurfaceParameters, SurfacePoints};
+use crate::lanes::{Float, Float2, Float3, Isa, LANES, Lanes, Mask, Rays, gather_quads, kernel};
+use crate::light::NO_EMITTER;
+use crate::material::Arrivals;
+use crate::math::{Rgb, Vector};
+
+pub(crate) struct SurfaceHits<'a, S: Isa> {
+    pub surfaces: [&'a Surface; LANES],
+    pub points: SurfacePoints<S>,
+    primitives: [u32; LANES],
+    /// A triangle's barycentric weights, or the point on the unit quadric.
+    places: Float3<S>,
+}
+
+/// The triangles that eight rays have hit, in the world.
+struct Triangles<S: Isa> {
+    corners: Corners<S>,
+    normals: Option<[Float3<S>; 3]>,
+    /// What an instance adds to the clearance.
+    clearance: Float<S>,
+    /// The lanes that hold a stand-in, since they have hit a quadric.
+    is_quadric: Mask<S>,
+}
+
+impl<S: Isa> Triangles<S> {
+    #[inline(always)]
+    fn gather(world: &World, surfaces: &[&Surface; LANES], hits: &[Hit; LANES]) -> Self {
+        let mut corners = [Vector::AXES; LANES];
+        let mut normals = [[Vector::ZERO; 3]; LANES];
+        let mut clearance = [0.0; LANES];
+        let (mut quadrics, mut is_smooth) = (0, false);
+        for (lane, (surface, hit)) in surfaces.iter().zip(hits).enumerate() {
+            let Some(mesh) = surface.mesh() else {
+                quadrics |= 1 << lane;
+                continue;
+            };
+            corners[lane] = world.bvh.corners(hit);
+            if let Geometry::Instance(_, added) = surface.geometry {
+                corners[lane] = mesh.place(corners[lane]);
+                clearance[lane] = added;
+            }
+            if let Some(at_corners) = mesh.normals(surface.primitive(hit)) {
+                normals[lane] = at_corners;
+                is_smooth = true;
+            }
+        }
+        Self {
+            corners: Corners::new(in_lanes(&corners)),
+            normals: if is_smooth { Some(in_lanes(&normals)) } else { None },
+            clearance: clearance.into(),
+            is_quadric: Mask::from_bits(quadrics),
+        }
+    }
+
+    #[inline(always)]
+    fn point(&self, weights: Float2<S>) -> SurfacePoints<S> {
+        let point = match &self.normals {
+            Some(normals) => self.corners.smooth_point(weights, normals),
+            None => self.corners.flat_point(weights),
+        };
+        SurfacePoints { clearance: point.clearance + self.clearance, ..point }
+    }
+}
+
+#[inline(always)]
+fn in_lanes<S: Isa>(triples: &[[Vector; 3]; LANES]) -> [Float3<S>; 3] {
+    let mut lanes = [Float3::default(); 3];
+    for (corner, lanes) in lanes.iter_mut().enumerate() {
+        let [x, y, z, _] =
+            gather_quads::<S>(std::array::from_fn(|lane| triples[lane][corner].extend(0.0).into()));
+        *lanes = Float3::new(x, y, z);
+    }
+    lanes
+}
+
+impl<'a, S: Isa> SurfaceHits<'a, S> {
+    /// None of the hits may be a miss.
+    pub fn new(world: &'a World, rays: &Rays<S>, hits: &[Hit; LANES]) -> Self {
+        kernel!(S, {
+            let surfaces: [_; LANES] = std::array::from_fn(|lane| world.surfaces.of(&hits[lane]));
+            let triangles = Triangles::<S>::gather(world, &surfaces, hits);
+            let weights = triangles.corners.weights(rays);
+            let mut found = Self {
+                surfaces,
+                points: triangles.point(weights),
+                primitives: std::array::from_fn(|lane| surfaces[lane].primitive(&hits[lane])),
+                places: weights.extend(0.0),
+            };
+            for lane in triangles.is_quadric.lanes() {
+                if let Geometry::Quadric(quadric) = &surfaces[lane].geometry {
+                    let local = quadric.local(&rays.lane(lane)).at(hits[lane].distance);
+                    found.places.set_lane(lane, local);
+                    found.points.set_lane(lane, quadric.point(local));
+                }
+            }
+            found
+        })
+    }
+
+    /// The hits as their materials see them, from the side that `outgoing` points to.
+    #[inline(always)]
+    pub fn arrivals(&self, world: &World, outgoing: Float3<S>) -> Arrivals<'_, S> {
+        Arrivals { points: &self.points, outgoing, convention: world.conventions.shading_normals }
+    }
+
+    #[inline]
+    pub fn parameters(&self, lane: usize, needs: Needs) -> SurfaceParameters {
+        let place = self.places.lane(lane);
+        match &self.surfaces[lane].geometry {
+            _ if needs == Needs::Nothing => SurfaceParameters::BLANK,
+            Geometry::Mesh(mesh) | Geometry::Instance(mesh, _) => {
+                mesh.parameters(self.primitives[lane], place.truncate(), needs)
+            }
+            Geometry::Quadric(quadric) => quadric.parameters(place),
+        }
+    }
+
+    /// The radiance that a lane's surface itself sends at this cosine to its front, and the emitter
+    /// that it belongs to.
+    #[inline(always)]
+    pub fn emitted(&self, lane: usize, cos: f32) -> (Rgb, u32) {
+        let surface = self.surfaces[lane];
+        let Some(emission) = &surface.emission else { return (Rgb::BLACK, NO_EMITTER) };
+        let radiance = emission.towards(cos, || self.parameters(lane, emission.radiance.needs()));
+        (radiance, surface.emitters[self.primitives[lane] as usize])
+    }
+}
+
+impl World {
+    /// The corners of the triangles that rays have hit, each with its weight at the hit; and the lanes
+    /// where that is a triangle.
+    pub fn corners_of<S: Isa>(
+        &self,
+        rays: &Rays<S>,
+        hits: &[Hit; LANES],
+    ) -> ([(SurfacePoints<S>, Float<S>); 3], Mask<S>) {
+        kernel!(S, {
+            let triangles = Triangles::<S>::gather(
+                self,
+                &hits.each_ref().map(|hit| self.surfaces.of(hit)),
+                hits,
+            );
+            let Float2 { x, y } = triangles.corners.weights(rays);
+            let mut corners = [1.0 - x - y, x, y].map(|weight| (Default::default(), weight));
+            for (corner, weights) in corners.iter_mut().zip([Vec2::ZERO, Vec2::X, Vec2::Y]) {
+                corner.0 = triangles.point(Float2::splat(weights));
+            }
+            (corners, !triangles.is_quadric)
+        })
+    }
+
+    /// Where rays go on that cross null surfaces at `points`.
+    #[inline(always)]
+    pub fn beyond<S: Isa>(&self, points: &SurfacePoints<S>, direction: Float3<S>) -> Float3<S> {
+        let distance = points.position.magnitude() + self.census.bounds.magnitude().min(1.0);
+        let clearance = points.clearance.max(distance * self.conventions.passing_gap);
+        SurfacePoints { clearance, ..*points }.leaving(direction)
+    }
+
+    /// Asks ahead for what [`SurfaceHits::new`] reads first, and for what that leads to.
+    #[inline(always)]
+    pub fn prefetch(&self, later: &Hit, sooner: &Hit) {
+        self.bvh.prefetch_corners(sooner);
+        let surface = self.surfaces.of(later);
+        if let Some(mesh) = surface.mesh() {
+            mesh.prefetch_indices(surface.primitive(later));
+        }
+        let surface = self.surfaces.of(sooner);
+        if let Some(mesh) = surface.mesh().filter(|mesh| mesh.is_smooth()) {
+            mesh.prefetch_normals(surface.primitive(sooner));
+        }
+    }
+}

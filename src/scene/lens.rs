@@ -1,0 +1,98 @@
+//! From points of the picture to rays.
+
+use glam::Vec2;
+
+use super::camera::{Camera, FovAxis, Span};
+use crate::lanes::{Float2, Float3, InstructionSet, Isa, Lanes, Rays};
+use crate::math::{Ray, Vector};
+use crate::sampling::warp;
+
+/// A camera set up for a picture's size.
+#[derive(Clone, Debug)]
+pub(crate) struct Lens {
+    position: Vector,
+    pub forward: Vector,
+    /// The picture's top left corner and one pixel's steps, at a depth of one.
+    corner: Vector,
+    right: Vector,
+    down: Vector,
+    is_parallel: bool,
+    aperture: Option<[Vector; 2]>,
+    focus: f32,
+    clip: [f32; 2],
+}
+
+impl Lens {
+    pub fn new(camera: &Camera, size: [u32; 2]) -> Self {
+        let size = Vec2::from(size.map(|side| side as f32));
+        let [right, up, forward] = camera.axes();
+        let pixels = match camera.fov_axis {
+            FovAxis::Vertical => size.y,
+            FovAxis::Horizontal => size.x,
+            FovAxis::Diagonal => size.length(),
+            FovAxis::Smaller => size.min_element(),
+            FovAxis::Larger => size.max_element(),
+        };
+        let (span, is_parallel) = match camera.span {
+            Span::Degrees(fov) => (2.0 * (0.5 * fov.to_radians()).tan(), false),
+            Span::Parallel(length) => (length, true),
+        };
+        let step_right = right * (span / pixels);
+        let step_down = up * (-camera.stretch * span / pixels);
+        Self {
+            position: camera.position,
+            forward,
+            corner: step_right * (size.x * (camera.shift.x - 0.5))
+                - step_down * (size.y * (camera.shift.y + 0.5)),
+            right: step_right,
+            down: step_down,
+            is_parallel,
+            aperture: (camera.aperture > 0.0)
+                .then(|| [right * camera.aperture, up * camera.aperture]),
+            focus: camera.focus.unwrap_or(camera.position.distance(camera.look_at)),
+            clip: camera.clip,
+        }
+    }
+
+    /// The rays through points of the picture, in pixels from its top left corner. `u` picks their
+    /// points on the lens.
+    #[inline(always)]
+    pub fn rays<S: Isa>(&self, point: Float2<S>, u: Float2<S>) -> Rays<S> {
+        let across = Float3::splat(self.right).mul_add(point.x, Float3::splat(self.corner));
+        let sideways = Float3::splat(self.down).mul_add(point.y, across);
+        let mut origin = Float3::splat(self.position);
+        let mut per_depth = Float3::splat(self.forward);
+        if self.is_parallel {
+            origin += sideways;
+        } else {
+            per_depth += sideways;
+        }
+        if let Some([right, up]) = self.aperture {
+            // Every point of the lens sees the same point of the plane in focus.
+            let on_lens = warp::disc(u);
+            let offset = Float3::splat(right) * on_lens.x + Float3::splat(up) * on_lens.y;
+            origin += offset;
+            per_depth = per_depth - offset / self.focus;
+        }
+        let [near, far] = self.clip;
+        let length = per_depth.length();
+        Rays {
+            origin: per_depth.mul_add(near, origin),
+            direction: per_depth * length.recip(),
+            reach: (length * (far - near)).min(f32::MAX),
+        }
+    }
+
+    /// The ray through one point of the picture and the middle of the lens.
+    pub fn chief_ray(&self, point: Vec2) -> Ray {
+        fn in_lanes<S: Isa>(_: S, lens: &Lens, point: Vec2) -> Ray {
+            lens.rays::<S>(Float2::splat(point), Float2::default()).lane(0)
+        }
+        in_lanes(InstructionSet::baseline(), self, point)
+    }
+
+    /// How far ahead of the camera a point lies.
+    pub fn depth(&self, point: Vector) -> f32 {
+        (point - self.position).dot(self.forward)
+    }
+}

@@ -1,0 +1,159 @@
+//! A scene's surfaces, and the numbers by which its tree knows them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::bvh::{Hit, Triangles};
+use crate::geometry::{Mesh, PlacedMesh, PlacedQuadric};
+use crate::light::Emission;
+use crate::material::Shader;
+use crate::math::Vector;
+
+/// One shape at its place.
+pub(crate) struct Surface {
+    pub(super) geometry: Geometry,
+    pub shader: Arc<Shader>,
+    pub emission: Option<Arc<Emission>>,
+    /// The emitter that each primitive belongs to.
+    pub(super) emitters: Box<[u32]>,
+    /// The tree's number for its first triangle; zero if it is an object there.
+    pub(super) first_triangle: u32,
+}
+
+pub(super) enum Geometry {
+    /// Its triangles are in the scene's tree.
+    Mesh(Arc<PlacedMesh>),
+    /// A copy of a mesh that has a tree of its own, and the clearance that carrying rays there adds.
+    Instance(Arc<PlacedMesh>, f32),
+    Quadric(Arc<PlacedQuadric>),
+}
+
+impl Surface {
+    #[inline(always)]
+    pub(super) fn mesh(&self) -> Option<&Arc<PlacedMesh>> {
+        match &self.geometry {
+            Geometry::Mesh(mesh) | Geometry::Instance(mesh, _) => Some(mesh),
+            Geometry::Quadric(_) => None,
+        }
+    }
+
+    /// The number, within this surface, of the primitive that a ray has hit.
+    #[inline(always)]
+    pub(super) fn primitive(&self, hit: &Hit) -> u32 {
+        if hit.triangle == Hit::NONE { 0 } else { hit.triangle - self.first_triangle }
+    }
+
+    /// Hits of one group mostly run the same code, and so are shaded together.
+    fn group(&self) -> u32 {
+        if self.emission.is_some() { Shader::GROUPS } else { self.shader.group }
+    }
+}
+
+/// Each mesh's triangles are numbered from a multiple of this, so that a short table finds their surface.
+const BLOCK: u32 = 16;
+
+pub(crate) struct Surfaces {
+    pub(super) all: Vec<Surface>,
+    /// The surface and the group of each object, then of each block of triangles, then of a miss.
+    owners: Vec<u32>,
+    object_count: u32,
+}
+
+/// The group of rays that hit nothing, which is the last.
+pub(crate) const MISSED: u32 = 31;
+const GROUP_BITS: u32 = 5;
+
+impl Surfaces {
+    /// Objects are numbered in the order of their surfaces.
+    pub(super) fn new(mut all: Vec<Surface>) -> Self {
+        const { assert!(Shader::GROUPS < MISSED) };
+        let (mut objects, mut blocks) = (Vec::new(), Vec::new());
+        for (index, surface) in (0..).zip(&mut all) {
+            let owner = index << GROUP_BITS | surface.group();
+            if let Geometry::Mesh(placed) = &surface.geometry {
+                surface.first_triangle = blocks.len() as u32 * BLOCK;
+                blocks.extend(std::iter::repeat_n(
+                    owner,
+                    placed.mesh.triangles.len().div_ceil(BLOCK as usize),
+                ));
+            } else {
+                objects.push(owner);
+            }
+        }
+        Self {
+            all,
+            object_count: objects.len() as u32,
+            owners: [objects, blocks, vec![MISSED]].concat(),
+        }
+    }
+
+    #[inline(always)]
+    fn owner(&self, hit: &Hit) -> u32 {
+        let place = hit.object.min(self.object_count + hit.triangle / BLOCK);
+        self.owners[(place as usize).min(self.owners.len() - 1)]
+    }
+
+    /// From 0 to [`MISSED`].
+    #[inline(always)]
+    pub fn group_of(&self, hit: &Hit) -> u32 {
+        self.owner(hit) % (1 << GROUP_BITS)
+    }
+
+    /// The surface of a hit that is no miss.
+    #[inline(always)]
+    pub fn of(&self, hit: &Hit) -> &Surface {
+        &self.all[(self.owner(hit) >> GROUP_BITS) as usize]
+    }
+
+    #[inline(always)]
+    pub(super) fn of_object(&self, object: usize) -> &Surface {
+        &self.all[(self.owners[object] >> GROUP_BITS) as usize]
+    }
+
+    #[inline(always)]
+    fn of_triangle(&self, triangle: u32) -> &Surface {
+        self.of_object((self.object_count + triangle / BLOCK) as usize)
+    }
+}
+
+impl Triangles for Surfaces {
+    fn numbers(&self) -> Vec<Range<u32>> {
+        let numbers = |surface: &Surface| {
+            let Geometry::Mesh(placed) = &surface.geometry else { return None };
+            Some(
+                surface.first_triangle..surface.first_triangle + placed.mesh.triangles.len() as u32,
+            )
+        };
+        self.all.iter().filter_map(numbers).collect()
+    }
+
+    #[inline]
+    fn corners(&self, triangle: u32) -> [Vector; 3] {
+        let surface = self.of_triangle(triangle);
+        surface
+            .mesh()
+            .map_or([Vector::ZERO; 3], |mesh| mesh.corners(triangle - surface.first_triangle))
+    }
+
+    #[inline]
+    fn is_opaque(&self, triangle: u32) -> bool {
+        self.of_triangle(triangle).shader.is_opaque
+    }
+}
+
+/// As the prototype of instances.
+impl Triangles for Mesh {
+    fn numbers(&self) -> Vec<Range<u32>> {
+        std::iter::once(0..self.triangles.len() as u32).collect()
+    }
+
+    #[inline]
+    fn corners(&self, triangle: u32) -> [Vector; 3] {
+        self.corners(self.triangles[triangle as usize])
+    }
+
+    /// Each instance knows better.
+    fn is_opaque(&self, _: u32) -> bool {
+        true
+    }
+}

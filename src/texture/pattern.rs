@@ -1,0 +1,182 @@
+//! A texture: a constant, or a tree of patterns.
+
+use std::sync::Arc;
+
+use glam::Vec2;
+
+use super::image::ImageTexture;
+use super::mapping::{Mapping, Projection};
+use super::noise::Grain;
+use crate::geometry::{Needs, SurfaceParameters};
+use crate::math::{Rgb, Transform};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Texture {
+    Constant(Rgb),
+    Varying(Arc<Pattern>),
+}
+
+#[derive(Debug)]
+pub(crate) enum Pattern {
+    Image(ImageTexture),
+    /// Two squares by two in the unit square: 0 at the origin's, 1 beside it.
+    Checker(Mapping),
+    /// From 0 to 1, throughout space; the transform takes the shape's space to the noise's.
+    Noise(Grain, Transform),
+    VertexColor,
+    Product(Texture, Texture),
+    /// `from` where `blend` is 0, `to` where it is 1.
+    Mix {
+        from: Texture,
+        to: Texture,
+        blend: Texture,
+    },
+}
+
+impl Texture {
+    pub const BLACK: Self = Self::Constant(Rgb::BLACK);
+    pub const WHITE: Self = Self::Constant(Rgb::WHITE);
+
+    pub fn constant(&self) -> Option<Rgb> {
+        if let Self::Constant(color) = self { Some(*color) } else { None }
+    }
+
+    pub fn is(&self, level: f32) -> bool {
+        self.constant() == Some(Rgb::grey(level))
+    }
+
+    pub fn times(self, other: impl Into<Self>) -> Self {
+        match (self, other.into()) {
+            (Self::Constant(a), Self::Constant(b)) => Self::Constant(a * b),
+            (a, b) if a.is(1.0) || b.is(0.0) => b,
+            (a, b) if b.is(1.0) || a.is(0.0) => a,
+            (a, b) => Pattern::Product(a, b).into(),
+        }
+    }
+
+    pub fn mix(from: Self, to: Self, blend: Self) -> Self {
+        match (&from, &to, &blend) {
+            (Self::Constant(from), Self::Constant(to), Self::Constant(blend)) => {
+                Self::Constant(*from + (*to - *from) * *blend)
+            }
+            _ => Pattern::Mix { from, to, blend }.into(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn color(&self, at: &SurfaceParameters) -> Rgb {
+        match self {
+            Self::Constant(color) => *color,
+            Self::Varying(pattern) => pattern.color(at),
+        }
+    }
+
+    /// A colour that stands for a number counts by its luminance.
+    #[inline(always)]
+    pub fn number(&self, at: &SurfaceParameters) -> f32 {
+        let color = self.color(at);
+        if color.0.x == color.0.y && color.0.y == color.0.z { color.0.x } else { color.luminance() }
+    }
+
+    pub fn needs(&self) -> Needs {
+        let Self::Varying(pattern) = self else { return Needs::Nothing };
+        match &**pattern {
+            Pattern::Image(ImageTexture { mapping, .. }) | Pattern::Checker(mapping)
+                if mapping.projection == Projection::Uv =>
+            {
+                Needs::Uv
+            }
+            Pattern::Product(a, b) => a.needs().max(b.needs()),
+            Pattern::Mix { from, to, blend } => from.needs().max(to.needs()).max(blend.needs()),
+            _ => Needs::Everything,
+        }
+    }
+
+    /// A rough mean, good for choosing among lights.
+    pub fn typical(&self) -> Rgb {
+        if let Self::Constant(color) = self {
+            return *color;
+        }
+        let at = |i: u32| Vec2::new((i % 16) as f32 + 0.37, (i / 16) as f32 + 0.61) / 16.0;
+        let colors = (0..256).map(|i| {
+            self.color(&SurfaceParameters {
+                uv: at(i),
+                local: at(i).extend(0.5).into(),
+                ..SurfaceParameters::BLANK
+            })
+        });
+        colors.fold(Rgb::BLACK, |sum, color| sum + color) / 256.0
+    }
+
+    /// The derivatives of [`Texture::number`] by u and v, from central differences.
+    pub fn slope(&self, at: &SurfaceParameters) -> Vec2 {
+        let Self::Varying(pattern) = self else { return Vec2::ZERO };
+        if let Pattern::Image(image) = &**pattern
+            && let Some(slope) = image.slope(at)
+        {
+            return slope;
+        }
+        const STEP: f32 = 1.0 / 2048.0;
+        let moved = |by: Vec2| {
+            let local = at.local + at.local_along[0] * by.x + at.local_along[1] * by.y;
+            self.number(&SurfaceParameters { uv: at.uv + by, local, ..*at })
+        };
+        Vec2::from(Vec2::AXES.map(|axis| moved(axis * STEP) - moved(axis * -STEP))) / (2.0 * STEP)
+    }
+
+    /// How many look-ups one evaluation takes, counted no further than `most`.
+    pub fn size(&self, most: usize) -> usize {
+        let Self::Varying(pattern) = self else { return 1 };
+        let parts: &[&Self] = match &**pattern {
+            Pattern::Product(a, b) => &[a, b],
+            Pattern::Mix { from, to, blend } => &[from, to, blend],
+            _ => &[],
+        };
+        parts.iter().fold(1, |sum, part| if sum > most { sum } else { sum + part.size(most - sum) })
+    }
+}
+
+impl Pattern {
+    fn color(&self, at: &SurfaceParameters) -> Rgb {
+        match self {
+            Self::Image(image) => image.color(at),
+            Self::Checker(mapping) => {
+                let square = (mapping.apply(at) * 2.0).floor();
+                Rgb::grey(((square.x as i64 ^ square.y as i64) & 1) as f32)
+            }
+            Self::Noise(grain, transform) => {
+                Rgb::grey(grain.at(transform.transform_point3a(at.local)))
+            }
+            Self::VertexColor => at.color,
+            Self::Product(a, b) => a.color(at) * b.color(at),
+            Self::Mix { from, to, blend } => {
+                let blend = blend.color(at);
+                from.color(at) * (Rgb::WHITE - blend) + to.color(at) * blend
+            }
+        }
+    }
+}
+
+impl From<Pattern> for Texture {
+    fn from(pattern: Pattern) -> Self {
+        Self::Varying(Arc::new(pattern))
+    }
+}
+
+impl From<ImageTexture> for Texture {
+    fn from(image: ImageTexture) -> Self {
+        Pattern::Image(image).into()
+    }
+}
+
+impl From<Rgb> for Texture {
+    fn from(color: Rgb) -> Self {
+        Self::Constant(color)
+    }
+}
+
+impl From<f32> for Texture {
+    fn from(level: f32) -> Self {
+        Self::Constant(Rgb::grey(level))
+    }
+}

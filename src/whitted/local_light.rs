@@ -1,0 +1,162 @@
+//! The stage of local illumination: the ambient term, and a shadow ray to every emitter.
+//!
+//! Reads each vertex's BSDF. Adds the ambient term to its contribution, and writes its shadow rays.
+
+use std::f32::consts::FRAC_1_PI;
+
+use crate::integrator::{Connection, Context, ShadowRays, Vertex, Vertices, receiver};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, Lanes, Mask, Uint, kernel};
+use crate::light::Selection;
+use crate::material::{Arrivals, BsdfKind, Scattering};
+use crate::sampling::Purpose;
+use crate::scene::{Classical, Highlight, Shading};
+
+/// Up to this many emitters are all sampled, so that point lights make no noise at all.
+const FEW_EMITTERS: u32 = 16;
+
+pub(super) fn local_light<S: Isa>(
+    context: &Context<'_>,
+    vertices: &mut Vertices<'_, S>,
+    shadow_rays: &mut ShadowRays<S>,
+) {
+    let classical = &context.settings.classical;
+    shadow_rays.clear();
+    kernel!(S, {
+        for (index, vertex) in vertices.surfaces_mut().iter_mut().enumerate() {
+            let mut is_lit = vertex.takes_light_samples();
+            let bsdf = &vertex.scattering.bsdf;
+            let color = bsdf.is(BsdfKind::Phong).select(bsdf.as_phong().color, bsdf.albedo());
+            vertex.contribution +=
+                (vertex.path.state.throughput * color * Color::splat(classical.ambient))
+                    .only(is_lit);
+
+            // After Gouraud, a triangle is lit at its corners, and the colours are interpolated.
+            if classical.shading == Shading::Gouraud && !vertex.hits[0].is_miss() {
+                let ray = &vertex.path.ray;
+                let (corners, is_triangle) = context.world.corners_of(ray, &vertex.hits);
+                for (points, weight) in &corners {
+                    let outgoing = (ray.origin - points.position).normalize_or(-ray.direction);
+                    let convention = context.world.conventions.shading_normals;
+                    let scattering =
+                        &vertex.scattering.moved_to(&Arrivals { points, outgoing, convention });
+                    Lit {
+                        index,
+                        vertex,
+                        scattering,
+                        active: is_lit & is_triangle,
+                        weight: *weight,
+                    }
+                    .connect(context, shadow_rays);
+                }
+                is_lit &= !is_triangle;
+            }
+            Lit {
+                index,
+                vertex,
+                scattering: &vertex.scattering,
+                active: is_lit,
+                weight: 1.0.into(),
+            }
+            .connect(context, shadow_rays);
+        }
+    })
+}
+
+/// Points whose light goes to the vertex at `index`, with `weight`.
+struct Lit<'v, 'a, S: Isa> {
+    index: usize,
+    vertex: &'v Vertex<'a, S>,
+    scattering: &'v Scattering<'a, S>,
+    active: Mask<S>,
+    weight: Float<S>,
+}
+
+impl<S: Isa> Lit<'_, '_, S> {
+    fn connect(&self, context: &Context<'_>, shadow_rays: &mut ShadowRays<S>) {
+        kernel!(S, {
+            if !self.active.any() {
+                return;
+            }
+            let lights = &context.world.lights;
+            let receiver = receiver(self.scattering);
+            let [x, y, u_choice, _] =
+                context.settings.sampler.draw(self.vertex.path.state.key, Purpose::Light);
+            let count = lights.kinds().len() as u32;
+            let samples_all = count <= FEW_EMITTERS;
+            for number in 0..if samples_all { count } else { 1 } {
+                let (mut emitter, mut probability) = (Uint::from(number), Float::from(1.0));
+                if !samples_all {
+                    let choice = lights.tree.choose(
+                        &receiver,
+                        Selection { is_by_power: true, factors: None },
+                        u_choice,
+                        self.active,
+                    );
+                    (emitter, probability) = (choice.emitter, choice.probability);
+                }
+                let is_chosen = self.active & probability.gt(0.0);
+                let light = lights.sample(&emitter, &receiver, &Float2::new(x, y), &is_chosen);
+                let shaping = shaping(context, emitter, is_chosen, receiver.position);
+                let reflectance =
+                    reflectance(&context.settings.classical, self.scattering, light.direction);
+                let unshadowed = (reflectance * light.weight * (shaping / probability))
+                    .only(!light.weight.is_black());
+                let connection =
+                    Connection { sampled: self.active, is_chosen, emitter, light, unshadowed };
+                shadow_rays.push(
+                    context,
+                    self.index,
+                    self.vertex,
+                    self.scattering,
+                    connection,
+                    self.weight,
+                );
+            }
+        })
+    }
+}
+
+/// For point lights: puts 1 / (a + bd + cd²) in the place of 1 / d², and narrows a spot by its exponent.
+#[inline(always)]
+fn shaping<S: Isa>(
+    context: &Context<'_>,
+    emitter: Uint<S>,
+    active: Mask<S>,
+    position: Float3<S>,
+) -> Float<S> {
+    let Classical { attenuation, spot_exponent, .. } = context.settings.classical;
+    let (is_point, light) = context.world.lights.point_lights(emitter, active);
+    if !is_point.any() {
+        return 1.0.into();
+    }
+    let offset = position - light.position;
+    let distance = offset.length();
+    let mut shaping = distance.square() / distance.polynomial(attenuation);
+    if spot_exponent != 0.0 {
+        let cos = offset.dot(light.axis) / distance;
+        let is_spot = light.axis.length_squared().gt(0.0);
+        shaping *= cos.powf(spot_exponent).only(cos.gt(0.0)).replaced(!is_spot, 1.0);
+    }
+    shaping.replaced(!is_point, 1.0)
+}
+
+/// f · cos θ or, for the classical highlights, (color · N·L + specular · cosⁿ) / π.
+#[inline(always)]
+fn reflectance<S: Isa>(
+    classical: &Classical,
+    scattering: &Scattering<'_, S>,
+    direction: Float3<S>,
+) -> Color<S> {
+    let physical = scattering.evaluate(direction).value;
+    let (view, light) = (scattering.outgoing, scattering.frame.to_local(direction));
+    let cos = match classical.highlight {
+        Highlight::Material => return physical,
+        Highlight::Phong => light.mirrored().dot(view),
+        Highlight::BlinnPhong => (light + view).normalize().z,
+    };
+    let phong = scattering.bsdf.as_phong();
+    let highlight =
+        cos.powf(phong.exponent).only(cos.gt(0.0)).replaced(phong.exponent.eq(0.0), 1.0);
+    let is_classical = scattering.bsdf.is(BsdfKind::Phong) & light.z.gt(0.0);
+    is_classical.select((phong.color * light.z + phong.specular * highlight) * FRAC_1_PI, physical)
+}
