@@ -1,7 +1,9 @@
 //! Eight triangles in vector lanes, and a watertight test against them.
 
+use glam::Vec3Swizzles;
+
 use super::primitives::Triangles;
-use crate::lanes::{Float, Float3, Isa, LANES, Lanes, Mask, Uint};
+use crate::lanes::{Float, Float3, Isa, LANES, Mask, Quad, Uint, quad};
 use crate::math::Vector;
 
 /// Unused lanes come last and hold NaN, which fails every comparison.
@@ -25,46 +27,48 @@ enum Axis {
     Z = 6 * LANES as u8,
 }
 
-/// The axes in the order that puts x, y or z last.
-const TURNS: [[Axis; 3]; 3] =
-    [[Axis::Y, Axis::Z, Axis::X], [Axis::Z, Axis::X, Axis::Y], [Axis::X, Axis::Y, Axis::Z]];
-
-/// A ray as the change of coordinates that makes it the +z axis.
+/// The axes in the order that puts a ray's longest last.
 #[derive(Clone, Copy, Default)]
+pub(super) struct Turn([Axis; 3]);
+
+/// With x, y or z last.
+const TURNS: [Turn; 3] =
+    [Turn([Axis::Y, Axis::Z, Axis::X]), Turn([Axis::Z, Axis::X, Axis::Y]), Turn([Axis::X, Axis::Y, Axis::Z])];
+
+/// A ray, once its axes are turned, as the change of coordinates that makes it the +z axis.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
 pub(super) struct Shear {
-    /// With the axes turned so that the direction's longest comes last.
-    origin: Vector,
+    origin: Quad,
     /// The direction's −x / z, −y / z and 1 / z.
-    slope: Vector,
-    axes: [Axis; 3],
+    slope: Quad,
 }
 
 impl Shear {
     /// `reciprocal` is that of the direction.
     #[inline(always)]
-    pub fn new(origin: Vector, direction: Vector, reciprocal: Vector) -> Self {
-        let z = longest_axis(direction);
-        let (x, y) = ([1, 2, 0][z], [2, 0, 1][z]);
-        let scale = reciprocal[z];
-        Self {
-            origin: Vector::new(origin[x], origin[y], origin[z]),
-            slope: Vector::new(-direction[x] * scale, -direction[y] * scale, scale),
-            axes: TURNS[z],
-        }
+    pub fn new(origin: Vector, direction: Vector, reciprocal: Vector) -> (Self, Turn) {
+        // By masks, since no processor can foretell a ray's longest axis.
+        let size = direction.abs();
+        let longest = size.max(size.yzx()).max(size.zxy());
+        let (is_x, is_y) = (size.xxx().cmpeq(longest), size.yyy().cmpeq(longest));
+        let turned = |vector: Vector| Vector::select(is_x, vector.yzx(), Vector::select(is_y, vector.zxy(), vector));
+        let slope = (-turned(direction)).with_z(1.0) * turned(reciprocal).zzz();
+        (Self { origin: quad(turned(origin)), slope: quad(slope) }, TURNS[longest_axis(direction)])
     }
 }
 
 #[inline(always)]
 pub(super) fn longest_axis(direction: Vector) -> usize {
     let size = direction.abs();
-    (size.cmpeq(Vector::splat(size.max_element())).bitmask() | 4).trailing_zeros() as usize
+    (size.cmpeq(size.max(size.yzx()).max(size.zxy())).bitmask() | 4).trailing_zeros() as usize
 }
 
 /// Eight rays that share their turn of the axes.
 pub(super) struct Shears<S: Isa> {
     origin: Float3<S>,
     slope: Float3<S>,
-    axes: [Axis; 3],
+    turn: Turn,
 }
 
 impl<S: Isa> Shears<S> {
@@ -75,7 +79,7 @@ impl<S: Isa> Shears<S> {
         Self {
             origin: turned(origin, longest_axis),
             slope: Float3::new(-direction.x * scale, -direction.y * scale, scale),
-            axes: TURNS[longest_axis],
+            turn: TURNS[longest_axis],
         }
     }
 }
@@ -89,21 +93,37 @@ fn turned<S: Isa>(Float3 { x, y, z }: Float3<S>, last_axis: usize) -> Float3<S> 
     }
 }
 
-/// Where rays meet triangles' planes, and whether that is ahead and inside: the test of Woop, Benthin
-/// and Wald (2013).
+/// Where the lines of rays pass through triangles. The division is left for those that do.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Crossings<S: Isa> {
+    /// NaN where a line misses.
+    numerator: Float<S>,
+    denominator: Float<S>,
+}
+
+impl<S: Isa> Crossings<S> {
+    /// In lengths of the ray's direction; negative behind its origin, and NaN where it misses.
+    #[inline(always)]
+    pub fn distance(&self) -> Float<S> {
+        self.numerator / self.denominator
+    }
+}
+
+/// The test of Woop, Benthin and Wald (2013). Also says where a line passes through.
 ///
 /// Two triangles compute the same number, negated, for the edge that they share, so no ray passes
 /// between them. Zero counts as inside for both, in place of the paper's second try in double precision.
 #[inline(always)]
-fn intersect<S: Isa>([a, b, c]: [Float3<S>; 3], ray: &Shears<S>) -> (Float<S>, Mask<S>) {
+fn intersect<S: Isa>([a, b, c]: [Float3<S>; 3], ray: &Shears<S>) -> (Crossings<S>, Mask<S>) {
     let [a, b, c] = [sheared(a, ray), sheared(b, ray), sheared(c, ray)];
     // A fused multiply-add here would round the two products differently and open cracks.
     let u = c.x * b.y - c.y * b.x;
     let v = a.x * c.y - a.y * c.x;
     let w = b.x * a.y - b.y * a.x;
     let is_inside = u.min(v).min(w).ge(0.0) | u.max(v).max(w).le(0.0);
-    let distance = u.mul_add(a.z, v.mul_add(b.z, w * c.z)) * ray.slope.z / (u + v + w);
-    (distance, is_inside & distance.gt(0.0))
+    let height = (u * a.z).to_bits() | Uint::ones_where(!is_inside);
+    let numerator = (Float::from_bits(height) + v.mul_add(b.z, w * c.z)) * ray.slope.z;
+    (Crossings { numerator, denominator: u + v + w }, is_inside)
 }
 
 #[inline(always)]
@@ -130,45 +150,43 @@ impl Leaf {
 
     /// One ray against every triangle.
     #[inline(always)]
-    pub fn intersect<S: Isa>(&self, ray: &Shear) -> (Float<S>, Mask<S>) {
-        let Shear { origin, slope, axes } = *ray;
-        let corners =
-            [self.corner_of_all(axes, 0), self.corner_of_all(axes, 1), self.corner_of_all(axes, 2)];
-        intersect(
-            corners,
-            &Shears { origin: Float3::splat(origin), slope: Float3::splat(slope), axes },
-        )
+    pub fn intersect<S: Isa>(&self, ray: &Shear, turn: &Turn) -> (Crossings<S>, Mask<S>) {
+        let corners = [self.corner_of_all(turn, 0), self.corner_of_all(turn, 1), self.corner_of_all(turn, 2)];
+        let origin = Float3::new(ray.origin[0], ray.origin[1], ray.origin[2]);
+        let slope = Float3::new(ray.slope[0], ray.slope[1], ray.slope[2]);
+        intersect(corners, &Shears { origin, slope, turn: Turn::default() })
     }
 
     /// Eight rays against one triangle.
     #[inline(always)]
-    pub fn intersect_one<S: Isa>(&self, lane: usize, rays: &Shears<S>) -> (Float<S>, Mask<S>) {
-        let [a, b, c] = self.turned_corners(rays.axes, lane);
-        intersect([Float3::splat(a), Float3::splat(b), Float3::splat(c)], rays)
+    pub fn intersect_one<S: Isa>(&self, lane: usize, rays: &Shears<S>) -> (Crossings<S>, Mask<S>) {
+        let mut corners = [Float3::default(); 3];
+        for (number, corner) in corners.iter_mut().enumerate() {
+            let [x, y, z] = self.corner_of_one(&rays.turn, number, lane);
+            *corner = Float3::new(x, y, z);
+        }
+        intersect(corners, rays)
     }
 
     #[inline(always)]
-    fn corner_of_all<S: Isa>(&self, [x, y, z]: [Axis; 3], corner: usize) -> Float3<S> {
+    fn corner_of_all<S: Isa>(&self, turn: &Turn, corner: usize) -> Float3<S> {
         Float3::new(
-            Float::load(&self.coordinates, x as usize + corner * LANES),
-            Float::load(&self.coordinates, y as usize + corner * LANES),
-            Float::load(&self.coordinates, z as usize + corner * LANES),
+            Float::load(&self.coordinates, turn.0[0] as usize + corner * LANES),
+            Float::load(&self.coordinates, turn.0[1] as usize + corner * LANES),
+            Float::load(&self.coordinates, turn.0[2] as usize + corner * LANES),
         )
     }
 
     #[inline(always)]
-    fn turned_corners(&self, [x, y, z]: [Axis; 3], lane: usize) -> [Vector; 3] {
-        let corner = |corner: usize| {
-            let along =
-                |axis: Axis| self.coordinates[axis as usize + corner * LANES + lane % LANES];
-            Vector::new(along(x), along(y), along(z))
-        };
-        [corner(0), corner(1), corner(2)]
+    fn corner_of_one(&self, turn: &Turn, corner: usize, lane: usize) -> [f32; 3] {
+        let along = |axis: Axis| self.coordinates[axis as usize + corner * LANES + lane % LANES];
+        [along(turn.0[0]), along(turn.0[1]), along(turn.0[2])]
     }
 
     #[inline(always)]
     pub fn corners(&self, lane: usize) -> [Vector; 3] {
-        self.turned_corners(TURNS[2], lane)
+        let corner = |corner: usize| self.corner_of_one(&TURNS[2], corner, lane).into();
+        [corner(0), corner(1), corner(2)]
     }
 
     #[inline(always)]

@@ -6,12 +6,14 @@
 mod binary;
 mod build;
 mod collapse;
+mod flight;
 mod leaf;
 mod node;
 mod object_split;
 mod packet;
 mod primitives;
 mod reference;
+mod sort;
 mod spatial_split;
 mod stream;
 #[cfg(test)]

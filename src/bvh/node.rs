@@ -1,6 +1,8 @@
 //! Eight boxes in vector lanes, and the slab test against them.
 
-use crate::lanes::{Float, Isa, LANES, Mask, Uint};
+use glam::Vec3Swizzles;
+
+use crate::lanes::{Float, Isa, LANES, Mask, Quad, Uint, quad};
 use crate::math::{Bounds, ROUNDING, Ray, Vector};
 
 #[derive(Clone, Copy)]
@@ -20,21 +22,18 @@ enum Side {
     Max = LANES as u8,
 }
 
-/// One of the two ends of a ray's span in each slab: its distance is `plane · scale + offset`.
+/// A ray made ready for box tests: the distance to a plane is `plane · scale + offset`.
 #[derive(Clone, Copy, Default)]
-struct End {
-    scale: Vector,
-    offset: Vector,
+#[repr(C)]
+pub(super) struct Slabs {
+    scale: Quad,
+    near_offset: Quad,
+    far_offset: Quad,
 }
 
-/// A ray, or a bundle of rays, made ready for box tests.
+/// For each axis: the side of a box that a ray enters, and the side that it leaves.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Slabs {
-    near: End,
-    far: End,
-    /// For each axis: the side that is entered, and the side that is left.
-    sides: [[Side; 2]; 3],
-}
+pub(super) struct Octant([[Side; 2]; 3]);
 
 /// 1 / direction, kept finite.
 #[inline(always)]
@@ -50,37 +49,30 @@ pub(super) fn is_traceable(ray: &Ray) -> bool {
 
 impl Slabs {
     #[inline(always)]
-    pub fn of_ray(origin: Vector, reciprocal: Vector) -> Self {
-        Self::of_bundle([origin; 2], [reciprocal; 2])
+    pub fn new(origin: Vector, reciprocal: Vector) -> Self {
+        // The origin's share of the rounding; the boxes were grown by theirs.
+        let size = origin.abs();
+        let margin = reciprocal.abs() * (4.0 * ROUNDING * size.max(size.yzx()).max(size.zxy()));
+        let offset = -origin * reciprocal;
+        Self { scale: quad(reciprocal), near_offset: quad(offset - margin), far_offset: quad(offset + margin) }
     }
+}
 
-    /// For rays that head into one octant, by interval arithmetic. For each axis, the first origin is
-    /// the foremost and the second the hindmost; the first reciprocal is the smallest in magnitude and
-    /// the second the largest.
+impl Octant {
     #[inline(always)]
-    pub fn of_bundle(origins: [Vector; 2], reciprocals: [Vector; 2]) -> Self {
-        const SIDES: [[[Side; 2]; 3]; 8] = {
-            let mut sides = [[[Side::Min, Side::Max]; 3]; 8];
+    pub fn of(reciprocal: Vector) -> Self {
+        const ALL: [Octant; 8] = {
+            let mut all = [Octant([[Side::Min, Side::Max]; 3]); 8];
             let mut entry = 0;
             while entry < 24 {
                 if (entry / 3) >> (entry % 3) & 1 == 1 {
-                    sides[entry / 3][entry % 3] = [Side::Max, Side::Min];
+                    all[entry / 3].0[entry % 3] = [Side::Max, Side::Min];
                 }
                 entry += 1;
             }
-            sides
+            all
         };
-        // The origin's share of the rounding; the boxes were grown by theirs.
-        let margin = 4.0 * ROUNDING * origins[0].abs().max(origins[1].abs()).max_element();
-        let end = |origin: Vector, scale: Vector, margin: f32| End {
-            scale,
-            offset: scale.abs() * margin - origin * scale,
-        };
-        Self {
-            near: end(origins[0], reciprocals[0], -margin),
-            far: end(origins[1], reciprocals[1], margin),
-            sides: SIDES[reciprocals[0].is_negative_bitmask() as usize % 8],
-        }
+        ALL[reciprocal.is_negative_bitmask() as usize % 8]
     }
 }
 
@@ -104,27 +96,22 @@ impl Node {
         self.children[slot] = child.0;
     }
 
-    /// The bits of the distances at which the ray enters the boxes, and the boxes that it misses.
+    /// The bits of the distances at which a ray enters the boxes, and the boxes that it misses. A
+    /// bundle of rays has one set of slabs for its soonest entry, and another for its latest exit.
     ///
     /// Distances are compared as integers, which is quicker. That misorders only negative ones among
     /// themselves, and those all lose to zero.
     #[inline(always)]
-    pub fn intersect<S: Isa>(&self, ray: &Slabs, reach: f32) -> (Uint<S>, Mask<S>) {
-        let [x, y, z] = [self.span(ray, 0), self.span(ray, 1), self.span::<S>(ray, 2)];
-        let enter = x[0].signed_max(y[0]).signed_max(z[0].signed_max(0.into()));
-        let leave = x[1].signed_min(y[1]).signed_min(z[1].signed_min(reach.to_bits().into()));
+    pub fn intersect<S: Isa>(&self, [entry, exit]: [&Slabs; 2], octant: &Octant, reach: f32) -> (Uint<S>, Mask<S>) {
+        let mut enter = Uint::<S>::from(0);
+        let mut leave = Uint::from(reach.to_bits());
+        for (axis, planes) in self.planes.iter().enumerate() {
+            let near = Float::load(planes, octant.0[axis][0] as usize);
+            let far = Float::load(planes, octant.0[axis][1] as usize);
+            enter = enter.signed_max(near.mul_add(entry.scale[axis], entry.near_offset[axis]).to_bits());
+            leave = leave.signed_min(far.mul_add(exit.scale[axis], exit.far_offset[axis]).to_bits());
+        }
         (enter, enter.signed_gt(leave))
-    }
-
-    #[inline(always)]
-    fn span<S: Isa>(&self, ray: &Slabs, axis: usize) -> [Uint<S>; 2] {
-        let [near, far] = ray.sides[axis];
-        let near = Float::load(&self.planes[axis], near as usize);
-        let far = Float::load(&self.planes[axis], far as usize);
-        [
-            near.mul_add(ray.near.scale[axis], ray.near.offset[axis]).to_bits(),
-            far.mul_add(ray.far.scale[axis], ray.far.offset[axis]).to_bits(),
-        ]
     }
 }
 

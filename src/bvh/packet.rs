@@ -1,7 +1,7 @@
 //! Packet traversal: eight rays that run side by side, as a pixel's do, share one walk down the tree.
 
 use super::leaf::{Shears, longest_axis};
-use super::node::{Child, Slabs, reciprocal};
+use super::node::{Child, Octant, Slabs, reciprocal};
 use super::primitives::ObjectForm;
 use super::tree::{Bvh, ExactShapes, Hit, Hits};
 use crate::lanes::{Float, Float3, Isa, LANES, Lanes, Rays, kernel};
@@ -40,7 +40,7 @@ impl<'a, S: Isa> Packet<'a, S> {
     /// Through the scene's tree or an instance's, with the stack from `bottom` up.
     fn walk(&mut self, rays: &Rays<S>, root: Child, instance: u32, bottom: usize) -> Option<()> {
         kernel!(S, {
-            let slabs = bundle(rays)?;
+            let bundle = bundle(rays)?;
             let shears =
                 Shears::new(rays.origin, rays.direction, shared_longest_axis(rays.direction)?);
             let mut reach = self.hits.distance.greatest();
@@ -57,7 +57,7 @@ impl<'a, S: Isa> Packet<'a, S> {
                     return None;
                 }
                 if child.is_node() {
-                    top = self.push_children(child, &slabs, reach, top);
+                    top = self.push_children(child, &bundle, reach, top);
                     continue;
                 } else if child.is_leaf() {
                     self.intersect_triangles(child.index(), &shears, instance);
@@ -72,9 +72,9 @@ impl<'a, S: Isa> Packet<'a, S> {
 
     /// The nearest goes on top. Gives the stack's new height.
     #[inline(always)]
-    fn push_children(&mut self, node: Child, slabs: &Slabs, reach: f32, floor: usize) -> usize {
+    fn push_children(&mut self, node: Child, bundle: &Bundle, reach: f32, floor: usize) -> usize {
         let node = &self.bvh.nodes[node.index()];
-        let (distances, missed) = node.intersect::<S>(slabs, reach);
+        let (distances, missed) = node.intersect::<S>([&bundle.entry, &bundle.exit], &bundle.octant, reach);
         let mut top = floor;
         for lane in (!missed).lanes() {
             let mut carried = u64::from(distances[lane]) << 32 | u64::from(node.children[lane]);
@@ -91,11 +91,12 @@ impl<'a, S: Isa> Packet<'a, S> {
     fn intersect_triangles(&mut self, index: usize, rays: &Shears<S>, instance: u32) {
         let leaf = &self.bvh.leaves[index];
         for lane in 0..leaf.count::<S>() {
-            let (distance, is_hit) = leaf.intersect_one(lane, rays);
-            let is_hit = is_hit & distance.le(self.hits.distance);
-            if !is_hit.any() {
+            let (crossings, is_inside) = leaf.intersect_one(lane, rays);
+            if !is_inside.any() {
                 continue;
             }
+            let distance = crossings.distance();
+            let is_hit = distance.gt(0.0) & distance.le(self.hits.distance);
             let (triangle, place) = (leaf.triangle(lane), (index * LANES + lane) as u32);
             let found = Hits {
                 distance,
@@ -124,9 +125,16 @@ impl<'a, S: Isa> Packet<'a, S> {
     }
 }
 
+/// Rays as box tests see them, by interval arithmetic.
+struct Bundle {
+    entry: Slabs,
+    exit: Slabs,
+    octant: Octant,
+}
+
 /// `None` unless all the rays can be traced, and head into one octant.
 #[inline(always)]
-fn bundle<S: Isa>(rays: &Rays<S>) -> Option<Slabs> {
+fn bundle<S: Isa>(rays: &Rays<S>) -> Option<Bundle> {
     let size = rays.origin.abs() + rays.direction.abs();
     let [least_origin, greatest_origin] = range(rays.origin);
     let [least, greatest] = range(rays.direction);
@@ -139,7 +147,11 @@ fn bundle<S: Isa>(rays: &Rays<S>) -> Option<Slabs> {
     let hindmost = Vector::select(is_forwards, least_origin, greatest_origin);
     let fastest = Vector::select(is_forwards, greatest, least);
     let slowest = Vector::select(is_forwards, least, greatest);
-    Some(Slabs::of_bundle([foremost, hindmost], [reciprocal(fastest), reciprocal(slowest)]))
+    Some(Bundle {
+        entry: Slabs::new(foremost, reciprocal(fastest)),
+        exit: Slabs::new(hindmost, reciprocal(slowest)),
+        octant: Octant::of(fastest),
+    })
 }
 
 #[inline(always)]

@@ -5,52 +5,37 @@
 //! loops with no branch that depends on a ray. The processor overlaps their work, and each ray's next
 //! child is prefetched while the others step.
 
-use std::hint::select_unpredictable;
-
-use super::leaf::Shear;
-use super::node::{Child, Slabs, is_traceable, reciprocal};
-use super::primitives::ObjectForm;
+use super::flight::{CLOSEST, Flight};
+use super::leaf::{Crossings, Leaf};
+use super::node::{Child, Node};
+use super::sort::{LANE_BITS, sort_children};
 use super::tree::{Bvh, ExactShapes, Hit};
-use crate::lanes::{Float, Isa, LANES, Table, Uint, set_bits, transpose};
+use crate::lanes::{Float, Isa, LANES, Table, Uint, set_bits};
 use crate::math::Ray;
 
-/// Rays in flight: a bit of a `u64` for each.
+/// Rays in flight. More would push each other's nodes out of the first-level cache.
 const SLOTS: usize = 64;
 
-/// Whether a ray looks for its closest hit, or stops at any hit on something opaque.
-pub(super) const CLOSEST: bool = false;
-pub(super) const ANY: bool = true;
-
-/// A ray in flight.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(64))]
-struct Slot {
-    slabs: Slabs,
-    shear: Shear,
-    /// The closest so far; its distance is the ray's reach.
-    hit: Hit,
-    /// Its place in the list of rays.
-    ray: u32,
-    /// The instance that it is inside, or [`Hit::NONE`].
-    instance: u32,
-    /// Where its stack starts, and where the next child will go.
-    bottom: u32,
-    top: u32,
-    /// The lanes of a leaf that can stop it: none inside an instance that light may pass.
-    opaque_lanes: u32,
-    steps: u32,
-}
-
 pub(super) struct Stream<S: Isa> {
-    slots: [Slot; SLOTS],
-    /// The child that each ray stands at.
-    current: [u32; SLOTS],
-    /// All stacks, one after another: the children that wait, and the distances to their boxes.
+    rays: RaysInFlight<S>,
     waiting: Vec<u32>,
     distances: Vec<u32>,
-    /// What one loop of a step leaves for the next, for each ray that takes the step.
+}
+
+struct RaysInFlight<S: Isa> {
+    flights: [Flight; SLOTS],
+    /// The child that each stands at.
+    current: [u32; SLOTS],
+    /// What one loop of a step leaves for the next.
     keys: [[Float<S>; LANES]; SLOTS / LANES],
-    counts: [Uint<S>; SLOTS / LANES],
+    counts: [u32; SLOTS],
+    crossings: [Crossings<S>; SLOTS],
+}
+
+/// All stacks, one after another: the children that wait, and the distances to their boxes.
+struct Stacks<'a> {
+    waiting: &'a mut [u32],
+    distances: &'a mut [u32],
 }
 
 /// What a stream works through.
@@ -58,10 +43,8 @@ pub(super) struct Work<'a> {
     pub bvh: &'a Bvh,
     pub exact_shapes: ExactShapes<'a>,
     pub rays: &'a Table<Ray>,
-    /// For each of `rays`. With [`ANY`], a hit's distance is zero if the ray is stopped, and it is no
-    /// miss if it has passed through something.
+    /// For each of `rays`: what its flight has found, and the steps that this took.
     pub hits: &'a mut [Hit],
-    /// The nodes and leaves that each has visited.
     pub steps: &'a mut [u32],
 }
 
@@ -70,57 +53,68 @@ impl<S: Isa> Stream<S> {
         // Eight end marks below, and room above for a whole vector of children. An odd number of
         // cache lines keeps the stacks from competing for the same cache sets.
         let length = (LANES + bvh.stack_depth + LANES).next_multiple_of(32) + 16;
-        Self {
-            slots: std::array::from_fn(|slot| Slot {
-                bottom: (slot * length + LANES) as u32,
-                ..Slot::default()
-            }),
+        let flight = |slot: usize| Flight { bottom: (slot * length + LANES) as u32, ..Flight::default() };
+        let rays = RaysInFlight {
+            flights: std::array::from_fn(flight),
             current: [0; SLOTS],
-            waiting: vec![Child::END_OF_RAY.0; SLOTS * length],
-            distances: vec![0; SLOTS * length],
             keys: Default::default(),
-            counts: Default::default(),
-        }
+            counts: [0; SLOTS],
+            crossings: [Crossings::default(); SLOTS],
+        };
+        Self { rays, waiting: vec![Child::END_OF_RAY.0; SLOTS * length], distances: vec![0; SLOTS * length] }
     }
 
     /// Traces the rays at these places of the work's list.
     #[inline(always)]
-    pub fn trace<const QUERY: bool>(
-        &mut self,
-        work: Work<'_>,
-        mut places: impl Iterator<Item = usize>,
-    ) {
-        let bvh = work.bvh;
-        let mut work = work;
+    pub fn trace<const QUERY: bool>(&mut self, work: Work<'_>, mut places: impl Iterator<Item = usize>) {
+        let Self { rays, waiting, distances } = self;
+        let stacks = &mut Stacks { distances: &mut distances[..waiting.len()], waiting };
+        let (nodes, leaves) = (&work.bvh.nodes[..], &work.bvh.leaves[..]);
         let mut busy = 0;
-        for slot in 0..SLOTS {
-            let Some(place) = places.next() else { break };
-            self.start(slot, place, work.rays);
-            busy |= 1 << slot;
-        }
-        while busy != 0 {
-            let (at_leaves, at_objects) = self.kinds();
+        let mut idle = u64::MAX >> (64 - SLOTS);
+        loop {
+            for (slot, place) in slots(idle).zip(&mut places) {
+                rays.current[slot] = rays.flights[slot].start(&work.rays.get(place), place).0;
+                busy |= 1 << slot;
+            }
+            if busy == 0 {
+                return;
+            }
+            let (at_leaves, at_objects) = rays.kinds();
             let at_nodes = busy & !(at_leaves | at_objects);
             if QUERY == CLOSEST {
-                self.push_nearest_last(bvh, at_nodes);
-                self.shorten_to_triangles(bvh, at_leaves);
+                rays.push_nearest_last(nodes, at_nodes, stacks);
+                let crossed = rays.test_triangles(leaves, at_leaves);
+                let shortened = rays.shorten(leaves, crossed);
+                rays.drop_beyond_reach(shortened, stacks);
             } else {
-                self.push_unsorted(bvh, at_nodes);
-                self.stop_at_triangles(bvh, at_leaves);
+                rays.push_unsorted(nodes, at_nodes, stacks);
+                let crossed = rays.test_triangles(leaves, at_leaves);
+                rays.stop(leaves, crossed);
             }
-            self.pop(bvh, at_nodes | at_leaves);
+            rays.pop(work.bvh, at_nodes | at_leaves, stacks);
 
-            for slot in set_bits(busy & self.kinds().1) {
-                if self.meet_objects::<QUERY>(slot, &mut work) {
-                    match places.next() {
-                        Some(place) => self.start(slot, place, work.rays),
-                        None => busy &= !(1 << slot),
-                    }
-                }
+            if !work.bvh.objects.is_empty() {
+                rays.meet_objects::<QUERY>(busy & rays.kinds().1 & !rays.ended(), &work, stacks);
+            }
+            idle = busy & rays.ended();
+            busy &= !idle;
+            for slot in slots(idle) {
+                let flight = &rays.flights[slot];
+                work.hits[flight.ray as usize] = flight.hit;
+                work.steps[flight.ray as usize] = flight.steps;
             }
         }
     }
+}
 
+/// The slots whose bits are set.
+#[inline(always)]
+fn slots(bits: u64) -> impl Iterator<Item = usize> {
+    set_bits(bits).map(|slot| slot % SLOTS)
+}
+
+impl<S: Isa> RaysInFlight<S> {
     /// The slots whose rays stand at a leaf, and those at an object or a mark.
     #[inline(always)]
     fn kinds(&self) -> (u64, u64) {
@@ -133,238 +127,166 @@ impl<S: Isa> Stream<S> {
         (leaves, objects)
     }
 
+    /// The slots whose rays have emptied their stacks.
     #[inline(always)]
-    fn start(&mut self, slot: usize, place: usize, rays: &Table<Ray>) {
-        let ray = rays.get(place);
-        let flight = &mut self.slots[slot];
-        flight.aim(&ray, Hit::NONE, true);
-        flight.hit = Hit::miss(ray.reach);
-        flight.ray = place as u32;
-        flight.top = flight.bottom;
-        flight.steps = 0;
-        self.current[slot] = if is_traceable(&ray) { Child::ROOT.0 } else { Child::END_OF_RAY.0 };
+    fn ended(&self) -> u64 {
+        let mut ended = 0;
+        for first in (0..SLOTS).step_by(LANES) {
+            ended |= u64::from(Uint::<S>::load(&self.current, first).eq(Child::END_OF_RAY.0).bits()) << first;
+        }
+        ended
     }
 
     /// A step at nodes: the children that a ray meets go on its stack, the nearest on top.
     #[inline(always)]
-    fn push_nearest_last(&mut self, bvh: &Bvh, slots: u64) {
-        let keys = self.keys.as_flattened_mut();
-        for (rank, slot) in set_bits(slots).enumerate() {
-            let flight = &self.slots[slot];
-            let node = &bvh.nodes[self.current[slot] as usize];
-            let (distances, missed) = node.intersect::<S>(&flight.slabs, flight.hit.distance);
-            keys[rank % SLOTS] = Float::from_bits(distances | Uint::ones_where(missed));
+    fn push_nearest_last(&mut self, nodes: &[Node], at_nodes: u64, stacks: &mut Stacks<'_>) {
+        for (slot, keys) in slots(at_nodes).zip(self.keys.as_flattened_mut()) {
+            let flight = &self.flights[slot];
+            let node = &nodes[self.current[slot] as usize];
+            let (distances, missed) = node.intersect::<S>([&flight.slabs; 2], &flight.octant, flight.hit.distance);
+            *keys = Float::from_bits(distances | Uint::ones_where(missed));
         }
-        let groups = (slots.count_ones() as usize).div_ceil(LANES);
-        for (keys, counts) in self.keys.iter_mut().zip(&mut self.counts).take(groups) {
-            *counts = sort_children(keys);
+        let groups = (at_nodes.count_ones() as usize).div_ceil(LANES);
+        for (group, keys) in self.keys.iter_mut().enumerate().take(groups) {
+            sort_children(keys).store(&mut self.counts, group * LANES);
         }
-        for (rank, slot) in set_bits(slots).enumerate() {
-            let flight = &mut self.slots[slot];
-            let keys = self.keys.as_flattened()[rank % SLOTS].to_bits();
-            let children = Uint::from(bvh.nodes[self.current[slot] as usize].children);
-            keys.store(&mut self.distances, flight.top as usize);
-            children.permute(keys).store(&mut self.waiting, flight.top as usize);
-            flight.top += self.counts[rank % SLOTS / LANES][rank % LANES];
+        for (slot, (keys, count)) in slots(at_nodes).zip(self.keys.as_flattened().iter().zip(&self.counts)) {
+            let flight = &mut self.flights[slot];
+            let top = flight.top as usize;
+            let children = Uint::from(nodes[self.current[slot] as usize].children);
+            keys.to_bits().store(stacks.distances, top);
+            children.permute(keys.to_bits()).store(stacks.waiting, top);
+            flight.top = top as u32 + count;
         }
     }
 
     /// The same for rays that any hit will do for.
     #[inline(always)]
-    fn push_unsorted(&mut self, bvh: &Bvh, slots: u64) {
-        let mut met = [0; SLOTS];
-        for slot in set_bits(slots) {
-            let flight = &self.slots[slot];
-            let node = &bvh.nodes[self.current[slot] as usize];
-            met[slot] = !node.intersect::<S>(&flight.slabs, flight.hit.distance).1.bits() as u8;
+    fn push_unsorted(&mut self, nodes: &[Node], at_nodes: u64, stacks: &mut Stacks<'_>) {
+        for slot in slots(at_nodes) {
+            let flight = &self.flights[slot];
+            let node = &nodes[self.current[slot] as usize];
+            let (_, missed) = node.intersect::<S>([&flight.slabs; 2], &flight.octant, flight.hit.distance);
+            self.counts[slot] = missed.bits();
         }
-        for slot in set_bits(slots) {
-            let flight = &mut self.slots[slot];
-            let children = Uint::<S>::from(bvh.nodes[self.current[slot] as usize].children);
-            children.compress(met[slot].into()).store(&mut self.waiting, flight.top as usize);
-            flight.top += met[slot].count_ones();
+        for slot in slots(at_nodes) {
+            let flight = &mut self.flights[slot];
+            let top = flight.top as usize;
+            let met = self.counts[slot] ^ 0xff;
+            Uint::<S>::from(nodes[self.current[slot] as usize].children).compress(met).store(stacks.waiting, top);
+            flight.top = top as u32 + met.count_ones();
         }
     }
 
-    /// A step at leaves: a ray that hits a triangle is cut short there.
+    /// The first half of a step at leaves. Gives the slots whose lines pass through a triangle.
     #[inline(always)]
-    fn shorten_to_triangles(&mut self, bvh: &Bvh, slots: u64) {
+    fn test_triangles(&mut self, leaves: &[Leaf], at_leaves: u64) -> u64 {
+        let mut crossed = 0;
+        for slot in slots(at_leaves) {
+            let flight = &self.flights[slot];
+            let (crossings, is_inside) = leaves[Child(self.current[slot]).index()].intersect(&flight.shear, &flight.turn);
+            self.crossings[slot] = crossings;
+            crossed |= u64::from(is_inside.any()) << slot;
+        }
+        crossed
+    }
+
+    /// A ray that hits a triangle within its reach is cut short there. Gives the slots of those that do.
+    #[inline(always)]
+    fn shorten(&mut self, leaves: &[Leaf], crossed: u64) -> u64 {
         let distances = self.keys.as_flattened_mut();
         let mut struck = 0;
-        for slot in set_bits(slots) {
-            let flight = &self.slots[slot];
-            let leaf = &bvh.leaves[Child(self.current[slot]).index()];
-            let (distance, is_hit) = leaf.intersect::<S>(&flight.shear);
-            let is_hit = is_hit & distance.le(flight.hit.distance);
+        for slot in slots(crossed) {
+            let distance = self.crossings[slot].distance();
+            let is_hit = distance.gt(0.0) & distance.le(self.flights[slot].hit.distance);
             distances[slot] = Float::from_bits(distance.to_bits() | Uint::ones_where(!is_hit));
             struck |= u64::from(is_hit.any()) << slot;
         }
-        for slot in set_bits(struck) {
-            let flight = &mut self.slots[slot];
+        for slot in slots(struck) {
+            let flight = &mut self.flights[slot];
             let leaf = Child(self.current[slot]).index();
             let nearest = distances[slot].to_bits().least();
             let lane = distances[slot].to_bits().eq(nearest).bits().trailing_zeros() as usize;
             let hit = Hit {
                 distance: f32::from_bits(nearest),
                 object: flight.instance,
-                triangle: bvh.leaves[leaf].triangle(lane),
+                triangle: leaves[leaf].triangle(lane),
                 place: (leaf * LANES + lane) as u32,
             };
             if hit.is_before(&flight.hit) {
                 flight.hit = hit;
             }
         }
-        for slot in set_bits(struck) {
-            self.drop_beyond_reach(slot);
-        }
+        struck
     }
 
     /// Only from the top eight of the stack: deeper children fail their own tests soon enough.
     #[inline(always)]
-    fn drop_beyond_reach(&mut self, slot: usize) {
-        let flight = &mut self.slots[slot];
-        let start = flight.top as usize - LANES;
-        let distances = Uint::<S>::load(&self.distances, start);
-        let kept = distances.signed_gt(flight.hit.distance.to_bits() | LANE_BITS).bits() ^ 0xff;
-        distances.compress(kept).store(&mut self.distances, start);
-        Uint::<S>::load(&self.waiting, start).compress(kept).store(&mut self.waiting, start);
-        flight.top = start as u32 + kept.count_ones();
+    fn drop_beyond_reach(&mut self, shortened: u64, stacks: &mut Stacks<'_>) {
+        for slot in slots(shortened) {
+            let flight = &mut self.flights[slot];
+            let start = flight.top as usize - LANES;
+            let distances = Uint::<S>::load(stacks.distances, start);
+            let kept = distances.signed_gt(flight.hit.distance.to_bits() | LANE_BITS).bits() ^ 0xff;
+            distances.compress(kept).store(stacks.distances, start);
+            Uint::<S>::load(stacks.waiting, start).compress(kept).store(stacks.waiting, start);
+            flight.top = start as u32 + kept.count_ones();
+        }
     }
 
-    /// A step at leaves: a ray that hits an opaque triangle loses its stack, and so ends.
+    /// A ray that hits an opaque triangle within its reach ends.
     #[inline(always)]
-    fn stop_at_triangles(&mut self, bvh: &Bvh, slots: u64) {
-        let mut crossed = [0; SLOTS];
-        let mut struck = 0;
-        for slot in set_bits(slots) {
-            let flight = &self.slots[slot];
-            let leaf = &bvh.leaves[Child(self.current[slot]).index()];
-            let (distance, is_hit) = leaf.intersect::<S>(&flight.shear);
-            crossed[slot] = (is_hit & distance.lt(flight.hit.distance)).bits() as u8;
-            struck |= u64::from(crossed[slot] != 0) << slot;
-        }
-        for slot in set_bits(struck) {
-            let flight = &mut self.slots[slot];
-            let leaf = &bvh.leaves[Child(self.current[slot]).index()];
-            let opaque = flight.opaque_lanes & !leaf.see_through::<S>().bits();
-            flight.cross(u32::from(crossed[slot]) & opaque != 0);
+    fn stop(&mut self, leaves: &[Leaf], crossed: u64) {
+        for slot in slots(crossed) {
+            let flight = &mut self.flights[slot];
+            let distance = self.crossings[slot].distance();
+            let hits = (distance.gt(0.0) & distance.lt(flight.hit.distance)).bits();
+            let see_through = leaves[Child(self.current[slot]).index()].see_through::<S>().bits();
+            flight.cross(hits != 0, hits & !see_through & u32::from(flight.opaque_lanes) != 0);
         }
     }
 
     #[inline(always)]
-    fn pop(&mut self, bvh: &Bvh, slots: u64) {
-        let prefetches = !bvh.fits_in_the_cache();
-        for slot in set_bits(slots) {
-            let flight = &mut self.slots[slot];
+    fn pop(&mut self, bvh: &Bvh, stepped: u64, stacks: &Stacks<'_>) {
+        let prefetcher = bvh.prefetcher();
+        for slot in slots(stepped) {
+            let flight = &mut self.flights[slot];
             flight.top -= 1;
             flight.steps += 1;
-            self.current[slot] = self.waiting[flight.top as usize];
-            if prefetches {
-                bvh.prefetch(Child(self.current[slot]));
+            self.current[slot] = stacks.waiting[flight.top as usize];
+            if let Some(prefetcher) = prefetcher {
+                prefetcher.fetch(Child(self.current[slot]));
             }
         }
     }
 
-    /// Takes a ray past objects and marks, to its next node or leaf. Says whether it has ended instead.
+    /// Takes rays past objects and out of instances, to their next node or leaf or to their end.
     #[inline(always)]
-    fn meet_objects<const QUERY: bool>(&mut self, slot: usize, work: &mut Work<'_>) -> bool {
-        let flight = &mut self.slots[slot];
-        let current = &mut self.current[slot];
-        // Whether it has left an instance, and is still aimed for that.
-        let mut is_astray = false;
-        while *current != Child::END_OF_RAY.0 {
-            let ray = Ray { reach: flight.hit.distance, ..work.rays.get(flight.ray as usize) };
-            let child = Child(*current);
-            if child.is_node() || child.is_leaf() {
-                if is_astray {
-                    flight.aim(&ray, Hit::NONE, true);
+    fn meet_objects<const QUERY: bool>(&mut self, at_objects: u64, work: &Work<'_>, stacks: &mut Stacks<'_>) {
+        for slot in slots(at_objects) {
+            let flight = &mut self.flights[slot];
+            let ray = work.rays.get(flight.ray as usize);
+            let mut child = Child(self.current[slot]);
+            // Whether it has left an instance, and is still aimed for that.
+            let mut is_astray = false;
+            while !child.is_node() && !child.is_leaf() && child != Child::END_OF_RAY {
+                let ray = &Ray { reach: flight.hit.distance, ..ray };
+                if child == Child::END_OF_INSTANCE {
+                    is_astray = true;
+                } else if let Some(root) = flight.meet::<QUERY>(ray, child.index(), work.bvh, work.exact_shapes) {
+                    stacks.waiting[flight.top as usize] = Child::END_OF_INSTANCE.0;
+                    stacks.distances[flight.top as usize] = 0;
+                    flight.top += 1;
+                    (child, is_astray) = (root, false);
+                    break;
                 }
-                return false;
-            } else if child == Child::END_OF_INSTANCE {
-                is_astray = true;
-            } else if let Some(root) = flight.meet::<QUERY>(&ray, child.index(), work) {
-                self.waiting[flight.top as usize] = Child::END_OF_INSTANCE.0;
-                self.distances[flight.top as usize] = 0;
-                flight.top += 1;
-                *current = root.0;
-                return false;
+                flight.top -= 1;
+                child = Child(stacks.waiting[flight.top as usize]);
             }
-            flight.top -= 1;
-            *current = self.waiting[flight.top as usize];
-        }
-        work.hits[flight.ray as usize] = flight.hit;
-        work.steps[flight.ray as usize] = flight.steps;
-        true
-    }
-}
-
-impl Slot {
-    #[inline(always)]
-    fn aim(&mut self, ray: &Ray, instance: u32, is_opaque: bool) {
-        let reciprocal = reciprocal(ray.direction);
-        self.slabs = Slabs::of_ray(ray.origin, reciprocal);
-        self.shear = Shear::new(ray.origin, ray.direction, reciprocal);
-        self.instance = instance;
-        self.opaque_lanes = if is_opaque { 0xff } else { 0 };
-    }
-
-    /// Notes that a ray that looks for any hit has met something, and ends it if that `stops` it.
-    #[inline(always)]
-    fn cross(&mut self, stops: bool) {
-        self.hit.triangle = 0;
-        self.hit.distance = select_unpredictable(stops, 0.0, self.hit.distance);
-        self.top = select_unpredictable(stops, self.bottom, self.top);
-    }
-
-    /// Intersects an exact shape, or enters an instance and gives the root of its tree.
-    #[inline(always)]
-    fn meet<const QUERY: bool>(
-        &mut self,
-        ray: &Ray,
-        number: usize,
-        work: &Work<'_>,
-    ) -> Option<Child> {
-        let object = &work.bvh.objects[number];
-        let ObjectForm::Instance { prototype, transform, to_local, .. } = &object.form else {
-            let distance = (work.exact_shapes)(number, ray)?;
-            if QUERY == CLOSEST {
-                self.hit = Hit { object: number as u32, ..Hit::miss(distance) };
-            } else {
-                self.cross(object.is_opaque);
+            if is_astray && child != Child::END_OF_RAY {
+                flight.aim(&ray, Hit::NONE, true);
             }
-            return None;
-        };
-        let local =
-            Ray::new(*to_local * (ray.origin - transform.translation), *to_local * ray.direction);
-        if !is_traceable(&local) {
-            return None;
+            self.current[slot] = child.0;
         }
-        self.aim(&local, number as u32, object.is_opaque);
-        Some(work.bvh.prototype_roots[*prototype])
     }
-}
-
-/// The low bits of a sorting key, which hold the child's lane in place of its distance's last digits.
-const LANE_BITS: u32 = LANES as u32 - 1;
-
-/// Sorts the keys of eight rays, farthest child first and misses last, and counts each ray's children.
-///
-/// Transposed, each comparison of a sorting network serves all eight rays.
-#[inline(always)]
-fn sort_children<S: Isa>(rays: &mut [Float<S>; LANES]) -> Uint<S> {
-    let columns = transpose(rays);
-    let mut keys = [Uint::<S>::default(); LANES];
-    let mut count = Uint::from(LANES as u32);
-    for lane in 0..LANES {
-        keys[lane] = columns[lane].to_bits() & !LANE_BITS | lane as u32;
-        count = count - (keys[lane] >> 31);
-    }
-    macro_rules! network {
-        ($($a:literal $b:literal),*) => {
-            $((keys[$a], keys[$b]) = (keys[$a].signed_max(keys[$b]), keys[$a].signed_min(keys[$b]));)*
-        };
-    }
-    network!(0 2, 1 3, 4 6, 5 7, 0 4, 1 5, 2 6, 3 7, 0 1, 2 3, 4 5, 6 7, 2 4, 3 5, 1 4, 3 6, 1 2, 3 4, 5 6);
-    *rays = transpose(&keys.map(Float::from_bits));
-    count
 }

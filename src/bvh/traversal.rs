@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::packet::Packet;
-use super::stream::{ANY, CLOSEST, Stream, Work};
+use super::flight::{ANY, CLOSEST};
+use super::stream::{Stream, Work};
 use super::tree::{Bvh, ExactShapes, Hit};
 use crate::lanes::{Isa, LANES, Lanes, Table, Uint, kernel};
 use crate::math::Ray;

@@ -80,18 +80,34 @@ impl Bvh {
     /// Asks ahead for what [`Bvh::corners`] will read.
     #[inline(always)]
     pub fn prefetch_corners(&self, hit: &Hit) {
-        self.prefetch(Child::leaf(hit.place as usize / LANES));
+        self.prefetcher().inspect(|prefetcher| prefetcher.fetch(Child::leaf(hit.place as usize / LANES)));
     }
 
+    #[inline(always)]
     pub fn fits_in_the_cache(&self) -> bool {
         self.leaves.len() < CACHED_LEAVES
     }
 
     #[inline(always)]
-    pub(super) fn prefetch(&self, child: Child) {
-        let node = self.nodes.as_ptr().wrapping_add(child.index()).cast::<u8>();
-        let leaf = self.leaves.as_ptr().wrapping_add(child.index()).cast::<u8>();
-        let start = select_unpredictable(child.is_leaf(), leaf, node);
+    pub(super) fn prefetcher(&self) -> Option<Prefetcher> {
+        (!self.fits_in_the_cache()).then_some(Prefetcher { nodes: self.nodes.as_ptr(), leaves: self.leaves.as_ptr() })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Prefetcher {
+    nodes: *const Node,
+    leaves: *const Leaf,
+}
+
+impl Prefetcher {
+    /// Asks ahead for a node or a leaf.
+    #[inline(always)]
+    pub fn fetch(self, child: Child) {
+        // An object or a mark stands for the root, since an address that is not mapped is slow to drop.
+        let node = self.nodes.wrapping_add(select_unpredictable(child.is_node(), child.index(), 0));
+        let leaf = self.leaves.wrapping_add(child.index());
+        let start = select_unpredictable(child.is_leaf(), leaf.cast::<u8>(), node.cast());
         // A leaf has five cache lines, and a node four.
         for offset in [0, 64, 128, 192, 192 + 64 * usize::from(child.is_leaf())] {
             prefetch(start.wrapping_add(offset));

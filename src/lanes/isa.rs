@@ -7,6 +7,12 @@ use fearless_simd::{Level, Simd};
 /// How many values a vector holds, on every instruction set.
 pub(crate) const LANES: usize = 8;
 
+/// What `function` gives for each lane. Unlike `array::from_fn`, it always becomes part of its caller.
+#[inline(always)]
+pub(crate) fn each_lane<T>(mut function: impl FnMut(usize) -> T) -> [T; LANES] {
+    [function(0), function(1), function(2), function(3), function(4), function(5), function(6), function(7)]
+}
+
 /// An instruction set that this processor has.
 ///
 /// The types that implement it are private. Code gets hold of one only from [`dispatch`], after the
@@ -127,10 +133,14 @@ macro_rules! dispatch {
     ($set:expr, $isa:ident => $body:expr) => {{
         let _set: $crate::lanes::InstructionSet = $set;
         match () {
+            #[cfg(only_avx2)] () => { let $isa = _set.as_avx2().unwrap(); $body } // TEMP
+            #[cfg(not(only_avx2))] // TEMP
             #[cfg(target_arch = "x86_64")]
             () if let Some($isa) = _set.as_avx512() => $body,
+            #[cfg(not(only_avx2))] // TEMP
             #[cfg(target_arch = "x86_64")]
             () if let Some($isa) = _set.as_avx2() => $body,
+            #[cfg(not(only_avx2))] // TEMP
             () => {
                 let $isa = $crate::lanes::InstructionSet::baseline();
                 $body

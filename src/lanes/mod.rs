@@ -20,10 +20,10 @@ pub(crate) use float::Float;
 pub(crate) use frame::Frames;
 #[cfg(test)]
 pub(crate) use isa::on_every_isa;
-pub(crate) use isa::{InstructionSet, Isa, Kernel, LANES, dispatch, kernel};
+pub(crate) use isa::{InstructionSet, Isa, Kernel, LANES, dispatch, each_lane, kernel};
 pub(crate) use mask::{Mask, Select, set_bits};
 pub(crate) use record::{Lanes, Rays, Words, pack, record, unpack};
-pub(crate) use shuffle::{Quad, gather_quads, scatter_quads, transpose};
+pub(crate) use shuffle::{Quad, gather_quads, quad, scatter_quads, transpose};
 pub(crate) use table::Table;
 pub(crate) use uint::Uint;
 pub(crate) use vector::{Color, Float2, Float3};

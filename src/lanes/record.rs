@@ -1,6 +1,6 @@
 //! Records that exist twice: as one value, and as eight with each field in lanes.
 
-use glam::Vec2;
+use glam::{Vec2, Vec4, Vec4Swizzles};
 
 use super::float::Float;
 use super::isa::{Isa, LANES};
@@ -236,7 +236,7 @@ number!(u32, Uint, f32::from_bits, f32::to_bits, Float::from_bits, Float::to_bit
 
 /// A vector or a colour, with the place of each part in its array.
 macro_rules! tuple {
-    ($one:ty, $eight:ident, $count:literal: $($part:ident $place:literal),*) => {
+    ($one:ty, $eight:ident, $from_vec4:expr, $count:literal: $($part:ident $place:literal),*) => {
         impl Words for $one {
             const COUNT: usize = $count;
 
@@ -249,7 +249,11 @@ macro_rules! tuple {
 
             #[inline(always)]
             fn read(words: &[f32]) -> Self {
-                Self::new($(words[$place]),*)
+                match words.first_chunk() {
+                    // One load, where that stays within the record.
+                    Some(&quad) => $from_vec4(Vec4::from(quad)),
+                    None => Self::new($(words[$place]),*),
+                }
             }
         }
 
@@ -284,6 +288,6 @@ macro_rules! tuple {
     };
 }
 
-tuple!(Vec2, Float2, 2: x 0, y 1);
-tuple!(Vector, Float3, 3: x 0, y 1, z 2);
-tuple!(Rgb, Color, 3: r 0, g 1, b 2);
+tuple!(Vec2, Float2, Vec4::xy, 2: x 0, y 1);
+tuple!(Vector, Float3, Vector::from_vec4, 3: x 0, y 1, z 2);
+tuple!(Rgb, Color, |quad| Rgb(Vector::from_vec4(quad)), 3: r 0, g 1, b 2);

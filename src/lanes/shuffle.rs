@@ -10,9 +10,19 @@ use fearless_simd::{Simd, f32x4, prelude::*};
 use super::float::Float;
 use super::isa::{Isa, LANES};
 use super::uint::Uint;
+use crate::math::Vector;
 
 /// Four words of a record. A whole number is stored as its bits.
 pub(crate) type Quad = [f32; 4];
+
+/// A vector as its register holds it. The fourth word has no meaning.
+#[inline(always)]
+pub(crate) fn quad(vector: Vector) -> Quad {
+    #[cfg(target_arch = "x86_64")]
+    return glam::Vec4::from(__m128::from(vector)).into();
+    #[cfg(not(target_arch = "x86_64"))]
+    vector.extend(0.0).into()
+}
 
 #[cfg(target_arch = "x86_64")]
 fearless_simd::kernel!(

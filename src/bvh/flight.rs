@@ -1,0 +1,91 @@
+//! One ray in flight: what it has found so far, and how it meets objects.
+
+use std::hint::select_unpredictable;
+
+use super::leaf::{Shear, Turn};
+use super::node::{Child, Octant, Slabs, is_traceable, reciprocal};
+use super::primitives::ObjectForm;
+use super::tree::{Bvh, ExactShapes, Hit};
+use crate::math::Ray;
+
+/// Whether a ray looks for its closest hit, or stops at any hit on something opaque.
+pub(super) const CLOSEST: bool = false;
+pub(super) const ANY: bool = true;
+
+/// It fills two cache lines.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub(super) struct Flight {
+    pub slabs: Slabs,
+    pub octant: Octant,
+    pub turn: Turn,
+    /// The lanes of a leaf that can stop it: none inside an instance that light may pass.
+    pub opaque_lanes: u8,
+    /// Where on the stacks its next child will go.
+    pub top: u32,
+    pub shear: Shear,
+    /// The closest so far; its distance is the ray's reach. With [`ANY`], the distance is zero once the
+    /// ray is stopped, and it is no miss once the ray has met anything.
+    pub hit: Hit,
+    /// Its place in the list of rays.
+    pub ray: u32,
+    /// The instance that it is inside, or [`Hit::NONE`].
+    pub instance: u32,
+    /// Where its stack starts.
+    pub bottom: u32,
+    /// The nodes and leaves that it has visited.
+    pub steps: u32,
+}
+
+impl Flight {
+    /// Gives the child to start at.
+    #[inline(always)]
+    pub fn start(&mut self, ray: &Ray, place: usize) -> Child {
+        self.aim(ray, Hit::NONE, true);
+        self.hit = Hit::miss(ray.reach);
+        self.ray = place as u32;
+        self.top = self.bottom;
+        self.steps = 0;
+        if is_traceable(ray) { Child::ROOT } else { Child::END_OF_RAY }
+    }
+
+    #[inline(always)]
+    pub fn aim(&mut self, ray: &Ray, instance: u32, is_opaque: bool) {
+        let reciprocal = reciprocal(ray.direction);
+        self.slabs = Slabs::new(ray.origin, reciprocal);
+        self.octant = Octant::of(ray.direction);
+        (self.shear, self.turn) = Shear::new(ray.origin, ray.direction, reciprocal);
+        self.instance = instance;
+        self.opaque_lanes = if is_opaque { 0xff } else { 0 };
+    }
+
+    /// Notes whether a ray that looks for any hit has met something. One that is stopped loses its
+    /// stack, and so ends.
+    #[inline(always)]
+    pub fn cross(&mut self, has_met: bool, is_stopped: bool) {
+        self.hit.triangle = select_unpredictable(has_met, 0, self.hit.triangle);
+        self.hit.distance = f32::from_bits(select_unpredictable(is_stopped, 0, self.hit.distance.to_bits()));
+        self.top = select_unpredictable(is_stopped, self.bottom, self.top);
+    }
+
+    /// Intersects an exact shape, or enters an instance and gives the root of its tree.
+    #[inline(always)]
+    pub fn meet<const QUERY: bool>(&mut self, ray: &Ray, number: usize, bvh: &Bvh, exact_shapes: ExactShapes<'_>) -> Option<Child> {
+        let object = &bvh.objects[number];
+        let ObjectForm::Instance { prototype, transform, to_local, .. } = &object.form else {
+            let distance = exact_shapes(number, ray)?;
+            if QUERY == CLOSEST {
+                self.hit = Hit { object: number as u32, ..Hit::miss(distance) };
+            } else {
+                self.cross(true, object.is_opaque);
+            }
+            return None;
+        };
+        let local = Ray::new(*to_local * (ray.origin - transform.translation), *to_local * ray.direction);
+        if !is_traceable(&local) {
+            return None;
+        }
+        self.aim(&local, number as u32, object.is_opaque);
+        Some(bvh.prototype_roots[*prototype])
+    }
+}
