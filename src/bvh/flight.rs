@@ -64,13 +64,20 @@ impl Flight {
     #[inline(always)]
     pub fn cross(&mut self, has_met: bool, is_stopped: bool) {
         self.hit.triangle = select_unpredictable(has_met, 0, self.hit.triangle);
-        self.hit.distance = f32::from_bits(select_unpredictable(is_stopped, 0, self.hit.distance.to_bits()));
+        self.hit.distance =
+            f32::from_bits(select_unpredictable(is_stopped, 0, self.hit.distance.to_bits()));
         self.top = select_unpredictable(is_stopped, self.bottom, self.top);
     }
 
     /// Intersects an exact shape, or enters an instance and gives the root of its tree.
     #[inline(always)]
-    pub fn meet<const QUERY: bool>(&mut self, ray: &Ray, number: usize, bvh: &Bvh, exact_shapes: ExactShapes<'_>) -> Option<Child> {
+    pub fn meet<const QUERY: bool>(
+        &mut self,
+        ray: &Ray,
+        number: usize,
+        bvh: &Bvh,
+        exact_shapes: ExactShapes<'_>,
+    ) -> Option<Child> {
         let object = &bvh.objects[number];
         let ObjectForm::Instance { prototype, transform, to_local, .. } = &object.form else {
             let distance = exact_shapes(number, ray)?;
@@ -81,7 +88,8 @@ impl Flight {
             }
             return None;
         };
-        let local = Ray::new(*to_local * (ray.origin - transform.translation), *to_local * ray.direction);
+        let local =
+            Ray::new(*to_local * (ray.origin - transform.translation), *to_local * ray.direction);
         if !is_traceable(&local) {
             return None;
         }

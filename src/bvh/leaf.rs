@@ -32,8 +32,11 @@ enum Axis {
 pub(super) struct Turn([Axis; 3]);
 
 /// With x, y or z last.
-const TURNS: [Turn; 3] =
-    [Turn([Axis::Y, Axis::Z, Axis::X]), Turn([Axis::Z, Axis::X, Axis::Y]), Turn([Axis::X, Axis::Y, Axis::Z])];
+const TURNS: [Turn; 3] = [
+    Turn([Axis::Y, Axis::Z, Axis::X]),
+    Turn([Axis::Z, Axis::X, Axis::Y]),
+    Turn([Axis::X, Axis::Y, Axis::Z]),
+];
 
 /// A ray, once its axes are turned, as the change of coordinates that makes it the +z axis.
 #[derive(Clone, Copy, Default)]
@@ -52,7 +55,9 @@ impl Shear {
         let size = direction.abs();
         let longest = size.max(size.yzx()).max(size.zxy());
         let (is_x, is_y) = (size.xxx().cmpeq(longest), size.yyy().cmpeq(longest));
-        let turned = |vector: Vector| Vector::select(is_x, vector.yzx(), Vector::select(is_y, vector.zxy(), vector));
+        let turned = |vector: Vector| {
+            Vector::select(is_x, vector.yzx(), Vector::select(is_y, vector.zxy(), vector))
+        };
         let slope = (-turned(direction)).with_z(1.0) * turned(reciprocal).zzz();
         (Self { origin: quad(turned(origin)), slope: quad(slope) }, TURNS[longest_axis(direction)])
     }
@@ -151,7 +156,8 @@ impl Leaf {
     /// One ray against every triangle.
     #[inline(always)]
     pub fn intersect<S: Isa>(&self, ray: &Shear, turn: &Turn) -> (Crossings<S>, Mask<S>) {
-        let corners = [self.corner_of_all(turn, 0), self.corner_of_all(turn, 1), self.corner_of_all(turn, 2)];
+        let corners =
+            [self.corner_of_all(turn, 0), self.corner_of_all(turn, 1), self.corner_of_all(turn, 2)];
         let origin = Float3::new(ray.origin[0], ray.origin[1], ray.origin[2]);
         let slope = Float3::new(ray.slope[0], ray.slope[1], ray.slope[2]);
         intersect(corners, &Shears { origin, slope, turn: Turn::default() })

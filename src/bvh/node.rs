@@ -54,13 +54,17 @@ impl Slabs {
         let size = origin.abs();
         let margin = reciprocal.abs() * (4.0 * ROUNDING * size.max(size.yzx()).max(size.zxy()));
         let offset = -origin * reciprocal;
-        Self { scale: quad(reciprocal), near_offset: quad(offset - margin), far_offset: quad(offset + margin) }
+        Self {
+            scale: quad(reciprocal),
+            near_offset: quad(offset - margin),
+            far_offset: quad(offset + margin),
+        }
     }
 }
 
 impl Octant {
     #[inline(always)]
-    pub fn of(reciprocal: Vector) -> Self {
+    pub fn of(direction: Vector) -> Self {
         const ALL: [Octant; 8] = {
             let mut all = [Octant([[Side::Min, Side::Max]; 3]); 8];
             let mut entry = 0;
@@ -72,7 +76,7 @@ impl Octant {
             }
             all
         };
-        ALL[reciprocal.is_negative_bitmask() as usize % 8]
+        ALL[direction.is_negative_bitmask() as usize % 8]
     }
 }
 
@@ -102,14 +106,21 @@ impl Node {
     /// Distances are compared as integers, which is quicker. That misorders only negative ones among
     /// themselves, and those all lose to zero.
     #[inline(always)]
-    pub fn intersect<S: Isa>(&self, [entry, exit]: [&Slabs; 2], octant: &Octant, reach: f32) -> (Uint<S>, Mask<S>) {
+    pub fn intersect<S: Isa>(
+        &self,
+        [entry, exit]: [&Slabs; 2],
+        octant: &Octant,
+        reach: f32,
+    ) -> (Uint<S>, Mask<S>) {
         let mut enter = Uint::<S>::from(0);
         let mut leave = Uint::from(reach.to_bits());
         for (axis, planes) in self.planes.iter().enumerate() {
             let near = Float::load(planes, octant.0[axis][0] as usize);
             let far = Float::load(planes, octant.0[axis][1] as usize);
-            enter = enter.signed_max(near.mul_add(entry.scale[axis], entry.near_offset[axis]).to_bits());
-            leave = leave.signed_min(far.mul_add(exit.scale[axis], exit.far_offset[axis]).to_bits());
+            enter = enter
+                .signed_max(near.mul_add(entry.scale[axis], entry.near_offset[axis]).to_bits());
+            leave =
+                leave.signed_min(far.mul_add(exit.scale[axis], exit.far_offset[axis]).to_bits());
         }
         (enter, enter.signed_gt(leave))
     }

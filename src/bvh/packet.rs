@@ -74,7 +74,8 @@ impl<'a, S: Isa> Packet<'a, S> {
     #[inline(always)]
     fn push_children(&mut self, node: Child, bundle: &Bundle, reach: f32, floor: usize) -> usize {
         let node = &self.bvh.nodes[node.index()];
-        let (distances, missed) = node.intersect::<S>([&bundle.entry, &bundle.exit], &bundle.octant, reach);
+        let (distances, missed) =
+            node.intersect::<S>([&bundle.entry, &bundle.exit], &bundle.octant, reach);
         let mut top = floor;
         for lane in (!missed).lanes() {
             let mut carried = u64::from(distances[lane]) << 32 | u64::from(node.children[lane]);

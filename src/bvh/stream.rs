@@ -13,8 +13,8 @@ use super::tree::{Bvh, ExactShapes, Hit};
 use crate::lanes::{Float, Isa, LANES, Table, Uint, set_bits};
 use crate::math::Ray;
 
-/// Rays in flight. More would push each other's nodes out of the first-level cache.
-const SLOTS: usize = 64;
+/// Rays in flight. From 32 to 64 they are equally quick, on a kitchen of 1.4 million triangles.
+const SLOTS: usize = 48;
 
 pub(super) struct Stream<S: Isa> {
     rays: RaysInFlight<S>,
@@ -53,7 +53,8 @@ impl<S: Isa> Stream<S> {
         // Eight end marks below, and room above for a whole vector of children. An odd number of
         // cache lines keeps the stacks from competing for the same cache sets.
         let length = (LANES + bvh.stack_depth + LANES).next_multiple_of(32) + 16;
-        let flight = |slot: usize| Flight { bottom: (slot * length + LANES) as u32, ..Flight::default() };
+        let flight =
+            |slot: usize| Flight { bottom: (slot * length + LANES) as u32, ..Flight::default() };
         let rays = RaysInFlight {
             flights: std::array::from_fn(flight),
             current: [0; SLOTS],
@@ -61,12 +62,20 @@ impl<S: Isa> Stream<S> {
             counts: [0; SLOTS],
             crossings: [Crossings::default(); SLOTS],
         };
-        Self { rays, waiting: vec![Child::END_OF_RAY.0; SLOTS * length], distances: vec![0; SLOTS * length] }
+        Self {
+            rays,
+            waiting: vec![Child::END_OF_RAY.0; SLOTS * length],
+            distances: vec![0; SLOTS * length],
+        }
     }
 
     /// Traces the rays at these places of the work's list.
     #[inline(always)]
-    pub fn trace<const QUERY: bool>(&mut self, work: Work<'_>, mut places: impl Iterator<Item = usize>) {
+    pub fn trace<const QUERY: bool>(
+        &mut self,
+        work: Work<'_>,
+        mut places: impl Iterator<Item = usize>,
+    ) {
         let Self { rays, waiting, distances } = self;
         let stacks = &mut Stacks { distances: &mut distances[..waiting.len()], waiting };
         let (nodes, leaves) = (&work.bvh.nodes[..], &work.bvh.leaves[..]);
@@ -132,7 +141,9 @@ impl<S: Isa> RaysInFlight<S> {
     fn ended(&self) -> u64 {
         let mut ended = 0;
         for first in (0..SLOTS).step_by(LANES) {
-            ended |= u64::from(Uint::<S>::load(&self.current, first).eq(Child::END_OF_RAY.0).bits()) << first;
+            ended |=
+                u64::from(Uint::<S>::load(&self.current, first).eq(Child::END_OF_RAY.0).bits())
+                    << first;
         }
         ended
     }
@@ -143,14 +154,17 @@ impl<S: Isa> RaysInFlight<S> {
         for (slot, keys) in slots(at_nodes).zip(self.keys.as_flattened_mut()) {
             let flight = &self.flights[slot];
             let node = &nodes[self.current[slot] as usize];
-            let (distances, missed) = node.intersect::<S>([&flight.slabs; 2], &flight.octant, flight.hit.distance);
+            let (distances, missed) =
+                node.intersect::<S>([&flight.slabs; 2], &flight.octant, flight.hit.distance);
             *keys = Float::from_bits(distances | Uint::ones_where(missed));
         }
         let groups = (at_nodes.count_ones() as usize).div_ceil(LANES);
         for (group, keys) in self.keys.iter_mut().enumerate().take(groups) {
             sort_children(keys).store(&mut self.counts, group * LANES);
         }
-        for (slot, (keys, count)) in slots(at_nodes).zip(self.keys.as_flattened().iter().zip(&self.counts)) {
+        for (slot, (keys, count)) in
+            slots(at_nodes).zip(self.keys.as_flattened().iter().zip(&self.counts))
+        {
             let flight = &mut self.flights[slot];
             let top = flight.top as usize;
             let children = Uint::from(nodes[self.current[slot] as usize].children);
@@ -166,14 +180,17 @@ impl<S: Isa> RaysInFlight<S> {
         for slot in slots(at_nodes) {
             let flight = &self.flights[slot];
             let node = &nodes[self.current[slot] as usize];
-            let (_, missed) = node.intersect::<S>([&flight.slabs; 2], &flight.octant, flight.hit.distance);
+            let (_, missed) =
+                node.intersect::<S>([&flight.slabs; 2], &flight.octant, flight.hit.distance);
             self.counts[slot] = missed.bits();
         }
         for slot in slots(at_nodes) {
             let flight = &mut self.flights[slot];
             let top = flight.top as usize;
             let met = self.counts[slot] ^ 0xff;
-            Uint::<S>::from(nodes[self.current[slot] as usize].children).compress(met).store(stacks.waiting, top);
+            Uint::<S>::from(nodes[self.current[slot] as usize].children)
+                .compress(met)
+                .store(stacks.waiting, top);
             flight.top = top as u32 + met.count_ones();
         }
     }
@@ -184,7 +201,8 @@ impl<S: Isa> RaysInFlight<S> {
         let mut crossed = 0;
         for slot in slots(at_leaves) {
             let flight = &self.flights[slot];
-            let (crossings, is_inside) = leaves[Child(self.current[slot]).index()].intersect(&flight.shear, &flight.turn);
+            let (crossings, is_inside) =
+                leaves[Child(self.current[slot]).index()].intersect(&flight.shear, &flight.turn);
             self.crossings[slot] = crossings;
             crossed |= u64::from(is_inside.any()) << slot;
         }
@@ -262,7 +280,12 @@ impl<S: Isa> RaysInFlight<S> {
 
     /// Takes rays past objects and out of instances, to their next node or leaf or to their end.
     #[inline(always)]
-    fn meet_objects<const QUERY: bool>(&mut self, at_objects: u64, work: &Work<'_>, stacks: &mut Stacks<'_>) {
+    fn meet_objects<const QUERY: bool>(
+        &mut self,
+        at_objects: u64,
+        work: &Work<'_>,
+        stacks: &mut Stacks<'_>,
+    ) {
         for slot in slots(at_objects) {
             let flight = &mut self.flights[slot];
             let ray = work.rays.get(flight.ray as usize);
@@ -273,7 +296,9 @@ impl<S: Isa> RaysInFlight<S> {
                 let ray = &Ray { reach: flight.hit.distance, ..ray };
                 if child == Child::END_OF_INSTANCE {
                     is_astray = true;
-                } else if let Some(root) = flight.meet::<QUERY>(ray, child.index(), work.bvh, work.exact_shapes) {
+                } else if let Some(root) =
+                    flight.meet::<QUERY>(ray, child.index(), work.bvh, work.exact_shapes)
+                {
                     stacks.waiting[flight.top as usize] = Child::END_OF_INSTANCE.0;
                     stacks.distances[flight.top as usize] = 0;
                     flight.top += 1;

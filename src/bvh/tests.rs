@@ -1,56 +1,56 @@
 //! The tree against brute force, on every instruction set that the machine has.
 
-use fearless_simd::{Level, dispatch, prelude::*};
-use glam::{DVec3, Vec2};
+use std::ops::Range;
+
+use glam::{DVec3, Quat};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::*;
-use crate::math::Ray;
-use crate::sampling::warp;
+use super::primitives::{Object, ObjectForm, Triangles};
+use super::traversal::{Occlusion, Traversal};
+use super::tree::Bvh;
+use crate::lanes::{InstructionSet, Isa, LANES, Table, dispatch};
+use crate::math::{Ray, Transform, Vector};
 
 struct Soup(Vec<[Vector; 3]>);
 
-impl Primitives for Soup {
-    fn triangle_counts(&self) -> Vec<u32> {
-        vec![self.0.len() as u32]
+impl Triangles for Soup {
+    fn numbers(&self) -> Vec<Range<u32>> {
+        std::iter::once(0..self.0.len() as u32).collect()
     }
 
-    fn corners(&self, key: Key) -> [Vector; 3] {
-        self.0[key.triangle as usize]
+    fn corners(&self, triangle: u32) -> [Vector; 3] {
+        self.0[triangle as usize]
     }
 
     fn is_opaque(&self, _: u32) -> bool {
         true
     }
+}
 
-    fn object_bounds(&self) -> Vec<Bounds> {
-        Vec::new()
+fn tree(soup: &Soup) -> Bvh {
+    Bvh::build(soup, &[] as &[&Soup], Vec::new())
+}
+
+/// Each ray's closest distance on each instruction set, or infinity. Packets and shadow rays must agree.
+fn distances(bvh: &Bvh, rays: &[Ray]) -> Vec<(Ray, f32)> {
+    fn trace<S: Isa>(_: S, bvh: &Bvh, rays: &[Ray]) -> Vec<(Ray, f32)> {
+        let (mut traversal, table) = (Traversal::<S>::new(bvh), Table::from_iter(rays.to_vec()));
+        let hits = traversal.closest(&table, 0..rays.len(), &|_, _| None).to_vec();
+        let in_packets = traversal.closest_in_packets(&table, 0..rays.len(), &|_, _| None);
+        for (alone, together) in hits.iter().zip(in_packets) {
+            assert_eq!(alone.is_miss(), together.is_miss());
+            assert!((alone.distance - together.distance).abs() <= 1e-4 * alone.distance);
+        }
+        for (hit, occlusion) in hits.iter().zip(traversal.occlusion(&table, &|_, _| None)) {
+            assert_eq!(hit.is_miss(), occlusion == Occlusion::Clear);
+        }
+        let distances =
+            hits.iter().map(|hit| if hit.is_miss() { f32::INFINITY } else { hit.distance });
+        rays.iter().copied().zip(distances).collect()
     }
-}
-
-fn levels() -> Vec<Level> {
-    let best = Level::new();
-    #[cfg(target_arch = "x86_64")]
-    let lesser = [
-        best.as_avx2().map(Simd::level),
-        best.as_sse4_2().map(Simd::level),
-        best.as_sse2().map(Simd::level),
-    ];
-    #[cfg(not(target_arch = "x86_64"))]
-    let lesser: [Option<Level>; 0] = [];
-    lesser.into_iter().flatten().chain([best]).collect()
-}
-
-/// The closest distance on each instruction set, which the any-hit walk must agree with.
-fn distances(bvh: &Bvh, ray: Ray) -> impl Iterator<Item = Option<f32>> {
-    levels().into_iter().map(move |level| {
-        let (mut stack, mut shortened) = (Stack::new(), ray);
-        let hit = dispatch!(level, simd => bvh.closest(simd, &mut shortened, &mut stack, |_, _| false).is_some());
-        let occlusion = dispatch!(level, simd => bvh.occlusion(simd, &ray, &mut stack, |_| Occlusion::Clear));
-        assert_eq!(hit, occlusion == Occlusion::Blocked);
-        hit.then_some(shortened.reach)
-    })
+    let sets = InstructionSet::available().into_iter();
+    sets.flat_map(|set| dispatch!(set, isa => trace(isa, bvh, rays))).collect()
 }
 
 /// Möller and Trumbore's test in double precision, on triangles grown by `margin`.
@@ -70,29 +70,42 @@ fn point(random: &mut Pcg32) -> Vector {
     Vector::new(random.random(), random.random(), random.random()) * 2.0 - 1.0
 }
 
-fn assert_equals_brute_force(soup: &Soup) {
-    let (bvh, mut random) = (Bvh::build(soup), Pcg32::seed_from_u64(1));
+fn scattered_triangles(count: usize, size: f32, random: &mut Pcg32) -> Soup {
+    let triangle = |_| [point(random); 3].map(|center| center + point(random) * size);
+    Soup((0..count).map(triangle).collect())
+}
+
+/// Rays that go every way, some along an axis; and then bundles of eight that make packets.
+fn assert_equals_brute_force(bvh: &Bvh, soup: &Soup) {
+    let random = &mut Pcg32::seed_from_u64(1);
+    let mut rays = Vec::new();
     for index in 0..3000 {
         let direction =
-            if index % 8 == 0 { -Vector::AXES[index % 3] } else { point(&mut random).normalize() };
-        let ray = Ray::new(point(&mut random), direction);
+            if index % 8 == 0 { -Vector::AXES[index % 3] } else { point(random).normalize() };
+        rays.push(Ray::new(point(random), direction));
+    }
+    for _ in 0..200 {
+        let (origin, heading) = (point(random), point(random).normalize());
+        let near = |_| Ray::new(origin + point(random) * 0.01, heading + point(random) * 0.01);
+        rays.extend((0..LANES).map(near));
+    }
+    for (ray, found) in distances(bvh, &rays) {
         // A ray within rounding of an edge may go either way.
         let (soonest, latest) = (brute_force(soup, &ray, 1e-3), brute_force(soup, &ray, -1e-3));
-        for found in distances(&bvh, ray).map(|found| found.map_or(f64::INFINITY, f64::from)) {
-            assert!(
-                soonest - 1e-4 <= found && found <= latest + 1e-4,
-                "{ray:?}: {soonest} ≤ {found} ≤ {latest}"
-            );
-        }
+        let found = f64::from(found);
+        assert!(
+            soonest - 1e-4 <= found && found <= latest + 1e-4,
+            "{ray:?}: {soonest} ≤ {found} ≤ {latest}"
+        );
     }
 }
 
 #[test]
 fn random_triangles_equal_brute_force() {
-    let mut random = Pcg32::seed_from_u64(2);
+    let random = &mut Pcg32::seed_from_u64(2);
     for (count, size) in [(0, 1.0), (1, 1.0), (5, 1.0), (300, 1.0), (6000, 0.08)] {
-        let triangle = |_| [point(&mut random); 3].map(|center| center + point(&mut random) * size);
-        assert_equals_brute_force(&Soup((0..count).map(triangle).collect()));
+        let soup = scattered_triangles(count, size, random);
+        assert_equals_brute_force(&tree(&soup), &soup);
     }
 }
 
@@ -114,9 +127,32 @@ fn degenerate_meshes_equal_brute_force() {
         .map(|_| (point(&mut random), point(&mut random)))
         .map(|(a, b)| [a, b, b + 0.01 * y])
         .collect();
-    for triangles in [copies, without_area, in_one_plane, ever_smaller, needles] {
-        assert_equals_brute_force(&Soup(triangles));
+    for soup in [copies, without_area, in_one_plane, ever_smaller, needles].map(Soup) {
+        assert_equals_brute_force(&tree(&soup), &soup);
     }
+}
+
+#[test]
+fn instances_equal_brute_force_on_their_copied_triangles() {
+    let random = &mut Pcg32::seed_from_u64(6);
+    let own = scattered_triangles(40, 0.2, random);
+    let prototype = scattered_triangles(60, 0.4, random);
+    let mut copied = own.0.clone();
+    let mut objects = Vec::new();
+    for _ in 0..20 {
+        let transform = Transform::from_scale_rotation_translation(
+            (point(random) * 0.1 + 0.3).into(),
+            Quat::from_scaled_axis((point(random) * 3.0).into()),
+            point(random).into(),
+        );
+        let place =
+            |corners: &[Vector; 3]| corners.map(|corner| transform.transform_point3a(corner));
+        copied.extend(prototype.0.iter().map(place));
+        let to_local = transform.matrix3.inverse();
+        let form = ObjectForm::Instance { prototype: 0, transform, to_local, clearance: 1e-6 };
+        objects.push(Object { form, is_opaque: true });
+    }
+    assert_equals_brute_force(&Bvh::build(&own, &[&prototype], objects), &Soup(copied));
 }
 
 #[test]
@@ -124,7 +160,10 @@ fn no_ray_leaves_a_closed_mesh() {
     let mut random = Pcg32::seed_from_u64(4);
     for (scale, shift) in [(1.0, 0.0), (1e-4, 0.0), (1e4, 0.0), (1.0, 1000.0)] {
         let vertex = |i: u32, j: u32| {
-            warp::sphere(Vec2::new(i as f32, (j % 24) as f32) / 24.0) * scale + shift
+            let height = 1.0 - i as f32 / 12.0;
+            let (sin, cos) = ((j % 24) as f32 * std::f32::consts::TAU / 24.0).sin_cos();
+            let radius = (1.0 - height * height).sqrt();
+            Vector::new(radius * cos, radius * sin, height) * scale + shift
         };
         let quad = |i, j| {
             [
@@ -133,33 +172,42 @@ fn no_ray_leaves_a_closed_mesh() {
             ]
         };
         let soup = Soup((0..24 * 24).flat_map(|n| quad(n / 24, n % 24)).collect());
-        let bvh = Bvh::build(&soup);
+        let mut rays = Vec::new();
         for &[a, b, _] in soup.0.iter().cycle().take(20_000) {
             // Cracks open at vertices and along edges, so aim there.
             for target in [a, a.lerp(b, random.random())] {
                 let origin = point(&mut random) * 0.5 * scale + shift;
-                let ray = Ray::new(origin, (target - origin).normalize());
-                assert!(distances(&bvh, ray).all(|hit| hit.is_some()), "{ray:?} escaped");
+                rays.push(Ray::new(origin, (target - origin).normalize()));
             }
+        }
+        // Eight of a kind travel as a packet.
+        let packets = Vec::from_iter(rays[..8000].iter().flat_map(|&ray| [ray; LANES]));
+        for (ray, distance) in distances(&tree(&soup), &[rays, packets].concat()) {
+            assert!(distance.is_finite(), "{ray:?} escaped");
         }
     }
 }
 
 #[test]
-fn every_box_holds_its_children_and_every_triangle_is_in_a_leaf() {
-    let mut random = Pcg32::seed_from_u64(5);
-    let triangle = |_| [point(&mut random); 3].map(|center| center + point(&mut random) * 0.01);
-    let soup = Soup((0..20_000).map(triangle).collect());
-    let bvh = Bvh::build(&soup);
-    for (outer, child) in
-        bvh.nodes.iter().flat_map(Node::slots).filter(|(_, child)| child.is_node())
-    {
-        assert!(bvh.nodes[child.index()].slots().all(|(inner, _)| outer.union(inner) == outer));
+fn spatial_splits_lose_no_part_of_a_triangle() {
+    let random = &mut Pcg32::seed_from_u64(5);
+    let mut soup = scattered_triangles(20_000, 0.01, random);
+    for _ in 0..300 {
+        let (a, b) = (point(random), point(random));
+        soup.0.push([a, b, b + 0.05 * point(random).normalize()]);
     }
-    for [a, b, c] in &soup.0 {
+    let bvh = tree(&soup);
+    fn references<S: Isa>(_: S, bvh: &Bvh) -> usize {
+        bvh.leaves.iter().map(|leaf| leaf.count::<S>()).sum()
+    }
+    assert!(dispatch!(isa => references(isa, &bvh)) > soup.0.len() + 300, "the slivers are cut");
+
+    let mut rays = Vec::new();
+    let slivers = soup.0[20_000..].iter().cycle().take(30_000);
+    for &[a, b, c] in soup.0.iter().chain(slivers) {
         let normal = (b - a).cross(c - a).normalize();
-        let ray =
-            Ray { origin: (a + b + c) / 3.0 + normal * 1e-3, direction: -normal, reach: 2e-3 };
-        assert!(distances(&bvh, ray).all(|hit| hit.is_some()));
+        let inside = a.lerp(b.lerp(c, 0.5), random.random_range(0.1..0.9));
+        rays.push(Ray { origin: inside + normal * 1e-3, direction: -normal, reach: 2e-3 });
     }
+    assert!(distances(&bvh, &rays).iter().all(|(_, distance)| distance.is_finite()));
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::packet::Packet;
 use super::flight::{ANY, CLOSEST};
+use super::packet::Packet;
 use super::stream::{Stream, Work};
 use super::tree::{Bvh, ExactShapes, Hit};
 use crate::lanes::{Isa, LANES, Lanes, Table, Uint, kernel};

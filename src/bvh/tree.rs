@@ -50,7 +50,8 @@ impl Hit {
         self.object & self.triangle == Self::NONE
     }
 
-    /// Decides between hits at one distance, so that the order of a traversal changes nothing.
+    /// For a hit that is no farther than `other`. Between triangles at one distance the numbers
+    /// decide, and not the order of the traversal.
     #[inline(always)]
     pub(super) fn is_before(&self, other: &Self) -> bool {
         self.distance < other.distance
@@ -80,7 +81,8 @@ impl Bvh {
     /// Asks ahead for what [`Bvh::corners`] will read.
     #[inline(always)]
     pub fn prefetch_corners(&self, hit: &Hit) {
-        self.prefetcher().inspect(|prefetcher| prefetcher.fetch(Child::leaf(hit.place as usize / LANES)));
+        self.prefetcher()
+            .inspect(|prefetcher| prefetcher.fetch(Child::leaf(hit.place as usize / LANES)));
     }
 
     #[inline(always)]
@@ -90,7 +92,8 @@ impl Bvh {
 
     #[inline(always)]
     pub(super) fn prefetcher(&self) -> Option<Prefetcher> {
-        (!self.fits_in_the_cache()).then_some(Prefetcher { nodes: self.nodes.as_ptr(), leaves: self.leaves.as_ptr() })
+        (!self.fits_in_the_cache())
+            .then_some(Prefetcher { nodes: self.nodes.as_ptr(), leaves: self.leaves.as_ptr() })
     }
 }
 

@@ -21,6 +21,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::Result;
+use crate::lanes::InstructionSet;
 
 use console::Console;
 
@@ -101,6 +102,10 @@ pub fn run_command_line() -> ExitCode {
 }
 
 fn run(command: Command, console: &Console) -> Result<Outcome> {
+    if let Some(wanted) = InstructionSet::unmet_wish() {
+        let used = InstructionSet::chosen().name();
+        console.warning(format!("LUCERNA_SIMD: this processor has no {wanted:?}; using {used}"));
+    }
     match command {
         Command::Render(arguments) => render::run(&arguments, console),
         Command::Irradiance(arguments) => irradiance::run(&arguments, console),

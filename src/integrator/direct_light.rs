@@ -12,8 +12,8 @@ use super::shadow::{Connection, ShadowRays};
 use super::source::Source;
 use super::splitting::{Branch, Term};
 use super::vertex::{Vertex, Vertices};
-use crate::lanes::{Float2, Isa, kernel};
-use crate::light::Selection;
+use crate::lanes::{Float, Float2, Isa, kernel};
+use crate::light::{ROOT_BRANCHES, Selection};
 use crate::sampling::SolidAnglePdf;
 use crate::scene::Strategy;
 
@@ -28,7 +28,7 @@ pub(super) fn direct_light<S: Isa>(
         return;
     }
     kernel!(S, {
-        let mut factors = Default::default();
+        let mut factors = [Float::default(); ROOT_BRANCHES];
         for (index, vertex) in vertices.surfaces().iter().enumerate() {
             if !vertex.takes_light_samples().any() {
                 continue;

@@ -10,7 +10,7 @@ use super::context::Context;
 use super::paths::Path;
 use super::vertex::{Escape, Vertex, Vertices};
 use crate::lanes::{Color, Float, Isa, Mask, Uint, kernel};
-use crate::light::NO_EMITTER;
+use crate::light::{NO_EMITTER, ROOT_BRANCHES};
 use crate::sampling::SolidAnglePdf;
 use crate::scene::Strategy;
 
@@ -71,7 +71,7 @@ fn mis_weight<S: Isa>(
         Strategy::Brdf => 1.0.into(),
         Strategy::Light => 0.0.into(),
         Strategy::Mis => {
-            let mut factors = Default::default();
+            let mut factors = [Float::default(); ROOT_BRANCHES];
             let selection = context.light_selection(path.guidance.region, &mut factors);
             let chosen = context.world.lights.tree.probability(
                 &path.state.last_bounce,

@@ -12,7 +12,7 @@ use super::paths::{BATCH, Paths};
 use super::vertex::{Vertex, Vertices, unabsorbed};
 use crate::bvh::Hit;
 use crate::geometry::{SurfaceParameters, SurfacePoint, SurfacePoints};
-use crate::lanes::{Float, Isa, LANES, Lanes, Mask, Uint, kernel, set_bits};
+use crate::lanes::{Float, Isa, LANES, Lanes, Mask, PerLane, Uint, kernel, set_bits};
 use crate::material::{Arrivals, BsdfKind, Material, Shader, ShadingNormals};
 use crate::sampling::Purpose;
 use crate::scene::{MISSED, MOST_CROSSINGS, Shading, SurfaceHits, World};
@@ -93,7 +93,7 @@ fn meet_surfaces<'a, S: Isa>(
             }
             let (places, active) = order.eight::<S>(first, order.hits);
             paths.load(places + paths.batch.start as u32, &mut vertex.path);
-            vertex.hits = places.to_array().map(|place| hits[place as usize]);
+            vertex.hits = places.to_array().each(|place| hits[place as usize]);
             shade(context, vertex, active);
         }
         for (first, escape) in (order.hits..).step_by(LANES).zip(vertices.escapes_mut()) {
@@ -130,7 +130,7 @@ fn shade<'a, S: Isa>(context: &Context<'a>, vertex: &mut Vertex<'a, S>, active: 
         vertex.glows = active & !vertex.emitted.is_black();
     }
 
-    let shaders = found.surfaces.map(|surface| &*surface.shader);
+    let shaders = found.surfaces.each(|surface| &*surface.shader);
     let mut u = Float::default();
     if shaders.iter().any(|shader| shader.is_stochastic) {
         u = context.settings.sampler.draw(vertex.path.state.key, Purpose::Material)[0];

@@ -3,7 +3,7 @@
 use super::paths::{Guidances, Media, Path, PathStates};
 use super::splitting::Splitting;
 use crate::bvh::Hit;
-use crate::lanes::{Color, Float, Float3, Isa, LANES, Mask, Rays, Uint};
+use crate::lanes::{Color, Float, Float3, Isa, LANES, Mask, PerLane, Rays, Uint};
 use crate::learning::Advice;
 use crate::light::Receivers;
 use crate::material::{BsdfKind, BsdfSample, Scattering};
@@ -184,7 +184,7 @@ impl<S: Isa> Vertex<'_, S> {
     /// From the ray's origin.
     #[inline(always)]
     pub fn distance(&self) -> Float<S> {
-        self.hits.map(|hit| hit.distance).into()
+        self.hits.each(|hit| hit.distance).into()
     }
 }
 

@@ -10,7 +10,31 @@ pub(crate) const LANES: usize = 8;
 /// What `function` gives for each lane. Unlike `array::from_fn`, it always becomes part of its caller.
 #[inline(always)]
 pub(crate) fn each_lane<T>(mut function: impl FnMut(usize) -> T) -> [T; LANES] {
-    [function(0), function(1), function(2), function(3), function(4), function(5), function(6), function(7)]
+    [
+        function(0),
+        function(1),
+        function(2),
+        function(3),
+        function(4),
+        function(5),
+        function(6),
+        function(7),
+    ]
+}
+
+/// One value for each lane.
+pub(crate) trait PerLane<T> {
+    /// Like `array::map`, but always part of its caller.
+    fn each<U>(self, function: impl FnMut(T) -> U) -> [U; LANES];
+}
+
+impl<T: Copy> PerLane<T> for [T; LANES] {
+    #[inline(always)]
+    fn each<U>(self, mut function: impl FnMut(T) -> U) -> [U; LANES] {
+        let [a, b, c, d, e, f, g, h] = self;
+        let map = &mut function;
+        [map(a), map(b), map(c), map(d), map(e), map(f), map(g), map(h)]
+    }
 }
 
 /// An instruction set that this processor has.
@@ -104,6 +128,13 @@ impl InstructionSet {
             *named.unwrap_or(&available[available.len() - 1])
         });
         *CHOSEN
+    }
+
+    /// What `LUCERNA_SIMD` says, if that names no set of this processor.
+    #[cfg(feature = "cli")]
+    pub fn unmet_wish() -> Option<String> {
+        let wanted = std::env::var("LUCERNA_SIMD").ok().filter(|name| !name.is_empty())?;
+        (!Self::chosen().name().eq_ignore_ascii_case(&wanted)).then_some(wanted)
     }
 
     pub fn name(self) -> &'static str {

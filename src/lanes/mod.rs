@@ -20,7 +20,7 @@ pub(crate) use float::Float;
 pub(crate) use frame::Frames;
 #[cfg(test)]
 pub(crate) use isa::on_every_isa;
-pub(crate) use isa::{InstructionSet, Isa, Kernel, LANES, dispatch, each_lane, kernel};
+pub(crate) use isa::{InstructionSet, Isa, Kernel, LANES, PerLane, dispatch, each_lane, kernel};
 pub(crate) use mask::{Mask, Select, set_bits};
 pub(crate) use record::{Lanes, Rays, Words, pack, record, unpack};
 pub(crate) use shuffle::{Quad, gather_quads, quad, scatter_quads, transpose};

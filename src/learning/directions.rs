@@ -5,7 +5,7 @@
 use glam::Vec4;
 
 use super::face::{Bins, Faces, SIDE};
-use crate::lanes::{Float, Float2, Float3, Isa, LANES, Uint};
+use crate::lanes::{Float, Float2, Float3, Isa, LANES, PerLane, Uint, each_lane};
 use crate::sampling::{ALMOST_ONE, SolidAnglePdf, rescaled};
 
 /// The mixture weights that guiding may have beside the BSDF. The one of least variance is used.
@@ -32,8 +32,8 @@ impl Histogram {
         face: Faces<S>,
         mut u: Float2<S>,
     ) -> Float3<S> {
-        let row = invert(histograms.map(|histogram| &histogram.rows), &mut u.y);
-        let sums = std::array::from_fn(|lane| &histograms[lane].columns[row[lane] as usize % SIDE]);
+        let row = invert(histograms.each(|histogram| &histogram.rows), &mut u.y);
+        let sums = each_lane(|lane| &histograms[lane].columns[row[lane] as usize % SIDE]);
         let column = invert(sums, &mut u.x);
         // Kept off the cell's edges, so that rounding cannot put the direction into a neighbour.
         let within = u.mul_add(0.9998, 0.0001);
@@ -76,7 +76,7 @@ impl Histogram {
 /// The entry of each lane's running sums that `u` falls in. What is left of `u` serves again.
 #[inline(always)]
 fn invert<S: Isa>(tables: [&[f32; SIDE]; LANES], u: &mut Float<S>) -> Uint<S> {
-    let totals = Float::from(tables.map(|sums| sums[SIDE - 1]));
+    let totals = Float::from(tables.each(|sums| sums[SIDE - 1]));
     let target = u.min(ALMOST_ONE - f32::EPSILON) * totals;
     let (mut indices, mut starts, mut ends) = ([0; LANES], [0.0; LANES], [0.0; LANES]);
     for (lane, sums) in tables.into_iter().enumerate() {

@@ -10,7 +10,8 @@ use super::octree::{Leaf, Octree};
 use super::splitting::Efficiency;
 use super::statistics::Statistics;
 use crate::lanes::{
-    Float, Float2, Float3, Isa, LANES, Lanes, Mask, Quad, Uint, gather_quads, pack, record, unpack,
+    Float, Float2, Float3, Isa, LANES, Lanes, Mask, PerLane, Quad, Uint, gather_quads, pack,
+    record, unpack,
 };
 use crate::light::ROOT_BRANCHES;
 use crate::math::memory::{on_huge_pages, prefetch};
@@ -114,7 +115,7 @@ impl GuidingField {
             prefetch(self.histograms.as_ptr().wrapping_add(region as usize));
         }
         let regional =
-            Lanes::gather(regions.map(|region| &self.regions[region as usize].advice[..]));
+            Lanes::gather(regions.each(|region| &self.regions[region as usize].advice[..]));
         Advice { region, octant, face, regional }
     }
 
@@ -128,11 +129,11 @@ impl GuidingField {
     ) {
         let rows = regions
             .to_array()
-            .map(|region| self.regions[region as usize].light_factors.as_chunks().0);
+            .each(|region| self.regions[region as usize].light_factors.as_chunks().0);
         for (quad, factors) in
             factors.as_chunks_mut().0.iter_mut().enumerate().take(count.div_ceil(4))
         {
-            *factors = gather_quads(rows.map(|row| row[quad]));
+            *factors = gather_quads(rows.each(|row| row[quad]));
         }
     }
 
@@ -155,7 +156,7 @@ impl GuidingField {
 
     #[inline(always)]
     fn histograms<S: Isa>(&self, regions: Uint<S>) -> [&Histogram; LANES] {
-        regions.to_array().map(|region| &self.histograms[region as usize])
+        regions.to_array().each(|region| &self.histograms[region as usize])
     }
 
     /// Turns statistics into advice. `samples` per pixel have been taken so far.

@@ -1,6 +1,6 @@
 //! Octrees over the scene, whose leaves name regions.
 
-use crate::lanes::{Float3, Isa, Lanes, Mask, Uint};
+use crate::lanes::{Float3, Isa, Lanes, Mask, PerLane, Uint};
 use crate::math::{Bounds, Vector};
 
 const LEVELS: u32 = 20;
@@ -50,7 +50,7 @@ impl Octree {
         let (mut index, mut octant) = (root, Uint::default());
         let mut descends = Mask::splat(true);
         loop {
-            let entry = Uint::from(index.to_array().map(|index| self.entries[index as usize]));
+            let entry = Uint::from(index.to_array().each(|index| self.entries[index as usize]));
             octant = descends.select((x >> 31) | (y >> 31 << 1) | (z >> 31 << 2), octant);
             descends = entry.has_top_bit();
             if !descends.any() {

@@ -10,7 +10,7 @@ use super::shell::Shells;
 use super::sky::SkyLight;
 use super::tree::Tree;
 use crate::geometry::SurfacePoints;
-use crate::lanes::{Float2, Isa, LANES, Lanes, Mask, Quad, Uint, kernel};
+use crate::lanes::{Float2, Isa, LANES, Lanes, Mask, PerLane, Quad, Uint, kernel, unpack};
 use crate::sampling::SolidAnglePdf;
 
 pub(crate) struct Lights {
@@ -58,7 +58,7 @@ impl Lights {
             lanes &= emitters.eq(first);
         } else if self.only_kind.is_none() {
             let each =
-                emitters.only(remaining).to_array().map(|emitter| kinds[emitter as usize] as u32);
+                emitters.only(remaining).to_array().each(|emitter| kinds[emitter as usize] as u32);
             lanes &= Uint::from(each).eq(kind as u32);
         }
         Group { kind, lanes, emitters: lanes.select(emitters, first.into()) }
@@ -67,6 +67,9 @@ impl Lights {
     #[inline(always)]
     fn records<S: Isa, Record: Lanes<S>>(&self, emitters: Uint<S>) -> Record {
         let row = |emitter: u32| -> &[Quad] { &self.emitters.records[emitter as usize] };
+        if let [only] = &self.emitters.records[..] {
+            return Record::splat(unpack(only));
+        }
         let [a, b, c, d, e, f, g, h] = emitters.to_array();
         Record::gather([row(a), row(b), row(c), row(d), row(e), row(f), row(g), row(h)])
     }
@@ -152,7 +155,7 @@ impl Lights {
     ) -> (Mask<S>, PointLights<S>) {
         let emitters = emitters.only(active);
         let kinds =
-            Uint::from(emitters.to_array().map(|emitter| self.kinds()[emitter as usize] as u32));
+            Uint::from(emitters.to_array().each(|emitter| self.kinds()[emitter as usize] as u32));
         (active & kinds.eq(EmitterKind::Point as u32), self.records(emitters))
     }
 

@@ -96,31 +96,34 @@ impl<S: Isa> Patches<S> {
     /// rated zero only if all of it is below the horizon.
     #[inline(always)]
     fn ratings(&self, receiver: &Receivers<S>) -> [Float<S>; CELLS] {
-        // In units of the patch's size, the squared distance is a quadratic in the two weights.
+        // Lengths are in units of the patch's size.
         let per_size = self.size_squared().sqrt().recip();
         let to_corner = (self.corner - receiver.position) * per_size;
         let (first, second) = (self.first_edge * per_size, self.second_edge * per_size);
-        let constant = to_corner.length_squared() + 1.0 / 96.0;
-        let linear = Float2::new(to_corner.dot(first), to_corner.dot(second)) * 2.0;
-        let square = Float2::new(first.length_squared(), second.length_squared());
-        let product = 2.0 * first.dot(second);
-
-        let corner_height = to_corner.dot(receiver.normal);
+        let diagonal = (first + second) * (1.0 - self.fold);
+        let squares = Float2::new(first.length_squared(), second.length_squared());
         let rise = Float2::new(first.dot(receiver.normal), second.dot(receiver.normal));
         // No point of a cell is farther than 0.19 from its centre in either weight.
         let above_center = 0.19 * (rise.x.abs() + rise.y.abs()) + self.clearance * per_size;
 
+        // Folded or not, each cell lies whole steps along one edge from a cell on the diagonal.
         let mut ratings = [Float::default(); CELLS];
-        for (cell, rating) in ratings.iter_mut().enumerate() {
-            let [x, y] = [cell % SIDE, cell / SIDE].map(|step| (step as f32 + 0.5) / SIDE as f32);
-            let (x, y) = (self.fold.mul_add(-x.min(y), x), self.fold.mul_add(-x.min(y), y));
-            let distance_squared = x.mul_add(
-                x.mul_add(square.x, y.mul_add(product, linear.x)),
-                y.mul_add(y.mul_add(square.y, linear.y), constant),
-            );
-            let height =
-                receiver.above_horizon(x.mul_add(rise.x, y.mul_add(rise.y, corner_height)));
-            *rating = (height + above_center).max(0.0) / distance_squared.square();
+        for place in 0..SIDE {
+            let center = diagonal.mul_add((place as f32 + 0.5) / SIDE as f32, to_corner);
+            let center_squared = center.length_squared() + 1.0 / 96.0;
+            let center_height = center.dot(receiver.normal);
+            let slopes = Float2::new(center.dot(first), center.dot(second)) * 2.0;
+            for steps in 0..SIDE - place {
+                let way = steps as f32 / SIDE as f32;
+                for (stride, square, slope, rise) in
+                    [(1, squares.x, slopes.x, rise.x), (SIDE, squares.y, slopes.y, rise.y)]
+                {
+                    let distance_squared = square.mul_add(way, slope).mul_add(way, center_squared);
+                    let height = receiver.above_horizon(rise.mul_add(way, center_height));
+                    ratings[place * (SIDE + 1) + steps * stride] =
+                        (height + above_center).max(0.0) / distance_squared.square();
+                }
+            }
         }
         ratings
     }

@@ -9,8 +9,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::panorama::{Layout, radiance};
-use crate::lanes::{Color, Float, Float2, Float3, Isa, LANES, Table, Uint, gather_quads, record};
+use crate::lanes::{
+    Color, Float, Float2, Float3, Isa, LANES, PerLane, Table, Uint, each_lane, gather_quads, record,
+};
 use crate::math::Rgb;
+use crate::math::memory::prefetch;
 use crate::picture::Raster;
 use crate::sampling::{SolidAnglePdf, rescaled, warp};
 
@@ -77,10 +80,14 @@ fn shortcuts(sums: &[f32]) -> Shortcuts {
 #[inline(always)]
 fn invert<S: Isa>(tables: [(&[f32], &Shortcuts); LANES], u: Float<S>) -> (Uint<S>, Float<S>) {
     let steps = (u * STEPS as f32).truncate().min(STEPS as u32 - 1);
+    // All lanes ask for their sums before the first waits for its own.
+    let spans = each_lane(|lane| {
+        let ((sums, shortcuts), step) = (tables[lane], steps[lane] as usize);
+        prefetch(sums.as_ptr().wrapping_add(shortcuts[step] as usize));
+        (sums, shortcuts[step] as usize, shortcuts[step + 1] as usize)
+    });
     let (mut indices, mut starts, mut ends) = ([0; LANES], [0.0; LANES], [0.0; LANES]);
-    for (lane, (sums, shortcuts)) in tables.into_iter().enumerate() {
-        let step = steps[lane] as usize;
-        let (first, last) = (shortcuts[step] as usize, shortcuts[step + 1] as usize);
+    for (lane, (sums, first, last)) in spans.into_iter().enumerate() {
         let index = first + sums[first..last].partition_point(|&sum| sum <= u[lane]);
         indices[lane] = index as u32;
         starts[lane] = sums.get(index.wrapping_sub(1)).copied().unwrap_or(0.0);
@@ -168,16 +175,18 @@ impl SkyMap {
             (left, band.bottom_row),
             (right, band.bottom_row),
         ];
-        let mut cell = Cell { radiances: Default::default(), weights: Default::default() };
-        for (corner, (x, y)) in corners.into_iter().enumerate() {
-            let mut texels = [[0.0; 4]; LANES];
-            for (lane, quad) in texels.iter_mut().enumerate() {
-                let texel = radiance(&self.raster, x[lane] as usize, y[lane] as usize);
-                *quad = texel.0.extend(weight(texel, self.mean)).into();
-            }
-            let [red, green, blue, weight] = gather_quads::<S>(texels);
+        let mut cell = Cell { radiances: [Color::black(); 4], weights: [Float::default(); 4] };
+        let mut texels = [[[0.0; 4]; LANES]; 4];
+        for (texels, (x, y)) in texels.iter_mut().zip(corners) {
+            self.raster.texels((y * self.raster.width as u32 + x).to_array(), texels);
+        }
+        for (corner, texels) in texels.into_iter().enumerate() {
+            let [red, green, blue, _] = gather_quads::<S>(texels);
+            let (red, green, blue) = (sound(red), sound(green), sound(blue));
+            let brightness = (red + green + blue) * (1.0 / 3.0);
             cell.radiances[corner] = Color::new(red, green, blue);
-            cell.weights[corner] = weight;
+            cell.weights[corner] =
+                (brightness - COMPENSATION * self.mean).max((1.0 - COMPENSATION) * brightness);
         }
         cell
     }
@@ -210,7 +219,7 @@ impl SkyMap {
         let in_band = |band: u32| {
             (&self.cell_sums[band as usize * width..][..width], &self.to_cells[band as usize])
         };
-        let (left, across) = invert(number.to_array().map(in_band), u.x);
+        let (left, across) = invert(number.to_array().each(in_band), u.x);
         let band = self.bands.gather(number);
         let cell = self.cell(&band, left);
         let [a, b, c, d] = cell.weights;
@@ -240,6 +249,12 @@ impl<S: Isa> Cell<S> {
         let weight = a.lerp(b, within.x).lerp(c.lerp(d, within.x), within.y);
         (radiance, SolidAnglePdf(weight * band.scale / sine.max(1e-12)))
     }
+}
+
+/// Zero in place of what no radiance can be.
+#[inline(always)]
+fn sound<S: Isa>(level: Float<S>) -> Float<S> {
+    level.only(level.gt(0.0) & level.lt(f32::INFINITY))
 }
 
 /// How much a texel draws samples, in a sky of this mean brightness.

@@ -9,7 +9,8 @@ use super::cluster::Cluster;
 use super::extent::Extent;
 use super::sample::Receivers;
 use crate::lanes::{
-    Float, Float3, Isa, LANES, Lanes, Mask, Uint, Words, kernel, record, transpose,
+    Float, Float3, Isa, LANES, Lanes, Mask, PerLane, Uint, Words, each_lane, kernel, record,
+    transpose,
 };
 use crate::math::Vector;
 use crate::sampling::pick;
@@ -181,10 +182,14 @@ impl Tree {
             return Choice { emitter: 0.into(), probability: (self.slots.len() as f32).into() };
         }
         kernel!(S, {
-            let (branch, mut probability) =
-                pick(self.rate_root(receiver, selection, &mut Default::default()), &mut u);
+            let (branch, mut probability) = pick(
+                self.rate_root(receiver, selection, &mut [Float::default(); ROOT_BRANCHES]),
+                &mut u,
+            );
             let mut child = Uint::from(
-                branch.to_array().map(|branch| self.root_children[branch as usize % ROOT_BRANCHES]),
+                branch
+                    .to_array()
+                    .each(|branch| self.root_children[branch as usize % ROOT_BRANCHES]),
             );
             loop {
                 let descends = active & probability.gt(0.0) & !child.has_top_bit();
@@ -192,14 +197,13 @@ impl Tree {
                     return Choice { emitter: child & !EMITTER, probability };
                 }
                 let nodes =
-                    child.only(descends).to_array().map(|index| &self.nodes[index as usize]);
+                    child.only(descends).to_array().each(|index| &self.nodes[index as usize]);
                 let mut ratings = [Float::default(); LANES];
                 for lane in descends.lanes() {
                     ratings[lane] = nodes[lane].ratings(receiver, lane, selection);
                 }
                 let (branch, of_branch) = pick(&transpose(&ratings), &mut u);
-                let below =
-                    std::array::from_fn(|lane| nodes[lane].children[branch[lane] as usize % LANES]);
+                let below = each_lane(|lane| nodes[lane].children[branch[lane] as usize % LANES]);
                 child = descends.select(below.into(), child);
                 probability = descends.select(probability * of_branch, probability);
             }
@@ -233,9 +237,11 @@ impl Tree {
                 }
             }
             let (mut own, mut total) = (Float::default(), Float::from(f32::MIN_POSITIVE));
-            for (branch, &rating) in
-                (0u32..).zip(self.rate_root(receiver, selection, &mut Default::default()))
-            {
+            for (branch, &rating) in (0u32..).zip(self.rate_root(
+                receiver,
+                selection,
+                &mut [Float::default(); ROOT_BRANCHES],
+            )) {
                 own += rating.only(root_branch.eq(branch));
                 total += rating;
             }

@@ -10,8 +10,8 @@ use super::phong::PhongBsdf;
 use super::plastic::PlasticBsdf;
 use super::sheet::SheetBsdf;
 use crate::lanes::{
-    Color, Float, Float2, Float3, Isa, LANES, Lanes, Mask, Uint, Words, gather_quads, kernel,
-    set_bits,
+    Color, Float, Float2, Float3, Isa, LANES, Lanes, Mask, PerLane, Uint, Words, gather_quads,
+    kernel, set_bits,
 };
 
 type Parameters<S> = [[Float<S>; 4]; PARAMETER_QUADS];
@@ -72,13 +72,13 @@ macro_rules! ask {
 impl<S: Isa> Bsdf<'_, S> {
     #[inline(always)]
     pub(super) fn load(&mut self, closures: [&Closure; LANES]) {
-        self.outline = Lanes::gather(closures.map(|closure| &closure.outline[..]));
-        self.flags = closures.map(|closure| closure.flags).into();
+        self.outline = Lanes::gather(closures.each(|closure| &closure.outline[..]));
+        self.flags = closures.each(|closure| closure.flags).into();
         self.any_flags = closures.iter().fold(0, |flags, closure| flags | closure.flags);
         let is_matte = self.any_flags % TRANSMITS == BsdfKind::Diffuse.flag();
         let quads = if is_matte { DiffuseParameters::QUADS } else { PARAMETER_QUADS };
         for quad in 0..quads {
-            self.parameters[quad] = gather_quads(closures.map(|closure| closure.parameters[quad]));
+            self.parameters[quad] = gather_quads(closures.each(|closure| closure.parameters[quad]));
         }
     }
 

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use glam::Vec4;
 
 use super::srgb_to_linear;
+use crate::math::memory::prefetch;
 
 pub(crate) enum Samples {
     Bytes(Vec<u8>),
@@ -57,6 +58,59 @@ impl Raster {
             }
             Samples::Halves(halves) => self.gather_alike(halves, index, f32::from),
             Samples::Floats(floats) => self.gather_alike(floats, index, |value| value),
+        }
+    }
+
+    /// The sRGB-decoded texels at these places in reading order. Their alpha holds no meaning.
+    #[inline(always)]
+    pub fn texels<const COUNT: usize>(&self, places: [u32; COUNT], texels: &mut [[f32; 4]; COUNT]) {
+        for (texel, place) in texels.iter_mut().zip(places) {
+            let place = place as usize;
+            *texel = match &self.samples {
+                Samples::Floats(floats)
+                    if self.channels >= 3
+                        && let Some(quad) = floats[place * self.channels..].first_chunk() =>
+                {
+                    *quad
+                }
+                _ => self.texel(place % self.width, place / self.width, true).into(),
+            };
+        }
+    }
+
+    /// The two by two texels from one on, if they all lie within an sRGB image of the commonest kind.
+    #[inline(always)]
+    pub fn srgb_block(&self, x: usize, y: usize) -> Option<[[Vec4; 2]; 2]> {
+        let Samples::Bytes(bytes) = &self.samples else { return None };
+        if self.channels != 3 || x >= self.width - 1 || y >= self.height - 1 {
+            return None;
+        }
+        let linear = &*LINEAR_BYTES;
+        let texel = |codes: &[u8]| {
+            let [red, green, blue] = [codes[0], codes[1], codes[2]];
+            Vec4::new(
+                linear[usize::from(red)],
+                linear[usize::from(green)],
+                linear[usize::from(blue)],
+                1.0,
+            )
+        };
+        let top = &bytes[(y * self.width + x) * 3..][..6];
+        let bottom = &bytes[((y + 1) * self.width + x) * 3..][..6];
+        Some([[texel(top), texel(&top[3..])], [texel(bottom), texel(&bottom[3..])]])
+    }
+
+    /// Asks ahead for a texel and the one below it.
+    #[inline(always)]
+    pub fn prefetch(&self, x: usize, y: usize) {
+        let (start, size) = match &self.samples {
+            Samples::Bytes(bytes) => (bytes.as_ptr(), 1),
+            Samples::Words(words) => (words.as_ptr().cast(), 2),
+            Samples::Halves(halves) => (halves.as_ptr().cast(), 2),
+            Samples::Floats(floats) => (floats.as_ptr().cast(), 4),
+        };
+        for row in [y, y + 1] {
+            prefetch(start.wrapping_add((row * self.width + x) * self.channels * size));
         }
     }
 

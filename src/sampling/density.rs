@@ -6,13 +6,13 @@ use crate::lanes::{Float, Isa, Mask, Select};
 #[derive(Clone, Copy)]
 pub(crate) struct AreaPdf<S: Isa>(pub Float<S>);
 
-/// A probability density per steradian. It is zero where sampling has failed, and infinite for a
+/// A probability density per unit solid angle. It is zero where sampling has failed, and infinite for a
 /// Dirac delta: a specular lobe, or a light without area.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct SolidAnglePdf<S: Isa>(pub Float<S>);
 
 impl<S: Isa> AreaPdf<S> {
-    /// The area-to-solid-angle conversion: the same density per steradian at the shaded point, by
+    /// The conversion from area to solid angle: the same density as the shaded point sees it, by
     /// dω = cos θ′ dA / r².
     #[inline(always)]
     pub fn to_solid_angle(

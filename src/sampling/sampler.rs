@@ -57,7 +57,7 @@ record! {
 }
 
 impl SamplerKey {
-    /// At the start of a pixel's paths. Each `stream` is independent of all others.
+    /// At the start of a pixel's paths. Another `stream` gives the pixel another sequence.
     #[inline(always)]
     pub fn new(stream: u64, pixel: u64) -> Self {
         Self { sequence: hash(hash(0, stream), pixel) as u32, reversed_index: 0 }

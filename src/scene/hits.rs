@@ -6,7 +6,9 @@ use super::surface::{Geometry, Surface};
 use super::world::World;
 use crate::bvh::Hit;
 use crate::geometry::{Corners, Needs, SurfaceParameters, SurfacePoints};
-use crate::lanes::{Float, Float2, Float3, Isa, LANES, Lanes, Mask, Rays, gather_quads, kernel};
+use crate::lanes::{
+    Float, Float2, Float3, Isa, LANES, Lanes, Mask, Rays, each_lane, gather_quads, kernel,
+};
 use crate::light::NO_EMITTER;
 use crate::material::Arrivals;
 use crate::math::{Rgb, Vector};
@@ -74,7 +76,7 @@ fn in_lanes<S: Isa>(triples: &[[Vector; 3]; LANES]) -> [Float3<S>; 3] {
     let mut lanes = [Float3::default(); 3];
     for (corner, lanes) in lanes.iter_mut().enumerate() {
         let [x, y, z, _] =
-            gather_quads::<S>(std::array::from_fn(|lane| triples[lane][corner].extend(0.0).into()));
+            gather_quads::<S>(each_lane(|lane| triples[lane][corner].extend(0.0).into()));
         *lanes = Float3::new(x, y, z);
     }
     lanes
@@ -84,13 +86,13 @@ impl<'a, S: Isa> SurfaceHits<'a, S> {
     /// None of the hits may be a miss.
     pub fn new(world: &'a World, rays: &Rays<S>, hits: &[Hit; LANES]) -> Self {
         kernel!(S, {
-            let surfaces: [_; LANES] = std::array::from_fn(|lane| world.surfaces.of(&hits[lane]));
+            let surfaces: [_; LANES] = each_lane(|lane| world.surfaces.of(&hits[lane]));
             let triangles = Triangles::<S>::gather(world, &surfaces, hits);
             let weights = triangles.corners.weights(rays);
             let mut found = Self {
                 surfaces,
                 points: triangles.point(weights),
-                primitives: std::array::from_fn(|lane| surfaces[lane].primitive(&hits[lane])),
+                primitives: each_lane(|lane| surfaces[lane].primitive(&hits[lane])),
                 places: weights.extend(0.0),
             };
             for lane in triangles.is_quadric.lanes() {

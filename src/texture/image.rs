@@ -114,8 +114,8 @@ impl ImageTexture {
                 corner + IVec2::new((within.x >= 0.5).into(), (within.y >= 0.5).into()),
             )[0][0],
             Interpolation::Bilinear => {
-                let [top, bottom] =
-                    self.block::<2>(corner).map(|[left, right]| left + (right - left) * within.x);
+                let [[a, b], [c, d]] = self.four_texels(corner);
+                let (top, bottom) = (a + (b - a) * within.x, c + (d - c) * within.x);
                 top + (bottom - top) * within.y
             }
             Interpolation::Bicubic => {
@@ -154,6 +154,33 @@ impl ImageTexture {
         let corner =
             IVec2::from(place.to_array().map(|x| x as i32 - i32::from(x < x as i32 as f32)));
         (corner, place - corner.as_vec2())
+    }
+
+    /// Asks ahead for what [`ImageTexture::color`] will read.
+    #[inline]
+    pub fn prefetch(&self, at: &SurfaceParameters) {
+        if let Some((x, y)) = self.wrapped(self.locate(at).0) {
+            self.raster.prefetch(x, y);
+        }
+    }
+
+    #[inline(always)]
+    fn wrapped(&self, texel: IVec2) -> Option<(usize, usize)> {
+        let x = self.wrap[0].apply(texel.x, self.raster.width);
+        x.zip(self.wrap[1].apply(texel.y, self.raster.height))
+    }
+
+    /// A block of two by two, quickly if it lies in one piece.
+    #[inline(always)]
+    fn four_texels(&self, corner: IVec2) -> [[Vec4; 2]; 2] {
+        if self.srgb
+            && self.wrap == [Wrap::Repeat; 2]
+            && let Some((x, y)) = self.wrapped(corner)
+            && let Some(block) = self.raster.srgb_block(x, y)
+        {
+            return block;
+        }
+        self.block(corner)
     }
 
     #[inline(always)]
