@@ -1,15 +1,15 @@
 //! What a render has learnt so far, and when it stops to learn more.
 
 use std::sync::Mutex;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::job::Order;
+use super::lock::lock;
+use super::pool::Pool;
 use super::survey::Survey;
-use super::{Render, lock};
-use crate::film::TILE;
+use crate::film::{Film, TILE};
 use crate::learning::GuidingField;
 use crate::sampling::hash;
-use crate::scene::Technique;
+use crate::scene::{Scene, Settings, Technique};
 
 /// It is not saved: a resumed render learns afresh.
 pub(super) struct Learner {
@@ -30,16 +30,19 @@ pub(super) struct Learner {
 
 impl Learner {
     /// `None` if the settings leave nothing to learn.
-    pub fn new(render: &Render) -> Option<Self> {
-        let settings = &render.settings;
+    pub fn new(
+        scene: &Scene,
+        settings: &Settings,
+        film: &Film,
+        pool: &Pool,
+        inherited_samples: u64,
+    ) -> Option<Self> {
         let techniques = settings.techniques();
-        let field = techniques.need_a_guiding_field().then(|| {
-            GuidingField::new(&render.scene.0.census.bounds, render.pool.current_num_threads())
-        });
-        let blank_counters =
-            (0..render.film.tile_count()).map(|_| Mutex::new([[0; 2]; TILE * TILE]));
-        let origin =
-            [settings.shard.index.into(), settings.shard.count.into(), render.inherited_samples];
+        let field = techniques
+            .need_a_guiding_field()
+            .then(|| GuidingField::new(&scene.0.census.bounds, pool.current_num_threads()));
+        let blank_counters = (0..film.tile_count()).map(|_| Mutex::new([[0; 2]; TILE * TILE]));
+        let origin = [settings.shard.index.into(), settings.shard.count.into(), inherited_samples];
         (field.is_some() || techniques.has(Technique::Adaptive)).then(|| Self {
             field,
             survey: None,
@@ -104,18 +107,18 @@ impl Learner {
     }
 
     /// Updates the field and the survey whenever the samples have grown by a quarter.
-    pub fn before_pass(&mut self, render: &Render) {
+    pub fn before_pass(&mut self, film: &Film, pool: &Pool, rays: u64) {
         if self.age - self.last_learnt <= self.last_learnt / 4 {
             return;
         }
-        let samples = self.age as f32 * (render.film.width * render.film.height) as f32;
-        self.rays_per_sample = render.rays.load(Relaxed) as f32 / samples;
+        let samples = self.age as f32 * (film.width * film.height) as f32;
+        self.rays_per_sample = rays as f32 / samples;
         self.last_learnt = self.age;
         // Two surveys of a large picture would not fit where one does.
         self.survey = None;
-        render.pool.install(|| {
+        pool.install(|| {
             self.field.iter_mut().for_each(|field| field.update(self.age));
-            self.survey = Survey::of(&render.film);
+            self.survey = Survey::of(film);
         });
     }
 }

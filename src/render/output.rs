@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::Record;
-use super::checkpoint::{self, STATE};
+use super::channels::{self, FEATURES, STATE};
+use super::{Record, Render};
 use crate::error::{Error, Result};
 use crate::film::Film;
 use crate::integrator::Features;
@@ -40,9 +40,6 @@ pub(crate) struct Output<'a> {
     pub tone: Tone,
     pub extras: &'a Extras,
 }
-
-pub(super) const FEATURES: [&str; 7] =
-    ["albedo.R", "albedo.G", "albedo.B", "normal.X", "normal.Y", "normal.Z", "depth.Z"];
 
 impl Output<'_> {
     pub fn save(&self, path: &Path) -> Result<()> {
@@ -81,7 +78,7 @@ impl Output<'_> {
             }
             values.extend(self.extras.denoised.iter().flat_map(|denoised| denoised[index]));
             if !self.extras.half {
-                values.extend(checkpoint::state(pixel));
+                values.extend(channels::state(pixel));
             }
         });
     }
@@ -99,5 +96,16 @@ impl Output<'_> {
             });
         }
         Bitmap { width, height, pixels }
+    }
+}
+
+impl Render {
+    /// Writes an `.exr` or a `.png`. If that fails, the file that was there is unharmed.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.output(&Extras::default()).save(path.as_ref())
+    }
+
+    pub(crate) fn output<'a>(&'a self, extras: &'a Extras) -> Output<'a> {
+        Output { film: &self.film, record: Record::of(self), tone: self.settings.display(), extras }
     }
 }

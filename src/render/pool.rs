@@ -6,6 +6,7 @@ use std::sync::{Arc, LazyLock, Mutex};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::lock::lock;
 use crate::error::{Error, Result};
 
 /// Renders with the same number of threads share their threads.
@@ -15,7 +16,7 @@ pub(crate) struct Pool(Arc<ThreadPool>);
 impl Pool {
     pub fn of(threads: Option<usize>) -> Result<Self> {
         static POOLS: LazyLock<Mutex<HashMap<Option<usize>, Pool>>> = LazyLock::new(Mutex::default);
-        let mut pools = super::lock(&POOLS);
+        let mut pools = lock(&POOLS);
         if let Some(pool) = pools.get(&threads) {
             return Ok(pool.clone());
         }

@@ -75,6 +75,12 @@ pub(crate) fn clock(time: Duration) -> String {
     }
 }
 
+impl fmt::Debug for Render {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Render").field(&self.progress()).finish()
+    }
+}
+
 impl Render {
     /// `None` while the error is unknown or zero.
     pub(crate) fn reading(&self, reference: Option<&Measured>) -> Option<Reading> {

@@ -1,0 +1,105 @@
+//! All that a render holds: its scene, settings, film and counters.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use super::learner::Learner;
+use super::lock::lock;
+use super::pool::Pool;
+use crate::error::Result;
+use crate::film::{Film, Schedule};
+use crate::integrator::View;
+use crate::math::Rgb;
+use crate::scene::{Camera, Revision, Scene, Settings, Techniques};
+
+/// A picture that converges: run it, look at it, save it, and run it further.
+///
+/// ```
+/// # use lucerna::*;
+/// # use std::ops::ControlFlow;
+/// let scene = Description::new().light(Light::sky(0.5)).build()?;
+/// let mut settings = scene.settings();
+/// (settings.size, settings.spp) = ([32, 24], Some(4));
+/// let render = Render::new(&scene, settings)?;
+/// render.run(|_| ControlFlow::Continue(()));
+/// assert_eq!(render.pixels()[0], Rgb::from(0.5));
+/// # Ok::<(), Error>(())
+/// ```
+pub struct Render {
+    pub(crate) scene: Scene,
+    pub(crate) settings: Settings,
+    pub(crate) camera: Camera,
+    pub(crate) view: View,
+    pub(crate) film: Film,
+    pub(super) schedule: Schedule,
+    pub(super) pool: Pool,
+    /// Held for the whole of a pass, so that there is one at a time.
+    pub(super) learner: Mutex<Option<Learner>>,
+    pub(super) clock: Mutex<Clock>,
+    /// Samples that came from a checkpoint, and took none of the clock's time.
+    pub(super) inherited_samples: u64,
+    pub(crate) revision: Revision,
+    pub(super) rays: AtomicU64,
+    pub(super) discarded: AtomicU64,
+    /// The learnt techniques that have changed a sample.
+    pub(super) at_work: AtomicU8,
+}
+
+#[derive(Default)]
+pub(super) struct Clock {
+    pub spent: Duration,
+    pub running_since: Option<Instant>,
+}
+
+impl Render {
+    /// A blank picture of `scene`. Fails if the settings make no sense.
+    pub fn new(scene: &Scene, settings: Settings) -> Result<Self> {
+        Self::with_camera(scene, scene.0.camera.clone(), settings)
+    }
+
+    pub(crate) fn with_camera(scene: &Scene, camera: Camera, settings: Settings) -> Result<Self> {
+        settings.check()?;
+        let [_, _, width, height] = settings.region();
+        Ok(Self {
+            scene: scene.clone(),
+            view: View::new(&camera, &settings),
+            film: Film::new(width as usize, height as usize, settings.exposure),
+            schedule: Schedule::new(settings.shard),
+            pool: Pool::of(settings.threads)?,
+            learner: Mutex::default(),
+            clock: Mutex::default(),
+            inherited_samples: 0,
+            revision: scene.0.revision.clone(),
+            rays: AtomicU64::new(0),
+            discarded: AtomicU64::new(0),
+            at_work: AtomicU8::new(0),
+            camera,
+            settings,
+        })
+    }
+
+    /// Whether it would take long to get these samples again.
+    pub(crate) fn is_precious(&self) -> bool {
+        self.inherited_samples > 0 || self.elapsed() > Duration::from_secs(60)
+    }
+
+    pub(crate) fn techniques_at_work(&self) -> Techniques {
+        Techniques(self.at_work.load(Relaxed))
+    }
+
+    pub(super) fn elapsed(&self) -> Duration {
+        let clock = lock(&self.clock);
+        clock.spent + clock.running_since.map_or(Duration::ZERO, |start| start.elapsed())
+    }
+
+    /// The radiance of every pixel, in rows from the top.
+    pub fn pixels(&self) -> Vec<Rgb> {
+        self.film.map(|pixel| pixel.value())
+    }
+
+    /// The standard error of every pixel; zero until it can be estimated.
+    pub fn errors(&self) -> Vec<Rgb> {
+        self.film.map(|pixel| pixel.error())
+    }
+}
