@@ -7,7 +7,10 @@ mod info;
 mod irradiance;
 mod merge;
 mod options;
+mod outcome;
 mod render;
+mod render_arguments;
+mod render_report;
 mod scenes;
 mod signals;
 mod verify;
@@ -24,6 +27,7 @@ use crate::error::Result;
 use crate::lanes::InstructionSet;
 
 use console::Console;
+use outcome::Outcome;
 
 const EXAMPLES: &str = "Examples:
   lucerna                                     watch the Cornell box converge
@@ -51,7 +55,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Render progressively into a window and an EXR
-    Render(Box<render::Arguments>),
+    Render(Box<render_arguments::Arguments>),
     /// Measure irradiance, with its error
     Irradiance(Box<irradiance::Arguments>),
     /// Test the estimator against known answers
@@ -68,21 +72,6 @@ enum Command {
     Scenes(scenes::Arguments),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
-}
-
-/// How a command ended, other than by bad input.
-#[derive(Clone, Copy)]
-enum Outcome {
-    Done,
-    CheckFailed,
-    /// By the signal with this number, after saving.
-    Interrupted(u8),
-}
-
-impl Outcome {
-    fn of_check(passed: bool) -> Self {
-        if passed { Self::Done } else { Self::CheckFailed }
-    }
 }
 
 /// Runs the `lucerna` program on this process's arguments.

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::delivery::{Delivery, unused_name};
-use super::render::{Arguments, report};
+use super::render_arguments::Arguments;
+use super::render_report::report;
 use super::signals::Signals;
 use super::{Console, Outcome};
 use crate::error::Result;
