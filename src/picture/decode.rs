@@ -4,15 +4,9 @@ use std::io::Cursor;
 
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
+use super::claim::Claim;
 use super::{Raster, Samples, exr, pfm};
 use crate::error::{Error, Result};
-use crate::limits;
-
-/// No supported coding packs a real image tighter than this; deflate's own bound is 1032 to 1.
-const MOST_PIXELS_PER_BYTE: u64 = 8 * 1032;
-
-/// A run in a TGA holds 128 pixels, in two bytes or more. Those of HDR pack no tighter.
-const MOST_PIXELS_PER_BYTE_OF_RUNS: u64 = 64;
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<Raster> {
     match bytes {
@@ -27,38 +21,6 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Raster> {
         }
         // TGA alone has no signature.
         _ => decode_as(bytes, image::guess_format(bytes).unwrap_or(ImageFormat::Tga)),
-    }
-}
-
-/// What a header says of its image.
-pub(super) struct Claim {
-    pub size: [u64; 2],
-    /// The memory that a pixel needs while it is decoded.
-    pub pixel_bytes: u64,
-}
-
-impl Claim {
-    /// Refuses more pixels than the limit, than the file can hold, or than memory can. The decoders
-    /// would abort the program where memory runs out.
-    pub fn check(&self, file_size: usize, format: ImageFormat) -> Result<()> {
-        let [width, height] = self.size;
-        limits::IMAGE_PIXELS.check_area(width, height)?;
-        let too_many = |room: &str| {
-            Error::new(format!(
-                "the header claims {width}x{height} pixels, more than {room} can hold"
-            ))
-        };
-        let packing = match format {
-            ImageFormat::Tga | ImageFormat::Hdr => MOST_PIXELS_PER_BYTE_OF_RUNS,
-            _ => MOST_PIXELS_PER_BYTE,
-        };
-        if width * height > (file_size as u64).saturating_mul(packing) {
-            return Err(too_many(&format!("{file_size} bytes")));
-        }
-        let bytes = usize::try_from(width * height * self.pixel_bytes).unwrap_or(usize::MAX);
-        let mut trial = Vec::<u8>::new();
-        // An allocation that nothing uses may be optimised away, and its failure with it.
-        std::hint::black_box(&mut trial).try_reserve_exact(bytes).map_err(|_| too_many("memory"))
     }
 }
 

@@ -13,7 +13,8 @@ use exr::prelude::{
 };
 use rayon::prelude::*;
 
-use super::{Raster, Samples, decode::Claim};
+use super::claim::Claim;
+use super::{Raster, Samples};
 use crate::error::{Error, Place, Result};
 
 pub(super) const SIGNATURE: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];

@@ -1,5 +1,6 @@
 //! Image files, and the step from radiance to a screen.
 
+mod claim;
 mod decode;
 #[cfg(feature = "cli")]
 mod denoise;

@@ -4,7 +4,7 @@ use glam::Vec2;
 use minifb::Key;
 
 use super::SaveKind;
-use super::session::Session;
+use super::session::{Gesture, Session};
 use super::views::View;
 use crate::error::Named;
 use crate::math::Vector;
@@ -59,16 +59,6 @@ pub(super) struct Input {
     /// Notches away from the user.
     pub wheel: f32,
     pub seconds: f32,
-}
-
-/// What a button that is down is doing.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Gesture {
-    /// Not yet moved far from here.
-    Click(Vec2),
-    Orbit,
-    Pan,
-    Divider,
 }
 
 impl Session {

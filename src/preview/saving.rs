@@ -3,19 +3,10 @@
 use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 
-use super::Host;
+use super::{Host, SaveKind};
 use crate::error::Result;
 use crate::picture::Tone;
 use crate::render::Render;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum SaveKind {
-    Checkpoint,
-    /// With all that was asked for.
-    Delivery,
-    /// Under a name of its own, because the render is about to be thrown away.
-    Backup,
-}
 
 pub(super) struct Saver {
     orders: mpsc::Sender<(Arc<Render>, Tone, SaveKind)>,

@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 
 use glam::Vec2;
 
-use super::controls::Gesture;
 use super::job::{Job, JobSpec};
 use super::loading::Watch;
 use super::saving::Saver;
@@ -22,6 +21,16 @@ use crate::scene::{Camera, Method, Scene, Settings};
 /// A proxy is to take this long, so that a moving camera stays fluid.
 const PROXY_SECONDS: f64 = 0.025;
 const NOTICE_TIME: Duration = Duration::from_secs(4);
+
+/// What a button that is down is doing.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Gesture {
+    /// Not yet moved far from here.
+    Click(Vec2),
+    Orbit,
+    Pan,
+    Divider,
+}
 
 pub(super) struct Session {
     pub host: Arc<dyn Host>,
