@@ -4,14 +4,14 @@ mod lights;
 mod materials;
 mod named;
 mod questions;
+mod reader;
 mod settings;
 mod shapes;
 mod table;
 mod textures;
 
 use std::cell::RefCell;
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use toml::de::DeValue;
@@ -20,11 +20,10 @@ use xxhash_rust::xxh3::Xxh3;
 use super::Loader;
 use super::text::Lines;
 use crate::error::{Place, Result};
-use crate::material::Material;
-use crate::scene::{Conventions, Description, Shape};
-use crate::texture::Texture;
+use crate::scene::{Conventions, Description};
 
 use named::Definitions;
+use reader::Reader;
 use table::{Source, Table, Value};
 
 /// The newest version of the format. A file without one is version 1.
@@ -33,20 +32,6 @@ const VERSION: u32 = 1;
 /// The parts that do not shape the scene's light, or that an EXR's header records by themselves.
 const OUTSIDE_THE_FINGERPRINT: [&str; 7] =
     ["version", "camera", "render", "whitted", "probes", "grids", "case"];
-
-type Group = Arc<Vec<Shape>>;
-
-struct Reader<'a> {
-    loader: &'a Loader,
-    textures: Definitions<'a, Texture>,
-    /// The same definitions, read as plain numbers.
-    number_textures: Definitions<'a, Texture>,
-    materials: Definitions<'a, Arc<Material>>,
-    groups: Definitions<'a, Group>,
-    /// Each model is read once for each way of preparing it, so that its copies share it.
-    models: RefCell<HashMap<(PathBuf, shapes::Preparation), Group>>,
-    plain: Arc<Material>,
-}
 
 pub(super) fn read(loader: &Loader, path: &Path, text: &str) -> Result<Description> {
     let source = Source { file: Place::file(path), lines: Lines::of(text) };

@@ -6,6 +6,7 @@ use glam::{Mat3A, Vec2, Vec3};
 
 use super::Reader;
 use super::named::Definitions;
+use super::reader::Preparation;
 use super::table::{Table, Value};
 use crate::error::Result;
 use crate::geometry::{Mesh, Quadric, triangulate};
@@ -15,15 +16,6 @@ use crate::math::{Frame, Transform, Vector};
 use crate::scene::{Form, Shape};
 
 const KINDS: [&str; 7] = ["mesh", "sphere", "rectangle", "cube", "disc", "cylinder", "instance"];
-
-/// What is done to a mesh after it is read.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Preparation {
-    own_materials: bool,
-    /// Normals are computed where there are none.
-    smoothed: bool,
-    subdivisions: u32,
-}
 
 /// `scale`, then `rotate`, then `translate`, then `matrix`.
 pub(super) fn transform(table: &Table<'_>) -> Result<Transform> {

@@ -1,0 +1,35 @@
+//! What is kept while a scene file is read: its named things and its models.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::named::Definitions;
+use crate::import::Loader;
+use crate::material::Material;
+use crate::scene::Shape;
+use crate::texture::Texture;
+
+type Group = Arc<Vec<Shape>>;
+
+pub(super) struct Reader<'a> {
+    pub loader: &'a Loader,
+    pub textures: Definitions<'a, Texture>,
+    /// The same definitions, read as plain numbers.
+    pub number_textures: Definitions<'a, Texture>,
+    pub materials: Definitions<'a, Arc<Material>>,
+    pub groups: Definitions<'a, Group>,
+    /// Each model is read once for each way of preparing it, so that its copies share it.
+    pub models: RefCell<HashMap<(PathBuf, Preparation), Group>>,
+    pub plain: Arc<Material>,
+}
+
+/// What is done to a mesh after it is read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Preparation {
+    pub own_materials: bool,
+    /// Normals are computed where there are none.
+    pub smoothed: bool,
+    pub subdivisions: u32,
+}
