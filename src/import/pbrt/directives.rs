@@ -1,51 +1,13 @@
 //! Follows the statements: the graphics state, its blocks, and object instances.
 
-use std::collections::HashMap;
-use std::rc::Rc;
-
 use glam::DAffine3;
 
-use super::lights::Lamp;
-use super::names::{Definition, Table};
+use super::names::Table;
+use super::state::{Block, Instance, Objects};
 use super::{Parameters, Reader, Statement, Version};
 use crate::error::{Result, unknown};
 use crate::limits;
-use crate::math::Transform;
 use crate::scene::Shape;
-
-/// What applies to the shapes and lights that follow, until its block ends.
-#[derive(Clone, Default)]
-pub(super) struct State<'a> {
-    pub transform: DAffine3,
-    /// Whether transforms apply only to the end of the exposure, which is not rendered.
-    pub moves_only_the_end: bool,
-    pub reversed: bool,
-    pub material: Definition<'a>,
-    pub lamp: Option<Lamp<'a>>,
-    /// The `Attribute` statements in force.
-    defaults: Vec<&'a Statement>,
-}
-
-pub(super) struct Block<'a> {
-    begin: &'a Statement,
-    outside: State<'a>,
-    hidden_names: usize,
-}
-
-#[derive(Default)]
-pub(super) struct Objects<'a> {
-    /// The shapes of the object that is being defined.
-    pub open: Option<Vec<Shape>>,
-    defined: HashMap<&'a str, Rc<[Shape]>>,
-    instances: Vec<Instance<'a>>,
-}
-
-struct Instance<'a> {
-    statement: &'a Statement,
-    transform: Transform,
-    /// `None` if the object is defined only later.
-    object: Option<Rc<[Shape]>>,
-}
 
 const TARGETS: [&str; 5] = ["shape", "light", "material", "medium", "texture"];
 

@@ -4,28 +4,14 @@ use std::f32::consts::{PI, TAU};
 
 use glam::Mat3A;
 
-use super::shapes::Solid;
+use super::solid::Solid;
+use super::state::Lamp;
 use super::{Parameters, Reader, Version};
 use crate::error::Result;
 use crate::light::{Cone, Directional, Emission, Falloff, Layout, Light, Point, Sky, Source};
 use crate::math::{Rgb, Vector, square};
 use crate::picture::Raster;
 use crate::texture::{ImageTexture, Texture, Wrap};
-
-/// What an `AreaLightSource` gives to the shapes that follow it.
-#[derive(Clone)]
-pub(super) struct Lamp<'a> {
-    emission: Emission,
-    /// If the lamp has a power: the radiance's factor on a shape of unit area.
-    per_area: Option<f32>,
-    parameters: Parameters<'a>,
-}
-
-impl Lamp<'_> {
-    pub fn is_textured(&self) -> bool {
-        self.emission.radiance.constant().is_none()
-    }
-}
 
 /// From the axes of Lucerna's panoramas to pbrt-v3's, which have +z on top and start at +x.
 const Z_UP: Mat3A = Mat3A::from_cols(Vector::NEG_Y, Vector::Z, Vector::X);

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::names::Table;
-use super::{Parameters, Reader, Version, materials_v3, spectra};
+use super::version::V3_MATERIALS;
+use super::{Parameters, Reader, Version, spectra};
 use crate::error::Result;
 use crate::limits;
 use crate::material::{
@@ -11,19 +12,6 @@ use crate::material::{
 };
 use crate::math::Rgb;
 use crate::texture::{ImageTexture, Texture};
-
-/// Those that pbrt-v3 does not have.
-pub(super) const KINDS: [&str; 9] = [
-    "coatedconductor",
-    "coateddiffuse",
-    "conductor",
-    "dielectric",
-    "diffuse",
-    "diffusetransmission",
-    "interface",
-    "measured",
-    "thindielectric",
-];
 
 impl<'a> Reader<'a> {
     pub(super) fn material(&mut self, of: &Parameters<'a>) -> Result<Material> {
@@ -71,7 +59,7 @@ impl<'a> Reader<'a> {
             "interface" | "none" | "" => {
                 Material { opacity: Some(Texture::BLACK), ..Material::default() }
             }
-            kind if materials_v3::KINDS.contains(&kind) => self.model_v3(of)?,
+            kind if V3_MATERIALS.contains(&kind) => self.model_v3(of)?,
             _ => self.stand_in(of)?,
         })
     }

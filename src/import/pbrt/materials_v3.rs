@@ -8,21 +8,6 @@ use crate::material::{
 use crate::math::{Rgb, lerp};
 use crate::texture::Texture;
 
-/// Those that pbrt-v4 does not have.
-pub(super) const KINDS: [&str; 11] = [
-    "disney",
-    "fourier",
-    "glass",
-    "kdsubsurface",
-    "matte",
-    "metal",
-    "mirror",
-    "plastic",
-    "substrate",
-    "translucent",
-    "uber",
-];
-
 const LAYERED: &str = "has its lobes layered, in place of pbrt's sum of them";
 
 impl<'a> Reader<'a> {

@@ -4,62 +4,45 @@
 //! follows its statements, and in the end names every parameter that nothing has asked for.
 
 mod camera;
+mod definitions;
 mod directives;
 mod lights;
 mod materials;
 mod materials_v3;
 mod names;
+mod parameter;
 mod parameters;
+mod reader;
 mod script;
 mod settings;
 mod shapes;
+mod solid;
 mod spectra;
+mod state;
 mod statement;
 mod tessellation;
 mod textures;
 mod tokens;
 mod transforms;
+mod version;
 
 use std::collections::HashMap;
-use std::fmt::Display;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::Loader;
-use crate::error::{Place, Result};
+use crate::error::Result;
 use crate::light::{Light, Source};
 use crate::material::ShadingNormals;
-use crate::math::Transform;
 use crate::scene::Description;
 
-use directives::{Block, Objects, State};
 use names::Names;
 use parameters::Parameters;
+use reader::Reader;
 use script::Script;
-use shapes::Meshes;
+use solid::Meshes;
+use state::{Objects, State};
 use statement::Statement;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Version {
-    V3,
-    V4,
-}
-
-struct Reader<'a> {
-    loader: &'a Loader,
-    script: &'a Script,
-    version: Version,
-    state: State<'a>,
-    /// Those that have begun and not ended, the innermost last.
-    blocks: Vec<Block<'a>>,
-    names: Names<'a>,
-    coordinate_systems: HashMap<&'a str, glam::DAffine3>,
-    objects: Objects<'a>,
-    meshes: Meshes,
-    /// The last `Camera`, `Film`, `Sampler` and so on, by keyword.
-    options: HashMap<&'static str, &'a Statement>,
-    camera_to_world: Option<Transform>,
-    description: Description,
-}
+use version::Version;
 
 pub(super) fn read(loader: &Loader, path: &Path) -> Result<Description> {
     let script = Script::read(loader, path)?;
@@ -112,25 +95,5 @@ impl Reader<'_> {
                 Source::Sky(sky) => &mut sky.radiance,
             } *= gain.into();
         }
-    }
-
-    /// Whichever of two things belongs to the scene's version.
-    fn by_version<T>(&self, v3: T, v4: T) -> T {
-        if self.version == Version::V3 { v3 } else { v4 }
-    }
-
-    fn find(&self, name: &str, from: &Place) -> Result<PathBuf> {
-        script::find(self.loader, &self.script.folder, name, from)
-    }
-
-    /// Warns of how Lucerna departs from a statement: `how` completes a sentence about it.
-    fn warn(&self, about: &Parameters<'_>, how: impl Display) {
-        self.loader.warn(&about.place, format!("{} {how}", about.title()));
-    }
-
-    /// The same, where this one warning also covers the statement's parameters.
-    fn dismiss(&self, about: &Parameters<'_>, how: impl Display) {
-        about.mark_read();
-        self.warn(about, how);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::statement::Statement;
-use super::{Version, materials, materials_v3};
+use super::version::{V3_MATERIALS, V4_MATERIALS, Version};
 use crate::error::{Place, Result};
 use crate::import::{Loader, text};
 use crate::limits;
@@ -54,8 +54,8 @@ impl Script {
             ("Film", "image") | ("WorldEnd", _) => Some(Version::V3),
             ("Film" | "Attribute" | "ColorSpace" | "Import" | "Option", _) => Some(Version::V4),
             ("Material" | "MakeNamedMaterial", kind) => {
-                let v3 = materials_v3::KINDS.contains(&kind).then_some(Version::V3);
-                v3.or(materials::KINDS.contains(&kind).then_some(Version::V4))
+                let v3 = V3_MATERIALS.contains(&kind).then_some(Version::V3);
+                v3.or(V4_MATERIALS.contains(&kind).then_some(Version::V4))
             }
             _ => None,
         };

@@ -1,12 +1,11 @@
 //! `Shape`.
 
-use std::collections::HashMap;
 use std::f32::consts::{PI, TAU};
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
+use super::solid::{Origin, Solid};
 use super::{Parameters, Reader, Statement, Version, tessellation};
 use crate::error::Result;
 use crate::geometry::{Mesh, Needs, Quadric};
@@ -15,30 +14,6 @@ use crate::limits;
 use crate::material::Material;
 use crate::math::Transform;
 use crate::scene::{Form, Shape};
-
-/// A shape's geometry, before the current transform.
-#[derive(Clone)]
-pub(super) struct Solid {
-    form: Form,
-    transform: Transform,
-    /// How many triangles or patches it is to pbrt, unless it is a quadric there.
-    pub faces: Option<usize>,
-}
-
-/// The meshes so far. A statement or a file that comes again shares its first mesh.
-#[derive(Default)]
-pub(super) struct Meshes {
-    /// With whether the mesh was made for a texture.
-    known: HashMap<(Origin, bool), Solid>,
-    /// The triangles that subdivision and tessellation have made.
-    generated: u64,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-enum Origin {
-    Statements(Vec<*const Statement>),
-    File(PathBuf),
-}
 
 impl<'a> Reader<'a> {
     pub(super) fn add_shape(&mut self, statement: &'a Statement) -> Result<()> {

@@ -1,6 +1,6 @@
 //! The ways to write a colour: as RGB or XYZ, a temperature, wavelengths, a file or a name.
 
-use super::parameters::{Parameter, Values};
+use super::parameter::{Parameter, Values};
 use super::{Reader, Version};
 use crate::error::{Place, Result};
 use crate::import::{spectrum, text};

@@ -1,6 +1,6 @@
 //! The grammar: a keyword, its arguments, and a list of typed parameters.
 
-use super::parameters::{Parameter, Values};
+use super::parameter::{Parameter, Values};
 use super::tokens::{Token, Tokens};
 use crate::error::{Place, Result, unknown};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Affine2, Mat3A, Vec2};
 
 use super::names::Table;
-use super::parameters::Parameter;
+use super::parameter::Parameter;
 use super::{Parameters, Reader, Version};
 use crate::error::{Result, unknown};
 use crate::limits;

@@ -1,0 +1,54 @@
+//! What is kept while a script is followed.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use super::names::Names;
+use super::script::{self, Script};
+use super::solid::Meshes;
+use super::state::{Block, Objects, State};
+use super::{Parameters, Statement, Version};
+use crate::error::{Place, Result};
+use crate::import::Loader;
+use crate::math::Transform;
+use crate::scene::Description;
+
+pub(super) struct Reader<'a> {
+    pub loader: &'a Loader,
+    pub script: &'a Script,
+    pub version: Version,
+    pub state: State<'a>,
+    /// Those that have begun and not ended, the innermost last.
+    pub blocks: Vec<Block<'a>>,
+    pub names: Names<'a>,
+    pub coordinate_systems: HashMap<&'a str, glam::DAffine3>,
+    pub objects: Objects<'a>,
+    pub meshes: Meshes,
+    /// The last `Camera`, `Film`, `Sampler` and so on, by keyword.
+    pub options: HashMap<&'static str, &'a Statement>,
+    pub camera_to_world: Option<Transform>,
+    pub description: Description,
+}
+
+impl Reader<'_> {
+    /// Whichever of two things belongs to the scene's version.
+    pub fn by_version<T>(&self, v3: T, v4: T) -> T {
+        if self.version == Version::V3 { v3 } else { v4 }
+    }
+
+    pub fn find(&self, name: &str, from: &Place) -> Result<PathBuf> {
+        script::find(self.loader, &self.script.folder, name, from)
+    }
+
+    /// Warns of how Lucerna departs from a statement: `how` completes a sentence about it.
+    pub fn warn(&self, about: &Parameters<'_>, how: impl Display) {
+        self.loader.warn(&about.place, format!("{} {how}", about.title()));
+    }
+
+    /// The same, where this one warning also covers the statement's parameters.
+    pub fn dismiss(&self, about: &Parameters<'_>, how: impl Display) {
+        about.mark_read();
+        self.warn(about, how);
+    }
+}

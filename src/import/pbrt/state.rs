@@ -1,0 +1,61 @@
+//! The graphics state, its blocks, and the objects defined so far.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use glam::DAffine3;
+
+use super::names::Definition;
+use super::{Parameters, Statement};
+use crate::light::Emission;
+use crate::math::Transform;
+use crate::scene::Shape;
+
+/// What applies to the shapes and lights that follow, until its block ends.
+#[derive(Clone, Default)]
+pub(super) struct State<'a> {
+    pub transform: DAffine3,
+    /// Whether transforms apply only to the end of the exposure, which is not rendered.
+    pub moves_only_the_end: bool,
+    pub reversed: bool,
+    pub material: Definition<'a>,
+    pub lamp: Option<Lamp<'a>>,
+    /// The `Attribute` statements in force.
+    pub defaults: Vec<&'a Statement>,
+}
+
+/// What an `AreaLightSource` gives to the shapes that follow it.
+#[derive(Clone)]
+pub(super) struct Lamp<'a> {
+    pub emission: Emission,
+    /// If the lamp has a power: the radiance's factor on a shape of unit area.
+    pub per_area: Option<f32>,
+    pub parameters: Parameters<'a>,
+}
+
+impl Lamp<'_> {
+    pub fn is_textured(&self) -> bool {
+        self.emission.radiance.constant().is_none()
+    }
+}
+
+pub(super) struct Block<'a> {
+    pub begin: &'a Statement,
+    pub outside: State<'a>,
+    pub hidden_names: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Objects<'a> {
+    /// The shapes of the object that is being defined.
+    pub open: Option<Vec<Shape>>,
+    pub defined: HashMap<&'a str, Rc<[Shape]>>,
+    pub instances: Vec<Instance<'a>>,
+}
+
+pub(super) struct Instance<'a> {
+    pub statement: &'a Statement,
+    pub transform: Transform,
+    /// `None` if the object is defined only later.
+    pub object: Option<Rc<[Shape]>>,
+}
