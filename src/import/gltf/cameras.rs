@@ -5,7 +5,7 @@ use gltf::json::camera::Type;
 
 use super::Reader;
 use super::document::{item, valid, within};
-use super::nodes::Hierarchy;
+use super::hierarchy::Hierarchy;
 use crate::error::{Error, Result};
 use crate::math::{Transform, Vector};
 use crate::scene::{Camera, Description, Span};

@@ -6,7 +6,7 @@ use gltf::json::extensions::scene::khr_lights_punctual::{self as punctual, Type}
 
 use super::Reader;
 use super::document::{item, valid, within};
-use super::nodes::Hierarchy;
+use super::hierarchy::Hierarchy;
 use crate::error::{Error, Result};
 use crate::light::{Cone, Falloff, Light, Point, Source};
 use crate::math::{Rgb, Transform, Vector};

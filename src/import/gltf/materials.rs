@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use glam::{Vec3, Vec4};
-
 use super::Reader;
 use super::document::{Object, item, within};
+use super::look::{Look, Paint};
 use super::textures::Textures;
 use crate::error::{Error, Result, unknown};
 use crate::light::Emission;
@@ -15,38 +14,6 @@ use crate::texture::{Channel, ImageTexture, Pattern, Texture};
 
 /// The index of refraction that glTF assumes, and always that of a clear coat.
 const DEFAULT_IOR: f32 = 1.5;
-
-/// All that a material gives to a shape.
-#[derive(Clone)]
-pub(super) struct Look {
-    pub material: Arc<Material>,
-    pub emission: Option<Emission>,
-    /// The `TEXCOORD` set of its textures, if it has any.
-    pub uv_set: Option<u32>,
-    pub has_normal_map: bool,
-}
-
-/// What a primitive's vertex colours add to its material. A mesh stores no alpha, so the mean serves.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Paint {
-    pub is_colored: bool,
-    alpha_bits: u32,
-    alpha_varies: bool,
-}
-
-impl Paint {
-    pub fn of(colors: &[Vec4]) -> Self {
-        let first = colors.first().map_or(1.0, |color| color.w);
-        let alpha_varies = colors.iter().any(|color| color.w != first);
-        let mean =
-            || colors.iter().map(|color| f64::from(color.w)).sum::<f64>() / colors.len() as f64;
-        Self {
-            is_colored: colors.iter().any(|color| color.truncate() != Vec3::ONE),
-            alpha_bits: if alpha_varies { mean() as f32 } else { first }.to_bits(),
-            alpha_varies,
-        }
-    }
-}
 
 impl Reader<'_> {
     /// Without an index, glTF's default material: a rough white metal.

@@ -8,38 +8,27 @@ mod cameras;
 mod container;
 mod document;
 mod extensions;
+mod hierarchy;
 mod lights;
+mod look;
 mod materials;
 mod meshes;
 mod nodes;
 mod pose;
+mod reader;
 mod textures;
+mod vertices;
 
 use std::cell::RefCell;
-use std::collections::HashMap;
-use std::fmt::Display;
 use std::path::Path;
-use std::rc::Rc;
-use std::sync::Arc;
 
 use super::Loader;
 use crate::error::{Place, Result};
-use crate::picture::Raster;
 use crate::scene::Description;
 
 use document::Document;
-use materials::{Look, Paint};
-use nodes::Hierarchy;
-
-struct Reader<'a> {
-    loader: &'a Loader,
-    file: Place,
-    document: Document,
-    buffers: Vec<Rc<Vec<u8>>>,
-    /// By index; `None` for one whose file is missing.
-    images: RefCell<HashMap<usize, Option<Arc<Raster>>>>,
-    looks: RefCell<HashMap<(Option<usize>, Paint), Look>>,
-}
+use hierarchy::Hierarchy;
+use reader::Reader;
 
 /// The file's default scene, in its rest pose.
 pub(super) fn read(loader: &Loader, path: &Path, from: &Place) -> Result<Description> {
@@ -77,9 +66,5 @@ impl<'a> Reader<'a> {
         };
         self.set_camera(&hierarchy, &mut description)?;
         Ok(description)
-    }
-
-    fn warn(&self, cause: impl Display) {
-        self.loader.warn(&self.file, cause);
     }
 }

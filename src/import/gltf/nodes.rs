@@ -1,105 +1,17 @@
-//! The hierarchy of nodes, and the shapes that hang in it.
+//! The shapes that hang on the nodes, and their instances.
 
 use std::collections::HashMap;
 
-use glam::{Mat4, Quat, Vec4};
 use gltf::json::{self, Index};
 
 use super::Reader;
-use super::document::{Document, Object, item, within};
+use super::document::{Object, within};
+use super::hierarchy::{Hierarchy, compose};
 use super::pose::Pose;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::math::Transform;
 use crate::scene::Shape;
-
-/// Walked without recursion, since a skeleton can be a chain of any length.
-pub(super) struct Hierarchy<'a> {
-    nodes: &'a [json::Node],
-    /// From each node's space to the world.
-    pub transforms: Vec<Transform>,
-    /// The nodes of the default scene, in the file's order.
-    shown: Vec<usize>,
-}
-
-impl<'a> Hierarchy<'a> {
-    pub fn of(document: &'a Document) -> Result<Self> {
-        let nodes = &document.nodes[..];
-        let parents = parents(nodes)?;
-        let mut is_shown = vec![document.scenes.is_empty(); nodes.len()];
-        if !document.scenes.is_empty() {
-            for &root in &item(&document.scenes, document.scene.unwrap_or(0), "scene")?.nodes {
-                item(nodes, root, "node")?;
-                is_shown[root] = true;
-            }
-        }
-        let mut transforms = vec![None; nodes.len()];
-        let roots = (0..nodes.len()).filter(|&node| parents[node].is_none());
-        let mut waiting: Vec<_> = roots.map(|root| (root, Transform::IDENTITY)).collect();
-        while let Some((node, above)) = waiting.pop() {
-            let transform = above * local_transform(&nodes[node]);
-            if !transform.is_finite() {
-                return Err(Error::new(format!("node {node}: its transform is not finite")));
-            }
-            transforms[node] = Some(transform);
-            for child in children(&nodes[node]) {
-                is_shown[child] |= is_shown[node];
-                waiting.push((child, transform));
-            }
-        }
-        // What no root leads to must hang from a cycle.
-        if let Some(node) = transforms.iter().position(Option::is_none) {
-            return Err(Error::new(format!("the ancestors of node {node} form a cycle")));
-        }
-        let shown = (0..nodes.len()).filter(|&node| is_shown[node]).collect();
-        Ok(Self { nodes, transforms: transforms.into_iter().flatten().collect(), shown })
-    }
-
-    /// The nodes of the default scene, each with its transform to the world.
-    pub fn shown(&self) -> impl Iterator<Item = (&'a json::Node, &Transform)> {
-        self.shown.iter().map(|&node| (&self.nodes[node], &self.transforms[node]))
-    }
-}
-
-fn children(node: &json::Node) -> impl Iterator<Item = usize> {
-    node.children.iter().flatten().map(Index::value)
-}
-
-fn parents(nodes: &[json::Node]) -> Result<Vec<Option<usize>>> {
-    let mut parents = vec![None; nodes.len()];
-    for (parent, node) in nodes.iter().enumerate() {
-        for child in children(node) {
-            item(nodes, child, "node").map_err(within("node", parent))?;
-            if let Some(other) = parents[child].replace(parent) {
-                return Err(Error::new(format!(
-                    "node {child} is a child of both node {other} and node {parent}; \
-                     nodes must form trees, with no cycle and no shared branch"
-                )));
-            }
-        }
-    }
-    Ok(parents)
-}
-
-fn local_transform(node: &json::Node) -> Transform {
-    match &node.matrix {
-        Some(columns) => Transform::from_mat4(Mat4::from_cols_array(columns)),
-        None => compose(node.scale, node.rotation.map(|rotation| rotation.0), node.translation),
-    }
-}
-
-fn compose(
-    scale: Option<[f32; 3]>,
-    rotation: Option<[f32; 4]>,
-    translation: Option<[f32; 3]>,
-) -> Transform {
-    let rotation = rotation.and_then(|rotation| Vec4::from(rotation).try_normalize());
-    Transform::from_scale_rotation_translation(
-        scale.unwrap_or([1.0; 3]).into(),
-        rotation.map_or(Quat::IDENTITY, Quat::from_vec4),
-        translation.unwrap_or_default().into(),
-    )
-}
 
 /// The accessors of a node's `EXT_mesh_gpu_instancing`: scales, rotations and translations.
 fn instancing(node: &json::Node) -> Result<[Option<Index<json::Accessor>>; 3]> {

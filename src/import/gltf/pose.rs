@@ -6,8 +6,8 @@ use gltf::json::mesh::{Primitive, Semantic};
 
 use super::Reader;
 use super::document::{Document, item, within};
-use super::meshes::{Vertices, attribute};
-use super::nodes::Hierarchy;
+use super::hierarchy::Hierarchy;
+use super::vertices::{Vertices, attribute};
 use crate::error::{Error, Result};
 use crate::geometry::Mesh;
 use crate::math::{Transform, normal_matrix};
