@@ -12,7 +12,7 @@ use super::roughness::Roughness;
 use super::sheet::Sheet;
 use crate::geometry::Needs;
 use crate::math::Rgb;
-use crate::texture::{ImageTexture, Texture};
+use crate::texture::Texture;
 
 /// What a surface is made of.
 ///
@@ -151,20 +151,6 @@ impl Material {
 
     /// What it reads of a hit's surface parameters.
     pub(crate) fn needs(&self) -> Needs {
-        let (textures, roughness) = self.inputs();
-        let needs = textures.into_iter().map(Texture::needs).chain(roughness.map(Roughness::needs));
-        let needs = needs.chain(self.relief.as_ref().map(|_| Needs::Everything));
-        needs.chain(self.parts().map(|part| part.needs())).fold(Needs::Nothing, Needs::max)
-    }
-
-    /// The first image that it looks up, which is mostly its colour.
-    pub(super) fn first_image(&self) -> Option<&ImageTexture> {
-        let own = self.inputs().0.into_iter().find_map(Texture::image);
-        own.or_else(|| self.parts().find_map(|part| part.first_image()))
-    }
-
-    /// Its own textures and its roughness, without its parts'.
-    fn inputs(&self) -> (Vec<&Texture>, Option<&Roughness>) {
         let (mut textures, roughness) = match &self.kind {
             Kind::Diffuse(diffuse) => (vec![&diffuse.color, &diffuse.transmission], None),
             Kind::Phong(phong) => (vec![&phong.color, &phong.specular, &phong.exponent], None),
@@ -181,7 +167,9 @@ impl Material {
             Kind::Blend { factor, .. } => (vec![factor], None),
         };
         textures.extend(&self.opacity);
-        (textures, roughness)
+        let needs = textures.into_iter().map(Texture::needs).chain(roughness.map(Roughness::needs));
+        let needs = needs.chain(self.relief.as_ref().map(|_| Needs::Everything));
+        needs.chain(self.parts().map(|part| part.needs())).fold(Needs::Nothing, Needs::max)
     }
 }
 

@@ -72,13 +72,6 @@ impl<'a, S: Isa> Scattering<'a, S> {
         let sees_back =
             (is_from_camera & arrivals.outgoing.dot(arrivals.points.normal).lt(0.0)).bits();
         let cos = arrivals.cos();
-        // All lanes ask for their texels before the first waits for its own.
-        let mut points = [const { None }; LANES];
-        for (lane, shader) in shaders.into_iter().enumerate() {
-            if shader.fixed.is_none() {
-                shader.prefetch(points[lane].insert(parameters(lane, shader.needs)));
-            }
-        }
         let mut detail = None;
         let mut made = [const { None }; LANES];
         let mut closures = [&Closure::BLANK; LANES];
@@ -92,7 +85,7 @@ impl<'a, S: Isa> Scattering<'a, S> {
             } else if let Some(sides) = &shader.fixed {
                 (&sides[side].0, sides[side].1.as_deref())
             } else {
-                let point = points[lane].as_ref().unwrap_or(&SurfaceParameters::BLANK);
+                let point = &parameters(lane, shader.needs);
                 let shaded = shader
                     .shade(Arrival { point, cos: cos[lane], is_from_behind: side == 1 }, u[lane]);
                 if shader.needs == Needs::Everything {

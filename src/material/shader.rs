@@ -15,14 +15,13 @@ use crate::geometry::{Needs, SurfaceParameters};
 use crate::lanes::unpack;
 use crate::math::Rgb;
 use crate::sampling::decide_one;
-use crate::texture::{ImageTexture, Texture};
+use crate::texture::Texture;
 
 pub(crate) struct Shader {
     material: Arc<Material>,
     /// For the front and the back, if nothing else matters.
     pub(super) fixed: Option<[(Closure, Option<Arc<Coat>>); 2]>,
     pub needs: Needs,
-    first_image: Option<ImageTexture>,
     /// Whether it uses a random number.
     pub is_stochastic: bool,
     pub is_opaque: bool,
@@ -66,18 +65,11 @@ impl Shader {
             group: 2 * front.flags.trailing_zeros() + u32::from(is_specular),
             fixed: (needs == Needs::Nothing && !is_stochastic).then_some(sides),
             needs,
-            first_image: material.first_image().cloned(),
             is_stochastic,
             is_opaque: material.is_opaque(),
             is_culled: matches!(material.back, Back::Culled),
             material,
         }
-    }
-
-    /// Asks ahead for texels that [`Shader::shade`] will read.
-    #[inline(always)]
-    pub(super) fn prefetch(&self, point: &SurfaceParameters) {
-        self.first_image.as_ref().inspect(|image| image.prefetch(point));
     }
 
     /// Settles with the uniform number `u` what a ray meets: a hole or not, and which part of a blend.

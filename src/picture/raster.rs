@@ -5,7 +5,6 @@ use std::sync::LazyLock;
 use glam::Vec4;
 
 use super::srgb_to_linear;
-use crate::math::memory::prefetch;
 
 pub(crate) enum Samples {
     Bytes(Vec<u8>),
@@ -98,20 +97,6 @@ impl Raster {
         let top = &bytes[(y * self.width + x) * 3..][..6];
         let bottom = &bytes[((y + 1) * self.width + x) * 3..][..6];
         Some([[texel(top), texel(&top[3..])], [texel(bottom), texel(&bottom[3..])]])
-    }
-
-    /// Asks ahead for a texel and the one below it.
-    #[inline(always)]
-    pub fn prefetch(&self, x: usize, y: usize) {
-        let (start, size) = match &self.samples {
-            Samples::Bytes(bytes) => (bytes.as_ptr(), 1),
-            Samples::Words(words) => (words.as_ptr().cast(), 2),
-            Samples::Halves(halves) => (halves.as_ptr().cast(), 2),
-            Samples::Floats(floats) => (floats.as_ptr().cast(), 4),
-        };
-        for row in [y, y + 1] {
-            prefetch(start.wrapping_add((row * self.width + x) * self.channels * size));
-        }
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! One pass: a batch of samples for every pixel.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
@@ -14,9 +14,13 @@ use crate::film::TILE;
 use crate::integrator::{Context, Jitter, Origin, Source, Start};
 use crate::scene::{Technique, Techniques};
 
-/// A thread takes tiles with about so many samples at a time. It does not depend on the number of
+/// A thread takes tiles with between so many samples at a time. Large jobs keep the batches full, and
+/// small ones at the end of a pass keep the threads from waiting for each other.
+const JOB_SAMPLES: RangeInclusive<usize> = 512..=8192;
+
+/// No job takes more than one part in so many of what is left. It does not depend on the number of
 /// threads, so that those change no bit.
-const JOB_SAMPLES: usize = 8192;
+const PARTS: usize = 4;
 
 /// Everything about a pass is fixed before it starts, so that no sample decides its own weight.
 pub(super) struct Pass<'a> {
@@ -63,14 +67,13 @@ impl<'a> Pass<'a> {
 
     /// Gives the number of samples to a pixel.
     pub fn render(&self, render: &Render, cancelled: &AtomicBool) -> u32 {
-        let tile_count = render.film.tile_count();
-        let tiles_per_job = JOB_SAMPLES.div_ceil(TILE * TILE * self.samples.len());
+        let jobs = jobs(render.film.tile_count(), TILE * TILE * self.samples.len());
         let next_job = AtomicUsize::new(0);
         let take_job = || {
             let job = next_job.fetch_add(1, Relaxed);
-            let tiles = job * tiles_per_job..tile_count.min((job + 1) * tiles_per_job);
+            let tiles = jobs.get(job)?.clone();
             let is_in_time = self.deadline.is_none_or(|deadline| Instant::now() < deadline);
-            (!tiles.is_empty() && is_in_time && !cancelled.load(Relaxed)).then_some((job, tiles))
+            (is_in_time && !cancelled.load(Relaxed)).then_some((job, tiles))
         };
         render.pool.broadcast(|thread| {
             let field = self.learner.and_then(|learner| learner.field.as_ref());
@@ -134,5 +137,36 @@ impl<'a> Pass<'a> {
                 weight: weight * learner.weight(),
             })
         })
+    }
+}
+
+/// The tiles of each job.
+fn jobs(tile_count: usize, samples_per_tile: usize) -> Vec<Range<usize>> {
+    let fewest = JOB_SAMPLES.start().div_ceil(samples_per_tile);
+    let most = JOB_SAMPLES.end().div_ceil(samples_per_tile);
+    let mut jobs = Vec::new();
+    let mut first = 0;
+    while first < tile_count {
+        let left = tile_count - first;
+        let count = (left / PARTS).clamp(fewest, most).min(left);
+        jobs.push(first..first + count);
+        first += count;
+    }
+    jobs
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn jobs_take_every_tile_once_and_shrink_towards_the_end() {
+        for (tile_count, samples_per_tile) in [(1, 64), (600, 64), (600, 1 << 20), (32_400, 256)] {
+            let jobs = jobs(tile_count, samples_per_tile);
+            assert!(jobs.iter().cloned().flatten().eq(0..tile_count));
+            assert!(jobs.is_sorted_by(|sooner, later| sooner.len() >= later.len()));
+            let last = jobs.last().unwrap().len();
+            assert!(last == 1 || last * samples_per_tile <= *JOB_SAMPLES.start());
+        }
     }
 }

@@ -78,16 +78,6 @@ impl Texture {
         if color.0.x == color.0.y && color.0.y == color.0.z { color.0.x } else { color.luminance() }
     }
 
-    /// The image that it shows, tinted or not.
-    pub fn image(&self) -> Option<&ImageTexture> {
-        let Self::Varying(pattern) = self else { return None };
-        match &**pattern {
-            Pattern::Image(image) => Some(image),
-            Pattern::Product(a, b) => a.image().or(b.image()),
-            _ => None,
-        }
-    }
-
     pub fn needs(&self) -> Needs {
         let Self::Varying(pattern) = self else { return Needs::Nothing };
         match &**pattern {
