@@ -164,14 +164,10 @@ macro_rules! dispatch {
     ($set:expr, $isa:ident => $body:expr) => {{
         let _set: $crate::lanes::InstructionSet = $set;
         match () {
-            #[cfg(only_avx2)] () => { let $isa = _set.as_avx2().unwrap(); $body } // TEMP
-            #[cfg(not(only_avx2))] // TEMP
             #[cfg(target_arch = "x86_64")]
             () if let Some($isa) = _set.as_avx512() => $body,
-            #[cfg(not(only_avx2))] // TEMP
             #[cfg(target_arch = "x86_64")]
             () if let Some($isa) = _set.as_avx2() => $body,
-            #[cfg(not(only_avx2))] // TEMP
             () => {
                 let $isa = $crate::lanes::InstructionSet::baseline();
                 $body
