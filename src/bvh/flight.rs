@@ -63,7 +63,7 @@ impl Flight {
     /// stack, and so ends.
     #[inline(always)]
     pub fn cross(&mut self, has_met: bool, is_stopped: bool) {
-        self.hit.triangle = select_unpredictable(has_met, 0, self.hit.triangle);
+        self.hit.triangle &= u32::from(has_met).wrapping_sub(1);
         self.hit.distance =
             f32::from_bits(select_unpredictable(is_stopped, 0, self.hit.distance.to_bits()));
         self.top = select_unpredictable(is_stopped, self.bottom, self.top);

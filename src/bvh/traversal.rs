@@ -104,7 +104,7 @@ impl<'a, S: Isa> Traversal<'a, S> {
         &mut self,
         rays: &Table<Ray>,
         exact_shapes: ExactShapes<'_>,
-    ) -> impl Iterator<Item = Occlusion> + use<'_, S> {
+    ) -> impl ExactSizeIterator<Item = Occlusion> + Clone + use<'_, S> {
         self.make_room(rays.len());
         let work = Work {
             bvh: self.bvh,

@@ -54,10 +54,6 @@ impl PlacedMesh {
         ]
     }
 
-    pub fn is_smooth(&self) -> bool {
-        self.normals.is_some()
-    }
-
     /// The vertex normals at the corners, in the world; `None` for flat shading.
     #[inline(always)]
     pub fn normals(&self, triangle: u32) -> Option<[Vector; 3]> {
@@ -73,11 +69,17 @@ impl PlacedMesh {
         prefetch(self.mesh.triangles.as_ptr().wrapping_add(triangle as usize));
     }
 
-    /// Asks ahead for its vertex normals, once the indices have arrived.
+    /// Asks ahead for its vertices' normals and texture coordinates, once the indices have arrived.
     #[inline(always)]
-    pub fn prefetch_normals(&self, triangle: u32) {
-        for vertex in self.mesh.triangles[triangle as usize] {
-            prefetch(self.mesh.normals.as_ptr().wrapping_add(vertex as usize));
+    pub fn prefetch_vertices(&self, triangle: u32, needs: Needs) {
+        let vertices = &self.mesh.triangles[triangle as usize];
+        if self.normals.is_some() {
+            let normals = self.mesh.normals.as_ptr();
+            vertices.iter().for_each(|&vertex| prefetch(normals.wrapping_add(vertex as usize)));
+        }
+        if needs > Needs::Nothing && !self.mesh.uvs.is_empty() {
+            let uvs = self.mesh.uvs.as_ptr();
+            vertices.iter().for_each(|&vertex| prefetch(uvs.wrapping_add(vertex as usize)));
         }
     }
 

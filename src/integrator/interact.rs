@@ -17,6 +17,10 @@ use crate::material::{Arrivals, BsdfKind, Material, Shader, ShadingNormals};
 use crate::sampling::Purpose;
 use crate::scene::{MISSED, MOST_CROSSINGS, Shading, SurfaceHits, World};
 
+/// The points of so many vertices are found before the first is shaded, which gives their texels time
+/// to arrive from memory.
+const AHEAD: usize = 4;
+
 pub(crate) fn interact<'a, S: Isa>(
     context: &Context<'a>,
     hits: Hits<'_>,
@@ -82,19 +86,25 @@ fn meet_surfaces<'a, S: Isa>(
         let in_order = &order.places[..order.hits];
         vertices.resize(order.hits, order.total - order.hits);
 
-        for (first, vertex) in (0..).step_by(LANES).zip(vertices.surfaces_mut()) {
-            if !world.bvh.fits_in_the_cache() {
-                let upcoming = in_order.get(first + LANES..).unwrap_or_default();
-                for (&sooner, &later) in
-                    upcoming.iter().zip(upcoming.iter().skip(LANES)).take(LANES)
-                {
-                    world.prefetch(&hits[later as usize], &hits[sooner as usize]);
+        let mut firsts = (0..).step_by(LANES);
+        let mut found = Vec::with_capacity(AHEAD);
+        for run in vertices.surfaces_mut().chunks_mut(AHEAD) {
+            found.clear();
+            for (vertex, first) in run.iter_mut().zip(&mut firsts) {
+                prefetch_geometry(world, hits, in_order.get(first + LANES..).unwrap_or_default());
+                let places;
+                (places, vertex.active) = order.eight::<S>(first, order.hits);
+                paths.load(places + paths.batch.start as u32, &mut vertex.path);
+                for (hit, place) in vertex.hits.iter_mut().zip(places.to_array()) {
+                    *hit = hits[place as usize];
                 }
+                found
+                    .push_mut(SurfaceHits::new(world, &vertex.path.ray, &vertex.hits))
+                    .prefetch_texels();
             }
-            let (places, active) = order.eight::<S>(first, order.hits);
-            paths.load(places + paths.batch.start as u32, &mut vertex.path);
-            vertex.hits = places.to_array().each(|place| hits[place as usize]);
-            shade(context, vertex, active);
+            for (vertex, found) in run.iter_mut().zip(&mut found) {
+                shade(context, vertex, found);
+            }
         }
         for (first, escape) in (order.hits..).step_by(LANES).zip(vertices.escapes_mut()) {
             let (places, active) = order.eight::<S>(first, order.total);
@@ -107,13 +117,27 @@ fn meet_surfaces<'a, S: Isa>(
     })
 }
 
+/// Asks ahead for what the hits at the `upcoming` places will read.
 #[inline(always)]
-fn shade<'a, S: Isa>(context: &Context<'a>, vertex: &mut Vertex<'a, S>, active: Mask<S>) {
+fn prefetch_geometry(world: &World, hits: &[Hit], upcoming: &[u32]) {
+    if world.bvh.fits_in_the_cache() {
+        return;
+    }
+    for (&sooner, &later) in upcoming.iter().zip(upcoming.iter().skip(LANES)).take(LANES) {
+        world.prefetch(&hits[later as usize], &hits[sooner as usize]);
+    }
+}
+
+#[inline(always)]
+fn shade<'a, S: Isa>(
+    context: &Context<'a>,
+    vertex: &mut Vertex<'a, S>,
+    found: &mut SurfaceHits<'a, S>,
+) {
     let world = context.world;
     if world.has_media {
         vertex.path.state.throughput *= unabsorbed(&vertex.path.medium, vertex.distance());
     }
-    let mut found = SurfaceHits::new(world, &vertex.path.ray, &vertex.hits);
     if context.shading == Shading::Flat {
         found.points = found.points.flattened();
     }
@@ -127,7 +151,7 @@ fn shade<'a, S: Isa>(context: &Context<'a>, vertex: &mut Vertex<'a, S>, active: 
             vertex.emitted.set_lane(lane, radiance);
             vertex.emitter[lane] = emitter;
         }
-        vertex.glows = active & !vertex.emitted.is_black();
+        vertex.glows = vertex.active & !vertex.emitted.is_black();
     }
 
     let shaders = found.surfaces.each(|surface| &*surface.shader);
@@ -144,17 +168,16 @@ fn shade<'a, S: Isa>(context: &Context<'a>, vertex: &mut Vertex<'a, S>, active: 
         is_from_camera,
         u,
     );
-    settle_fates(context, vertex, active);
+    classify(context, vertex);
 }
 
 /// Which paths may bounce, and which cross.
 #[inline(always)]
-fn settle_fates<S: Isa>(context: &Context<'_>, vertex: &mut Vertex<'_, S>, active: Mask<S>) {
+fn classify<S: Isa>(context: &Context<'_>, vertex: &mut Vertex<'_, S>) {
     let (state, bsdf) = (&vertex.path.state, &vertex.scattering.bsdf);
-    let goes_on = active & !bsdf.albedo().is_black() & state.crossings.lt(MOST_CROSSINGS);
+    let goes_on = vertex.active & !bsdf.albedo().is_black() & state.crossings.lt(MOST_CROSSINGS);
     let may_bounce = state.bounces.lt(context.max_bounces);
     let crossing_is_free = Mask::splat(!context.world.conventions.passing_bounces);
-    vertex.active = active;
     vertex.scatters = goes_on & !bsdf.is(BsdfKind::Null) & may_bounce;
     vertex.crosses = goes_on & bsdf.is(BsdfKind::Null) & (may_bounce | crossing_is_free);
 }
@@ -185,7 +208,8 @@ fn stand_on_probe<S: Isa>(
                 Mask::default(),
                 Float::default(),
             );
-            settle_fates(context, vertex, Mask::first(batch.end - first));
+            vertex.active = Mask::first(batch.end - first);
+            classify(context, vertex);
         }
     })
 }

@@ -59,14 +59,19 @@ fn sample_mixture<S: Isa>(
 
     let mut sample = scattering.sample(Float2::new(x, y), lobe);
     let mut value = sample.weight * sample.pdf.0;
+    // Lanes that are to ignore a look-up make it in the first region, which is in the cache.
+    let is_mixed = mixture_weight.gt(0.0) & branch.active;
+    let region = advice.region.only(is_mixed & !is_guided);
+    let mut guiding_pdf = field.pdf(region, advice.face, sample.incoming);
     if is_guided.any() {
-        let incoming = field.sample(advice.region, advice.face, Float2::new(x, y));
+        let region = advice.region.only(is_guided);
+        let (incoming, pdf) = field.sample(region, advice.face, Float2::new(x, y));
+        guiding_pdf = is_guided.select(pdf, guiding_pdf);
         let response = scattering.evaluate(incoming);
         sample.incoming = is_guided.select(incoming, sample.incoming);
         sample.pdf = is_guided.select(response.pdf, sample.pdf);
         value = is_guided.select(response.value, value);
     }
-    let guiding_pdf = field.pdf(advice.region, advice.face, sample.incoming);
     let mixture = sample.pdf.0.lerp(guiding_pdf.0, mixture_weight);
     let weight = (value * mixture.recip()).only(mixture.gt(0.0));
     // Only the BSDF can find a specular lobe.

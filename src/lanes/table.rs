@@ -72,6 +72,15 @@ impl<T: Words> Table<T> {
         self.len += 1;
     }
 
+    #[inline(always)]
+    pub fn extend(&mut self, records: impl ExactSizeIterator<Item = T>) {
+        let count = records.len();
+        for (row, record) in self.room(count).chunks_exact_mut(T::QUADS).zip(records) {
+            record.write(row.as_flattened_mut());
+        }
+        self.len += count;
+    }
+
     /// The words of `count` further records.
     #[inline(always)]
     fn room(&mut self, count: usize) -> &mut [Quad] {

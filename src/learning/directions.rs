@@ -25,22 +25,21 @@ pub(super) struct Histogram {
 }
 
 impl Histogram {
-    /// A direction from each lane's own histogram.
+    /// A direction from each lane's own histogram, and its density.
     #[inline(always)]
     pub fn sample<S: Isa>(
         histograms: [&Self; LANES],
         face: Faces<S>,
         mut u: Float2<S>,
-    ) -> Float3<S> {
-        let row = invert(histograms.each(|histogram| &histogram.rows), &mut u.y);
+    ) -> (Float3<S>, SolidAnglePdf<S>) {
+        let (row, _) = invert(histograms.each(|histogram| &histogram.rows), &mut u.y);
         let sums = each_lane(|lane| &histograms[lane].columns[row[lane] as usize % SIDE]);
-        let column = invert(sums, &mut u.x);
+        let (column, probability) = invert(sums, &mut u.x);
+        let corner = Float2::new(Float::from_whole(column), Float::from_whole(row));
         // Kept off the cell's edges, so that rounding cannot put the direction into a neighbour.
         let within = u.mul_add(0.9998, 0.0001);
-        face.direction(
-            (Float2::new(Float::from_whole(column), Float::from_whole(row)) + within)
-                * (1.0 / SIDE as f32),
-        )
+        let direction = face.direction((corner + within) * (1.0 / SIDE as f32));
+        (direction, SolidAnglePdf(probability * face.bins(direction).density))
     }
 
     #[inline(always)]
@@ -73,9 +72,10 @@ impl Histogram {
     }
 }
 
-/// The entry of each lane's running sums that `u` falls in. What is left of `u` serves again.
+/// The entry of each lane's running sums that `u` falls in, and its term. What is left of `u` serves
+/// again.
 #[inline(always)]
-fn invert<S: Isa>(tables: [&[f32; SIDE]; LANES], u: &mut Float<S>) -> Uint<S> {
+fn invert<S: Isa>(tables: [&[f32; SIDE]; LANES], u: &mut Float<S>) -> (Uint<S>, Float<S>) {
     let totals = Float::from(tables.each(|sums| sums[SIDE - 1]));
     let target = u.min(ALMOST_ONE - f32::EPSILON) * totals;
     let (mut indices, mut starts, mut ends) = ([0; LANES], [0.0; LANES], [0.0; LANES]);
@@ -88,8 +88,9 @@ fn invert<S: Isa>(tables: [&[f32; SIDE]; LANES], u: &mut Float<S>) -> Uint<S> {
     }
     let indices = Uint::from(indices);
     let start = Float::from(starts).only(!indices.eq(0));
-    *u = rescaled(target, start, Float::from(ends) - start);
-    indices
+    let term = Float::from(ends) - start;
+    *u = rescaled(target, start, term);
+    (indices, term)
 }
 
 #[derive(Clone, Default)]
@@ -187,7 +188,8 @@ mod tests {
             let mut frequencies = [0.0; 256];
             for index in 0..1 << 16 {
                 let u = Float2::new((index % 256) as f32 + 0.5, (index / 256) as f32 + 0.5) / 256.0;
-                let direction = Histogram::sample([&histogram; LANES], face, u);
+                let (direction, pdf) = Histogram::sample([&histogram; LANES], face, u);
+                assert_eq!(pdf.0[0], Histogram::pdf([&histogram; LANES], face.bins(direction)).0[0]);
                 frequencies[face.bins(direction).cell[0] as usize] += 1.0 / 65_536.0;
             }
             // The blur moves a hundredth to each neighbour; the second cell has none on its left.

@@ -137,9 +137,14 @@ impl GuidingField {
         }
     }
 
-    /// A direction from each lane's region.
+    /// A direction from each lane's region, and its density.
     #[inline(always)]
-    pub fn sample<S: Isa>(&self, regions: Uint<S>, face: Faces<S>, u: Float2<S>) -> Float3<S> {
+    pub fn sample<S: Isa>(
+        &self,
+        regions: Uint<S>,
+        face: Faces<S>,
+        u: Float2<S>,
+    ) -> (Float3<S>, SolidAnglePdf<S>) {
         Histogram::sample(self.histograms(regions), face, u)
     }
 

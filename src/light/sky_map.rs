@@ -175,6 +175,9 @@ impl SkyMap {
             (left, band.bottom_row),
             (right, band.bottom_row),
         ];
+        for lane in 0..LANES {
+            self.raster.prefetch(left[lane] as usize, band.top_row[lane] as usize);
+        }
         let mut cell = Cell { radiances: [Color::black(); 4], weights: [Float::default(); 4] };
         let mut texels = [[[0.0; 4]; LANES]; 4];
         for (texels, (x, y)) in texels.iter_mut().zip(corners) {

@@ -12,7 +12,7 @@ use super::roughness::Roughness;
 use super::sheet::Sheet;
 use crate::geometry::Needs;
 use crate::math::Rgb;
-use crate::texture::Texture;
+use crate::texture::{ImageTexture, Texture};
 
 /// What a surface is made of.
 ///
@@ -151,6 +151,23 @@ impl Material {
 
     /// What it reads of a hit's surface parameters.
     pub(crate) fn needs(&self) -> Needs {
+        let (textures, roughness) = self.inputs();
+        let needs = textures.into_iter().map(Texture::needs).chain(roughness.map(Roughness::needs));
+        let needs = needs.chain(self.relief.as_ref().map(|_| Needs::Everything));
+        needs.chain(self.parts().map(|part| part.needs())).fold(Needs::Nothing, Needs::max)
+    }
+
+    /// The images that it and its parts look up by texture coordinates.
+    pub(super) fn images(&self) -> Vec<&ImageTexture> {
+        let (mut textures, roughness) = self.inputs();
+        textures.extend(roughness.map(|roughness| &roughness.along_u));
+        textures.extend(self.relief.as_ref().map(Relief::texture));
+        let own = textures.into_iter().flat_map(Texture::images);
+        own.chain(self.parts().flat_map(|part| part.images())).collect()
+    }
+
+    /// Its own textures and its roughness, without its parts'.
+    fn inputs(&self) -> (Vec<&Texture>, Option<&Roughness>) {
         let (mut textures, roughness) = match &self.kind {
             Kind::Diffuse(diffuse) => (vec![&diffuse.color, &diffuse.transmission], None),
             Kind::Phong(phong) => (vec![&phong.color, &phong.specular, &phong.exponent], None),
@@ -167,9 +184,7 @@ impl Material {
             Kind::Blend { factor, .. } => (vec![factor], None),
         };
         textures.extend(&self.opacity);
-        let needs = textures.into_iter().map(Texture::needs).chain(roughness.map(Roughness::needs));
-        let needs = needs.chain(self.relief.as_ref().map(|_| Needs::Everything));
-        needs.chain(self.parts().map(|part| part.needs())).fold(Needs::Nothing, Needs::max)
+        (textures, roughness)
     }
 }
 

@@ -32,6 +32,11 @@ pub(crate) enum Relief {
 }
 
 impl Relief {
+    pub(super) fn texture(&self) -> &Texture {
+        let (Self::Bump { heights: texture, .. } | Self::Normals { normals: texture, .. }) = self;
+        texture
+    }
+
     /// The tilted normal, on the surface's front.
     pub(super) fn normal(
         &self,

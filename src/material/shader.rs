@@ -15,13 +15,18 @@ use crate::geometry::{Needs, SurfaceParameters};
 use crate::lanes::unpack;
 use crate::math::Rgb;
 use crate::sampling::decide_one;
-use crate::texture::Texture;
+use crate::texture::{ImageTexture, Texture};
+
+/// Texels are asked ahead from so many images: enough for colour, roughness, metalness and normals.
+const MOST_PREFETCHED: usize = 4;
 
 pub(crate) struct Shader {
     material: Arc<Material>,
     /// For the front and the back, if nothing else matters.
     pub(super) fixed: Option<[(Closure, Option<Arc<Coat>>); 2]>,
     pub needs: Needs,
+    /// Those of its images that are too large to stay in the cache.
+    pub large_images: Vec<ImageTexture>,
     /// Whether it uses a random number.
     pub is_stochastic: bool,
     pub is_opaque: bool,
@@ -61,10 +66,12 @@ impl Shader {
         let sides = [false, true].map(typical);
         let front = sides[0].0;
         let is_specular = unpack::<Outline>(&front.outline).spread == 0.0;
+        let large_images = material.images().into_iter().filter(|image| image.raster.is_large());
         Self {
             group: 2 * front.flags.trailing_zeros() + u32::from(is_specular),
             fixed: (needs == Needs::Nothing && !is_stochastic).then_some(sides),
             needs,
+            large_images: large_images.take(MOST_PREFETCHED).cloned().collect(),
             is_stochastic,
             is_opaque: material.is_opaque(),
             is_culled: matches!(material.back, Back::Culled),

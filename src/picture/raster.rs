@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use glam::Vec4;
 
 use super::srgb_to_linear;
+use crate::math::memory::prefetch;
 
 pub(crate) enum Samples {
     Bytes(Vec<u8>),
@@ -63,16 +64,14 @@ impl Raster {
     /// The sRGB-decoded texels at these places in reading order. Their alpha holds no meaning.
     #[inline(always)]
     pub fn texels<const COUNT: usize>(&self, places: [u32; COUNT], texels: &mut [[f32; 4]; COUNT]) {
-        for (texel, place) in texels.iter_mut().zip(places) {
-            let place = place as usize;
-            *texel = match &self.samples {
-                Samples::Floats(floats)
-                    if self.channels >= 3
-                        && let Some(quad) = floats[place * self.channels..].first_chunk() =>
-                {
-                    *quad
-                }
-                _ => self.texel(place % self.width, place / self.width, true).into(),
+        let floats = match &self.samples {
+            Samples::Floats(floats) if self.channels >= 3 => &floats[..],
+            _ => &[],
+        };
+        for (texel, place) in texels.iter_mut().zip(places.map(|place| place as usize)) {
+            *texel = match floats.get(place * self.channels..).and_then(<[f32]>::first_chunk) {
+                Some(quad) => *quad,
+                None => self.texel(place % self.width, place / self.width, true).into(),
             };
         }
     }
@@ -97,6 +96,25 @@ impl Raster {
         let top = &bytes[(y * self.width + x) * 3..][..6];
         let bottom = &bytes[((y + 1) * self.width + x) * 3..][..6];
         Some([[texel(top), texel(&top[3..])], [texel(bottom), texel(&bottom[3..])]])
+    }
+
+    /// Whether it would take up much of a core's cache.
+    pub fn is_large(&self) -> bool {
+        self.width * self.height > 256 * 256
+    }
+
+    /// Asks ahead for a texel and the one below it.
+    #[inline(always)]
+    pub fn prefetch(&self, x: usize, y: usize) {
+        let (start, size) = match &self.samples {
+            Samples::Bytes(bytes) => (bytes.as_ptr(), 1),
+            Samples::Words(words) => (words.as_ptr().cast(), 2),
+            Samples::Halves(halves) => (halves.as_ptr().cast(), 2),
+            Samples::Floats(floats) => (floats.as_ptr().cast(), 4),
+        };
+        for row in [y, y + 1] {
+            prefetch(start.wrapping_add((row * self.width + x) * self.channels * size));
+        }
     }
 
     #[inline(always)]

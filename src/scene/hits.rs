@@ -124,6 +124,18 @@ impl<'a, S: Isa> SurfaceHits<'a, S> {
         }
     }
 
+    /// Asks ahead for the texels that their materials will read.
+    #[inline(always)]
+    pub fn prefetch_texels(&self) {
+        for (lane, surface) in self.surfaces.iter().enumerate() {
+            let images = &surface.shader.large_images;
+            if !images.is_empty() {
+                let point = self.parameters(lane, Needs::Uv);
+                images.iter().for_each(|image| image.prefetch(&point));
+            }
+        }
+    }
+
     /// The radiance that a lane's surface itself sends at this cosine to its front, and the emitter
     /// that it belongs to.
     #[inline(always)]
@@ -135,6 +147,9 @@ impl<'a, S: Isa> SurfaceHits<'a, S> {
     }
 }
 
+/// A triangle's corners, each with its weight at a point.
+type WeightedCorners<S> = [(SurfacePoints<S>, Float<S>); 3];
+
 impl World {
     /// The corners of the triangles that rays have hit, each with its weight at the hit; and the lanes
     /// where that is a triangle.
@@ -142,7 +157,7 @@ impl World {
         &self,
         rays: &Rays<S>,
         hits: &[Hit; LANES],
-    ) -> ([(SurfacePoints<S>, Float<S>); 3], Mask<S>) {
+    ) -> (WeightedCorners<S>, Mask<S>) {
         kernel!(S, {
             let triangles = Triangles::<S>::gather(
                 self,
@@ -175,8 +190,8 @@ impl World {
             mesh.prefetch_indices(surface.primitive(later));
         }
         let surface = self.surfaces.of(sooner);
-        if let Some(mesh) = surface.mesh().filter(|mesh| mesh.is_smooth()) {
-            mesh.prefetch_normals(surface.primitive(sooner));
+        if let Some(mesh) = surface.mesh() {
+            mesh.prefetch_vertices(surface.primitive(sooner), surface.shader.needs);
         }
     }
 }

@@ -92,9 +92,12 @@ impl<'a, S: Isa> Tracer<'a, S> {
         self.transmittances.clear();
         let mut crossing = Crossing::default();
         let exact_shapes = |object: usize, ray: &Ray| self.world.intersect_exact(object, ray);
-        for (place, occlusion) in self.traversal.occlusion(rays, &exact_shapes).enumerate() {
+        let occlusions = self.traversal.occlusion(rays, &exact_shapes);
+        self.transmittances.extend(occlusions.clone().map(|occlusion| {
             let passed = Rgb::grey(f32::from(occlusion != Occlusion::Blocked));
-            self.transmittances.push(Transmittance { passed, crossings: 0 });
+            Transmittance { passed, crossings: 0 }
+        }));
+        for (place, occlusion) in occlusions.enumerate() {
             if occlusion == Occlusion::Transparent {
                 crossing.rays.push(rays.get(place));
                 crossing.places.push(place as u32);

@@ -156,6 +156,14 @@ impl ImageTexture {
         (corner, place - corner.as_vec2())
     }
 
+    /// Asks ahead for what [`ImageTexture::color`] will read.
+    #[inline]
+    pub fn prefetch(&self, at: &SurfaceParameters) {
+        if let Some((x, y)) = self.wrapped(self.locate(at).0) {
+            self.raster.prefetch(x, y);
+        }
+    }
+
     #[inline(always)]
     fn wrapped(&self, texel: IVec2) -> Option<(usize, usize)> {
         let x = self.wrap[0].apply(texel.x, self.raster.width);

@@ -78,6 +78,15 @@ impl Texture {
         if color.0.x == color.0.y && color.0.y == color.0.z { color.0.x } else { color.luminance() }
     }
 
+    /// Those that it looks up by texture coordinates.
+    pub fn images(&self) -> Vec<&ImageTexture> {
+        let Self::Varying(pattern) = self else { return Vec::new() };
+        match &**pattern {
+            Pattern::Image(image) if image.mapping.projection == Projection::Uv => vec![image],
+            other => other.parts().into_iter().flat_map(Self::images).collect(),
+        }
+    }
+
     pub fn needs(&self) -> Needs {
         let Self::Varying(pattern) = self else { return Needs::Nothing };
         match &**pattern {
@@ -127,16 +136,20 @@ impl Texture {
     /// How many look-ups one evaluation takes, counted no further than `most`.
     pub fn size(&self, most: usize) -> usize {
         let Self::Varying(pattern) = self else { return 1 };
-        let parts: &[&Self] = match &**pattern {
-            Pattern::Product(a, b) => &[a, b],
-            Pattern::Mix { from, to, blend } => &[from, to, blend],
-            _ => &[],
-        };
-        parts.iter().fold(1, |sum, part| if sum > most { sum } else { sum + part.size(most - sum) })
+        let add = |sum, part: &Self| if sum > most { sum } else { sum + part.size(most - sum) };
+        pattern.parts().into_iter().fold(1, add)
     }
 }
 
 impl Pattern {
+    fn parts(&self) -> Vec<&Texture> {
+        match self {
+            Self::Product(a, b) => vec![a, b],
+            Self::Mix { from, to, blend } => vec![from, to, blend],
+            _ => Vec::new(),
+        }
+    }
+
     fn color(&self, at: &SurfaceParameters) -> Rgb {
         match self {
             Self::Image(image) => image.color(at),
