@@ -78,21 +78,9 @@ impl Bvh {
         self.leaves[hit.place as usize / LANES].corners(hit.place as usize % LANES)
     }
 
-    /// Asks ahead for what [`Bvh::corners`] will read.
-    #[inline(always)]
-    pub fn prefetch_corners(&self, hit: &Hit) {
-        self.prefetcher()
-            .inspect(|prefetcher| prefetcher.fetch(Child::leaf(hit.place as usize / LANES)));
-    }
-
-    #[inline(always)]
-    pub fn fits_in_the_cache(&self) -> bool {
-        self.leaves.len() < CACHED_LEAVES
-    }
-
     #[inline(always)]
     pub(super) fn prefetcher(&self) -> Option<Prefetcher> {
-        (!self.fits_in_the_cache())
+        (self.leaves.len() >= CACHED_LEAVES)
             .then_some(Prefetcher { nodes: self.nodes.as_ptr(), leaves: self.leaves.as_ptr() })
     }
 }

@@ -6,7 +6,6 @@ use glam::{Mat3A, Vec2};
 
 use super::mesh::Mesh;
 use super::point::{Needs, SurfaceParameters};
-use crate::math::memory::prefetch;
 use crate::math::{Rgb, Transform, Vector, handedness, normal_matrix};
 
 #[derive(Debug)]
@@ -61,26 +60,6 @@ impl PlacedMesh {
         let normal = |vertex: u32| *matrix * Vector::from(self.mesh.normals[vertex as usize]);
         let [a, b, c] = self.vertices(triangle);
         Some([normal(a), normal(b), normal(c)])
-    }
-
-    /// Asks ahead for a triangle's indices.
-    #[inline(always)]
-    pub fn prefetch_indices(&self, triangle: u32) {
-        prefetch(self.mesh.triangles.as_ptr().wrapping_add(triangle as usize));
-    }
-
-    /// Asks ahead for its vertices' normals and texture coordinates, once the indices have arrived.
-    #[inline(always)]
-    pub fn prefetch_vertices(&self, triangle: u32, needs: Needs) {
-        let vertices = &self.mesh.triangles[triangle as usize];
-        if self.normals.is_some() {
-            let normals = self.mesh.normals.as_ptr();
-            vertices.iter().for_each(|&vertex| prefetch(normals.wrapping_add(vertex as usize)));
-        }
-        if needs > Needs::Nothing && !self.mesh.uvs.is_empty() {
-            let uvs = self.mesh.uvs.as_ptr();
-            vertices.iter().for_each(|&vertex| prefetch(uvs.wrapping_add(vertex as usize)));
-        }
     }
 
     /// At the point where a triangle's second and third corners have the given `weights`.

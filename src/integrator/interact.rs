@@ -83,7 +83,6 @@ fn meet_surfaces<'a, S: Isa>(
     kernel!(S, {
         let world = context.world;
         let order = Order::by_group::<S>(world, hits);
-        let in_order = &order.places[..order.hits];
         vertices.resize(order.hits, order.total - order.hits);
 
         let mut firsts = (0..).step_by(LANES);
@@ -91,7 +90,6 @@ fn meet_surfaces<'a, S: Isa>(
         for run in vertices.surfaces_mut().chunks_mut(AHEAD) {
             found.clear();
             for (vertex, first) in run.iter_mut().zip(&mut firsts) {
-                prefetch_geometry(world, hits, in_order.get(first + LANES..).unwrap_or_default());
                 let places;
                 (places, vertex.active) = order.eight::<S>(first, order.hits);
                 paths.load(places + paths.batch.start as u32, &mut vertex.path);
@@ -115,17 +113,6 @@ fn meet_surfaces<'a, S: Isa>(
             }
         }
     })
-}
-
-/// Asks ahead for what the hits at the `upcoming` places will read.
-#[inline(always)]
-fn prefetch_geometry(world: &World, hits: &[Hit], upcoming: &[u32]) {
-    if world.bvh.fits_in_the_cache() {
-        return;
-    }
-    for (&sooner, &later) in upcoming.iter().zip(upcoming.iter().skip(LANES)).take(LANES) {
-        world.prefetch(&hits[later as usize], &hits[sooner as usize]);
-    }
 }
 
 #[inline(always)]

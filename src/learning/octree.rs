@@ -89,7 +89,7 @@ mod tests {
             let part = tree.cut(octant).nth(0b010).unwrap();
             tree.assign(part, 9);
             let mut points = Float3::<S>::splat(Vector::new(0.7, 0.3, 0.55));
-            points.set_lane(2, Vector::new(0.9, 0.1, 0.9));
+            points.set_lane(2, Vector::new(0.9, 0.2, 0.9));
             points.set_lane(3, Vector::new(0.1, 0.9, 0.1));
             let (regions, octants) = tree.find([0, 1, 1, 1, 1, 1, 1, 1].into(), points);
             assert_eq!(regions.to_array()[..4], [0, 9, 7, 1]);

@@ -180,18 +180,4 @@ impl World {
         let clearance = points.clearance.max(distance * self.conventions.passing_gap);
         SurfacePoints { clearance, ..*points }.leaving(direction)
     }
-
-    /// Asks ahead for what [`SurfaceHits::new`] reads first, and for what that leads to.
-    #[inline(always)]
-    pub fn prefetch(&self, later: &Hit, sooner: &Hit) {
-        self.bvh.prefetch_corners(sooner);
-        let surface = self.surfaces.of(later);
-        if let Some(mesh) = surface.mesh() {
-            mesh.prefetch_indices(surface.primitive(later));
-        }
-        let surface = self.surfaces.of(sooner);
-        if let Some(mesh) = surface.mesh() {
-            mesh.prefetch_vertices(surface.primitive(sooner), surface.shader.needs);
-        }
-    }
 }
