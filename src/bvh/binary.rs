@@ -149,8 +149,8 @@ impl<T: Triangles> Builder<'_, T> {
     ) -> (Binary, Costs) {
         let count = references.len();
         let by_object = if depth < HEURISTIC_DEPTH { object_split::find(references) } else { None };
-        let by_space =
-            by_object.and_then(|rival| self.spatial_split(references, whole, &rival, spare));
+        let by_space = by_object
+            .and_then(|by_object| self.spatial_split(references, whole, &by_object, spare));
         let mut moved;
         let (first, second, sides) = if let Some(split) = by_space {
             let staying;
@@ -182,15 +182,15 @@ impl<T: Triangles> Builder<'_, T> {
         Binary::pair(first, second)
     }
 
-    /// One that is cheaper than the object split `rival`, and adds no more than `spare` pieces.
+    /// One that is cheaper than the best object split, and adds no more than `spare` pieces.
     fn spatial_split(
         &self,
         references: &[Reference],
         whole: Bin,
-        rival: &Split,
+        by_object: &Split,
         spare: usize,
     ) -> Option<Split> {
-        let overlap = rival.sides[0].bounds.intersection(rival.sides[1].bounds);
+        let overlap = by_object.sides[0].bounds.intersection(by_object.sides[1].bounds);
         if spare == 0 || overlap.is_empty() || overlap.half_area() <= LEAST_OVERLAP * self.root_area
         {
             return None;
@@ -198,7 +198,7 @@ impl<T: Triangles> Builder<'_, T> {
         let longest = whole.bounds.size().max_position();
         let split = spatial_split::find(references, &whole.bounds, longest, self.triangles)?;
         let added = split.sides[0].lanes + split.sides[1].lanes - whole.lanes;
-        (split.cost < rival.cost && added <= spare).then_some(split)
+        (split.cost < by_object.cost && added <= spare).then_some(split)
     }
 }
 

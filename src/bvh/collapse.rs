@@ -18,7 +18,7 @@ impl Collapsed {
         let mut children = Vec::with_capacity(LANES);
         fill_slots(tree, LANES, &mut children);
         // A shadow ray takes the last slot first: the child that is likeliest to stop it for its cost.
-        children.sort_by(|a, b| promise(a).total_cmp(&promise(b)));
+        children.sort_by(|a, b| occlusion_priority(a).total_cmp(&occlusion_priority(b)));
 
         let index = self.nodes.len();
         self.nodes.push(Node::EMPTY);
@@ -50,7 +50,7 @@ fn fill_slots<'a>(tree: &'a Binary, slots: usize, filled: &mut Vec<&'a Binary>) 
     }
 }
 
-fn promise(tree: &Binary) -> f32 {
+fn occlusion_priority(tree: &Binary) -> f32 {
     let cost =
         if let Content::Pair { cost_per_ray, .. } = tree.content { cost_per_ray } else { 1.0 };
     tree.bounds().half_area().powf(0.1) / cost

@@ -15,7 +15,7 @@ pub(super) struct Leaf {
     triangles: [u32; LANES],
 }
 
-const SEE_THROUGH: u32 = 1 << 31;
+const TRANSPARENT: u32 = 1 << 31;
 
 /// Where an axis's coordinates start.
 #[derive(Clone, Copy, Default)]
@@ -29,16 +29,16 @@ enum Axis {
 
 /// The axes in the order that puts a ray's longest last.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Turn([Axis; 3]);
+pub(super) struct Permutation([Axis; 3]);
 
 /// With x, y or z last.
-const TURNS: [Turn; 3] = [
-    Turn([Axis::Y, Axis::Z, Axis::X]),
-    Turn([Axis::Z, Axis::X, Axis::Y]),
-    Turn([Axis::X, Axis::Y, Axis::Z]),
+const PERMUTATIONS: [Permutation; 3] = [
+    Permutation([Axis::Y, Axis::Z, Axis::X]),
+    Permutation([Axis::Z, Axis::X, Axis::Y]),
+    Permutation([Axis::X, Axis::Y, Axis::Z]),
 ];
 
-/// A ray, once its axes are turned, as the change of coordinates that makes it the +z axis.
+/// A ray, once its axes are permuted, as the change of coordinates that makes it the +z axis.
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
 pub(super) struct Shear {
@@ -50,16 +50,19 @@ pub(super) struct Shear {
 impl Shear {
     /// `reciprocal` is that of the direction.
     #[inline(always)]
-    pub fn new(origin: Vector, direction: Vector, reciprocal: Vector) -> (Self, Turn) {
+    pub fn new(origin: Vector, direction: Vector, reciprocal: Vector) -> (Self, Permutation) {
         // By masks, since no processor can foretell a ray's longest axis.
         let size = direction.abs();
         let longest = size.max(size.yzx()).max(size.zxy());
         let (is_x, is_y) = (size.xxx().cmpeq(longest), size.yyy().cmpeq(longest));
-        let turned = |vector: Vector| {
+        let permuted = |vector: Vector| {
             Vector::select(is_x, vector.yzx(), Vector::select(is_y, vector.zxy(), vector))
         };
-        let slope = (-turned(direction)).with_z(1.0) * turned(reciprocal).zzz();
-        (Self { origin: quad(turned(origin)), slope: quad(slope) }, TURNS[longest_axis(direction)])
+        let slope = (-permuted(direction)).with_z(1.0) * permuted(reciprocal).zzz();
+        (
+            Self { origin: quad(permuted(origin)), slope: quad(slope) },
+            PERMUTATIONS[longest_axis(direction)],
+        )
     }
 }
 
@@ -69,28 +72,28 @@ pub(super) fn longest_axis(direction: Vector) -> usize {
     (size.cmpeq(size.max(size.yzx()).max(size.zxy())).bitmask() | 4).trailing_zeros() as usize
 }
 
-/// Eight rays that share their turn of the axes.
+/// Eight rays that share their permutation of the axes.
 pub(super) struct Shears<S: Isa> {
     origin: Float3<S>,
     slope: Float3<S>,
-    turn: Turn,
+    permutation: Permutation,
 }
 
 impl<S: Isa> Shears<S> {
     #[inline(always)]
     pub fn new(origin: Float3<S>, direction: Float3<S>, longest_axis: usize) -> Self {
-        let direction = turned(direction, longest_axis);
+        let direction = permuted(direction, longest_axis);
         let scale = direction.z.recip();
         Self {
-            origin: turned(origin, longest_axis),
+            origin: permuted(origin, longest_axis),
             slope: Float3::new(-direction.x * scale, -direction.y * scale, scale),
-            turn: TURNS[longest_axis],
+            permutation: PERMUTATIONS[longest_axis],
         }
     }
 }
 
 #[inline(always)]
-fn turned<S: Isa>(Float3 { x, y, z }: Float3<S>, last_axis: usize) -> Float3<S> {
+fn permuted<S: Isa>(Float3 { x, y, z }: Float3<S>, last_axis: usize) -> Float3<S> {
     match last_axis {
         0 => Float3::new(y, z, x),
         1 => Float3::new(z, x, y),
@@ -100,13 +103,13 @@ fn turned<S: Isa>(Float3 { x, y, z }: Float3<S>, last_axis: usize) -> Float3<S> 
 
 /// Where the lines of rays pass through triangles. The division is left for those that do.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Crossings<S: Isa> {
+pub(super) struct Intersections<S: Isa> {
     /// NaN where a line misses.
     numerator: Float<S>,
     denominator: Float<S>,
 }
 
-impl<S: Isa> Crossings<S> {
+impl<S: Isa> Intersections<S> {
     /// In lengths of the ray's direction; negative behind its origin, and NaN where it misses.
     #[inline(always)]
     pub fn distance(&self) -> Float<S> {
@@ -119,7 +122,7 @@ impl<S: Isa> Crossings<S> {
 /// Two triangles compute the same number, negated, for the edge that they share, so no ray passes
 /// between them. Zero counts as inside for both, in place of the paper's second try in double precision.
 #[inline(always)]
-fn intersect<S: Isa>([a, b, c]: [Float3<S>; 3], ray: &Shears<S>) -> (Crossings<S>, Mask<S>) {
+fn intersect<S: Isa>([a, b, c]: [Float3<S>; 3], ray: &Shears<S>) -> (Intersections<S>, Mask<S>) {
     let [a, b, c] = [sheared(a, ray), sheared(b, ray), sheared(c, ray)];
     // A fused multiply-add here would round the two products differently and open cracks.
     let u = c.x * b.y - c.y * b.x;
@@ -128,7 +131,7 @@ fn intersect<S: Isa>([a, b, c]: [Float3<S>; 3], ray: &Shears<S>) -> (Crossings<S
     let is_inside = u.min(v).min(w).ge(0.0) | u.max(v).max(w).le(0.0);
     let height = (u * a.z).to_bits() | Uint::ones_where(!is_inside);
     let numerator = (Float::from_bits(height) + v.mul_add(b.z, w * c.z)) * ray.slope.z;
-    (Crossings { numerator, denominator: u + v + w }, is_inside)
+    (Intersections { numerator, denominator: u + v + w }, is_inside)
 }
 
 #[inline(always)]
@@ -148,56 +151,67 @@ impl Leaf {
                 }
             }
             leaf.triangles[lane] =
-                number | if triangles.is_opaque(number) { 0 } else { SEE_THROUGH };
+                number | if triangles.is_opaque(number) { 0 } else { TRANSPARENT };
         }
         leaf
     }
 
     /// One ray against every triangle.
     #[inline(always)]
-    pub fn intersect<S: Isa>(&self, ray: &Shear, turn: &Turn) -> (Crossings<S>, Mask<S>) {
-        let corners =
-            [self.corner_of_all(turn, 0), self.corner_of_all(turn, 1), self.corner_of_all(turn, 2)];
+    pub fn intersect<S: Isa>(
+        &self,
+        ray: &Shear,
+        permutation: &Permutation,
+    ) -> (Intersections<S>, Mask<S>) {
+        let corners = [
+            self.corner_of_all(permutation, 0),
+            self.corner_of_all(permutation, 1),
+            self.corner_of_all(permutation, 2),
+        ];
         let origin = Float3::new(ray.origin[0], ray.origin[1], ray.origin[2]);
         let slope = Float3::new(ray.slope[0], ray.slope[1], ray.slope[2]);
-        intersect(corners, &Shears { origin, slope, turn: Turn::default() })
+        intersect(corners, &Shears { origin, slope, permutation: Permutation::default() })
     }
 
     /// Eight rays against one triangle.
     #[inline(always)]
-    pub fn intersect_one<S: Isa>(&self, lane: usize, rays: &Shears<S>) -> (Crossings<S>, Mask<S>) {
+    pub fn intersect_one<S: Isa>(
+        &self,
+        lane: usize,
+        rays: &Shears<S>,
+    ) -> (Intersections<S>, Mask<S>) {
         let mut corners = [Float3::default(); 3];
         for (number, corner) in corners.iter_mut().enumerate() {
-            let [x, y, z] = self.corner_of_one(&rays.turn, number, lane);
+            let [x, y, z] = self.corner_of_one(&rays.permutation, number, lane);
             *corner = Float3::new(x, y, z);
         }
         intersect(corners, rays)
     }
 
     #[inline(always)]
-    fn corner_of_all<S: Isa>(&self, turn: &Turn, corner: usize) -> Float3<S> {
+    fn corner_of_all<S: Isa>(&self, permutation: &Permutation, corner: usize) -> Float3<S> {
         Float3::new(
-            Float::load(&self.coordinates, turn.0[0] as usize + corner * LANES),
-            Float::load(&self.coordinates, turn.0[1] as usize + corner * LANES),
-            Float::load(&self.coordinates, turn.0[2] as usize + corner * LANES),
+            Float::load(&self.coordinates, permutation.0[0] as usize + corner * LANES),
+            Float::load(&self.coordinates, permutation.0[1] as usize + corner * LANES),
+            Float::load(&self.coordinates, permutation.0[2] as usize + corner * LANES),
         )
     }
 
     #[inline(always)]
-    fn corner_of_one(&self, turn: &Turn, corner: usize, lane: usize) -> [f32; 3] {
+    fn corner_of_one(&self, permutation: &Permutation, corner: usize, lane: usize) -> [f32; 3] {
         let along = |axis: Axis| self.coordinates[axis as usize + corner * LANES + lane % LANES];
-        [along(turn.0[0]), along(turn.0[1]), along(turn.0[2])]
+        [along(permutation.0[0]), along(permutation.0[1]), along(permutation.0[2])]
     }
 
     #[inline(always)]
     pub fn corners(&self, lane: usize) -> [Vector; 3] {
-        let corner = |corner: usize| self.corner_of_one(&TURNS[2], corner, lane).into();
+        let corner = |corner: usize| self.corner_of_one(&PERMUTATIONS[2], corner, lane).into();
         [corner(0), corner(1), corner(2)]
     }
 
     #[inline(always)]
     pub fn triangle(&self, lane: usize) -> u32 {
-        self.triangles[lane % LANES] & !SEE_THROUGH
+        self.triangles[lane % LANES] & !TRANSPARENT
     }
 
     #[inline(always)]
@@ -207,7 +221,7 @@ impl Leaf {
     }
 
     #[inline(always)]
-    pub fn see_through<S: Isa>(&self) -> Mask<S> {
+    pub fn transparent<S: Isa>(&self) -> Mask<S> {
         Uint::from(self.triangles).has_top_bit()
     }
 }

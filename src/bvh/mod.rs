@@ -6,12 +6,12 @@
 mod binary;
 mod build;
 mod collapse;
-mod flight;
 mod leaf;
 mod node;
 mod object_split;
 mod packet;
 mod primitives;
+mod ray_state;
 mod reference;
 mod sort;
 mod spatial_split;

@@ -92,11 +92,11 @@ impl<'a, S: Isa> Packet<'a, S> {
     fn intersect_triangles(&mut self, index: usize, rays: &Shears<S>, instance: u32) {
         let leaf = &self.bvh.leaves[index];
         for lane in 0..leaf.count::<S>() {
-            let (crossings, is_inside) = leaf.intersect_one(lane, rays);
+            let (intersections, is_inside) = leaf.intersect_one(lane, rays);
             if !is_inside.any() {
                 continue;
             }
-            let distance = crossings.distance();
+            let distance = intersections.distance();
             let is_hit = distance.gt(0.0) & distance.le(self.hits.distance);
             let (triangle, place) = (leaf.triangle(lane), (index * LANES + lane) as u32);
             let found = Hits {

@@ -5,9 +5,9 @@
 //! loops with no branch that depends on a ray. The processor overlaps their work, and each ray's next
 //! child is prefetched while the others step.
 
-use super::flight::{CLOSEST, Flight};
-use super::leaf::{Crossings, Leaf};
+use super::leaf::{Intersections, Leaf};
 use super::node::{Child, Node};
+use super::ray_state::{CLOSEST, RayState};
 use super::sort::{LANE_BITS, sort_children};
 use super::tree::{Bvh, ExactShapes, Hit};
 use crate::lanes::{Float, Isa, LANES, Table, Uint, set_bits};
@@ -23,13 +23,13 @@ pub(super) struct Stream<S: Isa> {
 }
 
 struct RaysInFlight<S: Isa> {
-    flights: [Flight; SLOTS],
+    states: [RayState; SLOTS],
     /// The child that each stands at.
     current: [u32; SLOTS],
     /// What one loop of a step leaves for the next.
     keys: [[Float<S>; LANES]; SLOTS / LANES],
     counts: [u32; SLOTS],
-    crossings: [Crossings<S>; SLOTS],
+    intersections: [Intersections<S>; SLOTS],
 }
 
 /// All stacks, one after another: the children that wait, and the distances to their boxes.
@@ -43,7 +43,7 @@ pub(super) struct Work<'a> {
     pub bvh: &'a Bvh,
     pub exact_shapes: ExactShapes<'a>,
     pub rays: &'a Table<Ray>,
-    /// For each of `rays`: what its flight has found, and the steps that this took.
+    /// For each of `rays`: what it has found, and the steps that this took.
     pub hits: &'a mut [Hit],
     pub steps: &'a mut [u32],
 }
@@ -53,14 +53,16 @@ impl<S: Isa> Stream<S> {
         // Eight end marks below, and room above for a whole vector of children. An odd number of
         // cache lines keeps the stacks from competing for the same cache sets.
         let length = (LANES + bvh.stack_depth + LANES).next_multiple_of(32) + 16;
-        let flight =
-            |slot: usize| Flight { bottom: (slot * length + LANES) as u32, ..Flight::default() };
+        let state = |slot: usize| RayState {
+            bottom: (slot * length + LANES) as u32,
+            ..RayState::default()
+        };
         let rays = RaysInFlight {
-            flights: std::array::from_fn(flight),
+            states: std::array::from_fn(state),
             current: [0; SLOTS],
             keys: Default::default(),
             counts: [0; SLOTS],
-            crossings: [Crossings::default(); SLOTS],
+            intersections: [Intersections::default(); SLOTS],
         };
         Self {
             rays,
@@ -83,7 +85,7 @@ impl<S: Isa> Stream<S> {
         let mut idle = u64::MAX >> (64 - SLOTS);
         loop {
             for (slot, place) in slots(idle).zip(&mut places) {
-                rays.current[slot] = rays.flights[slot].start(&work.rays.get(place), place).0;
+                rays.current[slot] = rays.states[slot].start(&work.rays.get(place), place).0;
                 busy |= 1 << slot;
             }
             if busy == 0 {
@@ -93,13 +95,13 @@ impl<S: Isa> Stream<S> {
             let at_nodes = busy & !(at_leaves | at_objects);
             if QUERY == CLOSEST {
                 rays.push_nearest_last(nodes, at_nodes, stacks);
-                let crossed = rays.test_triangles(leaves, at_leaves);
-                let shortened = rays.shorten(leaves, crossed);
+                let intersected = rays.test_triangles(leaves, at_leaves);
+                let shortened = rays.shorten(leaves, intersected);
                 rays.drop_beyond_reach(shortened, stacks);
             } else {
                 rays.push_unsorted(nodes, at_nodes, stacks);
-                let crossed = rays.test_triangles(leaves, at_leaves);
-                rays.stop(leaves, crossed);
+                let intersected = rays.test_triangles(leaves, at_leaves);
+                rays.stop(leaves, intersected);
             }
             rays.pop(work.bvh, at_nodes | at_leaves, stacks);
 
@@ -109,9 +111,9 @@ impl<S: Isa> Stream<S> {
             idle = busy & rays.ended();
             busy &= !idle;
             for slot in slots(idle) {
-                let flight = &rays.flights[slot];
-                work.hits[flight.ray as usize] = flight.hit;
-                work.steps[flight.ray as usize] = flight.steps;
+                let state = &rays.states[slot];
+                work.hits[state.ray as usize] = state.hit;
+                work.steps[state.ray as usize] = state.steps;
             }
         }
     }
@@ -152,10 +154,10 @@ impl<S: Isa> RaysInFlight<S> {
     #[inline(always)]
     fn push_nearest_last(&mut self, nodes: &[Node], at_nodes: u64, stacks: &mut Stacks<'_>) {
         for (slot, keys) in slots(at_nodes).zip(self.keys.as_flattened_mut()) {
-            let flight = &self.flights[slot];
+            let state = &self.states[slot];
             let node = &nodes[self.current[slot] as usize];
             let (distances, missed) =
-                node.intersect::<S>([&flight.slabs; 2], &flight.octant, flight.hit.distance);
+                node.intersect::<S>([&state.slabs; 2], &state.octant, state.hit.distance);
             *keys = Float::from_bits(distances | Uint::ones_where(missed));
         }
         let groups = (at_nodes.count_ones() as usize).div_ceil(LANES);
@@ -165,12 +167,12 @@ impl<S: Isa> RaysInFlight<S> {
         for (slot, (keys, count)) in
             slots(at_nodes).zip(self.keys.as_flattened().iter().zip(&self.counts))
         {
-            let flight = &mut self.flights[slot];
-            let top = flight.top as usize;
+            let state = &mut self.states[slot];
+            let top = state.top as usize;
             let children = Uint::from(nodes[self.current[slot] as usize].children);
             keys.to_bits().store(stacks.distances, top);
             children.permute(keys.to_bits()).store(stacks.waiting, top);
-            flight.top = top as u32 + count;
+            state.top = top as u32 + count;
         }
     }
 
@@ -178,61 +180,61 @@ impl<S: Isa> RaysInFlight<S> {
     #[inline(always)]
     fn push_unsorted(&mut self, nodes: &[Node], at_nodes: u64, stacks: &mut Stacks<'_>) {
         for slot in slots(at_nodes) {
-            let flight = &self.flights[slot];
+            let state = &self.states[slot];
             let node = &nodes[self.current[slot] as usize];
             let (_, missed) =
-                node.intersect::<S>([&flight.slabs; 2], &flight.octant, flight.hit.distance);
+                node.intersect::<S>([&state.slabs; 2], &state.octant, state.hit.distance);
             self.counts[slot] = missed.bits();
         }
         for slot in slots(at_nodes) {
-            let flight = &mut self.flights[slot];
-            let top = flight.top as usize;
+            let state = &mut self.states[slot];
+            let top = state.top as usize;
             let met = self.counts[slot] ^ 0xff;
             Uint::<S>::from(nodes[self.current[slot] as usize].children)
                 .compress(met)
                 .store(stacks.waiting, top);
-            flight.top = top as u32 + met.count_ones();
+            state.top = top as u32 + met.count_ones();
         }
     }
 
     /// The first half of a step at leaves. Gives the slots whose lines pass through a triangle.
     #[inline(always)]
     fn test_triangles(&mut self, leaves: &[Leaf], at_leaves: u64) -> u64 {
-        let mut crossed = 0;
+        let mut intersected = 0;
         for slot in slots(at_leaves) {
-            let flight = &self.flights[slot];
-            let (crossings, is_inside) =
-                leaves[Child(self.current[slot]).index()].intersect(&flight.shear, &flight.turn);
-            self.crossings[slot] = crossings;
-            crossed |= u64::from(is_inside.any()) << slot;
+            let state = &self.states[slot];
+            let (intersections, is_inside) = leaves[Child(self.current[slot]).index()]
+                .intersect(&state.shear, &state.permutation);
+            self.intersections[slot] = intersections;
+            intersected |= u64::from(is_inside.any()) << slot;
         }
-        crossed
+        intersected
     }
 
     /// A ray that hits a triangle within its reach is cut short there. Gives the slots of those that do.
     #[inline(always)]
-    fn shorten(&mut self, leaves: &[Leaf], crossed: u64) -> u64 {
+    fn shorten(&mut self, leaves: &[Leaf], intersected: u64) -> u64 {
         let distances = self.keys.as_flattened_mut();
         let mut struck = 0;
-        for slot in slots(crossed) {
-            let distance = self.crossings[slot].distance();
-            let is_hit = distance.gt(0.0) & distance.le(self.flights[slot].hit.distance);
+        for slot in slots(intersected) {
+            let distance = self.intersections[slot].distance();
+            let is_hit = distance.gt(0.0) & distance.le(self.states[slot].hit.distance);
             distances[slot] = Float::from_bits(distance.to_bits() | Uint::ones_where(!is_hit));
             struck |= u64::from(is_hit.any()) << slot;
         }
         for slot in slots(struck) {
-            let flight = &mut self.flights[slot];
+            let state = &mut self.states[slot];
             let leaf = Child(self.current[slot]).index();
             let nearest = distances[slot].to_bits().least();
             let lane = distances[slot].to_bits().eq(nearest).bits().trailing_zeros() as usize;
             let hit = Hit {
                 distance: f32::from_bits(nearest),
-                object: flight.instance,
+                object: state.instance,
                 triangle: leaves[leaf].triangle(lane),
                 place: (leaf * LANES + lane) as u32,
             };
-            if hit.is_before(&flight.hit) {
-                flight.hit = hit;
+            if hit.is_before(&state.hit) {
+                state.hit = hit;
             }
         }
         struck
@@ -242,25 +244,25 @@ impl<S: Isa> RaysInFlight<S> {
     #[inline(always)]
     fn drop_beyond_reach(&mut self, shortened: u64, stacks: &mut Stacks<'_>) {
         for slot in slots(shortened) {
-            let flight = &mut self.flights[slot];
-            let start = flight.top as usize - LANES;
+            let state = &mut self.states[slot];
+            let start = state.top as usize - LANES;
             let distances = Uint::<S>::load(stacks.distances, start);
-            let kept = distances.signed_gt(flight.hit.distance.to_bits() | LANE_BITS).bits() ^ 0xff;
+            let kept = distances.signed_gt(state.hit.distance.to_bits() | LANE_BITS).bits() ^ 0xff;
             distances.compress(kept).store(stacks.distances, start);
             Uint::<S>::load(stacks.waiting, start).compress(kept).store(stacks.waiting, start);
-            flight.top = start as u32 + kept.count_ones();
+            state.top = start as u32 + kept.count_ones();
         }
     }
 
     /// A ray that hits an opaque triangle within its reach ends.
     #[inline(always)]
-    fn stop(&mut self, leaves: &[Leaf], crossed: u64) {
-        for slot in slots(crossed) {
-            let flight = &mut self.flights[slot];
-            let distance = self.crossings[slot].distance();
-            let hits = (distance.gt(0.0) & distance.lt(flight.hit.distance)).bits();
-            let see_through = leaves[Child(self.current[slot]).index()].see_through::<S>().bits();
-            flight.cross(hits != 0, hits & !see_through & u32::from(flight.opaque_lanes) != 0);
+    fn stop(&mut self, leaves: &[Leaf], intersected: u64) {
+        for slot in slots(intersected) {
+            let state = &mut self.states[slot];
+            let distance = self.intersections[slot].distance();
+            let hits = (distance.gt(0.0) & distance.lt(state.hit.distance)).bits();
+            let transparent = leaves[Child(self.current[slot]).index()].transparent::<S>().bits();
+            state.note_any_hit(hits != 0, hits & !transparent & u32::from(state.opaque_lanes) != 0);
         }
     }
 
@@ -268,10 +270,10 @@ impl<S: Isa> RaysInFlight<S> {
     fn pop(&mut self, bvh: &Bvh, stepped: u64, stacks: &Stacks<'_>) {
         let prefetcher = bvh.prefetcher();
         for slot in slots(stepped) {
-            let flight = &mut self.flights[slot];
-            flight.top -= 1;
-            flight.steps += 1;
-            self.current[slot] = stacks.waiting[flight.top as usize];
+            let state = &mut self.states[slot];
+            state.top -= 1;
+            state.steps += 1;
+            self.current[slot] = stacks.waiting[state.top as usize];
             if let Some(prefetcher) = prefetcher {
                 prefetcher.fetch(Child(self.current[slot]));
             }
@@ -287,29 +289,29 @@ impl<S: Isa> RaysInFlight<S> {
         stacks: &mut Stacks<'_>,
     ) {
         for slot in slots(at_objects) {
-            let flight = &mut self.flights[slot];
-            let ray = work.rays.get(flight.ray as usize);
+            let state = &mut self.states[slot];
+            let ray = work.rays.get(state.ray as usize);
             let mut child = Child(self.current[slot]);
             // Whether it has left an instance, and is still aimed for that.
-            let mut is_astray = false;
+            let mut has_left_instance = false;
             while !child.is_node() && !child.is_leaf() && child != Child::END_OF_RAY {
-                let ray = &Ray { reach: flight.hit.distance, ..ray };
+                let ray = &Ray { reach: state.hit.distance, ..ray };
                 if child == Child::END_OF_INSTANCE {
-                    is_astray = true;
+                    has_left_instance = true;
                 } else if let Some(root) =
-                    flight.meet::<QUERY>(ray, child.index(), work.bvh, work.exact_shapes)
+                    state.meet::<QUERY>(ray, child.index(), work.bvh, work.exact_shapes)
                 {
-                    stacks.waiting[flight.top as usize] = Child::END_OF_INSTANCE.0;
-                    stacks.distances[flight.top as usize] = 0;
-                    flight.top += 1;
-                    (child, is_astray) = (root, false);
+                    stacks.waiting[state.top as usize] = Child::END_OF_INSTANCE.0;
+                    stacks.distances[state.top as usize] = 0;
+                    state.top += 1;
+                    (child, has_left_instance) = (root, false);
                     break;
                 }
-                flight.top -= 1;
-                child = Child(stacks.waiting[flight.top as usize]);
+                state.top -= 1;
+                child = Child(stacks.waiting[state.top as usize]);
             }
-            if is_astray && child != Child::END_OF_RAY {
-                flight.aim(&ray, Hit::NONE, true);
+            if has_left_instance && child != Child::END_OF_RAY {
+                state.aim(&ray, Hit::NONE, true);
             }
             self.current[slot] = child.0;
         }

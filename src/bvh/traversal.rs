@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::flight::{ANY, CLOSEST};
 use super::packet::Packet;
+use super::ray_state::{ANY, CLOSEST};
 use super::stream::{Stream, Work};
 use super::tree::{Bvh, ExactShapes, Hit};
 use crate::lanes::{Isa, LANES, Lanes, Table, Uint, kernel};
@@ -25,7 +25,7 @@ pub(crate) struct Traversal<'a, S: Isa> {
     hits: Vec<Hit>,
     steps: Vec<u32>,
     /// The places of the rays that packets have left to the stream.
-    strays: Vec<usize>,
+    incoherent: Vec<usize>,
 }
 
 impl<'a, S: Isa> Traversal<'a, S> {
@@ -35,7 +35,7 @@ impl<'a, S: Isa> Traversal<'a, S> {
             stream: Box::new(Stream::new(bvh)),
             hits: Vec::new(),
             steps: Vec::new(),
-            strays: Vec::new(),
+            incoherent: Vec::new(),
         }
     }
 
@@ -52,9 +52,9 @@ impl<'a, S: Isa> Traversal<'a, S> {
         range: Range<usize>,
         exact_shapes: ExactShapes<'_>,
     ) -> &[Hit] {
-        self.strays.clear();
-        self.strays.extend(range.clone());
-        self.trace_strays(rays, range, exact_shapes)
+        self.incoherent.clear();
+        self.incoherent.extend(range.clone());
+        self.trace_stream(rays, range, exact_shapes)
     }
 
     /// The same, and quicker if each eight rays in a row run side by side.
@@ -65,7 +65,7 @@ impl<'a, S: Isa> Traversal<'a, S> {
         exact_shapes: ExactShapes<'_>,
     ) -> &[Hit] {
         self.make_room(range.end + LANES);
-        self.strays.clear();
+        self.incoherent.clear();
         kernel!(S, {
             let mut packet = Packet::<S>::new(self.bvh, exact_shapes);
             for first in range.clone().step_by(LANES) {
@@ -74,14 +74,14 @@ impl<'a, S: Isa> Traversal<'a, S> {
                     Some(hits) => {
                         (0..LANES).for_each(|lane| self.hits[first + lane] = hits.lane(lane))
                     }
-                    None => self.strays.extend(first..range.end.min(first + LANES)),
+                    None => self.incoherent.extend(first..range.end.min(first + LANES)),
                 }
             }
         });
-        self.trace_strays(rays, range, exact_shapes)
+        self.trace_stream(rays, range, exact_shapes)
     }
 
-    fn trace_strays(
+    fn trace_stream(
         &mut self,
         rays: &Table<Ray>,
         range: Range<usize>,
@@ -95,7 +95,7 @@ impl<'a, S: Isa> Traversal<'a, S> {
             hits: &mut self.hits,
             steps: &mut self.steps,
         };
-        kernel!(S, self.stream.trace::<CLOSEST>(work, self.strays.iter().copied()));
+        kernel!(S, self.stream.trace::<CLOSEST>(work, self.incoherent.iter().copied()));
         &self.hits[range]
     }
 

@@ -91,8 +91,9 @@ pub fn run_command_line() -> ExitCode {
 }
 
 fn run(command: Command, console: &Console) -> Result<Outcome> {
-    if let Some(wanted) = InstructionSet::unmet_wish() {
-        let used = InstructionSet::chosen().name();
+    let wanted = std::env::var("LUCERNA_SIMD").unwrap_or_default();
+    let used = InstructionSet::chosen().name();
+    if !wanted.is_empty() && !wanted.eq_ignore_ascii_case(used) {
         console.warning(format!("LUCERNA_SIMD: this processor has no {wanted:?}; using {used}"));
     }
     match command {

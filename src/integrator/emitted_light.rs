@@ -18,7 +18,7 @@ pub(crate) fn emitted_light<S: Isa>(context: &Context<'_>, vertices: &mut Vertic
     kernel!(S, {
         for vertex in vertices.surfaces_mut() {
             vertex.contribution =
-                if vertex.glows.any() { lamp_light(context, vertex) } else { Color::black() };
+                if vertex.is_emissive.any() { lamp_light(context, vertex) } else { Color::black() };
         }
         for escape in vertices.escapes_mut() {
             let is_transparent = Mask::splat(context.settings.transparent);
@@ -33,25 +33,26 @@ pub(crate) fn emitted_light<S: Isa>(context: &Context<'_>, vertices: &mut Vertic
 #[inline(always)]
 fn lamp_light<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -> Color<S> {
     let path = &vertex.path;
-    let has_rival = vertex.glows & !path.bsdf_pdf().is_delta() & !vertex.emitter.eq(NO_EMITTER);
+    let needs_mis =
+        vertex.is_emissive & !path.bsdf_pdf().is_delta() & !vertex.emitter.eq(NO_EMITTER);
     let pdf = context.world.lights.pdf(
         &vertex.emitter,
         &path.state.last_bounce,
         &vertex.scattering.point,
-        &has_rival,
+        &needs_mis,
     );
-    let weight = mis_weight(context, path, vertex.emitter, pdf, has_rival);
-    (path.state.throughput * vertex.emitted * weight).only(vertex.glows)
+    let weight = mis_weight(context, path, vertex.emitter, pdf, needs_mis);
+    (path.state.throughput * vertex.emitted * weight).only(vertex.is_emissive)
 }
 
 #[inline(always)]
 fn sky_light<S: Isa>(context: &Context<'_>, escape: &Escape<S>) -> Color<S> {
     let path = &escape.path;
-    let has_rival = escape.active & !path.bsdf_pdf().is_delta();
+    let needs_mis = escape.active & !path.bsdf_pdf().is_delta();
     let mut sum = Color::black();
     for (emitter, sky) in context.world.lights.skies() {
         let (radiance, pdf) = sky.look(&path.ray.direction);
-        sum += radiance * mis_weight(context, path, (*emitter).into(), pdf, has_rival);
+        sum += radiance * mis_weight(context, path, (*emitter).into(), pdf, needs_mis);
     }
     path.state.throughput * sum
 }
@@ -64,10 +65,10 @@ fn mis_weight<S: Isa>(
     path: &Path<S>,
     emitter: Uint<S>,
     on_emitter: SolidAnglePdf<S>,
-    has_rival: Mask<S>,
+    needs_mis: Mask<S>,
 ) -> Float<S> {
     let weight = match context.settings.strategy {
-        _ if !has_rival.any() => return 1.0.into(),
+        _ if !needs_mis.any() => return 1.0.into(),
         Strategy::Brdf => 1.0.into(),
         Strategy::Light => 0.0.into(),
         Strategy::Mis => {
@@ -77,10 +78,10 @@ fn mis_weight<S: Isa>(
                 &path.state.last_bounce,
                 selection,
                 emitter,
-                has_rival,
+                needs_mis,
             );
             path.bsdf_pdf().mis_weight(SolidAnglePdf(on_emitter.0 * chosen))
         }
     };
-    has_rival.select(weight, 1.0.into())
+    needs_mis.select(weight, 1.0.into())
 }

@@ -27,5 +27,5 @@ pub(crate) struct Tally {
     /// Samples that were NaN or infinite, and were counted as zero.
     pub discarded: u64,
     /// The learnt techniques that have changed a sample.
-    pub at_work: Techniques,
+    pub used_techniques: Techniques,
 }

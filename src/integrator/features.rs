@@ -44,7 +44,7 @@ pub(crate) fn features<S: Isa>(
         kernel!(S, {
             for vertex in vertices.surfaces() {
                 let bsdf = &vertex.scattering.bsdf;
-                let glow = vertex.emitted.only(vertex.glows & bsdf.is(BsdfKind::Diffuse));
+                let glow = vertex.emitted.only(vertex.is_emissive & bsdf.is(BsdfKind::Diffuse));
                 let albedo = (bsdf.albedo() + glow).max(0.0).min(1.0);
                 for lane in (vertex.active & !bsdf.is(BsdfKind::Null)).lanes() {
                     let [albedos, normals] =

@@ -22,7 +22,7 @@ pub(super) struct Guide {
     trainer: Option<usize>,
     recorded: TrainingSet,
     /// The learnt techniques that have changed a sample.
-    pub at_work: Techniques,
+    pub used_techniques: Techniques,
 }
 
 impl Guide {
@@ -37,20 +37,20 @@ impl Guide {
     pub fn advise<S: Isa>(&mut self, context: &Context<'_>, vertices: &mut Vertices<'_, S>) {
         let Some(field) = context.field else { return };
         if context.field_with_visibility().is_some() {
-            self.at_work.insert(Technique::Visibility);
+            self.used_techniques.insert(Technique::Visibility);
         }
         kernel!(S, {
             let may_guide = Mask::splat(context.techniques.has(Technique::Directions));
             let records = (self.recorded.vertices.len()..).step_by(LANES);
             for (vertex, record) in vertices.surfaces_mut().iter_mut().zip(records) {
                 let point = &vertex.scattering.point;
-                let is_glossy = vertex.scattering.bsdf.spread().lt(GLOSSY);
+                let is_glossy = vertex.scattering.bsdf.lobe_width().lt(GLOSSY);
                 vertex.record = Uint::counting_from(record);
                 vertex.advice = field.advise(point.position, point.normal, is_glossy);
                 let mixture_weight = &mut vertex.advice.regional.mixture_weight;
                 *mixture_weight = mixture_weight.only(may_guide & !is_glossy & vertex.scatters);
                 if mixture_weight.gt(0.0).any() {
-                    self.at_work.insert(Technique::Directions);
+                    self.used_techniques.insert(Technique::Directions);
                 }
             }
         })
@@ -70,12 +70,15 @@ impl Guide {
                     albedo: bsdf.albedo(),
                     region: vertex.scatters.select(vertex.advice.region, NONE.into()),
                     octant: vertex.advice.octant,
-                    face: bsdf.spread().lt(GLOSSY).select(NONE.into(), vertex.advice.face.index()),
+                    face: bsdf
+                        .lobe_width()
+                        .lt(GLOSSY)
+                        .select(NONE.into(), vertex.advice.face.index()),
                     ..end_of(&vertex.path, vertex.contribution)
                 };
                 self.recorded.vertices.append(vertex.active, recorded);
                 if vertex.splitting.count.gt(1.0).any() {
-                    self.at_work.insert(Technique::Splitting);
+                    self.used_techniques.insert(Technique::Splitting);
                 }
             }
             for escape in vertices.escapes() {

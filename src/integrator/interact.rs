@@ -35,13 +35,13 @@ pub(crate) fn interact<'a, S: Isa>(
 }
 
 /// Places in the batch: the hits group by group, and then the misses.
-struct Order {
+struct SortedHits {
     places: [u32; BATCH + LANES],
     hits: usize,
     total: usize,
 }
 
-impl Order {
+impl SortedHits {
     #[inline(always)]
     fn by_group<S: Isa>(world: &World, hits: &[Hit]) -> Self {
         let mut groups = [u32::MAX; BATCH];
@@ -50,20 +50,20 @@ impl Order {
             *group = world.surfaces.group_of(hit);
             present |= 1 << *group;
         }
-        let mut order = Self { places: [0; BATCH + LANES], hits: 0, total: 0 };
+        let mut sorted = Self { places: [0; BATCH + LANES], hits: 0, total: 0 };
         for group in set_bits(present).map(|group| group as u32) {
             for first in (0..hits.len()).step_by(LANES) {
                 let members = Uint::<S>::load(&groups, first).eq(group).bits();
                 Uint::<S>::counting_from(first)
                     .compress(members)
-                    .store(&mut order.places, order.total);
-                order.total += members.count_ones() as usize;
+                    .store(&mut sorted.places, sorted.total);
+                sorted.total += members.count_ones() as usize;
             }
             if group != MISSED {
-                order.hits = order.total;
+                sorted.hits = sorted.total;
             }
         }
-        order
+        sorted
     }
 
     /// Eight places from `first` on, with the last before `end` in place of any beyond it.
@@ -82,8 +82,8 @@ fn meet_surfaces<'a, S: Isa>(
 ) {
     kernel!(S, {
         let world = context.world;
-        let order = Order::by_group::<S>(world, hits);
-        vertices.resize(order.hits, order.total - order.hits);
+        let sorted = SortedHits::by_group::<S>(world, hits);
+        vertices.resize(sorted.hits, sorted.total - sorted.hits);
 
         let mut firsts = (0..).step_by(LANES);
         let mut found = Vec::with_capacity(AHEAD);
@@ -91,7 +91,7 @@ fn meet_surfaces<'a, S: Isa>(
             found.clear();
             for (vertex, first) in run.iter_mut().zip(&mut firsts) {
                 let places;
-                (places, vertex.active) = order.eight::<S>(first, order.hits);
+                (places, vertex.active) = sorted.eight::<S>(first, sorted.hits);
                 paths.load(places + paths.batch.start as u32, &mut vertex.path);
                 for (hit, place) in vertex.hits.iter_mut().zip(places.to_array()) {
                     *hit = hits[place as usize];
@@ -104,8 +104,8 @@ fn meet_surfaces<'a, S: Isa>(
                 shade(context, vertex, found);
             }
         }
-        for (first, escape) in (order.hits..).step_by(LANES).zip(vertices.escapes_mut()) {
-            let (places, active) = order.eight::<S>(first, order.total);
+        for (first, escape) in (sorted.hits..).step_by(LANES).zip(vertices.escapes_mut()) {
+            let (places, active) = sorted.eight::<S>(first, sorted.total);
             paths.load(places + paths.batch.start as u32, &mut escape.path);
             escape.active = active;
             if world.has_media {
@@ -130,7 +130,7 @@ fn shade<'a, S: Isa>(
     }
     let outgoing = -vertex.path.ray.direction;
 
-    vertex.glows = Mask::default();
+    vertex.is_emissive = Mask::default();
     if found.surfaces.iter().any(|surface| surface.emission.is_some()) {
         let cos = outgoing.dot(found.points.normal);
         for lane in 0..LANES {
@@ -138,7 +138,7 @@ fn shade<'a, S: Isa>(
             vertex.emitted.set_lane(lane, radiance);
             vertex.emitter[lane] = emitter;
         }
-        vertex.glows = vertex.active & !vertex.emitted.is_black();
+        vertex.is_emissive = vertex.active & !vertex.emitted.is_black();
     }
 
     let shaders = found.surfaces.each(|surface| &*surface.shader);
@@ -186,7 +186,7 @@ fn stand_on_probe<S: Isa>(
         for (first, vertex) in batch.clone().step_by(LANES).zip(vertices.surfaces_mut()) {
             paths.load(Uint::counting_from(first), &mut vertex.path);
             vertex.hits = [Hit::miss(0.0); LANES];
-            vertex.glows = Mask::default();
+            vertex.is_emissive = Mask::default();
             let blank = |_, _| SurfaceParameters::BLANK;
             vertex.scattering.shade(
                 [&WHITE; LANES],

@@ -60,6 +60,6 @@ impl<S: Isa> Estimator for PathTracer<'_, S> {
     }
 
     fn take_tally(&mut self) -> Tally {
-        Tally { at_work: self.guide.at_work, ..self.wavefront.take_tally() }
+        Tally { used_techniques: self.guide.used_techniques, ..self.wavefront.take_tally() }
     }
 }

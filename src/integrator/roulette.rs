@@ -12,14 +12,14 @@ use crate::lanes::{Color, Float, Isa, Mask, kernel};
 /// Without advice, a path goes on for certain while its throughput is above this.
 const THRESHOLD: f32 = 0.25;
 
-/// A lossless path must end too, so after `PATIENCE` bounces the survival probability is capped. A cap
+/// A lossless path must end too, so after `CAP_FROM_BOUNCE` bounces the survival probability is capped. A cap
 /// q makes the variance infinite wherever albedo² ≥ q; this one spares albedos up to 0.997.
 const CAP: f32 = 0.995;
-const PATIENCE: u32 = 512;
+const CAP_FROM_BOUNCE: u32 = 512;
 
 /// What a region has not seen yet may be bright, so its advice to stop is followed only down to this
 /// survival probability, or to twice the throughput.
-const CAUTION: f32 = 0.3;
+const LEAST_SURVIVAL: f32 = 0.3;
 
 /// The most that a camera ray branches, and the most light samples at a vertex. Beyond this, too few
 /// camera rays are left to tell the picture's noise.
@@ -27,10 +27,10 @@ const MOST_BRANCHES: f32 = 4.0;
 
 /// Sobol points stratify the first vertex's direct light so well that it needs less than its
 /// variance suggests.
-const STRATIFIED: f32 = 0.6;
+const FIRST_VERTEX_FACTOR: f32 = 0.6;
 
 /// Costs are counted in rays, and a shadow ray is cheaper than one that is shaded.
-const CHEAP: f32 = 1.2;
+const SHADOW_RAY_FACTOR: f32 = 1.2;
 
 pub(super) fn roulette<S: Isa>(
     context: &Context<'_>,
@@ -44,7 +44,7 @@ pub(super) fn roulette<S: Isa>(
                 continue;
             }
             let throughput = reflected_throughput(context, vertex);
-            let cap = Float::from(CAP).replaced(vertex.path.state.bounces.lt(PATIENCE), 1.0);
+            let cap = Float::from(CAP).replaced(vertex.path.state.bounces.lt(CAP_FROM_BOUNCE), 1.0);
             let mut factor = (throughput / THRESHOLD).min(cap);
             let mut control = Color::black();
             let is_advised =
@@ -77,7 +77,8 @@ pub(super) fn light_samples<S: Isa>(
     let is_advised = is_advised(source, vertex) & efficiency.is_known();
     if is_advised.any() {
         let throughput = reflected_throughput(context, vertex);
-        let discount = Float::from(CHEAP).replaced(vertex.path.state.bounces.eq(0), STRATIFIED);
+        let discount = Float::from(SHADOW_RAY_FACTOR)
+            .replaced(vertex.path.state.bounces.eq(0), FIRST_VERTEX_FACTOR);
         let best = efficiency
             .splitting_factor(vertex.path.guidance.importance * throughput * discount, 0.0.into());
         factor = factor.replaced(is_advised, best.clamp(least_survival(throughput), MOST_BRANCHES));
@@ -125,7 +126,7 @@ fn reflected_throughput<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -
 
 #[inline(always)]
 fn least_survival<S: Isa>(throughput: Float<S>) -> Float<S> {
-    (2.0 * throughput).min(CAUTION)
+    (2.0 * throughput).min(LEAST_SURVIVAL)
 }
 
 /// The splitting factor that the region advises, and the control variate: the region's mean light, as
@@ -139,7 +140,7 @@ fn advised<S: Isa>(
     let (path, advice) = (&vertex.path, &vertex.advice.regional);
     let importance = path.guidance.importance * throughput;
     let least = least_survival(throughput);
-    let may_split = vertex.scattering.bsdf.spread().gt(0.0) & cap.eq(1.0);
+    let may_split = vertex.scattering.bsdf.lobe_width().gt(0.0) & cap.eq(1.0);
     let most = may_split
         .select((MOST_BRANCHES / path.guidance.branching).clamp(1.0, 2.0 * MOST_BRANCHES), cap);
 

@@ -22,8 +22,8 @@ pub(crate) struct Vertex<'a, S: Isa> {
     pub path: Path<S>,
     pub hits: [Hit; LANES],
     pub scattering: Scattering<'a, S>,
-    /// Lₑ towards the path and the emitter that gives it, in the lanes where the surface `glows`.
-    pub glows: Mask<S>,
+    /// Lₑ towards the path and the emitter that gives it, in the lanes that are emissive.
+    pub is_emissive: Mask<S>,
     pub emitted: Color<S>,
     pub emitter: Uint<S>,
 
@@ -98,7 +98,7 @@ impl<S: Isa> Vertex<'_, S> {
     /// Whether it has a lobe that is not specular, and so can use a light sample.
     #[inline(always)]
     pub fn takes_light_samples(&self) -> Mask<S> {
-        self.scatters & self.scattering.bsdf.spread().gt(0.0)
+        self.scatters & self.scattering.bsdf.lobe_width().gt(0.0)
     }
 
     /// The throughput as it will be once the path is out of all glass again.

@@ -130,13 +130,6 @@ impl InstructionSet {
         *CHOSEN
     }
 
-    /// What `LUCERNA_SIMD` says, if that names no set of this processor.
-    #[cfg(feature = "cli")]
-    pub fn unmet_wish() -> Option<String> {
-        let wanted = std::env::var("LUCERNA_SIMD").ok().filter(|name| !name.is_empty())?;
-        (!Self::chosen().name().eq_ignore_ascii_case(&wanted)).then_some(wanted)
-    }
-
     pub fn name(self) -> &'static str {
         self.0
     }

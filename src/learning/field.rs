@@ -192,7 +192,7 @@ impl GuidingField {
     /// The busy octants become regions that start from this one's advice; the others stay in it.
     fn cut(&mut self, parent: usize, busy: [bool; 8]) {
         let Some(leaf) = self.leaves[parent].take() else { return };
-        self.history[parent].bequeath();
+        self.history[parent].restart_after_cut();
         for (leaf, _) in self.octree.cut(leaf).zip(busy).filter(|(_, is_busy)| *is_busy) {
             self.octree.assign(leaf, self.regions.len());
             self.leaves.push(leaf.can_be_cut().then_some(leaf));

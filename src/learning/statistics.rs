@@ -76,7 +76,7 @@ impl Statistics {
     }
 
     /// What the parts of a region that is cut start from.
-    pub fn bequeath(&mut self) {
+    pub fn restart_after_cut(&mut self) {
         self.sums().into_iter().for_each(|sums| fade(sums, 0.1));
         self.visits = [0.0; 8];
     }

@@ -28,7 +28,7 @@ impl<S: Isa> Balls<S> {
         u: Float2<S>,
         textured: &[TexturedLamp],
     ) -> LightSample<S> {
-        let Shells { center, size: radius, clearance, glow, .. } = self.0;
+        let Shells { center, size: radius, clearance, emission, .. } = self.0;
         let (height, is_inside) = self.cone_height(from);
         let to_center = (center - from).length();
         let frame = Frames::around((center - from) * to_center.recip());
@@ -52,7 +52,7 @@ impl<S: Isa> Balls<S> {
         let solid_angle = TAU * height;
         let in_cone = LightSample {
             direction: frame.to_world((heading * sin).extend(cos)),
-            weight: glow.radiance(self.0.along_axes(normal), textured) * solid_angle,
+            weight: emission.radiance(self.0.along_axes(normal), textured) * solid_angle,
             pdf: SolidAnglePdf(solid_angle.recip()),
             end: shadow_end(&point, to_center, 1.0.into()),
             is_distant: Mask::default(),

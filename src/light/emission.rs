@@ -51,7 +51,7 @@ impl TexturedLamp {
 
 record! {
     /// An [`Emission`] as an emitter's record holds it.
-    pub(super) struct Glow, Glows {
+    pub(super) struct AreaEmission, AreaEmissions {
         radiance: Rgb,
         sides: u32,
         /// Its place among the textured lamps, counted from one; zero if `radiance` holds everywhere.
@@ -59,7 +59,7 @@ record! {
     }
 }
 
-impl Glow {
+impl AreaEmission {
     /// Adds `lamp` to `textured` if its radiance varies.
     pub fn new(
         emission: &Emission,
@@ -75,7 +75,7 @@ impl Glow {
     }
 }
 
-impl<S: Isa> Glows<S> {
+impl<S: Isa> AreaEmissions<S> {
     #[inline(always)]
     pub fn is_two_sided(&self) -> Mask<S> {
         self.sides.eq(2)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::Vec2;
 
 use super::description::{Light, Source};
-use super::emission::{Emission, Glow, TexturedLamp};
+use super::emission::{AreaEmission, Emission, TexturedLamp};
 use super::extent::Extent;
 use super::patch::Patch;
 use super::shell::Shell;
@@ -77,7 +77,7 @@ impl Emitters {
         is_opaque: bool,
     ) -> u32 {
         let lamp = || TexturedLamp::Quadric(emission.clone(), shape.clone());
-        let shell = Shell::new(shape, Glow::new(emission, lamp, &mut self.textured));
+        let shell = Shell::new(shape, AreaEmission::new(emission, lamp, &mut self.textured));
         let radiance =
             emission.radiance.constant().unwrap_or_else(|| emission.radiance.typical() + 1e-3);
         // Through a see-through ball its far side shines too, which sampling by the cone never finds.
@@ -103,7 +103,7 @@ impl Emitters {
                 continue;
             };
             let lamp = || TexturedLamp::Triangle(emission.clone(), mesh.clone(), triangle);
-            patch.glow = Glow::new(emission, lamp, &mut self.textured);
+            patch.emission = AreaEmission::new(emission, lamp, &mut self.textured);
             let radiance =
                 constant.map_or_else(|| mean_on_triangle(&lamp()), |radiance| radiance.mean());
             let number =

@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::emission::{Glow, TexturedLamp};
+use super::emission::{AreaEmission, TexturedLamp};
 use super::extent::Extent;
 use super::sample::{LightSample, Receivers, seen_from};
 use crate::geometry::{SurfacePoints, flat_point};
@@ -10,7 +10,7 @@ use crate::lanes::{Float, Float2, Isa, Mask, Uint, record};
 use crate::math::{Bounds, ROUNDING, Vector};
 use crate::sampling::{AreaPdf, SolidAnglePdf, pick, warp};
 
-/// A patch that looms large is cut into so many cells each way, and its nearer cells are sampled more.
+/// A patch that looks large is cut into so many cells each way, and its nearer cells are sampled more.
 const SIDE: usize = 4;
 const CELLS: usize = SIDE * SIDE;
 
@@ -24,7 +24,7 @@ record! {
         /// How far the unit square is folded over: ½ for a triangle, and 0 for a parallelogram.
         fold: f32,
         normal: Vector,
-        pub glow: Glow,
+        pub emission: AreaEmission,
     }
 }
 
@@ -42,7 +42,7 @@ impl Patch {
             per_area,
             fold: 0.5,
             normal: point.normal,
-            glow: Glow::default(),
+            emission: AreaEmission::default(),
         })
     }
 
@@ -87,7 +87,7 @@ impl<S: Isa> Patches<S> {
 
     /// Whether the light from its parts differs enough to be worth rating them.
     #[inline(always)]
-    fn looms_over(&self, receiver: &Receivers<S>) -> Mask<S> {
+    fn is_large_from(&self, receiver: &Receivers<S>) -> Mask<S> {
         let center = (self.first_edge + self.second_edge).mul_add(0.5, self.corner);
         self.size_squared().ge(0.5 * (center - receiver.position).length_squared())
     }
@@ -136,13 +136,13 @@ impl<S: Isa> Patches<S> {
         textured: &[TexturedLamp],
     ) -> LightSample<S> {
         let mut pdf = AreaPdf(self.per_area);
-        let looms = self.looms_over(receiver);
-        if looms.any() {
+        let is_large = self.is_large_from(receiver);
+        if is_large.any() {
             let mut within = u;
             let (cell, probability) = pick(&self.ratings(receiver), &mut within.x);
             let corner = Float2::new(Float::from_whole(cell & 3), Float::from_whole(cell >> 2));
-            u = looms.select((corner + within) * (1.0 / SIDE as f32), u);
-            pdf.0 = looms.select(pdf.0 * CELLS as f32 * probability, pdf.0);
+            u = is_large.select((corner + within) * (1.0 / SIDE as f32), u);
+            pdf.0 = is_large.select(pdf.0 * CELLS as f32 * probability, pdf.0);
         }
         let weights = self.weights(u);
         let point = SurfacePoints {
@@ -152,22 +152,28 @@ impl<S: Isa> Patches<S> {
             clearance: self.clearance,
             ..Default::default()
         };
-        let radiance = self.glow.radiance(weights.extend(0.0), textured);
-        LightSample::on_surface(receiver.position, &point, pdf, radiance, self.glow.is_two_sided())
+        let radiance = self.emission.radiance(weights.extend(0.0), textured);
+        LightSample::on_surface(
+            receiver.position,
+            &point,
+            pdf,
+            radiance,
+            self.emission.is_two_sided(),
+        )
     }
 
     #[inline(always)]
     pub fn pdf(&self, receiver: &Receivers<S>, point: &SurfacePoints<S>) -> SolidAnglePdf<S> {
         let mut pdf = AreaPdf(self.per_area);
-        let looms = self.looms_over(receiver);
-        if looms.any() {
+        let is_large = self.is_large_from(receiver);
+        if is_large.any() {
             let cell = self.cell_at(point);
             let (mut own, mut total) = (Float::default(), Float::from(f32::MIN_POSITIVE));
             for (number, rating) in (0..).zip(self.ratings(receiver)) {
                 own += rating.only(cell.eq(number as u32));
                 total += rating;
             }
-            pdf.0 = looms.select(pdf.0 * CELLS as f32 * own / total, pdf.0);
+            pdf.0 = is_large.select(pdf.0 * CELLS as f32 * own / total, pdf.0);
         }
         seen_from(receiver.position, point, pdf)
     }

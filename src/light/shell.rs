@@ -2,7 +2,7 @@
 
 use std::f32::consts::{PI, TAU};
 
-use super::emission::{Glow, TexturedLamp};
+use super::emission::{AreaEmission, TexturedLamp};
 use super::extent::Extent;
 use super::sample::{LightSample, seen_from};
 use crate::geometry::{PlacedQuadric, Quadric, SurfacePoints};
@@ -23,14 +23,14 @@ record! {
         side: f32,
         pub z_axis: Vector,
         shape: u32,
-        pub glow: Glow,
+        pub emission: AreaEmission,
     }
 }
 
 const SPHERE_AREA: f32 = 4.0 * PI;
 
 impl Shell {
-    pub fn new(shape: &PlacedQuadric, glow: Glow) -> Self {
+    pub fn new(shape: &PlacedQuadric, emission: AreaEmission) -> Self {
         let axes = shape.transform.matrix3;
         let size = axes.x_axis.length().max(axes.y_axis.length()).max(axes.z_axis.length());
         Self {
@@ -42,7 +42,7 @@ impl Shell {
             clearance: shape.clearance,
             side: handedness(&shape.transform) * if shape.inside_out { -1.0 } else { 1.0 },
             shape: shape.kind as u32,
-            glow,
+            emission,
         }
     }
 
@@ -100,9 +100,9 @@ impl<S: Isa> Shells<S> {
             clearance: self.clearance,
             ..Default::default()
         };
-        let radiance = self.glow.radiance(local, textured);
+        let radiance = self.emission.radiance(local, textured);
         let pdf = self.area_pdf(normal.length());
-        LightSample::on_surface(from, &point, pdf, radiance, self.glow.is_two_sided())
+        LightSample::on_surface(from, &point, pdf, radiance, self.emission.is_two_sided())
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Eight closures in lanes. Each kind among them is evaluated once, for all its lanes.
 
-use super::closure::{ANISOTROPIC, BsdfKind, Closure, Outlines, PARAMETER_QUADS, TRANSMITS};
+use super::closure::{ANISOTROPIC, BsdfKind, BsdfSummaries, Closure, PARAMETER_QUADS, TRANSMITS};
 use super::coat::Coat;
 use super::conductor::ConductorBsdf;
 use super::diffuse::{DiffuseBsdf, DiffuseParameters};
@@ -19,7 +19,7 @@ type Parameters<S> = [[Float<S>; 4]; PARAMETER_QUADS];
 #[derive(Clone, Default)]
 #[repr(C)]
 pub(crate) struct Bsdf<'a, S: Isa> {
-    outline: Outlines<S>,
+    summary: BsdfSummaries<S>,
     flags: Uint<S>,
     /// The flags of all lanes together.
     any_flags: u32,
@@ -72,7 +72,7 @@ macro_rules! ask {
 impl<S: Isa> Bsdf<'_, S> {
     #[inline(always)]
     pub(super) fn load(&mut self, closures: [&Closure; LANES]) {
-        self.outline = Lanes::gather(closures.each(|closure| &closure.outline[..]));
+        self.summary = Lanes::gather(closures.each(|closure| &closure.summary[..]));
         self.flags = closures.each(|closure| closure.flags).into();
         self.any_flags = closures.iter().fold(0, |flags, closure| flags | closure.flags);
         let is_matte = self.any_flags % TRANSMITS == BsdfKind::Diffuse.flag();
@@ -125,13 +125,13 @@ impl<S: Isa> Bsdf<'_, S> {
     /// Roughly the share of light that is scattered.
     #[inline(always)]
     pub fn albedo(&self) -> Color<S> {
-        self.outline.albedo
+        self.summary.albedo
     }
 
     /// The width of the widest lobe: 0 if all are specular, 1 if one is diffuse.
     #[inline(always)]
-    pub fn spread(&self) -> Float<S> {
-        self.outline.spread
+    pub fn lobe_width(&self) -> Float<S> {
+        self.summary.lobe_width
     }
 
     /// Whether light from the far side can be scattered to the viewer.

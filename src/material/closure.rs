@@ -40,11 +40,11 @@ pub(super) const ANISOTROPIC: u32 = 1 << 17;
 
 record! {
     /// What the stages know of a BSDF without asking its kind.
-    pub(super) struct Outline, Outlines {
+    pub(super) struct BsdfSummary, BsdfSummaries {
         /// Roughly the share of light that is scattered.
         pub albedo: Rgb,
         /// The width of the widest lobe: 0 if all are specular, 1 if one is diffuse.
-        pub spread: f32,
+        pub lobe_width: f32,
     }
 }
 
@@ -52,7 +52,7 @@ pub(super) const PARAMETER_QUADS: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Closure {
-    pub outline: [Quad; 1],
+    pub summary: [Quad; 1],
     /// The record that the kind's file declares.
     pub parameters: [Quad; PARAMETER_QUADS],
     /// The kind's flag, and those above.
@@ -61,15 +61,15 @@ pub(super) struct Closure {
 
 impl Closure {
     pub const BLANK: Self =
-        Self { outline: [[0.0; 4]], parameters: [[0.0; 4]; PARAMETER_QUADS], flags: 0 };
+        Self { summary: [[0.0; 4]], parameters: [[0.0; 4]; PARAMETER_QUADS], flags: 0 };
 
     #[inline(always)]
-    pub fn new(kind: BsdfKind, parameters: impl Words, outline: Outline) -> Self {
-        Self { outline: pack(outline), parameters: pack(parameters), flags: kind.flag() }
+    pub fn new(kind: BsdfKind, parameters: impl Words, summary: BsdfSummary) -> Self {
+        Self { summary: pack(summary), parameters: pack(parameters), flags: kind.flag() }
     }
 
     pub fn null(tint: Rgb) -> Self {
-        Self::new(BsdfKind::Null, 0.0, Outline { albedo: tint, spread: 0.0 })
+        Self::new(BsdfKind::Null, 0.0, BsdfSummary { albedo: tint, lobe_width: 0.0 })
     }
 
     #[inline(always)]

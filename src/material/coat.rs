@@ -114,7 +114,7 @@ impl Row {
         };
         let lossless =
             1.0 - (0..ANGLES).map(trapezoid).sum::<f32>() / (ANGLES - 1) as f32 / square(ior);
-        if conserving || facets.spread() == 0.0 {
+        if conserving || facets.lobe_width() == 0.0 {
             return Self { transmittance, inner_reflectance: lossless };
         }
         // The plain mean over the table's angles is Mitsuba's definition.
@@ -129,7 +129,7 @@ impl Row {
 fn albedos<S: Isa>(_: S, facets: Facets, cos: f32, eta: f32) -> (f32, f32) {
     const POINTS: usize = 233;
     const STRIDE: u32 = 144;
-    if facets.spread() == 0.0 {
+    if facets.lobe_width() == 0.0 {
         let reflectance = fresnel::dielectric_reflectance(cos, eta);
         return (reflectance, 1.0 - reflectance);
     }

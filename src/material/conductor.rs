@@ -7,7 +7,7 @@
 //! tint = 1
 //! ```
 
-use super::closure::{BsdfKind, Closure, Outline};
+use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::fresnel;
 use super::lobes::{BsdfSample, Lobes, Response};
 use super::microfacet::Facets;
@@ -92,8 +92,9 @@ impl ConductorParameters {
             // The mean of Schlick's curve over the hemisphere.
             eta.lerp(Rgb::WHITE, 1.0 / 21.0)
         };
-        let outline = Outline { albedo: self.tint * reflectance, spread: self.facets.spread() };
-        Closure::new(BsdfKind::Conductor, self, outline).shaped_by(self.facets)
+        let summary =
+            BsdfSummary { albedo: self.tint * reflectance, lobe_width: self.facets.lobe_width() };
+        Closure::new(BsdfKind::Conductor, self, summary).shaped_by(self.facets)
     }
 }
 

@@ -8,7 +8,7 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use super::closure::{BsdfKind, Closure, Outline};
+use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::lobes::{BsdfSample, Lobes, Response};
 use crate::geometry::SurfaceParameters;
 use crate::lanes::{Float, Float2, Float3, Isa, record};
@@ -47,8 +47,8 @@ impl Diffuse {
             let far_probability = far.mean() / (near + far).mean().max(f32::MIN_POSITIVE);
             DiffuseParameters { near: near * scale, far: far * scale, far_probability }
         };
-        let outline = Outline { albedo: parameters.near + parameters.far, spread: 1.0 };
-        Closure::new(BsdfKind::Diffuse, parameters, outline).transmitting(!far.is_black())
+        let summary = BsdfSummary { albedo: parameters.near + parameters.far, lobe_width: 1.0 };
+        Closure::new(BsdfKind::Diffuse, parameters, summary).transmitting(!far.is_black())
     }
 }
 

@@ -9,7 +9,7 @@
 //! transmission = 1
 //! ```
 
-use super::closure::{BsdfKind, Closure, Outline};
+use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::fresnel;
 use super::lobes::{BsdfSample, Lobes, Response};
 use super::microfacet::Facets;
@@ -52,8 +52,8 @@ impl Glass {
             transmission: self.transmission.color(point).saturated(),
         };
         let albedo = parameters.transmission.lerp(parameters.reflection, 0.1);
-        let outline = Outline { albedo, spread: 0.5 * facets.spread() };
-        Closure::new(BsdfKind::Glass, parameters, outline).transmitting(true).shaped_by(facets)
+        let summary = BsdfSummary { albedo, lobe_width: 0.5 * facets.lobe_width() };
+        Closure::new(BsdfKind::Glass, parameters, summary).transmitting(true).shaped_by(facets)
     }
 }
 

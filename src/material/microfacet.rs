@@ -57,7 +57,7 @@ impl Facets {
     }
 
     #[inline(always)]
-    pub fn spread(&self) -> f32 {
+    pub fn lobe_width(&self) -> f32 {
         self.alpha.min_element().min(1.0)
     }
 }

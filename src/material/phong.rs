@@ -10,7 +10,7 @@
 
 use std::f32::consts::{FRAC_1_PI, TAU};
 
-use super::closure::{BsdfKind, Closure, Outline};
+use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::lobes::{BsdfSample, Lobes, Response};
 use crate::geometry::SurfaceParameters;
 use crate::lanes::{Float, Float2, Float3, Frames, Isa, record};
@@ -47,11 +47,11 @@ impl Phong {
             highlight_probability: specular.mean()
                 / (color + specular).mean().max(f32::MIN_POSITIVE),
         };
-        let spread = if color.is_black() { (2.0 / (exponent + 2.0)).sqrt() } else { 1.0 };
+        let lobe_width = if color.is_black() { (2.0 / (exponent + 2.0)).sqrt() } else { 1.0 };
         Closure::new(
             BsdfKind::Phong,
             parameters,
-            Outline { albedo: (color + specular) * scale, spread },
+            BsdfSummary { albedo: (color + specular) * scale, lobe_width },
         )
     }
 }

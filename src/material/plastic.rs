@@ -12,7 +12,7 @@
 use std::f32::consts::FRAC_1_PI;
 use std::sync::Arc;
 
-use super::closure::{BsdfKind, Closure, Outline};
+use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::coat::Coat;
 use super::fresnel;
 use super::lobes::{BsdfSample, Lobes, Response};
@@ -78,7 +78,7 @@ impl Plastic {
         let color = self.color.color(point).saturated();
         let specular = self.specular.color(point).saturated();
         let facets = self.roughness.at(point);
-        let coat_row = self.coat.row_for(facets.spread());
+        let coat_row = self.coat.row_for(facets.lobe_width());
         // A geometric series sums the bounces under the coat.
         let tint_per_bounce =
             if self.substrate == Substrate::Saturating { color } else { Rgb::WHITE };
@@ -86,7 +86,7 @@ impl Plastic {
         let body = color / (lost_per_bounce * square(self.ior));
         let parameters = PlasticParameters { body, ior: self.ior, specular, coat_row, facets };
         let albedo = (body * 0.85 + specular * 0.07).saturated();
-        Closure::new(BsdfKind::Plastic, parameters, Outline { albedo, spread: 1.0 })
+        Closure::new(BsdfKind::Plastic, parameters, BsdfSummary { albedo, lobe_width: 1.0 })
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::closure::{BsdfKind, Closure, Outline};
+use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::coat::Coat;
 use super::description::{Back, Kind, Material};
 use super::diffuse::Diffuse;
@@ -65,7 +65,7 @@ impl Shader {
         };
         let sides = [false, true].map(typical);
         let front = sides[0].0;
-        let is_specular = unpack::<Outline>(&front.outline).spread == 0.0;
+        let is_specular = unpack::<BsdfSummary>(&front.summary).lobe_width == 0.0;
         let large_images = material.images().into_iter().filter(|image| image.raster.is_large());
         Self {
             group: 2 * front.flags.trailing_zeros() + u32::from(is_specular),

@@ -9,7 +9,7 @@
 //! faces = 2           # 1 reflects like a single surface, as in glTF
 //! ```
 
-use super::closure::{BsdfKind, Closure, Outline};
+use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::conductor::ConductorParameters;
 use super::fresnel;
 use super::lobes::{BsdfSample, Lobes, Response};
@@ -75,8 +75,8 @@ impl Sheet {
             transmission: self.transmission.color(point).saturated(),
         };
         let albedo = parameters.transmission.lerp(parameters.reflection, 0.1);
-        let outline = Outline { albedo, spread: facets.spread() };
-        Closure::new(BsdfKind::Sheet, parameters, outline).transmitting(true).shaped_by(facets)
+        let summary = BsdfSummary { albedo, lobe_width: facets.lobe_width() };
+        Closure::new(BsdfKind::Sheet, parameters, summary).transmitting(true).shaped_by(facets)
     }
 }
 

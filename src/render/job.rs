@@ -11,7 +11,7 @@ use crate::integrator::{Estimator, Source, Start};
 const ROUND: usize = 1 << 14;
 
 /// What one pixel is to get.
-pub(super) struct Order {
+pub(super) struct PixelTask {
     pub tile: usize,
     pub slot: usize,
     pub start: Start,
@@ -21,18 +21,18 @@ pub(super) struct Order {
 }
 
 pub(super) struct Job {
-    orders: Vec<Order>,
+    tasks: Vec<PixelTask>,
     batches: Vec<Batch>,
 }
 
 impl Job {
-    /// The orders of one tile must follow each other.
-    pub fn new(orders: Vec<Order>) -> Self {
-        Self { batches: vec![Batch::default(); orders.len()], orders }
+    /// The tasks of one tile must follow each other.
+    pub fn new(tasks: Vec<PixelTask>) -> Self {
+        Self { batches: vec![Batch::default(); tasks.len()], tasks }
     }
 
-    pub fn orders(&self) -> &[Order] {
-        &self.orders
+    pub fn tasks(&self) -> &[PixelTask] {
+        &self.tasks
     }
 
     /// Takes all samples, none brighter than `clamp`. `None` if it was cancelled.
@@ -43,9 +43,9 @@ impl Job {
         clamp: Option<f32>,
         cancelled: &AtomicBool,
     ) -> Option<()> {
-        let mut left = Vec::from_iter(self.orders.iter().map(|order| order.indices.clone()));
+        let mut left = Vec::from_iter(self.tasks.iter().map(|task| task.indices.clone()));
         let mut first = 0;
-        while first < self.orders.len() {
+        while first < self.tasks.len() {
             let counts = self.fill_round(source, first, &mut left);
             let mut samples = estimator.estimate(source, cancelled)?;
             for (batch, &count) in self.batches[first..].iter_mut().zip(&counts) {
@@ -59,7 +59,7 @@ impl Job {
         Some(())
     }
 
-    /// Gives the source what is `left` of the orders from `first` on, as far as a round goes. Says how
+    /// Gives the source what is `left` of the tasks from `first` on, as far as a round goes. Says how
     /// many samples each of them has there.
     fn fill_round(
         &self,
@@ -69,12 +69,12 @@ impl Job {
     ) -> Vec<usize> {
         source.starts.clear();
         let mut counts = Vec::new();
-        for (number, order) in self.orders.iter().enumerate().skip(first) {
+        for (number, task) in self.tasks.iter().enumerate().skip(first) {
             let count = left[number].len().min(ROUND - source.starts.len());
             if count == 0 {
                 break;
             }
-            let start = Start { counter: number as u32, ..order.start };
+            let start = Start { counter: number as u32, ..task.start };
             left[number]
                 .by_ref()
                 .take(count)
@@ -85,14 +85,14 @@ impl Job {
     }
 
     /// Adds the samples to the film, whose pixels then stand at `position` in the schedule.
-    pub fn develop(&self, film: &Film, position: u32) {
+    pub fn add_to_film(&self, film: &Film, position: u32) {
         let mut batches = self.batches.iter();
-        for orders in self.orders.chunk_by(|a, b| a.tile == b.tile) {
+        for tasks in self.tasks.chunk_by(|a, b| a.tile == b.tile) {
             let mut fresh = [Pixel::default(); TILE * TILE];
-            for (order, batch) in orders.iter().zip(&mut batches) {
-                fresh[order.slot] = batch.weighted(order.weight, position);
+            for (task, batch) in tasks.iter().zip(&mut batches) {
+                fresh[task.slot] = batch.weighted(task.weight, position);
             }
-            film.update(orders[0].tile, |slot, _, pixel| pixel.merge(&fresh[slot]));
+            film.update(tasks[0].tile, |slot, _, pixel| pixel.merge(&fresh[slot]));
         }
     }
 }

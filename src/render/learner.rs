@@ -2,10 +2,10 @@
 
 use std::sync::Mutex;
 
-use super::job::Order;
+use super::adaptive::NoiseMap;
+use super::job::PixelTask;
 use super::lock::lock;
 use super::pool::Pool;
-use super::survey::Survey;
 use crate::film::{Film, TILE};
 use crate::learning::GuidingField;
 use crate::sampling::hash;
@@ -14,7 +14,7 @@ use crate::scene::{Scene, Settings, Technique};
 /// It is not saved: a resumed render learns afresh.
 pub(super) struct Learner {
     pub field: Option<GuidingField>,
-    pub survey: Option<Survey>,
+    pub noise_map: Option<NoiseMap>,
     /// If paths may split: for each tile and pixel, how far its first vertices are in their sequences.
     counters: Option<Vec<Mutex<[[u32; 2]; TILE * TILE]>>>,
     /// Names its random numbers. Pixels go at their own pace, so each shard and each resumption has
@@ -45,7 +45,7 @@ impl Learner {
         let origin = [settings.shard.index.into(), settings.shard.count.into(), inherited_samples];
         (field.is_some() || techniques.has(Technique::Adaptive)).then(|| Self {
             field,
-            survey: None,
+            noise_map: None,
             counters: techniques.has(Technique::Splitting).then(|| blank_counters.collect()),
             stream: origin.into_iter().fold(settings.seed, hash),
             rays_per_sample: 1.0,
@@ -74,30 +74,27 @@ impl Learner {
 
     /// Of a pixel that has `rate` times the mean number of samples; zero while it is unknown.
     pub fn importance(&self, pixel: usize, rate: f32) -> f32 {
-        self.survey
+        self.noise_map
             .as_ref()
-            .map_or(0.0, |survey| survey.importance(pixel, rate, self.rays_per_sample))
+            .map_or(0.0, |noise_map| noise_map.importance(pixel, rate, self.rays_per_sample))
     }
 
-    /// Those of each order's pixel; none if paths may not split.
-    pub fn counters(&self, orders: &[Order]) -> Vec<[u32; 2]> {
+    /// Those of each task's pixel; none if paths may not split.
+    pub fn counters(&self, tasks: &[PixelTask]) -> Vec<[u32; 2]> {
         let Some(tiles) = &self.counters else { return Vec::new() };
-        let of_tile = |orders: &[Order]| {
-            let tile = lock(&tiles[orders[0].tile]);
-            Vec::from_iter(orders.iter().map(|order| tile[order.slot]))
+        let of_tile = |tasks: &[PixelTask]| {
+            let tile = lock(&tiles[tasks[0].tile]);
+            Vec::from_iter(tasks.iter().map(|task| tile[task.slot]))
         };
-        orders.chunk_by(|a, b| a.tile == b.tile).flat_map(of_tile).collect()
+        tasks.chunk_by(|a, b| a.tile == b.tile).flat_map(of_tile).collect()
     }
 
-    pub fn store_counters(&self, orders: &[Order], counters: &[[u32; 2]]) {
+    pub fn store_counters(&self, tasks: &[PixelTask], counters: &[[u32; 2]]) {
         let Some(tiles) = &self.counters else { return };
         let mut counters = counters.iter();
-        for orders in orders.chunk_by(|a, b| a.tile == b.tile) {
-            let mut tile = lock(&tiles[orders[0].tile]);
-            orders
-                .iter()
-                .zip(&mut counters)
-                .for_each(|(order, counter)| tile[order.slot] = *counter);
+        for tasks in tasks.chunk_by(|a, b| a.tile == b.tile) {
+            let mut tile = lock(&tiles[tasks[0].tile]);
+            tasks.iter().zip(&mut counters).for_each(|(task, counter)| tile[task.slot] = *counter);
         }
     }
 
@@ -106,7 +103,7 @@ impl Learner {
         self.passes += 1;
     }
 
-    /// Updates the field and the survey whenever the samples have grown by a quarter.
+    /// Updates the field and the noise map whenever the samples have grown by a quarter.
     pub fn before_pass(&mut self, film: &Film, pool: &Pool, rays: u64) {
         if self.age - self.last_learnt <= self.last_learnt / 4 {
             return;
@@ -114,11 +111,11 @@ impl Learner {
         let samples = self.age as f32 * (film.width * film.height) as f32;
         self.rays_per_sample = rays as f32 / samples;
         self.last_learnt = self.age;
-        // Two surveys of a large picture would not fit where one does.
-        self.survey = None;
+        // Two noise maps of a large picture would not fit where one does.
+        self.noise_map = None;
         pool.install(|| {
             self.field.iter_mut().for_each(|field| field.update(self.age));
-            self.survey = Survey::of(film);
+            self.noise_map = NoiseMap::of(film);
         });
     }
 }

@@ -1,5 +1,6 @@
 //! Runs the estimator over a film, pass by pass, and saves the result.
 
+mod adaptive;
 mod camera_text;
 mod channels;
 mod checkpoint;
@@ -16,7 +17,6 @@ mod progress;
 mod record;
 mod run;
 mod state;
-mod survey;
 
 pub(crate) use checkpoint::Checkpoint;
 #[cfg(feature = "cli")]

@@ -8,7 +8,7 @@ use glam::UVec2;
 
 use super::Render;
 use super::estimators::estimator;
-use super::job::{Job, Order};
+use super::job::{Job, PixelTask};
 use super::learner::Learner;
 use crate::film::TILE;
 use crate::integrator::{Context, Jitter, Origin, Source, Start};
@@ -56,9 +56,9 @@ impl<'a> Pass<'a> {
             );
         }
         let adapts = settings.techniques().has(Technique::Adaptive) && samples.len() > 1;
-        let survey = learner.and_then(|learner| learner.survey.as_ref()).filter(|_| adapts);
+        let noise_map = learner.and_then(|learner| learner.noise_map.as_ref()).filter(|_| adapts);
         Some(Self {
-            counts: survey.map(|survey| survey.allot(samples.len() as u32)),
+            counts: noise_map.map(|noise_map| noise_map.allot(samples.len() as u32)),
             learner,
             samples,
             deadline: time_left.and_then(|left| Instant::now().checked_add(left)),
@@ -80,33 +80,33 @@ impl<'a> Pass<'a> {
             let mut estimator = estimator(Context::new(&render.scene.0, &render.settings, field));
             let mut source = Source::new(Origin::Camera(&render.view, Jitter::Filter));
             while let Some((number, tiles)) = take_job() {
-                let mut job = Job::new(tiles.flat_map(|tile| self.orders(render, tile)).collect());
+                let mut job = Job::new(tiles.flat_map(|tile| self.tasks(render, tile)).collect());
                 if let Some(learner) = self.learner {
                     source.trainer = learner.is_trained_by(number).then_some(thread.index());
-                    source.counters = learner.counters(job.orders());
+                    source.counters = learner.counters(job.tasks());
                 }
                 if job.run(&mut *estimator, &mut source, render.settings.clamp, cancelled).is_some()
                 {
-                    job.develop(&render.film, self.samples.end);
+                    job.add_to_film(&render.film, self.samples.end);
                     self.learner
-                        .inspect(|learner| learner.store_counters(job.orders(), &source.counters));
+                        .inspect(|learner| learner.store_counters(job.tasks(), &source.counters));
                 }
                 let tally = estimator.take_tally();
                 render.rays.fetch_add(tally.rays, Relaxed);
                 render.discarded.fetch_add(tally.discarded, Relaxed);
-                render.at_work.fetch_or(tally.at_work.0, Relaxed);
+                render.used_techniques.fetch_or(tally.used_techniques.0, Relaxed);
             }
         });
         if self.counts.iter().flatten().any(|&count| count as usize != self.samples.len()) {
-            let mut at_work = Techniques::default();
-            at_work.insert(Technique::Adaptive);
-            render.at_work.fetch_or(at_work.0, Relaxed);
+            let mut used_techniques = Techniques::default();
+            used_techniques.insert(Technique::Adaptive);
+            render.used_techniques.fetch_or(used_techniques.0, Relaxed);
         }
         self.samples.len() as u32
     }
 
     /// What each pixel of a tile is to get.
-    fn orders(&self, render: &Render, tile: usize) -> impl Iterator<Item = Order> {
+    fn tasks(&self, render: &Render, tile: usize) -> impl Iterator<Item = PixelTask> {
         let progress =
             render.film.tile(tile).pixels.each_ref().map(|pixel| (pixel.position, pixel.samples));
         let corner = UVec2::from_slice(&render.settings.region());
@@ -120,7 +120,7 @@ impl<'a> Pass<'a> {
             }
             let Some(learner) = self.learner else {
                 let start = render.view.start(render.settings.seed, corner + place);
-                return Some(Order { tile, slot, start, indices: due, weight });
+                return Some(PixelTask { tile, slot, start, indices: due, weight });
             };
             let pixel = place.y as usize * render.film.width + place.x as usize;
             let rate = self
@@ -129,7 +129,7 @@ impl<'a> Pass<'a> {
                 .map_or(1.0, |counts| f64::from(counts[pixel]) / self.samples.len() as f64);
             let count = (rate * weight).round().max(1.0) as u32;
             let start = render.view.start(learner.stream, corner + place);
-            Some(Order {
+            Some(PixelTask {
                 tile,
                 slot,
                 start: Start { importance: learner.importance(pixel, rate as f32), ..start },

@@ -43,7 +43,7 @@ pub struct Render {
     pub(super) rays: AtomicU64,
     pub(super) discarded: AtomicU64,
     /// The learnt techniques that have changed a sample.
-    pub(super) at_work: AtomicU8,
+    pub(super) used_techniques: AtomicU8,
 }
 
 #[derive(Default)]
@@ -73,7 +73,7 @@ impl Render {
             revision: scene.0.revision.clone(),
             rays: AtomicU64::new(0),
             discarded: AtomicU64::new(0),
-            at_work: AtomicU8::new(0),
+            used_techniques: AtomicU8::new(0),
             camera,
             settings,
         })
@@ -85,7 +85,7 @@ impl Render {
     }
 
     pub(crate) fn techniques_at_work(&self) -> Techniques {
-        Techniques(self.at_work.load(Relaxed))
+        Techniques(self.used_techniques.load(Relaxed))
     }
 
     pub(super) fn elapsed(&self) -> Duration {

@@ -17,6 +17,7 @@ use crate::geometry::{Mesh, PlacedMesh, PlacedQuadric};
 use crate::light::{Emitters, Lights};
 use crate::limits;
 use crate::material::Shader;
+use crate::math::memory::release_free_pages;
 use crate::math::{Bounds, ROUNDING, Vector, inverse};
 
 /// Copies of a mesh are stored whole, which traces faster, while they add no more triangles than
@@ -48,6 +49,7 @@ impl Description {
         let meshes = Vec::from_iter(prototypes.meshes.iter().map(|(mesh, _)| &**mesh));
         let (bvh, all_lights) =
             rayon::join(|| Bvh::build(&surfaces, &meshes, objects), || Lights::new(emitters));
+        release_free_pages();
         if !bvh.bounds.is_empty() && bvh.bounds.magnitude() > FARTHEST {
             return Err(Error::new(format!(
                 "a shape reaches {:e} from the origin, and the limit is {FARTHEST:e}",

@@ -98,7 +98,7 @@ fn from_one_view<S: Isa>(
 
     // Each view tests another part of a blend.
     let part = &shade(shader, outgoing, (degrees / 140.0).into());
-    if part.bsdf.spread()[0] == 0.0 {
+    if part.bsdf.lobe_width()[0] == 0.0 {
         return checks;
     }
     let direction = |randoms| {

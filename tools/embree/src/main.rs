@@ -13,7 +13,7 @@ mod math;
 #[path = "../../../src/lanes/mod.rs"]
 mod lanes;
 
-#[expect(dead_code, reason = "the renderer uses the rest")]
+#[expect(dead_code, unused_imports, reason = "the renderer uses the rest")]
 #[path = "../../../src/bvh/mod.rs"]
 mod bvh;
 

@@ -1,4 +1,4 @@
-//! Where the picture is still noisy, and so where samples do the most good.
+//! Adaptive sampling: where the picture is still noisy, and so where samples do the most good.
 //!
 //! A pixel is judged by its neighbours alone. Its own samples then have no say in how many follow
 //! them, which matters because the later points of a Sobol sequence depend on the earlier ones.
@@ -15,19 +15,19 @@ const KERNEL: [f32; 5] = [0.15, 0.6, 1.0, 0.6, 0.15];
 const MOST_IMPORTANCE: f32 = 1e30;
 
 #[derive(Clone, Copy, Default)]
-struct Outlook {
+struct PixelNoise {
     /// The relative standard deviation of one sample.
     noise: f32,
     /// 1 / √(value² + floor): how much a unit of radiance counts in the relative error.
     sensitivity: f32,
 }
 
-pub(super) struct Survey {
-    outlooks: Vec<Outlook>,
+pub(super) struct NoiseMap {
+    pixels: Vec<PixelNoise>,
     mean_noise: f32,
 }
 
-impl Survey {
+impl NoiseMap {
     /// `None` if no noise is known.
     pub fn of(film: &Film) -> Option<Self> {
         let (width, mut own) = (film.width, vec![[0.0; 2]; film.width * film.height]);
@@ -39,39 +39,39 @@ impl Survey {
         own.par_chunks_mut(width)
             .enumerate()
             .for_each(|(y, row)| film.read_row(y, |x, pixel| row[x] = judge(pixel)));
-        let mut outlooks = vec![Outlook::default(); own.len()];
-        outlooks.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
-            for (outlook, sum) in row.iter_mut().zip(around(&own, width, y)) {
-                *outlook = Outlook { noise: (sum.x / sum.z).sqrt(), sensitivity: sum.y / sum.z };
+        let mut pixels = vec![PixelNoise::default(); own.len()];
+        pixels.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
+            for (pixel, sum) in row.iter_mut().zip(around(&own, width, y)) {
+                *pixel = PixelNoise { noise: (sum.x / sum.z).sqrt(), sensitivity: sum.y / sum.z };
             }
         });
-        let mean_noise = (outlooks.iter().map(|outlook| f64::from(outlook.noise)).sum::<f64>()
+        let mean_noise = (pixels.iter().map(|pixel| f64::from(pixel.noise)).sum::<f64>()
             / own.len() as f64) as f32;
-        (mean_noise > ROUNDING && mean_noise.is_finite()).then_some(Self { outlooks, mean_noise })
+        (mean_noise > ROUNDING && mean_noise.is_finite()).then_some(Self { pixels, mean_noise })
     }
 
     /// Shares out `batch` samples a pixel: one each, and the rest in proportion to the noise. A pixel
     /// that seems clean may only not have met its rare paths yet, so its claim has a floor.
     pub fn allot(&self, batch: u32) -> Vec<u32> {
         let claim =
-            |outlook: &Outlook| f64::from((outlook.noise / self.mean_noise).clamp(0.4, 16.0));
-        let scale = f64::from(batch - 1) * self.outlooks.len() as f64
-            / self.outlooks.iter().map(claim).sum::<f64>();
+            |pixel: &PixelNoise| f64::from((pixel.noise / self.mean_noise).clamp(0.4, 16.0));
+        let scale = f64::from(batch - 1) * self.pixels.len() as f64
+            / self.pixels.iter().map(claim).sum::<f64>();
         // What rounding takes from one pixel goes to the next.
         let mut owed = 0.5;
-        let count = |outlook| {
-            owed += claim(outlook) * scale;
+        let count = |pixel| {
+            owed += claim(pixel) * scale;
             let extra = owed as u32;
             owed -= f64::from(extra);
             1 + extra
         };
-        self.outlooks.iter().map(count).collect()
+        self.pixels.iter().map(count).collect()
     }
 
     /// Splitting a path pays where it removes more noise for its cost than a new camera ray would.
     /// The pixel has `rate` times the mean number of samples, each of `rays` on average.
     pub fn importance(&self, pixel: usize, rate: f32, rays: f32) -> f32 {
-        let sensitivity = self.outlooks[pixel].sensitivity;
+        let sensitivity = self.pixels[pixel].sensitivity;
         (sensitivity * rays.sqrt() / (rate * self.mean_noise)).min(MOST_IMPORTANCE)
     }
 }
@@ -105,7 +105,7 @@ mod tests {
     use crate::math::Rgb;
 
     /// Of a film that grows brighter to the right, from black, with the same noise wherever it is lit.
-    fn survey(unit: f32, exposure: f32) -> Survey {
+    fn noise_map(unit: f32, exposure: f32) -> NoiseMap {
         let film = Film::new(8, 8, exposure);
         film.update(0, |_, place, pixel| {
             for noise in [-0.05, 0.05] {
@@ -115,19 +115,19 @@ mod tests {
                 pixel.merge(&batch.weighted(1.0, 2));
             }
         });
-        Survey::of(&film).unwrap()
+        NoiseMap::of(&film).unwrap()
     }
 
     #[test]
     fn a_dim_picture_shown_brighter_is_sampled_as_the_bright_one() {
-        let bright = survey(1.0, 0.0);
-        let dim = survey(1.0 / 1024.0, 10.0);
+        let bright = noise_map(1.0, 0.0);
+        let dim = noise_map(1.0 / 1024.0, 10.0);
         assert_eq!(dim.allot(64), bright.allot(64));
         assert_eq!(dim.importance(3, 1.0, 4.0), 1024.0 * bright.importance(3, 1.0, 4.0));
     }
 
     #[test]
     fn importance_stays_finite_beside_black_at_the_highest_exposure() {
-        assert!(survey(1.0, 100.0).importance(1, 1e-6, 1e6).is_finite());
+        assert!(noise_map(1.0, 100.0).importance(1, 1e-6, 1e6).is_finite());
     }
 }

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::leaf::{Shear, Turn};
+use super::leaf::{Permutation, Shear};
 use super::node::{Child, Octant, Slabs, is_traceable, reciprocal};
 use super::primitives::ObjectForm;
 use super::tree::{Bvh, ExactShapes, Hit};
@@ -15,10 +15,10 @@ pub(super) const ANY: bool = true;
 /// It fills two cache lines.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
-pub(super) struct Flight {
+pub(super) struct RayState {
     pub slabs: Slabs,
     pub octant: Octant,
-    pub turn: Turn,
+    pub permutation: Permutation,
     /// The lanes of a leaf that can stop it: none inside an instance that light may pass.
     pub opaque_lanes: u8,
     /// Where on the stacks its next child will go.
@@ -37,7 +37,7 @@ pub(super) struct Flight {
     pub steps: u32,
 }
 
-impl Flight {
+impl RayState {
     /// Gives the child to start at.
     #[inline(always)]
     pub fn start(&mut self, ray: &Ray, place: usize) -> Child {
@@ -54,7 +54,7 @@ impl Flight {
         let reciprocal = reciprocal(ray.direction);
         self.slabs = Slabs::new(ray.origin, reciprocal);
         self.octant = Octant::of(ray.direction);
-        (self.shear, self.turn) = Shear::new(ray.origin, ray.direction, reciprocal);
+        (self.shear, self.permutation) = Shear::new(ray.origin, ray.direction, reciprocal);
         self.instance = instance;
         self.opaque_lanes = if is_opaque { 0xff } else { 0 };
     }
@@ -62,7 +62,7 @@ impl Flight {
     /// Notes whether a ray that looks for any hit has met something. One that is stopped loses its
     /// stack, and so ends.
     #[inline(always)]
-    pub fn cross(&mut self, has_met: bool, is_stopped: bool) {
+    pub fn note_any_hit(&mut self, has_met: bool, is_stopped: bool) {
         self.hit.triangle &= u32::from(has_met).wrapping_sub(1);
         self.hit.distance =
             f32::from_bits(select_unpredictable(is_stopped, 0, self.hit.distance.to_bits()));
@@ -84,7 +84,7 @@ impl Flight {
             if QUERY == CLOSEST {
                 self.hit = Hit { object: number as u32, ..Hit::miss(distance) };
             } else {
-                self.cross(true, object.is_opaque);
+                self.note_any_hit(true, object.is_opaque);
             }
             return None;
         };
