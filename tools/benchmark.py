@@ -23,6 +23,7 @@ from synthetic_scenes import positive, write_building, write_surface
 ROOT = Path(__file__).resolve().parent.parent
 TECHNIQUES = ("light-tree", "visibility", "directions", "splitting", "adaptive")
 SAMPLERS = ("independent", "stratified", "multijitter", "orthogonal", "ldsampler")
+FILTERS = ("box", "tent", "gaussian")
 
 
 def row(*cells: object) -> None:
@@ -56,16 +57,18 @@ def race(options: argparse.Namespace) -> None:
     errors = ("Error from", "Mitsuba's error", "Lucerna's error", "Ratio of means")
     heading("Scene", "Seconds", *errors, "Error × time ratio", "Load ratio")
     ratios = []
+    flags = ("--filter", options.filter) if options.filter else ()
     for scene in options.scenes:
-        judge = Judge.of(options.binary, scene, options.seconds)
-        rival = Mitsuba(scene, options.sampler)
+        judge = Judge.of(options.binary, scene, options.seconds, *flags)
+        rival = Mitsuba(scene, options.sampler, options.filter)
         spp = options.spp or rival.warm_up(options.seconds)
         if options.spp:
             rival.render(spp, 0)  # Compiles the kernel.
         theirs, ours = [], []
         for seed in SEEDS:
             theirs.append(rival.render(spp, seed))
-            ours.append(render(options.binary, scene, "--time", theirs[-1].seconds, "--seed", seed))
+            seconds = theirs[-1].seconds
+            ours.append(render(options.binary, scene, "--time", seconds, "--seed", seed, *flags))
         del rival
         ratios.append(judge.cost(theirs) / judge.cost(ours))
         their_mean, our_mean = (fmean(run.picture.mean() for run in it) for it in (theirs, ours))
@@ -80,6 +83,23 @@ def race(options: argparse.Namespace) -> None:
             theirs[0].load_seconds / fmean(run.load_seconds for run in ours),
         )
     row("Geometric mean", *[""] * 5, geometric_mean(ratios), "")
+
+
+def rays(options: argparse.Namespace) -> None:
+    """Rays per second without guiding, over those of another build of Lucerna."""
+    heading("Scene", "Million rays per second", "Over the other build")
+
+    def rate(binary: Path, scene: Path) -> float:
+        run = render(binary, scene, "--time", options.seconds, "--guiding", "off")
+        return run.rays / run.seconds
+
+    ratios = []
+    for scene in options.scenes:
+        binaries = (options.binary, options.against)
+        rounds = [[rate(binary, scene) for binary in binaries] for _ in range(options.rounds)]
+        ratios.append(median(ours / theirs for ours, theirs in rounds))
+        row(label(scene), median(ours for ours, _ in rounds) / 1e6, ratios[-1])
+    row("Geometric mean", "", geometric_mean(ratios))
 
 
 def techniques(options: argparse.Namespace) -> None:
@@ -174,6 +194,10 @@ def parse_options() -> argparse.Namespace:
     command = add(race)
     command.add_argument("--sampler", choices=SAMPLERS, default="multijitter", help="Mitsuba's")
     command.add_argument("--spp", type=positive, help="Mitsuba's, in place of --seconds")
+    command.add_argument("--filter", choices=FILTERS, help="of both, in place of the scene's")
+    command = add(rays)
+    command.add_argument("--against", type=Path, required=True, help="the other build")
+    command.add_argument("--rounds", type=positive, default=5, help="the median is taken")
     add(techniques)
     add(lamps).add_argument("--lamps", type=positive, default=10_000, help="how many")
     add(scaling).add_argument(

@@ -36,6 +36,7 @@ class Run:
     seconds: float
     load_seconds: float
     peak_megabytes: float = math.nan
+    rays: float = math.nan
 
     @property
     def paths_per_second(self) -> float:
@@ -65,7 +66,8 @@ def render(binary: Path, scene: Path, *options: object) -> Run:
             raise BenchmarkError(f"{scene}: exit status {job.returncode}\n{messages.read()}")
     report = json.loads(answer)
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    return Run(picture, report["spp"], report["render_seconds"], report["load_seconds"], peak)
+    seconds, load_seconds = report["render_seconds"], report["load_seconds"]
+    return Run(picture, report["spp"], seconds, load_seconds, peak, report["rays"])
 
 
 @dataclass(frozen=True)
@@ -77,11 +79,15 @@ class Judge:
     variance: Picture | None
 
     @staticmethod
-    def of(binary: Path, scene: Path, seconds: float) -> "Judge":
-        """By the EXR beside the scene, or else by a render independent of those to be judged."""
+    def of(binary: Path, scene: Path, seconds: float, *options: object) -> "Judge":
+        """By the EXR beside the scene, or else by a render independent of those to be judged.
+
+        That EXR is no reference for `options`, which change the picture.
+        """
         path = scene.with_suffix(".exr")
-        if not path.exists():
-            return Judge(render(binary, scene, "--time", seconds, "--seed", 0).picture, None)
+        if options or not path.exists():
+            independent = render(binary, scene, "--time", seconds, "--seed", 0, *options)
+            return Judge(independent.picture, None)
         if (reference := read_exr(path)) is None:
             raise BenchmarkError(f"{path} has no R, G and B")
         error = read_exr(path, "error.")
@@ -116,13 +122,13 @@ class Judge:
 class Mitsuba:
     """A scene loaded in Mitsuba's vectorised CPU mode."""
 
-    def __init__(self, path: Path, sampler: str) -> None:
+    def __init__(self, path: Path, sampler: str, pixel_filter: str | None) -> None:
         if library := next(Path("/usr/lib").glob("*/libLLVM-19.so"), None):
             os.environ.setdefault("DRJIT_LIBLLVM_PATH", str(library))
         self.module: Any = importlib.import_module("mitsuba")
         self.module.set_variant("llvm_ad_rgb")
         self.module.set_log_level(self.module.LogLevel.Error)
-        text = with_sampler(path, sampler)
+        text = rewritten(path, sampler, pixel_filter)
         began = time.perf_counter()
         self.scene = self.module.load_string(text)
         self.load_seconds = time.perf_counter() - began
@@ -147,16 +153,24 @@ class Mitsuba:
             spp *= 4
 
 
-def with_sampler(path: Path, sampler: str) -> str:
-    """The scene's XML with another sampler, and with its own folder on the search path."""
+def replace_child(parent: ElementTree.Element, tag: str, plugin: str) -> None:
+    for old in parent.findall(tag):
+        parent.remove(old)
+    ElementTree.SubElement(parent, tag, type=plugin)
+
+
+def rewritten(path: Path, sampler: str, pixel_filter: str | None) -> str:
+    """The scene's XML with this sampler and filter, and with its own folder on the search path."""
     root, folder = ElementTree.parse(path).getroot(), path.resolve().parent
     sensor = root.find("sensor")
     if sensor is not None:
-        for old in sensor.findall("sampler"):
-            sensor.remove(old)
-        ElementTree.SubElement(sensor, "sampler", type=sampler)
+        replace_child(sensor, "sampler", sampler)
     else:
         print(f"warning: {path} has no sensor of its own, so its sampler stays", file=sys.stderr)
+    if pixel_filter is not None:
+        if (film := root.find("sensor/film")) is None:
+            raise BenchmarkError(f"{path} has no film of its own, whose filter could be set")
+        replace_child(film, "rfilter", pixel_filter)
     for search in root.findall("path"):
         search.set("value", str(folder / search.get("value", "")))
     root.insert(0, ElementTree.Element("path", value=str(folder)))

@@ -1,6 +1,6 @@
 //! Light transport through the camera and the film.
 
-use crate::support::Folder;
+use crate::support::{Folder, Run};
 
 /// A room with a large lamp, which every strategy can find.
 pub const ROOM: &str = r#"
@@ -68,7 +68,23 @@ fn without_guiding_a_seed_gives_the_same_bits_on_any_number_of_threads() {
 }
 
 #[test]
-fn guesses_for_ended_paths_make_no_pixel_negative() {
+fn every_instruction_set_gives_the_same_picture_and_a_missing_one_a_warning() {
+    let folder = Folder::new();
+    let widest = folder.write("room.toml", ROOM).render("room.toml --spp 256");
+    let mut used = Vec::new();
+    for set in ["sse2", "avx2", "avx512", "neon", "scalar", "mmx"] {
+        let mut command = folder.command("room.toml --headless --spp 64 --seed 1 -o a.exr --json");
+        let run = Run::of(command.env("LUCERNA_SIMD", set)).succeeded();
+        let is_used = run.json()["simd"] == set;
+        assert_eq!(run.stderr.contains("LUCERNA_SIMD"), !is_used, "{set}");
+        folder.image("a.exr").assert_mean_agrees(&widest);
+        used.push(is_used);
+    }
+    assert!(used.contains(&true) && used.ends_with(&[false]));
+}
+
+#[test]
+fn control_variates_make_no_pixel_negative() {
     let image = Folder::new().write("room.toml", ROOM).render("room.toml --size 96x96 --spp 4");
     assert!(
         ["R", "G", "B"].iter().flat_map(|name| &image.channels[*name]).all(|value| *value >= 0.0)
