@@ -50,20 +50,48 @@ impl<S: Isa> Corners<S> {
         let magnitude = a.abs().max(b.abs()).max(c.abs()).magnitude();
         let clearance = ROUNDING * (6.0 * magnitude + 4.0 * self.size * slenderness.min(512.0));
 
-        // A point within rounding of an edge could lie behind the neighbouring wall: pull it inside.
-        let margin = (2.0 * clearance * slenderness * self.per_size).min(0.25);
-        let from_edge = weights.x.min(weights.y).min(1.0 - weights.x - weights.y);
-        let margin = margin.only(from_edge.lt(margin));
-        let weights = weights.mul_add(1.0 - 3.0 * margin, margin);
-
         let normal = self.across * slenderness;
+        let mut position = a + (b - a).mul_add(weights.x, (c - a) * weights.y);
+
+        // A point within rounding of an edge could lie behind the neighbouring wall: pull it inside.
+        let margin = 2.0 * clearance * self.per_size;
+        let weights = [1.0 - weights.x - weights.y, weights.x, weights.y];
+        // No edge is longer than 2√3, so no height is less than 1 / (2√3 · slenderness).
+        let least_weight = weights[0].min(weights[1]).min(weights[2]);
+        if least_weight.lt(3.5 * margin * slenderness).any() {
+            position += self.away_from_edges(weights, normal, margin) * self.size;
+        }
         SurfacePoints {
-            position: a + (b - a).mul_add(weights.x, (c - a) * weights.y),
+            position,
             clearance,
             normal,
             shading_normal: normal,
             bulge: Float3::default(),
         }
+    }
+
+    /// The step that takes a point `margin` away from each edge, at right angles to it. Both are in
+    /// units of the size.
+    #[inline(always)]
+    fn away_from_edges(
+        &self,
+        weights: [Float<S>; 3],
+        normal: Float3<S>,
+        margin: Float<S>,
+    ) -> Float3<S> {
+        let [first, second] = self.edges;
+        let opposite_edges = [second - first, -second, first];
+        let lengths = [opposite_edges[0].length(), second.length(), first.length()];
+        let twice_area = self.across.length();
+        let least_height = twice_area / lengths[0].max(lengths[1]).max(lengths[2]);
+        let margin = margin.min(0.25 * least_height);
+        let mut step = Float3::default();
+        for edge in 0..3 {
+            let missing = margin - weights[edge] * twice_area / lengths[edge];
+            step += (normal.cross(opposite_edges[edge]) * (missing / lengths[edge]))
+                .only(missing.gt(0.0));
+        }
+        step
     }
 
     /// The same under vertex normals. A lane whose normals are zero stays flat.
@@ -130,5 +158,17 @@ mod tests {
         let point = flat_point(CORNERS, Vec2::new(0.5, 0.0));
         assert!((point.clearance..1e-4).contains(&(point.position.y - 1.0)));
         assert!(point.clearance > 5.0 * ROUNDING);
+    }
+
+    #[test]
+    fn a_point_on_a_sliver_moves_only_across_it_and_stays_on_it() {
+        for width in [1e-2, 1e-3, 1e-4, 1e-6] {
+            let corners = [Vector::ZERO, Vector::X, Vector::Y * width];
+            for weights in [[0.9, 0.0], [0.5, 0.5], [0.1, 0.01], [0.3, 0.4]].map(Vec2::from) {
+                let moved = flat_point(corners, weights).position / Vector::new(1.0, width, 1.0);
+                assert!((moved.x - weights.x).abs() < width, "{width}, {weights}: {moved}");
+                assert!(moved.y > 0.0 && moved.x + moved.y < 1.0, "{width}, {weights}: {moved}");
+            }
+        }
     }
 }

@@ -20,11 +20,34 @@ struct Correction {
 }
 
 /// In order of revision.
-const CORRECTIONS: &[Correction] = &[Correction {
-    revision: 2,
-    name: "a see-through ball lamp was too dark",
-    affects: |scene| scene.shapes.iter().any(is_see_through_ball_lamp),
-}];
+const CORRECTIONS: &[Correction] = &[
+    Correction {
+        revision: 2,
+        name: "a see-through ball lamp was too dark",
+        affects: |scene| scene.shapes.iter().any(is_see_through_ball_lamp),
+    },
+    Correction {
+        revision: 2,
+        name: "very thin triangles were lit as if nearer to their middles",
+        affects: |scene| scene.shapes.iter().any(is_mostly_slivers),
+    },
+];
+
+/// Whether most of a mesh's area is in triangles 500 times as long as they are wide, judged by a few.
+fn is_mostly_slivers(shape: &Shape) -> bool {
+    let Form::Mesh(mesh) = &shape.form else { return false };
+    let mut balance = 0.0;
+    for triangle in mesh.triangles.iter().step_by(mesh.triangles.len() / 8 + 1) {
+        // The mesh has not been checked yet.
+        let corner = |index: u32| mesh.positions.get(index as usize).copied().unwrap_or_default();
+        let [a, b, c] = triangle.map(|index| shape.transform.transform_point3(corner(index)));
+        let twice_area = (b - a).cross(c - a).length();
+        let length = a.distance(b).max(b.distance(c)).max(c.distance(a));
+        let is_sliver = length * length > 500.0 * twice_area;
+        balance += if is_sliver { twice_area } else { -twice_area };
+    }
+    balance > 0.0
+}
 
 fn is_see_through_ball_lamp(shape: &Shape) -> bool {
     let Form::Quadric(kind) = shape.form else { return false };
@@ -106,6 +129,15 @@ mod tests {
             let revision = Revision::of(&Description::from_toml(&text).unwrap());
             let is_listed = revision.corrections.iter().any(|(_, name)| name.contains("ball lamp"));
             assert_eq!(is_listed, is_affected, "{shape}");
+        }
+    }
+
+    #[test]
+    fn only_very_thin_triangles_were_lit_from_elsewhere() {
+        for (scale, is_affected) in [("1", false), ("[1, 1, 100]", false), ("[1, 1, 1000]", true)] {
+            let text = format!("shapes = [{{ type = 'cube', scale = {scale} }}]");
+            let revision = Revision::of(&Description::from_toml(&text).unwrap());
+            assert_eq!(revision.corrections.len(), usize::from(is_affected), "{scale}");
         }
     }
 

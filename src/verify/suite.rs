@@ -19,7 +19,7 @@ const CASES: &[(&str, &str)] = cases! {
     "whitted-glass" "furnace-50" "furnace-bounces" "sunlit-floor" "inside-glass" "perspective"
     "learnt-directions" "learnt-splitting" "learnt-visibility" "learnt-adaptive"
     "disc-on-axis" "rectangle" "triangle" "cylinder" "two-sided" "many-lamps" "sky-open"
-    "sky-hidden" "sky-image" "filter-box" "filter-tent" "filter-gaussian" "thin-lens" "refraction"
+    "sky-hidden" "slivers" "sky-image" "filter-box" "filter-tent" "filter-gaussian" "thin-lens" "refraction"
     "mirror" "thin-glass" "cut-out" "glass-absorption" "glass-slab" "ellipsoid" "lights" "materials"
     "furnace-blend" "integrating-sphere" "concentric-spheres" "furnace-90" "white-plastic" "bulb"
     "furnace-99"
