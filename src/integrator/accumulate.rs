@@ -1,6 +1,7 @@
 //! The stage that adds up the samples.
 //!
-//! Reads the contribution of every vertex and escape. Adds it to the sample that its path belongs to.
+//! Reads the contribution of every vertex and escape. Adds it to the sample that its path belongs to,
+//! whose alpha the escapes settle.
 
 use glam::Vec4;
 

@@ -1,7 +1,8 @@
 //! The stage that samples the lights: next-event estimation.
 //!
 //! Reads each vertex's BSDF and advice. Writes shadow rays, each with the light that it brings if
-//! nothing blocks it: f · Lₑ · cos θ / pdf, for one point on one emitter.
+//! nothing blocks it: f · Lₑ · cos θ / pdf, for one point on one emitter. A vertex takes one such
+//! sample, or as many as `roulette.rs` advises, and moves its pixel's counter on.
 //!
 //! A scattered ray could find the same light, so multiple importance sampling (MIS) gives this sample
 //! its weight of it (Veach and Guibas 1995). The other weight is in `emitted_light.rs`.

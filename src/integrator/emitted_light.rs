@@ -1,7 +1,7 @@
 //! The stage that counts Lₑ: the light of lamps that rays have hit, and of the sky.
 //!
 //! Reads each vertex's emission and its path's last bounce. Writes the first part of every vertex's and
-//! escape's contribution.
+//! escape's contribution, and where the background is transparent.
 //!
 //! A light sample at the last bounce could have found the same light, so multiple importance sampling
 //! (MIS) gives this ray its weight of it. The other weight is in `direct_light.rs`.

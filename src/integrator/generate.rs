@@ -1,6 +1,7 @@
 //! The stage that starts paths.
 //!
-//! Reads the source's starts. Writes new paths, if too few wait to fill a batch.
+//! Reads the source's starts. Writes new paths, if too few wait to fill a batch, and which paths
+//! make up the batch.
 
 use super::context::Context;
 use super::paths::{BATCH, Guidances, Media, Path, PathStates, Paths};

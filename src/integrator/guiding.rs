@@ -1,7 +1,9 @@
-//! The stages where the path tracer meets the guiding field. No other stage trains it.
+//! The stages of path guiding: they look vertices up in the guiding field, and train it. Other stages
+//! only follow its advice; guided rays are drawn in `scatter.rs`.
 //!
-//! `advise` reads each vertex's point, and writes its advice. `record` reads what the transport stages
-//! have left in the vertices and the shadow rays, and `train` hands that over once all paths have ended.
+//! `advise` reads each vertex's point and lobe width, and writes its advice and its place in the training
+//! set. `record` reads what the transport stages have left in the vertices and the shadow rays, and
+//! `train` hands that over once all paths have ended.
 
 use super::context::Context;
 use super::paths::Path;

@@ -1,15 +1,17 @@
 //! The stage that turns hits into vertices.
 //!
 //! Reads the hits, and takes the batch's paths off the stack. Writes a vertex for each eight that have
-//! hit, with its point, its BSDF and its Lₑ, and an escape for each eight that have not. Hits are grouped
-//! by material first, so that the lanes of a vertex mostly run the same code.
+//! hit, and an escape for each eight that have not. A vertex gets its point, its BSDF and its Lₑ, its
+//! throughput less what a medium has absorbed, and whether it may bounce.
+//!
+//! Hits are grouped by material first, so that the lanes of a vertex mostly run the same code.
 
 use std::sync::{Arc, LazyLock};
 
 use super::context::Context;
 use super::intersect::Hits;
 use super::paths::{BATCH, Paths};
-use super::vertex::{Vertex, Vertices, unabsorbed};
+use super::vertex::{Vertex, Vertices, transmittance_over};
 use crate::bvh::Hit;
 use crate::geometry::{SurfaceParameters, SurfacePoint, SurfacePoints};
 use crate::lanes::{Float, Isa, LANES, Lanes, Mask, PerLane, Uint, kernel, set_bits};
@@ -109,7 +111,8 @@ fn meet_surfaces<'a, S: Isa>(
             paths.load(places + paths.batch.start as u32, &mut escape.path);
             escape.active = active;
             if world.has_media {
-                escape.path.state.throughput *= unabsorbed(&escape.path.medium, f32::MAX.into());
+                escape.path.state.throughput *=
+                    transmittance_over(&escape.path.medium, f32::MAX.into());
             }
         }
     })
@@ -123,7 +126,7 @@ fn shade<'a, S: Isa>(
 ) {
     let world = context.world;
     if world.has_media {
-        vertex.path.state.throughput *= unabsorbed(&vertex.path.medium, vertex.distance());
+        vertex.path.state.throughput *= transmittance_over(&vertex.path.medium, vertex.distance());
     }
     if context.shading == Shading::Flat {
         found.points = found.points.flattened();

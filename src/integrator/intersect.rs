@@ -1,6 +1,6 @@
 //! The stage that traces the batch's rays.
 //!
-//! Reads the paths' rays. Gives their closest hits.
+//! Reads the paths' rays. Gives their closest hits; a probe's new paths need none.
 
 use super::paths::Paths;
 use super::source::{Origin, Source};

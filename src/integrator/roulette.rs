@@ -1,7 +1,7 @@
 //! The stage of Russian roulette and splitting: how many rays each vertex scatters.
 //!
-//! Reads each vertex's throughput, albedo and advice. Writes its splitting, and adds the control variate
-//! to its contribution.
+//! Reads each vertex's throughput, albedo and advice, and its contribution with the direct light. Writes
+//! its splitting, moves its pixel's counter on, and adds the control variate to its contribution.
 
 use super::context::Context;
 use super::source::Source;

@@ -1,6 +1,7 @@
 //! The stage that draws scattered rays, from the BSDF or by path guiding.
 //!
-//! Reads each vertex's BSDF, splitting and advice. Writes the paths that go on.
+//! Reads each vertex's BSDF, splitting, advice and contribution. Writes the paths that go on: by a
+//! bounce, or straight through a null surface.
 
 use super::context::Context;
 use super::paths::Paths;

@@ -1,9 +1,10 @@
 //! The stage that traces shadow rays.
 //!
-//! Reads the light samples that were pushed. Adds what gets through to their vertices' contributions.
+//! Reads the light samples that were pushed. Adds what gets through to their vertices' contributions,
+//! and keeps it for training.
 
 use super::context::Context;
-use super::vertex::{Vertex, Vertices, unabsorbed};
+use super::vertex::{Vertex, Vertices, transmittance_over};
 use crate::lanes::{Color, Float, Isa, Mask, Table, Uint, kernel};
 use crate::light::LightSample;
 use crate::material::Scattering;
@@ -68,7 +69,7 @@ impl<S: Isa> ShadowRays<S> {
         let has_ray = is_chosen & !reflected.is_black();
         if context.world.has_media {
             let distance = ray.direction.length() * ray.reach.min(1e30);
-            reflected *= unabsorbed(&vertex.medium_towards(light.direction), distance);
+            reflected *= transmittance_over(&vertex.medium_towards(light.direction), distance);
         }
         // Where crossing counts as a bounce, no point-like light gets through at all.
         let most_crossings = if context.world.conventions.passing_bounces {

@@ -194,9 +194,9 @@ pub(crate) fn receiver<S: Isa>(scattering: &Scattering<'_, S>) -> Receivers<S> {
     Receivers::new(scattering.point.position, scattering.frame.normal, scattering.bsdf.transmits())
 }
 
-/// The share of light that a medium lets through over a distance, by Beer and Lambert's law.
+/// A medium's transmittance over a distance, by Beer and Lambert's law.
 #[inline(always)]
-pub(super) fn unabsorbed<S: Isa>(medium: &Media<S>, distance: Float<S>) -> Color<S> {
+pub(super) fn transmittance_over<S: Isa>(medium: &Media<S>, distance: Float<S>) -> Color<S> {
     if medium.absorption.is_black().all() {
         Color::white()
     } else {

@@ -1,19 +1,19 @@
 //! Groups emitters for the light tree.
 
-use super::extent::Extent;
+use super::extent::LightBounds;
 use crate::math::{Bounds, Vector};
 
 pub(super) struct Cluster<'a> {
     /// Each with its number as an emitter.
-    members: &'a mut [(u32, Extent)],
-    pub extent: Extent,
+    members: &'a mut [(u32, LightBounds)],
+    pub extent: LightBounds,
     /// Holds both near and distant lights, which no one rating fits.
     is_mixed: bool,
 }
 
 impl<'a> Cluster<'a> {
-    pub fn new(members: &'a mut [(u32, Extent)]) -> Self {
-        let extent = Extent::enclosing(members.iter().map(|(_, extent)| extent));
+    pub fn new(members: &'a mut [(u32, LightBounds)]) -> Self {
+        let extent = LightBounds::enclosing(members.iter().map(|(_, extent)| extent));
         let is_mixed = !extent.is_distant && members.iter().any(|(_, extent)| extent.is_distant);
         Self { members, extent, is_mixed }
     }
@@ -53,7 +53,7 @@ impl<'a> Cluster<'a> {
         let cheaper =
             if self.cost_of(&by_normal) < self.cost_of(&by_place) { by_normal } else { by_place };
         let goes_first =
-            |extent: &Extent| if self.is_mixed { extent.is_distant } else { cheaper(extent) };
+            |extent: &LightBounds| if self.is_mixed { extent.is_distant } else { cheaper(extent) };
         self.members.sort_unstable_by_key(|(_, extent)| !goes_first(extent));
 
         let count = self.members.iter().filter(|(_, extent)| goes_first(extent)).count();
@@ -64,18 +64,18 @@ impl<'a> Cluster<'a> {
     }
 
     /// Tells whether a member's `key` lies in the lower half of the widest range of them all.
-    fn halving(&self, key: fn(&Extent) -> Vector) -> impl Fn(&Extent) -> bool + use<> {
+    fn halving(&self, key: fn(&LightBounds) -> Vector) -> impl Fn(&LightBounds) -> bool + use<> {
         let range = Bounds::around(self.members.iter().map(|(_, extent)| key(extent)));
         let axis = range.size().max_position();
         move |extent| key(extent)[axis] < range.center()[axis]
     }
 
-    fn cost_of(&self, goes_first: &impl Fn(&Extent) -> bool) -> f32 {
+    fn cost_of(&self, goes_first: &impl Fn(&LightBounds) -> bool) -> f32 {
         let cost = |first: bool| {
             let extents = self.members.iter().map(|(_, extent)| extent);
             let half = extents.filter(|extent| goes_first(extent) == first);
             if half.clone().next().is_some() {
-                Extent::enclosing(half).cost()
+                LightBounds::enclosing(half).cost()
             } else {
                 f32::INFINITY
             }

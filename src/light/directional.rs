@@ -6,7 +6,7 @@
 //! irradiance = 1            # on a surface that faces it
 //! ```
 
-use super::extent::Extent;
+use super::extent::LightBounds;
 use super::sample::LightSample;
 use crate::lanes::{Isa, record};
 use crate::math::{Bounds, Rgb, Vector};
@@ -20,8 +20,8 @@ record! {
 }
 
 impl Directional {
-    pub(super) fn extent(&self) -> Extent {
-        Extent::distant(Bounds::around([-self.direction]), self.irradiance.mean())
+    pub(super) fn extent(&self) -> LightBounds {
+        LightBounds::distant(Bounds::around([-self.direction]), self.irradiance.mean())
     }
 }
 

@@ -6,7 +6,7 @@ use glam::Vec2;
 
 use super::description::{Light, Source};
 use super::emission::{AreaEmission, Emission, TexturedLamp};
-use super::extent::Extent;
+use super::extent::LightBounds;
 use super::patch::Patch;
 use super::shell::Shell;
 use super::sky::SkyLight;
@@ -38,7 +38,7 @@ pub(crate) struct Emitters {
     pub(super) kinds: Vec<EmitterKind>,
     /// The record that each kind's file declares. A sky has none.
     pub(super) records: Vec<[Quad; 6]>,
-    pub(super) extents: Vec<Extent>,
+    pub(super) extents: Vec<LightBounds>,
     pub(super) skies: Vec<(u32, SkyLight)>,
     pub(super) textured: Vec<TexturedLamp>,
 }
@@ -48,7 +48,7 @@ impl Emitters {
         self.kinds.len()
     }
 
-    fn add(&mut self, kind: EmitterKind, record: impl Words, extent: Extent) -> u32 {
+    fn add(&mut self, kind: EmitterKind, record: impl Words, extent: LightBounds) -> u32 {
         self.kinds.push(kind);
         self.records.push(pack(record));
         self.extents.push(extent);

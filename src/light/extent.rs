@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_PI_2;
 use crate::math::{Bounds, Vector};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Extent {
+pub(super) struct LightBounds {
     /// For distant light: around the directions that it comes from.
     pub bounds: Bounds,
     pub is_distant: bool,
@@ -18,7 +18,7 @@ pub(super) struct Extent {
     pub depth: f32,
 }
 
-impl Extent {
+impl LightBounds {
     pub fn all_round(bounds: Bounds, intensity: f32) -> Self {
         Self {
             bounds,

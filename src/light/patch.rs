@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::emission::{AreaEmission, TexturedLamp};
-use super::extent::Extent;
+use super::extent::LightBounds;
 use super::sample::{LightSample, Receivers, seen_from};
 use crate::geometry::{SurfacePoints, flat_point};
 use crate::lanes::{Float, Float2, Isa, Mask, Uint, record};
@@ -64,11 +64,11 @@ impl Patch {
         })
     }
 
-    pub fn extent(&self, radiance: f32, is_two_sided: bool) -> Extent {
+    pub fn extent(&self, radiance: f32, is_two_sided: bool) -> LightBounds {
         let (a, first, second) = (self.corner, self.first_edge, self.second_edge);
         let last = if self.fold == 0.0 { a + first + second } else { a };
         let bounds = Bounds::around([a, a + first, a + second, last]);
-        let all_round = Extent::all_round(bounds, radiance / self.per_area);
+        let all_round = LightBounds::all_round(bounds, radiance / self.per_area);
         if is_two_sided { all_round } else { all_round.flat(a, self.normal) }
     }
 }

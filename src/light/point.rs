@@ -10,7 +10,7 @@
 //! falloff = "smooth"
 //! ```
 
-use super::extent::Extent;
+use super::extent::LightBounds;
 use super::sample::LightSample;
 use crate::error::Named;
 use crate::lanes::{Float, Float3, Isa, Mask, record};
@@ -78,10 +78,11 @@ impl Point {
         PointLight { position, cos_inner, intensity, cos_outer, axis, falloff: falloff as u32 }
     }
 
-    pub(super) fn extent(&self) -> Extent {
-        let all_round = Extent::all_round(Bounds::around([self.position]), self.intensity.mean());
+    pub(super) fn extent(&self) -> LightBounds {
+        let all_round =
+            LightBounds::all_round(Bounds::around([self.position]), self.intensity.mean());
         // An extent shines a quarter turn beyond its spread, so any narrower cone has none.
-        self.cone.map_or(all_round, |cone| Extent {
+        self.cone.map_or(all_round, |cone| LightBounds {
             axis: cone.axis,
             spread: (-cone.cos_outer).max(0.0).asin(),
             ..all_round

@@ -3,7 +3,7 @@
 use std::f32::consts::{PI, TAU};
 
 use super::emission::{AreaEmission, TexturedLamp};
-use super::extent::Extent;
+use super::extent::LightBounds;
 use super::sample::{LightSample, seen_from};
 use crate::geometry::{PlacedQuadric, Quadric, SurfacePoints};
 use crate::lanes::{Float, Float2, Float3, Isa, record};
@@ -46,7 +46,7 @@ impl Shell {
         }
     }
 
-    pub fn extent(&self, shape: &PlacedQuadric, radiance: f32, is_two_sided: bool) -> Extent {
+    pub fn extent(&self, shape: &PlacedQuadric, radiance: f32, is_two_sided: bool) -> LightBounds {
         let (x, y, z) = (self.x_axis, self.y_axis, self.z_axis);
         let [across_x, across_y, across_z] =
             [y.cross(z), z.cross(x), x.cross(y)].map(Vector::length);
@@ -57,7 +57,7 @@ impl Shell {
             Quadric::Sphere => SPHERE_AREA * (across_x + across_y + across_z) / 3.0 / 4.0,
         };
         let all_round =
-            Extent::all_round(shape.bounds(), radiance * shown_area * square(self.size));
+            LightBounds::all_round(shape.bounds(), radiance * shown_area * square(self.size));
         if shape.kind == Quadric::Disc && !is_two_sided {
             all_round.flat(self.center, shape.point(Vector::ZERO).normal)
         } else {

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use glam::Mat3A;
 
-use super::extent::Extent;
+use super::extent::LightBounds;
 use super::panorama::Layout;
 use super::sample::LightSample;
 use super::sky_map::SkyMap;
@@ -84,8 +84,8 @@ impl SkyLight {
         })
     }
 
-    pub(super) fn extent(&self) -> Extent {
+    pub(super) fn extent(&self) -> LightBounds {
         let mean = self.radiance.mean() * self.map.as_ref().map_or(1.0, |map| map.mean);
-        Extent::distant(Bounds { min: Vector::NEG_ONE, max: Vector::ONE }, PI * mean)
+        LightBounds::distant(Bounds { min: Vector::NEG_ONE, max: Vector::ONE }, PI * mean)
     }
 }

@@ -6,7 +6,7 @@
 //! linearly, without angles. A rating is zero only if no light at all can arrive.
 
 use super::cluster::Cluster;
-use super::extent::Extent;
+use super::extent::LightBounds;
 use super::sample::Receivers;
 use crate::lanes::{
     Float, Float3, Isa, LANES, Lanes, Mask, PerLane, Uint, Words, each_lane, kernel, record,
@@ -34,7 +34,7 @@ pub(crate) struct Choice<S: Isa> {
 }
 
 record! {
-    /// An [`Extent`], made ready for rating.
+    /// [`LightBounds`], made ready for rating their importance.
     struct Branch, Branches {
         center: Vector,
         half_size: Vector,
@@ -83,7 +83,7 @@ pub(crate) struct Tree {
 }
 
 impl Branch {
-    fn new(extent: &Extent) -> Self {
+    fn new(extent: &LightBounds) -> Self {
         let center = extent.bounds.center();
         let half_size = extent.bounds.size() * 0.5;
         let (sin, cos) = extent.spread.sin_cos();
@@ -249,7 +249,7 @@ impl Tree {
         })
     }
 
-    pub(super) fn new(extents: Vec<Extent>) -> Self {
+    pub(super) fn new(extents: Vec<LightBounds>) -> Self {
         let slots = vec![Slot::default(); extents.len()];
         let mut tree = Self {
             root: Vec::new(),
@@ -298,7 +298,7 @@ mod tests {
     /// Point lights in a row, two units above the origin.
     fn row(count: u32) -> Tree {
         let light =
-            |x: u32| Extent::all_round(Bounds::around([Vector::new(x as f32, 2.0, 0.0)]), 1.0);
+            |x: u32| LightBounds::all_round(Bounds::around([Vector::new(x as f32, 2.0, 0.0)]), 1.0);
         Tree::new((0..count).map(light).collect())
     }
 

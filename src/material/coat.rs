@@ -148,8 +148,8 @@ fn albedos<S: Isa>(_: S, facets: Facets, cos: f32, eta: f32) -> (f32, f32) {
             let reflected = outgoing.reflect(facet);
             let refracted = fresnel::refract(outgoing, facet, cos_far, eta.into());
             let escaping = Float2::new(
-                (reflectance * facets.unmasked(reflected)).only(reflected.z.gt(0.0)),
-                ((1.0 - reflectance) * facets.unmasked(refracted)).only(refracted.z.lt(0.0)),
+                (reflectance * facets.smith_g1(reflected)).only(reflected.z.gt(0.0)),
+                ((1.0 - reflectance) * facets.smith_g1(refracted)).only(refracted.z.lt(0.0)),
             );
             sums += escaping.only(Mask::first(POINTS - first));
         }

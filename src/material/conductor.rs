@@ -115,7 +115,7 @@ impl<S: Isa> Lobes<S> for ConductorBsdf<S> {
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
         let facet = (outgoing + incoming).normalize();
         let pdf = self.facets.reflection_density(outgoing, facet);
-        let value = self.reflectance(outgoing.dot(facet)) * (pdf * self.facets.unmasked(incoming));
+        let value = self.reflectance(outgoing.dot(facet)) * (pdf * self.facets.smith_g1(incoming));
         Response::new(value, pdf).only(self.facets.is_rough() & incoming.z.gt(0.0))
     }
 
@@ -129,7 +129,7 @@ impl<S: Isa> Lobes<S> for ConductorBsdf<S> {
         let incoming = outgoing.reflect(facet);
         let reflectance = self.reflectance(outgoing.dot(facet));
         let pdf = self.facets.reflection_density(outgoing, facet);
-        let weight = reflectance * self.facets.unmasked(incoming);
+        let weight = reflectance * self.facets.smith_g1(incoming);
         let rough = BsdfSample { incoming, weight, pdf: SolidAnglePdf(pdf) };
         let rough = rough.only(incoming.z.gt(0.0) & pdf.gt(0.0));
         is_rough.select(rough, BsdfSample::specular(incoming, reflectance))

@@ -103,7 +103,7 @@ impl<S: Isa> Lobes<S> for GlassBsdf<S> {
         let density =
             self.facets.visible_density(outgoing, facet) * of_refraction.replaced(reflects, 0.25);
         let is_possible = self.facets.is_rough() & cos_out.gt(0.0) & (cos_in * incoming.z).gt(0.0);
-        Response::new(color * (density * self.facets.unmasked(incoming)), probability * density)
+        Response::new(color * (density * self.facets.smith_g1(incoming)), probability * density)
             .only(is_possible)
     }
 

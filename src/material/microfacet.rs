@@ -74,9 +74,9 @@ impl<S: Isa> FacetLanes<S> {
         self.distribution.eq(Distribution::Beckmann as u32)
     }
 
-    /// D: the area of the facets with this normal, per steradian and unit of flat area.
+    /// The normal distribution function D: the area of the facets with this normal, per steradian and unit of flat area.
     #[inline(always)]
-    fn density(&self, facet: Float3<S>) -> Float<S> {
+    fn ndf(&self, facet: Float3<S>) -> Float<S> {
         let tilt = (facet.xy() / self.alpha).length_squared();
         let cos2 = facet.z.square();
         let scale = PI * self.alpha.x * self.alpha.y;
@@ -90,24 +90,24 @@ impl<S: Isa> FacetLanes<S> {
 
     /// Smith's G₁: the share of the facets turned towards `direction` that no other facet hides.
     #[inline(always)]
-    pub fn unmasked(&self, direction: Float3<S>) -> Float<S> {
+    pub fn smith_g1(&self, direction: Float3<S>) -> Float<S> {
         let sideways2 = (direction.xy() * self.alpha).length_squared();
         let cos = direction.z.abs();
         let ggx = 2.0 * cos / (cos + (cos.square() + sideways2).sqrt());
-        let mut unmasked = ggx.replaced(self.is_beckmann(), 1.0);
+        let mut masking = ggx.replaced(self.is_beckmann(), 1.0);
         // From any steeper, Beckmann's facets hide less than a rounding error of each other.
         let is_low = self.is_beckmann() & cos.square().le(12.0 * sideways2);
         if is_low.any() {
             let tangent = sideways2.sqrt() / cos;
-            unmasked = is_low.select(2.0 / facing_area(tangent.recip(), tangent).0, unmasked);
+            masking = is_low.select(2.0 / facing_area(tangent.recip(), tangent).0, masking);
         }
-        unmasked
+        masking
     }
 
     /// The density of `facet` among those that `outgoing` sees, divided by their mutual cosine.
     #[inline(always)]
     pub fn visible_density(&self, outgoing: Float3<S>, facet: Float3<S>) -> Float<S> {
-        self.density(facet) * self.unmasked(outgoing) / outgoing.z
+        self.ndf(facet) * self.smith_g1(outgoing) / outgoing.z
     }
 
     /// The density of the reflection about a visible facet: dω_facet / dω = 1 / (4 outgoing · facet).
@@ -243,7 +243,7 @@ mod tests {
         fn facets_cover_the_surface_once_from_every_side<S>() {
             for distribution in [Distribution::Ggx, Distribution::Beckmann] {
                 let facets = FacetLanes::<S>::splat(Facets::new(distribution, Vec2::new(0.3, 0.6)));
-                assert!((integral(|facet| facets.density(facet) * facet.z) - 1.0).abs() < 1e-3);
+                assert!((integral(|facet| facets.ndf(facet) * facet.z) - 1.0).abs() < 1e-3);
                 for view in [Float3::new(0.0, 0.6, 0.8), Float3::new(0.7, -0.7, 0.02f32.sqrt())] {
                     let seen = |facet: Float3<S>| facets.visible_density(view, facet) * facet.dot(view).max(0.0);
                     assert!((integral(seen) - 1.0).abs() < 1e-3);

@@ -158,7 +158,7 @@ impl<'a, S: Isa> PlasticBsdf<'a, S> {
             let density = facets.reflection_density(outgoing, facet);
             let reflectance = fresnel::dielectric(outgoing.dot(facet), ior).0;
             value += specular
-                * (density * facets.unmasked(incoming) * reflectance).only(facets.is_rough());
+                * (density * facets.smith_g1(incoming) * reflectance).only(facets.is_rough());
             pdf += view.coat_probability * density.only(facets.is_rough());
         }
         Response::new(value, pdf).only(incoming.z.gt(0.0))

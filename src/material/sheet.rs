@@ -100,7 +100,7 @@ impl<S: Isa> Lobes<S> for SheetBsdf<S> {
         let tint = reflects.select(self.reflection, self.transmission);
         let probability = reflects.select(reflectance, 1.0 - reflectance);
         let pdf = probability * self.facets.reflection_density(outgoing, facet);
-        Response::new(tint * (pdf * self.facets.unmasked(incoming)), pdf)
+        Response::new(tint * (pdf * self.facets.smith_g1(incoming)), pdf)
     }
 
     #[inline(always)]
