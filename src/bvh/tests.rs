@@ -211,3 +211,16 @@ fn spatial_splits_lose_no_part_of_a_triangle() {
     }
     assert!(distances(&bvh, &rays).iter().all(|(_, distance)| distance.is_finite()));
 }
+
+#[test]
+fn clusters_of_eight_within_clusters_of_eight_make_a_full_tree() {
+    let corner = |bits: usize| Vector::from([0, 1, 2].map(|axis| (bits >> axis & 1) as f32));
+    let triangle = |number: usize| {
+        let at_level = |level: usize| corner(number >> (3 * level)) * 5f32.powi(level as i32);
+        let center: Vector = (1..4).map(at_level).sum();
+        Vector::AXES.map(|axis| center + axis + 0.01 * corner(number))
+    };
+    let bvh = tree(&Soup((0..8usize.pow(4)).map(triangle).collect()));
+    assert_eq!((bvh.nodes.len(), bvh.leaves.len()), (1 + 8 + 64, 512));
+    assert_eq!(bvh.stack_depth, 3 * LANES + 1);
+}

@@ -155,3 +155,67 @@ fn crossings(origin: Vector, direction: Vector) -> Option<[f32; 2]> {
     (half_chord_squared >= 0.0)
         .then(|| [closest - half_chord_squared.sqrt(), closest + half_chord_squared.sqrt()])
 }
+
+#[cfg(test)]
+mod tests {
+    use glam::{Quat, Vec3};
+
+    use super::*;
+
+    /// From (u, v) to a point of the unit shape.
+    type Chart = fn(Vec2) -> Vector;
+
+    /// Each shape, stretched and turned.
+    fn shapes() -> [(PlacedQuadric, Chart); 3] {
+        fn circle(turns: f32) -> Vector {
+            Vec2::from_angle(TAU * turns).extend(0.0).into()
+        }
+        let turn = Quat::from_scaled_axis(Vec3::new(0.4, -0.9, 0.6));
+        let place =
+            Transform::from_scale_rotation_translation([2.0, 3.0, 1.5].into(), turn, Vec3::ONE);
+        let placed = |kind| PlacedQuadric::new(kind, place, false).unwrap();
+        [
+            (placed(Quadric::Sphere), |uv| {
+                (circle(uv.x) * (PI * uv.y).sin()).with_z((PI * uv.y).cos())
+            }),
+            (placed(Quadric::Disc), |uv| circle(uv.y) * uv.x),
+            (placed(Quadric::Cylinder), |uv| circle(uv.x).with_z(uv.y)),
+        ]
+    }
+
+    #[test]
+    fn a_ray_finds_the_point_that_it_aims_at_with_its_normal_and_parameters() {
+        for (shape, at) in shapes() {
+            for uv in [Vec2::new(0.2, 0.3), Vec2::new(0.85, 0.7)] {
+                let world = |uv| shape.transform.transform_point3a(at(uv));
+                let along = Vec2::AXES
+                    .map(|axis| (world(uv + 1e-3 * axis) - world(uv - 1e-3 * axis)) / 2e-3);
+                let side = if shape.kind == Quadric::Sphere { -1.0 } else { 1.0 };
+                let normal = along[0].cross(along[1]).normalize() * side;
+                let direction = 0.02 * along[0] - 2.0 * normal;
+                let ray = Ray::new(world(uv) - 3.0 * direction, direction);
+                assert!((shape.intersect(&ray).unwrap() - 3.0).abs() < 1e-4);
+                assert_eq!(shape.intersect(&Ray { reach: 2.9, ..ray }), None);
+                assert_eq!(shape.intersect(&Ray::new(ray.origin, -direction)), None);
+
+                let local = shape.local(&ray).at(3.0);
+                assert!(shape.point(local).normal.distance(normal) < 1e-3);
+                let parameters = shape.parameters(local);
+                assert!(parameters.uv.distance(uv) < 1e-4);
+                assert!((0..2).all(|axis| parameters.along[axis].distance(along[axis]) < 0.01));
+            }
+        }
+    }
+
+    #[test]
+    fn the_box_touches_the_shape_on_every_side() {
+        for (shape, at) in shapes() {
+            let grid =
+                (0..101 * 101).map(|n| Vec2::new((n % 101) as f32, (n / 101) as f32) / 100.0);
+            let tight = Bounds::around(grid.map(|uv| shape.transform.transform_point3a(at(uv))));
+            let bounds = shape.bounds();
+            assert_eq!(bounds.union(tight), bounds);
+            assert!(bounds.size().distance(tight.size()) < 0.01);
+        }
+    }
+}

@@ -54,7 +54,7 @@ impl<S: Isa> Corners<S> {
         let mut position = a + (b - a).mul_add(weights.x, (c - a) * weights.y);
 
         // A point within rounding of an edge could lie behind the neighbouring wall: pull it inside.
-        let margin = 2.0 * clearance * self.per_size;
+        let margin = 4.0 * clearance * self.per_size;
         let weights = [1.0 - weights.x - weights.y, weights.x, weights.y];
         // No edge is longer than 2√3, so no height is less than 1 / (2√3 · slenderness).
         let least_weight = weights[0].min(weights[1]).min(weights[2]);
@@ -70,8 +70,8 @@ impl<S: Isa> Corners<S> {
         }
     }
 
-    /// The step that takes a point `margin` away from each edge, at right angles to it. Both are in
-    /// units of the size.
+    /// The step, at right angles to each edge, that takes a point halfway to being `margin` from it. A
+    /// whole step would cross a narrow tip. Both are in units of the size.
     #[inline(always)]
     fn away_from_edges(
         &self,
@@ -91,7 +91,7 @@ impl<S: Isa> Corners<S> {
             step += (normal.cross(opposite_edges[edge]) * (missing / lengths[edge]))
                 .only(missing.gt(0.0));
         }
-        step
+        step * 0.5
     }
 
     /// The same under vertex normals. A lane whose normals are zero stays flat.

@@ -155,3 +155,54 @@ fn advised<S: Isa>(
     let factor = advice.scattered.splitting_factor(importance, covered).clamp(least, most);
     (factor, control.only(factor.lt(1.0)))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::geometry::SurfaceParameters;
+    use crate::lanes::{LANES, Lanes, on_every_isa, unpack};
+    use crate::material::{Arrivals, Material, Shader};
+    use crate::math::Rgb;
+
+    /// The factor and the control variate on a grey surface whose region has a mean of 4, and whose
+    /// root of variance and of second moment, per root of cost, are 3 and 5.
+    fn advice<S: Isa>(importance: f32, light_so_far: f32, branching: f32) -> [f32; 2] {
+        let shader = Shader::new(Arc::new(Material::diffuse(0.5)));
+        let mut vertex = Vertex::<S>::default();
+        let (points, outgoing, convention) = Default::default();
+        let arrivals = Arrivals { points: &points, outgoing, convention };
+        let blank = &|_, _| SurfaceParameters::BLANK;
+        vertex.scattering.shade([&shader; LANES], &arrivals, blank, Mask::default(), 0.0.into());
+        vertex.advice.regional.scattered = Lanes::splat(unpack(&[[3.0, 5.0, 0.0, 0.0]]));
+        vertex.advice.regional.scattered_mean = Color::splat(Rgb::grey(4.0));
+        vertex.path.state.throughput = Color::splat(Rgb::grey(0.25));
+        vertex.path.guidance.importance = importance.into();
+        vertex.path.guidance.light_so_far = Color::splat(Rgb::grey(0.5 * light_so_far));
+        vertex.contribution = vertex.path.guidance.light_so_far;
+        vertex.path.guidance.branching = branching.into();
+        let (factor, control) = advised(&vertex, 0.125.into(), 1.0.into());
+        [factor[0], control.mean()[0]]
+    }
+
+    on_every_isa! {
+        fn advice_is_followed_within_the_limits_of_survival_and_branching<S>() {
+            // With no light to pay for a control variate, survival goes by the second moment.
+            assert_eq!(advice::<S>(1.0, 0.0, 1.0), [0.625, 0.0]);
+            assert_eq!(advice::<S>(1.0, 100.0, 1.0), [0.375, 0.5]);
+            assert_eq!(advice::<S>(0.01, 0.0, 1.0), [0.25, 0.0]);
+            assert_eq!(advice::<S>(8.0, 100.0, 1.0), [3.0, 0.0]);
+            let most = [0.1, 1.0, 2.0, 8.0].map(|branching| advice::<S>(1e3, 0.0, branching)[0]);
+            assert_eq!(most, [8.0, 4.0, 2.0, 1.0]);
+        }
+
+        fn a_survivor_that_finds_nothing_leaves_its_sample_above_zero<S>() {
+            for light_so_far in [0.01, 0.1, 0.5] {
+                let [survival, control] = advice::<S>(1.0, light_so_far, 1.0);
+                let taken = control * (1.0 / survival - 1.0);
+                assert!((0.3 * light_so_far..light_so_far).contains(&taken), "{light_so_far}: {taken}");
+            }
+        }
+    }
+}

@@ -51,3 +51,30 @@ impl<S: Isa> Frames<S> {
         self.tangent.mul_add(local.x, self.bitangent.mul_add(local.y, self.normal * local.z))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lanes::{Lanes, on_every_isa};
+    use crate::math::Vector;
+
+    on_every_isa! {
+        fn frames_are_orthonormal_and_right_handed_and_turn_towards_a_hint<S>() {
+            let hint = Vector::new(30.0, -20.0, 10.0);
+            for normal in [[0.0, 0.0, 1.0], [0.0, 0.0, -1.0], [0.48, 0.6, 0.64], [-0.6, 0.48, -0.64]] {
+                let normal = Vector::from(normal);
+                let around = Frames::<S>::around(Float3::splat(normal));
+                let frames = around.turned_towards(Float3::splat(hint), Mask::first(1));
+                assert!(frames.tangent.lane(0).distance(hint.reject_from(normal).normalize()) < 1e-6);
+                assert_eq!(frames.tangent.lane(1), around.tangent.lane(1));
+                for lane in 0..2 {
+                    let (tangent, bitangent) = (frames.tangent.lane(lane), frames.bitangent.lane(lane));
+                    assert!(tangent.cross(bitangent).distance(normal) < 1e-6);
+                    assert!(normal.cross(tangent).distance(bitangent) < 1e-6);
+                    let local = frames.to_local(Float3::splat(hint));
+                    assert!(frames.to_world(local).lane(lane).distance(hint) < 1e-4);
+                }
+            }
+        }
+    }
+}

@@ -234,3 +234,37 @@ impl Region {
         light_factors.is_some()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lanes::on_every_isa;
+    use crate::math::Vector;
+
+    on_every_isa! {
+        fn the_busy_octants_of_a_crowded_region_become_regions_with_its_advice<S>() {
+            let mut field = GuidingField::new(&Bounds::around([Vector::ZERO, Vector::ONE]), 2);
+            let advice = |field: &GuidingField, place: f32| {
+                field.advise::<S>(Float3::splat(Vector::splat(place)), Float3::unit_z(), Mask::default())
+            };
+            let (busy, quiet) = (advice(&field, 0.1), advice(&field, 0.9));
+            let root = busy.region[0] as usize;
+            assert!(!busy.regional.direct.is_known().any());
+            let visit = |field: &mut GuidingField| {
+                for fresh in &mut field.fresh {
+                    let statistics = &mut fresh.get_mut().unwrap()[root];
+                    statistics.visits[busy.octant[0] as usize] += 1.25 * VISITS_PER_CUT;
+                    statistics.visits[quiet.octant[0] as usize] += 1.0;
+                    statistics.direct.count(100.0, 100.0);
+                }
+                field.update(9);
+            };
+            visit(&mut field);
+            assert_eq!(field.regions.len(), ROOTS);
+            visit(&mut field);
+            assert_eq!(field.regions.len(), ROOTS + 1);
+            assert_eq!([0.1, 0.9].map(|place| advice(&field, place).region[0] as usize), [ROOTS, root]);
+            assert!(advice(&field, 0.1).regional.direct.is_known().all());
+        }
+    }
+}

@@ -73,3 +73,38 @@ impl LightBounds {
         self.intensity * self.bounds.size().length_squared() * (1.0 + 2.0 * self.spread)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn enclosing_bounds_hold_every_normal_and_every_point_of_their_parts() {
+        let triangles = [
+            [[0.0, 0.0, 0.0], [1.0, 0.0, 0.2], [0.0, 1.0, 0.0]],
+            [[3.0, 0.0, 2.0], [4.0, 0.0, 1.7], [3.0, 2.0, 2.1]],
+            [[1.0, 4.0, -1.0], [2.0, 4.0, -1.0], [1.0, 5.0, -0.8]],
+        ];
+        let triangles = triangles.map(|corners| corners.map(Vector::from));
+        let parts = triangles.map(|[a, b, c]| {
+            let normal = (b - a).cross(c - a).normalize();
+            LightBounds::all_round(Bounds::around([a, b, c]), 2.0).flat(a, normal)
+        });
+        let whole = LightBounds::enclosing(parts.iter());
+        assert_eq!((whole.intensity, whole.is_distant), (6.0, false));
+
+        let tilts = parts.map(|part| part.axis.angle_between(whole.axis));
+        let widest = tilts.into_iter().fold(0.0, f32::max);
+        assert!((widest..2.0 * widest).contains(&whole.spread));
+        let behind = |corner: &Vector| (whole.bounds.center() - corner).dot(whole.axis);
+        let deepest = triangles.as_flattened().iter().map(behind).fold(0.0, f32::max);
+        assert!((deepest..deepest + 0.3).contains(&whole.depth), "{deepest} {}", whole.depth);
+    }
+
+    #[test]
+    fn lamps_back_to_back_shine_all_round() {
+        let lamp = LightBounds::all_round(Bounds::around([Vector::ZERO, Vector::X]), 1.0);
+        let parts = [Vector::Z, -Vector::Z].map(|normal| lamp.flat(Vector::ZERO, normal));
+        assert_eq!(LightBounds::enclosing(parts.iter()).spread, FRAC_PI_2);
+    }
+}

@@ -15,6 +15,8 @@ mod sample;
 mod shell;
 mod sky;
 mod sky_map;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use description::Light;

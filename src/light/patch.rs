@@ -193,3 +193,28 @@ impl<S: Isa> Patches<S> {
         place.x.clamp(0.0, last).truncate() + (place.y.clamp(0.0, last).truncate() << 2)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lanes::{Float3, Lanes, on_every_isa};
+
+    on_every_isa! {
+        fn a_cell_is_rated_by_the_geometry_term_at_its_centre<S>() {
+            let [a, b, c] = [Vector::new(1.0, 0.0, 2.0), Vector::new(3.0, 1.0, 2.0), Vector::new(0.0, 2.0, 3.0)];
+            let (position, normal) = (Vector::new(1.0, -1.0, -1.0), Vector::new(0.0, 0.0, 1.0));
+            let receiver = Receivers::new(Float3::splat(position), Float3::splat(normal), Mask::default());
+            for patch in [Patch::triangle([a, b, c]), Patch::parallelogram([a, b, c], [b + c - a, c, b])] {
+                let patches = Patches::<S>::splat(patch.unwrap());
+                let over_term = |(cell, rating): (usize, Float<S>)| {
+                    let u = (Vec2::new((cell % SIDE) as f32, (cell / SIDE) as f32) + 0.5) / SIDE as f32;
+                    let weights = patches.weights(Float2::splat(u)).lane(0);
+                    let offset = a + (b - a) * weights.x + (c - a) * weights.y - position;
+                    rating[0] * offset.length().powi(3) / offset.normalize().dot(normal)
+                };
+                let ratios = Vec::from_iter(patches.ratings(&receiver).into_iter().enumerate().map(over_term));
+                assert!(ratios.iter().all(|ratio| (ratio / ratios[0] - 1.0).abs() < 0.02), "{ratios:?}");
+            }
+        }
+    }
+}

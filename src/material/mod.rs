@@ -23,6 +23,8 @@ mod roughness;
 mod scattering;
 mod shader;
 mod sheet;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use closure::BsdfKind;
 pub(crate) use conductor::{Conductor, Reflectivity};

@@ -127,6 +127,31 @@ mod tests {
     }
 
     #[test]
+    fn a_pixel_is_judged_by_the_kernel_over_its_neighbours_and_not_by_itself() {
+        let mut values = vec![[0.0, 2.0]; 7 * 5];
+        values[2 * 7 + 3][0] = 1.0;
+        let all = KERNEL.iter().sum::<f32>().powi(2) - 1.0;
+        for (y, row_weight) in KERNEL.into_iter().enumerate() {
+            for (x, sums) in around(&values, 7, y).enumerate().skip(1).take(5) {
+                let expected = if (x, y) == (3, 2) { 0.0 } else { KERNEL[x - 1] * row_weight };
+                assert_eq!(sums.x, expected, "{x}, {y}");
+                assert_eq!(sums.y, 2.0 * sums.z);
+            }
+        }
+        assert!((around(&values, 7, 2).nth(3).unwrap().z - all).abs() < 1e-5);
+    }
+
+    #[test]
+    fn samples_beyond_the_first_go_by_noise_and_splitting_by_sensitivity() {
+        let pixels = [0.0, 1.2, 2.0, 4.0, 2.8].map(|noise| PixelNoise { noise, sensitivity: 6.0 });
+        let noise_map = NoiseMap { pixels: pixels.into(), mean_noise: 2.0 };
+        // The claims are 0.4, 0.6, 1, 2 and 1.4, and share 5 · 27 samples.
+        assert_eq!(noise_map.allot(28), [11, 16, 26, 51, 36]);
+        assert_eq!(noise_map.allot(2).iter().sum::<u32>(), 10);
+        assert_eq!(noise_map.importance(0, 4.0, 25.0), 6.0 * 5.0 / (4.0 * 2.0));
+    }
+
+    #[test]
     fn importance_stays_finite_beside_black_at_the_highest_exposure() {
         assert!(noise_map(1.0, 100.0).importance(1, 1e-6, 1e6).is_finite());
     }

@@ -119,3 +119,54 @@ impl Learner {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::Description;
+
+    fn learner(film: &Film, pool: &Pool, inherited_samples: u64) -> Learner {
+        let scene = Description::new().build().unwrap();
+        Learner::new(&scene, &scene.settings(), film, pool, inherited_samples).unwrap()
+    }
+
+    #[test]
+    fn a_learner_updates_and_trains_less_often_as_it_ages() {
+        let (film, pool) = (Film::new(4, 2, 0.0), Pool::of(Some(1)).unwrap());
+        let mut learner = learner(&film, &pool, 0);
+        let trained =
+            |learner: &Learner| (0..8000).filter(|&job| learner.is_trained_by(job)).count();
+        assert_eq!((learner.longest_pass(), learner.weight(), trained(&learner)), (1, 0.25, 8000));
+
+        let mut updates = Vec::new();
+        for age in 1..=24 {
+            learner.after_pass(1);
+            learner.before_pass(&film, &pool, 5 * 8 * age);
+            updates.push(learner.last_learnt);
+        }
+        updates.dedup();
+        assert_eq!(updates, [1, 2, 3, 4, 6, 8, 11, 14, 18, 23]);
+        assert_eq!((learner.longest_pass(), learner.weight()), (12, 1.0));
+        assert_eq!(learner.rays_per_sample, 5.0);
+        // Binomial counts, with deviations below 45.
+        assert!(trained(&learner).abs_diff(8000 / 3) < 225);
+        learner.after_pass(1000);
+        assert!(trained(&learner).abs_diff(8000 / 8) < 225);
+    }
+
+    #[test]
+    fn each_pixel_keeps_its_counters_and_a_resumed_render_has_a_new_stream() {
+        let (film, pool) = (Film::new(2 * TILE, TILE, 0.0), Pool::of(Some(1)).unwrap());
+        let fresh = learner(&film, &pool, 0);
+        let task = |(tile, slot)| PixelTask {
+            tile,
+            slot,
+            start: Default::default(),
+            indices: 0..1,
+            weight: 1.0,
+        };
+        fresh.store_counters(&[(0, 3), (0, 5), (1, 3)].map(task), &[[1, 2], [3, 4], [5, 6]]);
+        assert_eq!(fresh.counters(&[(0, 5), (1, 3), (1, 5)].map(task)), [[3, 4], [5, 6], [0, 0]]);
+        assert_ne!(fresh.stream, learner(&film, &pool, 1).stream);
+    }
+}

@@ -83,3 +83,46 @@ fn gaussian_quantiles(radius: f64, sigma: f64) -> Vec<f32> {
     };
     (0..=STEPS).map(|step| quantile(step) as f32).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lanes::on_every_isa;
+
+    /// The share of a filter's area that lies to the left of `x`, by the midpoint rule.
+    fn share_below(x: f32, radius: f32, height: impl Fn(f32) -> f32) -> f32 {
+        let area = |end: f32| {
+            let step = (end + radius) / 2000.0;
+            (0..2000).map(|n| height(step * (n as f32 + 0.5) - radius) * step).sum::<f32>()
+        };
+        area(x) / area(radius)
+    }
+
+    on_every_isa! {
+        fn offsets_are_the_quantiles_of_the_filter<S>() {
+            for (filter, stated_radius, stated_sigma, radius, sigma) in [
+                (Filter::Box, None, None, 0.5, 0.0),
+                (Filter::Box, Some(1.5), None, 1.5, 0.0),
+                (Filter::Tent, None, None, 1.0, 0.0),
+                (Filter::Tent, Some(3.0), None, 3.0, 0.0),
+                (Filter::Gaussian, None, None, 2.0, 0.5),
+                (Filter::Gaussian, Some(3.0), None, 3.0, 0.75),
+                (Filter::Gaussian, None, Some(0.3), 1.2, 0.3),
+                (Filter::Gaussian, Some(1.5), Some(1.0), 1.5, 1.0f32),
+            ] {
+                let bell = |x: f32| (-0.5 * (x / sigma).powi(2)).exp();
+                let height = |x: f32| match filter {
+                    Filter::Box => 1.0,
+                    Filter::Tent => radius - x.abs(),
+                    Filter::Gaussian => bell(x) - bell(radius),
+                };
+                let sampler = FilterSampler::new(filter, stated_radius, stated_sigma);
+                for u in [0.002, 0.1, 0.37, 0.5] {
+                    let offset = sampler.offset(Float2::<S>::new(u, 1.0 - u));
+                    assert!((share_below(offset.x[0], radius, height) - u).abs() < 1e-4, "{filter:?} {u}");
+                    assert!((offset.x[0] + offset.y[0]).abs() < 1e-3);
+                }
+            }
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! Light transport through the camera and the film.
 
-use crate::support::{Folder, Run};
+use crate::support::{Folder, Run, repository};
 
 /// A room with a large lamp, which every strategy can find.
 pub const ROOM: &str = r#"
@@ -29,6 +29,37 @@ fn a_furnace_gives_its_emission_over_one_less_its_albedo() {
             (mean - expected).abs() < 5.0 * error + 1e-4 * expected && error < 0.003 * expected,
             "{mean} ± {error}"
         );
+    }
+}
+
+#[test]
+fn roulette_starts_below_a_throughput_of_a_quarter_and_goes_by_the_albedo() {
+    let wall =
+        "type = 'cube', flip = true, emission = 1, material = { type = 'diffuse', color = 0.5 }";
+    let camera = "camera = { position = [0, 0, 0.3], look_at = [0.2, 0.1, 0] }";
+    let report =
+        Folder::new().write("furnace.toml", format!("{camera}\nshapes = [{{ {wall} }}]")).json(
+            "furnace.toml --headless --size 32x32 --spp 64 --guiding off --strategy brdf -o a.exr",
+        );
+    // Three rays for certain, and then ½ + ¼ + … The variance of that count is 2.
+    let samples = 32.0 * 32.0 * 64.0;
+    let rays = report["rays"].as_f64().unwrap() / samples;
+    assert!((rays - 4.0).abs() < 5.0 * f64::sqrt(2.0 / samples), "{rays}");
+}
+
+#[test]
+fn each_learnt_technique_lowers_the_variance_for_its_rays() {
+    let folder = Folder::new();
+    for technique in ["directions", "visibility", "splitting", "adaptive"] {
+        let scene = repository().join(format!("scenes/verify/learnt-{technique}.toml"));
+        folder.write("scene.toml", std::fs::read(scene).unwrap());
+        let cost = |options: &str| {
+            let render = "scene.toml --headless --spp 256 --sampler independent -o a.exr";
+            let rays = folder.json(&format!("{render} {options}"))["rays"].as_f64().unwrap();
+            rays * folder.image("a.exr").mean("G").1.powi(2)
+        };
+        let (with, without) = (cost(""), cost(&format!("--disable {technique}")));
+        assert!(with < 0.9 * without, "{technique}: {with} against {without}");
     }
 }
 

@@ -1,0 +1,173 @@
+//! Materials against their formulas. `verify` tests their sampling, reciprocity and energy.
+
+use std::f32::consts::{PI, TAU};
+use std::sync::Arc;
+
+use glam::{Affine2, Vec2};
+
+use super::*;
+use crate::geometry::{SurfaceParameters, SurfacePoint, SurfacePoints};
+use crate::lanes::{Float2, Float3, Isa, LANES, Lanes, Mask, on_every_isa};
+use crate::math::{Rgb, Vector};
+use crate::texture::{Mapping, Pattern, Texture};
+
+/// So many degrees from +z, towards +x.
+fn tilted(degrees: f32) -> Vector {
+    Vector::new(degrees.to_radians().sin(), 0.0, degrees.to_radians().cos())
+}
+
+fn shader(kind: Kind) -> Shader {
+    Shader::new(Arc::new(Material { kind, ..Material::diffuse(0.0) }))
+}
+
+/// On the plane z = 0, with the front up.
+fn seen<S: Isa>(shader: &Shader, outgoing: Vector) -> Scattering<'_, S> {
+    let points = &SurfacePoints::splat(SurfacePoint::flat(Vector::ZERO, Vector::Z, 0.0));
+    let arrivals = Arrivals {
+        points,
+        outgoing: Float3::splat(outgoing),
+        convention: ShadingNormals::Corrected,
+    };
+    let mut scattering = Scattering::default();
+    let blank = &|_, _| SurfaceParameters::BLANK;
+    scattering.shade([shader; LANES], &arrivals, blank, Mask::default(), 0.5.into());
+    scattering
+}
+
+/// The BSDF itself, without the cosine.
+fn f<S: Isa>(shader: &Shader, outgoing: Vector, incoming: Vector) -> f32 {
+    seen::<S>(shader, outgoing).evaluate(Float3::splat(incoming)).value.mean()[0] / incoming.z.abs()
+}
+
+#[track_caller]
+fn assert_near(found: f32, expected: f32) {
+    assert!((found - expected).abs() <= 1e-3 * expected.abs(), "{found} is not {expected}");
+}
+
+fn grey(level: f32) -> Texture {
+    Rgb::grey(level).into()
+}
+
+/// D G₁ G₁ / (4 cos θ cos θ) of GGX, for a pair that mirror each other about +z.
+fn ggx_peak(alpha: f32, degrees: f32) -> f32 {
+    let theta = degrees.to_radians();
+    let masking = 2.0 / (1.0 + (1.0 + (alpha * theta.tan()).powi(2)).sqrt());
+    (masking / (2.0 * theta.cos())).powi(2) / (PI * alpha * alpha)
+}
+
+/// At Brewster's angle for the index 1.5, where only one polarisation is reflected.
+const BREWSTER: f32 = 56.3099;
+const BREWSTER_REFLECTANCE: f32 = 0.5 * (5.0 / 13.0) * (5.0 / 13.0);
+
+on_every_isa! {
+    fn a_matte_surface_gives_each_side_its_colour_over_pi_and_no_more_than_all<S>() {
+        for (near, far, scale) in [(0.5, 0.0, 1.0), (0.5, 0.25, 1.0), (0.9, 0.6, 1.5)] {
+            let paper = shader(Kind::Diffuse(Diffuse { color: grey(near), transmission: grey(far) }));
+            assert_near(f::<S>(&paper, tilted(20.0), tilted(-50.0)), near / scale / PI);
+            assert_near(f::<S>(&paper, tilted(20.0), tilted(130.0)), far / scale / PI);
+            let scattering = seen::<S>(&paper, tilted(20.0));
+            assert_near(scattering.bsdf.albedo().mean()[0], (near + far) / scale);
+            assert_eq!(scattering.bsdf.transmits().any(), far > 0.0);
+            // Each side is sampled in proportion to its colour, so every sample weighs the same.
+            for u in [0.1, 0.9] {
+                let sample = scattering.sample(Float2::new(u, 0.3), 0.5.into());
+                assert_near(sample.weight.mean()[0], (near + far) / scale);
+            }
+        }
+    }
+
+    fn phongs_highlight_falls_with_a_power_of_the_cosine_to_the_mirror_direction<S>() {
+        let phong = shader(Kind::Phong(Phong { color: grey(0.9), specular: grey(0.6), exponent: grey(20.0) }));
+        let highlight = 0.4 * 22.0 / TAU * tilted(15.0).z.powi(20);
+        assert_near(f::<S>(&phong, tilted(30.0), tilted(-45.0)), 0.6 / PI + highlight);
+        assert_near(seen::<S>(&phong, tilted(30.0)).bsdf.albedo().mean()[0], 1.0);
+    }
+
+    fn a_metal_reflects_by_fresnel_times_its_facets<S>() {
+        let metal = |alpha: f32| {
+            let reflectivity = Reflectivity::Index { eta: grey(0.5), k: grey(3.0) };
+            shader(Kind::Conductor(Conductor { reflectivity, tint: grey(0.8), roughness: Roughness::ggx(grey(alpha)) }))
+        };
+        let head_on = 0.8 * (0.25 + 9.0) / (2.25 + 9.0);
+        let mirror = metal(0.0);
+        let scattering = seen::<S>(&mirror, Vector::Z);
+        assert_near(scattering.specular(false).weight.mean()[0], head_on);
+        assert_near(scattering.bsdf.albedo().mean()[0], head_on);
+        assert!(scattering.specular(true).weight.is_black().all());
+        assert_near(f::<S>(&metal(0.3), Vector::Z, Vector::Z), head_on * ggx_peak(0.3, 0.0));
+    }
+
+    fn smooth_glass_bends_by_snell_and_shares_by_fresnel<S>() {
+        let glass = shader(Kind::Glass(Glass::new(1.5, Roughness::SMOOTH)));
+        let (outside, inside) = (tilted(BREWSTER), -tilted(90.0 - BREWSTER));
+        for (outgoing, refracted, eta) in [(outside, inside, 1.5), (inside, outside, 1.0 / 1.5)] {
+            let scattering = seen::<S>(&glass, outgoing);
+            assert_near(scattering.specular(false).weight.mean()[0], BREWSTER_REFLECTANCE);
+            let through = scattering.specular(true);
+            assert!(through.incoming.lane(0).distance(refracted) < 1e-4);
+            assert_near(through.weight.mean()[0], (1.0 - BREWSTER_REFLECTANCE) / (eta * eta));
+            assert_near(scattering.eta_squared(through.incoming)[0], eta * eta);
+            for (u, weight) in [(0.07, 1.0), (0.08, 1.0 / (eta * eta))] {
+                assert_near(scattering.sample(Float2::new(u, 0.5), 0.5.into()).weight.mean()[0], weight);
+            }
+        }
+    }
+
+    fn rough_glass_and_sheets_share_their_facets_by_fresnel<S>() {
+        let (roughness, peak) = (Roughness::ggx(grey(0.3)), ggx_peak(0.3, BREWSTER));
+        let (outgoing, mirrored) = (tilted(BREWSTER), tilted(-BREWSTER));
+        let glass = shader(Kind::Glass(Glass::new(1.5, roughness.clone())));
+        assert_near(f::<S>(&glass, outgoing, mirrored), BREWSTER_REFLECTANCE * peak);
+        // Head-on, f = D η² (1 − R) / (η − 1)² (Walter et al. 2007), and radiance is divided by η².
+        assert_near(f::<S>(&glass, Vector::Z, -Vector::Z), 0.96 / (PI * 0.09) / 0.25);
+
+        let sheet = shader(Kind::Sheet(Sheet::new(1.5, roughness)));
+        let of_two_faces = 2.0 * BREWSTER_REFLECTANCE / (1.0 + BREWSTER_REFLECTANCE);
+        assert_near(f::<S>(&sheet, outgoing, mirrored), of_two_faces * peak);
+        assert_near(f::<S>(&sheet, outgoing, -outgoing), (1.0 - of_two_faces) * peak);
+    }
+}
+
+#[test]
+fn shadow_rays_get_the_mean_of_what_scattered_rays_find_to_be_null() {
+    let pane = Material {
+        kind: Kind::Sheet(Sheet::new(1.5, Roughness::SMOOTH)),
+        ..Material::diffuse(0.0)
+    };
+    let blend = Material::blend(Material::diffuse(0.5), pane, grey(0.75));
+    let shader = Shader::new(Arc::new(Material { opacity: Some(grey(0.6)), ..blend }));
+    let arrival = Arrival { point: &SurfaceParameters::BLANK, cos: 1.0, is_from_behind: false };
+    // Head-on, a pane lets (1 − R) / (1 + R) through, with R = 0.04.
+    let expected = 0.4 + 0.6 * 0.75 * 0.96 / 1.04;
+    assert_near(shader.transmittance(arrival).mean(), expected);
+    let is_null = |n: &u16| {
+        shader.shade(arrival, (f32::from(*n) + 0.5) / 1e4).closure.flags & BsdfKind::Null.flag()
+            != 0
+    };
+    assert_near((0..10_000).filter(is_null).count() as f32 / 1e4, expected);
+    assert!(shader.is_stochastic && !shader.is_opaque && !shader.refracts());
+}
+
+#[test]
+fn relief_tilts_the_normal_as_its_map_says() {
+    // The v axis is mirrored, and both are stretched.
+    let along = [2.0 * Vector::X, -8.0 * Vector::Y];
+    let point = SurfaceParameters { uv: Vec2::splat(0.5), along, ..SurfaceParameters::BLANK };
+    let normals = Relief::Normals { normals: Rgb::from([0.7, 0.6, 0.9]).into(), strength: 0.5 };
+    for (convention, y) in [(ShadingNormals::Corrected, -0.1), (ShadingNormals::Raw, 0.1)] {
+        let expected = Vector::new(0.2, y, 0.8).normalize();
+        assert!(normals.normal(Vector::Z, &point, convention).distance(expected) < 1e-5);
+    }
+
+    // Across the edge of a checker's square, the height rises along u.
+    let checker = Pattern::Checker(Mapping::uv(Affine2::IDENTITY));
+    let point = SurfaceParameters { uv: Vec2::new(0.5, 0.25), ..point };
+    let heights = Texture::from(checker);
+    let slope = heights.slope(&point).x;
+    for (in_uv, unit) in [(false, 1.0), (true, 4.0)] {
+        let bump = Relief::Bump { heights: heights.clone(), scale: 0.5 / slope, in_uv };
+        let expected = Vector::new(-0.5 * unit / 2.0, 0.0, 1.0).normalize();
+        let found = bump.normal(Vector::Z, &point, ShadingNormals::Corrected);
+        assert!(found.distance(expected) < 1e-5);
+    }
+}
