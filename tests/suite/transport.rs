@@ -48,9 +48,10 @@ fn roulette_starts_below_a_throughput_of_a_quarter_and_goes_by_the_albedo() {
 }
 
 #[test]
-fn each_learnt_technique_lowers_the_variance_for_its_rays() {
+fn each_learnt_technique_alone_lowers_the_variance_for_its_rays() {
     let folder = Folder::new();
-    for technique in ["directions", "visibility", "splitting", "adaptive"] {
+    let techniques = ["directions", "visibility", "splitting", "adaptive"];
+    for technique in techniques {
         let scene = repository().join(format!("scenes/verify/learnt-{technique}.toml"));
         folder.write("scene.toml", std::fs::read(scene).unwrap());
         let cost = |options: &str| {
@@ -58,7 +59,9 @@ fn each_learnt_technique_lowers_the_variance_for_its_rays() {
             let rays = folder.json(&format!("{render} {options}"))["rays"].as_f64().unwrap();
             rays * folder.image("a.exr").mean("G").1.powi(2)
         };
-        let (with, without) = (cost(""), cost(&format!("--disable {technique}")));
+        let others = Vec::from_iter(techniques.into_iter().filter(|other| *other != technique));
+        let with = cost(&format!("--disable {}", others.join(",")));
+        let without = cost("--guiding off");
         assert!(with < 0.9 * without, "{technique}: {with} against {without}");
     }
 }
