@@ -208,6 +208,19 @@ mod tests {
     }
 
     #[test]
+    fn only_a_round_sphere_with_its_front_outside_is_a_ball() {
+        let placed = |kind, scale: [f32; 3], inside_out| {
+            PlacedQuadric::new(kind, Transform::from_scale(scale.into()), inside_out).unwrap()
+        };
+        let ball = placed(Quadric::Sphere, [3.0; 3], false);
+        assert_eq!(ball.as_ball(), Some((Vector::ZERO, 3.0)));
+        assert!((ball.intersect(&Ray::new(Vector::X, Vector::X)).unwrap() - 2.0).abs() < 1e-5);
+        assert_eq!(placed(Quadric::Sphere, [3.0; 3], true).as_ball(), None);
+        assert_eq!(placed(Quadric::Sphere, [3.0, 3.0, 2.0], false).as_ball(), None);
+        assert_eq!(placed(Quadric::Cylinder, [3.0; 3], false).as_ball(), None);
+    }
+
+    #[test]
     fn the_box_touches_the_shape_on_every_side() {
         for (shape, at) in shapes() {
             let grid =

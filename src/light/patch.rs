@@ -200,6 +200,16 @@ mod tests {
     use crate::lanes::{Float3, Lanes, on_every_isa};
 
     on_every_isa! {
+        fn a_square_looks_large_from_within_twice_its_side<S>() {
+            let [a, b, c] = [Vector::ONE, Vector::new(4.0, 1.0, 1.0), Vector::new(1.0, 4.0, 1.0)];
+            let square = Patches::<S>::splat(Patch::parallelogram([a, b, c], [b + c - a, c, b]).unwrap());
+            for (height, is_large) in [(5.9, true), (6.1, false)] {
+                let position = Float3::new(2.5, 2.5, 1.0 + height);
+                let receiver = Receivers::new(position, Float3::unit_z(), Mask::default());
+                assert_eq!(square.is_large_from(&receiver).any(), is_large);
+            }
+        }
+
         fn a_cell_is_rated_by_the_geometry_term_at_its_centre<S>() {
             let [a, b, c] = [Vector::new(1.0, 0.0, 2.0), Vector::new(3.0, 1.0, 2.0), Vector::new(0.0, 2.0, 3.0)];
             let (position, normal) = (Vector::new(1.0, -1.0, -1.0), Vector::new(0.0, 0.0, 1.0));

@@ -12,7 +12,7 @@ use super::sample::{LightSample, Receivers};
 use super::shell::{Shell, Shells};
 use crate::geometry::{PlacedQuadric, Quadric, SurfacePoint, SurfacePoints};
 use crate::lanes::{Float2, Float3, Isa, Lanes, Mask, on_every_isa};
-use crate::math::{Ray, Rgb, Transform, Vector};
+use crate::math::{Bounds, Ray, Rgb, Transform, Vector};
 
 const RADIANCE: f32 = 3.0;
 
@@ -80,11 +80,13 @@ fn of_quadric<S: Isa>(shape: &PlacedQuadric, from: Vector, normal: Vector, two_s
 
 on_every_isa! {
     fn a_patch_gives_what_lamberts_formula_says_from_near_and_far<S>() {
-        let [a, b, c, d] = [[0.0, 0.0], [2.0, 0.0], [0.5, 1.0], [2.5, 1.0]]
+        let [a, b, c, d] = [[0.0, 0.0], [2.0, 0.0], [0.5, 1.3], [2.5, 1.3]]
             .map(|[x, y]| somewhere().transform_point3a(Vector::new(x, y, 0.0)));
         let triangle = Patch::triangle([a, b, c]).unwrap();
         let parallelogram = Patch::parallelogram([b, c, a], [c, b, d]).unwrap();
         assert!(Patch::parallelogram([a, b, c], [d + 0.01, c, b]).is_none());
+        let bounds = parallelogram.extent(RADIANCE, false).bounds;
+        assert!(bounds.size().distance(Bounds::around([a, b, c, d]).size()) < 1e-5);
         let front = somewhere().transform_vector3a(Vector::Z);
         let normal = somewhere().transform_vector3a(Vector::new(0.1, 0.2, -1.0).normalize());
         for (mut patch, corners) in [(triangle, &[a, b, c][..]), (parallelogram, &[a, b, d, c])] {
@@ -113,6 +115,9 @@ on_every_isa! {
         for distance in [3.0, 40.0] {
             let found = of_quadric::<S>(&ball, place.translation - axis * distance, normal, false);
             assert_near(found, PI * (2.0 / distance).powi(2) * axis.dot(normal));
+            let balls = Balls(Shells::<S>::splat(Shell::new(&ball, emission(false))));
+            let sample = balls.sample(Float3::splat(place.translation - axis * distance), Float2::new(0.3, 0.6), &[]);
+            assert_near(sample.pdf.0[0], 1.0 / (TAU * (1.0 - (2.0 / distance).asin().cos())));
         }
         let inside = place.translation - 0.5 * axis;
         assert_near(of_quadric::<S>(&ball, inside, normal, true), PI);

@@ -22,15 +22,19 @@ fn shader(kind: Kind) -> Shader {
 
 /// On the plane z = 0, with the front up.
 fn seen<S: Isa>(shader: &Shader, outgoing: Vector) -> Scattering<'_, S> {
-    let points = &SurfacePoints::splat(SurfacePoint::flat(Vector::ZERO, Vector::Z, 0.0));
+    seen_at(shader, outgoing, SurfacePoint::flat(Vector::ZERO, Vector::Z, 0.0))
+}
+
+fn seen_at<S: Isa>(shader: &Shader, outgoing: Vector, point: SurfacePoint) -> Scattering<'_, S> {
     let arrivals = Arrivals {
-        points,
+        points: &SurfacePoints::splat(point),
         outgoing: Float3::splat(outgoing),
         convention: ShadingNormals::Corrected,
     };
     let mut scattering = Scattering::default();
-    let blank = &|_, _| SurfaceParameters::BLANK;
-    scattering.shade([shader; LANES], &arrivals, blank, Mask::default(), 0.5.into());
+    let parameters =
+        SurfaceParameters { along: [Vector::X, Vector::Y], ..SurfaceParameters::BLANK };
+    scattering.shade([shader; LANES], &arrivals, &|_, _| parameters, Mask::default(), 0.5.into());
     scattering
 }
 
@@ -111,6 +115,37 @@ on_every_isa! {
                 assert_near(scattering.sample(Float2::new(u, 0.5), 0.5.into()).weight.mean()[0], weight);
             }
         }
+    }
+
+    fn a_shading_normal_bends_only_to_keep_a_mirror_image_above_the_surface<S>() {
+        let (mirror, matte) = (Material::mirror(1.0), Material::diffuse(1.0));
+        let [mirror, matte] = [mirror, matte].map(|material| Shader::new(Arc::new(material)));
+        let point = SurfacePoint { shading_normal: tilted(-20.0), ..SurfacePoint::flat(Vector::ZERO, Vector::Z, 0.0) };
+        let image = |degrees| seen_at::<S>(&mirror, tilted(degrees), point).specular(false).incoming.lane(0);
+        assert!(image(30.0).distance(tilted(-70.0)) < 1e-5);
+        assert!(image(60.0).z > 0.0 && image(60.0).distance(tilted(-89.0)) < 0.01);
+        let normal = |degrees| seen_at::<S>(&matte, tilted(degrees), point).frame.normal.lane(0);
+        assert_eq!(normal(60.0), point.shading_normal);
+        assert!(normal(80.0).dot(tilted(80.0)) > 0.0);
+    }
+
+    fn only_a_grazing_reflected_ray_starts_on_the_smooth_surface<S>() {
+        let matte = Shader::new(Arc::new(Material::diffuse(1.0)));
+        let point = SurfacePoint { bulge: Vector::Z, ..SurfacePoint::flat(Vector::ZERO, Vector::Z, 0.125) };
+        let scattering = seen_at::<S>(&matte, Vector::Z, point);
+        let height = |degrees| scattering.origin(Float3::splat(tilted(degrees))).z[0];
+        assert_eq!([10.0, 88.0, 92.0].map(height), [0.125, 1.125, -0.125]);
+    }
+
+    fn a_normal_map_shadows_a_matte_surface_like_facets_of_its_tilt<S>() {
+        let normals = Rgb(0.5 * tilted(45.0) + 0.5).into();
+        let relief = Some(Relief::Normals { normals, strength: 1.0 });
+        let bumpy = Shader::new(Arc::new(Material { relief, ..Material::diffuse(1.0) }));
+        let value = |degrees| seen::<S>(&bumpy, Vector::Z).evaluate(Float3::splat(tilted(degrees))).value.mean()[0];
+        // GGX's G₁, with α² = tan² 45° / 8 (Conty Estevez, Lecocq and Stein 2019).
+        let open = 2.0 / (1.0 + (1.0 + 80f32.to_radians().tan().powi(2) / 8.0).sqrt());
+        assert_near(value(80.0), open * tilted(35.0).z / PI);
+        assert_eq!(value(100.0), 0.0);
     }
 
     fn rough_glass_and_sheets_share_their_facets_by_fresnel<S>() {

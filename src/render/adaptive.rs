@@ -127,6 +127,19 @@ mod tests {
     }
 
     #[test]
+    fn the_noise_is_that_of_one_sample_relative_to_the_pixel() {
+        let noise_map = noise_map(1.0, 0.0);
+        // Two samples 0.05 from their mean deviate by 0.05 √2. The neighbours' values average 0.5.
+        let sensitivity = 1.0 / f32::sqrt(0.25 + 0.01);
+        let pixel = noise_map.pixels[4 * 8 + 5];
+        assert!((pixel.sensitivity / sensitivity - 1.0).abs() < 0.1);
+        assert!((pixel.noise / (0.05 * 2f32.sqrt() * sensitivity) - 1.0).abs() < 0.1);
+        let mean = noise_map.pixels.iter().map(|pixel| pixel.noise).sum::<f32>() / 64.0;
+        assert!((noise_map.mean_noise / mean - 1.0).abs() < 1e-5);
+        assert!(NoiseMap::of(&Film::new(8, 8, 0.0)).is_none());
+    }
+
+    #[test]
     fn a_pixel_is_judged_by_the_kernel_over_its_neighbours_and_not_by_itself() {
         let mut values = vec![[0.0, 2.0]; 7 * 5];
         values[2 * 7 + 3][0] = 1.0;
