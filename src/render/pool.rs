@@ -9,6 +9,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::lock::lock;
 use crate::error::{Error, Result};
 
+/// Unoptimised, as in a dependent's debug build, the stages take nearly all of the usual 2 MiB.
+const STACK_BYTES: usize = 16 << 20;
+
 /// Renders with the same number of threads share their threads.
 #[derive(Clone)]
 pub(crate) struct Pool(Arc<ThreadPool>);
@@ -20,7 +23,10 @@ impl Pool {
         if let Some(pool) = pools.get(&threads) {
             return Ok(pool.clone());
         }
-        let built = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
+        let built = ThreadPoolBuilder::new()
+            .num_threads(threads.unwrap_or(0))
+            .stack_size(STACK_BYTES)
+            .build();
         let pool =
             Self(Arc::new(built.map_err(|error| {
                 Error::new(format!("cannot start the render threads: {error}"))
