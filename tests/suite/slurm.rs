@@ -17,6 +17,7 @@ impl Cluster {
     fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
         command.env_clear().env("PATH", std::env::var_os("PATH").unwrap());
+        command.envs(std::env::vars_os().filter(|(name, _)| name == "LUCERNA_SIMD"));
         command.env("SLURM_CONF", &self.0).env("LUCERNA", PROGRAM);
         command
     }
