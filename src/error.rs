@@ -111,9 +111,9 @@ pub(crate) trait Named: Copy + PartialEq + 'static {
         options.find(|option| *option == self).and(options.next()).unwrap_or(Self::NAMES[0].1)
     }
 
-    /// The option called `word`; `kind` names the set in the message otherwise.
+    /// The option called `word`, in any letter case; `kind` names the set in the message otherwise.
     fn named(kind: &str, word: &str) -> Result<Self, String> {
-        let found = Self::NAMES.iter().find(|(name, _)| *name == word);
+        let found = Self::NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word));
         found
             .map(|(_, option)| *option)
             .ok_or_else(|| unknown(kind, word, Self::NAMES.iter().map(|(name, _)| *name)))

@@ -9,6 +9,7 @@ use super::signals::Signals;
 use crate::error::{Error, Result};
 use crate::film::Film;
 use crate::integrator::Features;
+use crate::picture::exr::LARGEST_HALF;
 use crate::picture::{Denoiser, Tone, check_writable};
 use crate::render::{Extras, Format, Output, Render, denoised};
 
@@ -140,6 +141,12 @@ impl Delivery {
             output.save(path).map(|()| console.notice(format!("Saved {}", path.display())))
         };
         let failures: Vec<Error> = self.by_urgency().filter_map(|path| save(path).err()).collect();
+        let clamped = output.clamped_pixels();
+        if clamped > 0 && self.checkpoint_path().is_some() {
+            console.warning(format!(
+                "half floats end at {LARGEST_HALF}, and {clamped} brighter pixels were clamped to that; without --half they are kept"
+            ));
+        }
         let Some(failure) = failures.first() else { return Ok(()) };
         let refuges = [PathBuf::new(), std::env::temp_dir()]
             .map(|folder| unused_name(&folder.join("lucerna-rescued"), "exr"));

@@ -39,7 +39,7 @@ fn definition(text: &str) -> Result<(String, String), &'static str> {
 /// Which scene, and how it is read.
 #[derive(Args, Clone)]
 pub(super) struct Source {
-    /// A .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) or .pbrt file, or a built-in scene's name
+    /// A .toml, .obj, .ply, .stl, .gltf, .glb, .xml (Mitsuba) or .pbrt file, or a built-in scene's name
     #[arg(default_value = scenes::DEFAULT)]
     pub scene: PathBuf,
     /// Set $NAME in a Mitsuba scene
@@ -86,22 +86,22 @@ impl Source {
 #[command(next_help_heading = "Light transport")]
 pub(super) struct Transport {
     /// The algorithm [default: path]
-    #[arg(long, value_parser = one_of::<Integrator>())]
+    #[arg(long, value_parser = one_of::<Integrator>(), ignore_case = true)]
     integrator: Option<Integrator>,
     /// How direct light is found [default: mis]
-    #[arg(long, value_parser = one_of::<Strategy>())]
+    #[arg(long, value_parser = one_of::<Strategy>(), ignore_case = true)]
     strategy: Option<Strategy>,
     /// Owen-scrambled Sobol points, or independent PCG numbers [default: sobol]
-    #[arg(long, value_parser = one_of::<Sampler>())]
+    #[arg(long, value_parser = one_of::<Sampler>(), ignore_case = true)]
     sampler: Option<Sampler>,
     /// 0 shows emitters only, 1 direct light [default: no limit]
     #[arg(long, value_name = "N")]
     pub max_bounces: Option<u32>,
     /// Learn while rendering; with off, a seed and --spp fix every bit [default: on]
-    #[arg(long, value_parser = ["on", "off"])]
+    #[arg(long, value_parser = ["on", "off"], ignore_case = true)]
     guiding: Option<String>,
     /// Switch techniques off, to see what they are worth
-    #[arg(long, value_name = "TECHNIQUES", value_delimiter = ',', value_parser = one_of::<Technique>())]
+    #[arg(long, value_name = "TECHNIQUES", value_delimiter = ',', value_parser = one_of::<Technique>(), ignore_case = true)]
     disable: Vec<Technique>,
     /// Runs with different seeds are independent [default: 0]
     #[arg(long, value_name = "N")]
@@ -127,7 +127,10 @@ impl Transport {
             strategy: self.strategy.unwrap_or(scene.strategy),
             sampler: self.sampler.unwrap_or(scene.sampler),
             max_bounces: self.max_bounces.or(scene.max_bounces),
-            guiding: self.guiding.as_ref().map_or(scene.guiding, |word| word == "on"),
+            guiding: self
+                .guiding
+                .as_ref()
+                .map_or(scene.guiding, |word| word.eq_ignore_ascii_case("on")),
             disabled: [&scene.disabled[..], &self.disable].concat(),
             seed: self.seed.unwrap_or(scene.seed),
             threads: self.threads.map(|count| count as usize).or(scene.threads),
@@ -172,7 +175,7 @@ pub(super) struct Picture {
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<[u32; 2]>,
     /// The pixel filter [default: gaussian]
-    #[arg(long, value_parser = one_of::<Filter>())]
+    #[arg(long, value_parser = one_of::<Filter>(), ignore_case = true)]
     filter: Option<Filter>,
     /// Render only this rectangle, which becomes the EXR's data window
     #[arg(long, value_name = "X,Y,W,H", value_parser = numbers::<u32, 4>)]
@@ -212,7 +215,7 @@ pub(super) struct Look {
     #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
     exposure: Option<f32>,
     /// The tone curve of the window and PNG files [default: srgb]
-    #[arg(long, value_parser = one_of::<ToneCurve>())]
+    #[arg(long, value_parser = one_of::<ToneCurve>(), ignore_case = true)]
     tone: Option<ToneCurve>,
 }
 

@@ -9,13 +9,14 @@ mod paths;
 mod pbrt;
 mod ply;
 mod spectrum;
+mod stl;
 mod text;
 
 use std::path::Path;
 
 use crate::error::{Error, Place, Result};
 use crate::light::Light;
-use crate::scene::{Description, Shape};
+use crate::scene::{Description, Form, Shape};
 
 pub(crate) use loader::{LoadOptions, Loader};
 
@@ -24,6 +25,7 @@ enum Format {
     Native,
     Obj,
     Ply,
+    Stl,
     Mitsuba,
     Pbrt,
     Gltf,
@@ -39,13 +41,14 @@ impl Format {
             "toml" => Ok(Self::Native),
             "obj" => Ok(Self::Obj),
             "ply" => Ok(Self::Ply),
+            "stl" => Ok(Self::Stl),
             "pbrt" => Ok(Self::Pbrt),
             "gltf" | "glb" => Ok(Self::Gltf),
             "xml" => Ok(Self::Mitsuba),
             _ if !path.exists() => Err(Error::in_file(path, "there is no such file")),
             _ => Err(Error::in_file(
                 path,
-                "this is no scene that Lucerna reads; it reads .toml, .obj, .ply, .gltf, .glb, .xml (Mitsuba) and .pbrt",
+                "this is no scene that Lucerna reads; it reads .toml, .obj, .ply, .stl, .gltf, .glb, .xml (Mitsuba) and .pbrt",
             )),
         }
     }
@@ -53,7 +56,7 @@ impl Format {
 
 impl Description {
     /// Reads a scene or a model, in the format that its extension names: Lucerna's TOML, OBJ, PLY,
-    /// glTF, GLB, Mitsuba XML or pbrt. One in a foreign format that has no light gets a neutral sky.
+    /// STL, glTF, GLB, Mitsuba XML or pbrt. One in a foreign format that has no light gets a neutral sky.
     ///
     /// ```
     /// let scene = lucerna::Description::load("scenes/cornell-box.toml")?.build()?;
@@ -85,7 +88,7 @@ impl Loader {
             Format::Pbrt => pbrt::read(self, path)?,
             Format::Gltf => gltf::read(self, path, &Place::default())?,
             Format::Mitsuba => mitsuba::read(self, path)?,
-            Format::Obj | Format::Ply => Description {
+            Format::Obj | Format::Ply | Format::Stl => Description {
                 shapes: self.model(path, &Place::default(), true)?,
                 ..Description::new()
             },
@@ -111,6 +114,20 @@ impl Loader {
 
     /// The shapes of a model file that a scene names at `from`.
     fn model(&self, path: &Path, from: &Place, with_materials: bool) -> Result<Vec<Shape>> {
+        let shapes = self.shapes(path, from, with_materials)?;
+        let is_empty =
+            |shape: &Shape| matches!(&shape.form, Form::Mesh(mesh) if mesh.triangles.is_empty());
+        if shapes.iter().all(is_empty) {
+            let cause = format!(
+                "{} has no faces; points and lines have no area, and are not seen",
+                path.display()
+            );
+            self.warn(from, cause);
+        }
+        Ok(shapes)
+    }
+
+    fn shapes(&self, path: &Path, from: &Place, with_materials: bool) -> Result<Vec<Shape>> {
         match Format::of(path) {
             Ok(Format::Obj) => obj::shapes(self, path, from, with_materials),
             Ok(Format::Gltf) => {
@@ -127,8 +144,9 @@ impl Loader {
                 Ok(model.shapes)
             }
             Ok(Format::Ply) => Ok(vec![ply::shape(self, path, from)?]),
+            Ok(Format::Stl) => Ok(vec![stl::shape(self, path, from)?]),
             _ => Err(from.error(format!(
-                "{} is no mesh; a mesh is an .obj, .ply, .gltf or .glb file",
+                "{} is no mesh; a mesh is an .obj, .ply, .stl, .gltf or .glb file",
                 path.display()
             ))),
         }

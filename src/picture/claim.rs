@@ -5,7 +5,7 @@ use image::ImageFormat;
 use crate::error::{Error, Result};
 use crate::limits;
 
-/// No supported coding packs a real image tighter than this; deflate's own bound is 1032 to 1.
+/// No coding but WebP packs a real image tighter than this; deflate's own bound is 1032 to 1.
 const MOST_PIXELS_PER_BYTE: u64 = 8 * 1032;
 
 /// A run in a TGA holds 128 pixels, in two bytes or more. Those of HDR pack no tighter.
@@ -31,6 +31,8 @@ impl Claim {
         };
         let packing = match format {
             ImageFormat::Tga | ImageFormat::Hdr => MOST_PIXELS_PER_BYTE_OF_RUNS,
+            // One colour takes no bits at all. The format itself ends at 16,384 pixels a side.
+            ImageFormat::WebP => u64::MAX,
             _ => MOST_PIXELS_PER_BYTE,
         };
         if width * height > (file_size as u64).saturating_mul(packing) {

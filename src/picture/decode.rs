@@ -29,8 +29,10 @@ fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Raster> {
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     reader.no_limits();
     let decoder = reader.into_decoder().map_err(|error| match format {
-        ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Bmp | ImageFormat::Hdr => broken(error),
-        _ => Error::new("this is not a PNG, JPEG, TGA, BMP, HDR, EXR or PFM image"),
+        _ if format.reading_enabled() && format != ImageFormat::Tga => broken(error),
+        _ => {
+            Error::new("this is not a PNG, JPEG, WebP, TIFF, GIF, TGA, BMP, HDR, EXR or PFM image")
+        }
     })?;
     let (width, height) = decoder.dimensions();
     let pixel_bytes = decoder.color_type().bytes_per_pixel().into();

@@ -19,6 +19,8 @@ use crate::error::{Error, Place, Result};
 
 pub(super) const SIGNATURE: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
 
+pub(crate) const LARGEST_HALF: f32 = 65_504.0;
+
 /// The rectangle that a file has pixels for, within the whole picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Windows {
@@ -61,7 +63,8 @@ pub(crate) fn write(
                     {
                         match layout.half {
                             true => data.extend(
-                                f16::from_f32(value.clamp(-65_504.0, 65_504.0)).to_ne_bytes(),
+                                f16::from_f32(value.clamp(-LARGEST_HALF, LARGEST_HALF))
+                                    .to_ne_bytes(),
                             ),
                             false => data.extend(value.to_ne_bytes()),
                         }

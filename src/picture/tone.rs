@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use glam::{Mat3A, Vec3A};
+
 use crate::error::Named;
 use crate::math::Rgb;
 
@@ -16,11 +18,20 @@ pub enum ToneCurve {
     Filmic,
     /// x / (1 + x).
     Reinhard,
+    /// Khronos PBR Neutral: a material keeps its own colour, and only highlights are compressed.
+    Neutral,
+    /// Sobotka's AgX: 16.5 stops, in which bright colours fade to white and keep their hue.
+    Agx,
 }
 
 impl Named for ToneCurve {
-    const NAMES: &'static [(&'static str, Self)] =
-        &[("srgb", Self::Srgb), ("filmic", Self::Filmic), ("reinhard", Self::Reinhard)];
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("srgb", Self::Srgb),
+        ("filmic", Self::Filmic),
+        ("reinhard", Self::Reinhard),
+        ("neutral", Self::Neutral),
+        ("agx", Self::Agx),
+    ];
 }
 
 /// An exposure and a curve.
@@ -48,10 +59,12 @@ impl Tone {
     /// An opaque `0xAARRGGBB` pixel.
     #[inline]
     pub fn encode(&self, radiance: Rgb) -> u32 {
-        let x = (radiance.0 * self.gain).clamp(glam::Vec3A::ZERO, glam::Vec3A::splat(1e6));
+        let x = (radiance.0 * self.gain).clamp(Vec3A::ZERO, Vec3A::splat(1e6));
         let shown = match self.curve {
             ToneCurve::Srgb => x,
             ToneCurve::Reinhard => x / (1.0 + x),
+            ToneCurve::Neutral => neutral(x),
+            ToneCurve::Agx => agx(x),
             ToneCurve::Filmic => {
                 let x = x * 0.6;
                 x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)
@@ -68,6 +81,40 @@ impl Tone {
         let color = self.encode(if alpha > 0.0 { radiance / alpha } else { radiance });
         color & 0x00ff_ffff | ((alpha.clamp(0.0, 1.0) * 255.0).round() as u32) << 24
     }
+}
+
+fn neutral(color: Vec3A) -> Vec3A {
+    const FRESNEL: f32 = 0.04;
+    const SHOULDER: f32 = 0.8 - FRESNEL;
+    const DESATURATION: f32 = 0.15;
+
+    // The white that a dielectric's surface reflects is taken off, with a parabola for a toe.
+    let white = color.min_element().min(2.0 * FRESNEL);
+    let color = color - (white - white * white / (4.0 * FRESNEL));
+    let peak = color.max_element();
+    if peak <= SHOULDER {
+        return color;
+    }
+    let compressed = 1.0 - (1.0 - SHOULDER).powi(2) / (peak + 1.0 - 2.0 * SHOULDER);
+    let saturation = (1.0 + DESATURATION * (peak - compressed)).recip();
+    Vec3A::ONE.lerp(color / peak, saturation) * compressed
+}
+
+/// With Wrensch's polynomial for the sigmoid.
+fn agx(color: Vec3A) -> Vec3A {
+    /// Draws the primaries in towards white, so that no channel stays dark in a bright colour.
+    const INSET: Mat3A = Mat3A::from_cols(
+        Vec3A::new(0.842_479, 0.042_328, 0.042_376),
+        Vec3A::new(0.078_434, 0.878_469, 0.078_434),
+        Vec3A::new(0.079_224, 0.079_166, 0.879_143),
+    );
+    const SIGMOID: [f32; 7] = [15.5, -40.14, 31.96, -6.868, 0.4298, 0.1191, -0.002_32];
+
+    // From 10 stops below middle grey to 6.5 above.
+    let stops = (INSET * color / 0.18).map(f32::log2);
+    let place = ((stops + 10.0) / 16.5).clamp(Vec3A::ZERO, Vec3A::ONE);
+    let signal = SIGMOID.into_iter().fold(Vec3A::ZERO, |sum, factor| sum * place + factor);
+    (INSET.inverse() * signal).max(Vec3A::ZERO).powf(2.2)
 }
 
 fn linear_to_srgb(linear: f32) -> f32 {
@@ -109,6 +156,27 @@ mod tests {
                 code
             );
         }
+    }
+
+    #[test]
+    fn neutral_shows_a_lit_dielectric_in_its_own_colour_and_keeps_the_hue_of_a_highlight() {
+        let base = Vec3A::new(0.7, 0.3, 0.05);
+        assert!(neutral(base + 0.04).distance(base) < 1e-6);
+        assert!(neutral(Vec3A::splat(0.04)).distance(Vec3A::splat(0.01)) < 1e-6);
+        // A peak of 1 becomes 0.88, and moves 0.018 / 1.018 of the way to white.
+        let highlight = neutral(Vec3A::new(1.0, 0.5, 0.25) + 0.04);
+        let expected = 0.88 * (Vec3A::new(1.0, 0.5, 0.25) + 0.018) / 1.018;
+        assert!(highlight.distance(expected) < 1e-6);
+    }
+
+    #[test]
+    fn agx_shows_middle_grey_at_half_the_signal_and_fades_bright_colours_to_white() {
+        let signal = |color: Vec3A| agx(color).powf(1.0 / 2.2);
+        assert!(signal(Vec3A::splat(0.18)).abs_diff_eq(Vec3A::splat(0.5), 0.005));
+        assert_eq!(signal(Vec3A::ZERO), Vec3A::ZERO);
+        assert!(signal(Vec3A::X * 1000.0).min_element() > 0.99);
+        let greys = (-12..5).map(|stops| agx(Vec3A::splat(2f32.powi(stops))).y);
+        assert!(greys.is_sorted_by(|darker, lighter| darker < lighter));
     }
 
     #[test]

@@ -51,6 +51,17 @@ impl Output<'_> {
         }
     }
 
+    /// How many pixels are too bright for the half floats that were asked for.
+    pub fn clamped_pixels(&self) -> usize {
+        let mut count = 0;
+        for y in (0..self.film.height).filter(|_| self.extras.half) {
+            self.film.read_row(y, |_, pixel| {
+                count += usize::from(pixel.value().peak() > exr::LARGEST_HALF)
+            });
+        }
+        count
+    }
+
     fn layout(&self) -> exr::Layout {
         let Extras { features, denoised, half } = self.extras;
         let mut channels = vec!["R", "G", "B", "A", "error.R", "error.G", "error.B"];

@@ -187,3 +187,15 @@ fn without_the_denoiser_one_message_comes_before_rendering() {
     run.refused(&["Open Image Denoise", "pip install pyoidn"]);
     assert_eq!((run.stderr.lines().count(), folder.path("a.exr").exists()), (1, false));
 }
+
+#[test]
+fn half_floats_warn_only_where_they_clamp() {
+    let folder = Folder::new();
+    for (radiance, options, warns) in
+        [(7e4, "--half", true), (6e4, "--half", false), (7e4, "", false)]
+    {
+        folder.write("a.toml", format!("lights = [{{ type = 'sky', radiance = {radiance} }}]"));
+        let run = folder.run(&format!("a.toml --headless --size 2x2 --spp 1 -o a.exr {options}"));
+        assert_eq!(run.succeeded().stderr.contains("65504, and 4 brighter pixels"), warns);
+    }
+}

@@ -5,6 +5,7 @@ mod limits;
 mod messages;
 mod obj;
 mod pictures;
+mod stl;
 mod text;
 
 use std::io::Write;
@@ -141,6 +142,17 @@ end_header
 4 0 1 2 3
 ";
 
+const STL: &str = "solid NAME
+facet normal 0 0 1
+outer loop
+vertex 0 0 0
+vertex 1 0 0
+vertex 1 0.75 0
+endloop
+endfacet
+endsolid NAME
+";
+
 const XML: &str = "<?xml version='1.0' encoding='utf-8'?>
 <!-- NAME -->
 <scene version='3.0.0'>
@@ -175,13 +187,14 @@ const GLTF: &str = r#"{ "asset": { "version": "2.0" },
 "buffers": [{ "byteLength": 48, "uri": "data:application/octet-stream;base64,AAAAAAAAAAAAAAAAAACAPwAAAAAAAAAAAACAPwAAgD8AAAAAAAAAAAAAgD8AAAAA" }] }
 "#;
 
-const SAMPLES: [Sample; 6] = [
+const SAMPLES: [Sample; 7] = [
     Sample { files: &[("a.toml", TOML)], comment: " # note" },
     Sample { files: &[("a.obj", OBJ), ("a.mtl", MTL)], comment: " # note" },
     Sample { files: &[("a.ply", PLY)], comment: "" },
     Sample { files: &[("a.xml", XML)], comment: " <!-- note -->" },
     Sample { files: &[("a.pbrt", PBRT)], comment: " # note" },
     Sample { files: &[("a.gltf", GLTF)], comment: "" },
+    Sample { files: &[("a.stl", STL)], comment: " # note" },
 ];
 
 impl Sample {
@@ -190,7 +203,7 @@ impl Sample {
     }
 
     fn has_texture(&self) -> bool {
-        self.scene() != "a.ply"
+        !["a.ply", "a.stl"].contains(&self.scene())
     }
 
     /// Its files as `change` leaves them, beside `wood.png`.

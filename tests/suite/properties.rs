@@ -9,11 +9,13 @@ use proptest::sample::{Index, select};
 use crate::support::{Folder, repository};
 
 /// The fuzzer's seeds: something of everything in each format.
-const SEEDS: [&str; 11] = [
+const SEEDS: [&str; 13] = [
     "toml/medley.toml",
     "obj/medley.obj",
     "ply/ascii.ply",
     "ply/binary.ply",
+    "stl/ascii.stl",
+    "stl/binary.stl",
     "xml/medley.xml",
     "xml/names.xml",
     "pbrt/v3.pbrt",

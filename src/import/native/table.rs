@@ -205,12 +205,12 @@ impl<'a> Table<'a> {
         })
     }
 
-    /// The `type` key, which must be one of `known`.
-    pub fn kind(&self, what: &str, known: &[&str]) -> Result<&'a str> {
+    /// The one of `known` that the `type` key names, in any letter case.
+    pub fn kind(&self, what: &str, known: &[&'static str]) -> Result<&'static str> {
         let value = self.need("type")?;
-        Some(value.text()?).filter(|kind| known.contains(kind)).ok_or_else(|| {
-            value.error(unknown(what, value.text().unwrap_or(""), known.iter().copied()))
-        })
+        let word = value.text()?;
+        let found = known.iter().copied().find(|kind| kind.eq_ignore_ascii_case(word));
+        found.ok_or_else(|| value.error(unknown(what, word, known.iter().copied())))
     }
 
     /// A list of tables, each read by `read`.

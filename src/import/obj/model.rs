@@ -191,7 +191,7 @@ impl<'a> Joiner<'a> {
             } else {
                 "points and lines cannot be rendered"
             };
-            return Err(self.file.error(format!("the file has no surfaces; {found}")));
+            return Err(self.file.error(format!("the file has no faces; {found}")));
         }
         Ok(self.model)
     }

@@ -45,6 +45,9 @@ fn colour_is_decoded_from_srgb_at_every_depth_whatever_the_extension() {
         ("png.jpg", encoded(ImageFormat::Png), [byte; 3]),
         ("jpeg.png", encoded(ImageFormat::Jpeg), [byte; 3]),
         ("bmp.tga", encoded(ImageFormat::Bmp), [byte; 3]),
+        ("tiff.png", encoded(ImageFormat::Tiff), [byte; 3]),
+        ("gif.tif", encoded(ImageFormat::Gif), [byte; 3]),
+        ("webp.gif", encoded(ImageFormat::WebP), [byte; 3]),
         ("tga.exr", encoded(ImageFormat::Tga), [byte; 3]),
     ] {
         for (found, share) in shown(name, &file, 1).at(0, 0).into_iter().zip(expected) {

@@ -64,7 +64,9 @@ fn a_scene_that_is_missing_empty_or_something_else_is_refused() {
 
 #[test]
 fn a_truncated_scene_is_refused() {
-    for (sample, last) in SAMPLES.iter().zip(["0.75", "2/2", "0.75", "0.75", "0.75", "0.75"]) {
+    for (sample, last) in
+        SAMPLES.iter().zip(["0.75", "2/2", "0.75", "0.75", "0.75", "0.75", "0.75"])
+    {
         let folder = sample.saved(|text| text[..text.find(last).unwrap_or(text.len())].to_owned());
         assert_refused(&folder, sample.scene(), &[&format!("{}:", sample.scene())]);
     }

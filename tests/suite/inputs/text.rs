@@ -137,3 +137,14 @@ fn names_stay_text_in_the_terminal_and_the_header() {
 
     plain(folder.write(name, "v \x1b[2J 0 0").run("info a.toml"));
 }
+
+#[test]
+fn types_and_choices_mean_the_same_in_any_letter_case() {
+    let scene = "render.filter = 'Tent'
+shapes = [{ type = 'Sphere', material = { type = 'DIFFUSE', color = { type = 'Checker' } } }]
+lights = [{ type = 'Sky' }]";
+    let folder = Folder::new();
+    folder.write("mixed.toml", scene).write("lower.toml", scene.to_lowercase());
+    let mixed = glance(&folder, "mixed.toml --sampler INDEPENDENT");
+    assert_same(&mixed, &glance(&folder, "lower.toml --sampler independent"), scene);
+}
