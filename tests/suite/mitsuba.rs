@@ -78,6 +78,28 @@ fn what_is_ignored_is_named_once() {
 }
 
 #[test]
+fn what_mitsuba_forgives_gives_the_plain_scene() {
+    let body = |up: &str, extra: &str, bsdf: &str| {
+        scene(&format!(
+            "<sensor type='perspective'><float name='fov' value='40'/><transform name='to_world'>
+            <lookat origin='1, 1, 4' target='0, 0, 0' {up}/></transform></sensor>
+            <emitter type='directional'><vector name='direction' value='-1, -1, -2'/></emitter>
+            <shape type='rectangle' {extra}>{bsdf}</shape>"
+        ))
+    };
+    let matte = "<bsdf type='diffuse'/>";
+    let flat = format!(
+        "<!-- a -- b --><bsdf type='normalmap'><rgb name='normalmap' value='.5 .5 1'/>{matte}</bsdf>"
+    );
+    let odd = format!("<!DOCTYPE scene>{}", body("up='0, 0, 0'", r"id='R&D \$5'", &flat));
+    let folder = Folder::new();
+    folder.write("odd.xml", odd).write("plain.xml", body("", "", matte));
+    let plain = folder.render("plain.xml --size 8x8 --spp 4 --guiding off");
+    assert!(plain.mean("R").0 > 0.0);
+    folder.render("odd.xml --size 8x8 --spp 4 --guiding off").assert_equals(&plain, &RGB, 1e-3);
+}
+
+#[test]
 fn broken_scenes_are_refused_with_their_line() {
     let (folder, deep) = (Folder::new(), "<bsdf type='twosided'>".repeat(100_000));
     for (body, words) in [

@@ -369,6 +369,26 @@ fn what_is_ignored_gets_one_warning_that_names_it() {
 }
 
 #[test]
+fn what_pbrt_reports_and_renders_gets_a_warning() {
+    let nested = r#"ObjectBegin "a" ObjectEnd ObjectBegin "b" ObjectInstance "a" ObjectEnd"#;
+    let with_uvs = |uvs: &str| SQUARE.replace("0 0  1 0  1 1  0 1]", uvs);
+    for (version, world, cause) in [
+        (3, nested, "cannot hold an instance"),
+        (3, r#"ObjectInstance "lost""#, "unknown object"),
+        (4, "AttributeEnd", "no beginning"),
+        (3, &with_uvs("0 0  1 0  1 1  0 1  0 0]"), "5 UVs for 4 vertices"),
+        (4, &with_uvs("0 0]"), "1 UVs for 4 vertices"),
+        (3, &format!(r#"{SQUARE} "normal N" [0 0 1]"#), "1 normals for 4 vertices"),
+        (3, r#"Shape "sphere" "string radius" "big""#, "\"radius\""),
+        (3, r#"AreaLightSource "diffuse" "float twosided" 1"#, "\"twosided\""),
+        (3, r#"Material "glass" "float index" 0 Shape "sphere""#, "taken for 0.1"),
+    ] {
+        let found = warnings(&scene(version, world));
+        assert!(found.iter().any(|warning| warning.contains(cause)), "{world}: {found:?}");
+    }
+}
+
+#[test]
 fn bad_scenes_are_refused_with_their_line() {
     let folder = Folder::new();
     for (world, cause) in [

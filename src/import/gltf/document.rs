@@ -61,7 +61,7 @@ impl Document {
         let Header { asset } = serde_json::from_str(text).map_err(malformed)?;
         match asset.as_ref().and_then(|asset| asset.get("version")) {
             Some(version) if version.to_string().trim_matches('"').starts_with('2') => {
-                serde_json::from_str(text).map_err(malformed)
+                serde_json::from_str(&with_plain_integers(text)).map_err(malformed)
             }
             Some(version) => Err(other_version(version)),
             None => Err(Error::new("this is not glTF: it has no `asset` with a `version`")),
@@ -71,6 +71,36 @@ impl Document {
     pub fn accessor(&self, index: Index<json::Accessor>) -> Result<&json::Accessor> {
         item(&self.accessors, index.value(), "accessor")
     }
+}
+
+/// glTF lets an integer be written `4.0` or `4e0`, which serde takes for no integer. Spaces keep the
+/// columns as they were.
+fn with_plain_integers(mut json: &str) -> String {
+    let mut plain = String::with_capacity(json.len());
+    while let Some(start) = json.find(|letter| matches!(letter, '"' | '-' | '0'..='9')) {
+        plain += &json[..start];
+        json = &json[start..];
+        let mut is_escaped = true;
+        let ends_string = |letter: char| {
+            let ends = letter == '"' && !is_escaped;
+            is_escaped = letter == '\\' && !is_escaped;
+            ends
+        };
+        let end = if json.starts_with('"') {
+            json.find(ends_string).map(|quote| quote + 1)
+        } else {
+            json.find(|letter| !matches!(letter, '0'..='9' | '.' | 'e' | 'E' | '+' | '-'))
+        };
+        let token;
+        (token, json) = json.split_at(end.unwrap_or(json.len()));
+        match token.parse::<f64>() {
+            Ok(number) if number.fract() == 0.0 && (0.0..1e15).contains(&number) => {
+                plain += &format!("{:1$}", number as u64, token.len());
+            }
+            _ => plain += token,
+        }
+    }
+    plain + json
 }
 
 pub(super) fn other_version(version: impl std::fmt::Display) -> Error {
@@ -141,4 +171,16 @@ fn finite<const N: usize>(key: &str, numbers: [f32; N]) -> Result<[f32; N]> {
     Some(numbers)
         .filter(|numbers| numbers.iter().all(|number| number.is_finite()))
         .ok_or_else(|| Error::new(format!("`{key}` is not a finite number")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn whole_numbers_become_integers_and_strings_stay() {
+        let json = r#"{"1.0 \" 2.0\\": [4.0, 4e0, 0.4E+1, 4.5, -1.0, 1e30, true]}"#;
+        let plain = r#"{"1.0 \" 2.0\\": [  4,   4,      4, 4.5, -1.0, 1e30, true]}"#;
+        assert_eq!(with_plain_integers(json), plain);
+    }
 }

@@ -23,11 +23,12 @@ impl Reader<'_> {
                 self.light(item(defined, index, "light")?, transform)
                     .map_err(within("light", index))
             })
+            .filter_map(Result::transpose)
             .collect()
     }
 
     /// A light shines along its node's −z, and no scale changes its strength.
-    fn light(&self, source: &punctual::Light, transform: &Transform) -> Result<Light> {
+    fn light(&self, source: &punctual::Light, transform: &Transform) -> Result<Option<Light>> {
         if source.range.is_some() {
             self.warn("a light's `range` is ignored; light falls with the square of the distance");
         }
@@ -35,12 +36,14 @@ impl Reader<'_> {
         if !intensity.is_finite() || intensity.0.min_element() < 0.0 {
             return Err(Error::new("its `color` and `intensity` must be finite and not negative"));
         }
-        let axis = || {
-            let axis = transform.transform_vector3a(Vector::NEG_Z).try_normalize();
-            axis.ok_or_else(|| Error::new("a scale of zero leaves it no direction"))
-        };
-        let cone = match valid(source.type_, "type")? {
-            Type::Directional => return Ok(Light::directional(axis()?.into(), intensity)),
+        let kind = valid(source.type_, "type")?;
+        let axis = transform.transform_vector3a(Vector::NEG_Z).normalize_or_zero();
+        if axis == Vector::ZERO && kind != Type::Point {
+            self.warn("a light is left out, since a scale of zero leaves it no direction");
+            return Ok(None);
+        }
+        let cone = match kind {
+            Type::Directional => return Ok(Some(Light::directional(axis.into(), intensity))),
             Type::Point => None,
             Type::Spot => {
                 let angles = |spot: &punctual::Spot| (spot.inner_cone_angle, spot.outer_cone_angle);
@@ -48,9 +51,9 @@ impl Reader<'_> {
                 if !(inner + outer).is_finite() {
                     return Err(Error::new("the angles of its cone are not finite"));
                 }
-                Some(Cone::new(axis()?, inner, outer, Falloff::Squared))
+                Some(Cone::new(axis, inner, outer, Falloff::Squared))
             }
         };
-        Ok(Light(Source::Point(Point { position: transform.translation, intensity, cone })))
+        Ok(Some(Light(Source::Point(Point { position: transform.translation, intensity, cone }))))
     }
 }

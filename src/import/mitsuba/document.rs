@@ -76,11 +76,16 @@ impl Document<'_> {
             .map(|node| self.element(node, parent.lines, &parent.place))
     }
 
-    /// The longest name that is defined wins.
+    /// The longest name that is defined wins, and `\$` is a plain dollar sign.
     fn substitute(&self, text: &str, place: &Place) -> Result<String> {
         let mut parts = text.split('$');
         let mut result = String::from(parts.next().unwrap_or(""));
         for part in parts {
+            if result.ends_with('\\') {
+                result.pop();
+                result.extend(["$", part]);
+                continue;
+            }
             let word = part
                 .split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
                 .next()

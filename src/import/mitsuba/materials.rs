@@ -98,7 +98,9 @@ impl<'a> Reader<'a> {
                 in_uv: false,
             }),
             "normalmap" => {
-                relieved(Relief::Normals { normals: self.sole_texture(plugin)?, strength: 1.0 })
+                let named = self.maybe_texture(plugin, "normalmap")?;
+                let normals = named.map_or_else(|| self.sole_texture(plugin), Ok)?;
+                relieved(Relief::Normals { normals, strength: 1.0 })
             }
             "blendbsdf" => Ok(Material::blend(
                 part(0, two_sided)?,

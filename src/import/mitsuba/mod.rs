@@ -11,6 +11,7 @@ mod sensor;
 mod shapes;
 mod textures;
 mod values;
+mod xml;
 
 use std::cell::RefCell;
 use std::path::Path;

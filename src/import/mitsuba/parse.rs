@@ -8,7 +8,7 @@ use roxmltree::Node;
 
 use super::document::{Document, Element};
 use super::plugin::{Plugin, Property, Value};
-use super::values;
+use super::{values, xml};
 use crate::error::{Place, Result, unknown};
 use crate::import::Loader;
 use crate::import::text::Lines;
@@ -68,8 +68,8 @@ impl<'a> Document<'a> {
             .check(self.includes)
             .and(limits::NESTING.check(self.open.len() as u64))
             .map_err(|error| error.or_at(from))?;
-        let text = self.loader.text(path, from)?;
-        limits::NESTING.check(depth(&text)).map_err(|error| error.or_at(&file))?;
+        let (text, depth) = xml::tidied(&self.loader.text(path, from)?);
+        limits::NESTING.check(depth).map_err(|error| error.or_at(&file))?;
         // The parser wants the declaration at the very start, and a plain space within it.
         let body = text.trim_start().replacen("<?xml\t", "<?xml ", 1);
         let (parsed, lines) = (roxmltree::Document::parse(&body), Lines::of(&body));
@@ -191,35 +191,4 @@ fn snake_case(name: &str) -> String {
             .chain([letter.to_ascii_lowercase()])
     };
     before.zip(name.chars()).flat_map(spell).collect()
-}
-
-/// How deeply elements nest, found without the parser, whose recursion could overflow the stack.
-fn depth(mut text: &str) -> u64 {
-    let (mut depth, mut deepest) = (0u64, 0);
-    while let Some((_, tag)) = text.split_once('<') {
-        let skipped = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")]
-            .into_iter()
-            .find(|(start, _)| tag.starts_with(start));
-        if let Some((start, end)) = skipped {
-            text = tag[start.len()..].split_once(end).map_or("", |(_, rest)| rest);
-            continue;
-        }
-        let mut quote = None;
-        let ends_tag = |letter: char| {
-            match quote {
-                Some(open) if open == letter => quote = None,
-                None if matches!(letter, '"' | '\'') => quote = Some(letter),
-                _ => {}
-            }
-            letter == '>' && quote.is_none()
-        };
-        let (inside, rest) = tag.split_once(ends_tag).unwrap_or((tag, ""));
-        depth = if inside.starts_with('/') {
-            depth.saturating_sub(1)
-        } else {
-            depth + u64::from(!inside.ends_with('/'))
-        };
-        (deepest, text) = (deepest.max(depth), rest);
-    }
-    deepest
 }

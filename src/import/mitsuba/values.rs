@@ -179,11 +179,8 @@ fn step(element: &Element<'_>) -> Result<DAffine3> {
                 triple(element, "target")? - origin,
                 "the lookat looks at itself; move `target` away from `origin`",
             )?;
-            let up = if element.get("up").is_some() {
-                triple(element, "up")?
-            } else {
-                ahead.any_orthonormal_pair().0
-            };
+            let up = element.get("up").map_or(Ok(DVec3::ZERO), |_| triple(element, "up"))?;
+            let up = if up == DVec3::ZERO { ahead.any_orthonormal_pair().0 } else { up };
             let left = unit(up.cross(ahead), "the lookat's `up` lies along its view")?;
             DAffine3::from_cols(left, ahead.cross(left), ahead, origin)
         }

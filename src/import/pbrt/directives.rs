@@ -97,7 +97,12 @@ impl<'a> Reader<'a> {
         let Some(Block { begin, outside, hidden_names }) =
             self.blocks.pop_if(|block| is_object(block.begin) == is_object(end))
         else {
-            return self.unpaired(end, "has no beginning");
+            let cause = format!("this {} has no beginning", end.keyword);
+            if self.blocks.is_empty() && !is_object(end) {
+                self.loader.warn(&end.place, cause);
+                return Ok(());
+            }
+            return self.forgiven_by_v3(&end.place, cause);
         };
         if let Some(shapes) = self.objects.open.take_if(|_| is_object(begin)) {
             self.objects.defined.insert(begin.name(), shapes.into());
@@ -114,22 +119,15 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn check_blocks_ended(&self) -> Result<()> {
-        self.blocks.iter().try_for_each(|block| self.unpaired(block.begin, "has no end"))
-    }
-
-    /// pbrt-v3 forgives this, and pbrt-v4 does not.
-    fn unpaired(&self, statement: &Statement, fault: &str) -> Result<()> {
-        let cause = format!("this {} {fault}", statement.keyword);
-        if self.version == Version::V4 {
-            return Err(statement.place.error(cause));
-        }
-        self.loader.warn(&statement.place, cause);
-        Ok(())
+        self.blocks.iter().try_for_each(|Block { begin, .. }| {
+            self.forgiven_by_v3(&begin.place, format!("this {} has no end", begin.keyword))
+        })
     }
 
     fn add_instance(&mut self, statement: &'a Statement) -> Result<()> {
         if self.objects.open.is_some() {
-            return Err(statement.place.error("an object cannot hold an instance of another"));
+            let cause = "an object cannot hold an instance of another";
+            return self.forgiven_by_v3(&statement.place, cause);
         }
         let object = self.objects.defined.get(statement.name()).cloned();
         self.objects.instances.push(Instance { statement, transform: self.transform(), object });
@@ -142,9 +140,10 @@ impl<'a> Reader<'a> {
         let (mut count, mut placements) = (self.description.shapes.len(), Vec::new());
         for Instance { statement, transform, object } in instances {
             let (name, place) = (statement.name(), &statement.place);
-            let object = object.as_ref().or(defined.get(name));
-            let object = object
-                .ok_or_else(|| place.error(unknown("object", name, defined.keys().copied())))?;
+            let Some(object) = object.as_ref().or(defined.get(name)) else {
+                self.forgiven_by_v3(place, unknown("object", name, defined.keys().copied()))?;
+                continue;
+            };
             count += object.len();
             limits::INSTANCES.check(count as u64).map_err(|error| error.or_at(place))?;
             placements.push((object, transform));

@@ -139,8 +139,11 @@ impl<'a> Reader<'a> {
             self.warn(of, format!("has one {name:?} for all wavelengths, and so no dispersion"));
         }
         let ior = self.uniform(of, name, 1.5)?;
-        let fault = || of.place.error(format!("{name:?} must be from 0.1 to 10, and is {ior}"));
-        (0.1..=10.0).contains(&ior).then_some(ior).ok_or_else(fault)
+        let held = ior.clamp(0.1, 10.0);
+        if held != ior {
+            self.warn(of, format!("has an {name:?} of {ior}, which is taken for {held}"));
+        }
+        Ok(held)
     }
 
     /// Of a metal, by default copper, in a medium with the index `outside`.

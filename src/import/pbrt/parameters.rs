@@ -50,8 +50,18 @@ impl<'a> Parameters<'a> {
     }
 
     pub fn get(&self, name: &str) -> Option<&'a Parameter> {
+        self.of_type(name, |_| true)
+    }
+
+    /// pbrt looks a parameter up by its type too, so one of another type is merely unused.
+    fn of_type(&self, name: &str, fits: fn(&Values) -> bool) -> Option<&'a Parameter> {
         let mut all = self.sources.iter().flat_map(|source| &source.parameters);
-        all.find(|parameter| parameter.name == name).inspect(|found| found.mark_read())
+        let found = all.find(|parameter| parameter.name == name && fits(&parameter.values));
+        found.inspect(|found| found.mark_read())
+    }
+
+    fn numeric(&self, name: &str) -> Option<&'a Parameter> {
+        self.of_type(name, |values| matches!(values, Values::Numbers(_) | Values::Integers(_)))
     }
 
     pub fn need(&self, name: &str) -> Result<&'a Parameter> {
@@ -60,11 +70,11 @@ impl<'a> Parameters<'a> {
     }
 
     pub fn number(&self, name: &str, default: f32) -> Result<f32> {
-        self.get(name).map_or(Ok(default), |parameter| Ok(parameter.array::<1>()?[0]))
+        self.numeric(name).map_or(Ok(default), |parameter| Ok(parameter.array::<1>()?[0]))
     }
 
     pub fn within(&self, name: &str, default: f32, range: RangeInclusive<f32>) -> Result<f32> {
-        match (self.number(name, default)?, self.get(name)) {
+        match (self.number(name, default)?, self.numeric(name)) {
             (number, Some(given)) if !range.contains(&number) => {
                 Err(given.must_be(format!("from {:?} to {:?}", range.start(), range.end())))
             }
@@ -74,7 +84,8 @@ impl<'a> Parameters<'a> {
 
     /// An integer that is not negative.
     pub fn count(&self, name: &str, default: u32) -> Result<u32> {
-        let Some(parameter) = self.get(name) else { return Ok(default) };
+        let found = self.of_type(name, |values| matches!(values, Values::Integers(_)));
+        let Some(parameter) = found else { return Ok(default) };
         match &parameter.values {
             Values::Integers(integers) if matches!(integers[..], [0..=i32::MAX]) => {
                 Ok(integers[0] as u32)
@@ -84,11 +95,12 @@ impl<'a> Parameters<'a> {
     }
 
     pub fn vector(&self, name: &str, default: Vector) -> Result<Vector> {
-        self.get(name).map_or(Ok(default), |parameter| parameter.array().map(Vector::from))
+        self.numeric(name).map_or(Ok(default), |parameter| parameter.array().map(Vector::from))
     }
 
     pub fn flag(&self, name: &str, default: bool) -> Result<bool> {
-        let Some(parameter) = self.get(name) else { return Ok(default) };
+        let found = self.of_type(name, |values| matches!(values, Values::Flags(_)));
+        let Some(parameter) = found else { return Ok(default) };
         match &parameter.values {
             Values::Flags(flags) if flags.len() == 1 => Ok(flags[0]),
             _ => Err(parameter.must_be("one bool")),
@@ -96,6 +108,7 @@ impl<'a> Parameters<'a> {
     }
 
     pub fn word(&self, name: &str, default: &'a str) -> Result<&'a str> {
-        self.get(name).map_or(Ok(default), Parameter::word)
+        let found = self.of_type(name, |values| matches!(values, Values::Words(_)));
+        found.map_or(Ok(default), Parameter::word)
     }
 }

@@ -41,6 +41,15 @@ impl Reader<'_> {
         script::find(self.loader, &self.script.folder, name, from)
     }
 
+    /// A fault that pbrt-v3 reports and renders without, and that pbrt-v4 stops at.
+    pub fn forgiven_by_v3(&self, place: &Place, cause: impl Display) -> Result<()> {
+        if self.version == Version::V4 {
+            return Err(place.error(cause));
+        }
+        self.loader.warn(place, cause);
+        Ok(())
+    }
+
     /// Warns of how Lucerna departs from a statement: `how` completes a sentence about it.
     pub fn warn(&self, about: &Parameters<'_>, how: impl Display) {
         self.loader.warn(&about.place, format!("{} {how}", about.title()));

@@ -74,7 +74,7 @@ impl<'a> Reader<'a> {
         }
         let (mut mesh, faces) = match (&key.0, shape.kind()) {
             (Origin::File(path), _) => counted(ply::mesh(self.loader, path, &shape.place)?),
-            (_, "trianglemesh") => counted(triangle_mesh(shape)?),
+            (_, "trianglemesh") => counted(self.triangle_mesh(shape)?),
             (_, "loopsubdiv") => counted(self.subdivided(shape)?),
             (_, "heightfield") => counted(tessellation::heightfield(shape)?),
             (_, "bilinearmesh") => self.patches(shape)?,
@@ -98,17 +98,48 @@ impl<'a> Reader<'a> {
         Ok(Some(solid))
     }
 
+    fn triangle_mesh(&self, shape: &Parameters<'_>) -> Result<Mesh> {
+        let vertices = self.vertices(shape)?;
+        Ok(Mesh { triangles: faces(shape, vertices.positions.len())?, ..vertices })
+    }
+
+    /// A mesh that has no faces yet. pbrt drops an attribute of the wrong length, but for extra UVs in v3.
+    fn vertices(&self, shape: &Parameters<'_>) -> Result<Mesh> {
+        let uvs = shape.get("uv").or_else(|| shape.get("st"));
+        let mut mesh = Mesh {
+            positions: shape.need("P")?.groups::<3, _>()?,
+            normals: shape.get("N").map_or(Ok(Vec::new()), |normals| normals.groups::<3, _>())?,
+            uvs: uvs.map_or(Ok(Vec::new()), |uvs| uvs.groups::<2, _>())?,
+            ..Mesh::default()
+        };
+        let count = mesh.positions.len();
+        for (name, length) in [("normals", mesh.normals.len()), ("UVs", mesh.uvs.len())] {
+            if length != 0 && length != count {
+                self.warn(shape, format!("has {length} {name} for {count} vertices"));
+            }
+        }
+        mesh.uvs.truncate(self.by_version(count, usize::MAX));
+        if mesh.uvs.len() != count {
+            mesh.uvs.clear();
+        }
+        if mesh.normals.len() != count {
+            mesh.normals.clear();
+        }
+        mesh.check()?;
+        Ok(mesh)
+    }
+
     fn subdivided(&mut self, shape: &Parameters<'_>) -> Result<Mesh> {
         let levels =
             shape.count(if shape.get("nlevels").is_some() { "nlevels" } else { "levels" }, 3)?;
-        let cage = triangle_mesh(shape)?;
+        let cage = self.triangle_mesh(shape)?;
         limits::SUBDIVISION.check(levels.into())?;
         self.generate((cage.triangles.len() as u64) << (2 * levels))?;
         cage.subdivided(levels)
     }
 
     fn patches(&mut self, shape: &Parameters<'_>) -> Result<(Mesh, Option<usize>)> {
-        let (corners, mut mesh) = (vertices(shape)?, Mesh::default());
+        let (corners, mut mesh) = (self.vertices(shape)?, Mesh::default());
         let patches = faces::<4>(shape, corners.positions.len())?;
         let twisted =
             patches.iter().filter(|&&patch| tessellation::is_twisted(&corners, patch)).count();
@@ -176,24 +207,6 @@ fn exact_quadric(shape: &Parameters<'_>, is_textured: bool) -> Result<Option<Sol
 fn counted(mesh: Mesh) -> (Mesh, Option<usize>) {
     let faces = Some(mesh.triangles.len());
     (mesh, faces)
-}
-
-fn triangle_mesh(shape: &Parameters<'_>) -> Result<Mesh> {
-    let vertices = vertices(shape)?;
-    Ok(Mesh { triangles: faces(shape, vertices.positions.len())?, ..vertices })
-}
-
-/// A mesh that has no faces yet.
-fn vertices(shape: &Parameters<'_>) -> Result<Mesh> {
-    let uvs = shape.get("uv").or_else(|| shape.get("st"));
-    let mesh = Mesh {
-        positions: shape.need("P")?.groups::<3, _>()?,
-        normals: shape.get("N").map_or(Ok(Vec::new()), |normals| normals.groups::<3, _>())?,
-        uvs: uvs.map_or(Ok(Vec::new()), |uvs| uvs.groups::<2, _>())?,
-        ..Mesh::default()
-    };
-    mesh.check()?;
-    Ok(mesh)
 }
 
 /// A single face needs no indices.

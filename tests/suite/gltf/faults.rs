@@ -24,6 +24,16 @@ fn each_thing_left_out_is_named_once() {
 }
 
 #[test]
+fn an_index_may_have_a_decimal_point_and_a_spot_a_scale_of_zero() {
+    let floating = glowing_quarters()
+        .with("nodes/0/mesh", json!(0.0))
+        .with("materials/0/emissiveTexture/index", json!(0.0))
+        .with_light(json!({ "type": "spot", "spot": {} }), json!({ "scale": [0, 0, 0] }));
+    assert_eq!(floating.quarters(), glowing_quarters().quarters());
+    assert!(floating.info()["warnings"].to_string().contains("scale of zero"));
+}
+
+#[test]
 fn a_broken_model_is_refused_with_its_cause() {
     let unstored = json!({ "type": "VEC3", "componentType": 5126, "count": 4_000_000_000u64 });
     for (path, value, cause) in [
