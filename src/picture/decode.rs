@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::claim::Claim;
 use super::{Raster, Samples, exr, pfm};
@@ -25,7 +25,12 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Raster> {
 }
 
 fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Raster> {
-    let broken = |error| Error::new(format!("the image is truncated or damaged: {error}"));
+    let broken = |error| match error {
+        ImageError::Unsupported(_) => {
+            Error::new(format!("{error}; save the image as a PNG or an EXR"))
+        }
+        _ => Error::new(format!("the image is truncated or damaged: {error}")),
+    };
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     reader.no_limits();
     let decoder = reader.into_decoder().map_err(|error| match format {
