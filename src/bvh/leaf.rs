@@ -64,6 +64,12 @@ impl Shear {
             PERMUTATIONS[longest_axis(direction)],
         )
     }
+
+    /// The origin's largest coordinate, in lengths of the direction.
+    #[inline(always)]
+    pub fn origin_magnitude(&self) -> f32 {
+        Vector::from_vec4(self.origin.into()).abs().max_element() * self.slope[2].abs()
+    }
 }
 
 #[inline(always)]

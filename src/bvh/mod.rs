@@ -13,6 +13,7 @@ mod packet;
 mod primitives;
 mod ray_state;
 mod reference;
+mod search;
 mod sort;
 mod spatial_split;
 mod stream;
@@ -23,4 +24,4 @@ mod tree;
 
 pub(crate) use primitives::{Object, ObjectForm, Triangles};
 pub(crate) use traversal::{Occlusion, Traversal};
-pub(crate) use tree::{Bvh, Hit};
+pub(crate) use tree::{Bvh, Hit, tie_window};

@@ -3,8 +3,8 @@
 use super::leaf::{Shears, longest_axis};
 use super::node::{Child, Octant, Slabs, reciprocal};
 use super::primitives::ObjectForm;
-use super::tree::{Bvh, ExactShapes, Hit, Hits};
-use crate::lanes::{Float, Float3, Isa, LANES, Lanes, Rays, kernel};
+use super::tree::{Bvh, ExactShapes, Hit, Hits, TIE_WINDOW};
+use crate::lanes::{Float, Float3, Isa, LANES, Lanes, Mask, Rays, kernel};
 use crate::math::{Ray, Vector};
 
 /// Where detail is finer than the rays are apart, each needs few of the children that the packet
@@ -20,18 +20,25 @@ pub(super) struct Packet<'a, S: Isa> {
     /// A child in the low half, under the distance to its box.
     stack: [u64; STACK_SIZE],
     hits: Hits<S>,
+    /// How far each ray still looks: to the end of its hit's window.
+    reach: Float<S>,
+    /// The origins' largest coordinates, in lengths of the directions.
+    magnitude: Float<S>,
     visits: u64,
 }
 
 impl<'a, S: Isa> Packet<'a, S> {
     pub fn new(bvh: &'a Bvh, exact_shapes: ExactShapes<'a>) -> Self {
-        Self { bvh, exact_shapes, stack: [0; STACK_SIZE], hits: Hits::default(), visits: 0 }
+        let (hits, reach, magnitude) = Default::default();
+        Self { bvh, exact_shapes, stack: [0; STACK_SIZE], hits, reach, magnitude, visits: 0 }
     }
 
     /// The closest hits; `None` if the rays part, and are better traced one by one.
     #[inline(always)]
     pub fn trace(&mut self, rays: &Rays<S>) -> Option<&Hits<S>> {
         self.hits = Hits { distance: rays.reach, ..Hits::splat(Hit::miss(0.0)) };
+        self.reach = rays.reach;
+        self.magnitude = rays.origin.magnitude() / rays.direction.magnitude();
         self.visits = 0;
         self.walk(rays, Child::ROOT, Hit::NONE, 0)?;
         Some(&self.hits)
@@ -43,7 +50,7 @@ impl<'a, S: Isa> Packet<'a, S> {
             let bundle = bundle(rays)?;
             let shears =
                 Shears::new(rays.origin, rays.direction, shared_longest_axis(rays.direction)?);
-            let mut reach = self.hits.distance.greatest();
+            let mut reach = self.reach.greatest();
             self.stack[bottom] = root.0.into();
             let mut top = bottom + 1;
             while top > bottom {
@@ -64,7 +71,7 @@ impl<'a, S: Isa> Packet<'a, S> {
                 } else {
                     self.intersect_object(child.index(), rays, top)?;
                 }
-                reach = self.hits.distance.greatest();
+                reach = self.reach.greatest();
             }
             Some(())
         })
@@ -97,14 +104,27 @@ impl<'a, S: Isa> Packet<'a, S> {
                 continue;
             }
             let distance = intersections.distance();
-            let is_hit = distance.gt(0.0) & distance.le(self.hits.distance);
+            let is_hit = distance.gt(0.0) & distance.le(self.reach);
             let (triangle, place) = (leaf.triangle(lane), (index * LANES + lane) as u32);
             let found = Hits {
                 distance,
                 ..Hits::splat(Hit { distance: 0.0, object: instance, triangle, place })
             };
-            self.hits = (is_hit & found.are_before(&self.hits)).select(found, self.hits);
+            self.note(&found, is_hit);
         }
+    }
+
+    #[inline(always)]
+    fn note(&mut self, found: &Hits<S>, is_hit: Mask<S>) {
+        let window = (found.distance + self.magnitude) * TIE_WINDOW;
+        let is_miss = (self.hits.object & self.hits.triangle).eq(Hit::NONE);
+        let is_alone = is_hit & (is_miss | (found.distance + window).lt(self.hits.distance));
+        self.hits = is_alone.select(*found, self.hits);
+        for lane in (is_hit & !is_alone).lanes() {
+            let nearer = self.hits.lane(lane).or_nearer(found.lane(lane), window[lane]);
+            self.hits.set_lane(lane, nearer);
+        }
+        self.reach = is_hit.select(self.hits.distance + window, self.reach);
     }
 
     #[inline(always)]
@@ -116,12 +136,12 @@ impl<'a, S: Isa> Packet<'a, S> {
             let local = Rays { origin, direction: rays.direction.transformed(to_local), ..*rays };
             return self.walk(&local, self.bvh.prototype_roots[*prototype], number as u32, top);
         }
+        let mut found = Hits::splat(Hit { object: number as u32, ..Hit::miss(f32::NAN) });
         for lane in 0..LANES {
-            let ray = Ray { reach: self.hits.distance[lane], ..rays.lane(lane) };
-            if let Some(distance) = (self.exact_shapes)(number, &ray) {
-                self.hits.set_lane(lane, Hit { object: number as u32, ..Hit::miss(distance) });
-            }
+            let ray = Ray { reach: self.reach[lane], ..rays.lane(lane) };
+            found.distance[lane] = (self.exact_shapes)(number, &ray).unwrap_or(f32::NAN);
         }
+        self.note(&found, found.distance.gt(0.0));
         Some(())
     }
 }

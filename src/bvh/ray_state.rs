@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::leaf::{Permutation, Shear};
 use super::node::{Child, Octant, Slabs, is_traceable, reciprocal};
 use super::primitives::ObjectForm;
-use super::tree::{Bvh, ExactShapes, Hit};
+use super::tree::{Bvh, ExactShapes, Hit, TIE_WINDOW, tie_window};
 use crate::math::Ray;
 
 /// Whether a ray looks for its closest hit, or stops at any hit on something opaque.
@@ -21,11 +21,13 @@ pub(super) struct RayState {
     pub permutation: Permutation,
     /// The lanes of a leaf that can stop it: none inside an instance that light may pass.
     pub opaque_lanes: u8,
+    /// The nodes and leaves that it has visited.
+    pub steps: u16,
     /// Where on the stacks its next child will go.
     pub top: u32,
     pub shear: Shear,
-    /// The closest so far; its distance is the ray's reach. With [`ANY`], the distance is zero once the
-    /// ray is stopped, and it is no miss once the ray has met anything.
+    /// The closest so far; until there is one, its distance is the ray's reach. With [`ANY`], the distance
+    /// is zero once the ray is stopped, and it is no miss once the ray has met anything.
     pub hit: Hit,
     /// Its place in the list of rays.
     pub ray: u32,
@@ -33,8 +35,8 @@ pub(super) struct RayState {
     pub instance: u32,
     /// Where its stack starts.
     pub bottom: u32,
-    /// The nodes and leaves that it has visited.
-    pub steps: u32,
+    /// With [`CLOSEST`], how far it still looks: to the end of its hit's window.
+    pub reach: f32,
 }
 
 impl RayState {
@@ -43,6 +45,7 @@ impl RayState {
     pub fn start(&mut self, ray: &Ray, place: usize) -> Child {
         self.aim(ray, Hit::NONE, true);
         self.hit = Hit::miss(ray.reach);
+        self.reach = ray.reach;
         self.ray = place as u32;
         self.top = self.bottom;
         self.steps = 0;
@@ -57,6 +60,18 @@ impl RayState {
         (self.shear, self.permutation) = Shear::new(ray.origin, ray.direction, reciprocal);
         self.instance = instance;
         self.opaque_lanes = if is_opaque { 0xff } else { 0 };
+    }
+
+    /// How far beyond a hit at this distance another is tied with it.
+    #[inline(always)]
+    pub fn window(&self, distance: f32) -> f32 {
+        TIE_WINDOW * (distance + self.shear.origin_magnitude())
+    }
+
+    #[inline(always)]
+    pub fn note_closest_hit(&mut self, found: Hit, window: f32) {
+        self.hit = self.hit.or_nearer(found, window);
+        self.reach = self.hit.distance + window;
     }
 
     /// Notes whether a ray that looks for any hit has met something. One that is stopped loses its
@@ -82,7 +97,8 @@ impl RayState {
         let ObjectForm::Instance { prototype, transform, to_local, .. } = &object.form else {
             let distance = exact_shapes(number, ray)?;
             if QUERY == CLOSEST {
-                self.hit = Hit { object: number as u32, ..Hit::miss(distance) };
+                let found = Hit { object: number as u32, ..Hit::miss(distance) };
+                self.note_closest_hit(found, tie_window(ray, distance));
             } else {
                 self.note_any_hit(true, object.is_opaque);
             }

@@ -9,7 +9,7 @@ use super::leaf::{Intersections, Leaf};
 use super::node::{Child, Node};
 use super::ray_state::{CLOSEST, RayState};
 use super::sort::{LANE_BITS, sort_children};
-use super::tree::{Bvh, ExactShapes, Hit};
+use super::tree::{Bvh, ExactShapes, Hit, TIED};
 use crate::lanes::{Float, Isa, LANES, Table, Uint, set_bits};
 use crate::math::Ray;
 
@@ -113,7 +113,7 @@ impl<S: Isa> Stream<S> {
             for slot in slots(idle) {
                 let state = &rays.states[slot];
                 work.hits[state.ray as usize] = state.hit;
-                work.steps[state.ray as usize] = state.steps;
+                work.steps[state.ray as usize] = state.steps.into();
             }
         }
     }
@@ -157,7 +157,7 @@ impl<S: Isa> RaysInFlight<S> {
             let state = &self.states[slot];
             let node = &nodes[self.current[slot] as usize];
             let (distances, missed) =
-                node.intersect::<S>([&state.slabs; 2], &state.octant, state.hit.distance);
+                node.intersect::<S>([&state.slabs; 2], &state.octant, state.reach);
             *keys = Float::from_bits(distances | Uint::ones_where(missed));
         }
         let groups = (at_nodes.count_ones() as usize).div_ceil(LANES);
@@ -218,7 +218,7 @@ impl<S: Isa> RaysInFlight<S> {
         let mut struck = 0;
         for slot in slots(intersected) {
             let distance = self.intersections[slot].distance();
-            let is_hit = distance.gt(0.0) & distance.le(self.states[slot].hit.distance);
+            let is_hit = distance.gt(0.0) & distance.le(self.states[slot].reach);
             distances[slot] = Float::from_bits(distance.to_bits() | Uint::ones_where(!is_hit));
             struck |= u64::from(is_hit.any()) << slot;
         }
@@ -227,15 +227,16 @@ impl<S: Isa> RaysInFlight<S> {
             let leaf = Child(self.current[slot]).index();
             let nearest = distances[slot].to_bits().least();
             let lane = distances[slot].to_bits().eq(nearest).bits().trailing_zeros() as usize;
-            let hit = Hit {
-                distance: f32::from_bits(nearest),
+            let distance = f32::from_bits(nearest);
+            let window = state.window(distance);
+            let others = distances[slot].le(distance + window).bits() & !(1 << lane);
+            let found = Hit {
+                distance,
                 object: state.instance,
                 triangle: leaves[leaf].triangle(lane),
-                place: (leaf * LANES + lane) as u32,
+                place: (leaf * LANES + lane) as u32 | if others == 0 { 0 } else { TIED },
             };
-            if hit.is_before(&state.hit) {
-                state.hit = hit;
-            }
+            state.note_closest_hit(found, window);
         }
         struck
     }
@@ -247,7 +248,7 @@ impl<S: Isa> RaysInFlight<S> {
             let state = &mut self.states[slot];
             let start = state.top as usize - LANES;
             let distances = Uint::<S>::load(stacks.distances, start);
-            let kept = distances.signed_gt(state.hit.distance.to_bits() | LANE_BITS).bits() ^ 0xff;
+            let kept = distances.signed_gt(state.reach.to_bits() | LANE_BITS).bits() ^ 0xff;
             distances.compress(kept).store(stacks.distances, start);
             Uint::<S>::load(stacks.waiting, start).compress(kept).store(stacks.waiting, start);
             state.top = start as u32 + kept.count_ones();
@@ -272,7 +273,7 @@ impl<S: Isa> RaysInFlight<S> {
         for slot in slots(stepped) {
             let state = &mut self.states[slot];
             state.top -= 1;
-            state.steps += 1;
+            state.steps = state.steps.wrapping_add(1);
             self.current[slot] = stacks.waiting[state.top as usize];
             if let Some(prefetcher) = prefetcher {
                 prefetcher.fetch(Child(self.current[slot]));
@@ -295,7 +296,8 @@ impl<S: Isa> RaysInFlight<S> {
             // Whether it has left an instance, and is still aimed for that.
             let mut has_left_instance = false;
             while !child.is_node() && !child.is_leaf() && child != Child::END_OF_RAY {
-                let ray = &Ray { reach: state.hit.distance, ..ray };
+                let reach = if QUERY == CLOSEST { state.reach } else { state.hit.distance };
+                let ray = &Ray { reach, ..ray };
                 if child == Child::END_OF_INSTANCE {
                     has_left_instance = true;
                 } else if let Some(root) =

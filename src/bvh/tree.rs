@@ -5,9 +5,9 @@ use std::hint::select_unpredictable;
 use super::leaf::Leaf;
 use super::node::{Child, Node};
 use super::primitives::Object;
-use crate::lanes::{Isa, LANES, Mask, record};
+use crate::lanes::{LANES, record};
 use crate::math::memory::prefetch;
-use crate::math::{Bounds, Ray, Vector};
+use crate::math::{Bounds, ROUNDING, Ray, Vector};
 
 /// The scene's tree starts at the first node. The prototypes' trees follow it in the same lists.
 pub(crate) struct Bvh {
@@ -32,9 +32,22 @@ record! {
         pub object: u32,
         /// The triangle's number, within the instance if there is one, or [`Hit::NONE`].
         pub triangle: u32,
-        /// Its leaf and its lane there.
+        /// Its leaf and its lane there, and [`TIED`].
         pub(super) place: u32,
     }
+}
+
+/// Marks a hit that has another within its window.
+pub(super) const TIED: u32 = 1 << 31;
+
+/// A hit's window is this share of its distance and the origin's largest coordinate together. Rounding
+/// parts coincident surfaces by less, down to an angle of half a degree with the ray.
+pub(super) const TIE_WINDOW: f32 = 256.0 * ROUNDING;
+
+/// The window of a hit at this distance, in lengths of the ray's direction.
+#[inline(always)]
+pub(crate) fn tie_window(ray: &Ray, distance: f32) -> f32 {
+    TIE_WINDOW * (distance + ray.origin.abs().max_element() / ray.direction.abs().max_element())
 }
 
 impl Hit {
@@ -50,21 +63,24 @@ impl Hit {
         self.object & self.triangle == Self::NONE
     }
 
-    /// For a hit that is no farther than `other`. Between triangles at one distance the numbers
-    /// decide, and not the order of the traversal.
+    /// Whether another surface lies so near that the two may coincide.
     #[inline(always)]
-    pub(super) fn is_before(&self, other: &Self) -> bool {
-        self.distance < other.distance
-            || (self.object, self.triangle) < (other.object, other.triangle)
+    pub fn is_tied(&self) -> bool {
+        self.place & TIED != 0
     }
-}
 
-impl<S: Isa> Hits<S> {
-    /// As [`Hit::is_before`].
+    /// The nearer of the two, which is tied if the other lies within `window` of it. At one distance
+    /// the numbers decide, and not the order of the traversal.
     #[inline(always)]
-    pub(super) fn are_before(&self, others: &Self) -> Mask<S> {
-        let by_triangle = self.object.eq(others.object) & self.triangle.lt(others.triangle);
-        self.distance.lt(others.distance) | self.object.lt(others.object) | by_triangle
+    pub(super) fn or_nearer(self, found: Self, window: f32) -> Self {
+        let [ours, theirs] = [self, found].map(|hit| (hit.object, hit.triangle));
+        if found.distance + window < self.distance || self.is_miss() {
+            return found;
+        }
+        let nearer = if (found.distance, theirs) < (self.distance, ours) { found } else { self };
+        // A spatial split puts one triangle into several leaves.
+        let tied = if ours == theirs { (self.place | found.place) & TIED } else { TIED };
+        Self { place: nearer.place | tied, ..nearer }
     }
 }
 
@@ -75,7 +91,8 @@ impl Bvh {
     /// Of the triangle that was hit; in its prototype's space if it belongs to an instance.
     #[inline(always)]
     pub fn corners(&self, hit: &Hit) -> [Vector; 3] {
-        self.leaves[hit.place as usize / LANES].corners(hit.place as usize % LANES)
+        let place = (hit.place & !TIED) as usize;
+        self.leaves[place / LANES].corners(place % LANES)
     }
 
     #[inline(always)]

@@ -25,14 +25,14 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let [min, max] = if bounds.is_empty() {
         [[0.0; 3]; 2]
     } else {
-        [bounds.min.to_array(), bounds.max.to_array()]
+        [bounds.min, bounds.max].map(|corner| (corner + scene.0.origin).to_array())
     };
     let ([width, height], seconds) = (scene.0.settings.size, start.elapsed().as_secs_f64());
     let files: Vec<_> = notes.inputs.iter().map(|input| input.path.to_string_lossy()).collect();
     let json = json!({
         "triangles": triangles, "shapes": shapes, "instances": instances, "materials": materials, "lights": lights,
         "bounds": [min, max], "width": width, "height": height, "probes": notes.probes.len(), "files": files,
-        "load_seconds": seconds, "warnings": scene.warnings(),
+        "cameras": notes.cameras, "variants": notes.variants, "load_seconds": seconds, "warnings": scene.warnings(),
     });
     let rows = [
         ("triangles", triangles.to_string()),
@@ -44,6 +44,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         ("probes", notes.probes.len().to_string()),
         ("files", format!("{}, read and built in {seconds:.2} s", files.len())),
     ];
+    let choices = [("cameras", notes.cameras.join(", ")), ("variants", notes.variants.join(", "))];
+    let rows = rows.into_iter().chain(choices.into_iter().filter(|(_, names)| !names.is_empty()));
     console.result(&json, rows.map(|(name, value)| format!("{name:11}{value}")));
     Ok(Outcome::Done)
 }

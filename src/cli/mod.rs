@@ -3,6 +3,7 @@
 mod compare;
 mod console;
 mod delivery;
+mod exposure;
 mod info;
 mod irradiance;
 mod merge;

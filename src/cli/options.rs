@@ -1,14 +1,15 @@
 //! The options that several commands share.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 
 use super::{Console, scenes};
 use crate::error::{Error, Named, Result};
-use crate::import::{LoadOptions, Loader};
+use crate::import::{LoadOptions, Loader, Surroundings, Up};
 use crate::limits;
 use crate::picture::ToneCurve;
 use crate::sampling::{Filter, Sampler};
@@ -36,6 +37,14 @@ fn definition(text: &str) -> Result<(String, String), &'static str> {
         .ok_or("a definition is NAME=VALUE")
 }
 
+fn surroundings(word: OsString) -> Surroundings {
+    match word.to_ascii_lowercase().to_str() {
+        Some("studio") => Surroundings::Studio,
+        Some("uniform") => Surroundings::Uniform,
+        _ => Surroundings::Panorama(word.into()),
+    }
+}
+
 /// Which scene, and how it is read.
 #[derive(Args, Clone)]
 pub(super) struct Source {
@@ -45,18 +54,34 @@ pub(super) struct Source {
     /// Set $NAME in a Mitsuba scene
     #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = definition)]
     defines: Vec<(String, String)>,
+    /// Replace the scene's sky: studio, uniform, or a latitude-longitude image
+    #[arg(long, value_name = "studio|uniform|FILE", value_parser = OsStringValueParser::new().map(surroundings))]
+    sky: Option<Surroundings>,
     /// Leave a model that has no light in the dark
     #[arg(long)]
     no_default_sky: bool,
+    /// The model's up axis
+    #[arg(long, default_value = "y", value_parser = one_of::<Up>(), ignore_case = true)]
+    up: Up,
+    /// One of a glTF or Mitsuba scene's cameras, by name or by number from 0; `info` lists them
+    #[arg(long, value_name = "NAME")]
+    camera: Option<String>,
+    /// One of a glTF model's material variants, likewise
+    #[arg(long, value_name = "NAME")]
+    variant: Option<String>,
 }
 
 impl Source {
-    pub fn loader(&self) -> Loader {
-        Loader::new(LoadOptions {
-            default_sky: !self.no_default_sky,
+    pub fn options(&self) -> LoadOptions {
+        LoadOptions {
+            sky: self.sky.clone(),
+            default_sky: (!self.no_default_sky).then_some(Surroundings::Uniform),
+            up: self.up,
+            camera: self.camera.clone(),
+            variant: self.variant.clone(),
             defines: self.defines.clone(),
             ..LoadOptions::default()
-        })
+        }
     }
 
     /// Loads the scene and prints its warnings.
@@ -73,7 +98,7 @@ impl Source {
     }
 
     pub fn load(&self, console: &Console) -> Result<Scene> {
-        self.load_with(&self.loader(), console)
+        self.load_with(&Loader::new(self.options()), console)
     }
 
     pub fn name(&self) -> &Path {
@@ -182,7 +207,7 @@ pub(super) struct Picture {
     crop: Option<[u32; 4]>,
     /// Hide the sky from the camera, with premultiplied alpha
     #[arg(long)]
-    transparent: bool,
+    pub transparent: bool,
     /// Limit each sample's radiance. This biases the picture, and the header says so
     #[arg(long, value_name = "RADIANCE")]
     clamp: Option<f32>,
@@ -203,6 +228,7 @@ impl Picture {
                 .or(scene.crop.filter(|_| self.size.is_none_or(|size| size == scene.size))),
             transparent: self.transparent || scene.transparent,
             clamp: self.clamp.or(scene.clamp),
+            clamped: if self.clamp.is_some() { Settings::default().clamped } else { scene.clamped },
             ..scene
         })
     }
@@ -212,6 +238,7 @@ impl Picture {
 #[derive(Args, Clone)]
 pub(super) struct Look {
     /// Brighten the window and PNG files by this many stops, and judge the relative error so
+    /// [default: 0, or metered where the lights are in physical units]
     #[arg(long, value_name = "STOPS", allow_negative_numbers = true)]
     exposure: Option<f32>,
     /// The tone curve of the window and PNG files [default: srgb]
@@ -223,6 +250,7 @@ impl Look {
     pub fn applied_to(&self, scene: Settings) -> Settings {
         Settings {
             exposure: self.exposure.unwrap_or(scene.exposure),
+            auto_exposure: scene.auto_exposure && self.exposure.is_none(),
             tone: self.tone.unwrap_or(scene.tone),
             ..scene
         }

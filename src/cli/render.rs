@@ -8,6 +8,7 @@ use super::render_report::report;
 use super::signals::Signals;
 use super::{Console, Outcome};
 use crate::error::Result;
+use crate::import::Surroundings;
 
 /// The stop rule of a headless render that has none.
 const HEADLESS_SAMPLES: u32 = 256;
@@ -22,10 +23,12 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         match super::window::run(arguments, &delivery, console, &signals)? {
             ControlFlow::Break(outcome) => return Ok(outcome),
             ControlFlow::Continue(_) if signals.received() => return Ok(signals.outcome()),
-            ControlFlow::Continue(scene) => loaded = Some(scene),
+            ControlFlow::Continue(scene) => loaded = scene,
         }
     }
-    let scene = loaded.take().map_or_else(|| arguments.source.load(console), Ok)?;
+    let load =
+        || arguments.source.load_with(&arguments.loader(&delivery, Surroundings::Uniform), console);
+    let scene = loaded.take().map_or_else(load, Ok)?;
     if !arguments.headless {
         console.notice("No window can be opened, so this render is headless.");
     }

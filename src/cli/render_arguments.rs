@@ -8,11 +8,13 @@ use clap::Args;
 
 use super::Console;
 use super::delivery::{Delivery, unused_name};
+use super::exposure::expose;
 use super::options::{Picture, Source, StopRules, Transport};
 use super::render_report::checkpoint_warnings;
 use crate::error::{Error, Result};
+use crate::import::{Loader, Surroundings};
 use crate::picture::Denoiser;
-use crate::render::Render;
+use crate::render::{Record, Render};
 use crate::scene::{Scene, Settings, Shard, parse_duration};
 
 const EXAMPLES: &str = "Examples:
@@ -62,6 +64,27 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
+    /// `default_sky` is for a model without light. A checkpoint that is resumed has the last word on that.
+    pub fn loader(&self, delivery: &Delivery, default_sky: Surroundings) -> Loader {
+        let mut options = self.source.options();
+        options.allows_ground = !self.picture.transparent;
+        if options.sky.is_some() || options.default_sky.is_none() {
+            return Loader::new(options);
+        }
+        options.default_sky = Some(default_sky);
+        // A checkpoint that cannot be read is reported when it is resumed.
+        let checkpoint = delivery.checkpoint_path().filter(|_| self.resume);
+        if let Some(record) = checkpoint.and_then(|path| Record::in_file(path).ok()) {
+            options.default_sky = None;
+            options.sky = match (record.setting("sky"), record.setting("default sky")) {
+                (Some("studio"), _) => Some(Surroundings::Studio),
+                (Some("uniform"), _) | (_, Some("true")) => Some(Surroundings::Uniform),
+                _ => None,
+            };
+        }
+        Loader::new(options)
+    }
+
     pub fn settings(&self, scene: &Scene) -> Settings {
         let settings = self
             .stop_rules
@@ -112,6 +135,7 @@ impl Arguments {
         for warning in checkpoint_warnings(&render, delivery) {
             console.warning(warning);
         }
+        expose(&mut render, console)?;
         Ok(render)
     }
 }

@@ -10,7 +10,7 @@ use super::render_report::report;
 use super::signals::Signals;
 use super::{Console, Outcome};
 use crate::error::Result;
-use crate::import::Loader;
+use crate::import::{Loader, Surroundings};
 use crate::picture::{Measured, Tone};
 use crate::preview::{Ending, Host, SaveKind, watch};
 use crate::render::Render;
@@ -24,13 +24,13 @@ struct Program {
     reference: Option<Measured>,
 }
 
-/// Goes on with the loaded scene if no window can be opened.
+/// Goes on if no window can be opened: with the loaded scene, unless that has the sky of a window.
 pub(super) fn run(
     arguments: &Arguments,
     delivery: &Delivery,
     console: &Console,
     signals: &Signals,
-) -> Result<ControlFlow<Outcome, Scene>> {
+) -> Result<ControlFlow<Outcome, Option<Scene>>> {
     let reference = arguments.reference.as_deref().map(Measured::open).transpose()?;
     let program = Program {
         arguments: arguments.clone(),
@@ -40,7 +40,10 @@ pub(super) fn run(
         reference,
     };
     match watch(&(Arc::new(program) as Arc<dyn Host>))? {
-        Ending::NoDisplay(scene) => return Ok(ControlFlow::Continue(scene)),
+        Ending::NoDisplay(scene) => {
+            let is_in_studio = scene.0.notes.choices.contains(&("sky", "studio".into()));
+            return Ok(ControlFlow::Continue((!is_in_studio).then_some(scene)));
+        }
         Ending::Closed(render, load_time) => report(&render, load_time, delivery, console),
         Ending::ClosedWhileLoading => console.notice("Nothing was rendered, so nothing is saved."),
     }
@@ -49,7 +52,12 @@ pub(super) fn run(
 
 impl Host for Program {
     fn loader(&self) -> Loader {
-        self.arguments.source.loader()
+        let is_blind = cfg!(target_os = "linux")
+            && std::env::var_os("DISPLAY").is_none_or(|name| name.is_empty());
+        self.arguments.loader(
+            &self.delivery,
+            if is_blind { Surroundings::Uniform } else { Surroundings::Studio },
+        )
     }
 
     fn load(&self, loader: &Loader) -> Result<Scene> {

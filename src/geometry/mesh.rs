@@ -1,10 +1,12 @@
 //! Triangle meshes.
 
-use glam::{Vec2, Vec3};
+use std::collections::HashMap;
+
+use glam::{Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::math::{Transform, Vector, normal_matrix};
+use crate::math::{Bounds, Transform, Vector, normal_matrix};
 
 /// The fewest triangles or vertices that are worth a task. Not tuned: some 50 µs of work.
 const TASK_SIZE: usize = 4096;
@@ -16,7 +18,12 @@ pub(crate) struct Mesh {
     /// Unit vectors, or zero where the face's own normal applies.
     pub normals: Vec<Vec3>,
     pub uvs: Vec<Vec2>,
+    /// The sets after the first.
+    pub more_uvs: Vec<Vec<Vec2>>,
     pub colors: Vec<Vec3>,
+    pub alphas: Vec<f32>,
+    /// As in glTF: the bitangent is normal × tangent, times w.
+    pub tangents: Vec<Vec4>,
     /// Counter-clockwise seen from the front.
     pub triangles: Vec<[u32; 3]>,
 }
@@ -54,11 +61,16 @@ impl Mesh {
     /// Refuses attributes of the wrong length, indices out of range and numbers that are not finite.
     pub fn check(&self) -> Result<()> {
         let count = self.positions.len();
-        for (name, length) in [
+        let lengths = [
             ("normals", self.normals.len()),
             ("UVs", self.uvs.len()),
             ("colours", self.colors.len()),
-        ] {
+            ("alphas", self.alphas.len()),
+            ("tangents", self.tangents.len()),
+        ];
+        for (name, length) in
+            lengths.into_iter().chain(self.more_uvs.iter().map(|set| ("UVs", set.len())))
+        {
             if length != 0 && length != count {
                 return Err(Error::new(format!("a mesh has {count} vertices but {length} {name}")));
             }
@@ -74,7 +86,8 @@ impl Mesh {
             )));
         }
         let broken = self.positions.iter().position(|position| !position.is_finite());
-        match broken.or_else(|| self.uvs.iter().position(|uv| !uv.is_finite())) {
+        let mut sets = std::iter::once(&self.uvs).chain(&self.more_uvs);
+        match broken.or_else(|| sets.find_map(|set| set.iter().position(|uv| !uv.is_finite()))) {
             Some(index) => Err(Error::new(format!(
                 "vertex {index} has a coordinate that is not a finite number"
             ))),
@@ -90,6 +103,10 @@ impl Mesh {
             self.positions[b as usize].into(),
             self.positions[c as usize].into(),
         ]
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around(self.positions.iter().map(|&position| position.into()))
     }
 
     /// Normalises the vertex normals, and winds each triangle to face the way that they point.
@@ -108,6 +125,47 @@ impl Mesh {
             }
         });
         self.triangles = triangles;
+    }
+
+    /// Normalises the vertex normals, and turns them to the side that the winding makes the front.
+    /// Says whether any had to be turned.
+    pub fn follow_winding(&mut self) -> bool {
+        let wound = self.triangles.clone();
+        self.follow_normals();
+        let followed = std::mem::replace(&mut self.triangles, wound);
+        let mut turned = HashMap::new();
+        for (number, followed) in followed.into_iter().enumerate() {
+            if self.triangles[number] == followed {
+                continue;
+            }
+            self.triangles[number] = self.triangles[number].map(|vertex| {
+                *turned.entry(vertex).or_insert_with(|| {
+                    let copy = self.copy_vertex(vertex);
+                    self.normals[copy as usize] *= -1.0;
+                    self.tangents
+                        .iter_mut()
+                        .skip(copy as usize)
+                        .for_each(|tangent| tangent.w *= -1.0);
+                    copy
+                })
+            });
+        }
+        !turned.is_empty()
+    }
+
+    /// Gives the number of the copy.
+    pub(super) fn copy_vertex(&mut self, vertex: u32) -> u32 {
+        fn copy<T: Copy>(values: &mut Vec<T>, vertex: u32) {
+            values.extend(values.get(vertex as usize).copied());
+        }
+        copy(&mut self.positions, vertex);
+        copy(&mut self.normals, vertex);
+        copy(&mut self.uvs, vertex);
+        self.more_uvs.iter_mut().for_each(|set| copy(set, vertex));
+        copy(&mut self.colors, vertex);
+        copy(&mut self.alphas, vertex);
+        copy(&mut self.tangents, vertex);
+        self.positions.len() as u32 - 1
     }
 
     /// Gives each vertex the mean normal of its faces, weighted by their angles there
@@ -172,7 +230,8 @@ impl Mesh {
             .for_each(|normal| *normal = (normals * *normal).normalize_or_zero());
     }
 
-    /// Adds another mesh's triangles. An attribute that only one has is filled with its neutral value.
+    /// Adds another mesh's triangles. Normals, UVs and colours that only one has are filled with their
+    /// neutral value; neither may have other attributes.
     pub fn append(&mut self, other: Self) {
         fn join<T: Copy>(ours: &mut Vec<T>, theirs: Vec<T>, [start, end]: [usize; 2], neutral: T) {
             if !ours.is_empty() || !theirs.is_empty() {

@@ -1,16 +1,19 @@
 //! Meshes and exact shapes, and the points on them.
 
+mod enclosure;
 mod mesh;
 mod placed;
 mod point;
 mod polygon;
 mod quadric;
 mod subdivision;
+mod tangents;
 mod triangle;
 
+pub(crate) use enclosure::Enclosure;
 pub(crate) use mesh::Mesh;
 pub(crate) use placed::PlacedMesh;
-pub(crate) use point::{Needs, SurfaceParameters, SurfacePoint, SurfacePoints};
+pub(crate) use point::{MOST_UV_SETS, Needs, SurfaceParameters, SurfacePoint, SurfacePoints};
 pub(crate) use polygon::triangulate;
 pub(crate) use quadric::{PlacedQuadric, Quadric};
 pub(crate) use triangle::{Corners, flat_point};

@@ -1,5 +1,6 @@
 //! A mesh at its place in the world, and what its vertices say of its triangles.
 
+use std::ops::{Add, Mul, Sub};
 use std::sync::Arc;
 
 use glam::{Mat3A, Vec2};
@@ -24,6 +25,10 @@ impl PlacedMesh {
         let normals =
             (smooth && !mesh.normals.is_empty()).then(|| normal_matrix(&transform) * side);
         Self { mesh, transform, normals, reversed: handedness(&transform) * side < 0.0 }
+    }
+
+    pub fn inside_out(&self) -> bool {
+        self.reversed != (handedness(&self.transform) < 0.0)
     }
 
     #[inline(always)]
@@ -88,17 +93,46 @@ impl PlacedMesh {
             (edges[1] * first.x - edges[0] * second.x) * scale,
         ];
         let interpolated = |[a, b, c]: [Vector; 3]| a + (b - a) * weights.x + (c - a) * weights.y;
-        let colors = &self.mesh.colors;
-        SurfaceParameters {
+        let local = interpolated(corners);
+        let mut point = SurfaceParameters {
             uv,
+            position: self.transform.transform_point3a(local),
             along: local_along.map(|tangent| self.transform.transform_vector3a(tangent)),
-            local: interpolated(corners),
+            local,
             local_along,
-            color: if colors.is_empty() {
-                Rgb::WHITE
-            } else {
-                Rgb(interpolated([colors[a].into(), colors[b].into(), colors[c].into()]))
-            },
+            is_smooth: self.normals.is_some(),
+            ..SurfaceParameters::BLANK
+        };
+        self.add_attributes(&mut point, [a, b, c], weights);
+        point
+    }
+
+    /// Those that few meshes have.
+    #[inline(always)]
+    fn add_attributes(&self, point: &mut SurfaceParameters, vertices: [usize; 3], weights: Vec2) {
+        let mesh = &*self.mesh;
+        if let Some(color) = blend(&mesh.colors, vertices, weights) {
+            point.color = Rgb(color.into());
+        }
+        point.alpha = blend(&mesh.alphas, vertices, weights).unwrap_or(1.0);
+        for (uv, set) in point.more_uvs.iter_mut().zip(&mesh.more_uvs) {
+            *uv = blend(set, vertices, weights).unwrap_or_default();
+        }
+        if let Some(tangent) = blend(&mesh.tangents, vertices, weights)
+            && let Some(normal) = blend(&mesh.normals, vertices, weights)
+        {
+            let axes = [tangent.truncate(), normal.cross(tangent.truncate()) * tangent.w.signum()];
+            point.along = axes.map(|axis| self.transform.transform_vector3a(axis.into()));
         }
     }
+}
+
+/// An attribute between three vertices; `None` if the mesh lacks it.
+#[inline(always)]
+fn blend<T>(values: &[T], [a, b, c]: [usize; 3], weights: Vec2) -> Option<T>
+where
+    T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>,
+{
+    let first = *values.get(a)?;
+    Some(first + (values[b] - first) * weights.x + (values[c] - first) * weights.y)
 }

@@ -40,26 +40,38 @@ impl<S: Isa> SurfacePoints<S> {
     }
 }
 
+/// Of one mesh.
+pub(crate) const MOST_UV_SETS: usize = 4;
+
 /// What textures ask of a point.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SurfaceParameters {
     pub uv: Vec2,
-    /// ∂position/∂u and ∂position/∂v, in the world.
+    pub more_uvs: [Vec2; MOST_UV_SETS - 1],
+    pub position: Vector,
+    /// ∂position/∂u and ∂position/∂v in the world or, if the mesh has its own, its tangent and bitangent.
     pub along: [Vector; 2],
     /// The position before the shape's transform, and its derivatives by u and v.
     pub local: Vector,
     pub local_along: [Vector; 2],
-    /// The interpolated vertex colour.
+    /// The interpolated vertex colour and alpha.
     pub color: Rgb,
+    pub alpha: f32,
+    /// Whether vertex normals shade it.
+    pub is_smooth: bool,
 }
 
 impl SurfaceParameters {
     pub const BLANK: Self = Self {
         uv: Vec2::ZERO,
+        more_uvs: [Vec2::ZERO; MOST_UV_SETS - 1],
+        position: Vector::ZERO,
         along: [Vector::ZERO; 2],
         local: Vector::ZERO,
         local_along: [Vector::ZERO; 2],
         color: Rgb::WHITE,
+        alpha: 1.0,
+        is_smooth: false,
     };
 }
 

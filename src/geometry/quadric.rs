@@ -5,7 +5,7 @@ use std::f32::consts::{PI, TAU};
 use glam::{Mat3A, Vec2};
 
 use super::point::{SurfaceParameters, SurfacePoint};
-use crate::math::{Bounds, ROUNDING, Ray, Rgb, Transform, Vector, inverse, normal_matrix};
+use crate::math::{Bounds, ROUNDING, Ray, Transform, Vector, inverse, normal_matrix};
 
 /// A shape of radius one about the z axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,6 +57,17 @@ impl PlacedQuadric {
         let start = self.transform.translation;
         let end = if self.kind == Quadric::Cylinder { start + axes.z_axis } else { start };
         Bounds { min: start.min(end) - reach, max: start.max(end) + reach }.grown(self.clearance)
+    }
+
+    /// Exact unless the transform makes it oval.
+    pub fn rough_area(&self) -> f32 {
+        let axes = self.transform.matrix3;
+        let [x, y, z] = [axes.x_axis, axes.y_axis, axes.z_axis].map(Vector::length);
+        match self.kind {
+            Quadric::Sphere => 4.0 / 3.0 * PI * (x * y + y * z + z * x),
+            Quadric::Disc => PI * x * y,
+            Quadric::Cylinder => PI * (x + y) * z,
+        }
     }
 
     /// The centre and radius, if this is a round sphere whose front is outside.
@@ -140,7 +151,8 @@ impl PlacedQuadric {
             along: [axes * along_u, axes * along_v],
             local,
             local_along: [along_u, along_v],
-            color: Rgb::WHITE,
+            position: self.transform.transform_point3a(local),
+            ..SurfaceParameters::BLANK
         }
     }
 }

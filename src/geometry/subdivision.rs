@@ -29,7 +29,9 @@ impl Mesh {
         let mut finer = Self {
             positions: topology.smoothed(self, false),
             uvs: self.uvs.clone(),
+            more_uvs: self.more_uvs.clone(),
             colors: self.colors.clone(),
+            alphas: self.alphas.clone(),
             ..Self::default()
         };
         let mut middles = HashMap::new();
@@ -38,7 +40,9 @@ impl Mesh {
                 *middles.entry((from.min(to), from.max(to))).or_insert_with(|| {
                     finer.positions.push(topology.middle(self, from, to));
                     push_mean(&mut finer.uvs, from, to);
+                    finer.more_uvs.iter_mut().for_each(|set| push_mean(set, from, to));
                     push_mean(&mut finer.colors, from, to);
+                    push_mean(&mut finer.alphas, from, to);
                     finer.positions.len() as u32 - 1
                 })
             });

@@ -1,19 +1,19 @@
 //! What every reader shares: access to files, the images read so far, and the warnings.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{paths, text};
+use super::images::SharedImage;
+use super::{LoadOptions, paths, text};
 use crate::error::{Error, Place, Result};
-use crate::picture::{self, Raster, Samples};
-use crate::scene::{Description, Input};
+use crate::scene::{Description, Input, Mended};
 
 /// Beyond this many different warnings, more would only bury the first.
 const MOST_WARNINGS: usize = 200;
@@ -21,29 +21,11 @@ const MOST_WARNINGS: usize = 200;
 /// Not tuned: a few milliseconds of reading, against which opening the file again costs nothing.
 const READ_PIECE: usize = 4 << 20;
 
-#[derive(Clone, Debug)]
-pub(crate) struct LoadOptions {
-    /// Whether a foreign scene without light gets a sky.
-    pub default_sky: bool,
-    /// Values for a Mitsuba scene's `$name`s.
-    pub defines: Vec<(String, String)>,
-    /// Files that are part of the program, by name.
-    pub embedded: &'static [(&'static str, &'static [u8])],
-}
-
-impl Default for LoadOptions {
-    fn default() -> Self {
-        Self { default_sky: true, defines: Vec::new(), embedded: &[] }
-    }
-}
-
 /// Loads one scene. Threads can share it, and another thread can watch it.
 pub(crate) struct Loader {
     pub(super) options: LoadOptions,
     state: Mutex<State>,
 }
-
-type SharedImage = Arc<OnceLock<Result<Arc<Raster>>>>;
 
 #[derive(Default)]
 struct State {
@@ -53,6 +35,7 @@ struct State {
     images: HashMap<PathBuf, SharedImage>,
     warnings: Vec<String>,
     causes: HashSet<String>,
+    mended: BTreeSet<Mended>,
     is_finished: bool,
 }
 
@@ -93,6 +76,11 @@ impl Loader {
                 format!("{place}{cause}")
             });
         }
+    }
+
+    /// Notes that earlier releases read something in this scene wrongly.
+    pub(super) fn mended(&self, fault: Mended) {
+        self.state().mended.insert(fault);
     }
 
     /// Finds the file that a scene calls `name` at `from`, starting in `folder`.
@@ -172,48 +160,15 @@ impl Loader {
         }
     }
 
-    /// An image, decoded once however often and by whatever path it is named.
-    pub(super) fn image(&self, path: &Path, from: &Place) -> Result<Arc<Raster>> {
+    /// One for each image, however often and by whatever path it is named.
+    pub(super) fn shared_image(&self, path: &Path) -> SharedImage {
         let key = path.canonicalize().unwrap_or_else(|_| path.into());
-        let shared = self.state().images.entry(key).or_default().clone();
-        let decode = || {
-            // A thread that waits for rayon takes other work, which might wait for this very image.
-            let bytes = self.read_with(|path| std::fs::read(path), path, from)?;
-            picture::decode(&not_empty(bytes, path)?)
-                .map(Arc::new)
-                .map_err(|error| error.or_at(&Place::file(path)))
-        };
-        shared.get_or_init(decode).clone()
+        self.state().images.entry(key).or_default().clone()
     }
 
-    /// The image at `found`, the result of a search. A texture that is missing gets only a warning.
-    pub(super) fn texture(
-        &self,
-        found: Result<PathBuf>,
-        from: &Place,
-    ) -> Result<Option<Arc<Raster>>> {
-        match found {
-            Ok(path) => self.image(&path, from).map(Some),
-            Err(error) => {
-                self.warn(from, format!("{}; that texture is left out", error.cause()));
-                Ok(None)
-            }
-        }
-    }
-
-    /// An image that is to give light, with a warning if some of it cannot.
-    pub(super) fn sky(&self, path: &Path, from: &Place) -> Result<Arc<Raster>> {
-        let raster = self.image(path, from)?;
-        if !is_radiance(&raster) {
-            self.warn(
-                from,
-                format!(
-                    "{} has negative or non-finite texels, which count as zero",
-                    path.display()
-                ),
-            );
-        }
-        Ok(raster)
+    /// Without rayon: a thread that waits for it takes other work, which might wait for this very file.
+    pub(super) fn bytes_on_this_thread(&self, path: &Path, from: &Place) -> Result<Vec<u8>> {
+        not_empty(self.read_with(|path| std::fs::read(path), path, from)?, path)
     }
 
     pub(super) fn finish(&self, mut description: Description) -> Description {
@@ -221,6 +176,7 @@ impl Loader {
         state.images.clear();
         state.is_finished = true;
         description.notes.inputs = std::mem::take(&mut state.inputs);
+        description.notes.mended = std::mem::take(&mut state.mended);
         description.notes.warnings = std::mem::take(&mut state.warnings);
         description
     }
@@ -248,22 +204,6 @@ fn not_empty(bytes: Vec<u8>, path: &Path) -> Result<Vec<u8>> {
         return Err(Error::in_file(path, "the file is empty"));
     }
     Ok(bytes)
-}
-
-/// Whether no colour is negative or not finite.
-fn is_radiance(raster: &Raster) -> bool {
-    let is_sound = |value: &f32| (0.0..f32::INFINITY).contains(value);
-    match &raster.samples {
-        Samples::Bytes(_) | Samples::Words(_) => true,
-        Samples::Floats(floats) if !raster.has_alpha() => {
-            // It never stops early, and so runs in vector lanes.
-            floats.iter().fold(true, |so_far, value| so_far & is_sound(value))
-        }
-        _ => (0..raster.height).all(|y| {
-            (0..raster.width)
-                .all(|x| raster.texel(x, y, false).to_array()[..3].iter().all(is_sound))
-        }),
-    }
 }
 
 /// All that `decoder` makes of `packed` bytes. Meshes and text never shrink a hundredfold.

@@ -1,24 +1,28 @@
 //! Reads scene files. Each format has one reader, and every reader gives a [`Description`].
 
 mod gltf;
+mod images;
 mod loader;
 mod mitsuba;
 mod native;
 mod obj;
+mod options;
 mod paths;
 mod pbrt;
 mod ply;
 mod spectrum;
 mod stl;
+mod survey;
 mod text;
 
 use std::path::Path;
 
 use crate::error::{Error, Place, Result};
-use crate::light::Light;
 use crate::scene::{Description, Form, Shape};
 
-pub(crate) use loader::{LoadOptions, Loader};
+use images::Colors;
+pub(crate) use loader::Loader;
+pub(crate) use options::{LoadOptions, Surroundings, Up};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
@@ -86,7 +90,7 @@ impl Loader {
                 return self.scene_from_toml(path, &self.text(path, &Place::default())?);
             }
             Format::Pbrt => pbrt::read(self, path)?,
-            Format::Gltf => gltf::read(self, path, &Place::default())?,
+            Format::Gltf => gltf::read(self, path, &Place::default(), &self.options)?,
             Format::Mitsuba => mitsuba::read(self, path)?,
             Format::Obj | Format::Ply | Format::Stl => Description {
                 shapes: self.model(path, &Place::default(), true)?,
@@ -96,20 +100,16 @@ impl Loader {
         // A glTF model glows as an ornament, and expects its viewer to light it.
         let glows = format != Format::Gltf
             && description.shapes.iter().any(|shape| shape.emission.is_some());
-        if description.lights.is_empty() && !glows && self.options.default_sky {
-            self.warn(
-                &Place::file(path),
-                "the scene has no light, so it gets a neutral sky; --no-default-sky turns that off",
-            );
-            description.lights.push(Light::sky(1.0));
-            description.notes.default_sky = true;
-        }
+        let needs_light = description.lights.is_empty() && !glows;
+        self.apply_options(&mut description, path, needs_light)?;
         Ok(self.finish(description))
     }
 
     /// `path` names the text in messages, and is where its own paths start from.
     pub fn scene_from_toml(&self, path: &Path, text: &str) -> Result<Description> {
-        Ok(self.finish(native::read(self, path, text)?))
+        let mut description = native::read(self, path, text)?;
+        self.apply_options(&mut description, path, false)?;
+        Ok(self.finish(description))
     }
 
     /// The shapes of a model file that a scene names at `from`.
@@ -131,7 +131,7 @@ impl Loader {
         match Format::of(path) {
             Ok(Format::Obj) => obj::shapes(self, path, from, with_materials),
             Ok(Format::Gltf) => {
-                let model = gltf::read(self, path, from)?;
+                let model = gltf::read(self, path, from, &LoadOptions::default())?;
                 if !model.lights.is_empty() {
                     self.warn(
                         from,
@@ -143,7 +143,7 @@ impl Loader {
                 }
                 Ok(model.shapes)
             }
-            Ok(Format::Ply) => Ok(vec![ply::shape(self, path, from)?]),
+            Ok(Format::Ply) => ply::shapes(self, path, from, with_materials),
             Ok(Format::Stl) => Ok(vec![stl::shape(self, path, from)?]),
             _ => Err(from.error(format!(
                 "{} is no mesh; a mesh is an .obj, .ply, .stl, .gltf or .glb file",

@@ -25,22 +25,41 @@ fn color(spectrum: impl Fn(f32) -> f32) -> Rgb {
     Rgb::from_xyz(x, y, z).map(|channel| channel.max(0.0))
 }
 
+/// CIE standard illuminant D65, every 10 nm from 380 nm on.
+const DAYLIGHT: [u8; 41] = [
+    50, 55, 83, 91, 93, 87, 105, 117, 118, 115, 116, 109, 109, 108, 105, 108, 104, 104, 100, 96,
+    96, 89, 90, 90, 88, 83, 84, 80, 80, 82, 78, 70, 72, 74, 62, 70, 75, 64, 46, 67, 63,
+];
+
 /// Linear between the pairs, and zero beyond them.
-pub(super) fn emission(pairs: &[[f32; 2]]) -> Rgb {
-    let mut pairs = pairs.to_vec();
+fn interpolated(pairs: impl IntoIterator<Item = [f32; 2]>) -> impl Fn(f32) -> f32 {
+    let mut pairs = Vec::from_iter(pairs);
     pairs.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    color(|wavelength| {
+    move |wavelength| {
         let above = pairs.partition_point(|pair| pair[0] <= wavelength);
         match pairs.get(above.wrapping_sub(1)).zip(pairs.get(above)) {
             Some((&[from, low], &[to, high])) => lerp(low, high, (wavelength - from) / (to - from)),
             None => 0.0,
         }
-    })
+    }
 }
 
-/// Balanced so that a flat spectrum is grey.
+/// Light that is equally strong at all wavelengths.
+pub(super) fn equal_energy() -> Rgb {
+    Rgb::from_xyz(1.0, 1.0, 1.0)
+}
+
+pub(super) fn emission(pairs: &[[f32; 2]]) -> Rgb {
+    color(interpolated(pairs.iter().copied()))
+}
+
+/// Its colour in daylight, in which a flat spectrum is grey.
 pub(super) fn reflectance(pairs: &[[f32; 2]]) -> Rgb {
-    emission(pairs) / color(|_| 1.0)
+    let spectrum = interpolated(pairs.iter().copied());
+    let daylight = interpolated(
+        (380u16..).step_by(10).zip(DAYLIGHT).map(|(at, level)| [at.into(), level.into()]),
+    );
+    color(|wavelength| spectrum(wavelength) * daylight(wavelength)) / color(&daylight)
 }
 
 /// Planck's law, in W / (m² sr nm).

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Loader, text};
+use super::{Loader, survey, text};
 use crate::error::{Error, Place, Result};
 use crate::geometry::Mesh;
 use crate::limits;
@@ -22,6 +22,7 @@ const FACET_BYTES: usize = 50;
 pub(super) fn shape(loader: &Loader, path: &Path, from: &Place) -> Result<Shape> {
     let file = Place::file(path);
     let bytes = loader.bytes(path, from)?;
+    let mut origin = None;
     let positions = match binary_facets(&bytes) {
         Ok(facets) => {
             if bytes[..COMMENT_BYTES].windows(6).any(|word| word == b"COLOR=") {
@@ -31,7 +32,9 @@ pub(super) fn shape(loader: &Loader, path: &Path, from: &Place) -> Result<Shape>
         }
         Err(as_binary) => {
             let text = text::decode(bytes).map_err(|_| as_binary.or_at(&file))?;
-            read_text(&text, &file)?
+            let rounded = read_text(&text, &file, None)?;
+            origin = survey::far_origin(&rounded);
+            if origin.is_some() { read_text(&text, &file, origin)? } else { rounded }
         }
     };
     let count = positions.len() / 3;
@@ -39,7 +42,7 @@ pub(super) fn shape(loader: &Loader, path: &Path, from: &Place) -> Result<Shape>
     let triangles = (0..count as u32).map(|facet| [0, 1, 2].map(|corner| 3 * facet + corner));
     let mesh = Mesh { positions, triangles: triangles.collect(), ..Mesh::default() };
     mesh.check().map_err(|error| error.or_at(&file))?;
-    Ok(Shape::new(mesh, Arc::new(Material::default())))
+    Ok(Shape::new(mesh, Arc::new(Material::default())).translate(origin.unwrap_or_default().into()))
 }
 
 /// A binary file's comment may start with `solid` too, so it is told by its count. Four characters of
@@ -66,7 +69,7 @@ fn corners(facet: &[u8; FACET_BYTES]) -> [Vec3; 3] {
 }
 
 /// The corners of each triangle in turn, of any number of solids.
-fn read_text(text: &str, file: &Place) -> Result<Vec<Vec3>> {
+fn read_text(text: &str, file: &Place, origin: Option<Vec3>) -> Result<Vec<Vec3>> {
     let mut positions = Vec::new();
     let mut polygon = Vec::new();
     let (mut has_begun, mut is_in_solid) = (false, false);
@@ -84,14 +87,15 @@ fn read_text(text: &str, file: &Place) -> Result<Vec<Vec3>> {
             } else if !has_begun {
                 return Err(fail("this is not an STL file: it does not start with `solid`".into()));
             } else if is("vertex") {
-                let mut number = || {
-                    words.next().ok_or("a vertex needs three numbers".into()).and_then(text::number)
+                let mut coordinate = |axis: usize| {
+                    let word =
+                        words.next().ok_or_else(|| fail("a vertex needs three numbers".into()))?;
+                    let rounded = text::number(word).map_err(fail)?;
+                    Ok::<_, Error>(
+                        origin.map_or(rounded, |origin| survey::relative(word, origin[axis])),
+                    )
                 };
-                polygon.push(Vec3::new(
-                    number().map_err(fail)?,
-                    number().map_err(fail)?,
-                    number().map_err(fail)?,
-                ));
+                polygon.push(Vec3::new(coordinate(0)?, coordinate(1)?, coordinate(2)?));
             } else if is("endloop") || is("endfacet") && !polygon.is_empty() {
                 if polygon.len() < 3 {
                     return Err(fail(format!(

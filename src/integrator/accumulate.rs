@@ -12,7 +12,7 @@ use crate::math::{Rgb, Vector};
 
 #[derive(Default)]
 pub(crate) struct Samples {
-    /// The radiance, and 1 where the camera has seen through to a transparent background.
+    /// The radiance, and how much of a transparent background the camera has seen.
     sums: Vec<Vec4>,
     finished: Vec<Sample>,
     /// Those that were NaN or infinite, and were counted as zero.
@@ -35,11 +35,7 @@ impl Samples {
                 );
             }
             for escape in vertices.escapes() {
-                self.add(
-                    escape.path.state.sample,
-                    escape.contribution,
-                    Float::from(1.0).only(escape.is_uncovered),
-                );
+                self.add(escape.path.state.sample, escape.contribution, escape.transparency);
             }
         })
     }
@@ -59,7 +55,7 @@ impl Samples {
             self.discarded += u64::from(!is_finite);
             Sample {
                 radiance: if is_finite { Rgb(Vector::from_vec4(sum)) } else { Rgb::BLACK },
-                alpha: 1.0 - sum.w,
+                alpha: (1.0 - sum.w).max(0.0),
             }
         }));
         &mut self.finished

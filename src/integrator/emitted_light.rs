@@ -21,13 +21,27 @@ pub(crate) fn emitted_light<S: Isa>(context: &Context<'_>, vertices: &mut Vertic
                 if vertex.is_emissive.any() { lamp_light(context, vertex) } else { Color::black() };
         }
         for escape in vertices.escapes_mut() {
-            let is_transparent = Mask::splat(context.settings.transparent);
-            escape.is_uncovered =
-                escape.active & is_transparent & escape.path.is_from_camera(context.world);
-            escape.contribution =
-                sky_light(context, escape).only(escape.active & !escape.is_uncovered);
+            let is_uncovered = escape.active & is_background(context, &escape.path);
+            escape.contribution = sky_light(context, escape).only(escape.active & !is_uncovered);
+            escape.transparency = Float::default();
+            if is_uncovered.any() {
+                let passed = escape.path.unrefracted_throughput(context.world).mean();
+                escape.transparency = passed.min(1.0).only(is_uncovered);
+            }
         }
     })
+}
+
+/// Whether a path that has left the scene shows a transparent background.
+#[inline(always)]
+fn is_background<S: Isa>(context: &Context<'_>, path: &Path<S>) -> Mask<S> {
+    if !context.settings.transparent {
+        Mask::default()
+    } else if context.world.conventions.glass_covers {
+        path.is_from_camera(context.world)
+    } else {
+        path.state.trail.sees_through()
+    }
 }
 
 #[inline(always)]
@@ -49,9 +63,10 @@ fn lamp_light<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -> Color<S>
 fn sky_light<S: Isa>(context: &Context<'_>, escape: &Escape<S>) -> Color<S> {
     let path = &escape.path;
     let needs_mis = escape.active & !path.bsdf_pdf().is_delta();
+    let from = needs_mis.select(path.state.last_bounce.position, path.ray.origin);
     let mut sum = Color::black();
     for (emitter, sky) in context.world.lights.skies() {
-        let (radiance, pdf) = sky.look(&path.ray.direction);
+        let (radiance, pdf) = sky.look(&from, &path.ray.direction);
         sum += radiance * mis_weight(context, path, (*emitter).into(), pdf, needs_mis);
     }
     path.state.throughput * sum

@@ -4,6 +4,7 @@
 //! make up the batch.
 
 use super::context::Context;
+use super::nesting::start_inside;
 use super::paths::{BATCH, Guidances, Media, Path, PathStates, Paths};
 use super::source::{Jitter, Origin, Source, Starts, View};
 use crate::lanes::{Color, Float2, Isa, LANES, Lanes, Mask, Rays, Uint, kernel};
@@ -40,6 +41,9 @@ pub(crate) fn generate<S: Isa>(
     });
     paths.started = starts.end;
     paths.batch = waiting..paths.len();
+    if let Some(solids) = &context.world.solids {
+        start_inside::<S>(context, solids, source, paths);
+    }
     true
 }
 
@@ -66,6 +70,7 @@ fn new_path<S: Isa>(ray: Rays<S>, sample: Uint<S>, start: &Starts<S>) -> Path<S>
             ..Default::default()
         },
         medium: Media { absorption: Color::black(), eta_squared: 1.0.into() },
+        interior: Default::default(),
         guidance: Guidances {
             branching: 1.0.into(),
             importance: start.importance,

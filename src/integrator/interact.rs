@@ -10,14 +10,16 @@ use std::sync::{Arc, LazyLock};
 
 use super::context::Context;
 use super::intersect::Hits;
+use super::nesting::Boundaries;
 use super::paths::{BATCH, Paths};
 use super::vertex::{Vertex, Vertices, transmittance_over};
 use crate::bvh::Hit;
 use crate::geometry::{SurfaceParameters, SurfacePoint, SurfacePoints};
 use crate::lanes::{Float, Isa, LANES, Lanes, Mask, PerLane, Uint, kernel, set_bits};
+use crate::light::Visible;
 use crate::material::{Arrivals, BsdfKind, Material, Shader, ShadingNormals};
-use crate::sampling::Purpose;
-use crate::scene::{MISSED, MOST_CROSSINGS, Shading, SurfaceHits, World};
+use crate::sampling::{Purpose, SolidAnglePdf};
+use crate::scene::{Layers, MISSED, MOST_CROSSINGS, Shading, SurfaceHits, World};
 
 /// The points of so many vertices are found before the first is shaded, which gives their texels time
 /// to arrive from memory.
@@ -98,12 +100,12 @@ fn meet_surfaces<'a, S: Isa>(
                 for (hit, place) in vertex.hits.iter_mut().zip(places.to_array()) {
                     *hit = hits[place as usize];
                 }
-                found
-                    .push_mut(SurfaceHits::new(world, &vertex.path.ray, &vertex.hits))
-                    .prefetch_texels();
+                let layers = choose_layers(world, vertex);
+                let hits = SurfaceHits::new(world, &vertex.path.ray, &vertex.hits);
+                found.push_mut((hits, layers)).0.prefetch_texels();
             }
-            for (vertex, found) in run.iter_mut().zip(&mut found) {
-                shade(context, vertex, found);
+            for (vertex, (found, layers)) in run.iter_mut().zip(&mut found) {
+                shade(context, vertex, found, layers);
             }
         }
         for (first, escape) in (sorted.hits..).step_by(LANES).zip(vertices.escapes_mut()) {
@@ -118,15 +120,43 @@ fn meet_surfaces<'a, S: Isa>(
     })
 }
 
+/// Where surfaces coincide, puts the one whose turn it is in the place of the hit. Gives those lanes.
+#[inline(always)]
+fn choose_layers<'a, S: Isa>(
+    world: &'a World,
+    vertex: &mut Vertex<'_, S>,
+) -> Vec<(usize, Layers<'a>)> {
+    let mut all = Vec::new();
+    vertex.has_next_layer = Mask::default();
+    if !vertex.hits.iter().fold(false, |any, hit| any | hit.is_tied()) {
+        return all;
+    }
+    let numbers = vertex.path.state.trail.layer();
+    for lane in vertex.active.lanes() {
+        if vertex.hits[lane].is_tied() {
+            let layers = world.layers::<S>(&vertex.path.ray.lane(lane), vertex.hits[lane]);
+            let (hit, has_next) = layers.hit(numbers[lane] as usize);
+            vertex.hits[lane] = hit;
+            vertex.has_next_layer |= Mask::from_bits(u32::from(has_next) << lane);
+            all.push((lane, layers));
+        }
+    }
+    all
+}
+
 #[inline(always)]
 fn shade<'a, S: Isa>(
     context: &Context<'a>,
     vertex: &mut Vertex<'a, S>,
     found: &mut SurfaceHits<'a, S>,
+    layers: &[(usize, Layers<'a>)],
 ) {
     let world = context.world;
     if world.has_media {
-        vertex.path.state.throughput *= transmittance_over(&vertex.path.medium, vertex.distance());
+        vertex.path.state.throughput *= transmittance_over(&vertex.path.medium, vertex.step());
+    }
+    for (lane, layers) in layers {
+        found.points.clearance[*lane] = layers.clearance;
     }
     if context.shading == Shading::Flat {
         found.points = found.points.flattened();
@@ -144,28 +174,63 @@ fn shade<'a, S: Isa>(
         vertex.is_emissive = vertex.active & !vertex.emitted.is_black();
     }
 
-    let shaders = found.surfaces.each(|surface| &*surface.shader);
+    let mut shaders = found.surfaces.each(|surface| &*surface.shader);
+    if world.has_hidden_surfaces {
+        hide(world, vertex, found).lanes().for_each(|lane| shaders[lane] = Shader::null());
+    }
     let mut u = Float::default();
     if shaders.iter().any(|shader| shader.is_stochastic) {
         u = context.settings.sampler.draw(vertex.path.state.key, Purpose::Material)[0];
     }
-    let parameters = |lane, needs| found.parameters(lane, needs);
-    let is_from_camera = vertex.path.state.bounces.eq(0);
+    let boundaries = Boundaries::at(context, vertex, found, layers);
     vertex.scattering.shade(
         shaders,
         &found.arrivals(world, outgoing),
-        &parameters,
-        is_from_camera,
+        &|lane, needs| found.parameters(lane, needs),
+        boundaries.as_ref().map(|boundaries| &boundaries.each),
         u,
     );
+    if let Some(boundaries) = &boundaries {
+        boundaries.disperse(vertex);
+    }
     classify(context, vertex);
+}
+
+/// Gives the lanes whose surfaces are not there for their rays: culled backs, and lamps that are
+/// hidden from the camera. Puts out the lamps that those rays may not see.
+#[inline(always)]
+fn hide<S: Isa>(world: &World, vertex: &mut Vertex<'_, S>, found: &SurfaceHits<'_, S>) -> Mask<S> {
+    let path = &mut vertex.path;
+    let is_from_camera = path.is_from_camera(world);
+    let is_specular = path.bsdf_pdf().is_delta();
+    let sees_back =
+        path.state.trail.is_view() & path.ray.direction.dot(found.points.normal).gt(0.0);
+    let (mut hidden, mut dark) = (0, 0);
+    for (lane, surface) in found.surfaces.iter().enumerate() {
+        let shader = &surface.shader;
+        // A view that has entered a solid must leave it. Past rough glass, light samples pass a
+        // see-through surface too, and both kinds of ray have to agree on it.
+        let may_cull = is_from_camera.has(lane)
+            || !shader.refracts && (shader.is_opaque || is_specular.has(lane));
+        let is_culled = shader.is_culled && sees_back.has(lane) && may_cull;
+        let visible = surface.emission.as_ref().map_or(Visible::Always, |lamp| lamp.visible);
+        let is_unseen = visible == Visible::Indirectly && is_from_camera.has(lane);
+        hidden |= u32::from(is_culled || is_unseen) << lane;
+        dark |= u32::from(is_unseen || visible == Visible::Never && is_specular.has(lane)) << lane;
+    }
+    vertex.is_emissive &= !Mask::from_bits(dark);
+    // No light sample finds what lies behind a culled face.
+    let hidden = Mask::from_bits(hidden);
+    path.state.bsdf_pdf = hidden.select(SolidAnglePdf::delta().0, path.state.bsdf_pdf);
+    hidden
 }
 
 /// Which paths may bounce, and which cross.
 #[inline(always)]
 fn classify<S: Isa>(context: &Context<'_>, vertex: &mut Vertex<'_, S>) {
     let (state, bsdf) = (&vertex.path.state, &vertex.scattering.bsdf);
-    let goes_on = vertex.active & !bsdf.albedo().is_black() & state.crossings.lt(MOST_CROSSINGS);
+    let goes_on =
+        vertex.active & !bsdf.albedo().is_black() & state.trail.crossings().lt(MOST_CROSSINGS);
     let may_bounce = state.bounces.lt(context.max_bounces);
     let crossing_is_free = Mask::splat(!context.world.conventions.passing_bounces);
     vertex.scatters = goes_on & !bsdf.is(BsdfKind::Null) & may_bounce;
@@ -190,14 +255,9 @@ fn stand_on_probe<S: Isa>(
             paths.load(Uint::counting_from(first), &mut vertex.path);
             vertex.hits = [Hit::miss(0.0); LANES];
             vertex.is_emissive = Mask::default();
+            vertex.has_next_layer = Mask::default();
             let blank = |_, _| SurfaceParameters::BLANK;
-            vertex.scattering.shade(
-                [&WHITE; LANES],
-                &arrivals,
-                &blank,
-                Mask::default(),
-                Float::default(),
-            );
+            vertex.scattering.shade([&WHITE; LANES], &arrivals, &blank, None, Float::default());
             vertex.active = Mask::first(batch.end - first);
             classify(context, vertex);
         }

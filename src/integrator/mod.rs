@@ -13,6 +13,7 @@ mod generate;
 mod guiding;
 mod interact;
 mod intersect;
+mod nesting;
 mod path_tracer;
 mod paths;
 mod roulette;
@@ -20,6 +21,7 @@ mod scatter;
 mod shadow;
 mod source;
 mod splitting;
+mod trail;
 mod vertex;
 mod wavefront;
 

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use crate::lanes::{Isa, Mask, Rays, Table, Uint, record};
+use super::trail::Trail;
+use crate::lanes::{Color, Isa, Mask, Rays, Table, Uint, record};
 use crate::light::Receiver;
 use crate::math::{Ray, Rgb};
 use crate::sampling::{SamplerKey, SolidAnglePdf};
-use crate::scene::World;
+use crate::scene::{Interior, Interiors, World};
 
 /// So many paths go through the stages together. From 256 to 1,024 they were equally quick, in a
 /// Cornell box, a hall and a field of teapots.
@@ -22,8 +23,7 @@ record! {
         /// Names the random numbers of the next vertex.
         pub key: SamplerKey,
         pub bounces: u32,
-        /// Null surfaces crossed since the last bounce.
-        pub crossings: u32,
+        pub trail: Trail,
         /// The last bounce as light sampling saw it, and its BSDF's density for the ray: what MIS needs.
         pub last_bounce: Receiver,
         pub bsdf_pdf: f32,
@@ -64,6 +64,7 @@ pub(crate) struct Path<S: Isa> {
     pub ray: Rays<S>,
     pub state: PathStates<S>,
     pub medium: Media<S>,
+    pub interior: Interiors<S>,
     pub guidance: Guidances<S>,
 }
 
@@ -73,11 +74,18 @@ impl<S: Isa> Path<S> {
         SolidAnglePdf(self.state.bsdf_pdf)
     }
 
+    /// The throughput as it will be once the path is out of all glass again.
+    #[inline(always)]
+    pub fn unrefracted_throughput(&self, world: &World) -> Color<S> {
+        let throughput = self.state.throughput;
+        if world.has_media { throughput * self.medium.eta_squared } else { throughput }
+    }
+
     /// Whether it has met nothing but null surfaces.
     #[inline(always)]
     pub fn is_from_camera(&self, world: &World) -> Mask<S> {
         self.state.bounces.eq(if world.conventions.passing_bounces {
-            self.state.crossings
+            self.state.trail.crossings()
         } else {
             0.into()
         })
@@ -92,6 +100,7 @@ pub(crate) struct Paths {
     pub(super) rays: Table<Ray>,
     states: Table<PathState>,
     media: Option<Table<Medium>>,
+    interiors: Option<Table<Interior>>,
     guidance: Option<Table<Guidance>>,
     /// How many of the source's starts have become paths.
     pub(super) started: usize,
@@ -102,11 +111,12 @@ pub(crate) struct Paths {
 }
 
 impl Paths {
-    pub(super) fn new(has_media: bool, is_guided: bool) -> Self {
+    pub(super) fn new(world: &World, is_guided: bool) -> Self {
         Self {
             rays: Table::default(),
             states: Table::default(),
-            media: has_media.then(Table::default),
+            media: world.has_media.then(Table::default),
+            interiors: world.solids.is_some().then(Table::default),
             guidance: is_guided.then(Table::default),
             started: 0,
             batch: 0..0,
@@ -127,7 +137,13 @@ impl Paths {
         self.rays.truncate(len);
         self.states.truncate(len);
         self.media.iter_mut().for_each(|media| media.truncate(len));
+        self.interiors.iter_mut().for_each(|interiors| interiors.truncate(len));
         self.guidance.iter_mut().for_each(|guidance| guidance.truncate(len));
+    }
+
+    pub(super) fn put_inside(&mut self, place: usize, medium: Medium, interior: Interior) {
+        self.media.iter_mut().for_each(|media| media.set(place, medium));
+        self.interiors.iter_mut().for_each(|interiors| interiors.set(place, interior));
     }
 
     #[inline(always)]
@@ -136,6 +152,9 @@ impl Paths {
         self.states.append(keep, path.state);
         if let Some(media) = &mut self.media {
             media.append(keep, path.medium);
+        }
+        if let Some(interiors) = &mut self.interiors {
+            interiors.append(keep, path.interior);
         }
         if let Some(guidance) = &mut self.guidance {
             guidance.append(keep, path.guidance);
@@ -148,6 +167,9 @@ impl Paths {
         path.state = self.states.gather(places);
         if let Some(media) = &self.media {
             path.medium = media.gather(places);
+        }
+        if let Some(interiors) = &self.interiors {
+            path.interior = interiors.gather(places);
         }
         if let Some(guidance) = &self.guidance {
             path.guidance = guidance.gather(places);

@@ -8,6 +8,7 @@ use super::source::Source;
 use super::splitting::{Splitting, Term};
 use super::vertex::{Vertex, Vertices};
 use crate::lanes::{Color, Float, Isa, Mask, kernel};
+use crate::material::BsdfKind;
 
 /// Without advice, a path goes on for certain while its throughput is above this.
 const THRESHOLD: f32 = 0.25;
@@ -47,8 +48,13 @@ pub(super) fn roulette<S: Isa>(
             let cap = Float::from(CAP).replaced(vertex.path.state.bounces.lt(CAP_FROM_BOUNCE), 1.0);
             let mut factor = (throughput / THRESHOLD).min(cap);
             let mut control = Color::black();
-            let is_advised =
+            let mut is_advised =
                 is_advised(source, vertex) & vertex.advice.regional.scattered.is_known();
+            if context.settings.transparent {
+                // Advice knows of light alone, and a view through glass also brings the alpha.
+                let is_on_glass = vertex.scattering.bsdf.is(BsdfKind::Glass);
+                is_advised &= !(is_on_glass & vertex.path.state.trail.is_sharp());
+            }
             if is_advised.any() {
                 let (advised_factor, advised_control) = advised(vertex, throughput, cap);
                 factor = is_advised.select(advised_factor, factor);
@@ -121,7 +127,7 @@ fn is_advised<S: Isa>(source: &Source<'_>, vertex: &Vertex<'_, S>) -> Mask<S> {
 /// Roughly what a path that scatters here will count for.
 #[inline(always)]
 fn reflected_throughput<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -> Float<S> {
-    (vertex.unrefracted_throughput(context.world) * vertex.scattering.bsdf.albedo()).peak()
+    (vertex.path.unrefracted_throughput(context.world) * vertex.scattering.bsdf.albedo()).peak()
 }
 
 #[inline(always)]
@@ -174,7 +180,7 @@ mod tests {
         let (points, outgoing, convention) = Default::default();
         let arrivals = Arrivals { points: &points, outgoing, convention };
         let blank = &|_, _| SurfaceParameters::BLANK;
-        vertex.scattering.shade([&shader; LANES], &arrivals, blank, Mask::default(), 0.0.into());
+        vertex.scattering.shade([&shader; LANES], &arrivals, blank, None, 0.0.into());
         vertex.advice.regional.scattered = Lanes::splat(unpack(&[[3.0, 5.0, 0.0, 0.0]]));
         vertex.advice.regional.scattered_mean = Color::splat(Rgb::grey(4.0));
         vertex.path.state.throughput = Color::splat(Rgb::grey(0.25));

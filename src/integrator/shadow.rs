@@ -5,7 +5,7 @@
 
 use super::context::Context;
 use super::vertex::{Vertex, Vertices, transmittance_over};
-use crate::lanes::{Color, Float, Isa, Mask, Table, Uint, kernel};
+use crate::lanes::{Color, Float, Isa, Lanes, Mask, Table, Uint, kernel};
 use crate::light::LightSample;
 use crate::material::Scattering;
 use crate::math::Ray;
@@ -65,7 +65,18 @@ impl<S: Isa> ShadowRays<S> {
     ) {
         let Connection { sampled, is_chosen, emitter, light, unshadowed: mut reflected } =
             connection;
-        let ray = light.shadow_ray(scattering.origin(light.direction));
+        let mut ray = light.shadow_ray(scattering.origin(light.direction));
+        let flush_lamps = &context.world.flush_lamps;
+        if !flush_lamps.is_empty() {
+            for lane in (is_chosen & !reflected.is_black()).lanes() {
+                if flush_lamps[emitter[lane] as usize] {
+                    let (reach, passed) =
+                        context.world.approach::<S>(&ray.lane(lane), emitter[lane]);
+                    ray.reach[lane] = reach;
+                    reflected.set_lane(lane, reflected.lane(lane) * passed);
+                }
+            }
+        }
         let has_ray = is_chosen & !reflected.is_black();
         if context.world.has_media {
             let distance = ray.direction.length() * ray.reach.min(1e30);

@@ -2,13 +2,14 @@
 
 use super::paths::{Guidances, Media, Path, PathStates};
 use super::splitting::Splitting;
+use super::trail::{Bounce, Trails};
 use crate::bvh::Hit;
 use crate::lanes::{Color, Float, Float3, Isa, LANES, Mask, PerLane, Rays, Uint};
 use crate::learning::Advice;
 use crate::light::Receivers;
 use crate::material::{BsdfKind, BsdfSample, Scattering};
 use crate::sampling::SamplerKeys;
-use crate::scene::World;
+use crate::scene::{Interiors, World};
 
 /// Eight paths at surfaces. Lanes beyond the last path repeat it, and are in none of the masks.
 #[derive(Default)]
@@ -21,7 +22,11 @@ pub(crate) struct Vertex<'a, S: Isa> {
     /// As it arrives, with what was absorbed on the way taken off.
     pub path: Path<S>,
     pub hits: [Hit; LANES],
+    /// Where a coincident surface lies behind the one that was hit.
+    pub has_next_layer: Mask<S>,
     pub scattering: Scattering<'a, S>,
+    /// What a path is in once it has been refracted.
+    pub interior_beyond: Interiors<S>,
     /// Lₑ towards the path and the emitter that gives it, in the lanes that are emissive.
     pub is_emissive: Mask<S>,
     pub emitted: Color<S>,
@@ -47,8 +52,8 @@ pub(crate) struct Escape<S: Isa> {
 
     // Written by `emitted_light`.
     pub contribution: Color<S>,
-    /// Where the picture is to be transparent.
-    pub is_uncovered: Mask<S>,
+    /// How much of a transparent background it shows.
+    pub transparency: Float<S>,
 }
 
 /// Both lists keep their memory from batch to batch.
@@ -101,18 +106,11 @@ impl<S: Isa> Vertex<'_, S> {
         self.scatters & self.scattering.bsdf.lobe_width().gt(0.0)
     }
 
-    /// The throughput as it will be once the path is out of all glass again.
-    #[inline(always)]
-    pub fn unrefracted_throughput(&self, world: &World) -> Color<S> {
-        let throughput = self.path.state.throughput;
-        if world.has_media { throughput * self.path.medium.eta_squared } else { throughput }
-    }
-
     /// The medium on the side where `direction` leads.
     #[inline(always)]
     pub(super) fn medium_towards(&self, direction: Float3<S>) -> Media<S> {
         let (scattering, medium) = (&self.scattering, self.path.medium);
-        if !scattering.bsdf.has(BsdfKind::Glass) {
+        if !scattering.bsdf.refracts() {
             return medium;
         }
         let beyond = scattering.bsdf.as_glass().absorption_beyond;
@@ -130,7 +128,18 @@ impl<S: Isa> Vertex<'_, S> {
         weight: Float<S>,
         key: SamplerKeys<S>,
     ) -> Path<S> {
-        let Path { state, guidance, .. } = self.path;
+        let Path { state, guidance, mut interior, .. } = self.path;
+        let bsdf = &self.scattering.bsdf;
+        let mut trail = Trails::scattered();
+        if bsdf.has(BsdfKind::Glass) || bsdf.has(BsdfKind::Sheet) {
+            trail = state.trail.bounced(Bounce {
+                is_on_glass: bsdf.is(BsdfKind::Glass) | bsdf.is(BsdfKind::Sheet),
+                is_transmitted: self.scattering.is_transmitted(sample.incoming),
+                is_specular: sample.pdf.is_delta(),
+            });
+            let is_refracted = self.scattering.is_refracted(sample.incoming);
+            interior = is_refracted.select(self.interior_beyond, interior);
+        }
         Path {
             ray: Rays {
                 origin: self.scattering.origin(sample.incoming),
@@ -142,11 +151,12 @@ impl<S: Isa> Vertex<'_, S> {
                 sample: state.sample,
                 key: key.next(),
                 bounces: state.bounces + 1,
-                crossings: 0.into(),
+                trail,
                 last_bounce: self.receiver(),
                 bsdf_pdf: sample.pdf.0,
             },
             medium: self.medium_towards(sample.incoming),
+            interior,
             guidance: Guidances {
                 // The branches of a split path share out its light.
                 light_so_far: (guidance.light_so_far + self.contribution) * weight.min(1.0),
@@ -159,20 +169,24 @@ impl<S: Isa> Vertex<'_, S> {
     }
 
     /// The path straight on through a null surface. For MIS it still comes from its last bounce.
+    ///
+    /// If another layer follows, the same ray is traced again, and meets that.
     #[inline(always)]
     pub fn crossed(&self, world: &World) -> Path<S> {
-        let Path { ray, state, guidance, medium } = self.path;
+        let Path { ray, state, guidance, medium, interior } = self.path;
         let origin = world.beyond(&self.scattering.point, ray.direction);
+        let beyond = Rays { origin, reach: (ray.reach - self.distance()).max(0.0), ..ray };
         Path {
-            ray: Rays { origin, reach: (ray.reach - self.distance()).max(0.0), ..ray },
+            ray: self.has_next_layer.select(ray, beyond),
             state: PathStates {
                 throughput: state.throughput * self.scattering.bsdf.albedo(),
                 key: state.key.next(),
                 bounces: state.bounces + u32::from(world.conventions.passing_bounces),
-                crossings: state.crossings + 1,
+                trail: state.trail.crossed(self.has_next_layer),
                 ..state
             },
             medium,
+            interior,
             guidance: Guidances {
                 light_so_far: guidance.light_so_far + self.contribution,
                 parent: self.record,
@@ -181,9 +195,15 @@ impl<S: Isa> Vertex<'_, S> {
         }
     }
 
+    /// How far the path has come since its last vertex: nowhere, from one layer to the next.
+    #[inline(always)]
+    pub fn step(&self) -> Float<S> {
+        self.distance().only(self.path.state.trail.layer().eq(0))
+    }
+
     /// From the ray's origin.
     #[inline(always)]
-    pub fn distance(&self) -> Float<S> {
+    fn distance(&self) -> Float<S> {
         self.hits.each(|hit| hit.distance).into()
     }
 }

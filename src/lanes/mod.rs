@@ -5,6 +5,7 @@
 //! kernel calls with lanes must be `#[inline(always)]`, or be a kernel itself: any other is compiled
 //! for the oldest processor, where each vector operation becomes a call.
 
+mod array;
 mod elementary;
 mod float;
 mod frame;

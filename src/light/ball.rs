@@ -52,7 +52,8 @@ impl<S: Isa> Balls<S> {
         let solid_angle = TAU * height;
         let in_cone = LightSample {
             direction: frame.to_world((heading * sin).extend(cos)),
-            weight: emission.radiance(self.0.along_axes(normal), textured) * solid_angle,
+            weight: emission.radiance(self.0.along_axes(normal), &point, from, textured)
+                * solid_angle,
             pdf: SolidAnglePdf(solid_angle.recip()),
             end: shadow_end(&point, to_center, 1.0.into()),
             is_distant: Mask::default(),

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use super::directional::Directional;
 use super::point::Point;
 use super::sky::Sky;
-use crate::math::{Rgb, Vector};
+use crate::math::{Rgb, Transform, Vector};
 
 /// A light that is no surface.
 ///
@@ -25,11 +25,7 @@ pub(crate) enum Source {
 impl Light {
     /// Shines `power` watts in each channel evenly all round.
     pub fn point(position: [f32; 3], power: impl Into<Rgb>) -> Self {
-        Self(Source::Point(Point {
-            position: position.into(),
-            intensity: power.into() / (4.0 * PI),
-            cone: None,
-        }))
+        Self(Source::Point(Point::new(position.into(), power.into() / (4.0 * PI))))
     }
 
     /// Parallel light that travels along `direction` and gives `irradiance` to a surface facing it.
@@ -43,5 +39,24 @@ impl Light {
     /// The same radiance from every direction.
     pub fn sky(radiance: impl Into<Rgb>) -> Self {
         Self(Source::Sky(Sky::uniform(radiance.into())))
+    }
+
+    pub(crate) fn is_sky(&self) -> bool {
+        matches!(self.0, Source::Sky(_))
+    }
+
+    /// The transform must be rigid.
+    pub(crate) fn transform(&mut self, transform: &Transform) {
+        match &mut self.0 {
+            Source::Point(point) => point.transform(transform),
+            Source::Directional(sun) => sun.direction = transform.transform_vector3a(sun.direction),
+            Source::Sky(sky) => {
+                sky.orientation = transform.matrix3 * sky.orientation;
+                if let Some(portal) = &mut sky.portal {
+                    portal.corner = transform.transform_point3a(portal.corner);
+                    portal.edges = portal.edges.map(|edge| transform.transform_vector3a(edge));
+                }
+            }
+        }
     }
 }

@@ -2,36 +2,72 @@
 
 use std::sync::Arc;
 
-use crate::geometry::{PlacedMesh, PlacedQuadric, SurfaceParameters};
+use crate::error::Named;
+use crate::geometry::{Needs, PlacedMesh, PlacedQuadric, SurfaceParameters, SurfacePoints};
 use crate::lanes::{Color, Float3, Isa, Lanes, Mask, record};
+use crate::material::fresnel::dielectric_reflectance;
 use crate::math::{Rgb, Vector};
 use crate::texture::Texture;
+
+/// That of glTF's clear coat.
+const COAT_IOR: f32 = 1.5;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Emission {
     pub radiance: Texture,
     pub two_sided: bool,
+    pub visible: Visible,
+    /// The share that lies under a clear coat, and is dimmed by what that reflects.
+    pub coat: Option<Texture>,
+}
+
+/// Which rays see a lamp. It lights the scene in any case.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Visible {
+    #[default]
+    Always,
+    /// Camera rays pass through it.
+    Indirectly,
+    /// Neither they nor specular bounces see its light, as with a point light.
+    Never,
+}
+
+impl Named for Visible {
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("always", Self::Always), ("indirectly", Self::Indirectly), ("never", Self::Never)];
 }
 
 impl Emission {
     /// `None` for black.
     pub fn front(radiance: impl Into<Texture>) -> Option<Self> {
         let radiance = radiance.into();
-        (!radiance.is(0.0)).then_some(Self { radiance, two_sided: false })
+        let visible = Visible::Always;
+        (!radiance.is(0.0)).then_some(Self { radiance, two_sided: false, visible, coat: None })
+    }
+
+    /// Its radiance, if that is the same at every point and angle.
+    pub fn constant(&self) -> Option<Rgb> {
+        self.radiance.constant().filter(|_| self.coat.is_none())
     }
 
     /// The radiance at an angle with this cosine to the front's normal.
     #[inline(always)]
-    pub fn towards(&self, cosine: f32, point: impl FnOnce() -> SurfaceParameters) -> Rgb {
-        match &self.radiance {
+    pub fn towards(&self, cosine: f32, point: impl FnOnce(Needs) -> SurfaceParameters) -> Rgb {
+        match (&self.radiance, &self.coat) {
             _ if cosine <= 0.0 && !self.two_sided => Rgb::BLACK,
-            Texture::Constant(radiance) => *radiance,
-            texture => texture.color(&point()).max(Rgb::BLACK),
+            (Texture::Constant(radiance), None) => *radiance,
+            (texture, None) => texture.color(&point(texture.needs())).max(Rgb::BLACK),
+            (texture, Some(coat)) => {
+                let point = &point(texture.needs().max(coat.needs()));
+                let reflectance = dielectric_reflectance(cosine.abs().min(1.0), COAT_IOR);
+                let passed = 1.0 - coat.number(point).clamp(0.0, 1.0) * reflectance;
+                texture.color(point).max(Rgb::BLACK) * passed
+            }
         }
     }
 }
 
-/// An emitter whose radiance varies over it.
+/// An emitter whose radiance varies over it, or with the angle.
 pub(super) enum TexturedLamp {
     Triangle(Arc<Emission>, Arc<PlacedMesh>, u32),
     Quadric(Arc<Emission>, Arc<PlacedQuadric>),
@@ -39,12 +75,13 @@ pub(super) enum TexturedLamp {
 
 impl TexturedLamp {
     /// `place` holds a triangle's weights, or is a point of the unit quadric.
-    pub fn radiance(&self, place: Vector) -> Rgb {
+    pub fn radiance(&self, place: Vector, cos: f32) -> Rgb {
+        let cos = cos.abs().max(f32::MIN_POSITIVE);
         match self {
-            Self::Triangle(emission, mesh, triangle) => emission.towards(1.0, || {
-                mesh.parameters(*triangle, place.truncate(), emission.radiance.needs())
-            }),
-            Self::Quadric(emission, shape) => emission.towards(1.0, || shape.parameters(place)),
+            Self::Triangle(emission, mesh, triangle) => {
+                emission.towards(cos, |needs| mesh.parameters(*triangle, place.truncate(), needs))
+            }
+            Self::Quadric(emission, shape) => emission.towards(cos, |_| shape.parameters(place)),
         }
     }
 }
@@ -67,7 +104,7 @@ impl AreaEmission {
         textured: &mut Vec<TexturedLamp>,
     ) -> Self {
         let sides = 1 + u32::from(emission.two_sided);
-        if let Some(radiance) = emission.radiance.constant() {
+        if let Some(radiance) = emission.constant() {
             return Self { radiance, sides, texture: 0 };
         }
         textured.push(lamp());
@@ -81,14 +118,23 @@ impl<S: Isa> AreaEmissions<S> {
         self.sides.eq(2)
     }
 
+    /// What the `point` at `place` sends to a receiver at `to`.
     #[inline(always)]
-    pub fn radiance(&self, place: Float3<S>, textured: &[TexturedLamp]) -> Color<S> {
+    pub fn radiance(
+        &self,
+        place: Float3<S>,
+        point: &SurfacePoints<S>,
+        to: Float3<S>,
+        textured: &[TexturedLamp],
+    ) -> Color<S> {
         let mut radiance = self.radiance;
-        for lane in (!self.texture.eq(0)).lanes() {
-            radiance.set_lane(
-                lane,
-                textured[self.texture[lane] as usize - 1].radiance(place.lane(lane)),
-            );
+        let varies = !self.texture.eq(0);
+        if varies.any() {
+            let cos = (to - point.position).normalize().dot(point.normal);
+            for lane in varies.lanes() {
+                let lamp = &textured[self.texture[lane] as usize - 1];
+                radiance.set_lane(lane, lamp.radiance(place.lane(lane), cos[lane]));
+            }
         }
         radiance
     }

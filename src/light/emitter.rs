@@ -10,6 +10,7 @@ use super::extent::LightBounds;
 use super::patch::Patch;
 use super::shell::Shell;
 use super::sky::SkyLight;
+use super::slide::Slide;
 use crate::geometry::{PlacedMesh, PlacedQuadric};
 use crate::lanes::{Quad, Words, pack};
 
@@ -40,6 +41,7 @@ pub(crate) struct Emitters {
     pub(super) records: Vec<[Quad; 6]>,
     pub(super) extents: Vec<LightBounds>,
     pub(super) skies: Vec<(u32, SkyLight)>,
+    pub(super) slides: Vec<Slide>,
     pub(super) textured: Vec<TexturedLamp>,
 }
 
@@ -58,7 +60,8 @@ impl Emitters {
     pub fn add_light(&mut self, light: &Light) {
         match &light.0 {
             Source::Point(point) => {
-                _ = self.add(EmitterKind::Point, point.record(), point.extent())
+                let record = point.record(&mut self.slides);
+                self.add(EmitterKind::Point, record, point.extent());
             }
             Source::Directional(sun) => _ = self.add(EmitterKind::Directional, *sun, sun.extent()),
             Source::Sky(sky) => {
@@ -90,7 +93,7 @@ impl Emitters {
     /// Gives the number of the emitter that each triangle belongs to.
     pub fn add_mesh(&mut self, mesh: &Arc<PlacedMesh>, emission: &Arc<Emission>) -> Vec<u32> {
         let count = mesh.mesh.triangles.len();
-        let constant = emission.radiance.constant();
+        let constant = emission.constant();
         let mut numbers = Vec::with_capacity(count);
         while numbers.len() < count {
             let triangle = numbers.len() as u32;
@@ -119,7 +122,7 @@ fn mean_on_triangle(lamp: &TexturedLamp) -> f32 {
     let at = |index: u32| {
         let u = (Vec2::new(index as f32, (index * 8 % 13) as f32) + 0.5) / 13.0;
         let weights = if u.element_sum() > 1.0 { 1.0 - u } else { u };
-        lamp.radiance(weights.extend(0.0).into()).mean()
+        lamp.radiance(weights.extend(0.0).into(), 1.0).mean()
     };
     (0..13).map(at).sum::<f32>() / 13.0 + 1e-3
 }

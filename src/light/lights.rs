@@ -89,11 +89,13 @@ impl Lights {
             while remaining.any() {
                 let Group { kind, lanes, emitters } = self.first_group(*emitters, remaining);
                 let sample = match kind {
-                    EmitterKind::Point => self.records::<S, PointLights<S>>(emitters).sample(from),
+                    EmitterKind::Point => self
+                        .records::<S, PointLights<S>>(emitters)
+                        .sample(from, &self.emitters.slides),
                     EmitterKind::Directional => {
                         self.records::<S, Directionals<S>>(emitters).sample()
                     }
-                    EmitterKind::Sky => self.sky(emitters[0]).sample(u),
+                    EmitterKind::Sky => self.sky(emitters[0]).sample(&from, u),
                     EmitterKind::Patch => {
                         self.records::<S, Patches<S>>(emitters).sample(receiver, *u, textured)
                     }

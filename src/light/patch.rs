@@ -152,7 +152,8 @@ impl<S: Isa> Patches<S> {
             clearance: self.clearance,
             ..Default::default()
         };
-        let radiance = self.emission.radiance(weights.extend(0.0), textured);
+        let radiance =
+            self.emission.radiance(weights.extend(0.0), &point, receiver.position, textured);
         LightSample::on_surface(
             receiver.position,
             &point,

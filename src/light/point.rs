@@ -12,17 +12,21 @@
 
 use super::extent::LightBounds;
 use super::sample::LightSample;
+use super::slide::Slide;
 use crate::error::Named;
-use crate::lanes::{Float, Float3, Isa, Mask, record};
-use crate::math::{Bounds, ROUNDING, Rgb, Vector};
+use crate::lanes::{Float, Float3, Isa, Lanes, Mask, record};
+use crate::math::{Bounds, ROUNDING, Rgb, Transform, Vector};
 use crate::sampling::SolidAnglePdf;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Point {
     pub position: Vector,
     /// Watts per steradian.
     pub intensity: Rgb,
     pub cone: Option<Cone>,
+    /// The distance towards which its light fades to nothing, as in glTF.
+    pub range: Option<f32>,
+    pub slide: Option<Box<Slide>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -69,18 +73,44 @@ impl Cone {
 }
 
 impl Point {
-    pub(super) fn record(&self) -> PointLight {
+    pub fn new(position: Vector, intensity: Rgb) -> Self {
+        Self { position, intensity, cone: None, range: None, slide: None }
+    }
+
+    pub fn projecting(self, slide: Slide) -> Self {
+        Self { cone: Some(slide.cone()), slide: Some(slide.into()), ..self }
+    }
+
+    /// The transform must be rigid.
+    pub(super) fn transform(&mut self, transform: &Transform) {
+        self.position = transform.transform_point3a(self.position);
+        self.cone.iter_mut().for_each(|cone| cone.axis = transform.transform_vector3a(cone.axis));
+        self.slide.iter_mut().for_each(|slide| slide.turn(transform));
+    }
+
+    /// Adds its slide to `slides`.
+    pub(super) fn record(&self, slides: &mut Vec<Slide>) -> PointLight {
+        slides.extend(self.slide.as_deref().cloned());
         // No cosine is this low, so every direction is within the inner angle.
         let open =
             Cone { axis: Vector::ZERO, cos_inner: -2.0, cos_outer: -3.0, falloff: Falloff::Smooth };
         let Cone { axis, cos_inner, cos_outer, falloff } = self.cone.unwrap_or(open);
-        let Self { position, intensity, .. } = *self;
-        PointLight { position, cos_inner, intensity, cos_outer, axis, falloff: falloff as u32 }
+        PointLight {
+            position: self.position,
+            cos_inner,
+            intensity: self.intensity,
+            cos_outer,
+            axis,
+            falloff: falloff as u32,
+            per_range: self.range.map_or(0.0, f32::recip),
+            slide: if self.slide.is_some() { slides.len() as u32 } else { 0 },
+        }
     }
 
     pub(super) fn extent(&self) -> LightBounds {
+        let tint = self.slide.as_ref().map_or(Rgb::WHITE, |slide| slide.image.typical() + 1e-3);
         let all_round =
-            LightBounds::all_round(Bounds::around([self.position]), self.intensity.mean());
+            LightBounds::all_round(Bounds::around([self.position]), (self.intensity * tint).mean());
         // An extent shines a quarter turn beyond its spread, so any narrower cone has none.
         self.cone.map_or(all_round, |cone| LightBounds {
             axis: cone.axis,
@@ -99,6 +129,9 @@ record! {
         /// Zero for a light that is no spot.
         pub axis: Vector,
         falloff: u32,
+        per_range: f32,
+        /// Its place among the slides, counted from one; zero if it has none.
+        slide: u32,
     }
 }
 
@@ -125,11 +158,17 @@ impl<S: Isa> PointLights<S> {
     }
 
     #[inline(always)]
-    pub(super) fn sample(&self, from: Float3<S>) -> LightSample<S> {
+    pub(super) fn sample(&self, from: Float3<S>, slides: &[Slide]) -> LightSample<S> {
         let offset = self.position - from;
         let distance = offset.length();
         let direction = offset * distance.recip();
-        let weight = self.intensity * (self.falloff(-direction) / offset.length_squared());
+        let window = (1.0 - (distance * self.per_range).square().square()).max(0.0);
+        let mut weight =
+            self.intensity * (self.falloff(-direction) * window / offset.length_squared());
+        for lane in (!self.slide.eq(0)).lanes() {
+            let tint = slides[self.slide[lane] as usize - 1].towards(-direction.lane(lane));
+            weight.set_lane(lane, weight.lane(lane) * tint);
+        }
         // Stops a little short, so that a light placed right on a wall still shines.
         let gap = 64.0 * ROUNDING * (self.position.magnitude() + distance);
         LightSample {

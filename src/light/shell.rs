@@ -100,7 +100,7 @@ impl<S: Isa> Shells<S> {
             clearance: self.clearance,
             ..Default::default()
         };
-        let radiance = self.emission.radiance(local, textured);
+        let radiance = self.emission.radiance(local, &point, from, textured);
         let pdf = self.area_pdf(normal.length());
         LightSample::on_surface(from, &point, pdf, radiance, self.emission.is_two_sided())
     }

@@ -15,12 +15,13 @@ use glam::Mat3A;
 
 use super::extent::LightBounds;
 use super::panorama::Layout;
+use super::portal::Portal;
 use super::sample::LightSample;
 use super::sky_map::SkyMap;
 use crate::lanes::{Color, Float2, Float3, Isa, Lanes, kernel};
 use crate::math::{Bounds, Rgb, Vector};
 use crate::picture::Raster;
-use crate::sampling::{SolidAnglePdf, warp};
+use crate::sampling::{SolidAnglePdf, decide, warp};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Sky {
@@ -28,11 +29,12 @@ pub(crate) struct Sky {
     pub image: Option<(Arc<Raster>, Layout)>,
     /// From the image's directions to the world's: a rotation, which may mirror.
     pub orientation: Mat3A,
+    pub portal: Option<Portal>,
 }
 
 impl Sky {
     pub fn uniform(radiance: Rgb) -> Self {
-        Self { radiance, image: None, orientation: Mat3A::IDENTITY }
+        Self { radiance, image: None, orientation: Mat3A::IDENTITY, portal: None }
     }
 }
 
@@ -40,6 +42,7 @@ pub(crate) struct SkyLight {
     radiance: Rgb,
     map: Option<Box<SkyMap>>,
     orientation: Mat3A,
+    portal: Option<Portal>,
 }
 
 const SPHERE: f32 = 4.0 * PI;
@@ -55,11 +58,42 @@ impl SkyLight {
             .reject_from_normalized(up)
             .normalize_or(up.any_orthonormal_vector());
         let back = right.cross(up) * right.cross(up).dot(sky.orientation.z_axis).signum();
-        Self { radiance: sky.radiance, map, orientation: Mat3A::from_cols(right, up, back) }
+        let orientation = Mat3A::from_cols(right, up, back);
+        Self { radiance: sky.radiance, map, orientation, portal: sky.portal }
     }
 
-    /// The radiance from `direction`, and the density with which sampling finds it.
-    pub fn look<S: Isa>(&self, direction: &Float3<S>) -> (Color<S>, SolidAnglePdf<S>) {
+    /// The radiance that a point gets from `direction`, and the density with which sampling finds it.
+    #[inline(always)]
+    pub fn look<S: Isa>(
+        &self,
+        from: &Float3<S>,
+        direction: &Float3<S>,
+    ) -> (Color<S>, SolidAnglePdf<S>) {
+        let (radiance, pdf) = self.look_in_the_open(direction);
+        let Some(portal) = &self.portal else { return (radiance, pdf) };
+        let by_portal = portal.pdf(*from, *direction);
+        let mixture = pdf.0.lerp(by_portal, self.portal_probability().into());
+        (radiance.only(by_portal.gt(0.0)), SolidAnglePdf(mixture))
+    }
+
+    /// How often a portal is sampled, and not the map, in which there may be a sun.
+    fn portal_probability(&self) -> f32 {
+        if self.map.is_some() { 0.5 } else { 1.0 }
+    }
+
+    pub(super) fn sample<S: Isa>(&self, from: &Float3<S>, u: &Float2<S>) -> LightSample<S> {
+        let Some(portal) = &self.portal else { return self.sample_in_the_open(u) };
+        kernel!(S, {
+            let mut u = *u;
+            let takes_portal = decide(self.portal_probability().into(), &mut u.x);
+            let direction =
+                takes_portal.select(portal.sample(*from, u), self.sample_in_the_open(&u).direction);
+            let (radiance, pdf) = self.look(from, &direction);
+            LightSample::distant(direction, (radiance * pdf.0.recip()).only(pdf.0.gt(0.0)), pdf)
+        })
+    }
+
+    fn look_in_the_open<S: Isa>(&self, direction: &Float3<S>) -> (Color<S>, SolidAnglePdf<S>) {
         kernel!(S, {
             let tint = Color::splat(self.radiance);
             let Some(map) = &self.map else { return (tint, SolidAnglePdf(SPHERE.recip().into())) };
@@ -68,7 +102,7 @@ impl SkyLight {
         })
     }
 
-    pub(super) fn sample<S: Isa>(&self, u: &Float2<S>) -> LightSample<S> {
+    fn sample_in_the_open<S: Isa>(&self, u: &Float2<S>) -> LightSample<S> {
         kernel!(S, {
             let tint = Color::splat(self.radiance);
             let Some(map) = &self.map else {

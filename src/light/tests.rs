@@ -17,7 +17,7 @@ use crate::math::{Bounds, Ray, Rgb, Transform, Vector};
 const RADIANCE: f32 = 3.0;
 
 fn emission(two_sided: bool) -> AreaEmission {
-    let emission = Emission { radiance: Rgb::grey(RADIANCE).into(), two_sided };
+    let emission = Emission { two_sided, ..Emission::front(RADIANCE).unwrap() };
     AreaEmission::new(&emission, || unreachable!("it has no texture"), &mut Vec::new())
 }
 
@@ -150,11 +150,11 @@ on_every_isa! {
             (Falloff::Quartic, ramp.powi(4)),
         ] {
             let cone = Some(Cone::new(2.0 * Vector::Z, inner, outer, falloff));
-            let spot = Point { position: Vector::ONE, intensity: Rgb::grey(18.0), cone };
+            let spot = Point { cone, ..Point::new(Vector::ONE, Rgb::grey(18.0)) };
             for (angle, share) in [(0.2f32, 1.0), (between, share), (0.9, 0.0)] {
                 let direction = Vector::new(angle.sin(), 0.0, angle.cos());
                 let from = Float3::splat(spot.position + 3.0 * direction);
-                let sample = PointLights::<S>::splat(spot.record()).sample(from);
+                let sample = PointLights::<S>::splat(spot.record(&mut Vec::new())).sample(from, &[]);
                 assert_near(sample.weight.mean()[0], 2.0 * share);
                 assert!(sample.direction.lane(0).distance(-direction) < 1e-5);
                 assert!((1e-7..1e-3).contains(&(sample.end.lane(0) - spot.position).dot(direction)));

@@ -1,14 +1,28 @@
 //! Eight closures in lanes. Each kind among them is evaluated once, for all its lanes.
 
-use super::closure::{ANISOTROPIC, BsdfKind, BsdfSummaries, Closure, PARAMETER_QUADS, TRANSMITS};
+use super::closure::{
+    ANISOTROPIC, BsdfKind, BsdfSummaries, Closure, MULTISCATTERS, PARAMETER_QUADS, REFRACTS,
+    TRANSMITS,
+};
 use super::coat::Coat;
+use super::coating::Coating;
 use super::conductor::ConductorBsdf;
 use super::diffuse::{DiffuseBsdf, DiffuseParameters};
-use super::glass::GlassBsdf;
+use super::finish::{FinishParameters, Finishes};
+use super::glass::{GlassBsdf, GlassLanes};
+use super::glazed::GlazedBsdf;
+use super::glossy::GlossyBsdf;
 use super::lobes::{BsdfSample, Lobes, Response};
+use super::multiscatter::{Microsurfaces, Multiscatter};
+use super::overlays::Overlays;
 use super::phong::PhongBsdf;
 use super::plastic::PlasticBsdf;
+use super::polished::PolishedBsdf;
+use super::principled::PrincipledBsdf;
+use super::sheen::{SheenLobe, Sheens};
 use super::sheet::SheetBsdf;
+use super::thin_principled::ThinPrincipledBsdf;
+use crate::geometry::SurfaceParameters;
 use crate::lanes::{
     Color, Float, Float2, Float3, Isa, LANES, Lanes, Mask, PerLane, Uint, Words, gather_quads,
     kernel, set_bits,
@@ -26,6 +40,10 @@ pub(crate) struct Bsdf<'a, S: Isa> {
     /// In each lane, the record of that lane's kind.
     parameters: Parameters<S>,
     pub(super) coats: [Option<&'a Coat>; LANES],
+    /// If any lane has one.
+    pub(super) finish: Option<Finishes<S>>,
+    sheen: Option<Sheens<S>>,
+    overlays: Overlays<S>,
 }
 
 /// Asks each kind that is present, and puts their lanes together.
@@ -34,6 +52,7 @@ macro_rules! each_kind {
         kernel!(S, {
             let kinds = $bsdf.any_flags % BsdfKind::Null.flag();
             let is_mixed = !($bsdf.any_flags % TRANSMITS).is_power_of_two();
+            let finish = $bsdf.finish.as_ref();
             let mut answers = Default::default();
             for kind in set_bits(kinds.into()).map(|place| BsdfKind::ALL[place]) {
                 let own;
@@ -46,10 +65,15 @@ macro_rules! each_kind {
                 let answer = match kind {
                     BsdfKind::Diffuse => ask!(DiffuseBsdf::read(columns), $lobes => $question),
                     BsdfKind::Phong => ask!(PhongBsdf::read(columns), $lobes => $question),
-                    BsdfKind::Conductor => ask!(ConductorBsdf::read(columns), $lobes => $question),
-                    BsdfKind::Glass => ask!(GlassBsdf::read(columns), $lobes => $question),
-                    BsdfKind::Sheet => ask!(SheetBsdf::read(columns), $lobes => $question),
+                    BsdfKind::Conductor => ask!(ConductorBsdf::read(columns, finish), $lobes => $question),
+                    BsdfKind::Glass => ask!(GlassBsdf::read(columns, finish), $lobes => $question),
+                    BsdfKind::Sheet => ask!(SheetBsdf::read(columns, finish), $lobes => $question),
                     BsdfKind::Plastic => ask!(PlasticBsdf::read(columns, &$bsdf.coats), $lobes => $question),
+                    BsdfKind::Glazed => ask!(GlazedBsdf::read(columns, finish), $lobes => $question),
+                    BsdfKind::Glossy => ask!(GlossyBsdf::read(columns), $lobes => $question),
+                    BsdfKind::Polished => ask!(PolishedBsdf::read(columns), $lobes => $question),
+                    BsdfKind::Principled => ask!(PrincipledBsdf::read(columns), $lobes => $question),
+                    BsdfKind::ThinPrincipled => ask!(ThinPrincipledBsdf::read(columns), $lobes => $question),
                     BsdfKind::Null => continue,
                 };
                 if !is_mixed {
@@ -82,6 +106,46 @@ impl<S: Isa> Bsdf<'_, S> {
         }
     }
 
+    /// Takes off the last closures' finish and sheen.
+    #[inline(always)]
+    pub(super) fn strip(&mut self) {
+        (self.finish, self.sheen) = (None, None);
+    }
+
+    /// Before the closures are loaded, coats one lane's.
+    #[cold]
+    pub(super) fn coat(&mut self, lane: usize, coating: &Coating, point: &SurfaceParameters) {
+        if !coating.finish.is_plain() {
+            let plain = || Lanes::splat(FinishParameters::PLAIN);
+            self.finish.get_or_insert_with(plain).set_lane(lane, coating.finish.at(point));
+        }
+        if let Some(sheen) = &coating.sheen {
+            self.sheen.get_or_insert_default().set_lane(lane, sheen.at(point));
+        }
+    }
+
+    /// Settles what depends on the direction to the viewer alone.
+    #[inline(always)]
+    pub(super) fn face(&mut self, outgoing: &Float3<S>) {
+        self.overlays.multiscatter = None;
+        self.overlays.sheen = None;
+        if self.any_flags & MULTISCATTERS != 0 {
+            let active = self.flags.has_any(MULTISCATTERS);
+            self.overlays.multiscatter =
+                Some(Multiscatter::new(&self.microsurface(), outgoing, &active));
+        }
+        if let Some(sheen) = &self.sheen {
+            self.overlays.sheen = Some(SheenLobe::new(sheen, outgoing, &self.summary.albedo));
+            let summary = &mut self.summary;
+            summary.albedo = summary.albedo.max(sheen.color * 0.3);
+            summary.lobe_width = summary.lobe_width.replaced(!sheen.color.is_black(), 1.0);
+        }
+    }
+
+    fn microsurface(&self) -> Microsurfaces<S> {
+        each_kind!(self, lobes => lobes.microsurface())
+    }
+
     /// With one of the kind's own lanes standing in for the others, whose numbers it would misread.
     #[inline(always)]
     fn parameters_of(&self, kind: BsdfKind) -> Parameters<S> {
@@ -94,16 +158,32 @@ impl<S: Isa> Bsdf<'_, S> {
         parameters
     }
 
+    #[inline(always)]
     pub(super) fn evaluate(&self, outgoing: &Float3<S>, incoming: &Float3<S>) -> Response<S> {
+        let below = self.evaluate_kinds(outgoing, incoming);
+        if self.overlays.is_empty() { below } else { self.overlays.evaluate(&below, incoming).0 }
+    }
+
+    fn evaluate_kinds(&self, outgoing: &Float3<S>, incoming: &Float3<S>) -> Response<S> {
         each_kind!(self, lobes => lobes.evaluate(*outgoing, *incoming))
     }
 
+    #[inline(always)]
     pub(super) fn sample(
         &self,
         outgoing: &Float3<S>,
         u: &Float2<S>,
         lobe: &Float<S>,
     ) -> BsdfSample<S> {
+        if self.overlays.is_empty() {
+            return self.sample_kinds(outgoing, u, lobe);
+        }
+        let sample = |u: &Float2<S>| self.sample_kinds(outgoing, u, lobe);
+        let evaluate = |incoming: &Float3<S>| self.evaluate_kinds(outgoing, incoming);
+        self.overlays.sample(u, lobe, &sample, &evaluate)
+    }
+
+    fn sample_kinds(&self, outgoing: &Float3<S>, u: &Float2<S>, lobe: &Float<S>) -> BsdfSample<S> {
         each_kind!(self, lobes => lobes.sample(*outgoing, *u, *lobe))
     }
 
@@ -145,9 +225,21 @@ impl<S: Isa> Bsdf<'_, S> {
         self.flags.has_any(ANISOTROPIC)
     }
 
+    /// The far side's index over the viewer's side's; one where there is no other medium.
+    #[inline(always)]
+    pub(super) fn eta(&self) -> Float<S> {
+        self.flags.has_any(REFRACTS).select(self.parameters[0][0], 1.0.into())
+    }
+
+    /// Whether any lane's transmitted light changes its medium.
+    #[inline(always)]
+    pub fn refracts(&self) -> bool {
+        self.any_flags & REFRACTS != 0
+    }
+
     /// It has a meaning in the lanes of that kind alone.
     #[inline(always)]
-    pub fn as_glass(&self) -> GlassBsdf<S> {
+    pub fn as_glass(&self) -> GlassLanes<S> {
         Lanes::read(self.parameters.as_flattened())
     }
 

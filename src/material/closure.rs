@@ -12,19 +12,29 @@ pub(crate) enum BsdfKind {
     Glass,
     Sheet,
     Plastic,
+    Glazed,
+    Glossy,
+    Polished,
+    Principled,
+    ThinPrincipled,
     /// A null surface: a hole in a cut-out, or a pane that is not reflecting. A ray crosses it
     /// unbent, tinted by the albedo, and has not bounced.
     Null,
 }
 
 impl BsdfKind {
-    pub(super) const ALL: [Self; 7] = [
+    pub(super) const ALL: [Self; 12] = [
         Self::Diffuse,
         Self::Phong,
         Self::Conductor,
         Self::Glass,
         Self::Sheet,
         Self::Plastic,
+        Self::Glazed,
+        Self::Glossy,
+        Self::Polished,
+        Self::Principled,
+        Self::ThinPrincipled,
         Self::Null,
     ];
 
@@ -37,6 +47,10 @@ impl BsdfKind {
 pub(super) const TRANSMITS: u32 = 1 << 16;
 /// The lobes turn with the frame's tangent.
 pub(super) const ANISOTROPIC: u32 = 1 << 17;
+/// The light that its facets lose is given back.
+pub(super) const MULTISCATTERS: u32 = 1 << 18;
+/// What it transmits changes its medium. Its first number is the relative index.
+pub(super) const REFRACTS: u32 = 1 << 19;
 
 record! {
     /// What the stages know of a BSDF without asking its kind.
@@ -73,12 +87,28 @@ impl Closure {
     }
 
     #[inline(always)]
-    pub fn transmitting(self, transmits: bool) -> Self {
-        Self { flags: self.flags | if transmits { TRANSMITS } else { 0 }, ..self }
+    fn with(self, flag: u32, holds: bool) -> Self {
+        Self { flags: self.flags | if holds { flag } else { 0 }, ..self }
     }
 
     #[inline(always)]
+    pub fn transmitting(self, transmits: bool) -> Self {
+        self.with(TRANSMITS, transmits)
+    }
+
+    #[inline(always)]
+    pub fn refracting(self, refracts: bool) -> Self {
+        self.with(TRANSMITS | REFRACTS, refracts)
+    }
+
+    #[inline(always)]
+    pub fn anisotropic(self, is_anisotropic: bool) -> Self {
+        self.with(ANISOTROPIC, is_anisotropic)
+    }
+
+    /// For a kind that has a [microsurface](super::lobes::Lobes::microsurface).
+    #[inline(always)]
     pub fn shaped_by(self, facets: Facets) -> Self {
-        Self { flags: self.flags | if facets.is_anisotropic() { ANISOTROPIC } else { 0 }, ..self }
+        self.anisotropic(facets.is_anisotropic()).with(MULTISCATTERS, facets.multiscatters())
     }
 }

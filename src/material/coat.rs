@@ -5,14 +5,13 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError, Weak};
 
 use glam::Vec2;
 
+use super::albedo::through_glass;
 use super::fresnel;
-use super::microfacet::{Distribution, FacetLanes, Facets};
+use super::microfacet::{Distribution, Facets};
 use super::roughness::Roughness;
 use crate::geometry::{Needs, SurfaceParameters};
-use crate::lanes::{
-    Float, Float2, Float3, Isa, LANES, Lanes, Mask, Uint, dispatch, gather_quads, kernel,
-};
-use crate::math::{complement, lerp, square};
+use crate::lanes::{Float, Isa, LANES, dispatch, gather_quads};
+use crate::math::{Vector, complement, lerp, square};
 
 /// Cosines from 0 to 1, evenly spaced.
 const ANGLES: usize = 64;
@@ -124,35 +123,11 @@ impl Row {
     }
 }
 
-/// The shares of light from one angle that a surface reflects and refracts, by a Fibonacci lattice
-/// over the facets that the light sees.
-fn albedos<S: Isa>(_: S, facets: Facets, cos: f32, eta: f32) -> (f32, f32) {
-    const POINTS: usize = 233;
-    const STRIDE: u32 = 144;
+/// The shares of light from one angle that a surface reflects and refracts.
+fn albedos<S: Isa>(isa: S, facets: Facets, cos: f32, eta: f32) -> (f32, f32) {
     if facets.lobe_width() == 0.0 {
         let reflectance = fresnel::dielectric_reflectance(cos, eta);
         return (reflectance, 1.0 - reflectance);
     }
-    kernel!(S, {
-        let facets = FacetLanes::<S>::splat(facets);
-        let outgoing = Float3::new(complement(cos), 0.0, cos);
-        let mut sums = Float2::default();
-        for first in (0..POINTS).step_by(LANES) {
-            let index = Uint::counting_from(first);
-            let strided = Uint::from(index.to_array().map(|index| index * STRIDE % POINTS as u32));
-            let u = (Float2::new(Float::from_whole(index), Float::from_whole(strided)) + 0.5)
-                / POINTS as f32;
-            let facet = facets.sample(outgoing, u);
-            let (reflectance, cos_far) =
-                fresnel::dielectric(outgoing.dot(facet).max(0.0), eta.into());
-            let reflected = outgoing.reflect(facet);
-            let refracted = fresnel::refract(outgoing, facet, cos_far, eta.into());
-            let escaping = Float2::new(
-                (reflectance * facets.smith_g1(reflected)).only(reflected.z.gt(0.0)),
-                ((1.0 - reflectance) * facets.smith_g1(refracted)).only(refracted.z.lt(0.0)),
-            );
-            sums += escaping.only(Mask::first(POINTS - first));
-        }
-        ((0..LANES).map(|lane| sums.lane(lane)).sum::<Vec2>() / POINTS as f32).into()
-    })
+    through_glass(isa, facets, Vector::new(complement(cos), 0.0, cos), eta).into()
 }

@@ -8,12 +8,14 @@
 //! ```
 
 use super::closure::{BsdfKind, BsdfSummary, Closure};
+use super::finish::Finishes;
 use super::fresnel;
 use super::lobes::{BsdfSample, Lobes, Response};
 use super::microfacet::Facets;
+use super::multiscatter::Microsurfaces;
 use super::roughness::Roughness;
 use crate::geometry::SurfaceParameters;
-use crate::lanes::{Color, Float, Float2, Float3, Isa, record};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, Lanes, record};
 use crate::math::Rgb;
 use crate::sampling::SolidAnglePdf;
 use crate::texture::Texture;
@@ -69,7 +71,7 @@ impl Conductor {
 }
 
 record! {
-    pub(super) struct ConductorParameters, ConductorBsdf {
+    pub(super) struct ConductorParameters, ConductorLanes {
         tint: Rgb,
         /// 1 for the complex index `eta` + i`k`; 0 for Schlick's curve, with `eta` as its colour.
         has_index: u32,
@@ -98,38 +100,58 @@ impl ConductorParameters {
     }
 }
 
-impl<S: Isa> ConductorBsdf<S> {
+pub(super) struct ConductorBsdf<'a, S: Isa> {
+    metal: ConductorLanes<S>,
+    finish: Option<&'a Finishes<S>>,
+}
+
+impl<'a, S: Isa> ConductorBsdf<'a, S> {
+    #[inline(always)]
+    pub fn read(columns: &[Float<S>], finish: Option<&'a Finishes<S>>) -> Self {
+        Self { metal: Lanes::read(columns), finish }
+    }
+
+    #[inline(always)]
+    fn bare_reflectance(&self, cos: Float<S>) -> Color<S> {
+        let ConductorLanes { has_index, eta, k, .. } = self.metal;
+        let mut reflectance = fresnel::schlick(cos, eta);
+        if has_index.eq(1).any() {
+            reflectance = has_index.eq(1).select(fresnel::conductor(cos, eta, k), reflectance);
+        }
+        reflectance
+    }
+
     #[inline(always)]
     fn reflectance(&self, cos: Float<S>) -> Color<S> {
-        let has_index = self.has_index.eq(1);
-        let mut reflectance = fresnel::schlick(cos, self.eta);
-        if has_index.any() {
-            reflectance = has_index.select(fresnel::conductor(cos, self.eta, self.k), reflectance);
+        let mut reflectance = self.bare_reflectance(cos);
+        if let Some(finish) = self.finish {
+            reflectance = finish.filmed(&reflectance, &self.metal.eta, &cos);
         }
-        self.tint * reflectance
+        self.metal.tint * reflectance
     }
 }
 
-impl<S: Isa> Lobes<S> for ConductorBsdf<S> {
+impl<S: Isa> Lobes<S> for ConductorBsdf<'_, S> {
     #[inline(always)]
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
         let facet = (outgoing + incoming).normalize();
-        let pdf = self.facets.reflection_density(outgoing, facet);
-        let value = self.reflectance(outgoing.dot(facet)) * (pdf * self.facets.smith_g1(incoming));
-        Response::new(value, pdf).only(self.facets.is_rough() & incoming.z.gt(0.0))
+        let pdf = self.metal.facets.reflection_density(outgoing, facet);
+        let value = self.reflectance(outgoing.dot(facet))
+            * (pdf * self.metal.facets.shadowing(outgoing, incoming));
+        Response::new(value, pdf).only(self.metal.facets.is_rough() & incoming.z.gt(0.0))
     }
 
     #[inline(always)]
     fn sample(&self, outgoing: Float3<S>, u: Float2<S>, _: Float<S>) -> BsdfSample<S> {
-        let is_rough = self.facets.is_rough();
+        let is_rough = self.metal.facets.is_rough();
         if !is_rough.any() {
             return self.specular(outgoing, false);
         }
-        let facet = is_rough.select(self.facets.sample(outgoing, u), Float3::unit_z());
+        let facet = is_rough.select(self.metal.facets.sample(outgoing, u), Float3::unit_z());
         let incoming = outgoing.reflect(facet);
         let reflectance = self.reflectance(outgoing.dot(facet));
-        let pdf = self.facets.reflection_density(outgoing, facet);
-        let weight = reflectance * self.facets.smith_g1(incoming);
+        let pdf = self.metal.facets.reflection_density(outgoing, facet);
+        let weight = reflectance * self.metal.facets.shadowing(outgoing, incoming);
         let rough = BsdfSample { incoming, weight, pdf: SolidAnglePdf(pdf) };
         let rough = rough.only(incoming.z.gt(0.0) & pdf.gt(0.0));
         is_rough.select(rough, BsdfSample::specular(incoming, reflectance))
@@ -141,6 +163,16 @@ impl<S: Isa> Lobes<S> for ConductorBsdf<S> {
             return BsdfSample::default();
         }
         BsdfSample::specular(outgoing.mirrored(), self.reflectance(outgoing.z))
-            .only(!self.facets.is_rough())
+            .only(!self.metal.facets.is_rough())
+    }
+
+    #[inline(always)]
+    fn microsurface(&self) -> Microsurfaces<S> {
+        Microsurfaces {
+            facets: self.metal.facets,
+            survival: self.reflectance(fresnel::TYPICAL_COS.into()),
+            near: Color::white(),
+            ..Default::default()
+        }
     }
 }

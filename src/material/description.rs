@@ -2,14 +2,20 @@
 
 use std::sync::Arc;
 
+use super::coating::Coating;
 use super::conductor::{Conductor, Reflectivity};
 use super::diffuse::Diffuse;
 use super::glass::Glass;
+use super::glazed::Glazed;
+use super::glossy::Glossy;
 use super::phong::Phong;
 use super::plastic::{Plastic, Substrate};
+use super::polished::Polished;
+use super::principled::Principled;
 use super::relief::Relief;
 use super::roughness::Roughness;
 use super::sheet::Sheet;
+use super::thin_principled::ThinPrincipled;
 use crate::geometry::Needs;
 use crate::math::Rgb;
 use crate::texture::{ImageTexture, Texture};
@@ -28,6 +34,7 @@ pub struct Material {
     /// The share of the surface that is there; light passes through the rest.
     pub(crate) opacity: Option<Texture>,
     pub(crate) relief: Option<Relief>,
+    pub(crate) coating: Option<Arc<Coating>>,
     pub(crate) back: Back,
 }
 
@@ -39,6 +46,11 @@ pub(crate) enum Kind {
     Glass(Glass),
     Sheet(Sheet),
     Plastic(Plastic),
+    Glazed(Glazed),
+    Glossy(Glossy),
+    Polished(Polished),
+    Principled(Principled),
+    ThinPrincipled(ThinPrincipled),
     /// The first material where `factor` is 0, the second where it is 1. With `fresnel`, the
     /// factor is multiplied by the reflectance of a dielectric with that index, towards the viewer.
     Blend {
@@ -128,8 +140,24 @@ impl Material {
         })
     }
 
+    /// With `outer` applied before whatever relief it and its parts have.
+    pub(crate) fn under(mut self, outer: &Relief) -> Self {
+        if let Kind::Blend { parts, .. } = &mut self.kind {
+            for part in parts.iter_mut().filter(|part| part.any(&|part| part.relief.is_some())) {
+                *part = Self::clone(part).under(outer).into();
+            }
+        }
+        let both = |inner| Relief::Both(Box::new([outer.clone(), inner]));
+        Self { relief: Some(self.relief.map_or(outer.clone(), both)), ..self }
+    }
+
+    /// Whether something holds of it, or of one of its parts.
+    pub(crate) fn any(&self, holds: &dyn Fn(&Self) -> bool) -> bool {
+        holds(self) || self.parts().any(|part| part.any(holds))
+    }
+
     fn of(kind: Kind) -> Self {
-        Self { kind, opacity: None, relief: None, back: Back::Same }
+        Self { kind, opacity: None, relief: None, coating: None, back: Back::Same }
     }
 
     /// The materials that this one is made of.
@@ -140,7 +168,9 @@ impl Material {
 
     /// How many materials this is with its parts, counted no further than `most`.
     pub(crate) fn size(&self, most: usize) -> usize {
-        self.parts().fold(1, |sum, part| if sum > most { sum } else { sum + part.size(most - sum) })
+        let own = 1 + self.relief.as_ref().map_or(0, |relief| relief.textures().len());
+        self.parts()
+            .fold(own, |sum, part| if sum > most { sum } else { sum + part.size(most - sum) })
     }
 
     /// Whether it is nowhere a null surface.
@@ -154,6 +184,13 @@ impl Material {
         let (textures, roughness) = self.inputs();
         let needs = textures.into_iter().map(Texture::needs).chain(roughness.map(Roughness::needs));
         let needs = needs.chain(self.relief.as_ref().map(|_| Needs::Everything));
+        let anisotropy = match &self.kind {
+            Kind::Principled(Principled { base, .. })
+            | Kind::ThinPrincipled(ThinPrincipled { base, .. }) => Some(&base.anisotropy),
+            _ => None,
+        };
+        let needs = needs.chain(anisotropy.filter(|it| !it.is(0.0)).map(|_| Needs::Everything));
+        let needs = needs.chain(self.coating.as_ref().map(|coating| coating.needs()));
         needs.chain(self.parts().map(|part| part.needs())).fold(Needs::Nothing, Needs::max)
     }
 
@@ -161,7 +198,7 @@ impl Material {
     pub(super) fn images(&self) -> Vec<&ImageTexture> {
         let (mut textures, roughness) = self.inputs();
         textures.extend(roughness.map(|roughness| &roughness.along_u));
-        textures.extend(self.relief.as_ref().map(Relief::texture));
+        textures.extend(self.relief.iter().flat_map(Relief::textures));
         let own = textures.into_iter().flat_map(Texture::images);
         own.chain(self.parts().flat_map(|part| part.images())).collect()
     }
@@ -181,9 +218,20 @@ impl Material {
             Kind::Plastic(plastic) => {
                 (vec![&plastic.color, &plastic.specular], Some(plastic.roughness()))
             }
+            Kind::Glazed(glazed) => {
+                let textures = vec![&glazed.color, &glazed.translucency, &glazed.translucent_color];
+                (textures, Some(&glazed.roughness))
+            }
+            Kind::Glossy(glossy) => (glossy.textures(), Some(&glossy.roughness)),
+            Kind::Polished(polished) => {
+                (vec![&polished.color, &polished.specular], Some(&polished.roughness))
+            }
+            Kind::Principled(principled) => (principled.textures(), None),
+            Kind::ThinPrincipled(thin) => (thin.textures(), None),
             Kind::Blend { factor, .. } => (vec![factor], None),
         };
         textures.extend(&self.opacity);
+        textures.extend(self.coating.iter().flat_map(|coating| coating.textures()));
         (textures, roughness)
     }
 }
@@ -205,4 +253,16 @@ macro_rules! materials_from {
     )*};
 }
 
-materials_from!(Diffuse, Phong, Conductor, Glass, Sheet, Plastic);
+materials_from!(
+    Diffuse,
+    Phong,
+    Conductor,
+    Glass,
+    Sheet,
+    Plastic,
+    Glazed,
+    Glossy,
+    Polished,
+    Principled,
+    ThinPrincipled
+);

@@ -2,6 +2,9 @@
 
 use crate::lanes::{Color, Float, Float3, InstructionSet, Isa};
 
+/// Schlick's curve has its mean over the hemisphere at this cosine.
+pub(super) const TYPICAL_COS: f32 = 0.456;
+
 /// The reflectance of a dielectric, and the cosine of the refracted ray (0 if there is none).
 #[inline(always)]
 pub(super) fn dielectric<S: Isa>(cos_near: Float<S>, eta: Float<S>) -> (Float<S>, Float<S>) {
@@ -55,7 +58,19 @@ fn channel<S: Isa>(cos: Float<S>, eta: Float<S>, k: Float<S>) -> Float<S> {
 /// Schlick's approximation (1994), from the reflectance head-on.
 #[inline(always)]
 pub(super) fn schlick<S: Isa>(cos: Float<S>, head_on: Color<S>) -> Color<S> {
-    head_on.lerp(1.0, (1.0 - cos).square().square() * (1.0 - cos))
+    head_on.lerp(1.0, grazing(cos))
+}
+
+/// How far Schlick's curve has risen from its value head-on towards one.
+#[inline(always)]
+pub(super) fn grazing<S: Isa>(cos: Float<S>) -> Float<S> {
+    (1.0 - cos).square().square() * (1.0 - cos)
+}
+
+/// The reflectance of a dielectric head-on.
+#[inline(always)]
+pub(super) fn head_on<S: Isa>(eta: Float<S>) -> Float<S> {
+    ((eta - 1.0) / (eta + 1.0)).square()
 }
 
 #[cfg(test)]

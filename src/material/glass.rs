@@ -5,62 +5,72 @@
 //! ior = 1.5
 //! roughness = 0
 //! absorption = 0      # inside, per unit of length
+//! dispersion = 0      # 20 over the Abbe number
+//! priority = 0        # where solids overlap, the higher fills the space
 //! reflection = 1      # tints, at the surface
 //! transmission = 1
 //! ```
 
 use super::closure::{BsdfKind, BsdfSummary, Closure};
+use super::finish::Finishes;
 use super::fresnel;
 use super::lobes::{BsdfSample, Lobes, Response};
 use super::microfacet::Facets;
+use super::multiscatter::Microsurfaces;
 use super::roughness::Roughness;
+use super::substance::{Boundary, Substance};
 use crate::geometry::SurfaceParameters;
-use crate::lanes::{Color, Float, Float2, Float3, Isa, record};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, Lanes, record};
 use crate::math::Rgb;
 use crate::texture::Texture;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Glass {
-    /// The index inside over the index outside.
-    pub ior: f32,
+    pub substance: Substance,
     pub roughness: Roughness,
-    pub absorption: Rgb,
     pub reflection: Texture,
     pub transmission: Texture,
 }
 
 impl Glass {
     pub fn new(ior: f32, roughness: Roughness) -> Self {
-        Self {
-            ior,
-            roughness,
-            absorption: Rgb::BLACK,
-            reflection: Texture::WHITE,
-            transmission: Texture::WHITE,
-        }
+        let substance = Substance::new(ior);
+        Self { substance, roughness, reflection: Texture::WHITE, transmission: Texture::WHITE }
     }
 
-    pub(super) fn at(&self, point: &SurfaceParameters, from_inside: bool) -> Closure {
+    /// With this index inside over the index outside, whatever lies there.
+    pub fn of_ratio(ior: f32, roughness: Roughness) -> Self {
+        let substance = Substance { nests: false, ..Substance::new(ior) };
+        Self { substance, ..Self::new(ior, roughness) }
+    }
+
+    /// Its boundary with air.
+    pub(super) fn boundary(&self, from_inside: bool) -> Boundary {
+        let Substance { ior, absorption, .. } = self.substance;
+        let (eta, absorption_beyond) =
+            if from_inside { (ior.recip(), Rgb::BLACK) } else { (ior, absorption) };
+        Boundary { eta, absorption_beyond, is_real: true }
+    }
+
+    pub(super) fn at(&self, point: &SurfaceParameters, boundary: Boundary) -> Closure {
+        let Boundary { eta, absorption_beyond, is_real } = boundary;
         // Facets that do not bend light are not there to be seen.
-        let bends = (self.ior - 1.0).abs() > 1e-3;
+        let bends = (eta - 1.0).abs() > 1e-3;
         let facets = if bends { self.roughness.at(point) } else { Facets::SMOOTH };
-        let parameters = GlassParameters {
-            eta: if from_inside { self.ior.recip() } else { self.ior },
-            absorption_beyond: if from_inside { Rgb::BLACK } else { self.absorption },
-            facets,
-            reflection: self.reflection.color(point).saturated(),
-            transmission: self.transmission.color(point).saturated(),
-        };
-        let albedo = parameters.transmission.lerp(parameters.reflection, 0.1);
+        let tint = |of: &Texture| if is_real { of.color(point).saturated() } else { Rgb::WHITE };
+        let (reflection, transmission) = (tint(&self.reflection), tint(&self.transmission));
+        let parameters =
+            GlassParameters { eta, absorption_beyond, facets, reflection, transmission };
+        let albedo = transmission.lerp(reflection, 0.1);
         let summary = BsdfSummary { albedo, lobe_width: 0.5 * facets.lobe_width() };
-        Closure::new(BsdfKind::Glass, parameters, summary).transmitting(true).shaped_by(facets)
+        Closure::new(BsdfKind::Glass, parameters, summary).refracting(true).shaped_by(facets)
     }
 }
 
 record! {
-    pub(crate) struct GlassParameters, GlassBsdf {
+    pub(crate) struct GlassParameters, GlassLanes {
         /// The far side's index over the viewer's side's.
-        pub eta: f32,
+        eta: f32,
         pub absorption_beyond: Rgb,
         facets: Facets,
         reflection: Rgb,
@@ -68,61 +78,77 @@ record! {
     }
 }
 
-impl<S: Isa> GlassBsdf<S> {
-    /// Radiance over the square of the index is what refraction conserves.
+pub(super) struct GlassBsdf<'a, S: Isa> {
+    glass: GlassLanes<S>,
+    finish: Option<&'a Finishes<S>>,
+}
+
+/// What one facet makes of a ray.
+struct Split<S: Isa> {
+    reflected: Color<S>,
+    refracted: Color<S>,
+    reflection_probability: Float<S>,
+    cos_far: Float<S>,
+}
+
+impl<'a, S: Isa> GlassBsdf<'a, S> {
     #[inline(always)]
-    fn refracted(&self) -> Color<S> {
-        self.transmission * self.eta.square().recip()
+    pub fn read(columns: &[Float<S>], finish: Option<&'a Finishes<S>>) -> Self {
+        Self { glass: Lanes::read(columns), finish }
     }
 
-    /// How often reflection is followed, where Fresnel's equations give `reflectance`.
     #[inline(always)]
-    fn reflection_probability(&self, reflectance: Float<S>) -> Float<S> {
-        let reflected = reflectance * self.reflection.mean();
-        let transmitted = (1.0 - reflectance) * self.transmission.mean();
-        reflected / (reflected + transmitted).max(f32::MIN_POSITIVE)
+    fn split(&self, cos: Float<S>) -> Split<S> {
+        let GlassLanes { eta, reflection, transmission, .. } = self.glass;
+        let (reflectance, cos_far) = fresnel::dielectric(cos, eta);
+        let (mut reflected, mut passed) = (reflection * reflectance, 1.0 - reflectance);
+        if let Some(finish) = self.finish {
+            let reflectance = finish.of_glass(&cos, &eta);
+            (reflected, passed) = (reflection * reflectance, 1.0 - reflectance.peak());
+        }
+        let total = (reflected.mean() + passed * transmission.mean()).max(f32::MIN_POSITIVE);
+        Split {
+            reflected,
+            // Radiance over the square of the index is what refraction conserves.
+            refracted: transmission * (passed / eta.square()),
+            reflection_probability: reflected.mean() / total,
+            cos_far,
+        }
     }
 }
 
-impl<S: Isa> Lobes<S> for GlassBsdf<S> {
+impl<S: Isa> Lobes<S> for GlassBsdf<'_, S> {
     #[inline(always)]
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
+        let GlassLanes { eta, facets, .. } = self.glass;
         let reflects = incoming.z.gt(0.0);
-        let half = incoming.mul_add(self.eta.replaced(reflects, 1.0), outgoing).normalize();
-        let facet = half * half.z.sign();
-        let (cos_out, cos_in) = (outgoing.dot(facet), incoming.dot(facet));
-        let reflectance = fresnel::dielectric(cos_out, self.eta).0;
-        let color =
-            reflects.select(self.reflection * reflectance, self.refracted() * (1.0 - reflectance));
-        let probability = self.reflection_probability(reflectance);
-        let probability = reflects.select(probability, 1.0 - probability);
-
-        // The Jacobian dω_facet / dω (Walter et al., equations 14 and 17), times `cos_out`.
-        let of_refraction =
-            self.eta.square() * -cos_in * cos_out / (cos_out + self.eta * cos_in).square();
-        let density =
-            self.facets.visible_density(outgoing, facet) * of_refraction.replaced(reflects, 0.25);
-        let is_possible = self.facets.is_rough() & cos_out.gt(0.0) & (cos_in * incoming.z).gt(0.0);
-        Response::new(color * (density * self.facets.smith_g1(incoming)), probability * density)
-            .only(is_possible)
+        let (facet, density) = facets.refracting(outgoing, incoming, eta);
+        let split = self.split(outgoing.dot(facet));
+        let color = reflects.select(split.reflected, split.refracted);
+        let probability =
+            reflects.select(split.reflection_probability, 1.0 - split.reflection_probability);
+        Response::new(
+            color * (density * facets.shadowing(outgoing, incoming)),
+            probability * density,
+        )
+        .only(facets.is_rough() & density.gt(0.0))
     }
 
     #[inline(always)]
     fn sample(&self, outgoing: Float3<S>, u: Float2<S>, lobe: Float<S>) -> BsdfSample<S> {
-        let is_rough = self.facets.is_rough();
+        let GlassLanes { eta, facets, .. } = self.glass;
+        let is_rough = facets.is_rough();
         let mut facet = Float3::unit_z();
         if is_rough.any() {
-            facet = is_rough.select(self.facets.sample(outgoing, u), facet);
+            facet = is_rough.select(facets.sample(outgoing, u), facet);
         }
-        let (reflectance, cos_far) = fresnel::dielectric(outgoing.dot(facet), self.eta);
-        let probability = self.reflection_probability(reflectance);
+        let split = self.split(outgoing.dot(facet));
+        let probability = split.reflection_probability;
         let reflects = is_rough.select(lobe, u.x).lt(probability);
-        let refracted = fresnel::refract(outgoing, facet, cos_far, self.eta);
+        let refracted = fresnel::refract(outgoing, facet, split.cos_far, eta);
         let incoming = reflects.select(outgoing.reflect(facet), refracted);
-        let weight = reflects.select(
-            self.reflection * (reflectance / probability),
-            self.refracted() * ((1.0 - reflectance) / (1.0 - probability)),
-        );
+        let weight = reflects.select(split.reflected, split.refracted)
+            * reflects.select(probability, 1.0 - probability).recip();
         let mut sample = BsdfSample::specular(incoming, weight);
         if is_rough.any() {
             sample = is_rough.select(self.evaluate(outgoing, incoming).sampled(incoming), sample);
@@ -132,13 +158,20 @@ impl<S: Isa> Lobes<S> for GlassBsdf<S> {
 
     #[inline(always)]
     fn specular(&self, outgoing: Float3<S>, transmitted: bool) -> BsdfSample<S> {
-        let (reflectance, cos_far) = fresnel::dielectric(outgoing.z, self.eta);
+        let split = self.split(outgoing.z);
         let sample = if transmitted {
-            let incoming = fresnel::refract(outgoing, Float3::unit_z(), cos_far, self.eta);
-            BsdfSample::specular(incoming, self.refracted() * (1.0 - reflectance))
+            let incoming =
+                fresnel::refract(outgoing, Float3::unit_z(), split.cos_far, self.glass.eta);
+            BsdfSample::specular(incoming, split.refracted)
         } else {
-            BsdfSample::specular(outgoing.mirrored(), self.reflection * reflectance)
+            BsdfSample::specular(outgoing.mirrored(), split.reflected)
         };
-        sample.only(!self.facets.is_rough())
+        sample.only(!self.glass.facets.is_rough())
+    }
+
+    #[inline(always)]
+    fn microsurface(&self) -> Microsurfaces<S> {
+        let GlassLanes { eta, facets, reflection, transmission, .. } = self.glass;
+        Microsurfaces { facets, eta, survival: Color::white(), near: reflection, far: transmission }
     }
 }

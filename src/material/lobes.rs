@@ -3,6 +3,7 @@
 //! `outgoing` points to the viewer and `incoming` to the light. Values include the cosine of
 //! `incoming`.
 
+use super::multiscatter::Microsurfaces;
 use crate::lanes::{Color, Float, Float2, Float3, Isa, Mask, Select};
 use crate::sampling::SolidAnglePdf;
 
@@ -17,6 +18,23 @@ pub(super) trait Lobes<S: Isa> {
     fn specular(&self, _outgoing: Float3<S>, _transmitted: bool) -> BsdfSample<S> {
         BsdfSample::default()
     }
+
+    /// For kinds whose facets can scatter more than once.
+    #[inline(always)]
+    fn microsurface(&self) -> Microsurfaces<S> {
+        Microsurfaces::default()
+    }
+}
+
+/// A wide lobe that is laid over the lobes of any kind. It is made for one `outgoing`.
+pub(super) trait Overlay<S: Isa> {
+    /// How often it is sampled, in place of what lies below.
+    fn probability(&self) -> Float<S>;
+
+    fn sample(&self, u: Float2<S>, lobe: Float<S>) -> Float3<S>;
+
+    /// Its own response, and the share that it leaves of what lies below.
+    fn evaluate(&self, incoming: Float3<S>) -> (Response<S>, Float<S>);
 }
 
 /// f · |cos θ| for a pair of directions, and the density with which sampling finds `incoming`.

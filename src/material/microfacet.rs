@@ -4,6 +4,7 @@ use std::f32::consts::{FRAC_2_SQRT_PI, PI};
 
 use glam::Vec2;
 
+use super::fresnel;
 use crate::error::Named;
 use crate::lanes::{Float, Float2, Float3, Isa, Mask, kernel, record};
 use crate::sampling::warp;
@@ -18,17 +19,24 @@ pub(crate) enum Distribution {
     #[default]
     Ggx,
     Beckmann,
+    /// With pbrt's masking, in which a facet that is hidden one way is more often hidden the other.
+    CorrelatedGgx,
+    /// With the light that bounces from facet to facet; see `multiscatter.rs`.
+    MultipleGgx,
 }
 
 impl Named for Distribution {
-    const NAMES: &'static [(&'static str, Self)] =
-        &[("ggx", Self::Ggx), ("beckmann", Self::Beckmann)];
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("ggx", Self::Ggx),
+        ("beckmann", Self::Beckmann),
+        ("correlated_ggx", Self::CorrelatedGgx),
+    ];
 }
 
 record! {
     pub(super) struct Facets, FacetLanes {
         /// Along the tangent and the bitangent; zero on a smooth surface.
-        alpha: Vec2,
+        pub alpha: Vec2,
         distribution: u32,
     }
 }
@@ -57,12 +65,22 @@ impl Facets {
     }
 
     #[inline(always)]
+    pub fn multiscatters(&self) -> bool {
+        self.distribution == Distribution::MultipleGgx as u32
+    }
+
+    #[inline(always)]
     pub fn lobe_width(&self) -> f32 {
         self.alpha.min_element().min(1.0)
     }
 }
 
 impl<S: Isa> FacetLanes<S> {
+    #[inline(always)]
+    pub fn new(distribution: Distribution, alpha: Float2<S>) -> Self {
+        Self { alpha, distribution: (distribution as u32).into() }
+    }
+
     /// In the other lanes, what the methods below give has no meaning.
     #[inline(always)]
     pub fn is_rough(&self) -> Mask<S> {
@@ -76,7 +94,7 @@ impl<S: Isa> FacetLanes<S> {
 
     /// The normal distribution function D: the area of the facets with this normal, per steradian and unit of flat area.
     #[inline(always)]
-    fn ndf(&self, facet: Float3<S>) -> Float<S> {
+    pub fn ndf(&self, facet: Float3<S>) -> Float<S> {
         let tilt = (facet.xy() / self.alpha).length_squared();
         let cos2 = facet.z.square();
         let scale = PI * self.alpha.x * self.alpha.y;
@@ -104,6 +122,31 @@ impl<S: Isa> FacetLanes<S> {
         masking
     }
 
+    /// G₂ / G₁: of the facets that `outgoing` sees, the share that `incoming` sees too.
+    #[inline(always)]
+    pub fn shadowing(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Float<S> {
+        let lit = self.smith_g1(incoming);
+        let is_correlated = self.distribution.eq(Distribution::CorrelatedGgx as u32);
+        if !is_correlated.any() {
+            return lit;
+        }
+        let seen = self.smith_g1(outgoing);
+        is_correlated.select(lit / (lit + seen - lit * seen), lit)
+    }
+
+    /// For one visible facet of a dielectric, the shares that leave by reflection and by refraction.
+    #[inline(always)]
+    pub fn leaving_glass(&self, outgoing: Float3<S>, u: Float2<S>, eta: Float<S>) -> Float2<S> {
+        let facet = self.sample(outgoing, u);
+        let (reflectance, cos_far) = fresnel::dielectric(outgoing.dot(facet).max(0.0), eta);
+        let reflected = outgoing.reflect(facet);
+        let refracted = fresnel::refract(outgoing, facet, cos_far, eta);
+        Float2::new(
+            (reflectance * self.smith_g1(reflected)).only(reflected.z.gt(0.0)),
+            ((1.0 - reflectance) * self.smith_g1(refracted)).only(refracted.z.lt(0.0)),
+        )
+    }
+
     /// The density of `facet` among those that `outgoing` sees, divided by their mutual cosine.
     #[inline(always)]
     pub fn visible_density(&self, outgoing: Float3<S>, facet: Float3<S>) -> Float<S> {
@@ -114,6 +157,26 @@ impl<S: Isa> FacetLanes<S> {
     #[inline(always)]
     pub fn reflection_density(&self, outgoing: Float3<S>, facet: Float3<S>) -> Float<S> {
         0.25 * self.visible_density(outgoing, facet)
+    }
+
+    /// The facet of glass that reflects or refracts one direction into the other, and the density of
+    /// `incoming` if all visible facets did that. It is zero where no facet can.
+    #[inline(always)]
+    pub fn refracting(
+        &self,
+        outgoing: Float3<S>,
+        incoming: Float3<S>,
+        eta: Float<S>,
+    ) -> (Float3<S>, Float<S>) {
+        let reflects = incoming.z.gt(0.0);
+        let half = incoming.mul_add(eta.replaced(reflects, 1.0), outgoing).normalize();
+        let facet = half * half.z.sign();
+        let (cos_out, cos_in) = (outgoing.dot(facet), incoming.dot(facet));
+        // The Jacobian dω_facet / dω (Walter et al., equations 14 and 17), times `cos_out`.
+        let of_refraction = eta.square() * -cos_in * cos_out / (cos_out + eta * cos_in).square();
+        let density =
+            self.visible_density(outgoing, facet) * of_refraction.replaced(reflects, 0.25);
+        (facet, density.only(cos_out.gt(0.0) & (cos_in * incoming.z).gt(0.0)))
     }
 
     /// A facet in proportion to its area as seen from `outgoing`: visible normal sampling.

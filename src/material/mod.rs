@@ -4,41 +4,64 @@
 //! which leaves a closure: one kind of BSDF with its numbers. Eight closures make a [`Bsdf`] in lanes,
 //! and a [`Scattering`] sets that on the surface.
 
+mod albedo;
 mod bsdf;
+mod burley;
 mod closure;
 mod coat;
+mod coating;
 mod conductor;
 mod description;
 mod diffuse;
+mod finish;
 pub(crate) mod fresnel;
 mod glass;
+mod glazed;
+mod glossy;
+mod grid;
 mod lobes;
 pub(crate) mod metals;
 mod microfacet;
+mod multiscatter;
+mod overlays;
 mod pbr;
 mod phong;
 mod plastic;
+mod polished;
+mod principled;
 mod relief;
 mod roughness;
 mod scattering;
 mod shader;
+mod sheen;
 mod sheet;
+mod substance;
 #[cfg(test)]
 mod tests;
+mod thin_principled;
 
+pub(crate) use burley::Burley;
 pub(crate) use closure::BsdfKind;
+pub(crate) use coating::Brushing;
 pub(crate) use conductor::{Conductor, Reflectivity};
 pub use description::Material;
 pub(crate) use description::{Back, Kind};
 pub(crate) use diffuse::Diffuse;
+pub(crate) use finish::{Film, Finish};
 pub(crate) use glass::Glass;
+pub(crate) use glossy::Glossy;
 pub(crate) use lobes::{BsdfSample, Response};
 pub(crate) use microfacet::Distribution;
 pub(crate) use pbr::Pbr;
 pub(crate) use phong::Phong;
 pub(crate) use plastic::{Plastic, Substrate};
-pub(crate) use relief::{Relief, ShadingNormals};
+pub(crate) use polished::Polished;
+pub(crate) use principled::Principled;
+pub(crate) use relief::{BumpUnit, Relief, ShadingNormals};
 pub(crate) use roughness::Roughness;
 pub(crate) use scattering::{Arrivals, Scattering};
 pub(crate) use shader::{Arrival, Shader};
+pub(crate) use sheen::Sheen;
 pub(crate) use sheet::Sheet;
+pub(crate) use substance::{Boundary, Substance, Wavelength};
+pub(crate) use thin_principled::ThinPrincipled;

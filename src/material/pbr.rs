@@ -10,14 +10,23 @@
 //! ior = 1.5
 //! absorption = 0      # if given, the shape is solid; otherwise thin-walled
 //! ```
+//!
+//! The keys for glTF's extensions are in the manual of the scene file.
 
+use std::sync::Arc;
+
+use super::coating::{Brushing, Coating};
 use super::conductor::{Conductor, Reflectivity};
 use super::description::Material;
+use super::finish::Finish;
 use super::glass::Glass;
+use super::glazed::Glazed;
+use super::microfacet::Distribution;
 use super::plastic::{Plastic, Substrate};
 use super::roughness::Roughness;
+use super::sheen::Sheen;
 use super::sheet::Sheet;
-use crate::math::Rgb;
+use super::substance::Substance;
 use crate::texture::Texture;
 
 #[derive(Clone, Debug)]
@@ -25,11 +34,18 @@ pub(crate) struct Pbr {
     pub color: Texture,
     pub metallic: Texture,
     pub roughness: Texture,
-    /// From 0 to 1: how much rougher a metal is along u than along v.
+    /// From 0 to 1: how much rougher a metal is along u than along v, by Burley's rule.
     pub anisotropy: f32,
     pub transmission: Texture,
     pub ior: f32,
-    pub absorption: Option<Rgb>,
+    /// What fills the shape, but for its index; `None` for a thin wall.
+    pub substance: Option<Substance>,
+    pub multiscatters: bool,
+    pub translucency: Texture,
+    pub translucent_color: Texture,
+    pub finish: Finish,
+    pub sheen: Option<Sheen>,
+    pub brushing: Option<Brushing>,
 }
 
 impl Default for Pbr {
@@ -41,47 +57,83 @@ impl Default for Pbr {
             anisotropy: 0.0,
             transmission: Texture::BLACK,
             ior: 1.5,
-            absorption: None,
+            substance: None,
+            multiscatters: false,
+            translucency: Texture::BLACK,
+            translucent_color: Texture::WHITE,
+            finish: Finish::PLAIN,
+            sheen: None,
+            brushing: None,
         }
     }
 }
 
-impl From<Pbr> for Material {
-    fn from(
-        Pbr { color, metallic, roughness, anisotropy, transmission, ior, absorption }: Pbr,
-    ) -> Self {
-        let roughness = Roughness { power: 2.0, ..Roughness::ggx(roughness) };
-        // Burley's aspect ratio (2012), applied before the roughness is squared.
-        let aspect = (1.0 - 0.9 * anisotropy.clamp(0.0, 1.0)).powf(0.25);
-        let along = |factor: f32| roughness.along_u.clone().times(factor);
-        let brushed = Roughness {
-            along_u: along(aspect.recip()),
-            along_v: (aspect < 1.0).then(|| along(aspect)),
-            ..roughness.clone()
-        };
-        let metal = Conductor {
-            reflectivity: Reflectivity::Schlick(color.clone()),
-            tint: Texture::WHITE,
-            roughness: brushed,
-        };
-        if metallic.is(1.0) {
-            return metal.into();
+impl Pbr {
+    fn facets(&self) -> Roughness {
+        let distribution =
+            if self.multiscatters { Distribution::MultipleGgx } else { Distribution::Ggx };
+        let round =
+            Roughness { distribution, power: 2.0, ..Roughness::ggx(self.roughness.clone()) };
+        let Some(Brushing { strength, .. }) = &self.brushing else { return round };
+        let squared = |texture: &Texture| texture.clone().times(texture.clone());
+        let alpha = squared(&self.roughness);
+        Roughness {
+            along_u: Texture::mix(alpha.clone(), Texture::WHITE, squared(strength)),
+            along_v: Some(alpha),
+            power: 1.0,
+            ..round
         }
-        let glass = match absorption {
-            Some(absorption) => Glass {
-                absorption,
-                transmission: color.clone(),
-                ..Glass::new(ior, roughness.clone())
+    }
+
+    fn metal(&self) -> Material {
+        let mut roughness = self.facets();
+        if self.anisotropy > 0.0 && self.brushing.is_none() {
+            // Burley's aspect ratio (2012), applied before the roughness is squared.
+            let aspect = (1.0 - 0.9 * self.anisotropy.min(1.0)).powf(0.25);
+            roughness.along_u = self.roughness.clone().times(aspect.recip());
+            roughness.along_v = Some(self.roughness.clone().times(aspect));
+        }
+        let reflectivity = Reflectivity::Schlick(self.color.clone());
+        Conductor { reflectivity, tint: Texture::WHITE, roughness }.into()
+    }
+
+    fn glass(&self) -> Material {
+        let (transmission, roughness) = (self.color.clone(), self.facets());
+        match self.substance {
+            Some(substance) => {
+                let nests = substance.nests && self.ior >= 1.0;
+                let substance = Substance { ior: self.ior, nests, ..substance };
+                Glass { substance, roughness, reflection: Texture::WHITE, transmission }.into()
             }
-            .into(),
-            None => Sheet {
-                transmission: color.clone(),
-                two_faces: false,
-                ..Sheet::new(ior, roughness.clone())
+            None => {
+                Sheet { transmission, two_faces: false, ..Sheet::new(self.ior, roughness) }.into()
             }
-            .into(),
-        };
-        let plastic = Plastic::new(color, ior, roughness, Substrate::Conserving);
-        Self::blend(Self::blend(plastic.into(), glass, transmission), metal.into(), metallic)
+        }
+    }
+
+    fn opaque(&self) -> Material {
+        let (color, roughness) = (self.color.clone(), self.facets());
+        if self.finish.is_plain() && self.brushing.is_none() && self.translucency.is(0.0) {
+            return Plastic::new(color, self.ior, roughness, Substrate::Conserving).into();
+        }
+        let (translucency, translucent_color) =
+            (self.translucency.clone(), self.translucent_color.clone());
+        Glazed { color, translucency, translucent_color, ior: self.ior, roughness }.into()
+    }
+}
+
+impl From<Pbr> for Material {
+    fn from(pbr: Pbr) -> Self {
+        let mut material = pbr.metal();
+        if !pbr.metallic.is(1.0) {
+            let dielectric = Self::blend(pbr.opaque(), pbr.glass(), pbr.transmission.clone());
+            material = Self::blend(dielectric, material, pbr.metallic.clone());
+        }
+        let Pbr { finish, sheen, brushing, .. } = pbr;
+        let is_coated = !finish.is_plain() || sheen.is_some() || brushing.is_some();
+        Self {
+            coating: is_coated.then(|| Arc::new(Coating { finish, sheen, brushing })),
+            ..material
+        }
     }
 }

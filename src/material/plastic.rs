@@ -16,7 +16,7 @@ use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::coat::Coat;
 use super::fresnel;
 use super::lobes::{BsdfSample, Lobes, Response};
-use super::microfacet::Facets;
+use super::microfacet::{Distribution, Facets};
 use super::roughness::Roughness;
 use crate::error::Named;
 use crate::geometry::SurfaceParameters;
@@ -57,10 +57,14 @@ pub(crate) struct Plastic {
 }
 
 impl Plastic {
-    /// The coat is isotropic: of two roughnesses it takes the mean.
+    /// The coat is isotropic: of two roughnesses it takes the mean. Its facets scatter once, and
+    /// its masking is separable.
     pub fn new(color: Texture, ior: f32, mut roughness: Roughness, substrate: Substrate) -> Self {
         if let Some(along_v) = roughness.along_v.take() {
             roughness.along_u = Texture::mix(roughness.along_u, along_v, 0.5.into());
+        }
+        if roughness.distribution != Distribution::Beckmann {
+            roughness.distribution = Distribution::Ggx;
         }
         let coat = Coat::shared(&roughness, ior, substrate == Substrate::Conserving);
         Self { color, specular: Texture::WHITE, ior, roughness, substrate, coat }

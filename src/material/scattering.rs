@@ -4,10 +4,10 @@ use super::bsdf::Bsdf;
 use super::closure::{BsdfKind, Closure};
 use super::lobes::{BsdfSample, Response};
 use super::relief::ShadingNormals;
-use super::shader::{Arrival, Shader};
+use super::shader::{Arrival, Shaded, Shader};
+use super::substance::Boundary;
 use crate::geometry::{Needs, SurfaceParameters, SurfacePoints};
 use crate::lanes::{Float, Float2, Float3, Frames, Isa, LANES, Lanes, Mask, kernel};
-use crate::math::Rgb;
 
 /// Eight rays as they arrive at surfaces.
 #[derive(Clone, Copy)]
@@ -42,6 +42,28 @@ struct Detail<S: Isa> {
     tangent: Float3<S>,
 }
 
+impl<S: Isa> Detail<S> {
+    #[inline(always)]
+    fn add(
+        &mut self,
+        lane: usize,
+        shaded: &Shaded<'_>,
+        point: &SurfaceParameters,
+        arrivals: &Arrivals<'_, S>,
+    ) {
+        let smooth = arrivals.points.shading_normal.lane(lane);
+        let brushing = shaded.coating.and_then(|coating| coating.brushing.as_ref());
+        let tangent = brushing.map_or(point.along[0], |brushing| brushing.tangent(smooth, point));
+        self.tangent.set_lane(lane, tangent);
+        if let Some(relief) = shaded.relief {
+            let from_behind = arrivals.is_from_behind().has(lane);
+            self.mapped_normal
+                .set_lane(lane, relief.normal(smooth, point, arrivals.convention, from_behind));
+            self.is_mapped |= Mask::from_bits(1 << lane);
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Scattering<'a, S: Isa> {
     pub bsdf: Bsdf<'a, S>,
@@ -65,12 +87,11 @@ impl<'a, S: Isa> Scattering<'a, S> {
         shaders: [&'a Shader; LANES],
         arrivals: &Arrivals<'_, S>,
         parameters: &dyn Fn(usize, Needs) -> SurfaceParameters,
-        is_from_camera: Mask<S>,
+        boundaries: Option<&[Option<Boundary>; LANES]>,
         u: Float<S>,
     ) {
         let is_from_behind = arrivals.is_from_behind().bits();
-        let sees_back =
-            (is_from_camera & arrivals.outgoing.dot(arrivals.points.normal).lt(0.0)).bits();
+        self.bsdf.strip();
         let cos = arrivals.cos();
         let mut detail = None;
         let mut made = [const { None }; LANES];
@@ -78,26 +99,22 @@ impl<'a, S: Isa> Scattering<'a, S> {
         for (lane, made) in made.iter_mut().enumerate() {
             let shader = shaders[lane];
             let side = (is_from_behind >> lane & 1) as usize;
-            (closures[lane], self.bsdf.coats[lane]) = if shader.is_culled
-                && sees_back >> lane & 1 == 1
+            let boundary = boundaries.and_then(|boundaries| boundaries[lane]);
+            (closures[lane], self.bsdf.coats[lane]) = if let Some(sides) = &shader.fixed
+                && boundary.is_none()
             {
-                (&*made.insert(Closure::null(Rgb::WHITE)), None)
-            } else if let Some(sides) = &shader.fixed {
                 (&sides[side].0, sides[side].1.as_deref())
             } else {
                 let point = &parameters(lane, shader.needs);
-                let shaded = shader
-                    .shade(Arrival { point, cos: cos[lane], is_from_behind: side == 1 }, u[lane]);
+                let arrival =
+                    Arrival { point, cos: cos[lane], is_from_behind: side == 1, boundary };
+                let shaded = shader.shade(arrival, u[lane]);
+                if let Some(coating) = shaded.coating {
+                    self.bsdf.coat(lane, coating, point);
+                }
                 if shader.needs == Needs::Everything {
                     let detail: &mut Detail<S> = detail.get_or_insert_default();
-                    detail.tangent.set_lane(lane, point.along[0]);
-                    if let Some(relief) = shaded.relief {
-                        let smooth = arrivals.points.shading_normal.lane(lane);
-                        detail
-                            .mapped_normal
-                            .set_lane(lane, relief.normal(smooth, point, arrivals.convention));
-                        detail.is_mapped |= Mask::from_bits(1 << lane);
-                    }
+                    detail.add(lane, &shaded, point, arrivals);
                 }
                 (&*made.insert(shaded.closure), shaded.coat.map(|coat| &**coat))
             };
@@ -148,6 +165,7 @@ impl<'a, S: Isa> Scattering<'a, S> {
             }
             self.outgoing = self.frame.to_local(view);
             self.outgoing.z = self.outgoing.z.max(1e-6);
+            self.bsdf.face(&self.outgoing);
         })
     }
 
@@ -232,10 +250,10 @@ impl<'a, S: Isa> Scattering<'a, S> {
     /// divided by it; importance, which travels the other way, is not.
     #[inline(always)]
     pub fn eta_squared(&self, incoming: Float3<S>) -> Float<S> {
-        if !self.bsdf.has(BsdfKind::Glass) {
+        if !self.bsdf.refracts() {
             return 1.0.into();
         }
-        self.is_refracted(incoming).select(self.bsdf.as_glass().eta, 1.0.into()).square()
+        self.is_transmitted(incoming).select(self.bsdf.eta(), 1.0.into()).square()
     }
 
     /// Where a ray towards `incoming` starts.

@@ -3,14 +3,17 @@
 //! This is the one part of shading that goes ray by ray, since each looks up texels of its own. A
 //! material that is the same everywhere has its closures made beforehand, and skips it.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::coat::Coat;
+use super::coating::Coating;
 use super::description::{Back, Kind, Material};
 use super::diffuse::Diffuse;
+use super::finish::Finish;
 use super::fresnel;
 use super::relief::Relief;
+use super::substance::{Boundary, Substance};
 use crate::geometry::{Needs, SurfaceParameters};
 use crate::lanes::unpack;
 use crate::math::Rgb;
@@ -31,7 +34,13 @@ pub(crate) struct Shader {
     pub is_stochastic: bool,
     pub is_opaque: bool,
     /// Whether camera rays pass through its back.
-    pub(super) is_culled: bool,
+    pub is_culled: bool,
+    /// Whether a path can pass into it.
+    pub refracts: bool,
+    /// What fills it, if it is glass of one kind.
+    pub substance: Option<Substance>,
+    /// That of its front, at one point.
+    pub typical_albedo: Rgb,
     /// Shaders of one group mostly run the same code. It is below [`Shader::GROUPS`].
     pub group: u32,
 }
@@ -43,6 +52,8 @@ pub(crate) struct Arrival<'a> {
     /// Between the ray and the shading normal, from 0 to 1.
     pub cos: f32,
     pub is_from_behind: bool,
+    /// Without one, glass borders on air.
+    pub boundary: Option<Boundary>,
 }
 
 /// What a ray has met.
@@ -50,6 +61,7 @@ pub(super) struct Shaded<'a> {
     pub closure: Closure,
     pub coat: Option<&'a Arc<Coat>>,
     pub relief: Option<&'a Relief>,
+    pub coating: Option<&'a Coating>,
 }
 
 impl Shader {
@@ -59,24 +71,41 @@ impl Shader {
         let needs = material.needs();
         let is_stochastic = is_stochastic(&material);
         let typical = |is_from_behind: bool| {
-            let arrival = Arrival { point: &SurfaceParameters::BLANK, cos: 1.0, is_from_behind };
+            let arrival = Arrival::new(&SurfaceParameters::BLANK, 1.0, is_from_behind);
             let shaded = shade(&material, arrival, 0.5);
             (shaded.closure, shaded.coat.cloned())
         };
         let sides = [false, true].map(typical);
         let front = sides[0].0;
-        let is_specular = unpack::<BsdfSummary>(&front.summary).lobe_width == 0.0;
+        let summary: BsdfSummary = unpack(&front.summary);
+        let substances = substances(&material);
         let large_images = material.images().into_iter().filter(|image| image.raster.is_large());
         Self {
-            group: 2 * front.flags.trailing_zeros() + u32::from(is_specular),
+            group: 2 * front.flags.trailing_zeros() + u32::from(summary.lobe_width == 0.0),
             fixed: (needs == Needs::Nothing && !is_stochastic).then_some(sides),
             needs,
             large_images: large_images.take(MOST_PREFETCHED).cloned().collect(),
             is_stochastic,
             is_opaque: material.is_opaque(),
             is_culled: matches!(material.back, Back::Culled),
+            refracts: refracts(&material),
+            substance: substances
+                .first()
+                .copied()
+                .filter(|first| substances.iter().all(|other| other == first)),
+            typical_albedo: summary.albedo,
             material,
         }
+    }
+
+    /// Of a surface that is not there.
+    pub fn null() -> &'static Self {
+        static NULL: LazyLock<Shader> = LazyLock::new(|| {
+            let shader = Shader::new(Arc::default());
+            let side = (Closure::null(Rgb::WHITE), None);
+            Shader { fixed: Some([side.clone(), side]), ..shader }
+        });
+        &NULL
     }
 
     /// Settles with the uniform number `u` what a ray meets: a hole or not, and which part of a blend.
@@ -87,16 +116,16 @@ impl Shader {
 
     /// The mean of what crosses it unbent, for shadow rays.
     pub fn transmittance(&self, arrival: Arrival<'_>) -> Rgb {
-        transmittance(&self.material, arrival)
-    }
-
-    /// Whether a path can pass into it.
-    pub fn refracts(&self) -> bool {
-        refracts(&self.material)
+        transmittance(&self.material, None, arrival)
     }
 }
 
-impl Arrival<'_> {
+impl<'a> Arrival<'a> {
+    #[inline(always)]
+    pub fn new(point: &'a SurfaceParameters, cos: f32, is_from_behind: bool) -> Self {
+        Self { point, cos, is_from_behind, boundary: None }
+    }
+
     #[inline]
     fn factor(&self, texture: &Texture, fresnel: Option<f32>) -> f32 {
         let reflectance = fresnel.map_or(1.0, |ior| fresnel::dielectric_reflectance(self.cos, ior));
@@ -114,7 +143,20 @@ fn is_stochastic(material: &Material) -> bool {
 }
 
 fn refracts(material: &Material) -> bool {
-    matches!(&material.kind, Kind::Glass(_)) || material.parts().any(|part| refracts(part))
+    material.any(&|part| match &part.kind {
+        Kind::Glass(_) => true,
+        Kind::Principled(principled) => principled.refracts(),
+        _ => false,
+    })
+}
+
+fn substances(material: &Material) -> Vec<Substance> {
+    let own = if let Kind::Glass(glass) = &material.kind { Some(glass.substance) } else { None };
+    own.into_iter().chain(material.parts().flat_map(|part| substances(part))).collect()
+}
+
+fn finish_of(coating: Option<&Coating>) -> Option<&Finish> {
+    coating.map(|coating| &coating.finish).filter(|finish| !finish.is_plain())
 }
 
 #[inline(always)]
@@ -122,27 +164,44 @@ fn shade<'a>(mut material: &'a Material, arrival: Arrival<'_>, mut u: f32) -> Sh
     let point = arrival.point;
     let mut relief = None;
     let mut coat = None;
+    let mut coating = None;
     let closure = loop {
         if let Some(opacity) = &material.opacity
             && !decide_one(arrival.factor(opacity, None), &mut u)
         {
+            coating = None;
             break Closure::null(Rgb::WHITE);
         }
+        coating = material.coating.as_deref().or(coating);
         relief = material.relief.as_ref().or(relief);
         match (&material.back, &material.kind) {
-            (Back::Black, _) if arrival.is_from_behind => break Diffuse::new(0.0).at(point),
-            (Back::Other(back), _) if arrival.is_from_behind => material = back,
+            (Back::Black, _) if arrival.is_from_behind => {
+                coating = None;
+                break Diffuse::new(0.0).at(point);
+            }
+            (Back::Other(back), _) if arrival.is_from_behind => (material, coating) = (back, None),
             (_, Kind::Blend { parts, factor, fresnel }) => {
                 material =
                     &parts[usize::from(decide_one(arrival.factor(factor, *fresnel), &mut u))];
             }
             (_, Kind::Sheet(pane)) if pane.roughness.is_smooth() => {
-                break pane.pane_at(point, arrival.cos, u);
+                break pane.pane_at(&arrival, finish_of(coating.take()), u);
             }
             (_, Kind::Diffuse(diffuse)) => break diffuse.at(point),
             (_, Kind::Phong(phong)) => break phong.at(point),
             (_, Kind::Conductor(conductor)) => break conductor.at(point),
-            (_, Kind::Glass(glass)) => break glass.at(point, arrival.is_from_behind),
+            (_, Kind::Glass(glass)) => {
+                let boundary = arrival.boundary.unwrap_or(glass.boundary(arrival.is_from_behind));
+                coating = coating.filter(|_| boundary.is_real);
+                break glass.at(point, boundary);
+            }
+            (_, Kind::Glazed(glazed)) => break glazed.at(point),
+            (_, Kind::Glossy(glossy)) => break glossy.at(point, arrival.is_from_behind),
+            (_, Kind::Polished(polished)) => break polished.at(point),
+            (_, Kind::Principled(principled)) => {
+                break principled.at(point, arrival.is_from_behind);
+            }
+            (_, Kind::ThinPrincipled(thin)) => break thin.at(point),
             (_, Kind::Sheet(sheet)) => break sheet.at(point),
             (_, Kind::Plastic(plastic)) => {
                 coat = Some(&plastic.coat);
@@ -150,19 +209,20 @@ fn shade<'a>(mut material: &'a Material, arrival: Arrival<'_>, mut u: f32) -> Sh
             }
         }
     };
-    Shaded { closure, coat, relief }
+    Shaded { closure, coat, relief, coating }
 }
 
-fn transmittance(material: &Material, arrival: Arrival<'_>) -> Rgb {
+fn transmittance(material: &Material, coating: Option<&Coating>, arrival: Arrival<'_>) -> Rgb {
+    let coating = material.coating.as_deref().or(coating);
     let of_solid = match (&material.back, &material.kind) {
         (Back::Black, _) if arrival.is_from_behind => Rgb::BLACK,
-        (Back::Other(back), _) if arrival.is_from_behind => transmittance(back, arrival),
+        (Back::Other(back), _) if arrival.is_from_behind => transmittance(back, None, arrival),
         (_, Kind::Blend { parts: [first, second], factor, fresnel }) => {
-            transmittance(first, arrival)
-                .lerp(transmittance(second, arrival), arrival.factor(factor, *fresnel))
+            transmittance(first, coating, arrival)
+                .lerp(transmittance(second, coating, arrival), arrival.factor(factor, *fresnel))
         }
         (_, Kind::Sheet(pane)) if pane.roughness.is_smooth() => {
-            pane.pane_transmittance(arrival.point, arrival.cos)
+            pane.pane_transmittance(&arrival, finish_of(coating))
         }
         _ => Rgb::BLACK,
     };

@@ -11,12 +11,15 @@
 
 use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::conductor::ConductorParameters;
+use super::finish::{Finish, Finishes};
 use super::fresnel;
 use super::lobes::{BsdfSample, Lobes, Response};
 use super::microfacet::Facets;
+use super::multiscatter::Microsurfaces;
 use super::roughness::Roughness;
+use super::shader::Arrival;
 use crate::geometry::SurfaceParameters;
-use crate::lanes::{Float, Float2, Float3, InstructionSet, Isa, Mask, record};
+use crate::lanes::{Color, Float, Float2, Float3, InstructionSet, Isa, Lanes, Mask, record};
 use crate::math::Rgb;
 use crate::texture::Texture;
 
@@ -31,9 +34,17 @@ pub(crate) struct Sheet {
 
 /// Between two faces light bounces on and on: R + T²R + T²R³ + … = 2R / (1 + R).
 #[inline(always)]
-fn reflectance<S: Isa>(cos: Float<S>, ior: Float<S>, has_two_faces: Mask<S>) -> Float<S> {
-    let once = fresnel::dielectric(cos, ior).0;
-    has_two_faces.select(2.0 * once / (1.0 + once), once)
+fn reflectance<S: Isa>(
+    cos: Float<S>,
+    ior: Float<S>,
+    has_two_faces: Mask<S>,
+    finish: Option<&Finishes<S>>,
+) -> Color<S> {
+    let once = match finish {
+        Some(finish) => finish.of_glass(&cos, &ior),
+        None => fresnel::dielectric(cos, ior).0.into(),
+    };
+    has_two_faces.select(once * 2.0 / (once + 1.0), once)
 }
 
 impl Sheet {
@@ -47,22 +58,37 @@ impl Sheet {
         }
     }
 
-    fn pane_reflectance<S: Isa>(&self, _: S, cos: f32) -> f32 {
-        reflectance::<S>(cos.into(), self.ior.into(), Mask::splat(self.two_faces))[0]
+    fn pane_reflectance<S: Isa>(
+        &self,
+        _: S,
+        arrival: &Arrival<'_>,
+        finish: Option<&Finish>,
+    ) -> Rgb {
+        let finish = finish.map(|finish| Finishes::splat(finish.at(arrival.point)));
+        let has_two_faces = Mask::splat(self.two_faces);
+        reflectance::<S>(arrival.cos.into(), self.ior.into(), has_two_faces, finish.as_ref())
+            .lane(0)
     }
 
     /// A smooth pane is a mirror to some rays, and a null surface to the others.
-    pub(super) fn pane_at(&self, point: &SurfaceParameters, cos: f32, u: f32) -> Closure {
-        if u < self.pane_reflectance(InstructionSet::baseline(), cos) {
-            ConductorParameters::mirror(self.reflection.color(point).saturated()).closure()
+    pub(super) fn pane_at(
+        &self,
+        arrival: &Arrival<'_>,
+        finish: Option<&Finish>,
+        u: f32,
+    ) -> Closure {
+        let reflectance = self.pane_reflectance(InstructionSet::baseline(), arrival, finish);
+        if u < reflectance.peak() {
+            let tint = self.reflection.color(arrival.point).saturated();
+            ConductorParameters::mirror(tint * reflectance / reflectance.peak()).closure()
         } else {
-            Closure::null(self.transmission.color(point).saturated())
+            Closure::null(self.transmission.color(arrival.point).saturated())
         }
     }
 
-    pub(super) fn pane_transmittance(&self, point: &SurfaceParameters, cos: f32) -> Rgb {
-        let reflectance = self.pane_reflectance(InstructionSet::baseline(), cos);
-        self.transmission.color(point).saturated() * (1.0 - reflectance)
+    pub(super) fn pane_transmittance(&self, arrival: &Arrival<'_>, finish: Option<&Finish>) -> Rgb {
+        let reflectance = self.pane_reflectance(InstructionSet::baseline(), arrival, finish);
+        self.transmission.color(arrival.point).saturated() * (1.0 - reflectance.peak())
     }
 
     pub(super) fn at(&self, point: &SurfaceParameters) -> Closure {
@@ -82,7 +108,7 @@ impl Sheet {
 
 record! {
     /// What passes is the reflection lobe, mirrored to the far side (Kulla and Conty 2017).
-    pub(super) struct SheetParameters, SheetBsdf {
+    pub(super) struct SheetParameters, SheetLanes {
         ior: f32,
         faces: u32,
         facets: Facets,
@@ -91,24 +117,57 @@ record! {
     }
 }
 
-impl<S: Isa> Lobes<S> for SheetBsdf<S> {
+pub(super) struct SheetBsdf<'a, S: Isa> {
+    sheet: SheetLanes<S>,
+    finish: Option<&'a Finishes<S>>,
+}
+
+impl<'a, S: Isa> SheetBsdf<'a, S> {
+    #[inline(always)]
+    pub fn read(columns: &[Float<S>], finish: Option<&'a Finishes<S>>) -> Self {
+        Self { sheet: Lanes::read(columns), finish }
+    }
+
+    #[inline(always)]
+    fn reflectance(&self, cos: Float<S>) -> Color<S> {
+        reflectance(cos, self.sheet.ior, self.sheet.faces.eq(2), self.finish)
+    }
+}
+
+impl<S: Isa> Lobes<S> for SheetBsdf<'_, S> {
     #[inline(always)]
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
+        let SheetLanes { facets, reflection, transmission, .. } = self.sheet;
         let facet = (outgoing + incoming.xy().extend(incoming.z.abs())).normalize();
-        let reflectance = reflectance(outgoing.dot(facet), self.ior, self.faces.eq(2));
-        let reflects = incoming.z.gt(0.0);
-        let tint = reflects.select(self.reflection, self.transmission);
-        let probability = reflects.select(reflectance, 1.0 - reflectance);
-        let pdf = probability * self.facets.reflection_density(outgoing, facet);
-        Response::new(tint * (pdf * self.facets.smith_g1(incoming)), pdf)
+        let reflectance = self.reflectance(outgoing.dot(facet));
+        let (reflects, passed) = (incoming.z.gt(0.0), 1.0 - reflectance.peak());
+        let color = reflects.select(reflection * reflectance, transmission * passed);
+        let probability = reflects.select(reflectance.peak(), passed);
+        let density = facets.reflection_density(outgoing, facet);
+        Response::new(
+            color * (density * facets.shadowing(outgoing, incoming)),
+            probability * density,
+        )
     }
 
     #[inline(always)]
     fn sample(&self, outgoing: Float3<S>, u: Float2<S>, lobe: Float<S>) -> BsdfSample<S> {
-        let facet = self.facets.sample(outgoing, u);
+        let facet = self.sheet.facets.sample(outgoing, u);
         let mirrored = outgoing.reflect(facet);
-        let passes = lobe.ge(reflectance(outgoing.dot(facet), self.ior, self.faces.eq(2)));
+        let passes = lobe.ge(self.reflectance(outgoing.dot(facet)).peak());
         let incoming = mirrored.xy().extend(mirrored.z.negated(passes));
         self.evaluate(outgoing, incoming).sampled(incoming).only(mirrored.z.gt(0.0))
+    }
+
+    #[inline(always)]
+    fn microsurface(&self) -> Microsurfaces<S> {
+        let reflectance = self.reflectance(fresnel::TYPICAL_COS.into());
+        Microsurfaces {
+            facets: self.sheet.facets,
+            eta: 0.0.into(),
+            survival: Color::white(),
+            near: self.sheet.reflection * reflectance,
+            far: self.sheet.transmission * (1.0 - reflectance.peak()),
+        }
     }
 }

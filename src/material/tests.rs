@@ -7,7 +7,7 @@ use glam::{Affine2, Vec2};
 
 use super::*;
 use crate::geometry::{SurfaceParameters, SurfacePoint, SurfacePoints};
-use crate::lanes::{Float2, Float3, Isa, LANES, Lanes, Mask, on_every_isa};
+use crate::lanes::{Float2, Float3, Isa, LANES, Lanes, on_every_isa};
 use crate::math::{Rgb, Vector};
 use crate::texture::{Mapping, Pattern, Texture};
 
@@ -34,7 +34,7 @@ fn seen_at<S: Isa>(shader: &Shader, outgoing: Vector, point: SurfacePoint) -> Sc
     let mut scattering = Scattering::default();
     let parameters =
         SurfaceParameters { along: [Vector::X, Vector::Y], ..SurfaceParameters::BLANK };
-    scattering.shade([shader; LANES], &arrivals, &|_, _| parameters, Mask::default(), 0.5.into());
+    scattering.shade([shader; LANES], &arrivals, &|_, _| parameters, None, 0.5.into());
     scattering
 }
 
@@ -171,7 +171,7 @@ fn shadow_rays_get_the_mean_of_what_scattered_rays_find_to_be_null() {
     };
     let blend = Material::blend(Material::diffuse(0.5), pane, grey(0.75));
     let shader = Shader::new(Arc::new(Material { opacity: Some(grey(0.6)), ..blend }));
-    let arrival = Arrival { point: &SurfaceParameters::BLANK, cos: 1.0, is_from_behind: false };
+    let arrival = Arrival::new(&SurfaceParameters::BLANK, 1.0, false);
     // Head-on, a pane lets (1 − R) / (1 + R) through, with R = 0.04.
     let expected = 0.4 + 0.6 * 0.75 * 0.96 / 1.04;
     assert_near(shader.transmittance(arrival).mean(), expected);
@@ -180,7 +180,7 @@ fn shadow_rays_get_the_mean_of_what_scattered_rays_find_to_be_null() {
             != 0
     };
     assert_near((0..10_000).filter(is_null).count() as f32 / 1e4, expected);
-    assert!(shader.is_stochastic && !shader.is_opaque && !shader.refracts());
+    assert!(shader.is_stochastic && !shader.is_opaque && !shader.refracts);
 }
 
 #[test]
@@ -191,7 +191,7 @@ fn relief_tilts_the_normal_as_its_map_says() {
     let normals = Relief::Normals { normals: Rgb::from([0.7, 0.6, 0.9]).into(), strength: 0.5 };
     for (convention, y) in [(ShadingNormals::Corrected, -0.1), (ShadingNormals::Raw, 0.1)] {
         let expected = Vector::new(0.2, y, 0.8).normalize();
-        assert!(normals.normal(Vector::Z, &point, convention).distance(expected) < 1e-5);
+        assert!(normals.normal(Vector::Z, &point, convention, false).distance(expected) < 1e-5);
     }
 
     // Across the edge of a checker's square, the height rises along u.
@@ -199,10 +199,10 @@ fn relief_tilts_the_normal_as_its_map_says() {
     let point = SurfaceParameters { uv: Vec2::new(0.5, 0.25), ..point };
     let heights = Texture::from(checker);
     let slope = heights.slope(&point).x;
-    for (in_uv, unit) in [(false, 1.0), (true, 4.0)] {
-        let bump = Relief::Bump { heights: heights.clone(), scale: 0.5 / slope, in_uv };
-        let expected = Vector::new(-0.5 * unit / 2.0, 0.0, 1.0).normalize();
-        let found = bump.normal(Vector::Z, &point, ShadingNormals::Corrected);
+    for (unit, size) in [(BumpUnit::Scene, 1.0), (BumpUnit::Uv, 4.0)] {
+        let bump = Relief::Bump { heights: heights.clone(), scale: 0.5 / slope, unit };
+        let expected = Vector::new(-0.5 * size / 2.0, 0.0, 1.0).normalize();
+        let found = bump.normal(Vector::Z, &point, ShadingNormals::Corrected, false);
         assert!(found.distance(expected) < 1e-5);
     }
 }

@@ -5,26 +5,43 @@ use std::io::Cursor;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::claim::Claim;
-use super::{Raster, Samples, exr, pfm};
+use super::color_space::ColorSpace;
+use super::{Raster, Samples, exr, pfm, png, radiance};
 use crate::error::{Error, Result};
 
-pub(crate) fn decode(bytes: &[u8]) -> Result<Raster> {
+pub(crate) struct Image {
+    pub raster: Raster,
+    /// What the file declares; sRGB if nothing. `None` if Lucerna cannot follow it.
+    pub space: Option<ColorSpace>,
+    pub is_exr: bool,
+    /// Whether its colours are not simply the first channels of its first part.
+    pub is_layered: bool,
+}
+
+impl Image {
+    pub(super) fn new(raster: Raster, space: Option<ColorSpace>) -> Self {
+        Self { raster, space, is_exr: false, is_layered: false }
+    }
+}
+
+pub(crate) fn decode(bytes: &[u8]) -> Result<Image> {
+    let plain = |raster| Image::new(raster, Some(ColorSpace::default()));
     match bytes {
         _ if bytes.starts_with(&exr::SIGNATURE) => {
-            exr::Layers::read(Cursor::new(bytes), bytes.len())?.into_raster()
+            exr::Layers::read(Cursor::new(bytes), bytes.len())?.into_image()
         }
-        [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => pfm::decode(bytes),
-        // `#?RGBE` is as common a signature as the `#?RADIANCE` that the decoder insists on.
-        [b'#', b'?', ..] if !bytes.starts_with(b"#?RADIANCE") => {
-            let rest = bytes.iter().position(|&byte| byte == b'\n').unwrap_or(bytes.len());
-            decode(&[b"#?RADIANCE", &bytes[rest..]].concat())
+        [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => {
+            pfm::decode(bytes).map(plain)
         }
+        [b'#', b'?', ..] => radiance::decode(bytes),
+        #[cfg(feature = "packed-gltf")]
+        [0xab, b'K', b'T', b'X', b' ', b'2', ..] => super::ktx2::decode(bytes).map(plain),
         // TGA alone has no signature.
         _ => decode_as(bytes, image::guess_format(bytes).unwrap_or(ImageFormat::Tga)),
     }
 }
 
-fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Raster> {
+pub(super) fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Image> {
     let broken = |error| match error {
         ImageError::Unsupported(_) => {
             Error::new(format!("{error}; save the image as a PNG or an EXR"))
@@ -33,11 +50,11 @@ fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Raster> {
     };
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     reader.no_limits();
-    let decoder = reader.into_decoder().map_err(|error| match format {
+    let mut decoder = reader.into_decoder().map_err(|error| match format {
         _ if format.reading_enabled() && format != ImageFormat::Tga => broken(error),
-        _ => {
-            Error::new("this is not a PNG, JPEG, WebP, TIFF, GIF, TGA, BMP, HDR, EXR or PFM image")
-        }
+        _ => Error::new(
+            "this is not a PNG, JPEG, WebP, TIFF, GIF, TGA, BMP, PPM, KTX2, HDR, EXR or PFM image",
+        ),
     })?;
     let (width, height) = decoder.dimensions();
     let pixel_bytes = decoder.color_type().bytes_per_pixel().into();
@@ -48,6 +65,11 @@ fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Raster> {
         // The decoder would paint the missing part grey and say nothing.
         return Err(Error::new("the image is truncated: the JPEG has no end marker"));
     }
+    let icc = decoder.icc_profile().ok().flatten();
+    let space = match format {
+        ImageFormat::Png => png::color_space(bytes, icc.as_deref()),
+        _ => icc.map_or(Some(ColorSpace::default()), |icc| ColorSpace::of_icc(&icc)),
+    };
     let image = DynamicImage::from_decoder(decoder).map_err(broken)?;
     let channels = usize::from(image.color().channel_count());
     let samples = match image {
@@ -59,5 +81,8 @@ fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Raster> {
         DynamicImage::ImageRgba32F(image) => Samples::Floats(image.into_raw()),
         image => Samples::Bytes(image.into_bytes()),
     };
-    Ok(Raster { width: width as usize, height: height as usize, channels, samples })
+    Ok(Image::new(
+        Raster { width: width as usize, height: height as usize, channels, samples },
+        space,
+    ))
 }

@@ -14,7 +14,9 @@ use exr::prelude::{
 use rayon::prelude::*;
 
 use super::claim::Claim;
-use super::{Raster, Samples};
+use super::color_space::{ColorSpace, Primaries};
+use super::exr_layers::{Picture, picture};
+use super::{Image, Raster, Samples};
 use crate::error::{Error, Place, Result};
 
 pub(super) const SIGNATURE: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
@@ -116,11 +118,13 @@ fn header(layout: &Layout, order: &[usize]) -> Header {
     header
 }
 
-/// The first part of a file, at its full resolution.
+/// The part of a file that holds its picture, at its full resolution.
 pub(crate) struct Layers {
     pub windows: Windows,
     pub attributes: BTreeMap<String, String>,
     channels: BTreeMap<String, FlatSamples>,
+    primaries: Option<Primaries>,
+    is_first_part: bool,
 }
 
 impl Layers {
@@ -141,29 +145,43 @@ impl Layers {
             check_offsets(&mut source, header, size)?;
         }
         source.rewind().map_err(Error::new)?;
-        let reader = exr::prelude::read()
-            .no_deep_data()
-            .largest_resolution_level()
-            .all_channels()
-            .first_valid_layer();
-        let image = reader.all_attributes().non_parallel().from_buffered(source).map_err(broken)?;
-        let (layer, display) = (image.layer_data, image.attributes.display_window);
+        let rank = |&part: &usize| {
+            let name = headers[part].own_attributes.layer_name.as_ref().map(text);
+            let channels =
+                Vec::from_iter(headers[part].channels.list.iter().map(|each| text(&each.name)));
+            picture(&name.unwrap_or_default(), &channels)
+                .map_or([usize::MAX; 4], |found| found.rank)
+        };
+        let part =
+            (0..headers.len()).filter(|&part| !headers[part].deep).min_by_key(rank).unwrap_or(0);
+        let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels();
+        let (layer, shared) = if headers[..part].iter().all(|header| header.deep) {
+            let reader = reader.first_valid_layer().all_attributes().non_parallel();
+            let image = reader.from_buffered(source).map_err(broken)?;
+            (image.layer_data, image.attributes)
+        } else {
+            let reader = reader.all_layers().all_attributes().non_parallel();
+            let mut image = reader.from_buffered(source).map_err(broken)?;
+            (image.layer_data.swap_remove(part), image.attributes)
+        };
+        let display = shared.display_window;
         let corner = layer.attributes.layer_position;
         let offset = [
             corner.x().saturating_sub(display.position.x()),
             corner.y().saturating_sub(display.position.y()),
         ];
-        let text = |text: &Text| String::from_utf8_lossy(text.bytes()).into_owned();
-        let attributes = layer.attributes.other.iter().chain(&image.attributes.other);
+        let attributes = layer.attributes.other.iter().chain(&shared.other);
         Ok(Self {
+            primaries: shared
+                .chromaticities
+                .map(|of| [of.red, of.green, of.blue, of.white].map(|Vec2(x, y)| [x, y])),
+            is_first_part: part == 0,
             windows: Windows {
                 display: [display.size.x(), display.size.y()],
                 offset,
                 data: [layer.size.x(), layer.size.y()],
             },
-            attributes: attributes
-                .filter_map(|(name, value)| Some((text(name), text(value.to_text().ok()?))))
-                .collect(),
+            attributes: texts(attributes),
             channels: layer
                 .channel_data
                 .list
@@ -193,24 +211,19 @@ impl Layers {
             .ok()
     }
 
-    /// The colour or luminance channels of the data window, from the first layer that has them.
-    pub fn into_raster(self) -> Result<Raster> {
-        let prefixes = std::iter::once("")
-            .chain(self.channels.keys().filter_map(|name| name.strip_suffix(['R', 'Y'])));
-        let find = |prefix: &str, names: &[&str]| -> Option<Vec<_>> {
-            names.iter().map(|name| self.channels.get(&format!("{prefix}{name}"))).collect()
-        };
-        let layouts: [&[&str]; 4] = [&["R", "G", "B", "A"], &["R", "G", "B"], &["Y", "A"], &["Y"]];
-        let found = prefixes
-            .flat_map(|prefix| layouts.map(|names| (prefix, names)))
-            .find_map(|(prefix, names)| find(prefix, names));
-        let Some(planes) =
-            found.or_else(|| (self.channels.len() == 1).then(|| self.channels.values().collect()))
-        else {
+    /// The colour or luminance channels of the data window.
+    pub fn into_image(self) -> Result<Image> {
+        let names = Vec::from_iter(self.channels.keys().cloned());
+        let Some(Picture { channels, is_xyz, .. }) = picture("", &names) else {
             return Err(Error::new(
                 "the EXR image has neither R, G and B channels nor a Y channel",
             ));
         };
+        let first_red = names.iter().find(|name| name.ends_with('R'));
+        let is_layered = !self.is_first_part
+            || is_xyz
+            || channels[0].contains('.') && first_red != channels.first();
+        let planes = Vec::from_iter(channels.iter().map(|name| &self.channels[name]));
         let [width, height] = self.windows.data;
         let values = (0..width * height)
             .flat_map(|pixel| planes.iter().map(move |plane| plane.value_by_flat_index(pixel)));
@@ -218,7 +231,14 @@ impl Layers {
             true => Samples::Halves(values.map(|value| value.to_f16()).collect()),
             false => Samples::Floats(values.map(|value| value.to_f32()).collect()),
         };
-        Ok(Raster { width, height, channels: planes.len(), samples })
+        let mut raster = Raster { width, height, channels: planes.len(), samples };
+        let mut space = ColorSpace::default();
+        if is_xyz {
+            raster = ColorSpace::of_xyz().decode(&raster);
+        } else if let Some(primaries) = self.primaries.filter(|_| raster.channels > 2) {
+            space = space.with_primaries(primaries);
+        }
+        Ok(Image { raster, space: Some(space), is_exr: true, is_layered })
     }
 }
 
@@ -247,4 +267,24 @@ fn check_offsets(table: &mut impl Read, header: &Header, file_size: usize) -> Re
     (0..header.chunk_count).all(is_within).then_some(()).ok_or_else(|| {
         Error::new("this is not a whole EXR image: the header claims more than the file holds")
     })
+}
+
+/// The text attributes of a file's first part.
+pub(crate) fn attributes(path: &Path) -> Result<BTreeMap<String, String>> {
+    let broken = |error| Error::in_file(path, format!("this is not a whole EXR image: {error}"));
+    let headers = MetaData::read_from_file(path, false).map_err(broken)?.headers;
+    let all = headers.iter().take(1).flat_map(|header| {
+        header.own_attributes.other.iter().chain(&header.shared_attributes.other)
+    });
+    Ok(texts(all))
+}
+
+fn texts<'a>(
+    attributes: impl Iterator<Item = (&'a Text, &'a AttributeValue)>,
+) -> BTreeMap<String, String> {
+    attributes.filter_map(|(name, value)| Some((text(name), text(value.to_text().ok()?)))).collect()
+}
+
+fn text(text: &Text) -> String {
+    String::from_utf8_lossy(text.bytes()).into_owned()
 }

@@ -25,9 +25,9 @@ impl Measured {
         let (raster, errors) = if bytes.starts_with(&exr::SIGNATURE) {
             let mut layers = exr::Layers::read(std::io::Cursor::new(bytes), bytes.len())?;
             let errors = layers.take_all(["error.R", "error.G", "error.B"]);
-            (layers.into_raster()?, errors)
+            (layers.into_image()?.raster, errors)
         } else {
-            (decode(bytes)?, None)
+            (decode(bytes)?.raster, None)
         };
         let (width, height) = (raster.width, raster.height);
         let texel =

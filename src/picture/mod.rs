@@ -1,12 +1,18 @@
 //! Image files, and the step from radiance to a screen.
 
 mod claim;
+mod color_space;
 mod decode;
 #[cfg(feature = "cli")]
 mod denoise;
 pub(crate) mod exr;
+mod exr_layers;
+#[cfg(feature = "packed-gltf")]
+mod ktx2;
 mod measured;
 mod pfm;
+mod png;
+mod radiance;
 mod raster;
 mod replace;
 mod tone;
@@ -18,7 +24,8 @@ use image::ImageEncoder;
 
 use crate::error::Result;
 
-pub(crate) use decode::decode;
+pub(crate) use color_space::ColorSpace;
+pub(crate) use decode::{Image, decode};
 #[cfg(feature = "cli")]
 pub(crate) use denoise::Denoiser;
 pub(crate) use measured::Measured;

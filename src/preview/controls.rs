@@ -7,6 +7,7 @@ use super::SaveKind;
 use super::session::{Gesture, Session};
 use super::views::View;
 use crate::error::Named;
+use crate::math::Transform;
 use crate::math::Vector;
 use crate::scene::{Integrator, Method, Strategy};
 
@@ -138,7 +139,9 @@ impl Session {
         match key {
             Key::R => self.reset_camera(),
             Key::C => {
-                self.host.print(&self.camera.to_toml());
+                let mut in_file = self.camera.clone();
+                in_file.transform(&Transform::from_translation(self.scene.0.origin.into()));
+                self.host.print(&in_file.to_toml());
                 self.tell("The camera is printed in the terminal".into());
             }
             Key::LeftBracket | Key::RightBracket => {

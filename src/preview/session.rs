@@ -269,7 +269,10 @@ impl Session {
 
     /// What the file now says differently wins over the keys, except for a camera that has been moved.
     fn replace_scene(&mut self, scene: Scene) -> Result<()> {
-        let settings = self.host.settings(&scene);
+        let mut settings = self.host.settings(&scene);
+        if settings.auto_exposure {
+            settings.exposure = self.settings.exposure;
+        }
         settings.check()?;
         if Method::of(&settings) != Method::of(&self.settings) {
             self.methods = vec![Method::of(&settings)];

@@ -7,6 +7,7 @@ use super::{Record, Render};
 use crate::error::{Error, Place, Result};
 use crate::film::Film;
 use crate::integrator::{Features, View};
+use crate::math::{Transform, Vector};
 use crate::picture::exr::Layers;
 use crate::scene::{Revision, Shard};
 
@@ -109,6 +110,9 @@ impl Render {
         if self.scene.0.notes.default_camera {
             let damaged = || Error::in_file(path, "the camera in its header is damaged");
             self.camera = saved.record.camera().ok_or_else(damaged)?;
+            if saved.record.setting("origin").is_none() && self.scene.0.origin != Vector::ZERO {
+                self.camera.transform(&Transform::from_translation((-self.scene.0.origin).into()));
+            }
             self.view = View::new(&self.camera, &self.settings);
         }
         let wanted = Record::of(self);

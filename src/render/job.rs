@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use crate::film::{Batch, Film, Pixel, TILE};
 use crate::integrator::{Estimator, Source, Start};
+use crate::scene::Brightness;
 
 /// The most samples that an estimator is given in one go. Its batches thin out towards the end of
 /// each, so more is quicker; but each sample and its training record take memory.
@@ -40,7 +41,7 @@ impl Job {
         &mut self,
         estimator: &mut dyn Estimator,
         source: &mut Source<'_>,
-        clamp: Option<f32>,
+        clamp: Option<(Brightness, f32)>,
         cancelled: &AtomicBool,
     ) -> Option<()> {
         let mut left = Vec::from_iter(self.tasks.iter().map(|task| task.indices.clone()));
@@ -50,7 +51,9 @@ impl Job {
             let mut samples = estimator.estimate(source, cancelled)?;
             for (batch, &count) in self.batches[first..].iter_mut().zip(&counts) {
                 for sample in samples.split_off(..count)? {
-                    let scale = clamp.map_or(1.0, |most| most / sample.radiance.peak().max(most));
+                    let scale = clamp.map_or(1.0, |(measure, most)| {
+                        most / measure.of(sample.radiance).max(most)
+                    });
                     batch.add(sample.radiance * scale, sample.alpha);
                 }
             }

@@ -40,7 +40,7 @@ impl Learner {
         let techniques = settings.techniques();
         let field = techniques
             .need_a_guiding_field()
-            .then(|| GuidingField::new(&scene.0.census.bounds, pool.current_num_threads()));
+            .then(|| GuidingField::new(&scene.0.bvh.bounds, pool.current_num_threads()));
         let blank_counters = (0..film.tile_count()).map(|_| Mutex::new([[0; 2]; TILE * TILE]));
         let origin = [settings.shard.index.into(), settings.shard.count.into(), inherited_samples];
         (field.is_some() || techniques.has(Technique::Adaptive)).then(|| Self {

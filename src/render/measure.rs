@@ -130,6 +130,7 @@ impl Scene {
         settings: &Settings,
     ) -> Result<Vec<ProbeBatch>> {
         settings.check()?;
+        let position = position - self.0.origin;
         let Some(normal) = normal.try_normalize().filter(|_| position.is_finite()) else {
             return Err(Error::new(
                 "a probe needs a finite position, and a normal that is not zero",

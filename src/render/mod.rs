@@ -10,6 +10,7 @@ mod job;
 mod learner;
 mod lock;
 mod measure;
+mod meter;
 mod output;
 mod pass;
 mod pool;

@@ -85,7 +85,9 @@ impl<'a> Pass<'a> {
                     source.trainer = learner.is_trained_by(number).then_some(thread.index());
                     source.counters = learner.counters(job.tasks());
                 }
-                if job.run(&mut *estimator, &mut source, render.settings.clamp, cancelled).is_some()
+                if job
+                    .run(&mut *estimator, &mut source, render.settings.ceiling(), cancelled)
+                    .is_some()
                 {
                     job.add_to_film(&render.film, self.samples.end);
                     self.learner

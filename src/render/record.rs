@@ -4,13 +4,15 @@
 //! earlier releases did, and the spelling of those here never changes.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use super::Render;
 use super::camera_text::{describe_camera, parse_camera};
-use crate::error::{Error, Named, Result};
+use crate::error::{Error, Named, Place, Result};
+use crate::math::Vector;
 use crate::picture::ToneCurve;
-use crate::picture::exr::Windows;
-use crate::scene::{Camera, Classical, Integrator, Revision, Settings, Shard};
+use crate::picture::exr::{self, Windows};
+use crate::scene::{Camera, Classical, Integrator, Mended, Revision, Settings, Shard};
 
 const VERSION: u32 = 1;
 
@@ -31,9 +33,8 @@ pub(crate) struct Record {
 impl Record {
     pub fn of(render: &Render) -> Self {
         let ([left, top, width, height], settings) = (render.settings.region(), &render.settings);
-        let name = |path: &std::path::Path| {
-            path.file_name().unwrap_or_default().to_string_lossy().into_owned()
-        };
+        let name =
+            |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let inputs = render.scene.0.notes.inputs.iter();
         let mut files: Vec<_> =
             inputs.map(|input| (name(&input.path), format!("{:016x}", input.digest))).collect();
@@ -41,6 +42,18 @@ impl Record {
         let mut described = describe(settings);
         described.insert("camera".into(), describe_camera(&render.camera));
         described.insert("default sky".into(), render.scene.0.notes.default_sky.to_string());
+        described.extend(
+            render
+                .scene
+                .0
+                .notes
+                .choices
+                .iter()
+                .map(|(name, value)| ((*name).into(), value.clone())),
+        );
+        if render.scene.0.origin != Vector::ZERO {
+            described.insert("origin".into(), format!("{:?}", render.scene.0.origin.to_array()));
+        }
         // By custom `$spp` is the number of samples, which may be raised on resuming.
         let definitions = render.scene.0.notes.definitions.iter().filter(|(name, _)| name != "spp");
         described.extend(
@@ -63,6 +76,17 @@ impl Record {
     /// `None` if its text is damaged.
     pub(super) fn camera(&self) -> Option<Camera> {
         parse_camera(self.settings.get("camera")?)
+    }
+
+    pub fn setting(&self, name: &str) -> Option<&str> {
+        self.settings.get(name).map(String::as_str)
+    }
+
+    /// Of the render in an EXR file, from its header alone.
+    pub fn in_file(path: &Path) -> Result<Self> {
+        let windows = Windows { display: [0; 2], offset: [0; 2], data: [0; 2] };
+        Self::read(windows, &exr::attributes(path)?)
+            .map_err(|error| error.or_at(&Place::file(path)))
     }
 
     pub fn look(&self) -> Settings {
@@ -145,24 +169,44 @@ impl Record {
     /// The first way in which `other` is not a render of the same image. Settings in `excused`
     /// may differ. Where the files lie does not matter, nor what the scene file is called.
     pub fn difference(&self, other: &Self, excused: &[&str]) -> Option<String> {
+        let mut both = self.revision.clone();
+        both.merge(other.revision.clone());
+        // A corrected reader may open files that it used to pass over.
+        let reads_more =
+            [Mended::Gltf, Mended::Scan, Mended::Pbrt].into_iter().any(|fault| both.has(fault));
+        let compared = |of: &Self, with: &Self| {
+            let is_known = |name: &String| with.files.iter().any(|(known, _)| known == name);
+            let forgives = reads_more && with.revision.number < Revision::CURRENT;
+            let files = of
+                .files
+                .iter()
+                .enumerate()
+                .filter(|(at, (name, _))| *at == 0 || !forgives || is_known(name));
+            Vec::from_iter(files.map(|(_, file)| file.clone()))
+        };
+        let (ours, theirs) = (compared(self, other), compared(other, self));
         let in_files = || {
             let lacks = |files: &[(String, String)], file: &(String, String)| {
                 !files.iter().any(|(_, digest)| *digest == file.1)
             };
-            let changed = other
-                .files
+            let changed = theirs
                 .iter()
-                .find(|file| lacks(&self.files, file))
-                .or(self.files.iter().find(|file| lacks(&other.files, file)));
-            let swapped = self
-                .files
+                .find(|file| lacks(&ours, file))
+                .or(ours.iter().find(|file| lacks(&theirs, file)));
+            let swapped = ours
                 .iter()
-                .zip(&other.files)
+                .zip(&theirs)
                 .skip(1)
                 .find(|(ours, theirs)| ours != theirs)
                 .map(|(ours, _)| ours);
             changed.or(swapped).map(|(name, _)| format!("the scene differs in its file {name:?}"))
         };
+        let mut excused = excused.to_vec();
+        // A film's alpha used to be ignored, and a far model used to stay where it was.
+        excused.extend(both.has(Mended::Mitsuba).then_some("transparent background"));
+        if both.has(Mended::Scan) && self.setting("origin") != other.setting("origin") {
+            excused.extend(["origin", "camera"]);
+        }
         let in_settings = || {
             let mut names = self
                 .settings

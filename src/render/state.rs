@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::film::{Film, Schedule};
 use crate::integrator::View;
 use crate::math::Rgb;
-use crate::scene::{Camera, Revision, Scene, Settings, Techniques};
+use crate::scene::{Camera, Mended, Revision, Scene, Settings, Techniques};
 
 /// A picture that converges: run it, look at it, save it, and run it further.
 ///
@@ -40,6 +40,8 @@ pub struct Render {
     /// Samples that came from a checkpoint, and took none of the clock's time.
     pub(super) inherited_samples: u64,
     pub(crate) revision: Revision,
+    /// Those that arose after the scene was built.
+    pub(crate) warnings: Vec<String>,
     pub(super) rays: AtomicU64,
     pub(super) discarded: AtomicU64,
     /// The learnt techniques that have changed a sample.
@@ -61,6 +63,10 @@ impl Render {
     pub(crate) fn with_camera(scene: &Scene, camera: Camera, settings: Settings) -> Result<Self> {
         settings.check()?;
         let [_, _, width, height] = settings.region();
+        let mut revision = scene.0.revision.clone();
+        if !settings.transparent {
+            revision.dismiss(Mended::GlassAlpha);
+        }
         Ok(Self {
             scene: scene.clone(),
             view: View::new(&camera, &settings),
@@ -70,7 +76,8 @@ impl Render {
             learner: Mutex::default(),
             clock: Mutex::default(),
             inherited_samples: 0,
-            revision: scene.0.revision.clone(),
+            revision,
+            warnings: Vec::new(),
             rays: AtomicU64::new(0),
             discarded: AtomicU64::new(0),
             used_techniques: AtomicU8::new(0),

@@ -7,18 +7,19 @@ use rayon::prelude::*;
 
 use super::camera::Camera;
 use super::description::Description;
-use super::revision::Revision;
+use super::revision::{Mended, Revision};
 use super::shape::{Form, Shape};
+use super::solids::Solids;
 use super::surface::{Geometry, Surface, Surfaces};
 use super::world::{Census, Scene, World};
 use crate::bvh::{Bvh, Object, ObjectForm};
 use crate::error::{Error, Place, Result};
 use crate::geometry::{Mesh, PlacedMesh, PlacedQuadric};
-use crate::light::{Emitters, Lights};
+use crate::light::{Emission, Emitters, Light, Lights, Visible};
 use crate::limits;
 use crate::material::Shader;
 use crate::math::memory::release_free_pages;
-use crate::math::{Bounds, ROUNDING, Vector, inverse};
+use crate::math::{ROUNDING, Vector, inverse};
 
 /// Copies of a mesh are stored whole, which traces faster, while they add no more triangles than
 /// this; so are those of a mesh with fewer triangles than an instance would cost.
@@ -36,15 +37,19 @@ impl Description {
         self.world().map(|world| Scene(Arc::new(world))).map_err(|error| error.or_at(&file))
     }
 
-    fn world(self) -> Result<World> {
-        let revision = Revision::of(&self);
-        let Self { camera, settings, shapes, lights, conventions, mut notes } = self;
+    fn world(mut self) -> Result<World> {
+        let origin = self.recenter();
+        let mut mended = Mended::in_description(&self);
+        mended.extend((origin != Vector::ZERO).then_some(Mended::Scan));
+        let above_ground = self.has_ground.then(|| self.lay_ground()).flatten();
+        let Self { camera, settings, shapes, lights, conventions, mut notes, .. } = self;
         camera.as_ref().map_or(Ok(()), Camera::check)?;
         let mut builder = Builder { prototypes: Prototypes::among(&shapes)?, ..Builder::default() };
         lights.iter().for_each(|light| builder.emitters.add_light(light));
         shapes.into_iter().try_for_each(|shape| builder.add(shape))?;
 
-        let Builder { prototypes, shaders, surfaces, objects, emitters } = builder;
+        let Builder { prototypes, shaders, mut surfaces, objects, emitters } = builder;
+        let solids = Solids::among(&mut surfaces);
         let surfaces = Surfaces::new(surfaces);
         let meshes = Vec::from_iter(prototypes.meshes.iter().map(|(mesh, _)| &**mesh));
         let (bvh, all_lights) =
@@ -69,15 +74,23 @@ impl Description {
                 .count(),
             materials: shaders.len(),
             lights: lights.len() + all().filter(|surface| surface.emission.is_some()).count(),
-            bounds: bvh.bounds,
+            bounds: above_ground.unwrap_or(bvh.bounds),
         };
         if census.lights == 0 && settings.classical.ambient.is_black() {
             notes.warnings.push("the scene has no light, so its picture is black".into());
         }
+        notes.has_sky = lights.iter().any(Light::is_sky);
         notes.default_camera = camera.is_none();
-        Ok(World {
-            camera: camera.unwrap_or_else(|| Camera::framing(&bvh.bounds)),
-            has_media: shaders.values().any(|shader| shader.refracts()),
+        let has_hidden_surfaces = all().any(|surface| {
+            let is_hidden = |emission: &Arc<Emission>| emission.visible != Visible::Always;
+            surface.shader.is_culled || surface.emission.as_ref().is_some_and(is_hidden)
+        });
+        let world = World {
+            camera: camera.unwrap_or_else(|| Camera::framing(&census.bounds)),
+            has_media: shaders.values().any(|shader| shader.refracts),
+            has_hidden_surfaces,
+            solids,
+            flush_lamps: Vec::new(),
             surfaces,
             bvh,
             lights: all_lights,
@@ -85,8 +98,12 @@ impl Description {
             conventions,
             notes,
             census,
-            revision,
-        })
+            origin,
+            revision: Revision::of(&mended),
+        };
+        let world = World { flush_lamps: world.find_flush_lamps(), ..world };
+        mended.extend(Mended::in_world(&world));
+        Ok(World { revision: Revision::of(&mended), ..world })
     }
 }
 
@@ -126,9 +143,8 @@ impl Prototypes {
 
         let mut prototypes = Self::default();
         for (mesh, _) in uses.into_iter().filter(is_shared) {
-            let bounds = Bounds::around(mesh.positions.iter().map(|&position| position.into()));
             prototypes.numbers.insert(Arc::as_ptr(mesh).addr(), prototypes.meshes.len());
-            prototypes.meshes.push((mesh.clone(), bounds.magnitude()));
+            prototypes.meshes.push((mesh.clone(), mesh.bounds().magnitude()));
         }
         Ok(prototypes)
     }
@@ -205,6 +221,8 @@ impl Builder {
             emission,
             emitters: emitters.into(),
             first_triangle: 0,
+            solid: None,
+            area: Default::default(),
         });
         Ok(())
     }

@@ -50,6 +50,19 @@ pub(crate) enum FovAxis {
     Larger,
 }
 
+impl FovAxis {
+    /// Its length in a picture of this width and height.
+    pub fn of(self, size: Vec2) -> f32 {
+        match self {
+            Self::Vertical => size.y,
+            Self::Horizontal => size.x,
+            Self::Diagonal => size.length(),
+            Self::Smaller => size.min_element(),
+            Self::Larger => size.max_element(),
+        }
+    }
+}
+
 impl Named for FovAxis {
     const NAMES: &'static [(&'static str, Self)] = &[
         ("y", Self::Vertical),
@@ -120,6 +133,13 @@ impl Camera {
         let distance = (radius / 17.5f32.to_radians().sin()).max(1e-5 * center.length()).max(1e-12);
         let position = center + Vector::new(0.35, 0.3, 1.0).normalize() * distance;
         Self { fov_axis: FovAxis::Smaller, ..Self::new(position.into(), center.into(), 35.0) }
+    }
+
+    /// The transform must be rigid.
+    pub(crate) fn transform(&mut self, transform: &Transform) {
+        self.position = transform.transform_point3a(self.position);
+        self.look_at = transform.transform_point3a(self.look_at);
+        self.up = transform.transform_vector3a(self.up);
     }
 
     /// Unit vectors to the picture's right, to its top, and ahead.

@@ -1,10 +1,12 @@
 //! A scene as plain data: what every reader produces.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::camera::Camera;
 use super::question::{Case, Grid, Probe};
+use super::revision::Mended;
 use super::settings::Settings;
 use super::shape::Shape;
 use crate::error::Result;
@@ -31,6 +33,8 @@ pub struct Description {
     /// Shapes that share a mesh become instances of it.
     pub(crate) shapes: Vec<Shape>,
     pub(crate) lights: Vec<Light>,
+    /// Whether the studio's ground is laid under the shapes.
+    pub(crate) has_ground: bool,
     pub(crate) conventions: Conventions,
     pub(crate) notes: Notes,
 }
@@ -45,6 +49,8 @@ pub(crate) struct Conventions {
     /// A ray that passes a cut-out skips this share of its distance from the origin, so that layers
     /// closer than that count as one. Mitsuba's rays do, and its scenes are made to look right so.
     pub passing_gap: f32,
+    /// On a transparent background glass is opaque and shows the sky, as in Mitsuba.
+    pub glass_covers: bool,
 }
 
 /// What travels with a scene and has no part in its light.
@@ -53,8 +59,18 @@ pub(crate) struct Notes {
     pub warnings: Vec<String>,
     /// The scene file first.
     pub inputs: Vec<Input>,
-    /// Whether the last light is a sky that the file did not ask for.
+    pub has_sky: bool,
+    /// Whether it has a uniform sky where the file has none.
     pub default_sky: bool,
+    /// What else was chosen from outside the file and changes the picture, by name.
+    pub choices: Vec<(&'static str, String)>,
+    /// The names of the cameras and of the material variants that can be chosen.
+    pub cameras: Vec<String>,
+    pub variants: Vec<String>,
+    /// Whether a texture lies in the world's space, and would stay behind if the shapes were moved.
+    pub has_world_textures: bool,
+    /// What its reader met, and earlier releases read wrongly.
+    pub mended: BTreeSet<Mended>,
     /// Whether the scene names no camera, and is framed by its bounds.
     pub default_camera: bool,
     /// The values that were given to the file's variables from outside.

@@ -142,7 +142,7 @@ impl<'a, S: Isa> SurfaceHits<'a, S> {
     pub fn emitted(&self, lane: usize, cos: f32) -> (Rgb, u32) {
         let surface = self.surfaces[lane];
         let Some(emission) = &surface.emission else { return (Rgb::BLACK, NO_EMITTER) };
-        let radiance = emission.towards(cos, || self.parameters(lane, emission.radiance.needs()));
+        let radiance = emission.towards(cos, |needs| self.parameters(lane, needs));
         (radiance, surface.emitters[self.primitives[lane] as usize])
     }
 }

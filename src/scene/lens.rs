@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::camera::{Camera, FovAxis, Span};
+use super::camera::{Camera, Span};
 use crate::lanes::{Float2, Float3, InstructionSet, Isa, Lanes, Rays};
 use crate::math::{Ray, Vector};
 use crate::sampling::warp;
@@ -26,13 +26,7 @@ impl Lens {
     pub fn new(camera: &Camera, size: [u32; 2]) -> Self {
         let size = Vec2::from(size.map(|side| side as f32));
         let [right, up, forward] = camera.axes();
-        let pixels = match camera.fov_axis {
-            FovAxis::Vertical => size.y,
-            FovAxis::Horizontal => size.x,
-            FovAxis::Diagonal => size.length(),
-            FovAxis::Smaller => size.min_element(),
-            FovAxis::Larger => size.max_element(),
-        };
+        let pixels = camera.fov_axis.of(size);
         let (span, is_parallel) = match camera.span {
             Span::Degrees(fov) => (2.0 * (0.5 * fov.to_radians()).tan(), false),
             Span::Parallel(length) => (length, true),

@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::classical::Classical;
 use crate::error::{Error, Named, Result};
 use crate::limits;
+use crate::math::{Rgb, Vector};
 use crate::picture::{Tone, ToneCurve};
 use crate::sampling::{Filter, Sampler};
 
@@ -60,6 +61,10 @@ pub struct Settings {
     pub(crate) transparent: bool,
     /// The most that one sample may carry. This biases the picture.
     pub(crate) clamp: Option<f32>,
+    /// What `clamp` limits, and a factor on the limit.
+    pub(crate) clamped: (Brightness, f32),
+    /// Whether the program is to choose `exposure`.
+    pub(crate) auto_exposure: bool,
     pub(crate) classical: Classical,
 }
 
@@ -87,6 +92,8 @@ impl Default for Settings {
             crop: None,
             transparent: false,
             clamp: None,
+            clamped: (Brightness::Peak, 1.0),
+            auto_exposure: false,
             classical: Classical::default(),
         }
     }
@@ -114,6 +121,35 @@ pub enum Strategy {
     Light,
     /// By scattered rays that happen to hit them.
     Brdf,
+}
+
+/// A measure of a colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Brightness {
+    /// The largest of red, green and blue.
+    Peak,
+    Luminance,
+    /// The largest of X, Y and Z.
+    Tristimulus,
+}
+
+impl Brightness {
+    pub fn of(self, color: Rgb) -> f32 {
+        match self {
+            Self::Peak => color.peak(),
+            Self::Luminance => color.luminance(),
+            Self::Tristimulus => {
+                let x = color.0.dot(Vector::new(0.412_453, 0.357_58, 0.180_423));
+                let z = color.0.dot(Vector::new(0.019_334, 0.119_193, 0.950_227));
+                x.max(color.luminance()).max(z)
+            }
+        }
+    }
+}
+
+impl Named for Brightness {
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("peak", Self::Peak), ("luminance", Self::Luminance), ("xyz", Self::Tristimulus)];
 }
 
 /// A way to lower noise that can be switched off, to see what it is worth.
@@ -206,6 +242,12 @@ impl Settings {
         })
         .for_each(|technique| techniques.insert(technique));
         techniques
+    }
+
+    /// How a sample is measured, and the most that it may have.
+    pub(crate) fn ceiling(&self) -> Option<(Brightness, f32)> {
+        let (measure, factor) = self.clamped;
+        self.clamp.map(|most| (measure, (most * factor).clamp(f32::MIN_POSITIVE, f32::MAX)))
     }
 
     pub(crate) fn display(&self) -> Tone {

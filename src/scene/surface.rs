@@ -1,11 +1,12 @@
 //! A scene's surfaces, and the numbers by which its tree knows them.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::solids::Solid;
 use crate::bvh::{Hit, Triangles};
 use crate::geometry::{Mesh, PlacedMesh, PlacedQuadric};
-use crate::light::Emission;
+use crate::light::{Emission, NO_EMITTER};
 use crate::material::Shader;
 use crate::math::Vector;
 
@@ -18,6 +19,9 @@ pub(crate) struct Surface {
     pub(super) emitters: Box<[u32]>,
     /// The tree's number for its first triangle; zero if it is an object there.
     pub(super) first_triangle: u32,
+    /// What it bounds, if it is glass and paths keep track of that.
+    pub solid: Option<Solid>,
+    pub(super) area: OnceLock<f32>,
 }
 
 pub(super) enum Geometry {
@@ -41,6 +45,25 @@ impl Surface {
     #[inline(always)]
     pub(super) fn primitive(&self, hit: &Hit) -> u32 {
         if hit.triangle == Hit::NONE { 0 } else { hit.triangle - self.first_triangle }
+    }
+
+    /// The emitter that a hit on it lies on, if any.
+    pub(super) fn emitter(&self, hit: &Hit) -> Option<u32> {
+        self.emitters.get(self.primitive(hit) as usize).copied().filter(|&of| of != NO_EMITTER)
+    }
+
+    /// Roughly: a large mesh is judged by some of its triangles.
+    pub(super) fn area(&self) -> f32 {
+        *self.area.get_or_init(|| match &self.geometry {
+            Geometry::Quadric(shape) => shape.rough_area(),
+            Geometry::Mesh(placed) | Geometry::Instance(placed, _) => {
+                let count = placed.mesh.triangles.len();
+                let stride = count / 4096 + 1;
+                let corners = (0..count as u32).step_by(stride).map(|at| placed.corners(at));
+                let areas = corners.map(|[a, b, c]| 0.5 * (b - a).cross(c - a).length());
+                areas.sum::<f32>() * stride as f32
+            }
+        })
     }
 
     /// Hits of one group mostly run the same code, and so are shaded together.

@@ -46,13 +46,20 @@ impl World {
         quadric.intersect(ray)
     }
 
+    pub(super) fn all_hits<S: Isa>(&self, ray: &Ray) -> Vec<Hit> {
+        self.bvh.all_hits::<S>(ray, &|object, ray| self.intersect_exact(object, ray))
+    }
+
+    pub(super) fn point_of<S: Isa>(&self, ray: &Ray, hit: &Hit) -> SurfacePoint {
+        kernel!(S, SurfaceHits::<S>::new(self, &Rays::splat(*ray), &[*hit; LANES]).points.lane(0))
+    }
+
     /// The distance to one ray's closest hit, and the point there.
     pub fn first_hit(&self, ray: Ray) -> Option<(f32, SurfacePoint)> {
         fn trace<S: Isa>(_: S, world: &World, ray: Ray) -> Option<(f32, SurfacePoint)> {
-            let hit = Tracer::<S>::new(world).closest(&Table::from_iter([ray]), 0..1)[0];
-            let point =
-                || SurfaceHits::<S>::new(world, &Rays::splat(ray), &[hit; LANES]).points.lane(0);
-            (!hit.is_miss()).then(|| (hit.distance, point()))
+            let hit = *world.all_hits::<S>(&ray).first()?;
+            let clearance = world.layers::<S>(&ray, hit).clearance;
+            Some((hit.distance, SurfacePoint { clearance, ..world.point_of::<S>(&ray, &hit) }))
         }
         dispatch!(isa => trace(isa, self, ray))
     }
@@ -122,12 +129,10 @@ impl<'a, S: Isa> Tracer<'a, S> {
                     std::array::from_fn(|lane| group[lane.min(group.len() - 1)]);
                 let places = crossing.places.gather::<S>(indices.into());
                 let whole = shadow_rays.gather(places);
-                let found = SurfaceHits::new(
-                    world,
-                    &crossing.rays.gather(indices.into()),
-                    &indices.map(|index| hits[index as usize]),
-                );
-                let is_lit = self.dim(&found, &whole, places, group.len());
+                let rays = crossing.rays.gather(indices.into());
+                let hits = indices.map(|index| hits[index as usize]);
+                let mut found = SurfaceHits::new(world, &rays, &hits);
+                let is_lit = self.dim(&mut found, &rays, &hits[..group.len()], places);
 
                 // A ray to a light at a finite distance is aimed anew at its end.
                 let origin = world.beyond(&found.points, whole.direction);
@@ -143,27 +148,29 @@ impl<'a, S: Isa> Tracer<'a, S> {
         onwards
     }
 
-    /// Multiplies the first `count` lanes' transmittances by their surfaces', and says which are left.
+    /// Multiplies the transmittances by those of the surfaces that were hit, and says which are left.
     #[inline(always)]
     fn dim(
         &mut self,
-        found: &SurfaceHits<'_, S>,
+        found: &mut SurfaceHits<'_, S>,
         rays: &Rays<S>,
+        hits: &[Hit],
         places: Uint<S>,
-        count: usize,
     ) -> Mask<S> {
         let arrivals = found.arrivals(self.world, -rays.direction.normalize());
         let (cos, is_from_behind) = (arrivals.cos(), arrivals.is_from_behind());
         let mut lit = 0;
-        for lane in 0..count {
-            let shader = &found.surfaces[lane].shader;
-            let point = &found.parameters(lane, shader.needs);
+        for (lane, hit) in hits.iter().enumerate() {
             let mut so_far = self.transmittances.get(places[lane] as usize);
-            so_far.passed *= shader.transmittance(Arrival {
-                point,
-                cos: cos[lane],
-                is_from_behind: is_from_behind.has(lane),
-            });
+            so_far.passed *= if hit.is_tied() {
+                let layers = self.world.layers::<S>(&rays.lane(lane), *hit);
+                found.points.clearance[lane] = layers.clearance;
+                layers.transmittance(LANES)
+            } else {
+                let shader = &found.surfaces[lane].shader;
+                let point = &found.parameters(lane, shader.needs);
+                shader.transmittance(Arrival::new(point, cos[lane], is_from_behind.has(lane)))
+            };
             so_far.crossings += 1;
             if so_far.crossings >= MOST_CROSSINGS {
                 so_far.passed = Rgb::BLACK;

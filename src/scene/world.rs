@@ -6,10 +6,11 @@ use super::camera::Camera;
 use super::description::{Conventions, Notes};
 use super::revision::Revision;
 use super::settings::Settings;
+use super::solids::Solids;
 use super::surface::Surfaces;
 use crate::bvh::Bvh;
 use crate::light::Lights;
-use crate::math::Bounds;
+use crate::math::{Bounds, Vector};
 
 /// A scene that is ready to render or measure. Clones share it.
 ///
@@ -27,12 +28,19 @@ pub(crate) struct World {
     pub bvh: Bvh,
     /// Whether a path can pass into anything.
     pub has_media: bool,
+    /// Whether the camera sees through any surface that other rays meet.
+    pub has_hidden_surfaces: bool,
+    pub solids: Option<Solids>,
     pub lights: Lights,
+    /// For each emitter, whether it coincides with another surface; empty if none does.
+    pub flush_lamps: Vec<bool>,
     pub camera: Camera,
     pub settings: Settings,
     pub conventions: Conventions,
     pub notes: Notes,
     pub census: Census,
+    /// Where its origin lies in the coordinates of its file.
+    pub origin: Vector,
     pub revision: Revision,
 }
 
@@ -46,6 +54,7 @@ pub(crate) struct Census {
     pub materials: usize,
     /// Glowing shapes, and lights that are no surface.
     pub lights: usize,
+    /// Without the studio's ground.
     pub bounds: Bounds,
 }
 

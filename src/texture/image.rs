@@ -8,7 +8,7 @@ use super::mapping::{Mapping, Projection};
 use crate::error::Named;
 use crate::geometry::SurfaceParameters;
 use crate::math::{Rgb, Vector};
-use crate::picture::Raster;
+use crate::picture::{Raster, srgb_to_linear};
 
 /// What lies outside the unit square.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -37,6 +37,10 @@ pub(crate) enum Channel {
     Green,
     Blue,
     Alpha,
+    /// Of red, green and blue.
+    Mean,
+    /// Decoded like a colour, as pbrt-v4 does it.
+    SrgbAlpha,
 }
 
 impl Named for Wrap {
@@ -60,6 +64,8 @@ impl Named for Channel {
         ("green", Self::Green),
         ("blue", Self::Blue),
         ("alpha", Self::Alpha),
+        ("mean", Self::Mean),
+        ("srgb_alpha", Self::SrgbAlpha),
     ];
 }
 
@@ -205,6 +211,8 @@ impl ImageTexture {
             Channel::Green => Rgb::grey(texel.y),
             Channel::Blue => Rgb::grey(texel.z),
             Channel::Alpha => Rgb::grey(texel.w),
+            Channel::Mean => Rgb::grey(texel.truncate().element_sum() / 3.0),
+            Channel::SrgbAlpha => Rgb::grey(srgb_to_linear(texel.w)),
         }
     }
 }

@@ -6,19 +6,23 @@ use glam::{Affine2, Vec2};
 
 use crate::error::Named;
 use crate::geometry::SurfaceParameters;
-use crate::math::Transform;
+use crate::math::{Transform, Vector};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Projection {
     /// The shape's own coordinates.
     #[default]
     Uv,
+    /// One of its further sets, counted from 0.
+    MoreUvs(u8),
     /// u = x and v = y.
     Planar,
     /// u turns about the y axis, from −z through −x; v = y.
     Cylindrical,
     /// u as on a cylinder; v rises from 0 at −y to 1 at +y.
     Spherical,
+    /// u as on a cylinder; v is the sine of the latitude, as in pbrt-v3's cylinder.
+    EqualArea,
 }
 
 impl Named for Projection {
@@ -27,14 +31,32 @@ impl Named for Projection {
         ("planar", Self::Planar),
         ("cylindrical", Self::Cylindrical),
         ("spherical", Self::Spherical),
+        ("equal_area", Self::EqualArea),
     ];
+}
+
+/// Where a projection or a solid texture lies.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Space {
+    /// Into it, from the shape's own space or from the world.
+    pub transform: Transform,
+    pub is_in_world: bool,
+}
+
+impl Space {
+    pub fn point(&self, at: &SurfaceParameters) -> Vector {
+        self.transform.transform_point3a(if self.is_in_world { at.position } else { at.local })
+    }
+
+    pub fn then(self, transform: Transform) -> Self {
+        Self { transform: transform * self.transform, ..self }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Mapping {
     pub projection: Projection,
-    /// From the shape's space to the projection's.
-    pub to_projector: Transform,
+    pub space: Space,
     /// Applied last. On an image, (0, 0) is the bottom left corner.
     pub to_texture: Affine2,
 }
@@ -54,12 +76,14 @@ impl Mapping {
     }
 
     fn project(&self, at: &SurfaceParameters) -> Vec2 {
-        let point = self.to_projector.transform_point3a(at.local);
+        let point = self.space.point(at);
         let turns = || 0.5 + point.x.atan2(point.z) / TAU;
         match self.projection {
             Projection::Uv => at.uv,
+            Projection::MoreUvs(set) => at.more_uvs[usize::from(set)],
             Projection::Planar => point.truncate(),
             Projection::Cylindrical => Vec2::new(turns(), point.y),
+            Projection::EqualArea => Vec2::new(turns(), point.normalize_or_zero().y),
             Projection::Spherical => {
                 Vec2::new(turns(), point.x.hypot(point.z).atan2(-point.y) / PI)
             }

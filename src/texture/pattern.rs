@@ -5,10 +5,10 @@ use std::sync::Arc;
 use glam::Vec2;
 
 use super::image::ImageTexture;
-use super::mapping::{Mapping, Projection};
+use super::mapping::{Mapping, Projection, Space};
 use super::noise::Grain;
 use crate::geometry::{Needs, SurfaceParameters};
-use crate::math::{Rgb, Transform};
+use crate::math::{Rgb, Vector};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Texture {
@@ -21,9 +21,12 @@ pub(crate) enum Pattern {
     Image(ImageTexture),
     /// Two squares by two in the unit square: 0 at the origin's, 1 beside it.
     Checker(Mapping),
-    /// From 0 to 1, throughout space; the transform takes the shape's space to the noise's.
-    Noise(Grain, Transform),
+    /// From 0 to 1, throughout space.
+    Noise(Grain, Space),
     VertexColor,
+    VertexAlpha,
+    /// 0 where the texture's number is below the threshold, and 1 elsewhere.
+    Step(Texture, f32),
     Product(Texture, Texture),
     /// `from` where `blend` is 0, `to` where it is 1.
     Mix {
@@ -63,6 +66,27 @@ impl Texture {
         }
     }
 
+    pub fn step(self, threshold: f32) -> Self {
+        match self {
+            Self::Constant(_) => {
+                f32::from(self.number(&SurfaceParameters::BLANK) >= threshold).into()
+            }
+            varying => Pattern::Step(varying, threshold).into(),
+        }
+    }
+
+    /// The directions in the world in which its image's own u and v grow.
+    pub fn axes(&self, at: &SurfaceParameters) -> [Vector; 2] {
+        let [along_u, along_v] = at.along;
+        let Self::Varying(pattern) = self else { return at.along };
+        let Pattern::Image(ImageTexture { mapping, .. }) = &**pattern else { return at.along };
+        let to_uv = mapping.to_texture.matrix2.inverse();
+        if mapping.projection != Projection::Uv || !to_uv.is_finite() {
+            return at.along;
+        }
+        [to_uv.x_axis, to_uv.y_axis].map(|axis| along_u * axis.x + along_v * axis.y)
+    }
+
     #[inline(always)]
     pub fn color(&self, at: &SurfaceParameters) -> Rgb {
         match self {
@@ -87,6 +111,13 @@ impl Texture {
         }
     }
 
+    /// The width of its first image over the height; one if it has none.
+    pub fn aspect(&self) -> f32 {
+        self.images()
+            .first()
+            .map_or(1.0, |image| image.raster.width as f32 / image.raster.height as f32)
+    }
+
     pub fn needs(&self) -> Needs {
         let Self::Varying(pattern) = self else { return Needs::Nothing };
         match &**pattern {
@@ -95,6 +126,7 @@ impl Texture {
             {
                 Needs::Uv
             }
+            Pattern::Step(texture, _) => texture.needs(),
             Pattern::Product(a, b) => a.needs().max(b.needs()),
             Pattern::Mix { from, to, blend } => from.needs().max(to.needs()).max(blend.needs()),
             _ => Needs::Everything,
@@ -110,6 +142,8 @@ impl Texture {
         let colors = (0..256).map(|i| {
             self.color(&SurfaceParameters {
                 uv: at(i),
+                more_uvs: [at(i); _],
+                position: at(i).extend(0.5).into(),
                 local: at(i).extend(0.5).into(),
                 ..SurfaceParameters::BLANK
             })
@@ -128,7 +162,8 @@ impl Texture {
         const STEP: f32 = 1.0 / 2048.0;
         let moved = |by: Vec2| {
             let local = at.local + at.local_along[0] * by.x + at.local_along[1] * by.y;
-            self.number(&SurfaceParameters { uv: at.uv + by, local, ..*at })
+            let position = at.position + at.along[0] * by.x + at.along[1] * by.y;
+            self.number(&SurfaceParameters { uv: at.uv + by, position, local, ..*at })
         };
         Vec2::from(Vec2::AXES.map(|axis| moved(axis * STEP) - moved(axis * -STEP))) / (2.0 * STEP)
     }
@@ -144,6 +179,7 @@ impl Texture {
 impl Pattern {
     fn parts(&self) -> Vec<&Texture> {
         match self {
+            Self::Step(texture, _) => vec![texture],
             Self::Product(a, b) => vec![a, b],
             Self::Mix { from, to, blend } => vec![from, to, blend],
             _ => Vec::new(),
@@ -157,10 +193,12 @@ impl Pattern {
                 let square = (mapping.apply(at) * 2.0).floor();
                 Rgb::grey(((square.x as i64 ^ square.y as i64) & 1) as f32)
             }
-            Self::Noise(grain, transform) => {
-                Rgb::grey(grain.at(transform.transform_point3a(at.local)))
-            }
+            Self::Noise(grain, space) => Rgb::grey(grain.at(space.point(at))),
             Self::VertexColor => at.color,
+            Self::VertexAlpha => Rgb::grey(at.alpha),
+            Self::Step(texture, threshold) => {
+                Rgb::grey(f32::from(texture.number(at) >= *threshold))
+            }
             Self::Product(a, b) => a.color(at) * b.color(at),
             Self::Mix { from, to, blend } => {
                 let blend = blend.color(at);

@@ -126,7 +126,7 @@ impl Sighting<'_> {
                     return self
                         .on_surface(&rays, &places.to_array().map(|place| hits[place as usize]));
                 };
-                let (radiance, pdf) = sky.look(&rays.direction);
+                let (radiance, pdf) = sky.look(&rays.origin, &rays.direction);
                 Sights { radiance, pdf: pdf.0, ..Default::default() }
             })
         });

@@ -63,7 +63,7 @@ fn follow_specular_rays<S: Isa>(
             let may_go_on = vertex.scatters & vertex.path.state.bounces.lt(classical.depth);
             for (branch, transmitted) in [(1, false), (2, true)] {
                 let lobe = vertex.scattering.specular(transmitted);
-                let weight = vertex.unrefracted_throughput(context.world)
+                let weight = vertex.path.unrefracted_throughput(context.world)
                     * lobe.weight
                     * vertex.scattering.eta_squared(lobe.incoming);
                 let goes_on = may_go_on & weight.peak().gt(classical.least_weight);
@@ -87,7 +87,7 @@ fn measure_distances<S: Isa>(
     kernel!(S, {
         for vertex in vertices.surfaces() {
             for lane in (vertex.active & vertex.path.is_from_camera(context.world)).lanes() {
-                distances[vertex.path.state.sample[lane] as usize] += vertex.hits[lane].distance;
+                distances[vertex.path.state.sample[lane] as usize] += vertex.step()[lane];
             }
         }
         for escape in vertices.escapes() {

@@ -7,6 +7,7 @@ use super::Reader;
 use super::document::{item, valid, within};
 use super::hierarchy::Hierarchy;
 use crate::error::{Error, Result};
+use crate::import::options::choose;
 use crate::math::{Transform, Vector};
 use crate::scene::{Camera, Description, Span};
 
@@ -17,15 +18,25 @@ impl Reader<'_> {
     pub(super) fn set_camera(
         &self,
         hierarchy: &Hierarchy<'_>,
+        wanted: Option<&str>,
         description: &mut Description,
     ) -> Result<()> {
-        let mut placed = hierarchy
-            .shown()
-            .filter_map(|(node, transform)| Some((node.camera?.value(), transform)));
-        let Some((index, transform)) = placed.next() else { return Ok(()) };
-        if placed.next().is_some() {
-            self.warn("the scene has several cameras; all but the first are ignored");
+        let mut placed = Vec::new();
+        for (node, transform) in hierarchy.placed() {
+            let Some(index) = node.camera.map(|camera| camera.value()) else { continue };
+            let name =
+                node.name.as_ref().or(item(&self.document.cameras, index, "camera")?.name.as_ref());
+            description.notes.cameras.push(name.cloned().unwrap_or(placed.len().to_string()));
+            placed.push((index, transform));
         }
+        if placed.len() > 1 && wanted.is_none() {
+            self.warn(
+                "the scene has several cameras, and the first is taken; --camera chooses another",
+            );
+        }
+        let chosen =
+            wanted.map_or(Ok(0), |wanted| choose("camera", wanted, &description.notes.cameras))?;
+        let Some(&(index, transform)) = placed.get(chosen) else { return Ok(()) };
         let (camera, aspect) = camera(item(&self.document.cameras, index, "camera")?, transform)
             .map_err(within("camera", index))?;
         description.camera = Some(camera);

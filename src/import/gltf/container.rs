@@ -10,7 +10,8 @@ use gltf::json::{self, Index};
 use percent_encoding::percent_decode_str;
 
 use super::Reader;
-use super::document::{item, other_version, within};
+use super::document::{Object, item, other_version, within};
+use super::extensions::MESHOPT;
 use crate::error::{Error, Result};
 use crate::import::text;
 
@@ -86,6 +87,12 @@ impl Reader<'_> {
     pub(super) fn load_buffers(&self, mut binary: Option<Vec<u8>>) -> Result<Vec<Rc<Vec<u8>>>> {
         let mut files: HashMap<PathBuf, Rc<Vec<u8>>> = HashMap::new();
         let mut load = |buffer: &json::Buffer| {
+            let extensions = Object(buffer.extensions.as_ref().map(|all| &all.others));
+            let is_fallback =
+                |name: &&str| matches!(extensions.child(name).get("fallback"), Ok(Some(true)));
+            if cfg!(feature = "packed-gltf") && MESHOPT.iter().any(is_fallback) {
+                return Ok(Rc::default());
+            }
             // A buffer with no content is at fault only once something reads from it.
             let Some(uri) = &buffer.uri else {
                 return Ok(binary.take().unwrap_or_default().into());

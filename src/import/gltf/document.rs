@@ -41,6 +41,7 @@ pub(super) struct Scene {
 pub(super) struct Texture {
     pub sampler: Option<usize>,
     pub source: Option<usize>,
+    pub extensions: Option<Map<String, Value>>,
 }
 
 /// Read first, since the rest of another version has another layout.

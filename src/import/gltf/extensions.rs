@@ -4,29 +4,59 @@ use super::Reader;
 use super::document::Object;
 use crate::error::{Error, Result};
 
-const KNOWN: [&str; 14] = [
+pub(super) const DRACO: &str = "KHR_draco_mesh_compression";
+pub(super) const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
+pub(super) const KTX2: &str = "KHR_texture_basisu";
+pub(super) const WEBP: &str = "EXT_texture_webp";
+
+/// Those that are read with the feature `packed-gltf`.
+const PACKED: [&str; 4] = [DRACO, MESHOPT[0], MESHOPT[1], KTX2];
+
+const KNOWN: [&str; 22] = [
     "EXT_mesh_gpu_instancing",
+    WEBP,
     "KHR_lights_punctual",
+    "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
+    "KHR_materials_diffuse_transmission",
+    "KHR_materials_dispersion",
     "KHR_materials_emissive_strength",
     "KHR_materials_ior",
+    "KHR_materials_iridescence",
     "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_sheen",
     "KHR_materials_specular",
     "KHR_materials_transmission",
     "KHR_materials_unlit",
+    "KHR_materials_variants",
     "KHR_materials_volume",
     "KHR_mesh_quantization",
+    "KHR_node_visibility",
     "KHR_texture_transform",
     // These only say who made the file.
     "KHR_xmp",
     "KHR_xmp_json_ld",
 ];
 
+/// These change nothing in a model at rest, so they are ignored even where they are required.
+const OF_MOTION: [&str; 4] = [
+    "KHR_animation_pointer",
+    "KHR_interactivity",
+    "KHR_node_hoverability",
+    "KHR_node_selectability",
+];
+
+pub(super) fn is_read(name: &str) -> bool {
+    KNOWN.contains(&name) || cfg!(feature = "packed-gltf") && PACKED.contains(&name)
+}
+
 impl Reader<'_> {
     /// Refuses an unknown extension that the file requires, and warns of one that it only uses.
     pub(super) fn check_extensions(&self) -> Result<()> {
-        let (document, is_unknown) = (&self.document, |name: &&String| !KNOWN.contains(&&name[..]));
-        if let Some(name) = document.extensions_required.iter().find(is_unknown) {
+        let document = &self.document;
+        let is_unknown = |name: &&String| !is_read(name);
+        let is_needed = |name: &&String| !OF_MOTION.contains(&name.as_str());
+        if let Some(name) = document.extensions_required.iter().filter(is_needed).find(is_unknown) {
             return Err(Error::new(format!(
                 "the file requires the extension {name:?}, which Lucerna does not read; \
                  export it without {}",
@@ -49,10 +79,9 @@ impl Reader<'_> {
 /// What an exporter's options call an extension.
 fn purpose(name: &str) -> &'static str {
     match name {
-        "KHR_draco_mesh_compression" => "Draco compression",
-        "EXT_meshopt_compression" | "KHR_meshopt_compression" => "meshopt compression",
-        "KHR_texture_basisu" => "KTX2 textures",
-        "EXT_texture_webp" => "WebP textures",
+        DRACO => "Draco compression",
+        KTX2 => "KTX2 textures",
+        _ if MESHOPT.contains(&name) => "meshopt compression",
         _ => "that extension",
     }
 }

@@ -3,7 +3,7 @@
 use glam::{Mat4, Quat, Vec4};
 use gltf::json::{self, Index};
 
-use super::document::{Document, item, within};
+use super::document::{Document, Object, item, within};
 use crate::error::{Error, Result};
 use crate::math::Transform;
 
@@ -14,6 +14,8 @@ pub(super) struct Hierarchy<'a> {
     pub transforms: Vec<Transform>,
     /// The nodes of the default scene, in the file's order.
     shown: Vec<usize>,
+    /// For each node, whether its mesh and its light are switched off.
+    pub is_hidden: Vec<bool>,
 }
 
 impl<'a> Hierarchy<'a> {
@@ -28,6 +30,7 @@ impl<'a> Hierarchy<'a> {
             }
         }
         let mut transforms = vec![None; nodes.len()];
+        let mut is_hidden = vec![false; nodes.len()];
         let roots = (0..nodes.len()).filter(|&node| parents[node].is_none());
         let mut waiting: Vec<_> = roots.map(|root| (root, Transform::IDENTITY)).collect();
         while let Some((node, above)) = waiting.pop() {
@@ -36,8 +39,12 @@ impl<'a> Hierarchy<'a> {
                 return Err(Error::new(format!("node {node}: its transform is not finite")));
             }
             transforms[node] = Some(transform);
+            let extensions = Object(nodes[node].extensions.as_ref().map(|all| &all.others));
+            is_hidden[node] |=
+                extensions.child("KHR_node_visibility").get("visible")? == Some(false);
             for child in children(&nodes[node]) {
                 is_shown[child] |= is_shown[node];
+                is_hidden[child] = is_hidden[node];
                 waiting.push((child, transform));
             }
         }
@@ -46,12 +53,20 @@ impl<'a> Hierarchy<'a> {
             return Err(Error::new(format!("the ancestors of node {node} form a cycle")));
         }
         let shown = (0..nodes.len()).filter(|&node| is_shown[node]).collect();
-        Ok(Self { nodes, transforms: transforms.into_iter().flatten().collect(), shown })
+        Ok(Self { nodes, transforms: transforms.into_iter().flatten().collect(), shown, is_hidden })
     }
 
     /// The nodes of the default scene, each with its transform to the world.
-    pub fn shown(&self) -> impl Iterator<Item = (&'a json::Node, &Transform)> {
+    pub fn placed(&self) -> impl Iterator<Item = (&'a json::Node, &Transform)> {
         self.shown.iter().map(|&node| (&self.nodes[node], &self.transforms[node]))
+    }
+
+    /// Those of them that are not hidden.
+    pub fn shown(&self) -> impl Iterator<Item = (&'a json::Node, &Transform)> {
+        self.placed()
+            .zip(&self.shown)
+            .filter(|(_, node)| !self.is_hidden[**node])
+            .map(|(placed, _)| placed)
     }
 }
 

@@ -10,6 +10,7 @@ use super::hierarchy::Hierarchy;
 use crate::error::{Error, Result};
 use crate::light::{Cone, Falloff, Light, Point, Source};
 use crate::math::{Rgb, Transform, Vector};
+use crate::scene::Mended;
 
 impl Reader<'_> {
     pub(super) fn lights(&self, hierarchy: &Hierarchy<'_>) -> Result<Vec<Light>> {
@@ -29,8 +30,9 @@ impl Reader<'_> {
 
     /// A light shines along its node's −z, and no scale changes its strength.
     fn light(&self, source: &punctual::Light, transform: &Transform) -> Result<Option<Light>> {
-        if source.range.is_some() {
-            self.warn("a light's `range` is ignored; light falls with the square of the distance");
+        let range = source.range.filter(|range| range.is_normal() && *range > 0.0);
+        if range.is_some() {
+            self.loader.mended(Mended::Gltf);
         }
         let intensity = Rgb::from(source.color) * source.intensity;
         if !intensity.is_finite() || intensity.0.min_element() < 0.0 {
@@ -54,6 +56,10 @@ impl Reader<'_> {
                 Some(Cone::new(axis, inner, outer, Falloff::Squared))
             }
         };
-        Ok(Some(Light(Source::Point(Point { position: transform.translation, intensity, cone }))))
+        Ok(Some(Light(Source::Point(Point {
+            cone,
+            range,
+            ..Point::new(transform.translation, intensity)
+        }))))
     }
 }

@@ -12,29 +12,24 @@ use crate::material::Material;
 pub(super) struct Look {
     pub material: Arc<Material>,
     pub emission: Option<Emission>,
-    /// The `TEXCOORD` set of its textures, if it has any.
-    pub uv_set: Option<u32>,
-    pub has_normal_map: bool,
+    /// The `TEXCOORD` sets that its textures use, in the order of a mesh's sets.
+    pub uv_sets: Vec<u32>,
+    pub needs_tangents: bool,
+    pub is_double_sided: bool,
 }
 
-/// What a primitive's vertex colours add to its material. A mesh stores no alpha, so the mean serves.
+/// What a primitive's vertex colours add to its material.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Paint {
     pub is_colored: bool,
-    pub alpha_bits: u32,
-    pub alpha_varies: bool,
+    pub has_alpha: bool,
 }
 
 impl Paint {
     pub fn of(colors: &[Vec4]) -> Self {
-        let first = colors.first().map_or(1.0, |color| color.w);
-        let alpha_varies = colors.iter().any(|color| color.w != first);
-        let mean =
-            || colors.iter().map(|color| f64::from(color.w)).sum::<f64>() / colors.len() as f64;
         Self {
             is_colored: colors.iter().any(|color| color.truncate() != Vec3::ONE),
-            alpha_bits: if alpha_varies { mean() as f32 } else { first }.to_bits(),
-            alpha_varies,
+            has_alpha: colors.iter().any(|color| color.w != 1.0),
         }
     }
 }

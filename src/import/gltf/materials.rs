@@ -8,12 +8,14 @@ use super::look::{Look, Paint};
 use super::textures::Textures;
 use crate::error::{Error, Result, unknown};
 use crate::light::Emission;
-use crate::material::{Back, Kind, Material, Pbr, Roughness};
-use crate::math::{Rgb, Vector, square};
-use crate::texture::{Channel, ImageTexture, Pattern, Texture};
+use crate::material::{Back, Finish, Material, Pbr, Substance};
+use crate::math::{Rgb, Vector};
+use crate::scene::Mended;
+use crate::texture::{Channel, Pattern, Texture};
 
-/// The index of refraction that glTF assumes, and always that of a clear coat.
-const DEFAULT_IOR: f32 = 1.5;
+/// The index of refraction that glTF assumes, and what it reflects head-on.
+pub(super) const DEFAULT_IOR: f32 = 1.5;
+const DEFAULT_REFLECTANCE: f32 = 0.04;
 
 impl Reader<'_> {
     /// Without an index, glTF's default material: a rough white metal.
@@ -35,16 +37,17 @@ impl Reader<'_> {
 }
 
 /// One material while it is read.
-struct Recipe<'a> {
+pub(super) struct Recipe<'a> {
     reader: &'a Reader<'a>,
-    source: Object<'a>,
-    textures: Textures<'a>,
+    pub source: Object<'a>,
+    pub textures: Textures<'a>,
     paint: Paint,
 }
 
 impl Recipe<'_> {
     fn look(&self) -> Result<Look> {
         let source = self.source;
+        self.choose_tangents()?;
         let glossy = source.extension("KHR_materials_pbrSpecularGlossiness");
         let (color, opacity) = match glossy.exists() {
             true => self.base(glossy, "diffuseFactor", "diffuseTexture")?,
@@ -54,30 +57,55 @@ impl Recipe<'_> {
                 "baseColorTexture",
             )?,
         };
-        let (material, radiance) = if source.extension("KHR_materials_unlit").exists() {
+        let (material, radiance, is_solid) = if source.extension("KHR_materials_unlit").exists() {
             self.reader
                 .warn("KHR_materials_unlit is approximated by a glow, which lights the scene");
-            (Material::diffuse(0.0), color)
+            (Material::diffuse(0.0), color, false)
         } else {
             let body = match glossy.exists() {
                 true => self.specular_glossiness(glossy, color)?,
                 false => self.metallic_roughness(color)?,
             };
+            self.note_corrections(&body, &opacity);
+            let is_solid = body.substance.is_some();
             let relief = self.textures.relief(source.child("normalTexture"))?;
-            (self.coated(Material { relief, ..body })?, self.radiance()?)
+            (self.coated(Material { relief, ..body.into() })?, self.radiance()?, is_solid)
         };
-        if source.child("occlusionTexture").exists() {
-            self.reader.warn("`occlusionTexture` is ignored; the paths find occlusion themselves");
-        }
         let two_sided = source.get("doubleSided")?.unwrap_or(false);
-        let back = if two_sided { Back::Same } else { Back::Culled };
+        let coat = Some(self.coat_cover()?).filter(|cover| !cover.is(0.0));
+        let emission = Emission::front(radiance.times(opacity.clone()));
+        // The inside of a volume is never culled.
+        let back = if two_sided || is_solid { Back::Same } else { Back::Culled };
         let opacity = Some(opacity).filter(|opacity| !opacity.is(1.0));
         Ok(Look {
             material: Arc::new(Material { opacity, back, ..material }),
-            emission: Emission::front(radiance).map(|front| Emission { two_sided, ..front }),
-            uv_set: self.textures.uv_set.get(),
-            has_normal_map: self.textures.has_normal_map.get(),
+            emission: emission.map(|front| Emission { two_sided, coat, ..front }),
+            uv_sets: self.textures.uv_sets.take(),
+            needs_tangents: self.textures.needs_tangents.get(),
+            is_double_sided: two_sided,
         })
+    }
+
+    /// The first of these textures chooses the UVs that the tangents follow.
+    fn choose_tangents(&self) -> Result<()> {
+        let in_tangent_space = [
+            self.source.child("normalTexture"),
+            self.source.extension("KHR_materials_clearcoat").child("clearcoatNormalTexture"),
+            self.source.extension("KHR_materials_anisotropy").child("anisotropyTexture"),
+        ];
+        let first = in_tangent_space.into_iter().find(|info| info.exists());
+        first.map_or(Ok(()), |info| self.textures.projection(info).map(drop))
+    }
+
+    /// Only plain, opaque plastics are as they were before the third revision.
+    fn note_corrections(&self, body: &Pbr, opacity: &Texture) {
+        let is_extended =
+            ["extensions", "normalTexture"].iter().any(|key| self.source.child(key).exists());
+        let is_plain =
+            body.metallic.is(0.0) && opacity.is(1.0) && self.textures.uv_sets.borrow().len() < 2;
+        if is_extended || !is_plain {
+            self.reader.loader.mended(Mended::Gltf);
+        }
     }
 
     /// The base colour and the opacity.
@@ -99,124 +127,117 @@ impl Recipe<'_> {
             "BLEND" => None,
             mode => return Err(Error::new(unknown("alphaMode", mode, MODES))),
         };
-        if self.paint.alpha_varies {
-            self.reader.warn("the alpha of vertex colours is approximated by its mean over a mesh");
+        let image =
+            self.textures.image(info, Channel::Alpha)?.filter(|image| image.raster.has_alpha());
+        let mut alpha = image.map_or(Texture::WHITE, Texture::from).times(factor.clamp(0.0, 1.0));
+        if self.paint.has_alpha {
+            alpha = alpha.times(Pattern::VertexAlpha);
         }
-        let factor = (factor * f32::from_bits(self.paint.alpha_bits)).clamp(0.0, 1.0);
-        let image = self.textures.image(info, Channel::Alpha)?;
-        Ok(match (image.filter(|image| image.raster.has_alpha() && factor > 0.0), cutoff) {
-            (Some(image), Some(cutoff)) => {
-                ImageTexture { cutoff: Some(cutoff / factor), ..image }.into()
-            }
-            (Some(image), None) => Texture::from(image).times(factor),
-            (None, Some(cutoff)) => f32::from(factor >= cutoff).into(),
-            (None, None) => factor.into(),
+        Ok(match cutoff {
+            Some(cutoff) => alpha.step(cutoff),
+            None => alpha,
         })
     }
 
-    fn metallic_roughness(&self, color: Texture) -> Result<Material> {
+    fn metallic_roughness(&self, color: Texture) -> Result<Pbr> {
         let (model, textures) = (self.source.child("pbrMetallicRoughness"), &self.textures);
         let packed = model.child("metallicRoughnessTexture");
-        let metallic =
-            textures.number(model.number("metallicFactor", 1.0)?, packed, Channel::Blue)?;
-        let roughness =
-            textures.number(model.number("roughnessFactor", 1.0)?, packed, Channel::Green)?;
-        let transmission = self.share(
-            self.source.extension("KHR_materials_transmission"),
-            "transmission",
-            Channel::Red,
-        )?;
-        Ok(Material::from(Pbr {
+        let glass = self.source.extension("KHR_materials_transmission");
+        let leaf = self.source.extension("KHR_materials_diffuse_transmission");
+        let (ior, gain) = self.ior()?;
+        let finish = self.finish()?;
+        Ok(Pbr {
             color,
-            metallic,
-            roughness,
-            ior: self.ior(transmission.is(0.0))?,
-            transmission,
-            absorption: self.absorption()?,
-            ..Pbr::default()
-        }))
+            metallic: textures.number(
+                model.number("metallicFactor", 1.0)?,
+                packed,
+                Channel::Blue,
+            )?,
+            roughness: textures.number(
+                model.number("roughnessFactor", 1.0)?,
+                packed,
+                Channel::Green,
+            )?,
+            anisotropy: 0.0,
+            transmission: self.share(glass, "transmission", 0.0, Channel::Red)?,
+            ior,
+            substance: self.substance()?,
+            multiscatters: true,
+            translucency: self.share(leaf, "diffuseTransmission", 0.0, Channel::Alpha)?,
+            translucent_color: self.tint(leaf, "diffuseTransmissionColor", 1.0)?,
+            finish: Finish { specular_color: finish.specular_color.times(gain), ..finish },
+            sheen: self.sheen()?,
+            brushing: self.brushing()?,
+        })
     }
 
-    /// An extension's `<name>Factor`, which is zero by default, times its `<name>Texture`.
-    fn share(&self, extension: Object<'_>, name: &str, channel: Channel) -> Result<Texture> {
-        let factor = extension.number(&format!("{name}Factor"), 0.0)?;
+    /// An extension's `<name>Factor` times one channel of its `<name>Texture`.
+    pub fn share(
+        &self,
+        extension: Object<'_>,
+        name: &str,
+        default: f32,
+        channel: Channel,
+    ) -> Result<Texture> {
+        let factor = extension.number(&format!("{name}Factor"), default)?;
         self.textures.number(factor, extension.child(&format!("{name}Texture")), channel)
     }
 
-    /// Where nothing is refracted, the index is free to give `KHR_materials_specular`'s reflectance.
-    fn ior(&self, is_opaque: bool) -> Result<f32> {
+    /// The same for a colour.
+    pub fn tint(&self, extension: Object<'_>, name: &str, default: f32) -> Result<Texture> {
+        let factor = extension.numbers(&format!("{name}Factor"), [default; 3])?;
+        self.textures.color(factor.into(), extension.child(&format!("{name}Texture")))
+    }
+
+    /// The index of refraction, and a factor on the reflectance that it gives head-on.
+    fn ior(&self) -> Result<(f32, f32)> {
         let given = self.source.extension("KHR_materials_ior").number("ior", DEFAULT_IOR)?;
-        // Zero stands for infinity.
-        let ior = if given == 0.0 { 10.0 } else { given.clamp(1.0, 10.0) };
-        if ior != given {
-            self.reader.warn("KHR_materials_ior is limited to the range from 1 to 10");
+        // Zero stands for infinity, at which the specular colour is the reflectance itself.
+        if given == 0.0 || given > 10.0 {
+            let reflectance =
+                if given == 0.0 { 1.0 } else { ((given - 1.0) / (given + 1.0)).powi(2) };
+            return Ok((10.0, reflectance / (9.0f32 / 11.0).powi(2)));
         }
-        let specular = self.source.extension("KHR_materials_specular");
-        let tint = Rgb::from(specular.numbers("specularColorFactor", [1.0; 3])?)
-            * specular.number("specularFactor", 1.0)?;
-        let maps = ["specularTexture", "specularColorTexture"].map(|key| specular.child(key));
-        if tint != Rgb::WHITE || maps.iter().any(|map| map.exists()) {
-            self.reader.warn(
-                "KHR_materials_specular is approximated: its factors set the head-on \
-                 reflectance of opaque materials, without tint or textures",
-            );
+        if given < 1.0 {
+            self.reader.warn("an index below 1 in KHR_materials_ior is taken for 1");
         }
-        if tint == Rgb::WHITE || !is_opaque || !tint.is_finite() {
-            return Ok(ior);
-        }
-        // Inverts F₀ = ((n − 1) / (n + 1))².
-        let root = (square((ior - 1.0) / (ior + 1.0)) * tint.luminance()).clamp(0.0, 0.64).sqrt();
-        Ok((1.0 + root) / (1.0 - root))
+        Ok((given.max(1.0), 1.0))
     }
 
     /// `None` for a thin wall. Rays measure the true thickness, so the file's only says "solid".
-    fn absorption(&self) -> Result<Option<Rgb>> {
+    fn substance(&self) -> Result<Option<Substance>> {
         let volume = self.source.extension("KHR_materials_volume");
         let survives = Rgb::from(volume.numbers("attenuationColor", [1.0; 3])?);
         let distance = volume.get::<f32>("attenuationDistance")?.filter(|length| *length > 1e-30);
         let coefficient =
             |share: f32| distance.map_or(0.0, |distance| -share.clamp(1e-30, 1.0).ln() / distance);
-        Ok((volume.number("thicknessFactor", 0.0)? > 0.0).then(|| survives.map(coefficient)))
+        let dispersion =
+            self.source.extension("KHR_materials_dispersion").number("dispersion", 0.0)?;
+        let substance = Substance {
+            absorption: survives.map(coefficient),
+            dispersion: dispersion.clamp(0.0, 20.0),
+            ..Substance::AIR
+        };
+        Ok((volume.number("thicknessFactor", 0.0)? > 0.0).then_some(substance))
     }
 
-    /// A plastic, blended with as much metal as the specular colour is bright.
-    fn specular_glossiness(&self, model: Object<'_>, diffuse: Texture) -> Result<Material> {
-        const OF_PLASTIC: f32 = 0.04;
-        self.reader
-            .warn("KHR_materials_pbrSpecularGlossiness is approximated by plastic and metal");
+    /// A dielectric that reflects the specular colour head-on.
+    fn specular_glossiness(&self, model: Object<'_>, color: Texture) -> Result<Pbr> {
         let packed = model.child("specularGlossinessTexture");
         let specular =
             self.textures.color(model.numbers("specularFactor", [1.0; 3])?.into(), packed)?;
         let gloss =
             self.textures.number(model.number("glossinessFactor", 1.0)?, packed, Channel::Alpha)?;
-        let roughness = Texture::mix(Texture::WHITE, Texture::BLACK, gloss);
-        let (tint, share) = match specular.constant() {
-            Some(color) if color.peak() <= OF_PLASTIC => (specular, Texture::BLACK),
-            Some(color) => (
-                (color / color.peak()).into(),
-                ((color.peak() - OF_PLASTIC) / (1.0 - OF_PLASTIC)).into(),
-            ),
-            None => (specular.clone(), specular),
-        };
-        let plastic = Pbr { color: diffuse, roughness, ..Pbr::default() };
-        let metal = Pbr { color: tint, metallic: Texture::WHITE, ..plastic.clone() };
-        Ok(Material::blend(plastic.into(), metal.into(), share))
-    }
-
-    /// The coat has its own normal map, and is flat without one.
-    fn coated(&self, body: Material) -> Result<Material> {
-        let coat = self.source.extension("KHR_materials_clearcoat");
-        let cover = self.share(coat, "clearcoat", Channel::Red)?;
-        if cover.is(0.0) {
-            return Ok(body);
-        }
-        let roughness = Roughness::ggx(self.share(coat, "clearcoatRoughness", Channel::Green)?);
-        let mut coated = body.varnished(cover, DEFAULT_IOR, Roughness { power: 2.0, ..roughness });
-        if let Kind::Blend { parts: [_, gloss], .. } = &mut coated.kind {
-            Arc::make_mut(gloss).relief =
-                self.textures.relief(coat.child("clearcoatNormalTexture"))?;
-        }
-        Ok(coated)
+        Ok(Pbr {
+            color,
+            roughness: Texture::mix(Texture::WHITE, Texture::BLACK, gloss),
+            multiscatters: true,
+            finish: Finish {
+                specular_color: specular.times(DEFAULT_REFLECTANCE.recip()),
+                ..Finish::PLAIN
+            },
+            ..Pbr::default()
+        })
     }
 
     fn radiance(&self) -> Result<Texture> {

@@ -11,7 +11,7 @@ use super::pose::Pose;
 use super::vertices::{Vertices, attribute};
 use crate::error::{Error, Result};
 use crate::geometry::Mesh;
-use crate::scene::Shape;
+use crate::scene::{Mended, Shape};
 
 fn triangles(mode: Mode, corners: &[u32]) -> Result<Vec<[u32; 3]>> {
     let threes = corners.array_windows().copied();
@@ -53,7 +53,7 @@ impl Reader<'_> {
         } as u64)
     }
 
-    /// Triangles, positions and normals; `None` for a primitive with no surface.
+    /// Triangles, positions, normals and tangents; `None` for a primitive with no surface.
     fn geometry(&self, primitive: &Primitive) -> Result<Option<(Mesh, Vertices)>> {
         let Some(positions) = attribute(primitive, Semantic::Positions) else {
             self.warn("primitives without positions are ignored");
@@ -73,6 +73,7 @@ impl Reader<'_> {
             triangles: triangles(valid(primitive.mode, "mode")?, &corners)?,
             positions: self.gather(Some(positions), &vertices)?,
             normals: self.gather(attribute(primitive, Semantic::Normals), &vertices)?,
+            tangents: self.gather(attribute(primitive, Semantic::Tangents), &vertices)?,
             ..Mesh::default()
         };
         Ok(Some((mesh, vertices)))
@@ -88,20 +89,58 @@ impl Reader<'_> {
         if paint.is_colored {
             mesh.colors = colors.iter().map(|color| color.truncate().max(Vec3::ZERO)).collect();
         }
-        let look = self.look(primitive.material.map(|material| material.value()), paint)?;
-        let uvs = attribute(primitive, Semantic::TexCoords(look.uv_set.unwrap_or(0)));
-        mesh.uvs = self.gather(uvs, vertices)?;
-        if uvs.is_none() && look.uv_set.is_some() {
-            self.warn("a textured mesh lacks its TEXCOORD set, so it shows one texel");
-            mesh.uvs = vec![Vec2::ZERO; mesh.positions.len()];
+        if paint.has_alpha {
+            mesh.alphas = colors.iter().map(|color| color.w.clamp(0.0, 1.0)).collect();
         }
-        // v points down in glTF, and up in a mesh.
-        mesh.uvs.iter_mut().for_each(|uv| uv.y = 1.0 - uv.y);
-        if look.has_normal_map && attribute(primitive, Semantic::Tangents).is_some() {
-            self.warn("TANGENT attributes are ignored; tangents follow the UVs");
+        let look = self.look(primitive.material.map(|material| material.value()), paint)?;
+        mesh.uvs = match look.uv_sets.first() {
+            Some(&set) => self.needed_uvs(set, primitive, vertices)?,
+            None => self.uvs(0, primitive, vertices)?,
+        };
+        for &set in look.uv_sets.iter().skip(1) {
+            mesh.more_uvs.push(self.needed_uvs(set, primitive, vertices)?);
         }
         mesh.check()?;
-        mesh.follow_normals();
+        if look.is_double_sided {
+            mesh.follow_normals();
+        } else if mesh.follow_winding() {
+            self.loader.mended(Mended::Gltf);
+        }
+        // Tangents mean nothing without normals.
+        if !look.needs_tangents
+            || mesh.normals.is_empty()
+            || !mesh.tangents.iter().all(|tangent| tangent.is_finite())
+        {
+            mesh.tangents = Vec::new();
+        }
+        if look.needs_tangents
+            && mesh.tangents.is_empty()
+            && !mesh.normals.is_empty()
+            && !mesh.uvs.is_empty()
+        {
+            mesh.find_tangents();
+        }
         Ok(Shape { emission: look.emission, ..Shape::new(mesh, look.material) })
+    }
+
+    fn uvs(&self, set: u32, primitive: &Primitive, vertices: &Vertices) -> Result<Vec<Vec2>> {
+        let mut uvs: Vec<Vec2> =
+            self.gather(attribute(primitive, Semantic::TexCoords(set)), vertices)?;
+        // v points down in glTF, and up in a mesh.
+        uvs.iter_mut().for_each(|uv| uv.y = 1.0 - uv.y);
+        Ok(uvs)
+    }
+
+    fn needed_uvs(
+        &self,
+        set: u32,
+        primitive: &Primitive,
+        vertices: &Vertices,
+    ) -> Result<Vec<Vec2>> {
+        if attribute(primitive, Semantic::TexCoords(set)).is_none() {
+            self.warn("a textured mesh lacks its TEXCOORD set, so it shows one texel");
+            return Ok(vec![Vec2::Y; vertices.count()]);
+        }
+        self.uvs(set, primitive, vertices)
     }
 }

@@ -7,34 +7,45 @@ mod accessors;
 mod cameras;
 mod container;
 mod document;
+#[cfg(feature = "packed-gltf")]
+mod draco;
 mod extensions;
 mod hierarchy;
+mod layers;
 mod lights;
 mod look;
 mod materials;
 mod meshes;
+#[cfg(feature = "packed-gltf")]
+mod meshopt;
 mod nodes;
 mod pose;
 mod reader;
 mod textures;
+mod variants;
 mod vertices;
 
 use std::cell::RefCell;
 use std::path::Path;
 
-use super::Loader;
+use super::{LoadOptions, Loader};
 use crate::error::{Place, Result};
-use crate::scene::Description;
+use crate::scene::{Description, Mended};
 
 use document::Document;
 use hierarchy::Hierarchy;
 use reader::Reader;
 
-/// The file's default scene, in its rest pose.
-pub(super) fn read(loader: &Loader, path: &Path, from: &Place) -> Result<Description> {
+/// The file's default scene, in its rest pose, with the camera and the variant that are `chosen`.
+pub(super) fn read(
+    loader: &Loader,
+    path: &Path,
+    from: &Place,
+    chosen: &LoadOptions,
+) -> Result<Description> {
     let (bytes, file) = (loader.bytes(path, from)?, Place::file(path));
     Reader::open(loader, bytes, &file)
-        .and_then(|reader| reader.describe())
+        .and_then(|reader| reader.describe(chosen))
         .map_err(|error| error.or_at(&file))
 }
 
@@ -51,20 +62,31 @@ impl<'a> Reader<'a> {
         };
         reader.check_extensions()?;
         reader.buffers = reader.load_buffers(binary)?;
+        #[cfg(feature = "packed-gltf")]
+        {
+            reader.unpack_meshopt()?;
+            reader.unpack_draco()?;
+        }
         Ok(reader)
     }
 
-    fn describe(&self) -> Result<Description> {
+    fn describe(mut self, chosen: &LoadOptions) -> Result<Description> {
+        let variants = self.document.choose_variant(chosen.variant.as_deref())?;
         if !self.document.animations.is_empty() {
             self.warn("animations are ignored; the model is in its rest pose");
         }
         let hierarchy = Hierarchy::of(&self.document)?;
+        if hierarchy.is_hidden.contains(&true) {
+            self.loader.mended(Mended::Gltf);
+        }
         let mut description = Description {
             shapes: self.shapes(&hierarchy)?,
             lights: self.lights(&hierarchy)?,
             ..Description::new()
         };
-        self.set_camera(&hierarchy, &mut description)?;
+        self.set_camera(&hierarchy, chosen.camera.as_deref(), &mut description)?;
+        description.notes.variants = variants;
+        description.settings.auto_exposure = !description.lights.is_empty();
         Ok(description)
     }
 }

@@ -55,6 +55,11 @@ impl Reader<'_> {
                 let shifts: Vec<Vec3> = self.gather(shifts, vertices)?;
                 values.iter_mut().zip(shifts).for_each(|(value, shift)| *value += shift * weight);
             }
+            let shifts: Vec<Vec3> = self.gather(target.tangents, vertices)?;
+            mesh.tangents
+                .iter_mut()
+                .zip(shifts)
+                .for_each(|(tangent, shift)| *tangent += shift.extend(0.0) * weight);
         }
         Ok(())
     }
@@ -99,6 +104,9 @@ impl Reader<'_> {
             mesh.positions[vertex] = transform.transform_point3(mesh.positions[vertex]);
             if let Some(normal) = mesh.normals.get_mut(vertex) {
                 *normal = normal_matrix(&transform) * *normal;
+            }
+            if let Some(tangent) = mesh.tangents.get_mut(vertex) {
+                *tangent = transform.transform_vector3(tangent.truncate()).extend(tangent.w);
             }
         }
         Ok(())

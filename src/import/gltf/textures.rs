@@ -1,6 +1,6 @@
 //! Images, samplers and `KHR_texture_transform`.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use glam::{Affine2, Vec2};
@@ -10,22 +10,41 @@ use gltf::json::validation::Checked;
 use super::Reader;
 use super::container::embedded;
 use super::document::{Object, item, valid, within};
+use super::extensions::{KTX2, WEBP, is_read};
 use crate::error::{Error, Result};
+use crate::geometry::MOST_UV_SETS;
+use crate::import::Colors;
 use crate::material::Relief;
 use crate::math::{Rgb, Vector};
 use crate::picture::{self, Raster};
-use crate::texture::{Channel, ImageTexture, Interpolation, Mapping, Texture, Wrap};
+use crate::texture::{Channel, ImageTexture, Interpolation, Mapping, Projection, Texture, Wrap};
 
-/// Reads the textures of one material. A mesh has one set of UVs, which the first texture chooses.
+const TRANSFORM: &str = "KHR_texture_transform";
+
+/// Reads the textures of one material.
 pub(super) struct Textures<'a> {
     reader: &'a Reader<'a>,
-    pub uv_set: Cell<Option<u32>>,
-    pub has_normal_map: Cell<bool>,
+    /// The `TEXCOORD` sets that they use. Tangents follow the first.
+    pub uv_sets: RefCell<Vec<u32>>,
+    pub needs_tangents: Cell<bool>,
 }
 
 impl<'a> Textures<'a> {
     pub fn new(reader: &'a Reader<'a>) -> Self {
-        Self { reader, uv_set: Cell::default(), has_normal_map: Cell::default() }
+        Self { reader, uv_sets: RefCell::default(), needs_tangents: Cell::default() }
+    }
+
+    /// Gives a texture's `TEXCOORD` set its place among a mesh's sets; `None` if there is no room.
+    pub fn projection(&self, info: Object<'_>) -> Result<Option<Projection>> {
+        let set = info.extension(TRANSFORM).get("texCoord")?.or(info.get("texCoord")?).unwrap_or(0);
+        let mut sets = self.uv_sets.borrow_mut();
+        if !sets.contains(&set) && sets.len() < MOST_UV_SETS {
+            sets.push(set);
+        }
+        Ok(sets.iter().position(|&known| known == set).map(|place| match place {
+            0 => Projection::Uv,
+            _ => Projection::MoreUvs(place as u8 - 1),
+        }))
     }
 
     /// `factor` times the sRGB colours of a texture, if there is one.
@@ -46,29 +65,34 @@ impl<'a> Textures<'a> {
 
     pub fn relief(&self, info: Object<'_>) -> Result<Option<Relief>> {
         let Some(normals) = self.image(info, Channel::Color)? else { return Ok(None) };
-        self.has_normal_map.set(true);
+        self.needs_tangents.set(true);
         Ok(Some(Relief::Normals { normals: normals.into(), strength: info.number("scale", 1.0)? }))
     }
 
     /// The image that a `textureInfo` names, as plain numbers; `None` if it is absent or left out.
     pub fn image(&self, info: Object<'_>, channel: Channel) -> Result<Option<ImageTexture>> {
         let Some(index) = info.get("index")? else { return Ok(None) };
-        let (reader, transform) = (self.reader, info.extension("KHR_texture_transform"));
+        let (reader, transform) = (self.reader, info.extension(TRANSFORM));
         let texture = item(&reader.document.textures, index, "texture")?;
-        let Some(source) = texture.source else {
-            reader.warn("a texture without a PNG or JPEG `source` is left out");
+        let other_format = |name: &str| {
+            Object(texture.extensions.as_ref()).child(name).get("source").ok().flatten()
+        };
+        let other_source =
+            || [WEBP, KTX2].into_iter().filter(|name| is_read(name)).find_map(other_format);
+        let Some(source) = texture.source.or_else(other_source) else {
+            reader.warn("a texture without a `source` that Lucerna reads is left out");
             return Ok(None);
         };
         let Some(raster) = reader.raster(source)? else { return Ok(None) };
-        let uv_set = transform.get("texCoord")?.or(info.get("texCoord")?).unwrap_or(0);
-        if self.uv_set.get().is_some_and(|chosen| chosen != uv_set) {
-            reader.warn("textures on a material's second `texCoord` set are left out");
+        let Some(projection) = self.projection(info)? else {
+            reader.warn(format!(
+                "textures beyond a material's first {MOST_UV_SETS} `texCoord` sets are left out"
+            ));
             return Ok(None);
-        }
-        self.uv_set.set(Some(uv_set));
+        };
         let mut image = ImageTexture {
             channel,
-            mapping: mapping(transform)?,
+            mapping: Mapping { projection, ..mapping(transform)? },
             ..ImageTexture::new(raster, false)
         };
         if let Some(sampler) = texture.sampler {
@@ -104,17 +128,19 @@ fn mapping(transform: Object<'_>) -> Result<Mapping> {
 }
 
 impl Reader<'_> {
+    /// glTF says what its samples mean, whatever the image declares.
     fn raster(&self, index: usize) -> Result<Option<Arc<Raster>>> {
         if let Some(known) = self.images.borrow().get(&index) {
             return Ok(known.clone());
         }
         let image = item(&self.document.images, index, "image")?;
-        let decode = |bytes: &[u8]| picture::decode(bytes).map(|raster| Some(Arc::new(raster)));
+        let decode =
+            |bytes: &[u8]| picture::decode(bytes).map(|image| Some(Arc::new(image.raster)));
         let raster = match (&image.uri, image.buffer_view) {
             (_, Some(view)) => self.view(view).and_then(|(bytes, _)| decode(bytes)),
             (Some(uri), None) => match embedded(uri) {
                 Some(bytes) => bytes.and_then(|bytes| decode(&bytes)),
-                None => self.loader.texture(self.find(uri), &self.file),
+                None => self.loader.texture(self.find(uri), &self.file, Colors::AsStored),
             },
             (None, None) => Err(Error::new("it has neither `uri` nor `bufferView`")),
         };

@@ -15,6 +15,10 @@ pub(super) struct Vertices {
 }
 
 impl Vertices {
+    pub fn count(&self) -> usize {
+        self.used.len()
+    }
+
     /// Renumbers `corners` to count among the vertices that are kept.
     pub fn keep(corners: &mut [u32], stored: usize) -> Result<Self> {
         if let Some(index) = corners.iter().find(|&&index| index as usize >= stored) {

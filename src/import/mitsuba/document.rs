@@ -17,7 +17,7 @@ pub(super) struct Document<'a> {
     pub plugins: Vec<Plugin>,
     pub ids: HashMap<String, usize>,
     pub variables: HashMap<String, String>,
-    /// Where files are looked for, after the folder of the file that names them.
+    /// Where files are looked for, before the folder of the file that names them.
     pub folders: Vec<PathBuf>,
     /// The files being read, outermost first, and the number read so far.
     pub open: Vec<PathBuf>,
@@ -45,13 +45,15 @@ impl Element<'_> {
 
 impl Document<'_> {
     pub fn find(&self, name: &str, from: &Place) -> Result<PathBuf> {
-        let elsewhere = |error| {
+        let in_folders =
+            self.folders.iter().map(|folder| folder.join(name)).find(|path| path.is_file());
+        let loosely = |error| {
             self.folders
                 .iter()
                 .find_map(|folder| self.loader.find_in(folder, name, from).ok())
                 .ok_or(error)
         };
-        self.loader.find(name, from).or_else(elsewhere)
+        in_folders.map_or_else(|| self.loader.find(name, from).or_else(loosely), Ok)
     }
 
     pub fn element<'x>(
@@ -90,9 +92,9 @@ impl Document<'_> {
                 .split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
                 .next()
                 .unwrap_or("");
-            let found = (1..=word.len().min(256))
-                .rev()
-                .find_map(|length| Some((self.variables.get(&word[..length])?, &part[length..])));
+            let found = (1..=part.len().min(256)).rev().find_map(|length| {
+                Some((self.variables.get(part.get(..length)?)?, &part[length..]))
+            });
             let (value, rest) = found.ok_or_else(|| {
                 place.error(format!(
                     "${word} has no value; give it a <default>, or pass -D {word}=VALUE"

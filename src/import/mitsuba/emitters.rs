@@ -1,12 +1,15 @@
 //! Emitters.
 
-use glam::Mat3A;
+use std::f32::consts::PI;
 
+use glam::{Mat3A, Vec2};
+
+use super::sensor::field_of_view;
 use super::{Plugin, Reader, Value};
 use crate::error::Result;
-use crate::import::spectrum;
-use crate::light::{Cone, Emission, Falloff, Layout, Light, Point, Sky, Source};
-use crate::math::{Rgb, Vector};
+use crate::import::{Colors, spectrum};
+use crate::light::{Cone, Emission, Falloff, Layout, Light, Point, Sky, Slide, Source};
+use crate::math::{Rgb, Transform, Vector};
 use crate::texture::Texture;
 
 impl<'a> Reader<'a> {
@@ -14,6 +17,10 @@ impl<'a> Reader<'a> {
     fn light_color(&self, emitter: &'a Plugin, name: &str) -> Result<Texture> {
         match emitter.get(name).map(|property| &property.value) {
             Some(Value::Spectrum(pairs)) => Ok(spectrum::emission(pairs).into()),
+            Some(Value::Level(level)) => {
+                self.mended();
+                Ok((spectrum::equal_energy() * level.max(0.0)).into())
+            }
             _ => self.texture(emitter, name, 1.0),
         }
     }
@@ -42,34 +49,28 @@ impl<'a> Reader<'a> {
 
     pub(super) fn light(&self, emitter: &'a Plugin) -> Result<Option<Light>> {
         let to_world = emitter.transform("to_world")?;
-        let bulb = |cone| -> Result<Light> {
-            let (position, intensity) = (
-                emitter.vector("position", to_world.translation)?,
-                self.even_color(emitter, "intensity")?,
-            );
-            Ok(Light(Source::Point(Point { position, intensity, cone })))
-        };
         let light = match emitter.kind.as_str() {
-            "point" => bulb(None)?,
-            "spot" => {
-                let outer = emitter.number("cutoff_angle", 20.0)?;
-                let inner = emitter.number("beam_width", 0.75 * outer)?;
-                bulb(Some(Cone::new(
-                    to_world.z_axis,
-                    inner.to_radians(),
-                    outer.to_radians(),
-                    Falloff::Linear,
-                )))?
+            "point" => Light(Source::Point(self.bulb(emitter)?)),
+            "spot" => Light(Source::Point(self.spot(emitter)?)),
+            "projector" => Light(Source::Point(self.projector(emitter)?)),
+            "directional" => {
+                // Mitsuba's cosines grow with the transform's scale.
+                let scale =
+                    if emitter.get("direction").is_some() { 1.0 } else { to_world.z_axis.length() };
+                let is_scaled = (scale - 1.0).abs() > 1e-4;
+                if is_scaled {
+                    self.mended();
+                }
+                let irradiance =
+                    self.even_color(emitter, "irradiance")? * if is_scaled { scale } else { 1.0 };
+                Light::directional(emitter.vector("direction", to_world.z_axis)?.into(), irradiance)
             }
-            "directional" => Light::directional(
-                emitter.vector("direction", to_world.z_axis)?.into(),
-                self.even_color(emitter, "irradiance")?,
-            ),
             "constant" => Light::sky(self.even_color(emitter, "radiance")?),
             "envmap" => {
                 let raster = self.document.loader.sky(
                     &self.document.find(emitter.filename()?, &emitter.place)?,
                     &emitter.place,
+                    Colors::ExrAsDeclared,
                 )?;
                 // Mitsuba has the image's edges towards −z, where we have its middle.
                 let orientation =
@@ -78,6 +79,7 @@ impl<'a> Reader<'a> {
                     radiance: emitter.number("scale", 1.0)?.max(0.0).into(),
                     image: Some((raster, Layout::PoleToPole)),
                     orientation,
+                    portal: None,
                 }))
             }
             "sky" | "sunsky" => {
@@ -95,4 +97,45 @@ impl<'a> Reader<'a> {
         self.report_unused(emitter);
         Ok(Some(light))
     }
+
+    fn bulb(&self, emitter: &'a Plugin) -> Result<Point> {
+        let position = emitter.vector("position", emitter.transform("to_world")?.translation)?;
+        Ok(Point::new(position, self.even_color(emitter, "intensity")?))
+    }
+
+    fn spot(&self, emitter: &'a Plugin) -> Result<Point> {
+        let to_world = emitter.transform("to_world")?;
+        let outer = emitter.number("cutoff_angle", 20.0)?;
+        let inner = emitter.number("beam_width", 0.75 * outer)?;
+        let cone =
+            Cone::new(to_world.z_axis, inner.to_radians(), outer.to_radians(), Falloff::Linear);
+        let image = self.maybe_texture(emitter, "texture")?.inspect(|_| self.mended());
+        let slide =
+            image.map(|image| slide(image, &to_world, Vec2::splat(outer.to_radians().tan())));
+        Ok(Point { cone: Some(cone), slide: slide.map(Box::new), ..self.bulb(emitter)? })
+    }
+
+    fn projector(&self, emitter: &'a Plugin) -> Result<Point> {
+        self.mended();
+        let (to_world, image) =
+            (emitter.transform("to_world")?, self.light_color(emitter, "irradiance")?);
+        let (degrees, axis) = field_of_view(emitter)?;
+        if !(degrees > 0.0 && degrees < 180.0) {
+            return Err(emitter
+                .place
+                .error("a projector's `fov` must be between 0 and 180 degrees"));
+        }
+        let sides = Vec2::new(image.aspect(), 1.0);
+        let half_sides = sides * (0.5 * degrees).to_radians().tan() / axis.of(sides);
+        // Its image is turned by half a turn, as in a camera.
+        let slide = Slide { is_projected: true, ..slide(image, &to_world, -half_sides) };
+        let intensity = PI * emitter.number("scale", 1.0)?.max(0.0);
+        Ok(Point::new(to_world.translation, intensity.into()).projecting(slide))
+    }
+}
+
+fn slide(image: Texture, to_world: &Transform, half_sides: Vec2) -> Slide {
+    let depth = to_world.z_axis.length();
+    let edges = [to_world.x_axis * half_sides.x / depth, to_world.y_axis * half_sides.y / depth];
+    Slide { image, axis: to_world.z_axis.normalize_or_zero(), edges, is_projected: false }
 }

@@ -6,10 +6,9 @@ use super::{Plugin, Reader, Value};
 use crate::error::{Result, unknown};
 use crate::limits;
 use crate::material::{
-    Back, Conductor, Diffuse, Distribution, Glass, Material, Pbr, Phong, Plastic, Reflectivity,
-    Relief, Roughness, Sheet, Substrate, metals,
+    Back, BumpUnit, Conductor, Diffuse, Distribution, Glass, Material, Phong, Plastic,
+    Reflectivity, Relief, Roughness, Sheet, Substrate, metals,
 };
-use crate::math::{Rgb, square};
 use crate::texture::Texture;
 
 const AIR: f32 = 1.000_277;
@@ -83,19 +82,25 @@ impl<'a> Reader<'a> {
             })?;
             self.material(part, two_sided).map(Arc::unwrap_or_clone)
         };
-        let relieved = |relief| Ok(Material { relief: Some(relief), ..part(0, two_sided)? });
+        let relieved = |relief: Relief| {
+            let inner = part(0, two_sided)?;
+            if two_sided || inner.any(&|part| part.relief.is_some()) {
+                self.mended();
+            }
+            Ok(inner.under(&if two_sided { Relief::TwoFaced(relief.into()) } else { relief }))
+        };
         match plugin.kind.as_str() {
             "twosided" if self.nested(plugin, "bsdf").count() < 2 => part(0, true),
             "twosided" => Ok(Material::faced(part(0, true)?, part(1, true)?)),
             "mask" => {
-                let (inner, opacity) = (part(0, two_sided)?, self.texture(plugin, "opacity", 0.5)?);
+                let (inner, opacity) = (part(0, two_sided)?, self.number(plugin, "opacity", 0.5)?);
                 let opacity = inner.opacity.clone().unwrap_or(Texture::WHITE).times(opacity);
                 Ok(Material { opacity: Some(opacity).filter(|opacity| !opacity.is(1.0)), ..inner })
             }
             "bumpmap" | "bump" => relieved(Relief::Bump {
                 heights: self.sole_texture(plugin)?,
                 scale: plugin.number("scale", 1.0)?,
-                in_uv: false,
+                unit: BumpUnit::Scene,
             }),
             "normalmap" => {
                 let named = self.maybe_texture(plugin, "normalmap")?;
@@ -105,7 +110,7 @@ impl<'a> Reader<'a> {
             "blendbsdf" => Ok(Material::blend(
                 part(0, two_sided)?,
                 part(1, two_sided)?,
-                self.texture(plugin, "weight", 0.5)?,
+                self.number(plugin, "weight", 0.5)?,
             )),
             "coating" | "roughcoating" => {
                 self.approximate(plugin, "approximated by a varnish");
@@ -142,7 +147,7 @@ impl<'a> Reader<'a> {
                 false,
             ),
             "dielectric" | "roughdielectric" => {
-                let clear = Glass::new(relative_index(plugin, BK7)?, self.roughness(plugin)?);
+                let clear = Glass::of_ratio(relative_index(plugin, BK7)?, self.roughness(plugin)?);
                 (
                     Glass { reflection: reflection()?, transmission: transmission()?, ..clear }
                         .into(),
@@ -174,7 +179,8 @@ impl<'a> Reader<'a> {
                 );
                 (plastic.with_specular(reflection()?).into(), false)
             }
-            "principled" | "principledthin" => self.principled(plugin)?,
+            "principled" => self.principled(plugin)?,
+            "principledthin" => (self.thin_principled(plugin)?, true),
             "phong" => (
                 Phong {
                     color: matte()?,
@@ -195,44 +201,6 @@ impl<'a> Reader<'a> {
                 (Diffuse::new(matte()?).into(), false)
             }
         })
-    }
-
-    fn principled(&self, plugin: &'a Plugin) -> Result<(Material, bool)> {
-        self.document.loader.warn(
-            &plugin.place,
-            format!(
-                "the bsdf {:?} is approximated by glTF's metallic-roughness material",
-                plugin.kind
-            ),
-        );
-        let (texture, is_thin) =
-            (|name, default| self.texture(plugin, name, default), plugin.kind == "principledthin");
-        // `specular` is the reflectance head-on, in units of 8%.
-        let amplitude = (0.08 * plugin.number("specular", 0.5)?.clamp(0.0, 10.0)).sqrt();
-        let pbr = Pbr {
-            color: texture("base_color", 0.5)?,
-            metallic: texture("metallic", 0.0)?,
-            roughness: texture("roughness", 0.5)?,
-            anisotropy: texture("anisotropic", 0.0)?.typical().mean(),
-            transmission: texture("spec_trans", 0.0)?,
-            ior: texture("eta", (1.0 + amplitude) / (1.0 - amplitude))?
-                .typical()
-                .mean()
-                .clamp(0.1, 10.0),
-            absorption: (!is_thin).then_some(Rgb::BLACK),
-        };
-        let transmits = is_thin || !pbr.transmission.is(0.0);
-        let coat =
-            Roughness::ggx(square(0.3 * (1.0 - texture("clearcoat_gloss", 0.0)?.typical().mean())));
-        plugin.excuse(&[
-            "main_specular_sampling_rate",
-            "clearcoat_sampling_rate",
-            "diffuse_reflectance_sampling_rate",
-        ]);
-        Ok((
-            Material::from(pbr).varnished(texture("clearcoat", 0.0)?.times(0.25), 1.5, coat),
-            transmits,
-        ))
     }
 
     fn roughness(&self, plugin: &'a Plugin) -> Result<Roughness> {

@@ -12,7 +12,7 @@ use super::{Document, Plugin};
 use crate::error::{Error, Place, Result};
 use crate::geometry::Mesh;
 use crate::import::loader::inflate;
-use crate::import::{Loader, obj, ply};
+use crate::import::{Colors, Loader, obj, ply};
 use crate::math::inverse;
 
 /// A mesh file, and what is done to it. Shapes that ask for the same share it.
@@ -56,7 +56,7 @@ impl Meshes {
                 images
                     .par_iter()
                     .with_max_len(1)
-                    .for_each(|(path, from)| _ = loader.image(path, from))
+                    .for_each(|(path, from)| _ = loader.image(path, from, Colors::AsStored))
             },
         );
         meshes.into_iter().collect::<Result<_>>().map(Self)
@@ -177,6 +177,7 @@ fn serialized(bytes: &[u8], index: usize) -> Result<Mesh> {
                 .chunks_exact(12)
                 .map(|corners| [0, 4, 8].map(|at| whole(&corners[at..at + 4]) as u32))
                 .collect(),
+            ..Mesh::default()
         })
     };
     let mesh = parse().ok_or_else(broken)?;

@@ -6,6 +6,7 @@ mod materials;
 mod meshes;
 mod parse;
 mod plugin;
+mod principled;
 mod reader;
 mod sensor;
 mod shapes;
@@ -45,15 +46,16 @@ pub(super) fn read(loader: &Loader, path: &Path) -> Result<Description> {
         shading_normals: ShadingNormals::Mitsuba,
         passing_bounces: true,
         passing_gap: 1500.0 * ROUNDING,
+        glass_covers: false,
     };
     let mut description = Description { conventions, ..Description::new() };
-    reader.view(scene, &mut description)?;
     for emitter in reader.nested(scene, "emitter") {
         description.lights.extend(reader.light(emitter)?);
     }
     for shape in reader.nested(scene, "shape").filter(|shape| shape.kind != "shapegroup") {
         reader.add_shape(shape, &mut description.shapes)?;
     }
+    reader.view(scene, &mut description)?;
     // These are read where they are used.
     ["bsdf", "texture"].iter().for_each(|tag| reader.nested(scene, tag).for_each(drop));
     reader.report_unused(scene);

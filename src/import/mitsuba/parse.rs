@@ -150,7 +150,10 @@ impl<'a> Document<'a> {
         let (mut properties, place) = (Vec::new(), element.place.clone());
         self.children(element, &mut properties)?;
         limits::INSTANCES.check(self.plugins.len() as u64).map_err(|error| error.or_at(&place))?;
-        element.get("id").map_or(Ok(()), |id| self.define(id, self.plugins.len(), &place))?;
+        element
+            .get("id")
+            .filter(|id| !id.is_empty())
+            .map_or(Ok(()), |id| self.define(id, self.plugins.len(), &place))?;
         let tag = if element.tag == "spectrum" { "texture" } else { &element.tag }.into();
         self.plugins.push(Plugin { tag, kind: element.need("type")?.into(), place, properties });
         Ok(self.plugins.len() - 1)

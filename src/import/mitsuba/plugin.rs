@@ -27,6 +27,8 @@ pub(super) enum Value {
     Text(String),
     Vector(Vector),
     Color(Rgb),
+    /// A spectrum that has this value everywhere.
+    Level(f32),
     Spectrum(Vec<[f32; 2]>),
     Transform(Transform),
     /// An index into the document's plugins.

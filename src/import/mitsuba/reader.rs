@@ -11,7 +11,7 @@ use super::{Document, Plugin, Value};
 use crate::error::Result;
 use crate::limits;
 use crate::material::Material;
-use crate::scene::Shape;
+use crate::scene::{Mended, Shape};
 use crate::texture::Texture;
 
 /// What each plugin has become, by its address and by how it is used.
@@ -75,6 +75,11 @@ impl<'a> Reader<'a> {
         self.report_unused(plugin);
         memo.borrow_mut().insert((address, how), thing.clone());
         Ok(thing)
+    }
+
+    /// Notes that the scene has something that earlier releases read wrongly.
+    pub fn mended(&self) {
+        self.document.loader.mended(Mended::Mitsuba);
     }
 
     /// Says what becomes of a plugin that has no equal here.

@@ -4,17 +4,25 @@ use glam::Vec2;
 
 use super::{Plugin, Reader};
 use crate::error::Result;
+use crate::import::options::choose;
 use crate::import::text;
+use crate::light::{Light, Visible};
 use crate::math::Vector;
 use crate::sampling::Filter;
 use crate::scene::{Camera, Description, FovAxis, Settings, Span};
 
 impl<'a> Reader<'a> {
     pub(super) fn view(&self, scene: &'a Plugin, description: &mut Description) -> Result<()> {
-        let (mut sensors, settings) = (self.nested(scene, "sensor"), &mut description.settings);
-        if let Some(sensor) = sensors.next() {
+        if let Some(sensor) = self.sensor(scene, &mut description.notes.cameras)? {
+            let settings = &mut description.settings;
             settings.size = [768, 576];
-            self.nested(sensor, "film").try_for_each(|film| self.film(film, settings))?;
+            for film in self.nested(sensor, "film") {
+                self.film(film, settings)?;
+                // A sky covers the film, as a surface does.
+                let has_alpha =
+                    matches!(film.text("pixel_format")?, Some("rgba" | "xyza" | "luminance_alpha"));
+                settings.transparent = has_alpha && !description.lights.iter().any(Light::is_sky);
+            }
             for sampler in self.nested(sensor, "sampler") {
                 settings.spp = Some(sampler.number("sample_count", 4.0)? as u32);
                 settings.seed = sampler.number("seed", 0.0)? as u64;
@@ -24,11 +32,36 @@ impl<'a> Reader<'a> {
             description.camera = Some(camera);
             self.report_unused(sensor);
         }
-        sensors.for_each(|sensor| {
-            self.document.loader.warn(&sensor.place, "sensors after the first are ignored")
-        });
         self.nested(scene, "integrator")
-            .try_for_each(|integrator| self.integrator(integrator, settings))
+            .try_for_each(|integrator| self.integrator(integrator, description))?;
+        if description.settings.transparent {
+            description.conventions.glass_covers = true;
+            self.mended();
+        }
+        Ok(())
+    }
+
+    /// The one that is chosen. It lists them all in `names`.
+    fn sensor(&self, scene: &'a Plugin, names: &mut Vec<String>) -> Result<Option<&'a Plugin>> {
+        let sensors = Vec::from_iter(self.nested(scene, "sensor"));
+        for (number, &sensor) in sensors.iter().enumerate() {
+            let ids = self
+                .document
+                .ids
+                .iter()
+                .filter(|(_, at)| std::ptr::eq(&self.document.plugins[**at], sensor));
+            names.push(ids.map(|(id, _)| id).min().cloned().unwrap_or(number.to_string()));
+        }
+        let Some(wanted) = &self.document.loader.options.camera else {
+            if let Some(second) = sensors.get(1) {
+                let cause = "sensors after the first are ignored; --camera chooses one";
+                self.document.loader.warn(&second.place, cause);
+            }
+            return Ok(sensors.first().copied());
+        };
+        Ok(Some(
+            sensors[choose("camera", wanted, names).map_err(|error| error.or_at(&scene.place))?],
+        ))
     }
 
     fn camera(&self, sensor: &Plugin) -> Result<Camera> {
@@ -47,19 +80,8 @@ impl<'a> Reader<'a> {
                 ..placed(Span::Parallel(2.0 * across), FovAxis::Horizontal)
             });
         }
-        let axis = sensor.option("fov_axis", FovAxis::Horizontal)?;
-        let mut camera = match sensor.maybe_number("fov")? {
-            Some(fov) => placed(Span::Degrees(fov), axis),
-            None => {
-                // On a frame of 36 by 24 millimetres.
-                let length = text::number(
-                    sensor.text("focal_length")?.unwrap_or("50").trim_end_matches("mm"),
-                );
-                let half_diagonal =
-                    18f32.hypot(12.0) / length.map_err(|cause| sensor.place.error(cause))?;
-                placed(Span::Degrees(2.0 * half_diagonal.atan().to_degrees()), FovAxis::Diagonal)
-            }
-        };
+        let (degrees, axis) = field_of_view(sensor)?;
+        let mut camera = placed(Span::Degrees(degrees), axis);
         camera.shift = Vec2::new(
             sensor.number("principal_point_offset_x", 0.0)?,
             0.0 - sensor.number("principal_point_offset_y", 0.0)?,
@@ -89,14 +111,7 @@ impl<'a> Reader<'a> {
         ];
         (settings.size, settings.crop) =
             ([width, height], Some(crop).filter(|crop| *crop != [0, 0, width, height]));
-        film.excuse(&[
-            "file_format",
-            "pixel_format",
-            "component_format",
-            "sample_border",
-            "compensate",
-            "banner",
-        ]);
+        film.excuse(&["file_format", "component_format", "sample_border", "compensate", "banner"]);
         for filter in self.nested(film, "rfilter") {
             let width = |name| {
                 filter.maybe_number(name).map(|width| width.map(|width| width.clamp(0.01, 25.0)))
@@ -116,7 +131,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Mitsuba's depth counts a path's segments, which are one more than its bounces.
-    fn integrator(&self, outer: &'a Plugin, settings: &mut Settings) -> Result<()> {
+    fn integrator(&self, outer: &'a Plugin, description: &mut Description) -> Result<()> {
         let integrator = self
             .nested(outer, "integrator")
             .last()
@@ -124,7 +139,7 @@ impl<'a> Reader<'a> {
         let integrator = integrator.unwrap_or(outer);
         let depth =
             if integrator.kind == "direct" { 2.0 } else { integrator.number("max_depth", -1.0)? };
-        settings.max_bounces = (depth >= 0.0).then_some((depth - 1.0) as u32);
+        description.settings.max_bounces = (depth >= 0.0).then_some((depth - 1.0) as u32);
         integrator.excuse(&[
             "rr_depth",
             "block_size",
@@ -134,10 +149,14 @@ impl<'a> Reader<'a> {
             "shading_samples",
         ]);
         if integrator.flag("hide_emitters", false)? {
-            settings.transparent = true;
-            self.document
-                .loader
-                .warn(&integrator.place, "`hide_emitters` hides the sky, but no lamp");
+            description.settings.transparent = true;
+            let lamps = description.shapes.iter_mut().filter_map(|shape| shape.emission.as_mut());
+            lamps.for_each(|lamp| lamp.visible = Visible::Indirectly);
+        }
+        // These look for light through a mask, as if it were a medium's boundary.
+        if integrator.kind.contains("volpath") {
+            description.conventions.passing_bounces = false;
+            self.mended();
         }
         if !["path", "direct", "prb"].contains(&integrator.kind.as_str()) {
             self.approximate(integrator, "replaced by the path tracer");
@@ -145,4 +164,16 @@ impl<'a> Reader<'a> {
         self.report_unused(integrator);
         Ok(())
     }
+}
+
+/// In degrees, of a sensor or a projector.
+pub(super) fn field_of_view(plugin: &Plugin) -> Result<(f32, FovAxis)> {
+    let axis = plugin.option("fov_axis", FovAxis::Horizontal)?;
+    if let Some(degrees) = plugin.maybe_number("fov")? {
+        return Ok((degrees, axis));
+    }
+    // On a frame of 36 by 24 millimetres.
+    let length = text::number(plugin.text("focal_length")?.unwrap_or("50").trim_end_matches("mm"));
+    let half_diagonal = 18f32.hypot(12.0) / length.map_err(|cause| plugin.place.error(cause))?;
+    Ok((2.0 * half_diagonal.atan().to_degrees(), FovAxis::Diagonal))
 }

@@ -51,6 +51,10 @@ impl<'a> Reader<'a> {
             "cube" => (Mesh::cube().into(), Transform::IDENTITY),
             "disk" => (Form::Quadric(Quadric::Disc), Transform::IDENTITY),
             "sphere" => {
+                if handedness(&to_world) < 0.0 {
+                    inside_out ^= true;
+                    self.mended();
+                }
                 let matrix3 = Mat3A::IDENTITY * plugin.number("radius", 1.0)?;
                 (
                     Form::Quadric(Quadric::Sphere),

@@ -4,7 +4,7 @@ use glam::{Affine2, Vec2};
 
 use super::{Plugin, Reader, Value, values};
 use crate::error::Result;
-use crate::import::{spectrum, text};
+use crate::import::{Colors, spectrum, text};
 use crate::limits;
 use crate::texture::{ImageTexture, Interpolation, Mapping, Pattern, Texture, Wrap};
 
@@ -12,9 +12,12 @@ impl<'a> Reader<'a> {
     pub(super) fn maybe_texture(&self, plugin: &'a Plugin, name: &str) -> Result<Option<Texture>> {
         let Some(property) = plugin.get(name) else { return Ok(None) };
         Ok(Some(match (&property.value, self.plugin_of(property)) {
-            (Value::Number(level), _) => level.max(0.0).into(),
+            (Value::Number(level) | Value::Level(level), _) => level.max(0.0).into(),
             (Value::Color(color), _) => color.map(|channel| channel.max(0.0)).into(),
-            (Value::Spectrum(pairs), _) => spectrum::reflectance(pairs).into(),
+            (Value::Spectrum(pairs), _) => {
+                self.mended();
+                spectrum::reflectance(pairs).into()
+            }
             (_, Some(texture)) if texture.tag == "texture" => self.pattern(texture)?,
             _ => return Err(property.must_be("a number, a colour or a texture")),
         }))
@@ -22,6 +25,17 @@ impl<'a> Reader<'a> {
 
     pub(super) fn texture(&self, plugin: &'a Plugin, name: &str, default: f32) -> Result<Texture> {
         Ok(self.maybe_texture(plugin, name)?.unwrap_or(default.into()))
+    }
+
+    /// A colour that stands for a number counts by its mean.
+    pub(super) fn number(&self, plugin: &'a Plugin, name: &str, default: f32) -> Result<Texture> {
+        let texture = self.texture(plugin, name, default)?;
+        let Some(color) = texture.constant().filter(|color| color.peak() > color.0.min_element())
+        else {
+            return Ok(texture);
+        };
+        self.mended();
+        Ok(color.mean().into())
     }
 
     /// The one texture that a plugin holds, under any name.
@@ -34,6 +48,11 @@ impl<'a> Reader<'a> {
 
     fn pattern(&self, plugin: &'a Plugin) -> Result<Texture> {
         self.once(&self.textures, plugin, (), || {
+            if ["regular", "irregular", "rawconstant", "d65", "mesh_attribute"]
+                .contains(&plugin.kind.as_str())
+            {
+                self.mended();
+            }
             let texture = match plugin.kind.as_str() {
                 "bitmap" => self.bitmap(plugin)?,
                 "checkerboard" => {
@@ -52,9 +71,13 @@ impl<'a> Reader<'a> {
                     .maybe_texture(plugin, "value")?
                     .map_or_else(|| self.sole_texture(plugin), Ok)?
                     .times(self.texture(plugin, "scale", 1.0)?),
-                "uniform" => self.texture(plugin, "value", 1.0)?,
+                "uniform" | "rawconstant" => self.texture(plugin, "value", 1.0)?,
                 "srgb" | "d65" => {
-                    self.texture(plugin, "color", 1.0)?.times(plugin.number("scale", 1.0)?)
+                    let nested =
+                        self.nested(plugin, "texture").next().map(|nested| self.pattern(nested));
+                    nested
+                        .unwrap_or_else(|| self.texture(plugin, "color", 1.0))?
+                        .times(plugin.number("scale", 1.0)?)
                 }
                 "blackbody" => spectrum::blackbody(plugin.number("temperature", 6500.0)?).into(),
                 "regular" | "irregular" => spectrum::reflectance(&tabulated(plugin)?).into(),
@@ -82,10 +105,11 @@ impl<'a> Reader<'a> {
             plugin.flag("raw", false)? || plugin.number("gamma", 0.0)? == 1.0,
         );
         plugin.excuse(&["accel", "format"]);
-        let raster = self
-            .document
-            .loader
-            .texture(self.document.find(plugin.filename()?, &plugin.place), &plugin.place)?;
+        let raster = self.document.loader.texture(
+            self.document.find(plugin.filename()?, &plugin.place),
+            &plugin.place,
+            Colors::ExrAsDeclared,
+        )?;
         Ok(raster.map_or(0.5.into(), |raster| {
             ImageTexture {
                 mapping,

@@ -118,7 +118,10 @@ fn sampled_spectrum(document: &Document<'_>, element: &Element<'_>) -> Result<Va
             Vec::from_iter(file.lines().filter_map(|line| line.split('#').next())).join(" ")
         }
         None if !element.need("value")?.contains(':') => {
-            return Ok(Value::Color(Rgb(triple(element, "value")?.as_vec3a())));
+            return Ok(match numbers(element, element.need("value")?)?[..] {
+                [level] => Value::Level(level as f32),
+                _ => Value::Color(Rgb(triple(element, "value")?.as_vec3a())),
+            });
         }
         None => element.need("value")?.into(),
     };
@@ -132,15 +135,15 @@ fn sampled_spectrum(document: &Document<'_>, element: &Element<'_>) -> Result<Va
 
 /// Each step acts after those above it.
 fn transform(document: &Document<'_>, element: &Element<'_>) -> Result<Transform> {
-    let whole = document
-        .elements(element)
-        .try_fold(DAffine3::IDENTITY, |so_far, next| Result::<_>::Ok(step(&next?)? * so_far))?;
+    let whole = document.elements(element).try_fold(DAffine3::IDENTITY, |so_far, next| {
+        Result::<_>::Ok(step(document, &next?)? * so_far)
+    })?;
     Some(Transform::from_cols_array(&whole.to_cols_array().map(|entry| entry as f32)))
         .filter(Transform::is_finite)
         .ok_or_else(|| element.place.error("the transform is not finite"))
 }
 
-fn step(element: &Element<'_>) -> Result<DAffine3> {
+fn step(document: &Document<'_>, element: &Element<'_>) -> Result<DAffine3> {
     let unit = |vector: DVec3, fault: &str| {
         vector.try_normalize().ok_or_else(|| element.place.error(fault))
     };
@@ -149,10 +152,13 @@ fn step(element: &Element<'_>) -> Result<DAffine3> {
         "scale" => DAffine3::from_scale(vector(element, 1.0)?),
         "rotate" => {
             let angle = f64::from(number(element, element.need("angle")?)?).to_radians();
-            let turn = DMat3::from_axis_angle(
-                unit(vector(element, 0.0)?, "a rotation needs an axis")?,
-                angle,
-            );
+            let axis = vector(element, 0.0)?;
+            let turn = DMat3::from_axis_angle(unit(axis, "a rotation needs an axis")?, angle);
+            if (axis.length() - 1.0).abs() > 0.01 {
+                let cause =
+                    "a rotation's axis is made a unit vector; Mitsuba 3 would distort the shape";
+                document.loader.warn(&element.place, cause);
+            }
             // Quarter turns leave walls exactly on their axes.
             DAffine3::from_mat3(DMat3::from_cols_array(
                 &turn.to_cols_array().map(|entry| if entry.abs() < 1e-14 { 0.0 } else { entry }),
@@ -162,15 +168,16 @@ fn step(element: &Element<'_>) -> Result<DAffine3> {
             rows if rows.len() == 9 => {
                 DAffine3::from_mat3(DMat3::from_cols_slice(rows).transpose())
             }
-            rows if rows.len() == 16
-                && DVec3::from_slice(&rows[12..]).length() + (rows[15] - 1.0).abs() < 1e-4 =>
-            {
+            rows if rows.len() == 16 => {
+                if DVec3::from_slice(&rows[12..]).length() + (rows[15] - 1.0).abs() > 1e-4 {
+                    document
+                        .loader
+                        .warn(&element.place, "a matrix's last row is taken for 0 0 0 1");
+                }
                 DAffine3::from_mat4(glam::DMat4::from_cols_slice(rows).transpose())
             }
             _ => {
-                return Err(element
-                    .place
-                    .error("a matrix is 9 numbers, or 16 that end in 0 0 0 1"));
+                return Err(element.place.error("a matrix is 9 numbers, or 16"));
             }
         },
         "lookat" => {

@@ -6,27 +6,73 @@ use super::Reader;
 use super::shapes::transform;
 use super::table::{Table, Value};
 use crate::error::Result;
-use crate::light::{Cone, Directional, Layout, Light, Point, Sky, Source};
+use crate::import::Colors;
+use crate::light::{Cone, Directional, Layout, Light, Point, Portal, Sky, Slide, Source, studio};
 use crate::math::{Rgb, Vector};
+use crate::texture::Texture;
+
+const KINDS: [&str; 6] = ["point", "spot", "projector", "directional", "sky", "studio"];
 
 impl<'a> Reader<'a> {
     pub(super) fn light(&self, table: &Table<'a>) -> Result<Light> {
-        Ok(Light(match table.kind("light type", &["point", "spot", "directional", "sky"])? {
+        Ok(Light(match table.kind("light type", &KINDS)? {
             "point" => Source::Point(point(table)?),
-            "spot" => Source::Point(spot(table)?),
+            "spot" => Source::Point(self.spot(table)?),
+            "projector" => Source::Point(self.projector(table)?),
             "directional" => Source::Directional(Directional {
                 direction: table.need("direction")?.direction()?,
                 irradiance: table.or("irradiance", Rgb::WHITE, Value::color)?,
             }),
-            _ => Source::Sky(self.sky(table)?),
+            "sky" => Source::Sky(self.sky(table)?),
+            _ => {
+                self.has_ground
+                    .set(table.or("ground", true, Value::flag)? || self.has_ground.get());
+                let radiance = table.or("radiance", Rgb::WHITE, Value::color)?;
+                Source::Sky(Sky {
+                    radiance,
+                    orientation: transform(table)?.matrix3,
+                    ..studio::sky()
+                })
+            }
         }))
+    }
+
+    fn spot(&self, table: &Table<'a>) -> Result<Point> {
+        let bulb = point(table)?;
+        let axis = aim(table, bulb.position)?;
+        let image = table.maybe("image", |image| self.texture(image, true))?;
+        let widest = if image.is_some() { 89.0 } else { 180.0 };
+        let outer = table.or("angle", 30.0, Value::within(0.0, widest))?;
+        let inner = table.or("inner_angle", 0.75 * outer, Value::within(0.0, outer))?;
+        let falloff = table.or("falloff", Default::default(), Value::option)?;
+        let slide = image.map(|image| slide(table, image, axis, [outer.to_radians().tan(); 2]));
+        Ok(Point {
+            cone: Some(Cone::new(axis, inner.to_radians(), outer.to_radians(), falloff)),
+            slide: slide.transpose()?.map(Box::new),
+            ..bulb
+        })
+    }
+
+    fn projector(&self, table: &Table<'a>) -> Result<Point> {
+        let bulb = Point::new(
+            table.need("position")?.vector()?,
+            table.or("intensity", Rgb::WHITE, Value::color)?,
+        );
+        let image = self.texture(table.need("image")?, true)?;
+        let aspect = table.or("aspect", image.aspect(), Value::within(1e-3, 1e3))?;
+        let height = (0.5 * table.or("fov", 40.0, Value::within(0.01, 179.0))?).to_radians().tan();
+        let slide = slide(table, image, aim(table, bulb.position)?, [aspect * height, height])?;
+        Ok(bulb.projecting(Slide { is_projected: true, ..slide }))
     }
 
     fn sky(&self, table: &Table<'a>) -> Result<Sky> {
         let layout = table.or("layout", Layout::default(), Value::option)?;
         let image = table.maybe("file", |file| {
-            let raster =
-                self.loader.sky(&self.loader.find(file.text()?, &file.place())?, &file.place())?;
+            let raster = self.loader.sky(
+                &self.loader.find(file.text()?, &file.place())?,
+                &file.place(),
+                Colors::AsDeclared,
+            )?;
             layout
                 .fits(&raster)
                 .then_some((raster, layout))
@@ -36,6 +82,7 @@ impl<'a> Reader<'a> {
             radiance: table.or("radiance", Rgb::WHITE, Value::color)?,
             image,
             orientation: transform(table)?.matrix3,
+            portal: table.maybe("portal", |value| value.table(portal))?,
         })
     }
 }
@@ -48,28 +95,41 @@ fn point(table: &Table<'_>) -> Result<Point> {
         (Some(intensity), None) => intensity.color()?,
         (None, _) => table.need("power")?.color()? / (4.0 * PI),
     };
-    Ok(Point { position: table.need("position")?.vector()?, intensity, cone: None })
+    let range = table.maybe("range", Value::positive)?;
+    Ok(Point { range, ..Point::new(table.need("position")?.vector()?, intensity) })
 }
 
-fn spot(table: &Table<'_>) -> Result<Point> {
-    let bulb = point(table)?;
-    let aim = |target: Value<'_>| {
-        (target.vector()? - bulb.position)
-            .try_normalize()
-            .ok_or_else(|| target.must_be("away from `position`"))
-    };
-    let axis = match (table.get("look_at"), table.get("direction")) {
+fn aim(table: &Table<'_>, position: Vector) -> Result<Vector> {
+    match (table.get("look_at"), table.get("direction")) {
         (Some(target), Some(_)) => {
-            return Err(target.error("a spot takes `look_at` or `direction`, not both"));
+            Err(target.error("a spot takes `look_at` or `direction`, not both"))
         }
-        (Some(target), None) => aim(target)?,
-        (None, direction) => direction.map_or(Ok(Vector::NEG_Y), Value::direction)?,
-    };
-    let outer = table.or("angle", 30.0, Value::within(0.0, 180.0))?;
-    let inner = table.or("inner_angle", 0.75 * outer, Value::within(0.0, outer))?;
-    let falloff = table.or("falloff", Default::default(), Value::option)?;
-    Ok(Point {
-        cone: Some(Cone::new(axis, inner.to_radians(), outer.to_radians(), falloff)),
-        ..bulb
+        (Some(target), None) => (target.vector()? - position)
+            .try_normalize()
+            .ok_or_else(|| target.must_be("away from `position`")),
+        (None, direction) => direction.map_or(Ok(Vector::NEG_Y), Value::direction),
+    }
+}
+
+/// Upright as seen from the light. `half_sides` are at a distance of one.
+fn slide(table: &Table<'_>, image: Texture, axis: Vector, half_sides: [f32; 2]) -> Result<Slide> {
+    let up = table.or("up", Vector::Y, Value::direction)?;
+    let right = axis
+        .cross(up)
+        .try_normalize()
+        .unwrap_or_else(|| axis.cross(Vector::NEG_Z).normalize_or(Vector::X));
+    Ok(Slide {
+        image,
+        axis,
+        edges: [right * half_sides[0], right.cross(axis) * half_sides[1]],
+        is_projected: false,
     })
+}
+
+fn portal(table: &Table<'_>) -> Result<Portal> {
+    Portal::new(
+        table.need("corner")?.vector()?,
+        [table.need("u")?.vector()?, table.need("v")?.vector()?],
+    )
+    .ok_or_else(|| table.value.error("a portal's `u` and `v` must span an area"))
 }

@@ -7,14 +7,42 @@ use super::table::{Table, Value};
 use crate::error::Result;
 use crate::limits;
 use crate::material::{
-    Back, Conductor, Diffuse, Glass, Material, Pbr, Phong, Plastic, Reflectivity, Relief,
-    Roughness, Sheet, metals,
+    Back, BumpUnit, Conductor, Diffuse, Distribution, Glass, Glossy, Material, Phong, Plastic,
+    Polished, Reflectivity, Relief, Roughness, Sheet, Substance, metals,
 };
 use crate::math::Rgb;
 use crate::texture::Texture;
 
-const KINDS: [&str; 9] =
-    ["diffuse", "phong", "mirror", "conductor", "glass", "thin_glass", "plastic", "pbr", "blend"];
+const KINDS: [&str; 13] = [
+    "diffuse",
+    "phong",
+    "mirror",
+    "conductor",
+    "glass",
+    "thin_glass",
+    "plastic",
+    "pbr",
+    "glossy",
+    "polished",
+    "principled",
+    "thin_principled",
+    "blend",
+];
+
+pub(super) fn ior(table: &Table<'_>) -> Result<f32> {
+    table.or("ior", 1.5, Value::within(0.1, 10.0))
+}
+
+pub(super) fn substance(table: &Table<'_>) -> Result<Substance> {
+    let clear = Substance::new(ior(table)?);
+    Ok(Substance {
+        absorption: table.or("absorption", Rgb::BLACK, Value::color)?,
+        dispersion: table.or("dispersion", 0.0, Value::within(0.0, 20.0))?,
+        priority: table.or("priority", 0, Value::whole)?,
+        nests: table.or("nested", true, Value::flag)? && clear.nests,
+        ..clear
+    })
+}
 
 impl<'a> Reader<'a> {
     /// A name, or a table in place.
@@ -34,7 +62,6 @@ impl<'a> Reader<'a> {
             |key, default| self.color(table, key, default),
             |key, default| self.number(table, key, default),
         );
-        let ior = || table.or("ior", 1.5, Value::within(0.1, 10.0));
         Ok(match table.kind("material type", &KINDS)? {
             "diffuse" => {
                 Diffuse { color: color("color", 0.7)?, transmission: color("transmission", 0.0)? }
@@ -49,23 +76,21 @@ impl<'a> Reader<'a> {
             "mirror" => Conductor {
                 reflectivity: Reflectivity::Total,
                 tint: color("color", 1.0)?,
-                roughness: self.roughness(table)?,
+                roughness: self.facets(table)?,
             }
             .into(),
             "conductor" => Conductor {
                 reflectivity: self.reflectivity(table)?,
                 tint: color("tint", 1.0)?,
-                roughness: self.roughness(table)?,
+                roughness: self.facets(table)?,
             }
             .into(),
             "glass" => {
                 let (reflection, transmission) =
                     (color("reflection", 1.0)?, color("transmission", 1.0)?);
-                let absorption = table.or("absorption", Rgb::BLACK, Value::color)?;
                 Glass {
-                    ior: ior()?,
-                    roughness: self.roughness(table)?,
-                    absorption,
+                    substance: substance(table)?,
+                    roughness: self.facets(table)?,
                     reflection,
                     transmission,
                 }
@@ -76,8 +101,8 @@ impl<'a> Reader<'a> {
                     (color("reflection", 1.0)?, color("transmission", 1.0)?);
                 let two_faces = table.or("faces", 2, Value::whole_within(1, 2))? == 2;
                 Sheet {
-                    ior: ior()?,
-                    roughness: self.roughness(table)?,
+                    ior: ior(table)?,
+                    roughness: self.facets(table)?,
                     reflection,
                     transmission,
                     two_faces,
@@ -86,19 +111,28 @@ impl<'a> Reader<'a> {
             }
             "plastic" => {
                 let substrate = table.or("substrate", Default::default(), Value::option)?;
-                Plastic::new(color("color", 0.5)?, ior()?, self.roughness(table)?, substrate)
+                Plastic::new(color("color", 0.5)?, ior(table)?, self.roughness(table)?, substrate)
                     .with_specular(color("specular", 1.0)?)
                     .into()
             }
-            "pbr" => Material::from(Pbr {
-                color: color("color", 0.8)?,
-                metallic: number("metallic", 0.0)?,
-                roughness: number("roughness", 0.5)?,
-                anisotropy: table.or("anisotropy", 0.0, Value::within(0.0, 1.0))?,
-                transmission: number("transmission", 0.0)?,
-                ior: ior()?,
-                absorption: table.maybe("absorption", Value::color)?,
-            }),
+            "pbr" => self.pbr(table)?.into(),
+            "glossy" => Glossy {
+                color: color("color", 0.25)?,
+                transmission: color("transmission", 0.0)?,
+                specular: color("specular", 0.25)?,
+                mirror: color("mirror", 0.0)?,
+                ior: ior(table)?,
+                roughness: self.roughness(table)?,
+            }
+            .into(),
+            "polished" => Polished {
+                color: color("color", 0.5)?,
+                specular: color("specular", 0.5)?,
+                roughness: self.roughness(table)?,
+            }
+            .into(),
+            "principled" => self.principled(table)?.into(),
+            "thin_principled" => self.thin_principled(table)?.into(),
             _ => {
                 let [first, second] = table
                     .need("materials")?
@@ -115,7 +149,7 @@ impl<'a> Reader<'a> {
                 Ok(material.varnished(
                     self.number(varnish, "cover", 1.0)?,
                     varnish.or("ior", 1.5, Value::within(1.0, 10.0))?,
-                    self.roughness(varnish)?,
+                    self.facets(varnish)?,
                 ))
             })?;
         }
@@ -124,20 +158,7 @@ impl<'a> Reader<'a> {
             .take()
             .unwrap_or(Texture::WHITE)
             .times(self.number(table, "opacity", 1.0)?);
-        let (scale, in_uv) = (
-            table.or("bump_scale", 1.0, Value::number)?,
-            table.or("bump_in_uv", false, Value::flag)?,
-        );
-        let bump = table.maybe("bump", |heights| {
-            Ok(Relief::Bump { heights: self.texture(heights, false)?, scale, in_uv })
-        })?;
-        let strength = table.or("normal_strength", 1.0, Value::number)?;
-        let normals = table.maybe("normal_map", |normals| {
-            Ok(Relief::Normals { normals: self.texture(normals, false)?, strength })
-        })?;
-        if bump.is_some() && normals.is_some() {
-            return Err(table.value.error("a material takes `bump` or `normal_map`, not both"));
-        }
+        let relief = self.relief(table)?;
         let back = match (
             table.maybe("back", |back| self.material(back))?,
             table.or("one_sided", false, Value::flag)?,
@@ -149,10 +170,47 @@ impl<'a> Reader<'a> {
         };
         Ok(Material {
             opacity: Some(opacity).filter(|opacity| !opacity.is(1.0)),
-            relief: bump.or(normals).or(material.relief),
+            relief: relief.or(material.relief),
             back,
-            kind: material.kind,
+            ..material
         })
+    }
+
+    fn relief(&self, table: &Table<'a>) -> Result<Option<Relief>> {
+        let scale = table.or("bump_scale", 1.0, Value::number)?;
+        let unit = if table.or("bump_in_uv", false, Value::flag)? {
+            BumpUnit::Uv
+        } else {
+            BumpUnit::Scene
+        };
+        let unit = table.or("bump_unit", unit, Value::option)?;
+        let bump = table.maybe("bump", |heights| {
+            Ok(Relief::Bump { heights: self.texture(heights, false)?, scale, unit })
+        })?;
+        let strength = table.or("normal_strength", 1.0, Value::number)?;
+        let normals = table.maybe("normal_map", |normals| {
+            Ok(Relief::Normals { normals: self.texture(normals, false)?, strength })
+        })?;
+        let relief = match (bump, normals) {
+            (Some(bump), Some(normals)) => Some(Relief::Both(Box::new([bump, normals]))),
+            (bump, normals) => bump.or(normals),
+        };
+        let is_two_faced = table.or("two_faced_relief", false, Value::flag)?;
+        Ok(relief.map(|relief| if is_two_faced { Relief::TwoFaced(relief.into()) } else { relief }))
+    }
+
+    /// The roughness of a kind whose light can bounce from facet to facet.
+    fn facets(&self, table: &Table<'a>) -> Result<Roughness> {
+        let roughness = self.roughness(table)?;
+        match table.get("multiscatter") {
+            Some(flag) if flag.flag()? => match roughness.distribution {
+                Distribution::Ggx => {
+                    Ok(Roughness { distribution: Distribution::MultipleGgx, ..roughness })
+                }
+                _ => Err(flag.error("`multiscatter` needs the distribution \"ggx\"")),
+            },
+            _ => Ok(roughness),
+        }
     }
 
     fn roughness(&self, table: &Table<'a>) -> Result<Roughness> {

@@ -3,6 +3,7 @@
 mod lights;
 mod materials;
 mod named;
+mod physical;
 mod questions;
 mod reader;
 mod settings;
@@ -10,7 +11,7 @@ mod shapes;
 mod table;
 mod textures;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -75,6 +76,8 @@ fn describe(loader: &Loader, root: &Table<'_>) -> Result<Description> {
         groups: Definitions::new("group", root.get("groups"))?,
         models: RefCell::default(),
         plain: Arc::default(),
+        has_ground: Cell::default(),
+        has_world_textures: Cell::default(),
     };
     let mut description = Description {
         camera: root.maybe("camera", |camera| camera.table(settings::camera))?,
@@ -91,6 +94,8 @@ fn describe(loader: &Loader, root: &Table<'_>) -> Result<Description> {
     reader.groups.read_all(|value| reader.group(value))?;
     description.shapes = reader.shapes(root)?;
     description.lights = root.each("lights", |light| reader.light(light))?;
+    description.has_ground = reader.has_ground.get();
+    description.notes.has_world_textures = reader.has_world_textures.get();
     questions::read(root, &mut description.notes)?;
     Ok(description)
 }

@@ -1,6 +1,6 @@
 //! What is kept while a scene file is read: its named things and its models.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -23,6 +23,8 @@ pub(super) struct Reader<'a> {
     /// Each model is read once for each way of preparing it, so that its copies share it.
     pub models: RefCell<HashMap<(PathBuf, Preparation), Group>>,
     pub plain: Arc<Material>,
+    pub has_ground: Cell<bool>,
+    pub has_world_textures: Cell<bool>,
 }
 
 /// What is done to a mesh after it is read.

@@ -42,6 +42,7 @@ pub(super) fn conventions(table: &Table<'_>) -> Result<Conventions> {
         shading_normals: table.or("shading_normals", Default::default(), Value::option)?,
         passing_bounces: table.or("passing_bounces", false, Value::flag)?,
         passing_gap: table.or("passing_gap", 0.0, Value::within(0.0, 0.01))?,
+        glass_covers: table.or("glass_covers", false, Value::flag)?,
     })
 }
 
@@ -61,6 +62,9 @@ fn render(table: &Table<'_>) -> Result<Settings> {
             |text| parse_size(text).map_err(|cause| value.error(cause)),
         )
     };
+    let exposure = table.get("exposure");
+    let auto_exposure = exposure
+        .is_some_and(|value| value.text().is_ok_and(|word| word.eq_ignore_ascii_case("auto")));
     let settings = Settings {
         size: table.or("size", default.size, size)?,
         filter: table.or("filter", default.filter, Value::option)?,
@@ -77,11 +81,15 @@ fn render(table: &Table<'_>) -> Result<Settings> {
         spp: table.maybe("spp", Value::whole)?,
         time: table.maybe("time", duration)?,
         target_error: table.maybe("target_error", Value::positive)?.map(f64::from),
-        exposure: table.or("exposure", default.exposure, Value::number)?,
+        exposure: exposure
+            .filter(|_| !auto_exposure)
+            .map_or(Ok(default.exposure), Value::number)?,
+        auto_exposure,
         tone: table.or("tone", default.tone, Value::option)?,
         crop: table.maybe("crop", |crop| crop.array(Value::whole))?,
         transparent: table.or("transparent", default.transparent, Value::flag)?,
         clamp: table.maybe("clamp", Value::positive)?,
+        clamped: (table.or("clamp_measure", default.clamped.0, Value::option)?, 1.0),
         ..default
     };
     settings.check().map_err(|error| error.or_at(&table.value.place()))?;

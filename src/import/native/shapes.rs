@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use glam::{Mat3A, Vec2, Vec3};
+use glam::{Mat3A, Vec2, Vec3, Vec4};
 
 use super::Reader;
 use super::named::Definitions;
 use super::reader::Preparation;
 use super::table::{Table, Value};
 use crate::error::Result;
-use crate::geometry::{Mesh, Quadric, triangulate};
+use crate::geometry::{MOST_UV_SETS, Mesh, Quadric, triangulate};
 use crate::light::Emission;
 use crate::limits;
 use crate::math::{Frame, Transform, Vector};
@@ -95,6 +95,8 @@ impl<'a> Reader<'a> {
         let two_sided = table.maybe("two_sided", Value::flag)?;
         let emission = table.maybe("emission", |radiance| self.texture(radiance, true))?;
         let emission = emission.map(Emission::front);
+        let visible = table.maybe("visible", Value::option)?;
+        let coat = table.maybe("emission_coat", |cover| self.texture(cover, false))?;
         let flip = table.or("flip", false, Value::flag)?;
         for shape in &mut shapes[first..] {
             if let Some(material) = &material {
@@ -104,6 +106,8 @@ impl<'a> Reader<'a> {
             shape.emission = emission.clone().unwrap_or(shape.emission.take());
             if let Some(emission) = &mut shape.emission {
                 emission.two_sided = two_sided.unwrap_or(emission.two_sided);
+                emission.visible = visible.unwrap_or(emission.visible);
+                emission.coat = coat.clone().or(emission.coat.take());
             }
             shape.inside_out ^= flip;
             shape.smooth &= smooth != Some(false);
@@ -189,14 +193,22 @@ fn prepared(mut shapes: Vec<Shape>, preparation: Preparation) -> Result<Arc<Vec<
 fn written_mesh(table: &Table<'_>) -> Result<Mesh> {
     let triples =
         |key| table.or(key, Vec::new(), |list| list.list(|triple| triple.vector().map(Vec3::from)));
-    let uvs = table.or("uvs", Vec::new(), |list| {
-        list.list(|pair| pair.array(Value::number).map(Vec2::from))
-    })?;
+    let pairs = |list: Value<'_>| list.list(|pair| pair.array(Value::number).map(Vec2::from));
+    let more_uvs = |sets: Value<'_>| {
+        Some(sets.list(pairs)?)
+            .filter(|all| all.len() < MOST_UV_SETS)
+            .ok_or_else(|| sets.must_be("at most three lists"))
+    };
     let mut mesh = Mesh {
         positions: triples("positions")?,
         normals: triples("normals")?,
         colors: triples("colors")?,
-        uvs,
+        uvs: table.or("uvs", Vec::new(), pairs)?,
+        more_uvs: table.or("more_uvs", Vec::new(), more_uvs)?,
+        alphas: table.or("alphas", Vec::new(), |list| list.list(Value::within(0.0, 1.0)))?,
+        tangents: table.or("tangents", Vec::new(), |list| {
+            list.list(|four| four.array(Value::number).map(Vec4::from))
+        })?,
         triangles: Vec::new(),
     };
     let count = mesh.positions.len();

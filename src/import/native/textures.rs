@@ -6,20 +6,35 @@ use super::Reader;
 use super::shapes::transform;
 use super::table::{Table, Value};
 use crate::error::Result;
+use crate::geometry::MOST_UV_SETS;
+use crate::import::Colors;
 use crate::limits;
-use crate::math::{Rgb, Transform, inverse};
-use crate::texture::{Grain, ImageTexture, Mapping, Pattern, Texture, Wrap};
+use crate::math::{Rgb, inverse};
+use crate::texture::{Grain, ImageTexture, Mapping, Pattern, Projection, Space, Texture, Wrap};
 
-const KINDS: [&str; 8] =
-    ["image", "checker", "noise", "marble", "wood", "vertex_color", "product", "mix"];
+const KINDS: [&str; 10] = [
+    "image",
+    "checker",
+    "noise",
+    "marble",
+    "wood",
+    "vertex_color",
+    "vertex_alpha",
+    "step",
+    "product",
+    "mix",
+];
 
 impl<'a> Reader<'a> {
     /// `is_color` says whether an image is decoded from sRGB, unless the table says otherwise.
     pub(super) fn texture(&self, value: Value<'a>, is_color: bool) -> Result<Texture> {
         let texture = match value.text() {
             Ok(name) if name.contains('.') && !self.textures.has(name) => {
-                let raster =
-                    self.loader.texture(self.loader.find(name, &value.place()), &value.place())?;
+                let raster = self.loader.texture(
+                    self.loader.find(name, &value.place()),
+                    &value.place(),
+                    Colors::declared_if(is_color),
+                )?;
                 raster.map_or(MISSING, |raster| ImageTexture::new(raster, is_color).into())
             }
             // A named image that does not say how it is encoded follows its use.
@@ -65,18 +80,23 @@ impl<'a> Reader<'a> {
             let [from, to] = table.or("colors", [Texture::BLACK, Texture::WHITE], pair)?;
             Ok(Texture::mix(from, to, share))
         };
-        let noise = |grain| between_colors(Pattern::Noise(grain, into_space(table)?).into());
+        let noise = |grain| between_colors(Pattern::Noise(grain, self.space(table)?).into());
         match if table.get("type").is_none() && table.get("file").is_some() {
             "image"
         } else {
             table.kind("texture type", &KINDS)?
         } {
             "image" => self.image(table, is_color),
-            "checker" => between_colors(Pattern::Checker(mapping(table)?).into()),
+            "checker" => between_colors(Pattern::Checker(self.mapping(table)?).into()),
             "noise" => noise(Grain::Clouds),
             "marble" => noise(Grain::Marble),
             "wood" => noise(Grain::Wood),
             "vertex_color" => Ok(Pattern::VertexColor.into()),
+            "vertex_alpha" => Ok(Pattern::VertexAlpha.into()),
+            "step" => {
+                let value = self.texture(table.need("of")?, false)?;
+                between_colors(value.step(table.or("threshold", 0.5, Value::number)?))
+            }
             "product" => pair(table.need("colors")?).map(|[a, b]| a.times(b)),
             _ => between_colors(self.number(table, "share", 0.5)?),
         }
@@ -84,14 +104,19 @@ impl<'a> Reader<'a> {
 
     fn image(&self, table: &Table<'a>, is_color: bool) -> Result<Texture> {
         let file = table.need("file")?;
-        let (srgb, mapping) = (table.or("srgb", is_color, Value::flag)?, mapping(table)?);
+        let (srgb, mapping) = (table.maybe("srgb", Value::flag)?, self.mapping(table)?);
+        let colors = Colors::declared_if(is_color && srgb.is_none());
+        let srgb = srgb.unwrap_or(is_color);
         let (channel, interpolation) =
             (table.maybe("channel", Value::option)?, table.maybe("filter", Value::option)?);
         let wrap = table.or("wrap", [Wrap::Repeat; 2], |wrap| wrap.one_or(Value::option))?;
         let (border, cutoff) =
             (table.or("border", Rgb::BLACK, Value::color)?, table.maybe("cutoff", Value::number)?);
-        let Some(raster) =
-            self.loader.texture(self.loader.find(file.text()?, &file.place()), &file.place())?
+        let Some(raster) = self.loader.texture(
+            self.loader.find(file.text()?, &file.place()),
+            &file.place(),
+            colors,
+        )?
         else {
             return Ok(MISSING);
         };
@@ -100,34 +125,39 @@ impl<'a> Reader<'a> {
         Ok(ImageTexture { raster, srgb, channel, mapping, wrap, border, interpolation, cutoff }
             .into())
     }
+
+    fn mapping(&self, table: &Table<'_>) -> Result<Mapping> {
+        let pair = |key, default: f32| {
+            table.or(key, [default; 2], |value| value.one_or(Value::number)).map(Vec2::from)
+        };
+        let placed = Affine2::from_scale_angle_translation(
+            pair("uv_scale", 1.0)?,
+            table.or("uv_rotate", 0.0, Value::number)?.to_radians(),
+            pair("uv_offset", 0.0)?,
+        );
+        let matrix = table.maybe("uv_matrix", |rows| {
+            rows.array::<_, 2>(|row| row.array::<_, 3>(Value::number))
+        })?;
+        let matrix = matrix.map_or(Affine2::IDENTITY, |[u, v]| {
+            Affine2::from_cols_array(&[u[0], v[0], u[1], v[1], u[2], v[2]])
+        });
+        let projection =
+            match table.or("uv_set", 0, Value::whole_within(0, MOST_UV_SETS as u32 - 1))? {
+                0 => table.or("projection", Projection::Uv, Value::option)?,
+                set => Projection::MoreUvs(set as u8 - 1),
+            };
+        Ok(Mapping { projection, space: self.space(table)?, to_texture: matrix * placed })
+    }
+
+    /// A projection or a noise is placed like a shape.
+    fn space(&self, table: &Table<'_>) -> Result<Space> {
+        let is_in_world = table.or("in_world", false, Value::flag)?;
+        self.has_world_textures.set(self.has_world_textures.get() || is_in_world);
+        let transform = inverse(&transform(table)?)
+            .ok_or_else(|| table.value.error("a texture's `scale` must not be zero"))?;
+        Ok(Space { transform, is_in_world })
+    }
 }
 
 /// Stands in for an image that cannot be found.
 const MISSING: Texture = Texture::Constant(Rgb::grey(0.5));
-
-fn mapping(table: &Table<'_>) -> Result<Mapping> {
-    let pair = |key, default: f32| {
-        table.or(key, [default; 2], |value| value.one_or(Value::number)).map(Vec2::from)
-    };
-    let placed = Affine2::from_scale_angle_translation(
-        pair("uv_scale", 1.0)?,
-        table.or("uv_rotate", 0.0, Value::number)?.to_radians(),
-        pair("uv_offset", 0.0)?,
-    );
-    let matrix = table
-        .maybe("uv_matrix", |rows| rows.array::<_, 2>(|row| row.array::<_, 3>(Value::number)))?;
-    let matrix = matrix.map_or(Affine2::IDENTITY, |[u, v]| {
-        Affine2::from_cols_array(&[u[0], v[0], u[1], v[1], u[2], v[2]])
-    });
-    Ok(Mapping {
-        projection: table.or("projection", Default::default(), Value::option)?,
-        to_projector: into_space(table)?,
-        to_texture: matrix * placed,
-    })
-}
-
-/// A projection or a noise is placed like a shape; this leads back from the shape's space.
-fn into_space(table: &Table<'_>) -> Result<Transform> {
-    inverse(&transform(table)?)
-        .ok_or_else(|| table.value.error("a texture's `scale` must not be zero"))
-}

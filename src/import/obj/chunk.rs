@@ -19,6 +19,8 @@ pub(super) struct Chunk {
     pub events: Vec<(usize, Event)>,
     /// Of positions, UVs and normals.
     pub highest: [Highest; 3],
+    /// The latest position that a negative index, a line or a point may use, counted from the chunk's start.
+    pub latest_used: Option<i64>,
     pub lines: usize,
 }
 
@@ -133,7 +135,8 @@ impl Parser {
             }
             "usemtl" => self.record(Event::Material(rest.into())),
             "mtllib" => self.record(Event::Library(rest.into())),
-            "" | "g" | "o" | "l" | "p" => {}
+            "l" | "p" => self.chunk.latest_used = Some(self.chunk.vertices.positions.len() as i64),
+            "" | "g" | "o" => {}
             "vp" | "cstype" | "deg" | "curv" | "curv2" | "surf" | "parm" | "trim" | "hole"
             | "end" => self.warn("free-form curves and surfaces are ignored".into()),
             _ => {
@@ -189,6 +192,9 @@ impl Parser {
         } else if written < 0 {
             let count = self.chunk.vertices.counts()[kind];
             let reach = -written - count as i64;
+            if kind == 0 {
+                self.chunk.latest_used = self.chunk.latest_used.max(Some(1 - reach));
+            }
             if reach > self.reach[kind] {
                 self.reach[kind] = reach;
                 self.record(Event::Reach { kind, written, count });

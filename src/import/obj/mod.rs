@@ -5,9 +5,11 @@
 
 mod chunk;
 mod deindex;
+mod ending;
 mod faces;
 mod model;
 mod mtl;
+mod opacity;
 mod plain;
 mod surface;
 mod syntax;
@@ -53,26 +55,31 @@ pub(super) fn shapes(
         HashMap::new()
     };
     let used = model.materials.iter().zip(meshes).filter(|(_, mesh)| !mesh.triangles.is_empty());
-    used.map(|((name, place), mesh)| {
-        let entry = library.get(name).or_else(|| {
+    let unknown = mtl::Entry::default();
+    let parts = Vec::from_iter(used.map(|((name, place), mesh)| {
+        let in_any_case = || {
             library
                 .iter()
                 .find(|(known, _)| known.eq_ignore_ascii_case(name))
                 .map(|(_, entry)| entry)
-        });
+        };
+        let entry = library.get(name).or_else(in_any_case);
         if entry.is_none() && with_materials && !name.is_empty() {
             let known: BTreeSet<&str> = library.keys().map(String::as_str).collect();
             let unknown = crate::error::unknown("material", name, known);
             loader.warn(place, format!("{unknown} (it is shown grey)"));
         }
-        let (material, emission) = surface::describe(
-            loader,
-            entry.unwrap_or(&mtl::Entry::default()),
-            !mesh.colors.is_empty(),
-        )?;
-        Ok(Shape { emission, ..Shape::new(mesh, Arc::new(material)) })
-    })
-    .collect()
+        (entry.unwrap_or(&unknown), mesh)
+    }));
+    let habit = opacity::Habit::of(loader, parts.iter().map(|(entry, _)| *entry))?;
+    let shape = |(entry, mesh): (&mtl::Entry, Mesh)| {
+        let dissolve = habit.dissolve(loader, entry)?;
+        let (material, emission) =
+            surface::describe(loader, entry, dissolve, !mesh.colors.is_empty())?;
+        Ok(Shape { emission, ..Shape::new(mesh, Arc::new(material)) }
+            .translate(model.origin.into()))
+    };
+    parts.into_iter().map(shape).collect()
 }
 
 /// The whole file as one mesh, without regard to materials and smoothing groups. It is wound as the

@@ -4,14 +4,16 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use glam::Vec3;
 use rayon::prelude::*;
 
 use super::chunk::{Chunk, Event, Highest};
 use super::faces::{Faces, Form, Span};
-use super::syntax;
 use super::vertices::Vertices;
+use super::{ending, syntax};
 use crate::error::{Place, Result};
-use crate::import::Loader;
+use crate::import::{Loader, survey};
+use crate::scene::Mended;
 
 /// Not tuned: about a millisecond of work, so that a task costs little and cores finish together.
 pub(super) const CHUNK_BYTES: usize = 256 << 10;
@@ -25,6 +27,8 @@ pub(super) struct Model {
     /// Names, and where each is first used. The first is that of faces without a material: empty.
     pub materials: Vec<(String, Place)>,
     pub libraries: Vec<(String, Place)>,
+    /// What the positions are measured from.
+    pub origin: Vec3,
 }
 
 #[derive(Default)]
@@ -59,13 +63,39 @@ pub(super) enum Grouping {
 impl Model {
     pub fn read(loader: &Loader, path: &Path, from: &Place, grouping: Grouping) -> Result<Self> {
         let file = Place::file(path);
-        let chunks = parse(&loader.text(path, from)?).map_err(|error| file.error(error))?;
+        let text = loader.text(path, from)?;
+        let chunks = parse(&text).map_err(|error| file.error(error))?;
+        let is_cut = ending::is_cut_inside_a_line(&text);
+        let near = chunks.iter().find(|chunk| !chunk.vertices.positions.is_empty());
+        let may_be_far = grouping != Grouping::None
+            && near.and_then(|chunk| survey::far_origin(&chunk.vertices.positions)).is_some();
+        // A large text is better freed before the chunks are joined.
+        let text = may_be_far.then_some(text);
         let mut joiner = Joiner::new(loader, file, grouping);
         joiner.reserve(&chunks)?;
         for chunk in chunks {
             joiner.add(chunk)?;
         }
-        joiner.finish()
+        let mut model = joiner.finish(is_cut)?;
+        if let Some((text, origin)) =
+            text.zip(survey::far_origin(&model.geometry.vertices.positions))
+        {
+            model.measure_from(origin, &text);
+            loader.mended(Mended::Scan);
+        }
+        Ok(model)
+    }
+
+    fn measure_from(&mut self, origin: Vec3, text: &str) {
+        self.origin = origin;
+        let mut positions = self.geometry.vertices.positions.iter_mut();
+        for (_, statement) in syntax::statements(text) {
+            let ("v", words) = syntax::keyword(&statement) else { continue };
+            let Some(position) = positions.next() else { return };
+            for (axis, word) in words.split_ascii_whitespace().take(3).enumerate() {
+                position[axis] = survey::relative(word, origin[axis]);
+            }
+        }
     }
 }
 
@@ -88,6 +118,7 @@ struct Joiner<'a> {
     material_of: HashMap<String, usize>,
     run_of: HashMap<RunKey, usize>,
     highest: [Highest; 3],
+    latest_used: i64,
 }
 
 impl<'a> Joiner<'a> {
@@ -103,6 +134,7 @@ impl<'a> Joiner<'a> {
             material_of: HashMap::from([(String::new(), 0)]),
             run_of: HashMap::new(),
             highest: Default::default(),
+            latest_used: 0,
         }
     }
 
@@ -127,6 +159,10 @@ impl<'a> Joiner<'a> {
             if highest.index > so_far.index {
                 *so_far = Highest { line: self.lines + highest.line, ..highest };
             }
+        }
+        if let Some(latest) = chunk.latest_used {
+            let earlier = self.model.geometry.vertices.positions.len() as i64;
+            self.latest_used = self.latest_used.max(earlier + latest);
         }
         self.model.geometry.vertices.append(chunk.vertices);
         self.model.geometry.faces.push(chunk.faces);
@@ -175,7 +211,7 @@ impl<'a> Joiner<'a> {
         runs[run].spans.push((geometry.faces.len(), span));
     }
 
-    fn finish(self) -> Result<Model> {
+    fn finish(self, is_cut: bool) -> Result<Model> {
         let counts = self.model.geometry.vertices.counts();
         for (kind, name) in ["vertices", "texture coordinates", "normals"].into_iter().enumerate() {
             let Highest { index, line } = self.highest[kind];
@@ -192,6 +228,18 @@ impl<'a> Joiner<'a> {
                 "points and lines cannot be rendered"
             };
             return Err(self.file.error(format!("the file has no faces; {found}")));
+        }
+        let unused = counts[0] as i64 - self.highest[0].index.max(self.latest_used);
+        if is_cut {
+            self.loader.warn(
+                &self.file.at_line(self.lines),
+                "the last line breaks off, so the file may be truncated",
+            );
+        } else if unused > 0 {
+            self.loader.warn(
+                &self.file,
+                format!("no face uses the last {unused} vertices, so the file may be truncated"),
+            );
         }
         Ok(self.model)
     }

@@ -7,7 +7,7 @@ use glam::{Affine2, Vec2};
 
 use super::syntax::{keyword, statements};
 use crate::error::{Place, Result};
-use crate::import::{Loader, text};
+use crate::import::{Colors, Loader, text};
 use crate::math::Rgb;
 use crate::texture::{Channel, ImageTexture, Mapping, Texture, Wrap};
 
@@ -131,7 +131,9 @@ impl Entry {
         let (options, name) = options(statement);
         let found =
             loader.find(name, place).or_else(|_| loader.find_in(&self.model_folder, name, place));
-        let Some(raster) = loader.texture(found, place)? else { return Ok(None) };
+        let Some(raster) = loader.texture(found, place, Colors::declared_if(srgb))? else {
+            return Ok(None);
+        };
         let pair = |option: &str, default: [f32; 2]| {
             [0, 1].map(|i| {
                 options

@@ -5,9 +5,11 @@ use crate::error::Result;
 use crate::import::Loader;
 use crate::light::Emission;
 use crate::material::{
-    Conductor, Diffuse, Glass, Material, Pbr, Phong, Reflectivity, Relief, Roughness, Sheet,
+    BumpUnit, Conductor, Diffuse, Glass, Material, Pbr, Phong, Reflectivity, Relief, Roughness,
+    Sheet, Substance,
 };
 use crate::math::Rgb;
+use crate::scene::Mended;
 use crate::texture::{Pattern, Texture};
 
 /// Statements that are read, or that mean nothing where light is simulated.
@@ -53,6 +55,7 @@ const BUMP_HEIGHT: f32 = 0.01;
 pub(super) fn describe(
     loader: &Loader,
     entry: &Entry,
+    dissolve: f32,
     has_vertex_colors: bool,
 ) -> Result<(Material, Option<Emission>)> {
     for (keyword, (value, place)) in
@@ -67,8 +70,6 @@ pub(super) fn describe(
         true => Pattern::VertexColor.into(),
         false => reader.color("kd", 0.7)?,
     };
-    let number = |keyword| entry.number(loader, keyword);
-    let dissolve = number("d")?.or(number("tr")?.map(|clear| 1.0 - clear)).unwrap_or(1.0).min(1.0);
     let (material, dissolve) =
         match ["pr", "pm", "map_pr", "map_pm"].iter().any(|keyword| entry.has(keyword)) {
             true => (reader.physical(color)?, dissolve),
@@ -77,12 +78,17 @@ pub(super) fn describe(
     let opacity = entry.map(loader, "map_d", false)?.map_or(dissolve.into(), |map| {
         map.texture().times(if dissolve > 0.0 { dissolve } else { 1.0 })
     });
+    let radiance = reader.color("ke", 0.0)?;
+    if !radiance.is(0.0) && !opacity.is(1.0) {
+        loader.mended(Mended::Scan);
+    }
+    let emission = Emission::front(radiance.times(opacity.clone()));
     let material = Material {
         opacity: Some(opacity).filter(|opacity| !opacity.is(1.0)),
         relief: reader.relief()?,
         ..material
     };
-    Ok((material, Emission::front(reader.color("ke", 0.0)?)))
+    Ok((material, emission))
 }
 
 struct Reader<'a> {
@@ -136,7 +142,8 @@ impl Reader<'_> {
             anisotropy: self.entry.number(self.loader, "aniso")?.unwrap_or(0.0),
             transmission: self.filter()?.filter(|_| refracts).map_or(0.0, Rgb::mean).into(),
             ior: self.ior()?,
-            absorption: Some(Rgb::BLACK),
+            substance: Some(Substance::AIR),
+            ..Pbr::default()
         };
         Ok(Material::from(pbr).varnished(
             self.number("pc", 0.0)?,
@@ -204,7 +211,7 @@ impl Reader<'_> {
                     false => Relief::Bump {
                         heights: texture,
                         scale: BUMP_HEIGHT * strength,
-                        in_uv: true,
+                        unit: BumpUnit::Uv,
                     },
                 },
             ));

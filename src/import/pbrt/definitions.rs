@@ -14,10 +14,13 @@ impl<'a> Reader<'a> {
         if self.names.in_progress.contains(&key) {
             return Err(statement.place.error(format!("{:?} is defined by itself", key.1)));
         }
+        if table == Table::Materials && Parameters::of(statement).word("type", "")?.is_empty() {
+            return self
+                .forgiven_by_v3(&statement.place, "a named material needs the parameter \"type\"");
+        }
         self.names.in_progress.push(key);
         limits::NESTING.check(self.names.in_progress.len() as u64)?;
         let meaning = if table == Table::Materials {
-            Parameters::of(statement).need("type")?.word()?;
             Meaning::Material(self.definition(statement)?)
         } else {
             Meaning::Texture(self.texture(&self.parameters(statement, "texture"), table)?)
@@ -33,12 +36,18 @@ impl<'a> Reader<'a> {
         Ok(Definition { material: Arc::new(self.material(&parameters)?), parameters })
     }
 
-    pub(super) fn named_material(&mut self, name: &'a str, from: &Place) -> Result<Definition<'a>> {
+    /// `None`, with a warning, if there is none of this name.
+    pub(super) fn named_material(
+        &mut self,
+        name: &'a str,
+        from: &Place,
+    ) -> Result<Option<Definition<'a>>> {
         if let Some(Meaning::Material(definition)) = self.meaning((Table::Materials, name))? {
-            return Ok(definition);
+            return Ok(Some(definition));
         }
-        self.loader.warn(from, format!("the unknown material {name:?} becomes a grey matte"));
-        Ok(Definition::default())
+        let outcome = self.by_version("is ignored", "becomes a grey matte");
+        self.loader.warn(from, format!("the unknown material {name:?} {outcome}"));
+        Ok(self.by_version(None, Some(Definition::default())))
     }
 
     /// A texture of the other table will do, if `table` has none of this name.

@@ -43,7 +43,11 @@ impl<'a> Reader<'a> {
                 self.state.lamp = self.lamp(self.parameters(statement, "light"))?
             }
             "Material" => self.state.material = self.definition(statement)?,
-            "NamedMaterial" => self.state.material = self.named_material(name, place)?,
+            "NamedMaterial" => {
+                if let Some(material) = self.named_material(name, place)? {
+                    self.state.material = material;
+                }
+            }
             "MakeNamedMaterial" => self.define(Table::Materials, statement)?,
             "Texture" => self.define(Table::of_texture(statement)?, statement)?,
             "Attribute" if TARGETS.contains(&name) => {
@@ -84,8 +88,13 @@ impl<'a> Reader<'a> {
     }
 
     fn begin(&mut self, begin: &'a Statement) -> Result<()> {
-        if begin.keyword == "ObjectBegin" && self.objects.open.replace(Vec::new()).is_some() {
-            return Err(begin.place.error("an object cannot be defined inside another"));
+        if begin.keyword == "ObjectBegin"
+            && let Some(shapes) = self.objects.open.replace(Vec::new())
+        {
+            self.forgiven_by_v3(&begin.place, "an object cannot be defined inside another")?;
+            // The outer one ends here.
+            let outer = self.blocks.iter().rfind(|block| block.begin.keyword == "ObjectBegin");
+            self.objects.defined.extend(outer.map(|outer| (outer.begin.name(), shapes.into())));
         }
         let (outside, hidden_names) = (self.state.clone(), self.names.hidden());
         self.blocks.push(Block { begin, outside, hidden_names });

@@ -8,7 +8,10 @@ use super::solid::Solid;
 use super::state::Lamp;
 use super::{Parameters, Reader, Version};
 use crate::error::Result;
-use crate::light::{Cone, Directional, Emission, Falloff, Layout, Light, Point, Sky, Source};
+use crate::import::Colors;
+use crate::light::{
+    Cone, Directional, Emission, Falloff, Layout, Light, Point, Portal, Sky, Source,
+};
 use crate::math::{Rgb, Vector, square};
 use crate::picture::Raster;
 use crate::texture::{ImageTexture, Texture, Wrap};
@@ -32,7 +35,9 @@ impl<'a> Reader<'a> {
                 direction: self.aim(light)?,
                 irradiance: self.strength(light, "L", "illuminance", 1.0)?,
             }),
-            "infinite" | "exinfinite" => Source::Sky(self.sky(light)?),
+            "infinite" | "exinfinite" => {
+                Source::Sky(Sky { portal: self.portal(light)?, ..self.sky(light)? })
+            }
             "goniometric" => {
                 self.dismiss(light, "becomes a point light, without its image");
                 Source::Point(self.point(light)?)
@@ -60,7 +65,9 @@ impl<'a> Reader<'a> {
         total: &str,
         unit_total: f32,
     ) -> Result<Rgb> {
-        let color = self.light_color(light.get(name))? * self.light_color(light.get("scale"))?;
+        let given =
+            |name| light.find(name, |given| given.is_color() || self.version == Version::V4);
+        let color = self.light_color(given(name))? * self.light_color(given("scale"))?;
         let color =
             color * self.asked(light, total)?.map_or(1.0, |asked| asked / unit_total.max(1e-20));
         color
@@ -84,13 +91,10 @@ impl<'a> Reader<'a> {
 
     fn point(&self, light: &Parameters<'_>) -> Result<Point> {
         let (transform, from) = (self.transform(), light.vector("from", Vector::ZERO)?);
-        Ok(Point {
-            // pbrt-v3 adds `from` after the transform.
-            position: self
-                .by_version(transform.translation + from, transform.transform_point3a(from)),
-            intensity: self.strength(light, "I", "power", 4.0 * PI)?,
-            cone: None,
-        })
+        // pbrt-v3 adds `from` after the transform.
+        let position =
+            self.by_version(transform.translation + from, transform.transform_point3a(from));
+        Ok(Point::new(position, self.strength(light, "I", "power", 4.0 * PI)?))
     }
 
     /// The angles are in degrees from the axis.
@@ -100,37 +104,51 @@ impl<'a> Reader<'a> {
         // A smoothstep lets through half of the light between the two cones.
         let solid_angle = TAU * (1.0 - inner.cos().midpoint(outer.cos()));
         let falloff = self.by_version(Falloff::Quartic, Falloff::Smooth);
-        Ok(Point {
-            position: self.transform().transform_point3a(light.vector("from", Vector::ZERO)?),
-            intensity: self.strength(light, "I", "power", solid_angle)?,
-            cone: Some(Cone::new(self.aim(light)?, inner, outer, falloff)),
-        })
+        let position = self.transform().transform_point3a(light.vector("from", Vector::ZERO)?);
+        let bulb = Point::new(position, self.strength(light, "I", "power", solid_angle)?);
+        Ok(Point { cone: Some(Cone::new(self.aim(light)?, inner, outer, falloff)), ..bulb })
+    }
+
+    /// Its corners are in the world's space, whatever the transform.
+    fn portal(&self, light: &Parameters<'_>) -> Result<Option<Portal>> {
+        let Some(given) = light.find("portal", |_| self.version == Version::V4) else {
+            return Ok(None);
+        };
+        let portal = match given.groups::<3, Vector>()?[..] {
+            [first, second, _, fourth] => Portal::new(first, [fourth - first, second - first]),
+            _ => None,
+        };
+        portal.ok_or_else(|| given.must_be("the four corners of a rectangle")).map(Some)
     }
 
     fn sky(&self, light: &Parameters<'_>) -> Result<Sky> {
-        let file = light.word(self.by_version("mapname", "filename"), "")?;
-        if file.is_empty() {
+        let path = match light.word(self.by_version("mapname", "filename"), "")? {
+            "" => None,
+            name => self.unless_forgiven(self.find(name, &light.place), &light.place)?,
+        };
+        let Some(path) = path else {
             return Ok(Sky::uniform(self.strength(light, "L", "illuminance", PI)?));
-        }
-        let raster = self.loader.sky(&self.find(file, &light.place)?, &light.place)?;
+        };
+        let raster = self.loader.sky(
+            &path,
+            &light.place,
+            self.by_version(Colors::Gamma(1.0), self.colors()),
+        )?;
         let axes = self.transform().matrix3;
         if self.version == Version::V4 && raster.width == raster.height {
             let is_measured = self.asked(light, "illuminance")?.is_some();
             let unit_total = if is_measured { illuminance(&raster) } else { 1.0 };
-            let radiance = self.strength(light, "L", "illuminance", unit_total)?;
-            return Ok(Sky {
-                radiance,
-                image: Some((raster, Layout::EqualArea)),
-                orientation: axes,
-            });
+            let even = Sky::uniform(self.strength(light, "L", "illuminance", unit_total)?);
+            return Ok(Sky { image: Some((raster, Layout::EqualArea)), orientation: axes, ..even });
         }
         if self.version == Version::V4 {
             self.warn(light, "has an image that is not square; it is taken for latitude-longitude");
         }
+        let even = Sky::uniform(self.strength(light, "L", "", 1.0)?);
         Ok(Sky {
-            radiance: self.strength(light, "L", "", 1.0)?,
             image: Some((raster, Layout::LatitudeLongitude)),
             orientation: axes * Z_UP,
+            ..even
         })
     }
 
@@ -142,7 +160,11 @@ impl<'a> Reader<'a> {
         let image: Texture = match light.word("filename", "")? {
             "" => Texture::WHITE,
             file => {
-                let raster = self.loader.sky(&self.find(file, &light.place)?, &light.place)?;
+                let raster = self.loader.sky(
+                    &self.find(file, &light.place)?,
+                    &light.place,
+                    self.colors(),
+                )?;
                 ImageTexture { wrap: [Wrap::Clamp; 2], ..ImageTexture::new(raster, true) }.into()
             }
         };
@@ -167,7 +189,7 @@ impl<'a> Reader<'a> {
         }
         let factor = Some(per_area / solid.face_area(&self.transform()))
             .filter(|factor| factor.is_finite())?;
-        Some(Emission { radiance: emission.radiance.clone().times(factor), ..*emission })
+        Some(Emission { radiance: emission.radiance.clone().times(factor), ..emission.clone() })
     }
 }
 

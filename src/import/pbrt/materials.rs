@@ -6,9 +6,11 @@ use super::names::Table;
 use super::version::V3_MATERIALS;
 use super::{Parameters, Reader, Version, spectra};
 use crate::error::Result;
+use crate::import::Colors;
 use crate::limits;
 use crate::material::{
-    Conductor, Diffuse, Glass, Material, Plastic, Reflectivity, Relief, Roughness, Sheet, Substrate,
+    BumpUnit, Conductor, Diffuse, Distribution, Glass, Material, Plastic, Reflectivity, Relief,
+    Roughness, Sheet, Substrate,
 };
 use crate::math::Rgb;
 use crate::texture::{ImageTexture, Texture};
@@ -39,7 +41,9 @@ impl<'a> Reader<'a> {
                 }
                 .into()
             }
-            "dielectric" => Glass::new(self.ior(of, "eta")?, self.roughness(of, "", 0.0)?).into(),
+            "dielectric" => {
+                Glass::of_ratio(self.ior(of, "eta")?, self.roughness(of, "", 0.0)?).into()
+            }
             "thindielectric" => Sheet::new(self.ior(of, "eta")?, Roughness::SMOOTH).into(),
             "coateddiffuse" => {
                 let color = self.color(of, "reflectance", 0.5)?.times(self.through_coat(of)?);
@@ -56,6 +60,7 @@ impl<'a> Reader<'a> {
                 metal.varnished(Texture::WHITE, ior, self.roughness(of, "interface.", 0.0)?)
             }
             "mix" => self.mix(of)?,
+            "" if !of.is_stated() => self.matte(of)?,
             "interface" | "none" | "" => {
                 Material { opacity: Some(Texture::BLACK), ..Material::default() }
             }
@@ -72,8 +77,9 @@ impl<'a> Reader<'a> {
             "hair" => (self.by_version("color", "reflectance"), Rgb::new(0.2, 0.1, 0.05)),
             "measured" | "fourier" => ("", Rgb::grey(0.5)),
             _ => {
-                self.dismiss(of, "is unknown, and becomes a grey matte");
-                return Ok(Material::diffuse(0.5));
+                let matte = self.matte(of)?;
+                self.dismiss(of, "is unknown, and becomes a matte");
+                return Ok(matte);
             }
         };
         let color = self.varying(of, name, Table::Colors)?.unwrap_or(default.into());
@@ -82,11 +88,7 @@ impl<'a> Reader<'a> {
     }
 
     /// For a plastic, whose coat is isotropic.
-    pub(super) fn coat_roughness(
-        &mut self,
-        of: &Parameters<'a>,
-        default: f32,
-    ) -> Result<Roughness> {
+    fn coat_roughness(&mut self, of: &Parameters<'a>, default: f32) -> Result<Roughness> {
         let roughness = self.roughness(of, "", default)?;
         if roughness.along_v.is_some() {
             self.warn(of, "gets the mean of \"uroughness\" and \"vroughness\"");
@@ -114,7 +116,8 @@ impl<'a> Reader<'a> {
             None => return Err(of.place.error("a mix needs the parameter \"materials\"")),
         };
         let [first, second] = names.map(|name| {
-            self.named_material(name, &of.place).map(|part| Arc::unwrap_or_clone(part.material))
+            self.named_material(name, &of.place)
+                .map(|part| Arc::unwrap_or_clone(part.unwrap_or_default().material))
         });
         Ok(Material::blend(first?, second?, self.share(of, "amount", 0.5)?))
     }
@@ -187,12 +190,19 @@ impl<'a> Reader<'a> {
             let given = self.varying(of, &format!("{prefix}{axis}roughness"), Table::Numbers)?;
             Ok(given.unwrap_or_else(|| both.clone()))
         });
-        let (u, v) = (u?, v?);
+        self.facets(of, u?, v?)
+    }
+
+    pub(super) fn facets(&self, of: &Parameters<'a>, u: Texture, v: Texture) -> Result<Roughness> {
         let is_isotropic = match (&u, &v) {
             (Texture::Varying(u), Texture::Varying(v)) => Arc::ptr_eq(u, v),
             _ => u.constant() == v.constant(),
         };
-        let given = Roughness { along_v: (!is_isotropic).then_some(v), ..Roughness::ggx(u) };
+        let given = Roughness {
+            distribution: Distribution::CorrelatedGgx,
+            along_v: (!is_isotropic).then_some(v),
+            ..Roughness::ggx(u)
+        };
         Ok(match (of.flag("remaproughness", true)?, self.version) {
             (false, _) => given,
             (true, Version::V4) => Roughness { power: 0.5, ..given },
@@ -202,13 +212,21 @@ impl<'a> Reader<'a> {
 
     fn relief(&mut self, of: &Parameters<'a>) -> Result<Option<Relief>> {
         if let Some(file) = of.get("normalmap") {
-            let raster = self.loader.texture(self.find(file.word()?, &file.place), &file.place)?;
+            let raster = self.loader.texture(
+                self.find(file.word()?, &file.place),
+                &file.place,
+                Colors::AsStored,
+            )?;
             let normals = raster.map(|raster| ImageTexture::new(raster, false).into());
             return Ok(normals.map(|normals| Relief::Normals { normals, strength: 1.0 }));
         }
         let heights =
             self.varying(of, self.by_version("bumpmap", "displacement"), Table::Numbers)?;
         let heights = heights.filter(|heights| heights.constant().is_none());
-        Ok(heights.map(|heights| Relief::Bump { heights, scale: 1.0, in_uv: false }))
+        Ok(heights.map(|heights| Relief::Bump {
+            heights,
+            scale: 1.0,
+            unit: self.by_version(BumpUnit::PbrtV3, BumpUnit::PbrtV4),
+        }))
     }
 }

@@ -1,24 +1,18 @@
-//! pbrt-v3's materials. Several add up their lobes, which can create energy; Lucerna layers them.
+//! pbrt-v3's materials. Several add up their lobes, which can create energy, here as there.
 
+use super::names::Table;
 use super::{Parameters, Reader};
 use crate::error::Result;
 use crate::material::{
-    Conductor, Diffuse, Glass, Material, Pbr, Plastic, Reflectivity, Roughness, Substrate,
+    Burley, Conductor, Diffuse, Glass, Glossy, Material, Polished, Principled, Reflectivity,
+    Roughness, ThinPrincipled,
 };
-use crate::math::{Rgb, lerp};
 use crate::texture::Texture;
-
-const LAYERED: &str = "has its lobes layered, in place of pbrt's sum of them";
 
 impl<'a> Reader<'a> {
     pub(super) fn model_v3(&mut self, of: &Parameters<'a>) -> Result<Material> {
         Ok(match of.kind() {
-            "matte" => {
-                if !self.number(of, "sigma", 0.0)?.is(0.0) {
-                    self.warn(of, "follows Lambert's law, whatever its \"sigma\"");
-                }
-                Diffuse::new(self.color(of, "Kd", 0.5)?).into()
-            }
+            "matte" => self.matte(of)?,
             "mirror" => Conductor {
                 reflectivity: Reflectivity::Total,
                 tint: self.color(of, "Kr", 0.9)?,
@@ -34,11 +28,17 @@ impl<'a> Reader<'a> {
             "glass" => Glass {
                 reflection: self.color(of, "Kr", 1.0)?,
                 transmission: self.color(of, "Kt", 1.0)?,
-                ..Glass::new(self.ior_v3(of)?, self.roughness(of, "", 0.0)?)
+                ..Glass::of_ratio(self.ior_v3(of)?, self.two_roughnesses(of, 0.0)?)
             }
             .into(),
-            "plastic" => self.glossy(of, 1.5, 1.0)?,
-            "substrate" => self.substrate(of)?,
+            // Its Fresnel term is that of light which leaves glass.
+            "plastic" => simplified(self.glossy(of, 1.0 / 1.5)?),
+            "substrate" => Polished {
+                color: self.color(of, "Kd", 0.5)?,
+                specular: self.color(of, "Ks", 0.5)?,
+                roughness: self.two_roughnesses(of, 0.1)?,
+            }
+            .into(),
             "translucent" => self.translucent(of)?,
             "uber" => self.uber(of)?,
             "disney" => self.disney(of)?,
@@ -50,77 +50,107 @@ impl<'a> Reader<'a> {
         self.ior(of, if of.get("eta").is_some() { "eta" } else { "index" })
     }
 
-    /// `Kd` and `Ks`, for a material of which they make up the share `share`.
-    fn glossy(&mut self, of: &Parameters<'a>, ior: f32, share: f32) -> Result<Material> {
-        let color = self.color(of, "Kd", 0.25)?.times(share.recip());
-        let specular = self.color(of, "Ks", 0.25)?.times(share.recip());
-        let roughness = self.coat_roughness(of, 0.1)?;
-        if specular.is(0.0) {
-            return Ok(Diffuse::new(color).into());
+    pub(super) fn matte(&mut self, of: &Parameters<'a>) -> Result<Material> {
+        if !self.number(of, "sigma", 0.0)?.is(0.0) {
+            self.warn(of, "follows Lambert's law, whatever its \"sigma\"");
         }
-        self.warn(of, LAYERED);
-        Ok(Plastic::new(color, ior, roughness, Substrate::Conserving)
-            .with_specular(specular)
-            .into())
+        Ok(Diffuse::new(self.color(of, "Kd", 0.5)?).into())
     }
 
-    /// `Ks` is the coat's reflectance head-on, which gives its index.
-    fn substrate(&mut self, of: &Parameters<'a>) -> Result<Material> {
-        self.warn(of, "has a dielectric coat, in place of Ashikhmin and Shirley's model");
-        let (color, specular) = (self.color(of, "Kd", 0.5)?, self.color(of, "Ks", 0.5)?);
-        let head_on = specular.typical().saturated().peak().clamp(1e-4, 0.65);
-        let ior = (1.0 + head_on.sqrt()) / (1.0 - head_on.sqrt());
-        let plastic = Plastic::new(color, ior, self.coat_roughness(of, 0.1)?, Substrate::Linear);
-        Ok(plastic.with_specular(specular.times(head_on.recip())).into())
+    /// For the materials that have no plain `roughness`.
+    fn two_roughnesses(&mut self, of: &Parameters<'a>, default: f32) -> Result<Roughness> {
+        let (u, v) =
+            (self.number(of, "uroughness", default)?, self.number(of, "vroughness", default)?);
+        self.facets(of, u, v)
+    }
+
+    fn glossy(&mut self, of: &Parameters<'a>, ior: f32) -> Result<Glossy> {
+        let roughness = self.number(of, "roughness", 0.1)?;
+        let mut along = |name, default: &Texture| match of.kind() {
+            "uber" => {
+                self.varying(of, name, Table::Numbers).map(|given| given.unwrap_or(default.clone()))
+            }
+            _ => Ok(default.clone()),
+        };
+        let u = along("uroughness", &roughness)?;
+        let v = along("vroughness", &u)?;
+        Ok(Glossy {
+            color: self.color(of, "Kd", 0.25)?,
+            transmission: Texture::BLACK,
+            specular: self.color(of, "Ks", 0.25)?,
+            mirror: Texture::BLACK,
+            ior,
+            roughness: self.facets(of, u, v)?,
+        })
     }
 
     fn translucent(&mut self, of: &Parameters<'a>) -> Result<Material> {
-        let (color, gloss) = (self.color(of, "Kd", 0.25)?, self.color(of, "Ks", 0.25)?);
+        let whole = self.glossy(of, 1.5)?;
         let (near, far) = (self.color(of, "reflect", 0.5)?, self.color(of, "transmit", 0.5)?);
-        if !gloss.is(0.0) {
+        if !whole.specular.is(0.0) && !far.is(0.0) {
             self.warn(of, "is glossy only where it reflects");
         }
-        let matte =
-            Diffuse { color: color.clone().times(near.clone()), transmission: color.times(far) };
-        Ok(Material::from(matte).varnished(gloss.times(near), 1.5, self.roughness(of, "", 0.1)?))
+        Ok(simplified(Glossy {
+            color: whole.color.clone().times(near.clone()),
+            transmission: whole.color.times(far),
+            specular: whole.specular.times(near),
+            ..whole
+        }))
     }
 
     fn uber(&mut self, of: &Parameters<'a>) -> Result<Material> {
         let (ior, opacity) = (self.ior_v3(of)?, self.share(of, "opacity", 1.0)?);
-        let (mirror, clear) = (self.share(of, "Kr", 0.0)?, self.color(of, "Kt", 0.0)?);
-        if !mirror.is(0.0) || !clear.is(0.0) {
-            self.warn(of, LAYERED);
+        let (mirror, clear) = (self.color(of, "Kr", 0.0)?, self.color(of, "Kt", 0.0)?);
+        if !clear.is(0.0) {
+            self.warn(
+                of,
+                "has its \"Kt\" blended with the other lobes, in place of pbrt's sum of them",
+            );
         }
         // A blend weighs its parts, so each is made brighter by as much.
         let clear_share = clear.typical().saturated().peak();
         let glass = Glass {
-            reflection: Texture::BLACK,
+            reflection: mirror.clone(),
             transmission: clear.times(clear_share.max(1e-3).recip()),
-            ..Glass::new(ior, Roughness::SMOOTH)
+            ..Glass::of_ratio(ior, Roughness::SMOOTH)
         };
-        let body = self.glossy(of, ior, (1.0 - clear_share).max(1e-3))?;
-        let body = Material::blend(body, glass.into(), clear_share.into());
-        Ok(Material {
-            opacity: Some(opacity).filter(|opacity| !opacity.is(1.0)),
-            ..body.varnished(mirror, ior, Roughness::SMOOTH)
-        })
+        let (body, gain) = (self.glossy(of, ior)?, (1.0 - clear_share).max(1e-3).recip());
+        let body = Glossy {
+            color: body.color.times(gain),
+            specular: body.specular.times(gain),
+            mirror,
+            ..body
+        };
+        let material = Material::blend(simplified(body), glass.into(), clear_share.into());
+        Ok(Material { opacity: Some(opacity).filter(|opacity| !opacity.is(1.0)), ..material })
     }
 
     fn disney(&mut self, of: &Parameters<'a>) -> Result<Material> {
-        self.warn(of, "becomes a metallic-roughness material");
-        let base = Material::from(Pbr {
+        self.warn(of, "becomes Mitsuba's form of Burley's model, which differs a little");
+        let is_thin = of.flag("thin", false)?;
+        let base = Burley {
             color: self.color(of, "color", 0.5)?,
-            metallic: self.number(of, "metallic", 0.0)?,
             roughness: self.number(of, "roughness", 0.5)?,
-            anisotropy: self.uniform(of, "anisotropic", 0.0)?,
+            anisotropy: self.number(of, "anisotropic", 0.0)?,
             transmission: self.number(of, "spectrans", 0.0)?,
-            ior: self.ior(of, "eta")?,
-            absorption: (!of.flag("thin", false)?).then_some(Rgb::BLACK),
-        });
-        // Burley's clear coat (2012) covers a quarter at most.
-        let cover = self.number(of, "clearcoat", 0.0)?.times(0.25);
-        let alpha = lerp(0.1, 0.001, self.uniform(of, "clearcoatgloss", 1.0)?);
-        Ok(base.varnished(cover, 1.5, Roughness::ggx(alpha)))
+            specular_tint: self.number(of, "speculartint", 0.0)?,
+            sheen: self.number(of, "sheen", 0.0)?,
+            sheen_tint: self.number(of, "sheentint", 0.5)?,
+            flatness: self.number(of, "flatness", 0.0)?.times(f32::from(is_thin)),
+        };
+        let ior = self.ior(of, "eta")?;
+        if is_thin {
+            let translucency = self.number(of, "difftrans", 1.0)?.times(0.5);
+            return Ok(ThinPrincipled { base, ior: ior.into(), translucency }.into());
+        }
+        Ok(Principled {
+            base,
+            metallic: self.number(of, "metallic", 0.0)?,
+            ior,
+            clearcoat: self.number(of, "clearcoat", 0.0)?,
+            clearcoat_gloss: self.number(of, "clearcoatgloss", 1.0)?,
+        }
+        .into())
     }
 
     /// pbrt-v3's α is a quartic in the logarithm of the roughness, and close to √(2.1 roughness).
@@ -140,6 +170,13 @@ impl<'a> Reader<'a> {
             }
         };
         let along_v = given.along_v.map(alpha_squared);
-        Roughness { along_v, power: 0.5, ..Roughness::ggx(alpha_squared(given.along_u)) }
+        Roughness { along_u: alpha_squared(given.along_u), along_v, power: 0.5, ..given }
     }
+}
+
+fn simplified(glossy: Glossy) -> Material {
+    if glossy.specular.is(0.0) && glossy.mirror.is(0.0) {
+        return Diffuse { color: glossy.color, transmission: glossy.transmission }.into();
+    }
+    glossy.into()
 }

@@ -26,6 +26,7 @@ mod tokens;
 mod transforms;
 mod version;
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -33,9 +34,10 @@ use super::Loader;
 use crate::error::Result;
 use crate::light::{Light, Source};
 use crate::material::ShadingNormals;
-use crate::scene::Description;
+use crate::scene::{Brightness, Description, Mended};
 
 use names::Names;
+use parameter::Parameter;
 use parameters::Parameters;
 use reader::Reader;
 use script::Script;
@@ -58,6 +60,7 @@ pub(super) fn read(loader: &Loader, path: &Path) -> Result<Description> {
         meshes: Meshes::default(),
         options: HashMap::new(),
         camera_to_world: None,
+        has_world_textures: Cell::default(),
         description: Description::new(),
     };
     reader.follow(script.main())?;
@@ -71,7 +74,13 @@ impl Reader<'_> {
         self.description.settings = self.settings()?;
         self.description.camera = self.camera()?;
         self.description.conventions.shading_normals = ShadingNormals::Raw;
-        self.brighten(self.film_gain()?);
+        let gain = self.film_gain()?;
+        self.brighten(gain);
+        // pbrt-v3 limits a sample before the film's scale, and pbrt-v4 after it.
+        self.description.settings.clamped =
+            self.by_version((Brightness::Luminance, gain), (Brightness::Tristimulus, 1.0));
+        self.description.notes.has_world_textures = self.has_world_textures.get();
+        self.note_corrections();
         for statement in self.script.statements() {
             for parameter in statement.parameters.iter().filter(|parameter| !parameter.is_read()) {
                 let (name, title) = (&parameter.name, statement.title());
@@ -80,6 +89,38 @@ impl Reader<'_> {
             }
         }
         Ok(self.description)
+    }
+
+    /// Only scenes of plain mattes and mirrors are surely as they were before the third revision.
+    fn note_corrections(&self) {
+        let is_plain = |statement: &Statement| {
+            let has_plain_kind = match statement.keyword {
+                "Material" | "MakeNamedMaterial" => {
+                    matches!(statement.kind(), "diffuse" | "matte" | "mirror")
+                }
+                "Shape" => statement.kind() != "loopsubdiv",
+                keyword => !matches!(keyword, "Texture" | "ObjectBegin"),
+            };
+            let has_plain = |parameter: &Parameter| {
+                parameter.is_read()
+                    && parameter.kind != "spectrum"
+                    && !matches!(
+                        parameter.name.as_str(),
+                        "alpha" | "portal" | "maxsampleluminance" | "maxcomponentvalue"
+                    )
+            };
+            let overrides = statement.keyword == "Shape"
+                && statement.parameters.iter().any(Parameter::is_color);
+            has_plain_kind
+                && !overrides
+                && statement
+                    .parameters
+                    .iter()
+                    .all(|each| each.name == "filename" || has_plain(each))
+        };
+        if !self.script.statements().all(is_plain) {
+            self.loader.mended(Mended::Pbrt);
+        }
     }
 
     /// Light is linear, so brighter lights stand in for a more sensitive film.

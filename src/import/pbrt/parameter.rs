@@ -26,6 +26,10 @@ impl Parameter {
         Self { kind, name: name.into(), values, place, read: Cell::new(false) }
     }
 
+    pub fn is_color(&self) -> bool {
+        matches!(self.kind, "rgb" | "color" | "xyz" | "spectrum" | "blackbody")
+    }
+
     pub fn is_read(&self) -> bool {
         self.read.get()
     }
@@ -60,7 +64,7 @@ impl Parameter {
         }
     }
 
-    /// Indices into `count` vertices, `N` to a face.
+    /// Indices into `count` vertices, `N` to a face. Any that are left over are dropped.
     pub fn faces<const N: usize>(&self, count: usize) -> Result<Vec<[u32; N]>> {
         let Values::Integers(indices) = &self.values else { return Err(self.must_be("integers")) };
         if let Some(index) = indices.iter().find(|&&index| index < 0 || index as usize >= count) {
@@ -68,10 +72,7 @@ impl Parameter {
                 format!("vertex index {index} is out of range: the mesh has {count} vertices");
             return Err(self.place.error(cause));
         }
-        match indices.as_chunks::<N>() {
-            (faces, []) => Ok(faces.iter().map(|face| face.map(i32::cast_unsigned)).collect()),
-            _ => Err(self.must_be(format!("a multiple of {N} integers"))),
-        }
+        Ok(indices.as_chunks::<N>().0.iter().map(|face| face.map(i32::cast_unsigned)).collect())
     }
 
     pub fn words(&self) -> Result<&[String]> {

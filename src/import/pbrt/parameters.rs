@@ -31,6 +31,10 @@ impl<'a> Parameters<'a> {
         self
     }
 
+    pub fn is_stated(&self) -> bool {
+        self.own.is_some()
+    }
+
     /// Empty where there is no statement.
     pub fn kind(&self) -> &'a str {
         self.own.map_or("", Statement::kind)
@@ -50,14 +54,19 @@ impl<'a> Parameters<'a> {
     }
 
     pub fn get(&self, name: &str) -> Option<&'a Parameter> {
-        self.of_type(name, |_| true)
+        self.find(name, |_| true)
     }
 
-    /// pbrt looks a parameter up by its type too, so one of another type is merely unused.
+    /// pbrt looks a parameter up by its type too, so one of another type is merely unused. Of one
+    /// that is repeated, the last counts.
+    pub fn find(&self, name: &str, fits: impl Fn(&Parameter) -> bool) -> Option<&'a Parameter> {
+        let mut all = self.sources.iter().flat_map(|source| source.parameters.iter().rev());
+        all.find(|parameter| parameter.name == name && fits(parameter))
+            .inspect(|found| found.mark_read())
+    }
+
     fn of_type(&self, name: &str, fits: fn(&Values) -> bool) -> Option<&'a Parameter> {
-        let mut all = self.sources.iter().flat_map(|source| &source.parameters);
-        let found = all.find(|parameter| parameter.name == name && fits(&parameter.values));
-        found.inspect(|found| found.mark_read())
+        self.find(name, |parameter| fits(&parameter.values))
     }
 
     fn numeric(&self, name: &str) -> Option<&'a Parameter> {

@@ -1,5 +1,6 @@
 //! What is kept while a script is followed.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::PathBuf;
@@ -10,7 +11,7 @@ use super::solid::Meshes;
 use super::state::{Block, Objects, State};
 use super::{Parameters, Statement, Version};
 use crate::error::{Place, Result};
-use crate::import::Loader;
+use crate::import::{Colors, Loader};
 use crate::math::Transform;
 use crate::scene::Description;
 
@@ -28,6 +29,7 @@ pub(super) struct Reader<'a> {
     /// The last `Camera`, `Film`, `Sampler` and so on, by keyword.
     pub options: HashMap<&'static str, &'a Statement>,
     pub camera_to_world: Option<Transform>,
+    pub has_world_textures: Cell<bool>,
     pub description: Description,
 }
 
@@ -48,6 +50,22 @@ impl Reader<'_> {
         }
         self.loader.warn(place, cause);
         Ok(())
+    }
+
+    /// The same for the fault in `outcome`, if it has one.
+    pub fn unless_forgiven<T>(&self, outcome: Result<T>, place: &Place) -> Result<Option<T>> {
+        match outcome {
+            Err(error) if self.version == Version::V3 => {
+                self.loader.warn(place, format!("{}; it is left out", error.cause()));
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// What an image of colours is taken for.
+    pub fn colors(&self) -> Colors {
+        self.by_version(Colors::AsStored, Colors::ExrAsDeclared)
     }
 
     /// Warns of how Lucerna departs from a statement: `how` completes a sentence about it.

@@ -108,6 +108,7 @@ impl<'a> Reader<'a> {
             "stratified" => {
                 sampler.count("xsamples", 4)?.saturating_mul(sampler.count("ysamples", 4)?)
             }
+            "independent" | "random" => sampler.count("pixelsamples", 4)?,
             _ => sampler.count("pixelsamples", 16)?,
         });
         Ok(())

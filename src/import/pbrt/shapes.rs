@@ -5,24 +5,37 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
+use super::parameter::Values;
 use super::solid::{Origin, Solid};
 use super::{Parameters, Reader, Statement, Version, tessellation};
 use crate::error::Result;
 use crate::geometry::{Mesh, Needs, Quadric};
 use crate::import::ply;
+use crate::light::{Emission, Visible};
 use crate::limits;
 use crate::material::Material;
 use crate::math::Transform;
 use crate::scene::{Form, Shape};
+use crate::texture::Texture;
 
 impl<'a> Reader<'a> {
     pub(super) fn add_shape(&mut self, statement: &'a Statement) -> Result<()> {
         let shape = self.parameters(statement, "shape");
-        let material = self.shape_material(statement, &shape)?;
+        let mut material = self.shape_material(statement)?;
+        let alpha = self.alpha(&shape)?;
+        if !alpha.is(1.0) {
+            let opacity = &mut Arc::make_mut(&mut material).opacity;
+            *opacity = Some(alpha.clone().times(opacity.take().unwrap_or(Texture::WHITE)));
+        }
         let is_textured = material.needs() != Needs::Nothing
             || self.state.lamp.as_ref().is_some_and(|lamp| lamp.is_textured());
         let Some(solid) = self.solid(&shape, is_textured)? else { return Ok(()) };
-        let emission = self.emission(&solid);
+        let emission = self.emission(&solid).filter(|_| self.may_glow(&shape)).map(|emission| {
+            match alpha.is(0.0) {
+                true => Emission { visible: Visible::Never, ..emission },
+                false => Emission { radiance: emission.radiance.times(alpha), ..emission },
+            }
+        });
         if material.opacity.as_ref().is_some_and(|opacity| opacity.is(0.0)) && emission.is_none() {
             return Ok(());
         }
@@ -37,27 +50,44 @@ impl<'a> Reader<'a> {
         limits::INSTANCES.check(shapes.len() as u64)
     }
 
-    /// The current material, with the shape's `alpha` and, in pbrt-v3, its own material parameters.
-    fn shape_material(
-        &mut self,
-        statement: &'a Statement,
-        shape: &Parameters<'a>,
-    ) -> Result<Arc<Material>> {
-        let current = &self.state.material;
-        let mut material = current.material.clone();
-        if self.version == Version::V3
-            && !current.parameters.kind().is_empty()
-            && overrides_material(statement)
-        {
-            material =
-                Arc::new(self.material(&current.parameters.clone().overridden_by(statement))?);
+    /// The current material, in pbrt-v3 with the shape's own material parameters.
+    fn shape_material(&mut self, statement: &'a Statement) -> Result<Arc<Material>> {
+        let current = self.state.material.clone();
+        if self.version == Version::V3 && overrides_material(statement) {
+            return self.material(&current.parameters.overridden_by(statement)).map(Arc::new);
         }
-        let alpha = self.number(shape, "alpha", 1.0)?;
-        if !alpha.is(1.0) {
-            let opacity = &mut Arc::make_mut(&mut material).opacity;
-            *opacity = Some(alpha.times(opacity.take().unwrap_or(1.0.into())));
+        Ok(current.material)
+    }
+
+    /// In pbrt-v3 it cuts only meshes, and only where it is exactly zero.
+    fn alpha(&mut self, shape: &Parameters<'a>) -> Result<Texture> {
+        match (self.version, shape.kind()) {
+            (Version::V4, _) => self.number(shape, "alpha", 1.0),
+            (Version::V3, "trianglemesh" | "plymesh") => {
+                Ok(self.number(shape, "alpha", 1.0)?.step(f32::MIN_POSITIVE))
+            }
+            (Version::V3, _) => Ok(Texture::WHITE),
         }
-        Ok(material)
+    }
+
+    /// Warns of the lamps that pbrt has no use for.
+    fn may_glow(&self, shape: &Parameters<'a>) -> bool {
+        if self.objects.open.is_some() {
+            self.warn(
+                shape,
+                self.by_version(
+                    "glows within an object, where pbrt would not sample it",
+                    "does not glow within an object",
+                ),
+            );
+            return self.version == Version::V3;
+        }
+        let is_interface =
+            self.version == Version::V4 && self.state.material.parameters.kind() == "interface";
+        if is_interface {
+            self.warn(shape, "does not glow with the material \"interface\"");
+        }
+        !is_interface
     }
 
     fn solid(&mut self, shape: &Parameters<'a>, is_textured: bool) -> Result<Option<Solid>> {
@@ -65,7 +95,14 @@ impl<'a> Reader<'a> {
             return Ok(Some(quadric));
         }
         let origin = match shape.kind() {
-            "plymesh" => Origin::File(self.find(shape.need("filename")?.word()?, &shape.place)?),
+            "plymesh" => {
+                let found =
+                    shape.need("filename").and_then(|name| self.find(name.word()?, &shape.place));
+                let Some(path) = self.unless_forgiven(found, &shape.place)? else {
+                    return Ok(None);
+                };
+                Origin::File(path)
+            }
             _ => Origin::Statements(shape.identity()),
         };
         let key = (origin, is_textured);
@@ -74,8 +111,14 @@ impl<'a> Reader<'a> {
         }
         let (mut mesh, faces) = match (&key.0, shape.kind()) {
             (Origin::File(path), _) => counted(ply::mesh(self.loader, path, &shape.place)?),
-            (_, "trianglemesh") => counted(self.triangle_mesh(shape)?),
-            (_, "loopsubdiv") => counted(self.subdivided(shape)?),
+            (_, kind @ ("trianglemesh" | "loopsubdiv")) => {
+                let Some(mesh) = self.unless_forgiven(self.triangle_mesh(shape), &shape.place)?
+                else {
+                    shape.mark_read();
+                    return Ok(None);
+                };
+                counted(if kind == "loopsubdiv" { self.subdivided(shape, mesh)? } else { mesh })
+            }
             (_, "heightfield") => counted(tessellation::heightfield(shape)?),
             (_, "bilinearmesh") => self.patches(shape)?,
             _ => {
@@ -100,7 +143,7 @@ impl<'a> Reader<'a> {
 
     fn triangle_mesh(&self, shape: &Parameters<'_>) -> Result<Mesh> {
         let vertices = self.vertices(shape)?;
-        Ok(Mesh { triangles: faces(shape, vertices.positions.len())?, ..vertices })
+        Ok(Mesh { triangles: self.faces(shape, vertices.positions.len())?, ..vertices })
     }
 
     /// A mesh that has no faces yet. pbrt drops an attribute of the wrong length, but for extra UVs in v3.
@@ -129,10 +172,10 @@ impl<'a> Reader<'a> {
         Ok(mesh)
     }
 
-    fn subdivided(&mut self, shape: &Parameters<'_>) -> Result<Mesh> {
-        let levels =
-            shape.count(if shape.get("nlevels").is_some() { "nlevels" } else { "levels" }, 3)?;
-        let cage = self.triangle_mesh(shape)?;
+    fn subdivided(&mut self, shape: &Parameters<'_>, mut cage: Mesh) -> Result<Mesh> {
+        let levels = shape.count("levels", shape.count("nlevels", 3)?)?;
+        // pbrt's limit normals point to the clockwise side.
+        cage.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         limits::SUBDIVISION.check(levels.into())?;
         self.generate((cage.triangles.len() as u64) << (2 * levels))?;
         cage.subdivided(levels)
@@ -140,7 +183,7 @@ impl<'a> Reader<'a> {
 
     fn patches(&mut self, shape: &Parameters<'_>) -> Result<(Mesh, Option<usize>)> {
         let (corners, mut mesh) = (self.vertices(shape)?, Mesh::default());
-        let patches = faces::<4>(shape, corners.positions.len())?;
+        let patches = self.faces::<4>(shape, corners.positions.len())?;
         let twisted =
             patches.iter().filter(|&&patch| tessellation::is_twisted(&corners, patch)).count();
         if twisted > 0 {
@@ -149,6 +192,25 @@ impl<'a> Reader<'a> {
         }
         patches.iter().for_each(|&patch| mesh.append(tessellation::patch(&corners, patch)));
         Ok((mesh, Some(patches.len())))
+    }
+
+    /// A single face needs no indices.
+    fn faces<const N: usize>(
+        &self,
+        shape: &Parameters<'_>,
+        vertices: usize,
+    ) -> Result<Vec<[u32; N]>> {
+        if vertices == N && shape.get("indices").is_none() {
+            return Ok(vec![std::array::from_fn(|corner| corner as u32)]);
+        }
+        let indices = shape.need("indices")?;
+        if matches!(&indices.values, Values::Integers(all) if !all.len().is_multiple_of(N)) {
+            self.warn(
+                shape,
+                format!("has indices that are no multiple of {N}; the last are ignored"),
+            );
+        }
+        indices.faces(vertices)
     }
 
     /// A few bytes can ask for many triangles, so the limit is on those of the whole scene.
@@ -209,14 +271,6 @@ fn counted(mesh: Mesh) -> (Mesh, Option<usize>) {
     (mesh, faces)
 }
 
-/// A single face needs no indices.
-fn faces<const N: usize>(shape: &Parameters<'_>, vertices: usize) -> Result<Vec<[u32; N]>> {
-    if vertices == N && shape.get("indices").is_none() {
-        return Ok(vec![std::array::from_fn(|corner| corner as u32)]);
-    }
-    shape.need("indices")?.faces(vertices)
-}
-
 /// Without UVs, pbrt gives every triangle the corners (0, 0), (1, 0) and (1, 1).
 fn with_default_uvs(mesh: &Mesh) -> Mesh {
     let corners = mesh.triangles.as_flattened();
@@ -227,18 +281,20 @@ fn with_default_uvs(mesh: &Mesh) -> Mesh {
         positions: unshared(&mesh.positions),
         normals: unshared(&mesh.normals),
         uvs: [Vec2::ZERO, Vec2::X, Vec2::ONE].repeat(mesh.triangles.len()),
-        colors: Vec::new(),
         triangles: (0..corners.len() as u32)
             .step_by(3)
             .map(|first| [first, first + 1, first + 2])
             .collect(),
+        ..Mesh::default()
     }
 }
 
 fn overrides_material(shape: &Statement) -> bool {
     shape.parameters.iter().any(|parameter| match (parameter.kind, parameter.name.as_str()) {
         (_, "alpha" | "shadowalpha") => false,
-        ("rgb" | "color" | "xyz" | "spectrum" | "blackbody" | "texture", _) => true,
-        (_, name) => name.ends_with("roughness") || matches!(name, "eta" | "index" | "metallic"),
+        (kind, _) if kind == "texture" || parameter.is_color() => true,
+        (_, name) => {
+            name.ends_with("roughness") || matches!(name, "eta" | "index" | "metallic" | "sigma")
+        }
     })
 }

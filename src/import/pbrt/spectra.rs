@@ -49,7 +49,8 @@ type Conversion = fn(&[[f32; 2]]) -> Rgb;
 impl Reader<'_> {
     /// A property of a surface, such as a reflectance or an index of refraction.
     pub(super) fn surface_color(&self, parameter: &Parameter) -> Result<Rgb> {
-        self.spectrum(parameter, spectrum::reflectance)
+        // pbrt-v3 knows no illuminant.
+        self.spectrum(parameter, self.by_version(spectrum::emission, spectrum::reflectance))
     }
 
     /// pbrt-v4 scales a light's spectrum to a luminance of one, unless it is given as RGB.
@@ -71,7 +72,11 @@ impl Reader<'_> {
             ("blackbody", _) => blackbody(parameter)?,
             ("spectrum", Values::Words(_)) => match named(parameter.word()?) {
                 Some(color) => color,
-                None => convert(&self.extended(self.spectrum_file(parameter)?)),
+                None => {
+                    let pairs =
+                        self.unless_forgiven(self.spectrum_file(parameter), &parameter.place)?;
+                    convert(&self.extended(pairs.unwrap_or_default()))
+                }
             },
             ("spectrum", _) => {
                 convert(&self.extended(samples(&parameter.numbers()?, &parameter.place)?))

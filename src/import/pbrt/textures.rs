@@ -8,11 +8,12 @@ use super::names::Table;
 use super::parameter::Parameter;
 use super::{Parameters, Reader, Version};
 use crate::error::{Result, unknown};
+use crate::import::Colors;
 use crate::limits;
 use crate::math::{Rgb, Transform, Vector, inverse};
 use crate::picture::{Raster, Samples};
 use crate::texture::{
-    Channel, Grain, ImageTexture, Interpolation, Mapping, Pattern, Projection, Texture, Wrap,
+    Channel, Grain, ImageTexture, Interpolation, Mapping, Pattern, Projection, Space, Texture, Wrap,
 };
 
 /// Stands in for a texture that cannot be had.
@@ -26,7 +27,15 @@ impl<'a> Reader<'a> {
         name: &str,
         table: Table,
     ) -> Result<Option<Texture>> {
-        match parameters.get(name) {
+        // In pbrt-v3 a texture beats a constant, and a number is no colour.
+        let is_fit = |given: &Parameter| given.is_color() == (table == Table::Colors);
+        let given = match self.version {
+            Version::V3 => parameters
+                .find(name, |given| given.kind == "texture")
+                .or_else(|| parameters.find(name, is_fit)),
+            Version::V4 => parameters.get(name),
+        };
+        match given {
             Some(named @ Parameter { kind: "texture", .. }) => {
                 self.named_texture(table, named.word()?, &named.place)
             }
@@ -42,7 +51,11 @@ impl<'a> Reader<'a> {
         name: &str,
         default: f32,
     ) -> Result<Texture> {
-        Ok(self.varying(of, name, Table::Colors)?.unwrap_or(default.into()))
+        let color = self.varying(of, name, Table::Colors)?.unwrap_or(default.into());
+        if color.constant().is_some_and(|color| color.peak() > 1.25) {
+            self.warn(of, format!("has its {name:?} limited to one"));
+        }
+        Ok(color)
     }
 
     pub(super) fn number(
@@ -113,8 +126,11 @@ impl<'a> Reader<'a> {
     }
 
     fn image(&self, of: &Parameters<'a>, table: Table) -> Result<Texture> {
-        let found = self.find(of.need("filename")?.word()?, &of.place);
-        let Some(raster) = self.loader.texture(found, &of.place)? else {
+        let name =
+            self.unless_forgiven(of.need("filename").and_then(Parameter::word), &of.place)?;
+        let (srgb, colors) = self.encoding(of)?;
+        let image = |name| self.loader.texture(self.find(name, &of.place), &of.place, colors);
+        let Some(raster) = name.map(image).transpose()?.flatten() else {
             of.mark_read();
             return Ok(MISSING);
         };
@@ -123,8 +139,10 @@ impl<'a> Reader<'a> {
             "black" => Wrap::Border,
             "clamp" => Wrap::Clamp,
             other => {
-                self.warn(of, format!("is clamped in place of the \"wrap\" {other:?}"));
-                Wrap::Clamp
+                let (wrap, how) =
+                    self.by_version((Wrap::Repeat, "repeats"), (Wrap::Clamp, "is clamped"));
+                self.warn(of, format!("{how} in place of the \"wrap\" {other:?}"));
+                wrap
             }
         };
         let interpolation = match of.word("filter", "bilinear")? {
@@ -135,30 +153,41 @@ impl<'a> Reader<'a> {
                 Interpolation::Bilinear
             }
         };
-        // pbrt-v4 takes a number from an image's alpha, if that says anything.
-        let is_alpha = table == Table::Numbers && self.version == Version::V4 && has_holes(&raster);
+        // pbrt-v4 takes a number from an image's alpha if that says anything, and decodes it like a colour.
+        let is_encoded = srgb && matches!(raster.samples, Samples::Bytes(_) | Samples::Words(_));
+        let channel = match (table, self.version) {
+            (Table::Numbers, Version::V4) if !has_holes(&raster) => Channel::Mean,
+            (Table::Numbers, Version::V4) if is_encoded => Channel::SrgbAlpha,
+            (Table::Numbers, Version::V4) => Channel::Alpha,
+            _ => Channel::Color,
+        };
         let image = Texture::from(ImageTexture {
-            channel: if is_alpha { Channel::Alpha } else { Channel::Color },
+            channel,
             mapping: self.mapping(of)?,
             wrap: [wrap; 2],
             interpolation,
-            ..ImageTexture::new(raster, self.is_srgb(of)?)
+            ..ImageTexture::new(raster, srgb)
         });
         let scaled = image.times(of.number("scale", 1.0)?);
         Ok(if of.flag("invert", false)? { inverted(scaled) } else { scaled })
     }
 
-    /// pbrt decodes numbers like colours, unless it is told otherwise.
-    fn is_srgb(&self, of: &Parameters<'a>) -> Result<bool> {
+    /// Whether integer samples are sRGB. pbrt decodes numbers like colours, unless it is told otherwise.
+    fn encoding(&self, of: &Parameters<'a>) -> Result<(bool, Colors)> {
         if self.version == Version::V3 {
-            return of.flag("gamma", true);
+            return Ok((of.flag("gamma", true)?, self.colors()));
         }
         let encoding = of.word("encoding", "sRGB")?;
-        let is_linear = matches!(encoding, "linear" | "gamma 1" | "gamma 1.0");
-        if !is_linear && encoding != "sRGB" {
-            self.warn(of, format!("is sRGB in place of the \"encoding\" {encoding:?}"));
-        }
-        Ok(!is_linear)
+        let gamma = encoding.strip_prefix("gamma ").and_then(|gamma| gamma.trim().parse().ok());
+        Ok(match (encoding, gamma) {
+            ("sRGB", _) => (true, self.colors()),
+            ("linear", _) | (_, Some(1.0)) => (false, self.colors()),
+            (_, Some(gamma @ 0.1..10.0)) => (true, Colors::Gamma(gamma)),
+            _ => {
+                self.warn(of, format!("is sRGB in place of the \"encoding\" {encoding:?}"));
+                (true, self.colors())
+            }
+        })
     }
 
     /// pbrt's squares are one unit wide, and Lucerna's half of one.
@@ -170,7 +199,7 @@ impl<'a> Reader<'a> {
         if of.count("dimension", 2)? != 3 {
             return Ok(squares(self.mapping(of)?));
         }
-        let space = self.texture_space(of)?;
+        let space = self.solid_space(of)?;
         let columns = squares(planar([Vector::X, Vector::Y], space));
         let layers = squares(planar([Vector::Z, Vector::ZERO], space));
         Ok(Texture::mix(columns.clone(), inverted(columns), layers))
@@ -178,7 +207,7 @@ impl<'a> Reader<'a> {
 
     fn noise(&self, of: &Parameters<'a>) -> Result<Texture> {
         let space =
-            Transform::from_scale([of.number("scale", 1.0)?; 3].into()) * self.texture_space(of)?;
+            self.solid_space(of)?.then(Transform::from_scale([of.number("scale", 1.0)?; 3].into()));
         let (grain, from, to) = match of.kind() {
             "marble" => (Grain::Marble, Rgb::new(0.87, 0.87, 0.9), Rgb::new(0.3, 0.3, 0.5)),
             "wrinkled" => (Grain::Clouds, Rgb::BLACK, Rgb::WHITE),
@@ -197,8 +226,8 @@ impl<'a> Reader<'a> {
         // pbrt's projections turn about z, and Lucerna's about y.
         let about_z = |projection, sense: f32, to_texture| -> Result<Mapping> {
             let axes = Mat3A::from_cols(Vector::Z * sense, Vector::X * sense, Vector::Y);
-            let to_projector = Transform::from_mat3(axes.into()) * self.texture_space(of)?;
-            Ok(Mapping { projection, to_projector, to_texture })
+            let space = self.texture_space(of)?.then(Transform::from_mat3(axes.into()));
+            Ok(Mapping { projection, space, to_texture })
         };
         match of.word("mapping", "uv")? {
             "uv" => {
@@ -206,10 +235,15 @@ impl<'a> Reader<'a> {
             }
             "planar" => {
                 let axes = [of.vector("v1", Vector::X)?, of.vector("v2", Vector::Y)?];
-                let space = self.by_version(Transform::IDENTITY, self.texture_space(of)?);
+                let space =
+                    self.by_version(self.in_world(Transform::IDENTITY), self.texture_space(of)?);
                 Ok(Mapping { to_texture: offset()?, ..planar(axes, space) })
             }
-            "cylindrical" => about_z(Projection::Cylindrical, 1.0, Affine2::IDENTITY),
+            "cylindrical" => about_z(
+                self.by_version(Projection::EqualArea, Projection::Cylindrical),
+                1.0,
+                Affine2::IDENTITY,
+            ),
             // The first coordinate runs down from the pole, and the second around it.
             "spherical" => about_z(
                 Projection::Spherical,
@@ -218,24 +252,42 @@ impl<'a> Reader<'a> {
             ),
             other => {
                 let known = ["uv", "planar", "cylindrical", "spherical"];
-                Err(of.place.error(unknown("mapping", other, known)))
+                self.loader.warn(
+                    &of.place,
+                    format!("{} (the UVs are used)", unknown("mapping", other, known)),
+                );
+                Ok(Mapping::default())
             }
         }
     }
 
     /// From the world to the space in which the texture was defined.
-    fn texture_space(&self, of: &Parameters<'a>) -> Result<Transform> {
-        self.warn(of, "is laid out in each shape's own space, and not in the world's");
-        inverse(&self.transform())
-            .ok_or_else(|| of.place.error("a texture's transform flattens space"))
+    fn texture_space(&self, of: &Parameters<'a>) -> Result<Space> {
+        let transform = inverse(&self.transform())
+            .ok_or_else(|| of.place.error("a texture's transform flattens space"))?;
+        Ok(self.in_world(transform))
+    }
+
+    /// The same for a solid texture, for which pbrt-v3 does not invert the transform.
+    fn solid_space(&self, of: &Parameters<'a>) -> Result<Space> {
+        if self.version == Version::V3 {
+            Ok(self.in_world(self.transform()))
+        } else {
+            self.texture_space(of)
+        }
+    }
+
+    fn in_world(&self, transform: Transform) -> Space {
+        self.has_world_textures.set(true);
+        Space { transform, is_in_world: true }
     }
 }
 
 /// Each coordinate is the dot product of one of `axes` with the point in `space`.
-fn planar([u, v]: [Vector; 2], space: Transform) -> Mapping {
+fn planar([u, v]: [Vector; 2], space: Space) -> Mapping {
     let matrix3 = Mat3A::from_cols(u, v, Vector::ZERO).transpose();
-    let to_projector = Transform { matrix3, translation: Vector::ZERO } * space;
-    Mapping { projection: Projection::Planar, to_projector, to_texture: Affine2::IDENTITY }
+    let space = space.then(Transform { matrix3, translation: Vector::ZERO });
+    Mapping { projection: Projection::Planar, space, to_texture: Affine2::IDENTITY }
 }
 
 fn inverted(texture: Texture) -> Texture {
@@ -271,5 +323,5 @@ fn between_corners([a, b, c, d]: [Texture; 4], mapping: Mapping) -> Texture {
 
 fn has_holes(raster: &Raster) -> bool {
     let row_has_holes = |y| (0..raster.width).any(|x| raster.texel(x, y, false).w < 1.0);
-    raster.has_alpha() && (0..raster.height).any(row_has_holes)
+    raster.channels == 4 && (0..raster.height).any(row_has_holes)
 }

@@ -21,7 +21,10 @@ impl<'a> Reader<'a> {
             "Translate" => current * DAffine3::from_translation(vector(0)),
             "Scale" => current * DAffine3::from_scale(vector(0)),
             "Rotate" => current * rotation(numbers[0], vector(1))?,
-            "LookAt" => current * look_at(vector(0), vector(3), vector(6))?,
+            "LookAt" => {
+                let view = look_at(vector(0), vector(3), vector(6));
+                current * self.unless_forgiven(view, &statement.place)?.unwrap_or_default()
+            }
             "Transform" => self.matrix(statement, &numbers),
             "ConcatTransform" => current * self.matrix(statement, &numbers),
             "CoordinateSystem" => {

@@ -13,6 +13,17 @@ use crate::limits;
 /// Ends a polygon, and restarts a strip, where it is written as −1.
 const END: u32 = u32::MAX;
 
+pub(super) const LISTS_OF_CORNERS: [&str; 2] = ["vertex_indices", "vertex_index"];
+
+#[inline(always)]
+pub(super) fn corner(index: f64, count: usize) -> Result<u32> {
+    if (0.0..count as f64).contains(&index) {
+        Ok(index as u32)
+    } else {
+        Err(Error::new(format!("vertex index {index} is out of range: there are {count} vertices")))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Faces {
     triangles: Vec<[u32; 3]>,
@@ -72,7 +83,7 @@ struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     fn of(element: &'a ElementDef, vertex_count: usize) -> Result<Self> {
-        let lists_corners = |name: &str| ["vertex_indices", "vertex_index"].contains(&name);
+        let lists_corners = |name: &str| LISTS_OF_CORNERS.contains(&name);
         let columns = Vec::from_iter(
             element.properties.values().map(|each| (lists_corners(&each.name), &each.data_type)),
         );
@@ -115,16 +126,7 @@ impl<'a> Layout<'a> {
 
     #[inline(always)]
     fn corner(&self, index: f64) -> Result<u32> {
-        let count = self.vertex_count;
-        if (0.0..count as f64).contains(&index) {
-            Ok(index as u32)
-        } else if self.is_strip && index == -1.0 {
-            Ok(END)
-        } else {
-            Err(Error::new(format!(
-                "vertex index {index} is out of range: there are {count} vertices"
-            )))
-        }
+        if self.is_strip && index == -1.0 { Ok(END) } else { corner(index, self.vertex_count) }
     }
 
     /// The fast path, for sound binary triangles with a count of one byte and indices of four: the

@@ -3,65 +3,139 @@
 mod blocks;
 mod body;
 mod faces;
+mod painted;
 #[cfg(test)]
 mod tests;
 mod vertices;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use glam::Vec3;
 use ply_rs_bw::parser::{Parser, Reader};
 use ply_rs_bw::ply::{DefaultElement, ElementDef, Encoding, Header};
 
-use super::{Loader, text};
+use super::{Colors, Loader, survey, text};
 use crate::error::{Error, Place, Result};
 use crate::geometry::Mesh;
 use crate::material::{Diffuse, Material};
-use crate::scene::Shape;
-use crate::texture::Pattern;
+use crate::scene::{Mended, Shape};
+use crate::texture::{ImageTexture, Pattern};
 
 use body::{Body, Packed, Words, truncated};
 use faces::Faces;
+use painted::PaintedFaces;
 
-/// The mesh in its own colours, or grey.
-pub(super) fn shape(loader: &Loader, path: &Path, from: &Place) -> Result<Shape> {
-    let mut mesh = mesh(loader, path, from)?;
-    mesh.follow_normals();
-    let material = if mesh.colors.is_empty() {
-        Material::default()
-    } else {
-        Diffuse::new(Pattern::VertexColor).into()
+/// One for each of the file's textures. Without any, the mesh has its own colours, or is grey.
+pub(super) fn shapes(
+    loader: &Loader,
+    path: &Path,
+    from: &Place,
+    with_materials: bool,
+) -> Result<Vec<Shape>> {
+    let file = File::open(loader, path, from)?;
+    let mut content = file.read(Wanted { painted_faces: true, origin: Vec3::ZERO })?;
+    let origin = survey::far_origin(&content.mesh.positions);
+    if let Some(origin) = origin {
+        content = file.read(Wanted { painted_faces: true, origin })?;
+    }
+    if origin.is_some() || content.painted.is_some() || !file.textures.is_empty() {
+        loader.mended(Mended::Scan);
+    }
+    let meshes = match content.painted {
+        Some(faces) => faces.into_meshes(&content.mesh),
+        None => BTreeMap::from([(0, content.mesh)]),
     };
-    Ok(Shape::new(mesh, Arc::new(material)))
+    let shape = |(texture, mut mesh): (usize, Mesh)| {
+        mesh.check().map_err(|error| error.or_at(&file.place))?;
+        mesh.follow_normals();
+        let name = file.textures.get(texture).filter(|_| with_materials && !mesh.uvs.is_empty());
+        let image = |name: &String| {
+            loader.texture(loader.find(name, &file.place), &file.place, Colors::AsDeclared)
+        };
+        let material = match name.map(image).transpose()?.flatten() {
+            Some(raster) => Diffuse::new(ImageTexture::new(raster, true)).into(),
+            None if mesh.colors.is_empty() => Material::default(),
+            None => Diffuse::new(Pattern::VertexColor).into(),
+        };
+        Ok(Shape::new(mesh, Arc::new(material)).translate(origin.unwrap_or_default().into()))
+    };
+    meshes.into_iter().map(shape).collect()
 }
 
 /// With its winding and its normals as the file has them.
 pub(super) fn mesh(loader: &Loader, path: &Path, from: &Place) -> Result<Mesh> {
-    let file = Place::file(path);
-    let mut bytes = loader.unpacked(path, from)?;
-    if !is_binary(&bytes) {
-        bytes = text::decode(bytes).map_err(|_| file.error("this is not a PLY file"))?.into_bytes();
-    }
-    let (header, body) = split(&bytes).map_err(|error| error.or_at(&file))?;
-    let ignore = |what: String| loader.warn(&file, format!("the PLY {what} is ignored"));
-    let mesh = match header.encoding {
-        Encoding::Ascii => {
-            let mut words =
-                Words { rest: str::from_utf8(body).map_err(|error| file.error(error))? };
-            read(&header, &mut words, ignore).map_err(|error| {
-                let passed = &bytes[..bytes.len() - words.bytes_left()];
-                let line = 1 + passed.iter().filter(|&&byte| byte == b'\n').count();
-                error.or_at(&file.at_line(line))
-            })?
-        }
-        encoding => {
-            let mut packed =
-                Packed { rest: body, big_endian: encoding == Encoding::BinaryBigEndian };
-            read(&header, &mut packed, ignore).map_err(|error| error.or_at(&file))?
-        }
-    };
-    mesh.check().map_err(|error| error.or_at(&file))?;
+    let file = File::open(loader, path, from)?;
+    let mesh = file.read(Wanted { painted_faces: false, origin: Vec3::ZERO })?.mesh;
+    mesh.check().map_err(|error| error.or_at(&file.place))?;
     Ok(mesh)
+}
+
+struct File<'a> {
+    loader: &'a Loader,
+    place: Place,
+    bytes: Vec<u8>,
+    header: Header,
+    header_bytes: usize,
+    /// The names in its `TextureFile` comments.
+    textures: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+struct Wanted {
+    /// Whether the UVs and colours of faces are read.
+    painted_faces: bool,
+    /// What the positions are measured from.
+    origin: Vec3,
+}
+
+struct Content {
+    /// Without triangles if the faces are painted.
+    mesh: Mesh,
+    painted: Option<PaintedFaces>,
+}
+
+impl<'a> File<'a> {
+    fn open(loader: &'a Loader, path: &Path, from: &Place) -> Result<Self> {
+        let place = Place::file(path);
+        let mut bytes = loader.unpacked(path, from)?;
+        if !is_binary(&bytes) {
+            bytes = text::decode(bytes)
+                .map_err(|_| place.error("this is not a PLY file"))?
+                .into_bytes();
+        }
+        let (header, body) = split(&bytes).map_err(|error| error.or_at(&place))?;
+        let header_bytes = bytes.len() - body.len();
+        let comments = text::decode(bytes[..header_bytes].into()).unwrap_or_default();
+        let textures = comments.lines().filter_map(texture_name).collect();
+        Ok(Self { loader, place, bytes, header, header_bytes, textures })
+    }
+
+    fn read(&self, wanted: Wanted) -> Result<Content> {
+        let (file, body) = (&self.place, &self.bytes[self.header_bytes..]);
+        let ignore = |what: String| self.loader.warn(file, format!("the PLY {what} is ignored"));
+        if self.header.encoding != Encoding::Ascii {
+            let mut packed = Packed {
+                rest: body,
+                big_endian: self.header.encoding == Encoding::BinaryBigEndian,
+            };
+            return read(&self.header, &mut packed, wanted, ignore)
+                .map_err(|error| error.or_at(file));
+        }
+        let mut words = Words { rest: str::from_utf8(body).map_err(|error| file.error(error))? };
+        read(&self.header, &mut words, wanted, ignore).map_err(|error| {
+            let passed = &self.bytes[..self.bytes.len() - words.bytes_left()];
+            let line = 1 + passed.iter().filter(|&&byte| byte == b'\n').count();
+            error.or_at(&file.at_line(line))
+        })
+    }
+}
+
+fn texture_name(line: &str) -> Option<String> {
+    let comment = line.trim().strip_prefix("comment")?.trim_start();
+    let (word, name) = comment.split_once(char::is_whitespace)?;
+    word.eq_ignore_ascii_case("TextureFile").then(|| name.trim().into())
 }
 
 fn is_binary(bytes: &[u8]) -> bool {
@@ -88,16 +162,26 @@ fn split(bytes: &[u8]) -> Result<(Header, &[u8])> {
     Ok((header.map_err(|error| Error::new(format!("the PLY header is damaged: {error}")))?, rest))
 }
 
-fn read(header: &Header, body: &mut impl Body, ignore: impl Fn(String)) -> Result<Mesh> {
+fn read(
+    header: &Header,
+    body: &mut impl Body,
+    wanted: Wanted,
+    ignore: impl Fn(String),
+) -> Result<Content> {
     let vertex_count = header.elements.get("vertex").map_or(0, |vertices| vertices.count);
     let mut mesh = Mesh::default();
     let mut faces = Faces::default();
+    let mut painted = None;
     for element in header.elements.values().filter(|element| !element.properties.is_empty()) {
         if element.count.saturating_mul(element.properties.len()) > body.bytes_left() {
             return Err(truncated());
         }
         match element.name.as_str() {
-            "vertex" => mesh = vertices::read(element, body)?,
+            "vertex" => mesh = vertices::read(element, body, wanted.origin)?,
+            "face" if wanted.painted_faces && PaintedFaces::are_in(element) => {
+                painted = Some(PaintedFaces::read(element, body, vertex_count)?);
+                continue;
+            }
             "face" | "tristrips" => faces.read(element, body, vertex_count)?,
             _ => {
                 ignore(format!("element {:?}", element.name));
@@ -115,7 +199,7 @@ fn read(header: &Header, body: &mut impl Body, ignore: impl Fn(String)) -> Resul
     }
     // Faces may come before their vertices.
     mesh.triangles = faces.into_triangles(&mesh.positions);
-    Ok(mesh)
+    Ok(Content { mesh, painted })
 }
 
 fn pass_over(element: &ElementDef, body: &mut impl Body) -> Result<()> {

@@ -1,6 +1,6 @@
 //! The `vertex` element of a PLY file.
 
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 use ply_rs_bw::ply::{ElementDef, PropertyType, ScalarType};
 use rayon::prelude::*;
 
@@ -20,9 +20,9 @@ const ATTRIBUTES: [&[&str]; 11] = [
     &["nz"],
     &["u", "s", "texture_u", "texture_s"],
     &["v", "t", "texture_v", "texture_t"],
-    &["red", "r", "diffuse_red"],
-    &["green", "g", "diffuse_green"],
-    &["blue", "b", "diffuse_blue"],
+    &["red", "r", "diffuse_red", "color_0"],
+    &["green", "g", "diffuse_green", "color_1"],
+    &["blue", "b", "diffuse_blue", "color_2"],
 ];
 
 /// The first slots of each in [`ATTRIBUTES`].
@@ -35,9 +35,10 @@ const COLOR: usize = 8;
 const UNUSED: usize = ATTRIBUTES.len();
 
 /// A mesh without triangles. It is empty if the vertices have no positions.
-pub(super) fn read(element: &ElementDef, body: &mut impl Body) -> Result<Mesh> {
-    let Some(layout) = Layout::of(element) else { return Ok(Mesh::default()) };
-    if let Some(packed) = body.packed()
+pub(super) fn read(element: &ElementDef, body: &mut impl Body, origin: Vec3) -> Result<Mesh> {
+    let Some(layout) = Layout::of(element, origin) else { return Ok(Mesh::default()) };
+    if origin == Vec3::ZERO
+        && let Some(packed) = body.packed()
         && let Some((mesh, bytes)) = layout.table(packed, element.count)
     {
         body.advance(bytes);
@@ -54,6 +55,15 @@ pub(super) fn read(element: &ElementDef, body: &mut impl Body) -> Result<Mesh> {
     Ok(mesh)
 }
 
+/// Whole numbers are sRGB codes, and floats are linear.
+pub(super) fn to_linear(kind: &PropertyType) -> fn(f32) -> f32 {
+    match kind {
+        PropertyType::Scalar(ScalarType::Float | ScalarType::Double) => |level| level,
+        PropertyType::Scalar(ScalarType::UShort) => |code| srgb_to_linear(code / 65_535.0),
+        _ => |code| srgb_to_linear(code / 255.0),
+    }
+}
+
 struct Layout<'a> {
     /// Each property's slot and type.
     columns: Vec<(usize, &'a PropertyType)>,
@@ -61,10 +71,11 @@ struct Layout<'a> {
     has_uvs: bool,
     has_colors: bool,
     to_linear: fn(f32) -> f32,
+    origin: DVec3,
 }
 
 impl<'a> Layout<'a> {
-    fn of(element: &'a ElementDef) -> Option<Self> {
+    fn of(element: &'a ElementDef, origin: Vec3) -> Option<Self> {
         let slot = |name: &str| ATTRIBUTES.iter().position(|names| names.contains(&name));
         let properties = element.properties.values();
         let columns = Vec::from_iter(
@@ -75,18 +86,12 @@ impl<'a> Layout<'a> {
         if !has(POSITION..NORMAL) {
             return None;
         }
-        let to_linear: fn(f32) -> f32 = match kind(COLOR) {
-            Some(PropertyType::Scalar(ScalarType::Float | ScalarType::Double)) => |level| level,
-            Some(PropertyType::Scalar(ScalarType::UShort)) => {
-                |code| srgb_to_linear(code / 65_535.0)
-            }
-            _ => |code| srgb_to_linear(code / 255.0),
-        };
         Some(Self {
             has_normals: has(NORMAL..UV),
             has_uvs: has(UV..COLOR),
             has_colors: has(COLOR..UNUSED),
-            to_linear,
+            to_linear: kind(COLOR).map_or(|level| level, to_linear),
+            origin: origin.as_dvec3(),
             columns,
         })
     }
@@ -97,7 +102,7 @@ impl<'a> Layout<'a> {
             normals: Vec::with_capacity(count * usize::from(self.has_normals)),
             uvs: Vec::with_capacity(count * usize::from(self.has_uvs)),
             colors: Vec::with_capacity(count * usize::from(self.has_colors)),
-            triangles: Vec::new(),
+            ..Mesh::default()
         }
     }
 
@@ -106,11 +111,12 @@ impl<'a> Layout<'a> {
         let mut values = [0.0; UNUSED + 1];
         for &(slot, kind) in &self.columns {
             body.property(kind, |number| {
-                values[slot] = number as f32;
+                values[slot] = number;
                 Ok(())
             })?;
         }
-        let position = Vec3::from_slice(&values[POSITION..]);
+        let position = (DVec3::from_slice(&values[POSITION..]) - self.origin).as_vec3();
+        let values = values.map(|value| value as f32);
         if !position.is_finite() {
             return Err(Error::new("a coordinate is not a finite number"));
         }

@@ -1,0 +1,106 @@
+//! What `generate.rs` and `interact.rs` do in a scene of nested dielectrics.
+//!
+//! A new path is told which solids it starts in. At a surface of glass, what it is in and what lies
+//! beyond settle the relative index.
+
+use super::context::Context;
+use super::paths::{Medium, Paths};
+use super::source::{Origin, Source};
+use super::vertex::Vertex;
+use crate::lanes::{Color, Isa, LANES, Lanes, Mask};
+use crate::material::{Boundary, BsdfKind, Wavelength};
+use crate::math::Bounds;
+use crate::sampling::Purpose;
+use crate::scene::{Layers, Passage, Solids, SurfaceHits};
+
+/// For a batch that has just started.
+pub(super) fn start_inside<S: Isa>(
+    context: &Context<'_>,
+    solids: &Solids,
+    source: &Source<'_>,
+    paths: &mut Paths,
+) {
+    let origin = |paths: &Paths, place: usize| match source.origin {
+        Origin::Camera(..) => paths.rays.get(place).origin,
+        Origin::Probe(point) => point.position + point.normal * point.clearance,
+    };
+    if !solids.may_enclose(Bounds::around(paths.batch.clone().map(|place| origin(paths, place)))) {
+        return;
+    }
+    let mut last = None;
+    for place in paths.batch.clone() {
+        let origin = origin(paths, place);
+        let interior = match last {
+            Some((point, interior)) if point == origin => interior,
+            _ => context.world.interior_at::<S>(solids, origin),
+        };
+        last = Some((origin, interior));
+        let medium = Medium { absorption: solids.absorption_in(&interior), eta_squared: 1.0 };
+        paths.put_inside(place, medium, interior);
+    }
+}
+
+/// The boundaries that a vertex's rays meet.
+pub(super) struct Boundaries<S: Isa> {
+    pub each: [Option<Boundary>; LANES],
+    /// The lanes that choose their wavelength if they do meet the glass, and its colour.
+    disperses: Mask<S>,
+    wavelengths: [f32; LANES],
+    tint: Color<S>,
+}
+
+impl<S: Isa> Boundaries<S> {
+    /// Also writes the interior beyond them. `None` if no lane is on a solid.
+    #[inline(always)]
+    pub fn at(
+        context: &Context<'_>,
+        vertex: &mut Vertex<'_, S>,
+        found: &SurfaceHits<'_, S>,
+        layers: &[(usize, Layers<'_>)],
+    ) -> Option<Self> {
+        let solids = context.world.solids.as_ref()?;
+        vertex.interior_beyond = vertex.path.interior;
+        if found.surfaces.iter().all(|surface| surface.solid.is_none()) {
+            return None;
+        }
+        let enters = !found.arrivals(context.world, -vertex.path.ray.direction).is_from_behind();
+        let (each, disperses, wavelengths, tint) = Default::default();
+        let mut boundaries = Self { each, disperses, wavelengths, tint };
+        let mut u = None;
+        for lane in 0..LANES {
+            let Some(solid) = found.surfaces[lane].solid else { continue };
+            let own = [Passage { solid, enters: enters.has(lane) }];
+            let together = layers.iter().find(|(of, _)| *of == lane).map(|(_, all)| all.passages());
+            let passages = together.as_deref().unwrap_or(&own);
+
+            let mut interior = vertex.path.interior.lane(lane);
+            if interior.wavelength == 0.0 && solids.disperse(passages, &interior) {
+                if u.is_none() {
+                    u = Some(
+                        context.settings.sampler.draw(vertex.path.state.key, Purpose::Material)[1],
+                    );
+                }
+                let Wavelength { nanometres, tint } =
+                    Wavelength::sample(u.map_or(0.0, |u| u[lane]));
+                interior.wavelength = nanometres;
+                boundaries.wavelengths[lane] = nanometres;
+                boundaries.tint.set_lane(lane, tint);
+                boundaries.disperses |= Mask::from_bits(1 << lane);
+            }
+            let (boundary, beyond) = solids.cross(passages, interior);
+            boundaries.each[lane] = Some(boundary);
+            vertex.interior_beyond.set_lane(lane, beyond);
+        }
+        Some(boundaries)
+    }
+
+    /// Once the vertex is shaded: a path at dispersive glass goes on with one wavelength.
+    #[inline(always)]
+    pub fn disperse(&self, vertex: &mut Vertex<'_, S>) {
+        let disperses = self.disperses & vertex.scattering.bsdf.is(BsdfKind::Glass);
+        let path = &mut vertex.path;
+        path.state.throughput *= disperses.select(self.tint, Color::white());
+        path.interior.wavelength =
+            disperses.select(self.wavelengths.into(), path.interior.wavelength);
+    }
+}

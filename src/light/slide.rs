@@ -1,0 +1,56 @@
+//! A picture that a point light throws.
+//!
+//! ```toml
+//! type = "projector"
+//! position = [0, 2, 4]
+//! look_at = [0, 0, 0]
+//! image = "slide.png"    # the irradiance on a screen at a distance of one
+//! fov = 40
+//! ```
+
+use glam::Vec2;
+
+use super::point::{Cone, Falloff};
+use crate::geometry::SurfaceParameters;
+use crate::math::{Rgb, Transform, Vector};
+use crate::texture::Texture;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Slide {
+    pub image: Texture,
+    pub axis: Vector,
+    /// At a distance of one along the axis: from the middle to the edges where u and v are 1.
+    pub edges: [Vector; 2],
+    /// Whether it lights a flat screen evenly, and nothing beside the picture. Otherwise it only tints
+    /// the light.
+    pub is_projected: bool,
+}
+
+impl Slide {
+    /// Through its corners.
+    pub fn cone(&self) -> Cone {
+        let angle = 1.001 * self.edges[0].length().hypot(self.edges[1].length()).atan();
+        Cone::new(self.axis, angle, angle, Falloff::Smooth)
+    }
+
+    pub(super) fn turn(&mut self, rotation: &Transform) {
+        self.axis = rotation.transform_vector3a(self.axis);
+        self.edges = self.edges.map(|edge| rotation.transform_vector3a(edge));
+    }
+
+    /// What it multiplies the intensity by.
+    pub(super) fn towards(&self, direction: Vector) -> Rgb {
+        let cos = direction.dot(self.axis);
+        let place =
+            Vec2::from(self.edges.map(|edge| direction.dot(edge) / edge.length_squared())) / cos;
+        let uv = 0.5 + 0.5 * place;
+        let color = || self.image.color(&SurfaceParameters { uv, ..SurfaceParameters::BLANK });
+        match self.is_projected {
+            false => color().max(Rgb::BLACK),
+            true if cos > 0.0 && place.abs().max_element() <= 1.0 => {
+                color().max(Rgb::BLACK) / cos.powi(3)
+            }
+            true => Rgb::BLACK,
+        }
+    }
+}

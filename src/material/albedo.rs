@@ -1,0 +1,196 @@
+//! Tables of what GGX facets do with light in one bounce. Each is made when it is first needed.
+//!
+//! Their axes are √α and √cos θ, which puts the points where the values change fastest.
+
+use std::sync::LazyLock;
+
+use glam::Vec2;
+
+use super::fresnel;
+use super::grid::Grid;
+use super::microfacet::{Distribution, FacetLanes, Facets};
+use crate::lanes::{Float, Float2, Float3, Isa, LANES, Lanes, Mask, Uint, dispatch, kernel};
+use crate::math::{Vector, complement, square};
+use crate::sampling::warp;
+
+/// A table errs by less than this, and is shifted by it to the side on which no light is gained.
+const MARGIN: f32 = 0.004;
+
+/// The index of glass at the end of its axis.
+const DENSEST: f32 = 4.0;
+
+/// By direction, and the mean over the directions that is weighted by their cosine.
+struct Tables<const AXES: usize, const OF_MEAN: usize> {
+    directional: Grid<AXES>,
+    mean: Grid<OF_MEAN>,
+}
+
+static ROUND: LazyLock<Tables<2, 1>> = LazyLock::new(|| {
+    let directional = Grid::of(
+        [32, 32],
+        |[alpha, cos]| dispatch!(isa => mirrored(isa, facets(alpha, alpha), direction(1.0, cos))),
+    );
+    let mean =
+        Grid::of([32], |[alpha]| dispatch!(isa => mean_of(isa, &directional, [alpha, 0.0], None)));
+    Tables { directional, mean }
+});
+
+static STRETCHED: LazyLock<Tables<4, 2>> = LazyLock::new(|| {
+    let directional = Grid::of(
+        [13, 13, 9, 16],
+        |[along, across, heading, cos]| dispatch!(isa => mirrored(isa, facets(along, across), direction(heading, cos))),
+    );
+    let mean = Grid::of(
+        [13, 13],
+        |[along, across]| dispatch!(isa => mean_of(isa, &directional, [along, across, 0.0, 0.0], Some(2))),
+    );
+    Tables { directional, mean }
+});
+
+static GLASS: LazyLock<Tables<3, 2>> = LazyLock::new(|| {
+    let directional = Grid::of([16, 16, 24], |[density, alpha, cos]| {
+        let contrast = square(density) * (DENSEST - 1.0) / (DENSEST + 1.0);
+        let ior = ((1.0 + contrast) / (1.0 - contrast)).max(1.001);
+        let loss = |eta| dispatch!(isa => lost_in_glass(isa, facets(alpha, alpha), direction(1.0, cos), eta));
+        Vec2::new(loss(ior), loss(ior.recip()))
+    });
+    let mean = Grid::of(
+        [16, 16],
+        |[density, alpha]| dispatch!(isa => mean_of(isa, &directional, [density, alpha, 0.0], None)),
+    );
+    Tables { directional, mean }
+});
+
+/// What perfect mirrors make of the light from one direction.
+#[derive(Clone, Copy)]
+pub(super) struct Mirrored<S: Isa> {
+    /// The share that meets a second facet.
+    pub lost: Float<S>,
+    /// The share that leaves, weighted by Schlick's (1 − cos)⁵.
+    pub grazing: Float<S>,
+}
+
+impl<S: Isa> Mirrored<S> {
+    pub fn from(facets: &FacetLanes<S>, direction: &Float3<S>) -> Self {
+        kernel!(S, {
+            let (along, across) = (facets.alpha.x.sqrt(), facets.alpha.y.sqrt());
+            let cos = direction.z.abs().sqrt();
+            let mut entry = ROUND.directional.at([along, cos]);
+            if !along.eq(across).all() {
+                let heading = direction.x.abs() / direction.xy().length_squared().sqrt();
+                let stretched = STRETCHED.directional.at([along, across, heading, cos]);
+                entry = along.eq(across).select(entry, stretched);
+            }
+            Self { lost: entry.x, grazing: entry.y }
+        })
+    }
+
+    pub fn mean(facets: &FacetLanes<S>) -> Self {
+        kernel!(S, {
+            let (along, across) = (facets.alpha.x.sqrt(), facets.alpha.y.sqrt());
+            let mut entry = ROUND.mean.at([along]);
+            if !along.eq(across).all() {
+                entry = along.eq(across).select(entry, STRETCHED.mean.at([along, across]));
+            }
+            Self { lost: entry.x, grazing: entry.y }
+        })
+    }
+}
+
+/// The share of light that meets a second facet of glass, from the viewer's side and from the far one:
+/// at one cosine, or in the mean. Stretched facets count as round ones.
+pub(super) fn glass_losses<S: Isa>(
+    facets: &FacetLanes<S>,
+    eta: &Float<S>,
+    cos: Option<&Float<S>>,
+) -> Float2<S> {
+    kernel!(S, {
+        let contrast = ((*eta - 1.0) / (*eta + 1.0)).abs();
+        let density = (contrast * ((DENSEST + 1.0) / (DENSEST - 1.0))).sqrt();
+        let alpha = (0.5 * (facets.alpha.x + facets.alpha.y)).sqrt();
+        let losses = match cos {
+            Some(cos) => GLASS.directional.at([density, alpha, cos.abs().sqrt()]),
+            None => GLASS.mean.at([density, alpha]),
+        };
+        eta.gt(1.0).select(losses, Float2::new(losses.y, losses.x))
+    })
+}
+
+fn facets(along: f32, across: f32) -> Facets {
+    Facets::rough(Distribution::Ggx, Vec2::new(square(along), square(across)))
+}
+
+/// `heading` is the cosine of its azimuth.
+fn direction(heading: f32, root_of_cos: f32) -> Vector {
+    let cos = square(root_of_cos).max(1e-4);
+    (Vec2::new(heading, complement(heading)) * complement(cos)).extend(cos).into()
+}
+
+/// The mean of a function over the unit square, by a Fibonacci lattice.
+macro_rules! integral {
+    ($u:ident => $value:expr) => {{
+        const POINTS: usize = 377;
+        const STRIDE: u32 = 233;
+        let mut sums = Float2::<S>::default();
+        for first in (0..POINTS).step_by(LANES) {
+            let index = Uint::<S>::counting_from(first);
+            let strided = Uint::from(index.to_array().map(|index| index * STRIDE % POINTS as u32));
+            let $u = (Float2::new(Float::from_whole(index), Float::from_whole(strided)) + 0.5)
+                / POINTS as f32;
+            let value: Float2<S> = $value;
+            sums += value.only(Mask::first(POINTS - first));
+        }
+        (0..LANES).map(|lane| sums.lane(lane)).sum::<Vec2>() / POINTS as f32
+    }};
+}
+
+pub(super) use integral;
+
+fn mirrored<S: Isa>(_: S, facets: Facets, outgoing: Vector) -> Vec2 {
+    let [left, grazing] = kernel!(S, {
+        let (facets, outgoing) = (FacetLanes::<S>::splat(facets), Float3::splat(outgoing));
+        integral!(u => {
+            let facet = facets.sample(outgoing, u);
+            let incoming = outgoing.reflect(facet);
+            let left = facets.smith_g1(incoming).only(incoming.z.gt(0.0));
+            Float2::new(left, left * fresnel::grazing(outgoing.dot(facet)))
+        })
+    })
+    .to_array();
+    Vec2::new((1.0 - left - MARGIN).max(0.0), (grazing + MARGIN).min(1.0))
+}
+
+fn lost_in_glass<S: Isa>(isa: S, facets: Facets, outgoing: Vector, eta: f32) -> f32 {
+    (1.0 - through_glass(isa, facets, outgoing, eta).element_sum() - 2.0 * MARGIN).max(0.0)
+}
+
+/// The shares of light that a rough dielectric reflects and refracts.
+pub(super) fn through_glass<S: Isa>(_: S, facets: Facets, outgoing: Vector, eta: f32) -> Vec2 {
+    kernel!(S, {
+        let (facets, outgoing) = (FacetLanes::<S>::splat(facets), Float3::splat(outgoing));
+        integral!(u => facets.leaving_glass(outgoing, u, eta.into()))
+    })
+}
+
+/// The last axis is √cos θ. The other places are fixed, but for that of the azimuth if there is one.
+pub(super) fn mean_of<S: Isa, const AXES: usize>(
+    _: S,
+    grid: &Grid<AXES>,
+    place: [f32; AXES],
+    azimuth: Option<usize>,
+) -> Vec2 {
+    kernel!(S, {
+        let mut lanes = [Float::<S>::default(); AXES];
+        for (lanes, coordinate) in lanes.iter_mut().zip(place) {
+            *lanes = coordinate.into();
+        }
+        integral!(u => {
+            lanes[AXES - 1] = u.x;
+            if let Some(axis) = azimuth {
+                lanes[axis] = warp::circle(0.25 * u.y).x;
+            }
+            // With s = √cos θ, the weight 2 cos θ d cos θ is 4s³ ds.
+            grid.at(lanes) * (4.0 * u.x * u.x.square())
+        })
+    })
+}

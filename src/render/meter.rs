@@ -1,0 +1,62 @@
+//! A light meter: a small, quick render of the whole frame, from which an exposure is chosen.
+
+use std::sync::atomic::AtomicBool;
+
+use super::Render;
+use crate::error::Result;
+use crate::scene::{Settings, Shard};
+
+const LONGER_SIDE: u32 = 48;
+const SAMPLES: u32 = 16;
+
+/// Of the pixels that get any light.
+pub(crate) struct Metering {
+    median: f32,
+    /// What one in twenty exceeds.
+    highlights: f32,
+}
+
+impl Metering {
+    /// In quarter stops. The highlights come just below white, as long as the median stays a mid tone.
+    pub fn exposure(&self) -> f32 {
+        let gain = (0.8 / self.highlights).clamp(0.04 / self.median, 0.3 / self.median);
+        ((4.0 * gain.log2()).round() / 4.0).clamp(-100.0, 100.0) + 0.0
+    }
+
+    /// Whether at this exposure even the median is within a tenth of black on a screen.
+    pub fn is_dark(&self, stops: f32) -> bool {
+        self.median * stops.exp2() < 0.01
+    }
+}
+
+impl Render {
+    /// The same for every seed, shard and crop. `None` if the picture is black.
+    pub(crate) fn meter(&self) -> Result<Option<Metering>> {
+        let [width, height] = self.settings.size;
+        let settings = Settings {
+            size: [width, height].map(|side| (side * LONGER_SIDE).div_ceil(width.max(height))),
+            crop: None,
+            seed: 0,
+            shard: Shard::WHOLE,
+            guiding: false,
+            spp: Some(SAMPLES),
+            time: None,
+            target_error: None,
+            ..self.settings.clone()
+        };
+        let pilot = Self::with_camera(&self.scene, self.camera.clone(), settings)?;
+        pilot.run_until(&AtomicBool::new(false), |_| {});
+        let mut levels = pilot.film.map(|pixel| pixel.value().peak());
+        levels.retain(|level| (1e-30..1e30).contains(level));
+        levels.sort_by(f32::total_cmp);
+        let percentile = |percent: usize| levels.get(levels.len() * percent / 100).copied();
+        Ok(percentile(50)
+            .zip(percentile(95))
+            .map(|(median, highlights)| Metering { median, highlights }))
+    }
+
+    pub(crate) fn set_exposure(&mut self, stops: f32) {
+        self.settings.exposure = stops;
+        self.film.set_exposure(stops);
+    }
+}

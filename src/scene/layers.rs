@@ -1,0 +1,220 @@
+//! Coincident surfaces: those that rounding cannot tell apart at a hit, as layers in a fixed order.
+//!
+//! A ray meets, in turn:
+//!
+//! 1. lamps that shine at it;
+//! 2. faces that face it, as decals on a wall: see-through ones before opaque, small shapes before large;
+//! 3. faces that turn their backs, in the opposite order;
+//! 4. the surfaces of solid glass, which make one boundary together.
+//!
+//! Scattered rays, shadow rays and light samples all go by this order, and the file's has no say in it.
+
+use std::cmp::Ordering;
+
+use super::hits::SurfaceHits;
+use super::solids::Passage;
+use super::surface::Surface;
+use super::world::World;
+use crate::bvh::{Hit, tie_window};
+use crate::geometry::SurfacePoint;
+use crate::lanes::{Isa, LANES, Lanes, Rays, kernel};
+use crate::material::Arrival;
+use crate::math::{Ray, Rgb};
+
+/// Surfaces whose normals have a lower cosine than this cross, and do not coincide.
+const PARALLEL: f32 = 0.999;
+
+pub(crate) struct Layers<'a> {
+    /// In the order in which the ray meets them.
+    layers: Vec<Layer<'a>>,
+    /// How far from any of them a ray must start to be clear of all.
+    pub clearance: f32,
+}
+
+struct Layer<'a> {
+    hit: Hit,
+    surface: &'a Surface,
+    point: SurfacePoint,
+    /// Between its front's normal and the way back along the ray.
+    cos: f32,
+    /// What a shadow ray keeps.
+    transmittance: Rgb,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Class {
+    Lamp,
+    Facing,
+    Averted,
+    Glass,
+}
+
+impl Layer<'_> {
+    fn faces(&self) -> bool {
+        self.cos > 0.0
+    }
+
+    fn class(&self) -> Class {
+        match &self.surface.emission {
+            Some(emission) if self.faces() || emission.two_sided => Class::Lamp,
+            _ if self.surface.shader.refracts => Class::Glass,
+            _ if self.faces() => Class::Facing,
+            _ => Class::Averted,
+        }
+    }
+
+    fn order(&self, other: &Self) -> Ordering {
+        // Positive numbers sort as their bits do.
+        let as_decal = |layer: &Self| {
+            let Surface { shader, emission, .. } = layer.surface;
+            let glow = emission.as_ref().and_then(|emission| emission.radiance.constant());
+            let colors = [glow.unwrap_or_default(), shader.typical_albedo];
+            let dimness = colors.map(|color| color.to_array().map(|level| !level.to_bits()));
+            (shader.is_opaque, layer.surface.area().to_bits(), dimness)
+        };
+        let among_class = || match self.class() {
+            Class::Lamp => {
+                other.faces().cmp(&self.faces()).then(as_decal(self).cmp(&as_decal(other)))
+            }
+            Class::Facing => as_decal(self).cmp(&as_decal(other)),
+            Class::Averted => as_decal(other).cmp(&as_decal(self)),
+            Class::Glass => {
+                let rank =
+                    |layer: &Self| (layer.surface.solid.map(|solid| solid.number), layer.faces());
+                rank(other).cmp(&rank(self))
+            }
+        };
+        let name = |layer: &Self| (layer.hit.object, layer.hit.triangle);
+        self.class().cmp(&other.class()).then_with(among_class).then(name(self).cmp(&name(other)))
+    }
+
+    /// Whether it is `earlier` once more: that face's copy or neighbour, or its see-through back.
+    fn repeats(&self, earlier: &Self) -> bool {
+        let is_one_surface = std::ptr::eq(self.surface, earlier.surface);
+        let may_repeat = match self.faces() == earlier.faces() {
+            true => is_one_surface,
+            false => !self.surface.shader.is_opaque && !earlier.surface.shader.is_opaque,
+        };
+        let corners =
+            |layer: &Self| Some(layer.surface.mesh()?.corners(layer.surface.primitive(&layer.hit)));
+        may_repeat
+            && corners(self).zip(corners(earlier)).map_or(is_one_surface, |(ours, theirs)| {
+                ours.iter().filter(|corner| theirs.contains(corner)).count() >= 2
+            })
+    }
+}
+
+impl Layers<'_> {
+    /// The hit on the layer with this number, and whether another follows it.
+    pub fn hit(&self, number: usize) -> (Hit, bool) {
+        let last = self.layers.len() - 1;
+        (self.layers[number.min(last)].hit, number < last)
+    }
+
+    /// Whether they are of more than one material.
+    pub(super) fn differ(&self) -> bool {
+        let shader = |layer: &Layer<'_>| std::sync::Arc::as_ptr(&layer.surface.shader);
+        self.layers.iter().any(|layer| shader(layer) != shader(&self.layers[0]))
+    }
+
+    /// The solids that a ray passes into and out of here.
+    pub fn passages(&self) -> Vec<Passage> {
+        let passage = |layer: &Layer<'_>| {
+            Some(Passage { solid: layer.surface.solid?, enters: layer.faces() })
+        };
+        self.layers.iter().filter_map(passage).collect()
+    }
+
+    pub(super) fn surfaces(&self) -> impl Iterator<Item = (&Surface, Hit)> {
+        self.layers.iter().map(|layer| (layer.surface, layer.hit))
+    }
+
+    /// What a shadow ray keeps of its light on the way through the first `count`.
+    pub(super) fn transmittance(&self, count: usize) -> Rgb {
+        self.layers.iter().take(count).fold(Rgb::WHITE, |kept, layer| kept * layer.transmittance)
+    }
+
+    /// The distance along a ray at which it is still clear of them.
+    pub(super) fn reach_before(&self, ray: &Ray) -> f32 {
+        let Layer { point, .. } = self.layers[0];
+        let towards = ray.direction.dot(point.normal);
+        (point.position - ray.origin).dot(point.normal) / towards
+            - 2.0 * self.clearance / towards.abs()
+    }
+}
+
+impl World {
+    /// The hits within a window of this distance along the ray. They all get that distance.
+    pub(super) fn hits_around<S: Isa>(&self, ray: &Ray, distance: f32) -> Vec<Hit> {
+        let window = 2.0 * tie_window(ray, distance);
+        let start = (distance - window).max(0.0);
+        let around = Ray { origin: ray.at(start), reach: distance + window - start, ..*ray };
+        let mut hits = self.all_hits::<S>(&around);
+        hits.iter_mut().for_each(|hit| hit.distance = distance);
+        hits
+    }
+
+    /// The surfaces that coincide with a ray's hit, itself among them.
+    pub fn layers<S: Isa>(&self, ray: &Ray, hit: Hit) -> Layers<'_> {
+        self.layers_among::<S>(ray, hit, &self.hits_around::<S>(ray, hit.distance))
+    }
+
+    /// Of more than eight, the rest are left out.
+    pub(super) fn layers_among<S: Isa>(&self, ray: &Ray, hit: Hit, near: &[Hit]) -> Layers<'_> {
+        let others = near
+            .iter()
+            .filter(|other| (other.object, other.triangle) != (hit.object, hit.triangle));
+        let mut hits = [hit; LANES];
+        let count =
+            1 + hits[1..].iter_mut().zip(others).map(|(slot, other)| *slot = *other).count();
+        let mut layers = self.as_layers::<S>(ray, &hits, count);
+
+        let anchor = layers[0].point;
+        let height =
+            |layer: &Layer<'_>| (layer.point.position - anchor.position).dot(anchor.normal).abs();
+        layers.retain(|layer| {
+            layer.hit.triangle == hit.triangle && layer.hit.object == hit.object
+                || layer.point.normal.dot(anchor.normal).abs() > PARALLEL
+                    && height(layer) <= layer.point.clearance + anchor.clearance
+        });
+        let reach = |layer: &Layer<'_>| layer.point.clearance + 2.0 * height(layer);
+        let clearance = layers.iter().map(reach).fold(0.0, f32::max);
+
+        layers.sort_unstable_by(Layer::order);
+        for later in (1..layers.len()).rev() {
+            if layers[..later].iter().any(|earlier| layers[later].repeats(earlier)) {
+                layers.remove(later);
+            }
+        }
+        Layers { layers, clearance }
+    }
+
+    fn as_layers<S: Isa>(&self, ray: &Ray, hits: &[Hit; LANES], count: usize) -> Vec<Layer<'_>> {
+        kernel!(S, {
+            let rays = Rays::<S>::splat(*ray);
+            let found = SurfaceHits::new(self, &rays, hits);
+            let arrivals = found.arrivals(self, -rays.direction.normalize());
+            let cos = arrivals.outgoing.dot(found.points.normal);
+            let (shading_cos, is_from_behind) = (arrivals.cos(), arrivals.is_from_behind());
+            let mut layers = Vec::with_capacity(count);
+            for lane in 0..count {
+                let surface = found.surfaces[lane];
+                let mut transmittance = Rgb::BLACK;
+                if !surface.shader.is_opaque {
+                    let point = &found.parameters(lane, surface.shader.needs);
+                    let arrival = Arrival::new(point, shading_cos[lane], is_from_behind.has(lane));
+                    transmittance = surface.shader.transmittance(arrival);
+                }
+                let point = found.points.lane(lane);
+                layers.push(Layer {
+                    hit: hits[lane],
+                    surface,
+                    point,
+                    cos: cos[lane],
+                    transmittance,
+                });
+            }
+            layers
+        })
+    }
+}

@@ -1,0 +1,93 @@
+//! What is done to a description as a whole: it is stood upright, brought near the origin, and given a ground.
+
+use std::sync::Arc;
+
+use glam::Mat3A;
+use rayon::prelude::*;
+
+use super::description::Description;
+use super::shape::{Form, Shape};
+use crate::geometry::{PlacedQuadric, Quadric};
+use crate::light::studio;
+use crate::material::{Back, Material};
+use crate::math::{Bounds, Transform, Vector};
+
+/// In radii of the model. From the framing camera, its edge then lies within 2° of the horizon.
+const GROUND_RADIUS: f32 = 60.0;
+
+/// In radii of the model: more than rounding, and less than a pixel.
+const GROUND_GAP: f32 = 2e-4;
+
+/// The vertices that are visited to find the bounds; a second's work.
+const MOST_VERTICES: usize = 1 << 28;
+
+impl Description {
+    /// Turns +z to +y.
+    pub(crate) fn stand_upright(&mut self) {
+        self.transform(&Transform::from_mat3(
+            Mat3A::from_cols(Vector::X, Vector::NEG_Z, Vector::Y).into(),
+        ));
+    }
+
+    /// A model on a map's coordinates is moved to where floats are dense. Gives the point that is now
+    /// the origin.
+    pub(super) fn recenter(&mut self) -> Vector {
+        if self.camera.is_some() || self.notes.has_world_textures {
+            return Vector::ZERO;
+        }
+        let bounds = self.bounds(64);
+        if !bounds.is_far() {
+            return Vector::ZERO;
+        }
+        // Probes keep the file's coordinates.
+        let probes = std::mem::take(&mut self.notes.probes);
+        self.transform(&Transform::from_translation((-bounds.center()).into()));
+        self.notes.probes = probes;
+        bounds.center()
+    }
+
+    /// Adds the studio's ground, and gives the bounds without it. From below, the camera sees through it.
+    pub(super) fn lay_ground(&mut self) -> Option<Bounds> {
+        let bounds = self.bounds(MOST_VERTICES / self.shapes.len().max(1));
+        let radius = Some(0.5 * bounds.size().length())
+            .filter(|radius| radius.is_normal() && !bounds.is_empty())?;
+        let center = bounds.center().with_y(bounds.min.y - GROUND_GAP * radius);
+        let material = Material { back: Back::Culled, ..Material::diffuse(studio::GROUND_ALBEDO) };
+        let disc = Shape::new(Form::Quadric(Quadric::Disc), Arc::new(material));
+        self.shapes.push(
+            disc.scale([GROUND_RADIUS * radius; 3])
+                .rotate([-90.0, 0.0, 0.0])
+                .translate(center.into()),
+        );
+        Some(bounds)
+    }
+
+    /// The transform must be rigid.
+    fn transform(&mut self, transform: &Transform) {
+        self.shapes.iter_mut().for_each(|shape| shape.transform = *transform * shape.transform);
+        self.lights.iter_mut().for_each(|light| light.transform(transform));
+        self.camera.iter_mut().for_each(|camera| camera.transform(transform));
+        for probe in &mut self.notes.probes {
+            probe.position = transform.transform_point3a(probe.position);
+            probe.normal = transform.transform_vector3a(probe.normal);
+        }
+    }
+
+    /// Judged by about so many corners of each mesh.
+    fn bounds(&self, corners: usize) -> Bounds {
+        let of_shape = |shape: &Shape| match &shape.form {
+            Form::Quadric(kind) => PlacedQuadric::new(*kind, shape.transform, false)
+                .map_or(Bounds::EMPTY, |quadric| quadric.bounds()),
+            Form::Mesh(mesh) => {
+                let all = mesh.triangles.as_flattened();
+                // The mesh has not been checked yet.
+                let points = all
+                    .iter()
+                    .step_by(all.len() / corners + 1)
+                    .filter_map(|&at| mesh.positions.get(at as usize));
+                Bounds::around(points.map(|&point| shape.transform.transform_point3a(point.into())))
+            }
+        };
+        self.shapes.par_iter().map(of_shape).reduce(|| Bounds::EMPTY, Bounds::union)
+    }
+}
