@@ -29,8 +29,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     source: Source,
     /// Where to measure [default: at the scene's probes and grids]
-    #[arg(long, value_name = "X,Y,Z", requires = "normal", allow_hyphen_values = true, value_parser = numbers::<f32, 3>)]
-    at: Option<[f32; 3]>,
+    #[arg(long, value_name = "X,Y,Z", requires = "normal", allow_hyphen_values = true, value_parser = numbers::<f64, 3>)]
+    at: Option<[f64; 3]>,
     /// Which way the surface there faces
     #[arg(long, value_name = "X,Y,Z", requires = "at", allow_hyphen_values = true, value_parser = numbers::<f32, 3>)]
     normal: Option<[f32; 3]>,
@@ -73,7 +73,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let asked = arguments.at.zip(arguments.normal).map(|(at, normal)| {
         [Probe {
             name: "probe".into(),
-            position: at.into(),
+            position: at.map(|coordinate| coordinate as f32).into(),
             normal: normal.into(),
             max_bounces: None,
             expected: None,
@@ -112,8 +112,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
             arguments.transport.max_bounces.or(probe.max_bounces).or(settings.max_bounces);
         let seed = if number == 0 { settings.seed } else { hash(settings.seed, number) };
         let settings = Settings { max_bounces, seed, ..settings.clone() };
-        let measured =
-            scene.irradiance(probe.position.into(), probe.normal.into(), samples, &settings)?;
+        let position = arguments.at.map_or(probe.position.as_dvec3(), Into::into);
+        let measured = scene.irradiance_at(position, probe.normal, samples, &settings)?;
         console.warn_of_discarded(measured.discarded_samples);
         let finding = expected(probe).map(|expected| {
             Finding::of_light(Estimate::channels(&measured), expected.to_array(), level)

@@ -75,7 +75,7 @@ impl Arguments {
         // A checkpoint that cannot be read is reported when it is resumed.
         let checkpoint = delivery.checkpoint_path().filter(|_| self.resume);
         if let Some(record) = checkpoint.and_then(|path| Record::in_file(path).ok()) {
-            options.default_sky = None;
+            options.default_sky.take_if(|_| record.setting("sky").is_none());
             options.sky = match (record.setting("sky"), record.setting("default sky")) {
                 (Some("studio"), _) => Some(Surroundings::Studio),
                 (Some("uniform"), _) | (_, Some("true")) => Some(Surroundings::Uniform),

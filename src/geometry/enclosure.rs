@@ -9,7 +9,7 @@ use glam::{DMat3, DVec3};
 
 use super::mesh::Mesh;
 use super::quadric::Quadric;
-use crate::math::Transform;
+use crate::math::{Bounds, Transform};
 
 /// A surface is closed if its integrals miss those of a closed one by less than this share.
 const TOLERANCE: f64 = 0.02;
@@ -67,13 +67,35 @@ impl Enclosure {
         }
     }
 
-    /// `None` if it is open. It is as large when turned inside out.
+    /// `None` if it is open, and negative if it is inside out.
     pub fn volume(&self) -> Option<f64> {
         let volume = self.moment.diagonal().element_sum() / 3.0;
         let excess = (self.moment - DMat3::IDENTITY * volume).to_cols_array();
         let is_closed = excess.iter().all(|entry| entry.abs() < TOLERANCE * volume.abs())
             && self.opening.length() < TOLERANCE * volume.abs().powf(2.0 / 3.0);
-        is_closed.then_some(volume.abs())
+        is_closed.then_some(volume)
+    }
+
+    /// Whether both integrals vanish, as over faces that are stored back to back.
+    pub fn cancels(&self, bounds: &Bounds) -> bool {
+        let size = f64::from(bounds.size().max_element());
+        self.opening.length() < 1e-6 * size.powi(2)
+            && self.moment.abs_diff_eq(DMat3::ZERO, 1e-6 * size.powi(3))
+    }
+}
+
+impl Mesh {
+    /// Whether nearly all edges lie between four triangles, as on a closed surface that is stored twice.
+    pub fn is_closed_twice(&self) -> bool {
+        let twins = self.twins();
+        let mut edges = Vec::with_capacity(3 * self.triangles.len());
+        for triangle in &self.triangles {
+            let [a, b, c] = triangle.map(|corner| twins[corner as usize]);
+            edges.extend([(a, b), (b, c), (c, a)].map(|(from, to)| (from.min(to), from.max(to))));
+        }
+        edges.sort_unstable();
+        let on_borders = edges.chunk_by(|a, b| a == b).filter(|uses| uses.len() % 4 != 0).count();
+        200 * on_borders < self.triangles.len()
     }
 }
 

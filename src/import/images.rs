@@ -1,39 +1,13 @@
 //! The images that a scene names, each decoded once and brought into the renderer's colours.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Loader;
+use super::decoded::{Colors, Decoded};
 use crate::error::{Place, Result};
 use crate::picture::{self, ColorSpace, Raster, Samples};
 use crate::scene::Mended;
-
-/// What an image's samples are taken for. Each format has its own rule.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Colors {
-    /// Numbers, or sRGB, whatever the file says.
-    AsStored,
-    AsDeclared,
-    /// As stored, but for an EXR's chromaticities.
-    ExrAsDeclared,
-    /// Integer samples are raised to this power.
-    Gamma(f32),
-}
-
-impl Colors {
-    pub fn declared_if(is_color: bool) -> Self {
-        if is_color { Self::AsDeclared } else { Self::AsStored }
-    }
-}
-
-pub(super) type SharedImage = Arc<OnceLock<Result<Decoded>>>;
-
-pub(super) struct Decoded {
-    stored: Arc<Raster>,
-    space: Option<ColorSpace>,
-    is_exr: bool,
-    converted: Mutex<Vec<(Colors, Arc<Raster>)>>,
-}
 
 impl Loader {
     /// Its samples are sRGB if they are integers, and linear otherwise.

@@ -10,7 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::images::SharedImage;
+use super::decoded::SharedImage;
 use super::{LoadOptions, paths, text};
 use crate::error::{Error, Place, Result};
 use crate::scene::{Description, Input, Mended};

@@ -1,5 +1,7 @@
 //! Reads scene files. Each format has one reader, and every reader gives a [`Description`].
 
+mod choices;
+mod decoded;
 mod gltf;
 mod images;
 mod loader;
@@ -20,7 +22,7 @@ use std::path::Path;
 use crate::error::{Error, Place, Result};
 use crate::scene::{Description, Form, Shape};
 
-use images::Colors;
+use decoded::Colors;
 pub(crate) use loader::Loader;
 pub(crate) use options::{LoadOptions, Surroundings, Up};
 

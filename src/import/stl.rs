@@ -28,6 +28,16 @@ pub(super) fn shape(loader: &Loader, path: &Path, from: &Place) -> Result<Shape>
             if bytes[..COMMENT_BYTES].windows(6).any(|word| word == b"COLOR=") {
                 loader.warn(&file, "the STL's colours are ignored");
             }
+            let rest = &bytes[COMMENT_BYTES + 4 + facets.len() * FACET_BYTES..];
+            if rest.len() >= FACET_BYTES && rest.iter().any(|&byte| byte != 0) {
+                loader.warn(
+                    &file,
+                    format!(
+                        "what follows the {} triangles of the header's count is ignored",
+                        facets.len()
+                    ),
+                );
+            }
             facets.iter().flat_map(corners).collect()
         }
         Err(as_binary) => {

@@ -63,9 +63,12 @@ fn lamp_light<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -> Color<S>
 fn sky_light<S: Isa>(context: &Context<'_>, escape: &Escape<S>) -> Color<S> {
     let path = &escape.path;
     let needs_mis = escape.active & !path.bsdf_pdf().is_delta();
-    let from = needs_mis.select(path.state.last_bounce.position, path.ray.origin);
     let mut sum = Color::black();
     for (emitter, sky) in context.world.lights.skies() {
+        let from = needs_mis.select(
+            path.state.last_bounce.position,
+            sky.indoors(path.ray.origin, path.ray.direction),
+        );
         let (radiance, pdf) = sky.look(&from, &path.ray.direction);
         sum += radiance * mis_weight(context, path, (*emitter).into(), pdf, needs_mis);
     }

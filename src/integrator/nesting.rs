@@ -63,13 +63,14 @@ impl<S: Isa> Boundaries<S> {
         if found.surfaces.iter().all(|surface| surface.solid.is_none()) {
             return None;
         }
-        let enters = !found.arrivals(context.world, -vertex.path.ray.direction).is_from_behind();
+        let from_the_front =
+            !found.arrivals(context.world, -vertex.path.ray.direction).is_from_behind();
         let (each, disperses, wavelengths, tint) = Default::default();
         let mut boundaries = Self { each, disperses, wavelengths, tint };
         let mut u = None;
         for lane in 0..LANES {
             let Some(solid) = found.surfaces[lane].solid else { continue };
-            let own = [Passage { solid, enters: enters.has(lane) }];
+            let own = [Passage { solid, from_the_front: from_the_front.has(lane) }];
             let together = layers.iter().find(|(of, _)| *of == lane).map(|(_, all)| all.passages());
             let passages = together.as_deref().unwrap_or(&own);
 
@@ -87,7 +88,7 @@ impl<S: Isa> Boundaries<S> {
                 boundaries.tint.set_lane(lane, tint);
                 boundaries.disperses |= Mask::from_bits(1 << lane);
             }
-            let (boundary, beyond) = solids.cross(passages, interior);
+            let (boundary, beyond) = solids.cross(passages, solid, interior);
             boundaries.each[lane] = Some(boundary);
             vertex.interior_beyond.set_lane(lane, beyond);
         }

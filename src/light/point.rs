@@ -78,7 +78,10 @@ impl Point {
     }
 
     pub fn projecting(self, slide: Slide) -> Self {
-        Self { cone: Some(slide.cone()), slide: Some(slide.into()), ..self }
+        // The cone goes through its corners.
+        let angle = 1.001 * slide.edges[0].length().hypot(slide.edges[1].length()).atan();
+        let cone = Cone::new(slide.axis, angle, angle, Falloff::Smooth);
+        Self { cone: Some(cone), slide: Some(slide.into()), ..self }
     }
 
     /// The transform must be rigid.

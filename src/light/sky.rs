@@ -76,6 +76,14 @@ impl SkyLight {
         (radiance.only(by_portal.gt(0.0)), SolidAnglePdf(mixture))
     }
 
+    /// For a ray that glass or a mirror has passed on: a point of its line that lies before the portal.
+    #[inline(always)]
+    pub fn indoors<S: Isa>(&self, origin: Float3<S>, direction: Float3<S>) -> Float3<S> {
+        let Some(portal) = &self.portal else { return origin };
+        let reach = portal.edges[0].length() + portal.edges[1].length();
+        origin - direction * ((origin - Float3::splat(portal.corner)).length() + reach)
+    }
+
     /// How often a portal is sampled, and not the map, in which there may be a sun.
     fn portal_probability(&self) -> f32 {
         if self.map.is_some() { 0.5 } else { 1.0 }

@@ -10,7 +10,6 @@
 
 use glam::Vec2;
 
-use super::point::{Cone, Falloff};
 use crate::geometry::SurfaceParameters;
 use crate::math::{Rgb, Transform, Vector};
 use crate::texture::Texture;
@@ -27,12 +26,6 @@ pub(crate) struct Slide {
 }
 
 impl Slide {
-    /// Through its corners.
-    pub fn cone(&self) -> Cone {
-        let angle = 1.001 * self.edges[0].length().hypot(self.edges[1].length()).atan();
-        Cone::new(self.axis, angle, angle, Falloff::Smooth)
-    }
-
     pub(super) fn turn(&mut self, rotation: &Transform) {
         self.axis = rotation.transform_vector3a(self.axis);
         self.edges = self.edges.map(|edge| rotation.transform_vector3a(edge));

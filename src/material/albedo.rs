@@ -48,7 +48,7 @@ static STRETCHED: LazyLock<Tables<4, 2>> = LazyLock::new(|| {
 });
 
 static GLASS: LazyLock<Tables<3, 2>> = LazyLock::new(|| {
-    let directional = Grid::of([16, 16, 24], |[density, alpha, cos]| {
+    let directional = Grid::of([16, 16, 32], |[density, alpha, cos]| {
         let contrast = square(density) * (DENSEST - 1.0) / (DENSEST + 1.0);
         let ior = ((1.0 + contrast) / (1.0 - contrast)).max(1.001);
         let loss = |eta| dispatch!(isa => lost_in_glass(isa, facets(alpha, alpha), direction(1.0, cos), eta));
@@ -98,7 +98,7 @@ impl<S: Isa> Mirrored<S> {
 }
 
 /// The share of light that meets a second facet of glass, from the viewer's side and from the far one:
-/// at one cosine, or in the mean. Stretched facets count as round ones.
+/// at one cosine, or in the mean. Stretched facets get the mean of their two roughnesses' losses.
 pub(super) fn glass_losses<S: Isa>(
     facets: &FacetLanes<S>,
     eta: &Float<S>,
@@ -107,13 +107,24 @@ pub(super) fn glass_losses<S: Isa>(
     kernel!(S, {
         let contrast = ((*eta - 1.0) / (*eta + 1.0)).abs();
         let density = (contrast * ((DENSEST + 1.0) / (DENSEST - 1.0))).sqrt();
-        let alpha = (0.5 * (facets.alpha.x + facets.alpha.y)).sqrt();
-        let losses = match cos {
-            Some(cos) => GLASS.directional.at([density, alpha, cos.abs().sqrt()]),
-            None => GLASS.mean.at([density, alpha]),
-        };
+        let mut losses = round_glass_losses(density, facets.alpha.x.sqrt(), cos);
+        if !facets.alpha.x.eq(facets.alpha.y).all() {
+            losses = (losses + round_glass_losses(density, facets.alpha.y.sqrt(), cos)) * 0.5;
+        }
         eta.gt(1.0).select(losses, Float2::new(losses.y, losses.x))
     })
+}
+
+#[inline(always)]
+fn round_glass_losses<S: Isa>(
+    density: Float<S>,
+    root_of_alpha: Float<S>,
+    cos: Option<&Float<S>>,
+) -> Float2<S> {
+    match cos {
+        Some(cos) => GLASS.directional.at([density, root_of_alpha, cos.abs().sqrt()]),
+        None => GLASS.mean.at([density, root_of_alpha]),
+    }
 }
 
 fn facets(along: f32, across: f32) -> Facets {
@@ -160,8 +171,9 @@ fn mirrored<S: Isa>(_: S, facets: Facets, outgoing: Vector) -> Vec2 {
     Vec2::new((1.0 - left - MARGIN).max(0.0), (grazing + MARGIN).min(1.0))
 }
 
+/// It has no margin, which would add up over the many bounces inside a solid.
 fn lost_in_glass<S: Isa>(isa: S, facets: Facets, outgoing: Vector, eta: f32) -> f32 {
-    (1.0 - through_glass(isa, facets, outgoing, eta).element_sum() - 2.0 * MARGIN).max(0.0)
+    (1.0 - through_glass(isa, facets, outgoing, eta).element_sum()).max(0.0)
 }
 
 /// The shares of light that a rough dielectric reflects and refracts.

@@ -10,9 +10,8 @@
 use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::finish::Finishes;
 use super::fresnel;
-use super::lobes::{BsdfSample, Lobes, Response};
+use super::lobes::{BsdfSample, Lobes, Microsurfaces, Response};
 use super::microfacet::Facets;
-use super::multiscatter::Microsurfaces;
 use super::roughness::Roughness;
 use crate::geometry::SurfaceParameters;
 use crate::lanes::{Color, Float, Float2, Float3, Isa, Lanes, record};

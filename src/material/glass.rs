@@ -14,9 +14,8 @@
 use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::finish::Finishes;
 use super::fresnel;
-use super::lobes::{BsdfSample, Lobes, Response};
+use super::lobes::{BsdfSample, Lobes, Microsurfaces, Response};
 use super::microfacet::Facets;
-use super::multiscatter::Microsurfaces;
 use super::roughness::Roughness;
 use super::substance::{Boundary, Substance};
 use crate::geometry::SurfaceParameters;
@@ -49,16 +48,16 @@ impl Glass {
         let Substance { ior, absorption, .. } = self.substance;
         let (eta, absorption_beyond) =
             if from_inside { (ior.recip(), Rgb::BLACK) } else { (ior, absorption) };
-        Boundary { eta, absorption_beyond, is_real: true }
+        Boundary { eta, absorption_beyond, tint: Rgb::WHITE, is_real: true }
     }
 
     pub(super) fn at(&self, point: &SurfaceParameters, boundary: Boundary) -> Closure {
-        let Boundary { eta, absorption_beyond, is_real } = boundary;
+        let Boundary { eta, absorption_beyond, tint, .. } = boundary;
         // Facets that do not bend light are not there to be seen.
         let bends = (eta - 1.0).abs() > 1e-3;
         let facets = if bends { self.roughness.at(point) } else { Facets::SMOOTH };
-        let tint = |of: &Texture| if is_real { of.color(point).saturated() } else { Rgb::WHITE };
-        let (reflection, transmission) = (tint(&self.reflection), tint(&self.transmission));
+        let reflection = self.reflection.color(point).saturated();
+        let transmission = self.transmission.color(point).saturated() * tint;
         let parameters =
             GlassParameters { eta, absorption_beyond, facets, reflection, transmission };
         let albedo = transmission.lerp(reflection, 0.1);

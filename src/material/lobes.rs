@@ -3,8 +3,9 @@
 //! `outgoing` points to the viewer and `incoming` to the light. Values include the cosine of
 //! `incoming`.
 
-use super::multiscatter::Microsurfaces;
-use crate::lanes::{Color, Float, Float2, Float3, Isa, Mask, Select};
+use super::microfacet::Facets;
+use crate::lanes::{Color, Float, Float2, Float3, Isa, Mask, Select, record};
+use crate::math::Rgb;
 use crate::sampling::SolidAnglePdf;
 
 pub(super) trait Lobes<S: Isa> {
@@ -104,5 +105,19 @@ impl<S: Isa> Select<S> for BsdfSample<S> {
             weight: mask.select(chosen.weight, otherwise.weight),
             pdf: mask.select(chosen.pdf, otherwise.pdf),
         }
+    }
+}
+
+record! {
+    /// What a kind of BSDF says of its facets.
+    pub(super) struct Microsurface, Microsurfaces {
+        pub facets: Facets,
+        /// As for glass; zero if no facet refracts.
+        pub eta: f32,
+        /// The mean share that a facet does not absorb, each time.
+        pub survival: Rgb,
+        /// The tints of the light that leaves on the viewer's side, and on the far one.
+        pub near: Rgb,
+        pub far: Rgb,
     }
 }

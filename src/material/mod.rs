@@ -5,6 +5,7 @@
 //! and a [`Scattering`] sets that on the surface.
 
 mod albedo;
+mod arrival;
 mod bsdf;
 mod burley;
 mod closure;
@@ -40,6 +41,7 @@ mod substance;
 mod tests;
 mod thin_principled;
 
+pub(crate) use arrival::Arrival;
 pub(crate) use burley::Burley;
 pub(crate) use closure::BsdfKind;
 pub(crate) use coating::Brushing;
@@ -60,7 +62,7 @@ pub(crate) use principled::Principled;
 pub(crate) use relief::{BumpUnit, Relief, ShadingNormals};
 pub(crate) use roughness::Roughness;
 pub(crate) use scattering::{Arrivals, Scattering};
-pub(crate) use shader::{Arrival, Shader};
+pub(crate) use shader::Shader;
 pub(crate) use sheen::Sheen;
 pub(crate) use sheet::Sheet;
 pub(crate) use substance::{Boundary, Substance, Wavelength};

@@ -7,25 +7,10 @@
 use std::f32::consts::FRAC_1_PI;
 
 use super::albedo::{Mirrored, glass_losses};
-use super::lobes::{Overlay, Response};
-use super::microfacet::{FacetLanes, Facets};
-use crate::lanes::{Color, Float, Float2, Float3, Isa, Mask, kernel, record};
-use crate::math::Rgb;
+use super::lobes::{Microsurfaces, Overlay, Response};
+use super::microfacet::FacetLanes;
+use crate::lanes::{Color, Float, Float2, Float3, Isa, Mask, kernel};
 use crate::sampling::warp;
-
-record! {
-    /// What a kind of BSDF says of its facets.
-    pub(super) struct Microsurface, Microsurfaces {
-        pub facets: Facets,
-        /// As for glass; zero if no facet refracts.
-        pub eta: f32,
-        /// The mean share that a facet does not absorb, each time.
-        pub survival: Rgb,
-        /// The tints of the light that leaves on the viewer's side, and on the far one.
-        pub near: Rgb,
-        pub far: Rgb,
-    }
-}
 
 /// The lobe, for one direction to the viewer.
 #[derive(Clone, Copy, Default)]

@@ -1,10 +1,11 @@
 //! A BSDF set on a surface: directions in the world, and the care that shading normals need.
 
+use super::arrival::Arrival;
 use super::bsdf::Bsdf;
 use super::closure::{BsdfKind, Closure};
 use super::lobes::{BsdfSample, Response};
-use super::relief::ShadingNormals;
-use super::shader::{Arrival, Shaded, Shader};
+use super::relief::{Relief, ShadingNormals};
+use super::shader::{Shaded, Shader};
 use super::substance::Boundary;
 use crate::geometry::{Needs, SurfaceParameters, SurfacePoints};
 use crate::lanes::{Float, Float2, Float3, Frames, Isa, LANES, Lanes, Mask, kernel};
@@ -38,6 +39,8 @@ struct Detail<S: Isa> {
     /// From a bump map or a normal map, on the front.
     mapped_normal: Float3<S>,
     is_mapped: Mask<S>,
+    /// From the first alone, of two maps that are shadowed each by itself; otherwise `mapped_normal`.
+    first_normal: Float3<S>,
     /// ∂position/∂u.
     tangent: Float3<S>,
 }
@@ -57,8 +60,19 @@ impl<S: Isa> Detail<S> {
         self.tangent.set_lane(lane, tangent);
         if let Some(relief) = shaded.relief {
             let from_behind = arrivals.is_from_behind().has(lane);
-            self.mapped_normal
-                .set_lane(lane, relief.normal(smooth, point, arrivals.convention, from_behind));
+            let tilted =
+                |relief: &Relief| relief.normal(smooth, point, arrivals.convention, from_behind);
+            let mapped = tilted(relief);
+            self.mapped_normal.set_lane(lane, mapped);
+            self.first_normal.set_lane(
+                lane,
+                match relief {
+                    Relief::Both(both) if arrivals.convention == ShadingNormals::Mitsuba => {
+                        tilted(&both[0])
+                    }
+                    _ => mapped,
+                },
+            );
             self.is_mapped |= Mask::from_bits(1 << lane);
         }
     }
@@ -75,6 +89,9 @@ pub(crate) struct Scattering<'a, S: Isa> {
     pub point: SurfacePoints<S>,
     /// Where a mapped normal's bumps cast shadows: α² of the roughness that its tilt amounts to.
     tilt: Float<S>,
+    /// The same for a second map, against the normal that the first has left.
+    second_tilt: Float<S>,
+    first_normal: Float3<S>,
     casts_shadows: Mask<S>,
     is_corrected: bool,
 }
@@ -146,6 +163,7 @@ impl<'a, S: Isa> Scattering<'a, S> {
             let mut normal = self.point.shading_normal;
             if let Some(detail) = detail {
                 let mapped = detail.mapped_normal.negated(is_from_behind);
+                self.first_normal = detail.first_normal.negated(is_from_behind);
                 normal = detail
                     .is_mapped
                     .select(self.follow_map(mapped, arrivals, detail.is_mapped), normal);
@@ -178,7 +196,9 @@ impl<'a, S: Isa> Scattering<'a, S> {
         is_mapped: Mask<S>,
     ) -> Float3<S> {
         let smooth = self.point.shading_normal;
-        self.tilt = (0.125 * (mapped.dot(smooth).square().recip() - 1.0)).clamp(0.0, 1.0);
+        self.tilt = tilt(self.first_normal.dot(smooth));
+        let has_two = (mapped - self.first_normal).length_squared().gt(0.0);
+        self.second_tilt = tilt(mapped.dot(self.first_normal)).only(has_two);
         let facing = mapped.dot(arrivals.outgoing).gt(0.0).select(mapped, mapped.reflect(smooth));
         match arrivals.convention {
             ShadingNormals::Corrected => {
@@ -230,7 +250,14 @@ impl<'a, S: Isa> Scattering<'a, S> {
     #[inline(always)]
     fn unshadowed(&self, incoming: Float3<S>, mapped_cos: Float<S>) -> Float<S> {
         let cos = incoming.dot(self.point.shading_normal);
-        let open = 2.0 / (1.0 + (1.0 + self.tilt * (cos.square().recip() - 1.0)).sqrt());
+        let mut open = masking(self.tilt, cos);
+        let has_two = self.second_tilt.gt(0.0);
+        if has_two.any() {
+            let first_cos = incoming.dot(self.first_normal);
+            open *= masking(self.second_tilt, first_cos)
+                .only((first_cos * cos).gt(0.0))
+                .replaced(!has_two, 1.0);
+        }
         open.only((cos * mapped_cos).gt(0.0)).replaced(!self.casts_shadows, 1.0)
     }
 
@@ -287,4 +314,16 @@ fn reflecting_above<S: Isa>(
     let lifted = true_normal.mul_add(missing.max(0.0), mirrored).normalize_or(true_normal);
     let is_sound = missing.le(0.0) & normal.dot(view).gt(0.0);
     is_sound.select(normal, (view + lifted).normalize_or(true_normal))
+}
+
+/// α² of the roughness that a tilt with this cosine amounts to.
+#[inline(always)]
+fn tilt<S: Isa>(cos: Float<S>) -> Float<S> {
+    (0.125 * (cos.square().recip() - 1.0)).clamp(0.0, 1.0)
+}
+
+/// GGX's G₁.
+#[inline(always)]
+fn masking<S: Isa>(alpha_squared: Float<S>, cos: Float<S>) -> Float<S> {
+    2.0 / (1.0 + (1.0 + alpha_squared * (cos.square().recip() - 1.0)).sqrt())
 }

@@ -5,20 +5,21 @@
 
 use std::sync::{Arc, LazyLock};
 
+use super::arrival::Arrival;
 use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::coat::Coat;
 use super::coating::Coating;
 use super::description::{Back, Kind, Material};
 use super::diffuse::Diffuse;
 use super::finish::Finish;
-use super::fresnel;
+use super::glass::Glass;
 use super::relief::Relief;
-use super::substance::{Boundary, Substance};
+use super::substance::Substance;
 use crate::geometry::{Needs, SurfaceParameters};
 use crate::lanes::unpack;
 use crate::math::Rgb;
 use crate::sampling::decide_one;
-use crate::texture::{ImageTexture, Texture};
+use crate::texture::ImageTexture;
 
 /// Texels are asked ahead from so many images: enough for colour, roughness, metalness and normals.
 const MOST_PREFETCHED: usize = 4;
@@ -39,21 +40,12 @@ pub(crate) struct Shader {
     pub refracts: bool,
     /// What fills it, if it is glass of one kind.
     pub substance: Option<Substance>,
+    /// What the surface of that glass passes, in the mean.
+    pub glass_tint: Rgb,
     /// That of its front, at one point.
     pub typical_albedo: Rgb,
     /// Shaders of one group mostly run the same code. It is below [`Shader::GROUPS`].
     pub group: u32,
-}
-
-/// A ray's arrival at a surface: all that a material may ask about.
-#[derive(Clone, Copy)]
-pub(crate) struct Arrival<'a> {
-    pub point: &'a SurfaceParameters,
-    /// Between the ray and the shading normal, from 0 to 1.
-    pub cos: f32,
-    pub is_from_behind: bool,
-    /// Without one, glass borders on air.
-    pub boundary: Option<Boundary>,
 }
 
 /// What a ray has met.
@@ -78,7 +70,7 @@ impl Shader {
         let sides = [false, true].map(typical);
         let front = sides[0].0;
         let summary: BsdfSummary = unpack(&front.summary);
-        let substances = substances(&material);
+        let glasses = glasses(&material);
         let large_images = material.images().into_iter().filter(|image| image.raster.is_large());
         Self {
             group: 2 * front.flags.trailing_zeros() + u32::from(summary.lobe_width == 0.0),
@@ -89,10 +81,13 @@ impl Shader {
             is_opaque: material.is_opaque(),
             is_culled: matches!(material.back, Back::Culled),
             refracts: refracts(&material),
-            substance: substances
+            substance: glasses
                 .first()
-                .copied()
-                .filter(|first| substances.iter().all(|other| other == first)),
+                .map(|first| first.substance)
+                .filter(|first| glasses.iter().all(|other| other.substance == *first)),
+            glass_tint: glasses
+                .first()
+                .map_or(Rgb::WHITE, |first| first.transmission.typical().saturated()),
             typical_albedo: summary.albedo,
             material,
         }
@@ -120,19 +115,6 @@ impl Shader {
     }
 }
 
-impl<'a> Arrival<'a> {
-    #[inline(always)]
-    pub fn new(point: &'a SurfaceParameters, cos: f32, is_from_behind: bool) -> Self {
-        Self { point, cos, is_from_behind, boundary: None }
-    }
-
-    #[inline]
-    fn factor(&self, texture: &Texture, fresnel: Option<f32>) -> f32 {
-        let reflectance = fresnel.map_or(1.0, |ior| fresnel::dielectric_reflectance(self.cos, ior));
-        texture.number(self.point).clamp(0.0, 1.0) * reflectance
-    }
-}
-
 fn is_stochastic(material: &Material) -> bool {
     let chooses = match &material.kind {
         Kind::Blend { factor, .. } => !factor.is(0.0),
@@ -150,9 +132,9 @@ fn refracts(material: &Material) -> bool {
     })
 }
 
-fn substances(material: &Material) -> Vec<Substance> {
-    let own = if let Kind::Glass(glass) = &material.kind { Some(glass.substance) } else { None };
-    own.into_iter().chain(material.parts().flat_map(|part| substances(part))).collect()
+fn glasses(material: &Material) -> Vec<&Glass> {
+    let own = if let Kind::Glass(glass) = &material.kind { Some(glass) } else { None };
+    own.into_iter().chain(material.parts().flat_map(|part| glasses(part))).collect()
 }
 
 fn finish_of(coating: Option<&Coating>) -> Option<&Finish> {

@@ -9,15 +9,14 @@
 //! faces = 2           # 1 reflects like a single surface, as in glTF
 //! ```
 
+use super::arrival::Arrival;
 use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::conductor::ConductorParameters;
 use super::finish::{Finish, Finishes};
 use super::fresnel;
-use super::lobes::{BsdfSample, Lobes, Response};
+use super::lobes::{BsdfSample, Lobes, Microsurfaces, Response};
 use super::microfacet::Facets;
-use super::multiscatter::Microsurfaces;
 use super::roughness::Roughness;
-use super::shader::Arrival;
 use crate::geometry::SurfaceParameters;
 use crate::lanes::{Color, Float, Float2, Float3, InstructionSet, Isa, Lanes, Mask, record};
 use crate::math::Rgb;

@@ -50,7 +50,9 @@ pub(crate) struct Boundary {
     /// The far side's index over the ray's side's.
     pub eta: f32,
     pub absorption_beyond: Rgb,
-    /// Otherwise one substance lies on both sides, and the surface does nothing.
+    /// What the other surfaces in the same place leave of the light that passes.
+    pub tint: Rgb,
+    /// Otherwise one substance lies on both sides, and no finish can reflect there.
     pub is_real: bool,
 }
 

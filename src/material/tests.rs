@@ -206,3 +206,58 @@ fn relief_tilts_the_normal_as_its_map_says() {
         assert!(found.distance(expected) < 1e-5);
     }
 }
+
+fn burley() -> Burley {
+    Burley {
+        color: Rgb::new(0.8, 0.4, 0.2).into(),
+        roughness: grey(0.4),
+        anisotropy: grey(0.5),
+        transmission: grey(0.4),
+        specular_tint: grey(0.6),
+        sheen: grey(0.7),
+        sheen_tint: grey(0.5),
+        flatness: grey(0.3),
+    }
+}
+
+/// Each row holds the directions to the viewer and to the light, and f cos θ.
+fn assert_values<S: Isa>(kind: Kind, rows: &[[[f32; 3]; 3]]) {
+    let shader = shader(kind);
+    for &[outgoing, incoming, expected] in rows {
+        let found =
+            seen::<S>(&shader, outgoing.into()).evaluate(Float3::splat(incoming.into())).value;
+        found
+            .lane(0)
+            .to_array()
+            .into_iter()
+            .zip(expected)
+            .for_each(|(found, expected)| assert_near(found, expected));
+    }
+}
+
+// The values are those of Mitsuba 3.9.1's `eval`.
+on_every_isa! {
+    fn the_principled_material_is_mitsubas<S>() {
+        let ior = 2.0 / (1.0 - (0.08f32 * 0.6).sqrt()) - 1.0;
+        let (clearcoat, clearcoat_gloss) = (grey(0.8), grey(0.2));
+        let principled = Principled { base: burley(), metallic: grey(0.3), ior, clearcoat, clearcoat_gloss };
+        assert_values::<S>(Kind::Principled(principled), &[
+            [[0.6, 0.0, 0.8], [-0.48, 0.36, 0.8], [0.142_334, 0.075_911_8, 0.042_700_8]],
+            [[0.96, 0.0, 0.28], [-0.8, 0.48, 0.36], [0.065_674_2, 0.037_176_8, 0.022_928]],
+            [[0.6, 0.0, 0.8], [-0.36, 0.48, -0.8], [4.814_93e-4, 3.404_67e-4, 2.407_47e-4]],
+            [[0.6, 0.0, -0.8], [-0.48, 0.36, -0.8], [0.006_175_2; 3]],
+            [[0.6, 0.0, -0.8], [-0.8, 0.36, 0.48], [0.018_346_4, 0.012_972_9, 0.009_173_22]],
+        ]);
+    }
+
+    fn the_thin_principled_material_is_mitsubas<S>() {
+        let thin = ThinPrincipled { base: burley(), ior: grey(1.4), translucency: grey(0.4) };
+        assert_values::<S>(Kind::ThinPrincipled(thin), &[
+            [[0.6, 0.0, 0.8], [-0.48, 0.36, 0.8], [0.071_697_9, 0.036_328_3, 0.018_643_5]],
+            [[0.96, 0.0, 0.28], [-0.8, 0.48, 0.36], [0.046_034_6, 0.024_907_7, 0.014_344_3]],
+            [[0.6, 0.0, 0.8], [-0.48, 0.36, -0.8], [0.057_973_6, 0.028_986_8, 0.014_493_4]],
+            [[0.6, 0.0, -0.8], [-0.8, 0.36, 0.48], [0.032_991_9, 0.016_495_9, 0.008_247_97]],
+            [[0.96, 0.0, 0.28], [0.8, 0.0, -0.6], [0.036_669_3, 0.018_334_7, 0.009_167_33]],
+        ]);
+    }
+}

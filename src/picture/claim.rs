@@ -22,18 +22,23 @@ impl Claim {
     /// Refuses more pixels than the limit, than the file can hold, or than memory can. The decoders
     /// would abort the program where memory runs out.
     pub fn check(&self, file_size: usize, format: ImageFormat) -> Result<()> {
+        let packing = match format {
+            ImageFormat::Tga | ImageFormat::Hdr => MOST_PIXELS_PER_BYTE_OF_RUNS,
+            // One colour takes no bits at all. The format itself ends at 16,384 pixels a side.
+            ImageFormat::WebP => u64::MAX,
+            _ => MOST_PIXELS_PER_BYTE,
+        };
+        self.check_packed(file_size, packing)
+    }
+
+    /// The same for a format that holds at most `packing` pixels in a byte.
+    pub fn check_packed(&self, file_size: usize, packing: u64) -> Result<()> {
         let [width, height] = self.size;
         limits::IMAGE_PIXELS.check_area(width, height)?;
         let too_many = |room: &str| {
             Error::new(format!(
                 "the header claims {width}x{height} pixels, more than {room} can hold"
             ))
-        };
-        let packing = match format {
-            ImageFormat::Tga | ImageFormat::Hdr => MOST_PIXELS_PER_BYTE_OF_RUNS,
-            // One colour takes no bits at all. The format itself ends at 16,384 pixels a side.
-            ImageFormat::WebP => u64::MAX,
-            _ => MOST_PIXELS_PER_BYTE,
         };
         if width * height > (file_size as u64).saturating_mul(packing) {
             return Err(too_many(&format!("{file_size} bytes")));

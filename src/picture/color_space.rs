@@ -55,9 +55,13 @@ impl ColorSpace {
         if matrix.is_finite() { Self { matrix, ..self } } else { self }
     }
 
-    /// Scaled so that its own white is white.
+    /// Adapted so that its own white is white, by scaling Bradford's cone responses.
     pub(super) fn balanced(self) -> Self {
-        let matrix = Mat3::from_diagonal((self.matrix * Vec3::ONE).recip()) * self.matrix;
+        const BRADFORD: [f32; 9] =
+            [0.8951, -0.7502, 0.0389, 0.2664, 1.7135, -0.0685, -0.1614, 0.0367, 1.0296];
+        let to_cones = Mat3::from_cols_array(&BRADFORD) * Self::of_xyz().matrix.inverse();
+        let gains = to_cones * Vec3::ONE / (to_cones * self.matrix * Vec3::ONE);
+        let matrix = to_cones.inverse() * Mat3::from_diagonal(gains) * to_cones * self.matrix;
         Self { matrix: if matrix.is_finite() { matrix } else { Mat3::IDENTITY }, ..self }
     }
 

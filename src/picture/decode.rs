@@ -2,27 +2,13 @@
 
 use std::io::Cursor;
 
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+use image::ImageFormat;
 
-use super::claim::Claim;
+use super::codec::decode_as;
 use super::color_space::ColorSpace;
-use super::{Raster, Samples, exr, pfm, png, radiance};
-use crate::error::{Error, Result};
-
-pub(crate) struct Image {
-    pub raster: Raster,
-    /// What the file declares; sRGB if nothing. `None` if Lucerna cannot follow it.
-    pub space: Option<ColorSpace>,
-    pub is_exr: bool,
-    /// Whether its colours are not simply the first channels of its first part.
-    pub is_layered: bool,
-}
-
-impl Image {
-    pub(super) fn new(raster: Raster, space: Option<ColorSpace>) -> Self {
-        Self { raster, space, is_exr: false, is_layered: false }
-    }
-}
+use super::decoded::Image;
+use super::{exr, pfm, radiance, tiff};
+use crate::error::Result;
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<Image> {
     let plain = |raster| Image::new(raster, Some(ColorSpace::default()));
@@ -33,56 +19,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Image> {
         [b'P', b'F' | b'f', space, ..] if space.is_ascii_whitespace() => {
             pfm::decode(bytes).map(plain)
         }
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::decode(bytes),
         [b'#', b'?', ..] => radiance::decode(bytes),
         #[cfg(feature = "packed-gltf")]
         [0xab, b'K', b'T', b'X', b' ', b'2', ..] => super::ktx2::decode(bytes).map(plain),
         // TGA alone has no signature.
         _ => decode_as(bytes, image::guess_format(bytes).unwrap_or(ImageFormat::Tga)),
     }
-}
-
-pub(super) fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Image> {
-    let broken = |error| match error {
-        ImageError::Unsupported(_) => {
-            Error::new(format!("{error}; save the image as a PNG or an EXR"))
-        }
-        _ => Error::new(format!("the image is truncated or damaged: {error}")),
-    };
-    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-    reader.no_limits();
-    let mut decoder = reader.into_decoder().map_err(|error| match format {
-        _ if format.reading_enabled() && format != ImageFormat::Tga => broken(error),
-        _ => Error::new(
-            "this is not a PNG, JPEG, WebP, TIFF, GIF, TGA, BMP, PPM, KTX2, HDR, EXR or PFM image",
-        ),
-    })?;
-    let (width, height) = decoder.dimensions();
-    let pixel_bytes = decoder.color_type().bytes_per_pixel().into();
-    Claim { size: [width.into(), height.into()], pixel_bytes }.check(bytes.len(), format)?;
-    if format == ImageFormat::Jpeg
-        && !bytes.windows(2).rev().take(bytes.len() / 2).any(|marker| marker == [0xff, 0xd9])
-    {
-        // The decoder would paint the missing part grey and say nothing.
-        return Err(Error::new("the image is truncated: the JPEG has no end marker"));
-    }
-    let icc = decoder.icc_profile().ok().flatten();
-    let space = match format {
-        ImageFormat::Png => png::color_space(bytes, icc.as_deref()),
-        _ => icc.map_or(Some(ColorSpace::default()), |icc| ColorSpace::of_icc(&icc)),
-    };
-    let image = DynamicImage::from_decoder(decoder).map_err(broken)?;
-    let channels = usize::from(image.color().channel_count());
-    let samples = match image {
-        DynamicImage::ImageLuma16(image) => Samples::Words(image.into_raw()),
-        DynamicImage::ImageLumaA16(image) => Samples::Words(image.into_raw()),
-        DynamicImage::ImageRgb16(image) => Samples::Words(image.into_raw()),
-        DynamicImage::ImageRgba16(image) => Samples::Words(image.into_raw()),
-        DynamicImage::ImageRgb32F(image) => Samples::Floats(image.into_raw()),
-        DynamicImage::ImageRgba32F(image) => Samples::Floats(image.into_raw()),
-        image => Samples::Bytes(image.into_bytes()),
-    };
-    Ok(Image::new(
-        Raster { width: width as usize, height: height as usize, channels, samples },
-        space,
-    ))
 }

@@ -15,8 +15,9 @@ use rayon::prelude::*;
 
 use super::claim::Claim;
 use super::color_space::{ColorSpace, Primaries};
+use super::decoded::Image;
 use super::exr_layers::{Picture, picture};
-use super::{Image, Raster, Samples};
+use super::{Raster, Samples};
 use crate::error::{Error, Place, Result};
 
 pub(super) const SIGNATURE: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];

@@ -2,11 +2,37 @@
 
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
 use exr::prelude::f16;
-use image::ImageFormat;
 
 use super::claim::Claim;
 use super::{Raster, Samples};
 use crate::error::{Error, Result};
+
+/// Pixels or unpacked bytes to a byte of the file. One colour takes next to no bits.
+const MOST_PACKING: u64 = 1 << 16;
+
+/// The transcoder allocates whatever size the index of levels claims.
+fn check_levels(bytes: &[u8]) -> Result<()> {
+    let word = |at: usize| {
+        bytes.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |word| u32::from_le_bytes(*word))
+    };
+    let levels = bytes
+        .get(80..)
+        .unwrap_or_default()
+        .as_chunks::<24>()
+        .0
+        .iter()
+        .take(word(40).max(1) as usize);
+    let unpacked = levels
+        .filter_map(|level| level.last_chunk().copied())
+        .map(u64::from_le_bytes)
+        .fold(0, u64::saturating_add);
+    if unpacked > (MOST_PACKING * bytes.len() as u64).min(1 << 31) {
+        return Err(Error::new(format!(
+            "the KTX2 header claims {unpacked} bytes, more than the file can hold"
+        )));
+    }
+    Ok(())
+}
 
 /// The largest level of its first image.
 pub(super) fn decode(bytes: &[u8]) -> Result<Raster> {
@@ -15,11 +41,11 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Raster> {
             "the KTX2 image is truncated or damaged, or is not packed with Basis Universal: {error:?}"
         ))
     };
+    check_levels(bytes)?;
     let texture = Transcoder::new(bytes).map_err(broken)?;
     let (width, height) = texture.base_dimensions();
-    // Like WebP, it takes next to no bits for one colour.
     Claim { size: [width.into(), height.into()], pixel_bytes: 16 }
-        .check(bytes.len(), ImageFormat::WebP)?;
+        .check_packed(bytes.len(), MOST_PACKING)?;
     let (width, height) = (width as usize, height as usize);
     let transcoded = |format, pixel_bytes: usize| {
         let texels = texture.transcode(0, format, DecodeFlags::NONE).map_err(broken)?;

@@ -1,8 +1,10 @@
 //! Image files, and the step from radiance to a screen.
 
 mod claim;
+mod codec;
 mod color_space;
 mod decode;
+mod decoded;
 #[cfg(feature = "cli")]
 mod denoise;
 pub(crate) mod exr;
@@ -15,6 +17,7 @@ mod png;
 mod radiance;
 mod raster;
 mod replace;
+mod tiff;
 mod tone;
 
 use std::io::Write;
@@ -25,7 +28,7 @@ use image::ImageEncoder;
 use crate::error::Result;
 
 pub(crate) use color_space::ColorSpace;
-pub(crate) use decode::{Image, decode};
+pub(crate) use decode::decode;
 #[cfg(feature = "cli")]
 pub(crate) use denoise::Denoiser;
 pub(crate) use measured::Measured;

@@ -3,8 +3,9 @@
 use glam::{Mat3, Vec3};
 use image::ImageFormat;
 
+use super::codec::decode_as;
 use super::color_space::ColorSpace;
-use super::decode::{Image, decode_as};
+use super::decoded::Image;
 use super::{Raster, Samples};
 use crate::error::{Error, Result};
 
@@ -13,7 +14,7 @@ pub(super) fn decode(mut bytes: &[u8]) -> Result<Image> {
     let mut line = || {
         let end = bytes.iter().position(|&byte| byte == b'\n').ok_or_else(damaged)?;
         let line = String::from_utf8_lossy(bytes.split_off(..=end).unwrap_or_default());
-        Ok::<_, Error>(line.trim().to_owned())
+        Ok::<_, Error>(line.trim_end().to_owned())
     };
     let (mut space, mut exposure, mut is_xyz) = (ColorSpace::default(), Vec3::ONE, false);
     while let setting = line()?

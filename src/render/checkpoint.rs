@@ -106,12 +106,14 @@ impl Render {
         // Two films of a large picture would not fit where one does.
         self.film = Film::new(0, 0, self.settings.exposure);
         let saved = Checkpoint::read(path)?;
+        let mut excused: &[&str] = &[];
         // Framing follows the scene's bounds, which another release may find slightly differently.
         if self.scene.0.notes.default_camera {
             let damaged = || Error::in_file(path, "the camera in its header is damaged");
             self.camera = saved.record.camera().ok_or_else(damaged)?;
             if saved.record.setting("origin").is_none() && self.scene.0.origin != Vector::ZERO {
                 self.camera.transform(&Transform::from_translation((-self.scene.0.origin).into()));
+                excused = &["origin", "camera"];
             }
             self.view = View::new(&self.camera, &self.settings);
         }
@@ -122,7 +124,7 @@ impl Render {
             ([(_, saved)], (_, wanted)) => Some(format!("the shard differs: {}/{} against {}/{}", saved.index, saved.count, wanted.index, wanted.count)),
             _ => Some("it is merged from several renders; resume those, or merge it with a render of a new seed".into()),
         };
-        if let Some(difference) = saved.record.difference(&wanted, &[]).or(in_sources) {
+        if let Some(difference) = saved.record.difference(&wanted, excused).or(in_sources) {
             return Err(Error::in_file(path, format!("cannot resume it: {difference}")));
         }
         self.inherited_samples = saved.film.summary().samples;

@@ -109,14 +109,24 @@ impl Scene {
         samples: u64,
         settings: &Settings,
     ) -> Result<Irradiance> {
+        self.irradiance_at(position.map(f64::from).into(), normal.into(), samples, settings)
+    }
+
+    /// The position has enough digits for a map's coordinates.
+    pub(crate) fn irradiance_at(
+        &self,
+        position: DVec3,
+        normal: Vector,
+        samples: u64,
+        settings: &Settings,
+    ) -> Result<Irradiance> {
         if !(2..=1 << 36).contains(&samples) {
             return Err(Error::new(
                 "a probe needs from 2 to 2^36 samples: fewer tell nothing of their error",
             ));
         }
         let count = samples.div_ceil(LARGEST_BATCH).max(BATCHES).min(samples);
-        let batches =
-            self.probe_batches(position.into(), normal.into(), [samples, count], settings)?;
+        let batches = self.probe_batches(position, normal, [samples, count], settings)?;
         Ok(Irradiance::from_batches(&batches))
     }
 
@@ -124,13 +134,13 @@ impl Scene {
     /// each batch has a scramble of its own.
     pub(crate) fn probe_batches(
         &self,
-        position: Vector,
+        position: DVec3,
         normal: Vector,
         [samples, count]: [u64; 2],
         settings: &Settings,
     ) -> Result<Vec<ProbeBatch>> {
         settings.check()?;
-        let position = position - self.0.origin;
+        let position = (position - self.0.origin.as_dvec3()).as_vec3a();
         let Some(normal) = normal.try_normalize().filter(|_| position.is_finite()) else {
             return Err(Error::new(
                 "a probe needs a finite position, and a normal that is not zero",

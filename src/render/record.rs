@@ -202,11 +202,8 @@ impl Record {
             changed.or(swapped).map(|(name, _)| format!("the scene differs in its file {name:?}"))
         };
         let mut excused = excused.to_vec();
-        // A film's alpha used to be ignored, and a far model used to stay where it was.
+        // A Mitsuba film's alpha used to be ignored.
         excused.extend(both.has(Mended::Mitsuba).then_some("transparent background"));
-        if both.has(Mended::Scan) && self.setting("origin") != other.setting("origin") {
-            excused.extend(["origin", "camera"]);
-        }
         let in_settings = || {
             let mut names = self
                 .settings
@@ -218,8 +215,13 @@ impl Record {
                 .map(|record| record.settings.get(name).map_or("not set", String::as_str));
             Some(format!("the {name} differs: {ours} against {theirs}"))
         };
-        // A camera that frames the scene moves when a file changes, so files come first.
-        in_files().or_else(in_settings).or_else(|| {
+        let in_sky = (self.setting("sky") != other.setting("sky")).then(|| {
+            let [ours, theirs] =
+                [self, other].map(|record| record.setting("sky").unwrap_or("not given"));
+            format!("--sky differs: {ours} against {theirs}")
+        });
+        // A camera that frames the scene moves when a file changes, so files come before it.
+        in_sky.or_else(in_files).or_else(in_settings).or_else(|| {
             (self.windows != other.windows).then(|| "the size or the crop differs".into())
         })
     }

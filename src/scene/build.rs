@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::camera::Camera;
 use super::description::Description;
-use super::revision::{Mended, Revision};
+use super::mended::Mended;
+use super::revision::Revision;
 use super::shape::{Form, Shape};
 use super::solids::Solids;
 use super::surface::{Geometry, Surface, Surfaces};
@@ -78,6 +79,9 @@ impl Description {
         };
         if census.lights == 0 && settings.classical.ambient.is_black() {
             notes.warnings.push("the scene has no light, so its picture is black".into());
+        }
+        if census.bounds.is_far() && census.bounds.size() != Vector::ZERO {
+            notes.warnings.push("the scene lies so far from the origin that its detail is rounded; move it and its camera nearer".into());
         }
         notes.has_sky = lights.iter().any(Light::is_sky);
         notes.default_camera = camera.is_none();

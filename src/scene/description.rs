@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::camera::Camera;
+use super::mended::Mended;
 use super::question::{Case, Grid, Probe};
-use super::revision::Mended;
 use super::settings::Settings;
 use super::shape::Shape;
 use crate::error::Result;

@@ -13,6 +13,9 @@ use crate::math::{Ray, Rgb, Vector};
 /// Where a triangle is tried for a neighbour: its middle, and near each corner.
 const WEIGHTS: [[f32; 2]; 4] = [[0.31, 0.36], [0.05, 0.06], [0.89, 0.05], [0.06, 0.89]];
 
+/// Where there are few lamps, about so many further points are spread over them.
+const SPREAD_POINTS: usize = 1024;
+
 impl World {
     /// For each emitter whether it is flush with another surface; empty if none is.
     pub(super) fn find_flush_lamps(&self) -> Vec<bool> {
@@ -21,8 +24,9 @@ impl World {
             let lit = lamp.emitters.par_iter().enumerate().filter(|(_, of)| **of != NO_EMITTER);
             lit.map(move |(primitive, _)| (lamp, primitive as u32))
         });
+        let further = (SPREAD_POINTS / self.lights.kinds().len().max(1)).min(128);
         let flush: Vec<u32> = primitives
-            .flat_map_iter(|(lamp, primitive)| trial_points(lamp, primitive))
+            .flat_map_iter(|(lamp, primitive)| trial_points(lamp, primitive, further))
             .flat_map_iter(|point| dispatch!(isa => self.lamps_in_layers(isa, point)))
             .collect();
         let mut is_flush =
@@ -58,8 +62,20 @@ impl World {
     }
 }
 
-fn trial_points(lamp: &Surface, primitive: u32) -> [SurfacePoint; 4] {
-    WEIGHTS.map(|[x, y]| match &lamp.geometry {
+fn trial_points(
+    lamp: &Surface,
+    primitive: u32,
+    further: usize,
+) -> impl Iterator<Item = SurfacePoint> {
+    // A golden-ratio lattice, warped onto the triangle.
+    let spread = (0..further).map(move |index| {
+        let (depth, across) = (
+            ((index as f32 + 0.5) / further as f32).sqrt(),
+            (0.3 + index as f32 * 0.618_034).fract(),
+        );
+        [depth * across, depth * (1.0 - across)]
+    });
+    WEIGHTS.into_iter().chain(spread).map(move |[x, y]| match &lamp.geometry {
         Geometry::Mesh(mesh) | Geometry::Instance(mesh, _) => {
             flat_point(mesh.corners(primitive), [x, y].into())
         }

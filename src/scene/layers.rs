@@ -12,7 +12,7 @@
 use std::cmp::Ordering;
 
 use super::hits::SurfaceHits;
-use super::solids::Passage;
+use super::solid::Passage;
 use super::surface::Surface;
 use super::world::World;
 use crate::bvh::{Hit, tie_window};
@@ -23,6 +23,9 @@ use crate::math::{Ray, Rgb};
 
 /// Surfaces whose normals have a lower cosine than this cross, and do not coincide.
 const PARALLEL: f32 = 0.999;
+
+/// As many as a path can count. Of more, the first opaque one is kept as the last.
+const MOST_LAYERS: usize = 16;
 
 pub(crate) struct Layers<'a> {
     /// In the order in which the ray meets them.
@@ -120,7 +123,7 @@ impl Layers<'_> {
     /// The solids that a ray passes into and out of here.
     pub fn passages(&self) -> Vec<Passage> {
         let passage = |layer: &Layer<'_>| {
-            Some(Passage { solid: layer.surface.solid?, enters: layer.faces() })
+            Some(Passage { solid: layer.surface.solid?, from_the_front: layer.faces() })
         };
         self.layers.iter().filter_map(passage).collect()
     }
@@ -159,15 +162,17 @@ impl World {
         self.layers_among::<S>(ray, hit, &self.hits_around::<S>(ray, hit.distance))
     }
 
-    /// Of more than eight, the rest are left out.
     pub(super) fn layers_among<S: Isa>(&self, ray: &Ray, hit: Hit, near: &[Hit]) -> Layers<'_> {
         let others = near
             .iter()
             .filter(|other| (other.object, other.triangle) != (hit.object, hit.triangle));
-        let mut hits = [hit; LANES];
-        let count =
-            1 + hits[1..].iter_mut().zip(others).map(|(slot, other)| *slot = *other).count();
-        let mut layers = self.as_layers::<S>(ray, &hits, count);
+        let all = Vec::from_iter([hit].into_iter().chain(others.copied()));
+        let mut layers = Vec::with_capacity(all.len());
+        for some in all.chunks(LANES).take(MOST_LAYERS) {
+            let mut hits = [hit; LANES];
+            hits[..some.len()].copy_from_slice(some);
+            self.add_layers::<S>(ray, &hits, some.len(), &mut layers);
+        }
 
         let anchor = layers[0].point;
         let height =
@@ -186,17 +191,27 @@ impl World {
                 layers.remove(later);
             }
         }
+        if layers.len() > MOST_LAYERS {
+            let wall = layers.iter().position(|layer| layer.surface.shader.is_opaque);
+            layers.swap(MOST_LAYERS - 1, wall.unwrap_or(0).max(MOST_LAYERS - 1));
+            layers.truncate(MOST_LAYERS);
+        }
         Layers { layers, clearance }
     }
 
-    fn as_layers<S: Isa>(&self, ray: &Ray, hits: &[Hit; LANES], count: usize) -> Vec<Layer<'_>> {
+    fn add_layers<'a, S: Isa>(
+        &'a self,
+        ray: &Ray,
+        hits: &[Hit; LANES],
+        count: usize,
+        layers: &mut Vec<Layer<'a>>,
+    ) {
         kernel!(S, {
             let rays = Rays::<S>::splat(*ray);
             let found = SurfaceHits::new(self, &rays, hits);
             let arrivals = found.arrivals(self, -rays.direction.normalize());
             let cos = arrivals.outgoing.dot(found.points.normal);
             let (shading_cos, is_from_behind) = (arrivals.cos(), arrivals.is_from_behind());
-            let mut layers = Vec::with_capacity(count);
             for lane in 0..count {
                 let surface = found.surfaces[lane];
                 let mut transmittance = Rgb::BLACK;
@@ -214,7 +229,6 @@ impl World {
                     transmittance,
                 });
             }
-            layers
         })
     }
 }

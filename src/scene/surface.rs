@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::solids::Solid;
+use super::solid::Solid;
 use crate::bvh::{Hit, Triangles};
 use crate::geometry::{Mesh, PlacedMesh, PlacedQuadric};
 use crate::light::{Emission, NO_EMITTER};

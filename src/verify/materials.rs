@@ -24,13 +24,25 @@ pub(super) fn trials(world: &World) -> impl Iterator<Item = Trial<'_>> {
                 Ok(dispatch!(isa => from_one_view(isa, name, material, degrees, level, seed)))
             })
         };
-        // A varnish weighs its parts by the viewer's angle alone.
-        let is_reciprocal = !matches!(material.kind, Kind::Blend { fresnel: Some(_), .. });
+        let is_reciprocal = !material.any(&is_one_way);
         let reciprocity = Trial::new(1, move |_, seed| {
             Ok(vec![dispatch!(isa => reciprocity(isa, name, material, seed))])
         });
         VIEWS.map(view).into_iter().chain(is_reciprocal.then_some(reciprocity))
     })
+}
+
+/// A varnish weighs its parts by the viewer's angle alone, and so does Mitsuba's thin sheet its glass.
+fn is_one_way(material: &Material) -> bool {
+    match &material.kind {
+        Kind::ThinPrincipled(thin) => !thin.base.transmission.is(0.0),
+        kind => matches!(kind, Kind::Blend { fresnel: Some(_), .. }),
+    }
+}
+
+/// These foreign models simply add up their lobes.
+fn may_gain_energy(material: &Material) -> bool {
+    matches!(material.kind, Kind::Glossy(_) | Kind::Principled(_) | Kind::ThinPrincipled(_))
 }
 
 /// At a flat surface that faces +z.
@@ -71,6 +83,18 @@ fn energy<S: Isa>(shader: &Shader, outgoing: Float3<S>, randoms: Randoms<S>) -> 
     )
 }
 
+fn excess_energy<S: Isa>(shader: &Shader, outgoing: Float3<S>, level: Level, seed: u64) -> Finding {
+    let energy = mean(seed, &|draws| draws.map(|randoms| energy(shader, outgoing, randoms)));
+    let most = energy.into_iter().max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(energy[0]);
+    let excess = Finding::of_mean(
+        Estimate { value: most.value.max(1.0), ..most },
+        1.0,
+        1.0,
+        Level(level.0 / 3.0),
+    );
+    Finding { estimate: most.value, interval: Some(most.interval()), ..excess }
+}
+
 fn from_one_view<S: Isa>(
     _: S,
     name: &str,
@@ -84,17 +108,17 @@ fn from_one_view<S: Isa>(
     let outgoing = warp::polar::<S>(sin.into(), cos.into(), 0.1.into());
     let view = format!("{degrees}°, ");
 
-    let energy = mean(seed, &|draws| draws.map(|randoms| energy(shader, outgoing, randoms)));
-    let most = energy.into_iter().max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(energy[0]);
-    let excess = Finding::of_mean(
-        Estimate { value: most.value.max(1.0), ..most },
-        1.0,
-        1.0,
-        Level(level.0 / 3.0),
-    );
-    let finding = Finding { estimate: most.value, interval: Some(most.interval()), ..excess };
-    let mut checks =
-        vec![Check::new(name, &format!("{view}energy"), "∫ f cos θ dω ≤ 1", finding, MEAN_SAMPLES)];
+    let mut checks = Vec::new();
+    if !material.any(&may_gain_energy) {
+        let finding = excess_energy(shader, outgoing, level, seed);
+        checks.push(Check::new(
+            name,
+            &format!("{view}energy"),
+            "∫ f cos θ dω ≤ 1",
+            finding,
+            MEAN_SAMPLES,
+        ));
+    }
 
     // Each view tests another part of a blend.
     let part = &shade(shader, outgoing, (degrees / 140.0).into());

@@ -21,6 +21,7 @@ const CASES: &[(&str, &str)] = cases! {
     "disc-on-axis" "rectangle" "triangle" "cylinder" "two-sided" "many-lamps" "sky-open"
     "sky-hidden" "slivers" "sky-image" "filter-box" "filter-tent" "filter-gaussian" "thin-lens" "refraction"
     "mirror" "thin-glass" "cut-out" "glass-absorption" "glass-slab" "ellipsoid" "lights" "materials"
+    "layered-materials" "nested-glass" "flush-lamp"
     "furnace-blend" "integrating-sphere" "concentric-spheres" "furnace-90" "white-plastic" "bulb"
     "furnace-99"
 };

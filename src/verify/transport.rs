@@ -181,7 +181,7 @@ impl Question<'_> {
             ..settings.clone()
         };
         self.subject.scene.probe_batches(
-            probe.position,
+            probe.position.as_dvec3(),
             probe.normal,
             [each * BATCHES, BATCHES],
             &settings,

@@ -1,7 +1,10 @@
 //! glTF files, written here, against closed forms and against the same scenes in TOML.
 
+mod extensions;
 mod faults;
 mod model;
+#[cfg(feature = "packed-gltf")]
+mod packed;
 
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 
@@ -194,7 +197,7 @@ fn candela_and_lux_are_taken_one_to_one() {
     let bare = || Model::square().with("materials", json!([{}]));
     let (above, plain) = (
         json!({ "translation": [0, 0, 2] }),
-        "material = { type = 'pbr', color = 1, metallic = 1, roughness = 1 }",
+        "material = { type = 'pbr', color = 1, metallic = 1, roughness = 1, multiscatter = true }",
     );
     let cone =
         json!({ "innerConeAngle": 10f64.to_radians(), "outerConeAngle": 40f64.to_radians() });
@@ -244,7 +247,7 @@ fn materials_equal_their_toml_twins() {
             json!({ "pbrMetallicRoughness": dull, "extensions": {
                 "KHR_materials_clearcoat": { "clearcoatFactor": 0.8, "clearcoatRoughnessFactor": 0.6 },
             } }),
-            "varnish = { cover = 0.8, roughness = 0.36 }",
+            "varnish = { cover = 0.8, roughness = 0.36, multiscatter = true }",
         ),
         (
             json!({ "pbrMetallicRoughness": dull, "extensions": {
@@ -256,7 +259,7 @@ fn materials_equal_their_toml_twins() {
         ),
     ] {
         sunlit.clone().with("materials", json!([material])).assert_looks_like(&format!(
-            "material = {{ type = 'pbr', color = [1, 0.5, 0.25], {twin} }}\n{SUN}"
+            "material = {{ type = 'pbr', color = [1, 0.5, 0.25], multiscatter = true, {twin} }}\n{SUN}"
         ));
     }
 }
@@ -280,8 +283,9 @@ fn a_volume_leaves_its_attenuation_colour_after_its_attenuation_distance() {
 
 #[test]
 fn the_camera_sees_through_the_back_of_a_single_sided_surface() {
+    let grey = json!({ "pbrMetallicRoughness": { "baseColorFactor": [0.5, 0.5, 0.5, 1] } });
     let turned =
-        Model::square().with("materials", json!([{}])).with("nodes/0/scale", json!([1, 1, -1]));
+        Model::square().with("materials", json!([grey])).with("nodes/0/scale", json!([1, 1, -1]));
     let under_a_sky =
         |model: &Model| model.saved().render("model.glb --size 8x8 --spp 16").at(4, 4)[0];
     assert_eq!(under_a_sky(&turned), 1.0);

@@ -1,10 +1,12 @@
 //! Files as people really have them: untidy ones, awkward scenes, and broken ones.
 
+mod colors;
 mod images;
 mod limits;
 mod messages;
 mod obj;
 mod pictures;
+mod scans;
 mod stl;
 mod text;
 

@@ -3,16 +3,19 @@
 #![cfg(feature = "cli")]
 
 mod classical;
+mod coincident;
 mod commands;
 mod compositing;
 #[cfg(all(feature = "window", target_os = "linux"))]
 mod display;
 mod exposure;
+mod furnace;
 mod gltf;
 mod inputs;
 #[cfg(unix)]
 mod long_renders;
 mod mitsuba;
+mod nesting;
 mod pbrt;
 mod project;
 mod proof;
@@ -22,6 +25,7 @@ mod revisions;
 mod signals;
 #[cfg(target_os = "linux")]
 mod slurm;
+mod studio;
 mod support;
 mod transport;
 #[cfg(all(feature = "window", target_os = "linux"))]

@@ -1,5 +1,7 @@
 //! Mitsuba's XML and PLY meshes, against the same scene in TOML or against a closed form.
 
+mod conventions;
+
 use std::io::Write;
 
 use crate::support::Folder;

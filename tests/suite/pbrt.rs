@@ -1,5 +1,6 @@
 //! pbrt scenes, against closed forms and against the same scenes in TOML.
 
+mod conventions;
 mod damage;
 
 use std::f64::consts::PI;
@@ -119,7 +120,7 @@ fn shapes_cover_their_areas_and_glow_on_their_fronts() {
         (r#"Shape "plymesh" "string filename" "corner.ply""#, 0.5),
         // Each corner moves a third of the way to the middle of the opposite side.
         (
-            r#"Scale 2 2 2 Translate -.4 -.4 0 Shape "loopsubdiv" "integer levels" 0 "point P" [0 0 0  1 0 0  0 1 0]"#,
+            r#"Scale 2 2 2 Translate -.4 -.4 0 Shape "loopsubdiv" "integer levels" 0 "point P" [0 0 0  0 1 0  1 0 0]"#,
             0.5,
         ),
         (r#"Shape "bilinearmesh" "point3 P" [0 0 0  1 0 0  0 1 0  1 1 0.5]"#, 1.0),
@@ -238,7 +239,7 @@ fn materials_equal_their_counterparts_in_toml() {
         (
             4,
             r#""conductor" "spectrum eta" "metal-Au-eta" "spectrum k" "metal-Au-k" "float roughness" 0.09"#,
-            "'conductor', metal = 'gold', roughness = 0.3",
+            "'conductor', metal = 'gold', roughness = 0.3, distribution = 'correlated_ggx'",
         ),
         (
             4,
@@ -259,22 +260,26 @@ fn materials_equal_their_counterparts_in_toml() {
         (
             3,
             r#""metal" "float roughness" 0.1"#,
-            "'conductor', metal = 'copper', roughness = 0.4618",
+            "'conductor', metal = 'copper', roughness = 0.4618, distribution = 'correlated_ggx'",
         ),
         (3, r#""mirror""#, "'mirror', color = 0.9"),
         (3, r#""glass" "float index" 1.33"#, "'glass', ior = 1.33"),
         (
             3,
             r#""plastic""#,
-            "'plastic', color = 0.25, specular = 0.25, roughness = 0.4618, substrate = 'conserving'",
+            "'glossy', ior = 0.66667, roughness = 0.4618, distribution = 'correlated_ggx'",
         ),
-        (3, r#""substrate" "rgb Ks" [.04 .04 .04]"#, "'plastic', roughness = 0.4618"),
+        (
+            3,
+            r#""substrate" "rgb Ks" [.04 .04 .04]"#,
+            "'polished', specular = 0.04, roughness = 0.4618",
+        ),
         (
             3,
             r#""uber" "rgb Ks" [0 0 0] "rgb opacity" [.5 .5 .5]"#,
             "'diffuse', color = 0.25, opacity = 0.5",
         ),
-        (3, r#""disney" "float metallic" 0.5"#, "'pbr', color = 0.5, metallic = 0.5"),
+        (3, r#""disney" "float metallic" 0.5"#, "'principled', metallic = 0.5"),
     ] {
         let lights = r#"LightSource "infinite" LightSource "distant" "point from" [0 1 2]"#;
         let ours = render(

@@ -22,7 +22,7 @@ const SEEDS: [&str; 13] = [
     "pbrt/v4.pbrt",
     "gltf/medley.gltf",
     "gltf/medley.glb",
-    "pfm/colour.pfm",
+    "image/colour.pfm",
 ];
 
 const EXTREMES: [&str; 12] = [
@@ -53,7 +53,7 @@ fn load(name: &str, bytes: &[u8]) -> lucerna::Result<Description> {
     folder
         .write(&input, parts.next().unwrap_or_default())
         .write("input.mtl", parts.next().unwrap_or_default())
-        .write("sky.pfm", seed("pfm/colour.pfm"))
+        .write("sky.pfm", seed("image/colour.pfm"))
         .write("sky.toml", "lights = [{ type = 'sky', file = 'input.pfm' }]")
         .write("mesh.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")
         .write("mesh.ply", seed("ply/ascii.ply"));

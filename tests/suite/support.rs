@@ -69,6 +69,12 @@ impl Folder {
         self.image("out.exr")
     }
 
+    /// The irradiance at the one probe that `arguments` name, and its standard error, in green.
+    pub fn probe(&self, arguments: &str) -> (f64, f64) {
+        let probe = &self.json(&format!("irradiance {arguments} --samples 65536"))["probes"][0];
+        (probe["irradiance"][1].as_f64().unwrap(), probe["error"][1].as_f64().unwrap())
+    }
+
     pub fn image(&self, name: &str) -> Image {
         let layer =
             exr::prelude::read_first_flat_layer_from_file(self.path(name)).unwrap().layer_data;
@@ -195,6 +201,25 @@ impl Image {
             self.channels[channel].iter().map(|&value| f64::from(value)).sum::<f64>() / count,
             variance.sqrt() / count,
         )
+    }
+
+    /// The mean of each channel, within five standard errors and a thousandth.
+    #[track_caller]
+    pub fn assert_mean_is(&self, expected: [f64; 3], about: &str) {
+        for (channel, expected) in ["R", "G", "B"].into_iter().zip(expected) {
+            let (mean, error) = self.mean(channel);
+            let scale = expected.max(0.1);
+            assert!(error <= 0.01 * scale, "{mean} ± {error} is too noisy to tell: {about}");
+            assert!(
+                (mean - expected).abs() <= 5.0 * error + 1e-3 * scale,
+                "{channel} is {mean} ± {error}, not {expected}: {about}"
+            );
+        }
+    }
+
+    pub fn mean_alpha(&self) -> f64 {
+        self.channels["A"].iter().map(|&alpha| f64::from(alpha)).sum::<f64>()
+            / self.channels["A"].len() as f64
     }
 
     /// Within five standard errors and float rounding.

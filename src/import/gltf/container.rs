@@ -91,6 +91,10 @@ impl Reader<'_> {
             let is_fallback =
                 |name: &&str| matches!(extensions.child(name).get("fallback"), Ok(Some(true)));
             if cfg!(feature = "packed-gltf") && MESHOPT.iter().any(is_fallback) {
+                // It is not needed; but where it exists, it is part of the scene's fingerprint.
+                if let Some(Ok(path)) = buffer.uri.as_ref().map(|uri| self.find(uri)) {
+                    self.loader.bytes_or_none(&path, &self.file)?;
+                }
                 return Ok(Rc::default());
             }
             // A buffer with no content is at fault only once something reads from it.

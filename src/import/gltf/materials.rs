@@ -66,11 +66,11 @@ impl Recipe<'_> {
                 true => self.specular_glossiness(glossy, color)?,
                 false => self.metallic_roughness(color)?,
             };
-            self.note_corrections(&body, &opacity);
             let is_solid = body.substance.is_some();
             let relief = self.textures.relief(source.child("normalTexture"))?;
             (self.coated(Material { relief, ..body.into() })?, self.radiance()?, is_solid)
         };
+        self.note_corrections(&opacity)?;
         let two_sided = source.get("doubleSided")?.unwrap_or(false);
         let coat = Some(self.coat_cover()?).filter(|cover| !cover.is(0.0));
         let emission = Emission::front(radiance.times(opacity.clone()));
@@ -98,14 +98,16 @@ impl Recipe<'_> {
     }
 
     /// Only plain, opaque plastics are as they were before the third revision.
-    fn note_corrections(&self, body: &Pbr, opacity: &Texture) {
+    fn note_corrections(&self, opacity: &Texture) -> Result<()> {
+        let metallic = self.source.child("pbrMetallicRoughness").number("metallicFactor", 1.0)?;
         let is_extended =
             ["extensions", "normalTexture"].iter().any(|key| self.source.child(key).exists());
         let is_plain =
-            body.metallic.is(0.0) && opacity.is(1.0) && self.textures.uv_sets.borrow().len() < 2;
+            metallic == 0.0 && opacity.is(1.0) && self.textures.uv_sets.borrow().len() < 2;
         if is_extended || !is_plain {
             self.reader.loader.mended(Mended::Gltf);
         }
+        Ok(())
     }
 
     /// The base colour and the opacity.

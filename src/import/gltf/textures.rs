@@ -17,6 +17,7 @@ use crate::import::Colors;
 use crate::material::Relief;
 use crate::math::{Rgb, Vector};
 use crate::picture::{self, Raster};
+use crate::scene::Mended;
 use crate::texture::{Channel, ImageTexture, Interpolation, Mapping, Projection, Texture, Wrap};
 
 const TRANSFORM: &str = "KHR_texture_transform";
@@ -83,6 +84,9 @@ impl<'a> Textures<'a> {
             reader.warn("a texture without a `source` that Lucerna reads is left out");
             return Ok(None);
         };
+        if texture.source.is_none() {
+            reader.loader.mended(Mended::Gltf);
+        }
         let Some(raster) = reader.raster(source)? else { return Ok(None) };
         let Some(projection) = self.projection(info)? else {
             reader.warn(format!(

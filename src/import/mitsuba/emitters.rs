@@ -109,6 +109,15 @@ impl<'a> Reader<'a> {
         let inner = emitter.number("beam_width", 0.75 * outer)?;
         let cone =
             Cone::new(to_world.z_axis, inner.to_radians(), outer.to_radians(), Falloff::Linear);
+        let depth = to_world.z_axis.length();
+        if [to_world.x_axis, to_world.y_axis]
+            .iter()
+            .any(|axis| (axis.length() - depth).abs() > 1e-3 * depth)
+        {
+            self.document
+                .loader
+                .warn(&emitter.place, "a spot's cone stays round, whatever its scale");
+        }
         let image = self.maybe_texture(emitter, "texture")?.inspect(|_| self.mended());
         let slide =
             image.map(|image| slide(image, &to_world, Vec2::splat(outer.to_radians().tan())));
@@ -129,7 +138,8 @@ impl<'a> Reader<'a> {
         let half_sides = sides * (0.5 * degrees).to_radians().tan() / axis.of(sides);
         // Its image is turned by half a turn, as in a camera.
         let slide = Slide { is_projected: true, ..slide(image, &to_world, -half_sides) };
-        let intensity = PI * emitter.number("scale", 1.0)?.max(0.0);
+        // Mitsuba measures the distance in the projector's own space.
+        let intensity = PI * emitter.number("scale", 1.0)?.max(0.0) * to_world.z_axis.length();
         Ok(Point::new(to_world.translation, intensity.into()).projecting(slide))
     }
 }

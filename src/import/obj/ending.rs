@@ -2,6 +2,9 @@
 
 use super::syntax::keyword;
 
+/// So many faces show how a file writes them.
+const HABIT: usize = 8;
+
 /// Whether the last line has no end, and is unlike a whole one.
 pub(super) fn is_cut_inside_a_line(text: &str) -> bool {
     let mut lines = text.rsplit('\n');
@@ -24,7 +27,7 @@ pub(super) fn is_cut_inside_a_line(text: &str) -> bool {
 fn is_cut_face(corners: &str, earlier: &[&str]) -> bool {
     let words = Vec::from_iter(corners.split_ascii_whitespace());
     let Some((last, others)) = words.split_last() else { return true };
-    let lacks_corners = earlier.len() > 1
+    let lacks_corners = earlier.len() >= HABIT
         && earlier.iter().all(|face| face.split_ascii_whitespace().count() > words.len());
     let parts = |corner: &str| corner.split('/').filter(|index| !index.is_empty()).count();
     let digits = |corner: &str| corner.len() - corner.rfind('/').map_or(0, |slash| slash + 1);
@@ -32,5 +35,5 @@ fn is_cut_face(corners: &str, earlier: &[&str]) -> bool {
         others.iter().copied().chain(earlier.iter().flat_map(|face| face.split_ascii_whitespace()));
     lacks_corners
         || others.iter().all(|other| parts(other) > parts(last))
-        || neighbours.all(|other| digits(other) > digits(last))
+        || earlier.len() >= HABIT && neighbours.all(|other| digits(other) > digits(last))
 }

@@ -73,14 +73,7 @@ impl<'a> Reader<'a> {
     /// Warns of the lamps that pbrt has no use for.
     fn may_glow(&self, shape: &Parameters<'a>) -> bool {
         if self.objects.open.is_some() {
-            self.warn(
-                shape,
-                self.by_version(
-                    "glows within an object, where pbrt would not sample it",
-                    "does not glow within an object",
-                ),
-            );
-            return self.version == Version::V3;
+            self.warn(shape, "glows within an object, which pbrt does not support");
         }
         let is_interface =
             self.version == Version::V4 && self.state.material.parameters.kind() == "interface";

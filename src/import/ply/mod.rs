@@ -40,7 +40,16 @@ pub(super) fn shapes(
     if let Some(origin) = origin {
         content = file.read(Wanted { painted_faces: true, origin })?;
     }
-    if origin.is_some() || content.painted.is_some() || !file.textures.is_empty() {
+    let has_numbered_colors = file
+        .header
+        .elements
+        .get("vertex")
+        .is_some_and(|all| all.properties.contains_key("color_0"));
+    if origin.is_some()
+        || has_numbered_colors
+        || content.painted.is_some()
+        || !file.textures.is_empty()
+    {
         loader.mended(Mended::Scan);
     }
     let meshes = match content.painted {
@@ -50,6 +59,10 @@ pub(super) fn shapes(
     let shape = |(texture, mut mesh): (usize, Mesh)| {
         mesh.check().map_err(|error| error.or_at(&file.place))?;
         mesh.follow_normals();
+        if with_materials && (1..=texture).contains(&file.textures.len()) {
+            loader
+                .warn(&file.place, format!("the `texnumber` {texture} has no TextureFile comment"));
+        }
         let name = file.textures.get(texture).filter(|_| with_materials && !mesh.uvs.is_empty());
         let image = |name: &String| {
             loader.texture(loader.find(name, &file.place), &file.place, Colors::AsDeclared)

@@ -9,16 +9,15 @@ use crate::support::Folder;
 fn each_thing_left_out_is_named_once() {
     let lines = json!({ "attributes": { "POSITION": 0 }, "mode": 1 });
     let info = glowing_quarters()
-        .with("extensionsUsed", json!(["KHR_materials_sheen"]))
-        .with("materials/0/extensions/KHR_materials_sheen", json!({}))
-        .with("materials/0/occlusionTexture/index", json!(0))
+        .with("extensionsUsed", json!(["EXT_materials_glitter"]))
+        .with("materials/0/extensions/EXT_materials_glitter", json!({}))
         .with("images", json!([{ "uri": "%FF.png" }]))
         .with("animations", json!([{}]))
         .with("primitive/attributes/_CUSTOM", json!(0))
         .with("meshes/0/primitives/1", lines.clone())
         .with("meshes/0/primitives/2", lines)
         .info();
-    for word in ["KHR_materials_sheen", "occlusionTexture", ".png", "animations", "lines"] {
+    for word in ["EXT_materials_glitter", ".png", "animations", "lines"] {
         assert_eq!(info["warnings"].to_string().matches(word).count(), 1, "{word}: {info}");
     }
 }
@@ -38,7 +37,7 @@ fn a_broken_model_is_refused_with_its_cause() {
     let unstored = json!({ "type": "VEC3", "componentType": 5126, "count": 4_000_000_000u64 });
     for (path, value, cause) in [
         ("asset/version", json!("1.0"), "version \"1.0\""),
-        ("extensionsRequired", json!(["KHR_draco_mesh_compression"]), "Draco"),
+        ("extensionsRequired", json!(["EXT_texture_avif"]), "EXT_texture_avif"),
         ("nodes/0/children", json!([0]), "cycle"),
         ("nodes/0/children", json!([7]), "node 7 is out of range"),
         ("nodes/0/mesh", json!(7), "mesh 7 is out of range"),

@@ -9,13 +9,13 @@ use lucerna::Description;
 /// Sound files that an input can name.
 const NEIGHBOURS: [(&str, &[u8]); 4] = [
     ("sky.pfm", include_bytes!("../../../scenes/verify/sky.pfm")),
-    ("sky.toml", b"[[lights]]\ntype = 'sky'\nfile = 'input.pfm'"),
+    ("sky.toml", b"[[lights]]\ntype = 'sky'\nfile = 'input.image'"),
     ("mesh.obj", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3"),
     ("mesh.ply", include_bytes!("../../../tests/seeds/ply/ascii.ply")),
 ];
 
 static FORMAT: LazyLock<String> =
-    LazyLock::new(|| std::env::var("FORMAT").expect("FORMAT is a scene's extension, or pfm"));
+    LazyLock::new(|| std::env::var("FORMAT").expect("FORMAT is a scene's extension, or image"));
 
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| {
     let folder = tempfile::tempdir().unwrap();
@@ -26,7 +26,7 @@ static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| {
 });
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let can_name_files = !matches!(FORMAT.as_str(), "ply" | "stl" | "pfm");
+    let can_name_files = !matches!(FORMAT.as_str(), "ply" | "stl" | "image");
     if can_name_files && may_leave_the_folder(input) {
         return;
     }
@@ -37,7 +37,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for name in [&name, "input.mtl"] {
         std::fs::write(path(name), parts.next().unwrap_or_default()).unwrap();
     }
-    let scene = path(if *FORMAT == "pfm" { "sky.toml" } else { &name });
+    let scene = path(if *FORMAT == "image" { "sky.toml" } else { &name });
     _ = Description::load(scene).and_then(Description::build);
 });
 
