@@ -49,14 +49,22 @@ static STRETCHED: LazyLock<Tables<4, 2>> = LazyLock::new(|| {
 
 static GLASS: LazyLock<Tables<3, 2>> = LazyLock::new(|| {
     let directional = Grid::of([16, 16, 32], |[density, alpha, cos]| {
-        let contrast = square(density) * (DENSEST - 1.0) / (DENSEST + 1.0);
-        let ior = ((1.0 + contrast) / (1.0 - contrast)).max(1.001);
-        let loss = |eta| dispatch!(isa => lost_in_glass(isa, facets(alpha, alpha), direction(1.0, cos), eta));
-        Vec2::new(loss(ior), loss(ior.recip()))
+        lost_on_both_sides(density, facets(alpha, alpha), direction(1.0, cos))
     });
     let mean = Grid::of(
         [16, 16],
         |[density, alpha]| dispatch!(isa => mean_of(isa, &directional, [density, alpha, 0.0], None)),
+    );
+    Tables { directional, mean }
+});
+
+static STRETCHED_GLASS: LazyLock<Tables<5, 3>> = LazyLock::new(|| {
+    let directional = Grid::of([8, 10, 10, 6, 14], |[density, along, across, heading, cos]| {
+        lost_on_both_sides(density, facets(along, across), direction(heading, cos))
+    });
+    let mean = Grid::of(
+        [8, 10, 10],
+        |[density, along, across]| dispatch!(isa => mean_of(isa, &directional, [density, along, across, 0.0, 0.0], Some(3))),
     );
     Tables { directional, mean }
 });
@@ -77,8 +85,7 @@ impl<S: Isa> Mirrored<S> {
             let cos = direction.z.abs().sqrt();
             let mut entry = ROUND.directional.at([along, cos]);
             if !along.eq(across).all() {
-                let heading = direction.x.abs() / direction.xy().length_squared().sqrt();
-                let stretched = STRETCHED.directional.at([along, across, heading, cos]);
+                let stretched = STRETCHED.directional.at([along, across, heading(direction), cos]);
                 entry = along.eq(across).select(entry, stretched);
             }
             Self { lost: entry.x, grazing: entry.y }
@@ -98,33 +105,45 @@ impl<S: Isa> Mirrored<S> {
 }
 
 /// The share of light that meets a second facet of glass, from the viewer's side and from the far one:
-/// at one cosine, or in the mean. Stretched facets get the mean of their two roughnesses' losses.
+/// in one direction, or in the mean.
 pub(super) fn glass_losses<S: Isa>(
     facets: &FacetLanes<S>,
     eta: &Float<S>,
-    cos: Option<&Float<S>>,
+    direction: Option<&Float3<S>>,
 ) -> Float2<S> {
     kernel!(S, {
         let contrast = ((*eta - 1.0) / (*eta + 1.0)).abs();
         let density = (contrast * ((DENSEST + 1.0) / (DENSEST - 1.0))).sqrt();
-        let mut losses = round_glass_losses(density, facets.alpha.x.sqrt(), cos);
-        if !facets.alpha.x.eq(facets.alpha.y).all() {
-            losses = (losses + round_glass_losses(density, facets.alpha.y.sqrt(), cos)) * 0.5;
+        let (along, across) = (facets.alpha.x.sqrt(), facets.alpha.y.sqrt());
+        let mut losses = match direction {
+            Some(direction) => GLASS.directional.at([density, along, direction.z.abs().sqrt()]),
+            None => GLASS.mean.at([density, along]),
+        };
+        let is_stretched = !along.eq(across) & eta.gt(0.0);
+        if is_stretched.any() {
+            let stretched = match direction {
+                Some(direction) => {
+                    let cos = direction.z.abs().sqrt();
+                    STRETCHED_GLASS.directional.at([
+                        density,
+                        along,
+                        across,
+                        heading(direction),
+                        cos,
+                    ])
+                }
+                None => STRETCHED_GLASS.mean.at([density, along, across]),
+            };
+            losses = is_stretched.select(stretched, losses);
         }
         eta.gt(1.0).select(losses, Float2::new(losses.y, losses.x))
     })
 }
 
+/// The cosine of its azimuth.
 #[inline(always)]
-fn round_glass_losses<S: Isa>(
-    density: Float<S>,
-    root_of_alpha: Float<S>,
-    cos: Option<&Float<S>>,
-) -> Float2<S> {
-    match cos {
-        Some(cos) => GLASS.directional.at([density, root_of_alpha, cos.abs().sqrt()]),
-        None => GLASS.mean.at([density, root_of_alpha]),
-    }
+fn heading<S: Isa>(direction: &Float3<S>) -> Float<S> {
+    direction.x.abs() / direction.xy().length_squared().sqrt()
 }
 
 fn facets(along: f32, across: f32) -> Facets {
@@ -171,9 +190,12 @@ fn mirrored<S: Isa>(_: S, facets: Facets, outgoing: Vector) -> Vec2 {
     Vec2::new((1.0 - left - MARGIN).max(0.0), (grazing + MARGIN).min(1.0))
 }
 
-/// It has no margin, which would add up over the many bounces inside a solid.
-fn lost_in_glass<S: Isa>(isa: S, facets: Facets, outgoing: Vector, eta: f32) -> f32 {
-    (1.0 - through_glass(isa, facets, outgoing, eta).element_sum()).max(0.0)
+/// From outside and from inside. It has no margin, which would add up over the many bounces in a solid.
+fn lost_on_both_sides(density: f32, facets: Facets, outgoing: Vector) -> Vec2 {
+    let contrast = square(density) * (DENSEST - 1.0) / (DENSEST + 1.0);
+    let ior = ((1.0 + contrast) / (1.0 - contrast)).max(1.001);
+    let left = |eta| dispatch!(isa => through_glass(isa, facets, outgoing, eta)).element_sum();
+    (1.0 - Vec2::new(left(ior), left(ior.recip()))).max(Vec2::ZERO)
 }
 
 /// The shares of light that a rough dielectric reflects and refracts.

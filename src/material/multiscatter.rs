@@ -68,7 +68,7 @@ impl<S: Isa> Multiscatter<S> {
             lost = Mirrored::from(&self.facets, &direction).lost;
         }
         if refracts.any() {
-            let losses = glass_losses(&self.facets, &self.eta, Some(&direction.z));
+            let losses = glass_losses(&self.facets, &self.eta, Some(&direction));
             lost = refracts.select(direction.z.gt(0.0).select(losses.x, losses.y), lost);
         }
         lost

@@ -9,11 +9,12 @@ use crate::scene::{Settings, Shard};
 const LONGER_SIDE: u32 = 48;
 const SAMPLES: u32 = 16;
 
-/// Of the pixels that get any light.
 pub(crate) struct Metering {
+    /// Of the pixels that get any light: the median, and what one in twenty exceeds.
     median: f32,
-    /// What one in twenty exceeds.
     highlights: f32,
+    /// What one in twenty of all pixels exceeds.
+    highlights_of_all: f32,
 }
 
 impl Metering {
@@ -23,9 +24,9 @@ impl Metering {
         ((4.0 * gain.log2()).round() / 4.0).clamp(-100.0, 100.0) + 0.0
     }
 
-    /// Whether at this exposure even the median is within a tenth of black on a screen.
+    /// Whether at this exposure nearly all of the picture is within a tenth of black on a screen.
     pub fn is_dark(&self, stops: f32) -> bool {
-        self.median * stops.exp2() < 0.01
+        self.highlights_of_all * stops.exp2() < 0.01
     }
 }
 
@@ -47,16 +48,23 @@ impl Render {
         let pilot = Self::with_camera(&self.scene, self.camera.clone(), settings)?;
         pilot.run_until(&AtomicBool::new(false), |_| {});
         let mut levels = pilot.film.map(|pixel| pixel.value().peak());
-        levels.retain(|level| (1e-30..1e30).contains(level));
         levels.sort_by(f32::total_cmp);
-        let percentile = |percent: usize| levels.get(levels.len() * percent / 100).copied();
-        Ok(percentile(50)
-            .zip(percentile(95))
-            .map(|(median, highlights)| Metering { median, highlights }))
+        let highlights_of_all = percentile(&levels, 95);
+        levels.retain(|level| (1e-30..1e30).contains(level));
+        let metering = || Metering {
+            median: percentile(&levels, 50),
+            highlights: percentile(&levels, 95),
+            highlights_of_all,
+        };
+        Ok((!levels.is_empty()).then(metering))
     }
 
     pub(crate) fn set_exposure(&mut self, stops: f32) {
         self.settings.exposure = stops;
         self.film.set_exposure(stops);
     }
+}
+
+fn percentile(sorted: &[f32], percent: usize) -> f32 {
+    sorted[sorted.len() * percent / 100]
 }

@@ -33,7 +33,13 @@ fn rough_metal_and_glass_keep_their_energy_if_asked_to() {
 
 #[test]
 fn the_many_bounces_in_a_cube_of_rough_glass_add_up_to_no_loss() {
-    for (ior, roughness) in [(1.5, 0.4), (1.5, 0.7), (1.5, 1.0), (2.42, 0.7)] {
+    for (ior, roughness) in [
+        (1.5, "0.4"),
+        (1.5, "0.7"),
+        (1.5, "1"),
+        (2.42, "0.7"),
+        (1.5, "0.2, brushing = { strength = 0.8 }"),
+    ] {
         let keys =
             format!("ior = {ior}, roughness = {roughness}, absorption = 0, multiscatter = true");
         let found =
@@ -51,8 +57,21 @@ fn otherwise_light_bounces_once_between_facets() {
 
 #[test]
 fn layers_over_a_white_body_leave_it_white() {
-    for layer in ["sheen = { roughness = 0.6 }", "specular = 0.5", "diffuse_transmission = 0.5"] {
+    for layer in ["specular = 0.5", "diffuse_transmission = 0.5"] {
         let found = seen("sphere", &format!("type = 'pbr', color = 1, {layer}"), 50.0);
         assert!((found - 1.0).abs() < 0.02, "{found} for {layer}");
     }
+}
+
+#[test]
+fn a_sheen_adds_its_colour_and_takes_no_more_from_the_body() {
+    // glTF dims the body by the sheen's albedo towards the viewer or the light, whichever is more.
+    let [black, white] = [0, 1].map(|color| {
+        seen(
+            "sphere",
+            &format!("type = 'pbr', color = {color}, specular = 0, sheen = {{ roughness = 0.6 }}"),
+            70.0,
+        )
+    });
+    assert!(black > 0.1 && white <= 1.0 && white > 1.0 - black, "{black} and {white}");
 }

@@ -48,6 +48,9 @@ fn the_studios_ground_catches_a_shadow_and_is_no_part_of_the_model() {
         folder.json("info a.obj --sky studio")["bounds"],
         folder.json("info a.obj")["bounds"]
     );
+    folder
+        .write("a.mtl", "newmtl black\nKd 0")
+        .write("a.obj", format!("mtllib a.mtl\nusemtl black\n{}", wedge(|corner| corner)));
     let from_ground =
         |at: &str| folder.probe(&format!("a.obj --sky studio --at {at} --normal 0,-1,0")).0;
     // The key light stands in front and to the left.

@@ -167,7 +167,7 @@ fn each_texture_has_its_own_uv_set() {
     assert_near(model.quarters().as_flattened(), expected.as_flattened(), 1e-3);
 }
 
-/// A matte square whose normal map leans 45° along its tangent, under a sun 45° towards +x.
+/// A matte square whose normal map leans 30° along its tangent, under a sun 45° towards +x.
 fn leaning(tangent: Option<[f32; 4]>, transform: Value) -> f32 {
     let material = json!({
         "pbrMetallicRoughness": { "metallicFactor": 0 },
@@ -176,7 +176,7 @@ fn leaning(tangent: Option<[f32; 4]>, transform: Value) -> f32 {
     });
     let (sin, cos) = std::f32::consts::FRAC_PI_8.sin_cos();
     let mut model = Model::square()
-        .with_texels([[218, 128, 218, 255]; 4])
+        .with_texels([[191, 128, 238, 255]; 4])
         .with("materials", json!([material]))
         .with_light(
             json!({ "type": "directional", "intensity": std::f32::consts::PI }),
@@ -184,10 +184,10 @@ fn leaning(tangent: Option<[f32; 4]>, transform: Value) -> f32 {
         );
     let normals = model.floats("VEC3", &[0., 0., 1.].repeat(4));
     let tangents = tangent.map(|tangent| model.floats("VEC4", &tangent.repeat(4)));
-    model
+    let model = model
         .with("primitive/attributes/NORMAL", json!(normals))
-        .with("primitive/attributes/TANGENT", json!(tangents))
-        .quarters()[0][1]
+        .with("primitive/attributes/TANGENT", json!(tangents));
+    model.saved().render(&format!("model.glb {SHOT} --max-bounces 1")).at(1, 1)[1]
 }
 
 #[test]
@@ -200,8 +200,8 @@ fn a_normal_map_follows_the_given_tangents_or_else_its_own_image() {
         leaning(None, json!({ "scale": [-1, 1] })),
         leaning(None, json!({ "rotation": std::f32::consts::FRAC_PI_2 })),
     ];
-    // The bumps shadow 3% of the light.
-    assert_near(&found, &[1.0, 1.0, 0.5, 0.0, 0.0, 0.5], 0.04);
+    // cos 15°, cos 30° cos 45° and cos 75°.
+    assert_near(&found, &[0.966, 0.966, 0.612, 0.259, 0.259, 0.612], 0.01);
 }
 
 #[test]
