@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::import::{Loader, Surroundings};
 use crate::picture::Denoiser;
 use crate::render::{Record, Render};
-use crate::scene::{Scene, Settings, Shard, parse_duration};
+use crate::scene::{Scene, Settings, Shard, Technique, parse_duration};
 
 const EXAMPLES: &str = "Examples:
   lucerna room.toml                                      watch it converge; Esc saves room.exr
@@ -86,9 +86,11 @@ impl Arguments {
     }
 
     pub fn settings(&self, scene: &Scene) -> Settings {
-        let settings = self
+        let mut settings = self
             .stop_rules
             .applied_to(self.picture.applied_to(self.transport.applied_to(scene.settings())));
+        // The denoiser takes noise that neighbours share for detail.
+        settings.disabled.extend(self.denoise.then_some(Technique::Sharing));
         Settings { shard: self.shard.unwrap_or(Shard::WHOLE), ..settings }
     }
 

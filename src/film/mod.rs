@@ -1,8 +1,11 @@
 //! The picture as it accumulates, with the error of every pixel.
 
+mod cells;
+mod patch;
 mod pixel;
 mod relative;
 mod schedule;
+mod sharing;
 #[cfg(test)]
 mod tests;
 
@@ -11,9 +14,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use glam::UVec2;
 
+pub(crate) use cells::Cells;
+pub(crate) use patch::Patch;
 pub(crate) use pixel::{Batch, Pixel};
 pub(crate) use relative::{DARK, DarkFloor};
 pub(crate) use schedule::Schedule;
+pub(crate) use sharing::Patchwork;
 
 /// Pixels along a tile's side.
 pub(crate) const TILE: usize = 8;
@@ -39,13 +45,14 @@ pub(crate) struct Summary {
     /// Of error² / (value² + floor), averaged over the channels; NaN while a pixel has no error yet.
     pub relative_variance: f64,
     pub is_lit: bool,
-    /// How far in the schedule the hindmost pixel is.
+    /// How far in the schedule the hindmost pixel is, and the foremost.
     pub position: u32,
+    pub foremost: u32,
 }
 
 impl Summary {
     const EMPTY: Self =
-        Self { samples: 0, relative_variance: 0.0, is_lit: false, position: u32::MAX };
+        Self { samples: 0, relative_variance: 0.0, is_lit: false, position: u32::MAX, foremost: 0 };
 
     fn of(pixel: &Pixel, floor: DarkFloor) -> Self {
         let relative_variance = pixel.relative_variance(floor).unwrap_or(f64::NAN);
@@ -54,6 +61,7 @@ impl Summary {
             relative_variance,
             is_lit: !pixel.value().is_black(),
             position: pixel.position,
+            foremost: pixel.position,
         }
     }
 
@@ -69,6 +77,7 @@ impl Summary {
             relative_variance: self.relative_variance + other.relative_variance,
             is_lit: self.is_lit || other.is_lit,
             position: self.position.min(other.position),
+            foremost: self.foremost.max(other.foremost),
         }
     }
 }
@@ -139,9 +148,25 @@ impl Film {
         (0..self.tiles.len()).map(|tile| self.tile(tile).summary).fold(Summary::EMPTY, Summary::and)
     }
 
+    /// The nearest place in the schedule beyond `position` that some pixel has reached.
+    pub fn position_after(&self, position: u32) -> Option<u32> {
+        let in_tile = |index: usize| {
+            let tile = self.tile(index);
+            let pixels = tile.pixels.iter().take_while(|_| tile.summary.foremost > position);
+            pixels.map(|pixel| pixel.position).filter(|&reached| reached > position).min()
+        };
+        (0..self.tiles.len()).filter_map(in_tile).min()
+    }
+
+    /// A pixel's tile, and its slot there.
+    pub fn locate(&self, place: UVec2) -> (usize, usize) {
+        let (x, y) = (place.x as usize, place.y as usize);
+        (y / TILE * self.width.div_ceil(TILE) + x / TILE, y % TILE * TILE + x % TILE)
+    }
+
     pub fn pixel(&self, x: usize, y: usize) -> Pixel {
-        self.tile(y / TILE * self.width.div_ceil(TILE) + x / TILE).pixels
-            [y % TILE * TILE + x % TILE]
+        let (tile, slot) = self.locate(UVec2::new(x as u32, y as u32));
+        self.tile(tile).pixels[slot]
     }
 
     /// Visits a row from left to right.

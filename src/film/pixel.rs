@@ -4,7 +4,7 @@
 //! its variance is estimated by Σ wᵢ² (mᵢ − m)² / (W² − Σ wᵢ²). That needs no assumption on how a
 //! batch's variance falls with its size, which for Sobol points is faster than 1 / n.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, DVec4, Vec3};
 
 use super::relative::DarkFloor;
 use crate::math::Rgb;
@@ -21,6 +21,7 @@ pub(crate) struct Pixel {
     /// The mean under the weights wᵢ², and Σ wᵢ² (mᵢ − centre)², which unlike raw sums do not cancel.
     pub centre: Vec3,
     pub scatter: Vec3,
+    /// Those that were taken for it, without any that its neighbours share with it.
     pub samples: u32,
     /// How far in the schedule this pixel is.
     pub position: u32,
@@ -44,22 +45,26 @@ impl Batch {
 
     /// The batch as a pixel of its own, which reaches `position` in the schedule.
     pub fn weighted(&self, weight: f64, position: u32) -> Pixel {
-        let mean = self.sum / f64::from(self.samples);
-        let alpha = (self.alpha / f64::from(self.samples)) as f32;
-        Pixel {
-            mean,
-            weight,
-            alpha,
-            square_weight: (weight * weight) as f32,
-            centre: mean.as_vec3(),
-            scatter: Vec3::ZERO,
-            samples: self.samples,
-            position,
-        }
+        let count = f64::from(self.samples);
+        Pixel::of_batch(self.sum.extend(self.alpha) / count, weight, self.samples, position)
     }
 }
 
 impl Pixel {
+    /// From one batch's mean radiance and alpha.
+    pub fn of_batch(mean: DVec4, weight: f64, samples: u32, position: u32) -> Self {
+        Self {
+            mean: mean.truncate(),
+            weight,
+            alpha: mean.w as f32,
+            square_weight: (weight * weight) as f32,
+            centre: mean.truncate().as_vec3(),
+            scatter: Vec3::ZERO,
+            samples,
+            position,
+        }
+    }
+
     /// Takes in independent samples, by the update of Chan, Golub and LeVeque (1979).
     pub fn merge(&mut self, other: &Self) {
         if other.weight == 0.0 {

@@ -33,7 +33,7 @@ pub(crate) fn features<S: Isa>(
 ) -> Vec<Features> {
     let context = &Context { max_bounces: u32::MAX, ..context };
     let mut source = Source::new(Origin::Camera(view, Jitter::Filter));
-    let starts = pixels.iter().map(|&pixel| view.start(0, pixel));
+    let starts = pixels.iter().map(|&pixel| view.start(0, pixel.as_ivec2()));
     source.starts =
         starts.flat_map(|start| (0..samples).map(move |index| start.at_index(index))).collect();
     let Wavefront { tracer, paths, vertices, .. } = &mut Wavefront::<S>::new(context);

@@ -3,11 +3,13 @@
 //! Reads the source's starts. Writes new paths, if too few wait to fill a batch, and which paths
 //! make up the batch.
 
+use glam::Vec2;
+
 use super::context::Context;
 use super::nesting::start_inside;
 use super::paths::{BATCH, Guidances, Media, Path, PathStates, Paths};
 use super::source::{Jitter, Origin, Source, Starts, View};
-use crate::lanes::{Color, Float2, Isa, LANES, Lanes, Mask, Rays, Uint, kernel};
+use crate::lanes::{Color, Float2, Isa, LANES, Lanes, Mask, Rays, Table, Uint, kernel};
 use crate::learning::NONE;
 use crate::math::Ray;
 use crate::sampling::{Purpose, Sampler, SolidAnglePdf};
@@ -45,6 +47,22 @@ pub(crate) fn generate<S: Isa>(
         start_inside::<S>(context, solids, source, paths);
     }
     true
+}
+
+/// Where in its square each of the source's samples lies, from 0 to 1.
+pub(crate) fn places_in_squares<S: Isa>(
+    source: &Source<'_>,
+    sampler: Sampler,
+    places: &mut Table<Vec2>,
+) {
+    places.clear();
+    kernel!(S, {
+        for first in (0..source.starts.len()).step_by(LANES) {
+            let [x, y, ..] = sampler
+                .draw(source.starts.gather(Uint::<S>::counting_from(first)).key, Purpose::Camera);
+            places.append(Mask::first(source.starts.len() - first), Float2::new(x, y));
+        }
+    })
 }
 
 #[inline(always)]

@@ -30,6 +30,7 @@ pub(crate) use emitted_light::emitted_light;
 pub(crate) use estimator::{Estimator, Sample, Tally};
 pub(crate) use features::{Features, features};
 pub(crate) use generate::generate;
+pub(crate) use generate::places_in_squares;
 pub(crate) use interact::interact;
 pub(crate) use intersect::intersect;
 pub(crate) use path_tracer::PathTracer;

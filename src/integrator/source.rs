@@ -1,6 +1,6 @@
 //! Where paths start: at a camera or at a probe.
 
-use glam::{UVec2, Vec2};
+use glam::{IVec2, Vec2};
 
 use crate::geometry::SurfacePoint;
 use crate::lanes::{Table, record};
@@ -67,15 +67,17 @@ pub(crate) struct View {
 
 impl View {
     pub fn new(camera: &Camera, settings: &Settings) -> Self {
-        let filter =
-            FilterSampler::new(settings.filter, settings.filter_radius, settings.filter_sigma);
+        let filter = FilterSampler::new(&settings.profile());
         Self { lens: Lens::new(camera, settings.size), filter, width: settings.size[0] }
     }
 
-    /// A pixel's first sample in a stream of random numbers.
+    /// A pixel's first sample in a stream of random numbers. It may lie just outside the picture.
     #[inline]
-    pub fn start(&self, stream: u64, pixel: UVec2) -> Start {
-        let number = u64::from(pixel.y) * u64::from(self.width) + u64::from(pixel.x);
+    pub fn start(&self, stream: u64, pixel: IVec2) -> Start {
+        let [x, y] = pixel.to_array().map(|coordinate| u64::from(coordinate.cast_unsigned()));
+        let is_beside = x >= u64::from(self.width);
+        let number =
+            if is_beside { !(y << 32 | x) ^ 1 << 62 } else { y * u64::from(self.width) + x };
         Start {
             point: pixel.as_vec2() + 0.5,
             key: SamplerKey::new(stream, number),

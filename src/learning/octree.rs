@@ -39,14 +39,17 @@ impl Octree {
         (tree, (0..roots).map(|entry| Leaf { entry: entry as u32, level: 0 }))
     }
 
-    /// The region at `position`, and the octant of its cell that holds it.
+    /// The region at `position`, and the octant of its cell that holds it. What lies outside belongs
+    /// to the nearest cell.
     #[inline(always)]
     pub fn find<S: Isa>(&self, root: Uint<S>, position: Float3<S>) -> (Uint<S>, Uint<S>) {
         // Adding 2²³ leaves the whole number in the low bits; they are then read from the top.
-        let shifted = (position - Float3::splat(self.corner)).mul_add(self.scale, 8_388_608.0);
-        let mut x = shifted.x.to_bits() << (32 - LEVELS);
-        let mut y = shifted.y.to_bits() << (32 - LEVELS);
-        let mut z = shifted.z.to_bits() << (32 - LEVELS);
+        const WHOLE: f32 = 8_388_608.0;
+        const LAST: f32 = WHOLE + ((1 << LEVELS) - 1) as f32;
+        let shifted = (position - Float3::splat(self.corner)).mul_add(self.scale, WHOLE);
+        let mut x = shifted.x.clamp(WHOLE, LAST).to_bits() << (32 - LEVELS);
+        let mut y = shifted.y.clamp(WHOLE, LAST).to_bits() << (32 - LEVELS);
+        let mut z = shifted.z.clamp(WHOLE, LAST).to_bits() << (32 - LEVELS);
         let (mut index, mut octant) = (root, Uint::default());
         let mut descends = Mask::splat(true);
         loop {

@@ -1,5 +1,6 @@
 //! An image to hold others against, with its errors if it has them.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::{decode, exr};
@@ -12,6 +13,16 @@ pub(crate) struct Measured {
     pub values: Vec<Rgb>,
     /// Standard errors.
     pub errors: Option<Vec<Rgb>>,
+    /// The variance of a sum of neighbouring pixels, over the sum of their variances.
+    pub sharing: f32,
+}
+
+/// The EXR attribute that holds it.
+pub(crate) const SHARING: &str = "lucerna.sharing";
+
+pub(crate) fn sharing(attributes: &BTreeMap<String, String>) -> f32 {
+    let stated = attributes.get(SHARING).and_then(|text| text.parse().ok());
+    stated.filter(|sharing| (1.0..1e3).contains(sharing)).unwrap_or(1.0)
 }
 
 impl Measured {
@@ -22,12 +33,13 @@ impl Measured {
     }
 
     fn decode(bytes: &[u8]) -> Result<Self> {
-        let (raster, errors) = if bytes.starts_with(&exr::SIGNATURE) {
+        let (raster, errors, sharing) = if bytes.starts_with(&exr::SIGNATURE) {
             let mut layers = exr::Layers::read(std::io::Cursor::new(bytes), bytes.len())?;
             let errors = layers.take_all(["error.R", "error.G", "error.B"]);
-            (layers.into_image()?.raster, errors)
+            let sharing = sharing(&layers.attributes);
+            (layers.into_image()?.raster, errors, sharing)
         } else {
-            (decode(bytes)?.raster, None)
+            (decode(bytes)?.raster, None, 1.0)
         };
         let (width, height) = (raster.width, raster.height);
         let texel =
@@ -43,6 +55,7 @@ impl Measured {
             width,
             height,
             values,
+            sharing,
             errors: errors.filter(|errors| errors.iter().any(|error| !error.is_black())),
         })
     }

@@ -31,7 +31,7 @@ pub(crate) use color_space::ColorSpace;
 pub(crate) use decode::decode;
 #[cfg(feature = "cli")]
 pub(crate) use denoise::Denoiser;
-pub(crate) use measured::Measured;
+pub(crate) use measured::{Measured, SHARING, sharing};
 pub(crate) use raster::{Raster, Samples};
 pub(crate) use replace::{check_writable, replace_file};
 pub use tone::ToneCurve;

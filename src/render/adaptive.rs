@@ -1,7 +1,8 @@
 //! Adaptive sampling: where the picture is still noisy, and so where samples do the most good.
 //!
 //! A pixel is judged by its neighbours alone. Its own samples then have no say in how many follow
-//! them, which matters because the later points of a Sobol sequence depend on the earlier ones.
+//! them, which matters because the later points of a Sobol sequence depend on the earlier ones. Where pixels
+//! share samples, a pixel's own make up about a seventh of its neighbours' noise.
 
 use rayon::prelude::*;
 
@@ -28,13 +29,13 @@ pub(super) struct NoiseMap {
 }
 
 impl NoiseMap {
-    /// `None` if no noise is known.
-    pub fn of(film: &Film) -> Option<Self> {
+    /// Each pixel has `sharing` times its own samples. `None` if no noise is known.
+    pub fn of(film: &Film, sharing: f32) -> Option<Self> {
         let (width, mut own) = (film.width, vec![[0.0; 2]; film.width * film.height]);
         let floor = film.dark_floor();
         let judge = |pixel: &Pixel| {
             let variance = pixel.relative_variance(floor).unwrap_or(0.0) as f32;
-            [variance * pixel.samples as f32, floor.sensitivity(pixel.value().peak())]
+            [variance * sharing * pixel.samples as f32, floor.sensitivity(pixel.value().peak())]
         };
         own.par_chunks_mut(width)
             .enumerate()
@@ -115,7 +116,7 @@ mod tests {
                 pixel.merge(&batch.weighted(1.0, 2));
             }
         });
-        NoiseMap::of(&film).unwrap()
+        NoiseMap::of(&film, 1.0).unwrap()
     }
 
     #[test]
@@ -136,7 +137,7 @@ mod tests {
         assert!((pixel.noise / (0.05 * 2f32.sqrt() * sensitivity) - 1.0).abs() < 0.1);
         let mean = noise_map.pixels.iter().map(|pixel| pixel.noise).sum::<f32>() / 64.0;
         assert!((noise_map.mean_noise / mean - 1.0).abs() < 1e-5);
-        assert!(NoiseMap::of(&Film::new(8, 8, 0.0)).is_none());
+        assert!(NoiseMap::of(&Film::new(8, 8, 0.0), 1.0).is_none());
     }
 
     #[test]

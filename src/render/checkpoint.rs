@@ -93,6 +93,7 @@ impl Checkpoint {
         }
         self.record.sources.extend(other.record.sources);
         self.record.sources.sort_unstable();
+        self.record.sharing = self.record.sharing.max(other.record.sharing);
         self.record.revision.merge(other.record.revision);
         self.features = self.features.take().or(other.features);
         Ok(())
@@ -128,6 +129,7 @@ impl Render {
             return Err(Error::in_file(path, format!("cannot resume it: {difference}")));
         }
         self.inherited_samples = saved.film.summary().samples;
+        self.sharing = self.sharing.max(saved.record.sharing);
         self.revision.merge(saved.record.revision);
         self.film = saved.film;
         self.film.set_exposure(self.settings.exposure);

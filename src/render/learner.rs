@@ -6,10 +6,11 @@ use super::adaptive::NoiseMap;
 use super::job::PixelTask;
 use super::lock::lock;
 use super::pool::Pool;
-use crate::film::{Film, TILE};
+use crate::film::{Cells, Film, TILE};
 use crate::learning::GuidingField;
+use crate::math::Bounds;
 use crate::sampling::hash;
-use crate::scene::{Scene, Settings, Technique};
+use crate::scene::{Settings, Technique};
 
 /// It is not saved: a resumed render learns afresh.
 pub(super) struct Learner {
@@ -31,17 +32,17 @@ pub(super) struct Learner {
 impl Learner {
     /// `None` if the settings leave nothing to learn.
     pub fn new(
-        scene: &Scene,
+        focus: impl FnOnce() -> Bounds,
         settings: &Settings,
-        film: &Film,
+        cells: Cells,
         pool: &Pool,
         inherited_samples: u64,
     ) -> Option<Self> {
         let techniques = settings.techniques();
         let field = techniques
             .need_a_guiding_field()
-            .then(|| GuidingField::new(&scene.0.bvh.bounds, pool.current_num_threads()));
-        let blank_counters = (0..film.tile_count()).map(|_| Mutex::new([[0; 2]; TILE * TILE]));
+            .then(|| GuidingField::new(&focus(), pool.current_num_threads()));
+        let blank_counters = (0..cells.tile_count()).map(|_| Mutex::new([[0; 2]; TILE * TILE]));
         let origin = [settings.shard.index.into(), settings.shard.count.into(), inherited_samples];
         (field.is_some() || techniques.has(Technique::Adaptive)).then(|| Self {
             field,
@@ -104,7 +105,7 @@ impl Learner {
     }
 
     /// Updates the field and the noise map whenever the samples have grown by a quarter.
-    pub fn before_pass(&mut self, film: &Film, pool: &Pool, rays: u64) {
+    pub fn before_pass(&mut self, film: &Film, sharing: f32, pool: &Pool, rays: u64) {
         if self.age - self.last_learnt <= self.last_learnt / 4 {
             return;
         }
@@ -115,7 +116,7 @@ impl Learner {
         self.noise_map = None;
         pool.install(|| {
             self.field.iter_mut().for_each(|field| field.update(self.age));
-            self.noise_map = NoiseMap::of(film);
+            self.noise_map = NoiseMap::of(film, sharing);
         });
     }
 }
@@ -127,7 +128,14 @@ mod tests {
 
     fn learner(film: &Film, pool: &Pool, inherited_samples: u64) -> Learner {
         let scene = Description::new().build().unwrap();
-        Learner::new(&scene, &scene.settings(), film, pool, inherited_samples).unwrap()
+        Learner::new(
+            || Bounds::EMPTY,
+            &scene.settings(),
+            Cells::new(film, None),
+            pool,
+            inherited_samples,
+        )
+        .unwrap()
     }
 
     #[test]
@@ -141,7 +149,7 @@ mod tests {
         let mut updates = Vec::new();
         for age in 1..=24 {
             learner.after_pass(1);
-            learner.before_pass(&film, &pool, 5 * 8 * age);
+            learner.before_pass(&film, 1.0, &pool, 5 * 8 * age);
             updates.push(learner.last_learnt);
         }
         updates.dedup();
@@ -158,13 +166,8 @@ mod tests {
     fn each_pixel_keeps_its_counters_and_a_resumed_render_has_a_new_stream() {
         let (film, pool) = (Film::new(2 * TILE, TILE, 0.0), Pool::of(Some(1)).unwrap());
         let fresh = learner(&film, &pool, 0);
-        let task = |(tile, slot)| PixelTask {
-            tile,
-            slot,
-            start: Default::default(),
-            indices: 0..1,
-            weight: 1.0,
-        };
+        let task =
+            |(tile, slot)| PixelTask { tile, slot, start: Default::default(), indices: 0..1 };
         fresh.store_counters(&[(0, 3), (0, 5), (1, 3)].map(task), &[[1, 2], [3, 4], [5, 6]]);
         assert_eq!(fresh.counters(&[(0, 5), (1, 3), (1, 5)].map(task)), [[3, 4], [5, 6], [0, 0]]);
         assert_ne!(fresh.stream, learner(&film, &pool, 1).stream);

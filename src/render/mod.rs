@@ -6,6 +6,7 @@ mod channels;
 mod checkpoint;
 mod estimators;
 mod features;
+mod focus;
 mod job;
 mod learner;
 mod lock;

@@ -8,9 +8,9 @@ use glam::UVec2;
 
 use super::Render;
 use super::estimators::estimator;
-use super::job::{Job, PixelTask};
+use super::job::{Job, PixelTask, Worker};
 use super::learner::Learner;
-use crate::film::TILE;
+use crate::film::{Cells, Patchwork, TILE};
 use crate::integrator::{Context, Jitter, Origin, Source, Start};
 use crate::scene::{Technique, Techniques};
 
@@ -45,6 +45,9 @@ impl<'a> Pass<'a> {
         let longest = learner.map_or(u32::MAX, Learner::longest_pass);
         samples.end = samples.end.min(settings.spp.unwrap_or(u32::MAX));
         samples.end = samples.end.min(samples.start.saturating_add(longest));
+        // After an interruption, the pixels that lag catch up first.
+        samples.end =
+            samples.end.min(render.film.position_after(samples.start).unwrap_or(u32::MAX));
         // The first pass always ends, so that every pixel has a value.
         let time_left = settings
             .time
@@ -67,7 +70,11 @@ impl<'a> Pass<'a> {
 
     /// Gives the number of samples to a pixel.
     pub fn render(&self, render: &Render, cancelled: &AtomicBool) -> u32 {
-        let jobs = jobs(render.film.tile_count(), TILE * TILE * self.samples.len());
+        let (cells, footprint) = (render.cells(), render.footprint.as_ref());
+        let weight = self.samples.len() as f64 * self.learner.map_or(1.0, Learner::weight);
+        let patchwork = &Patchwork::new(&render.film, cells, self.samples.clone(), weight);
+        let jitter = if footprint.is_some() { Jitter::Square(1.0) } else { Jitter::Filter };
+        let jobs = jobs(cells.tile_count(), TILE * TILE * self.samples.len());
         let next_job = AtomicUsize::new(0);
         let take_job = || {
             let job = next_job.fetch_add(1, Relaxed);
@@ -78,20 +85,27 @@ impl<'a> Pass<'a> {
         render.pool.broadcast(|thread| {
             let field = self.learner.and_then(|learner| learner.field.as_ref());
             let mut estimator = estimator(Context::new(&render.scene.0, &render.settings, field));
-            let mut source = Source::new(Origin::Camera(&render.view, Jitter::Filter));
+            let mut source = Source::new(Origin::Camera(&render.view, jitter));
             while let Some((number, tiles)) = take_job() {
-                let mut job = Job::new(tiles.flat_map(|tile| self.tasks(render, tile)).collect());
+                let tasks =
+                    tiles.clone().flat_map(|tile| self.tasks(render, cells, tile)).collect();
+                let job = Job { tiles, tasks };
                 if let Some(learner) = self.learner {
                     source.trainer = learner.is_trained_by(number).then_some(thread.index());
-                    source.counters = learner.counters(job.tasks());
+                    source.counters = learner.counters(&job.tasks);
                 }
-                if job
-                    .run(&mut *estimator, &mut source, render.settings.ceiling(), cancelled)
-                    .is_some()
-                {
-                    job.add_to_film(&render.film, self.samples.end);
-                    self.learner
-                        .inspect(|learner| learner.store_counters(job.tasks(), &source.counters));
+                let worker = Worker {
+                    estimator: &mut *estimator,
+                    source: &mut source,
+                    settings: &render.settings,
+                    cancelled,
+                };
+                let outcome = match footprint {
+                    Some(footprint) => job.run_shared(worker, footprint, patchwork),
+                    None => job.run_alone(worker, &render.film, weight, self.samples.end),
+                };
+                if let Some((learner, ())) = self.learner.zip(outcome) {
+                    learner.store_counters(&job.tasks, &source.counters);
                 }
                 let tally = estimator.take_tally();
                 render.rays.fetch_add(tally.rays, Relaxed);
@@ -99,45 +113,52 @@ impl<'a> Pass<'a> {
                 render.used_techniques.fetch_or(tally.used_techniques.0, Relaxed);
             }
         });
+        let mut used_techniques = Techniques::default();
         if self.counts.iter().flatten().any(|&count| count as usize != self.samples.len()) {
-            let mut used_techniques = Techniques::default();
             used_techniques.insert(Technique::Adaptive);
-            render.used_techniques.fetch_or(used_techniques.0, Relaxed);
         }
+        if footprint.is_some() {
+            used_techniques.insert(Technique::Sharing);
+        }
+        render.used_techniques.fetch_or(used_techniques.0, Relaxed);
         self.samples.len() as u32
     }
 
-    /// What each pixel of a tile is to get.
-    fn tasks(&self, render: &Render, tile: usize) -> impl Iterator<Item = PixelTask> {
-        let progress =
-            render.film.tile(tile).pixels.each_ref().map(|pixel| (pixel.position, pixel.samples));
-        let corner = UVec2::from_slice(&render.settings.region());
-        render.film.places(tile).filter_map(move |(slot, place)| {
-            // After an interruption some pixels are ahead of others.
-            let (position, taken) = progress[slot];
-            let due = position.max(self.samples.start)..self.samples.end;
-            let weight = due.len() as f64;
-            if due.is_empty() {
+    /// What each cell of a tile is to get. A cell of the margin is treated as the pixel nearest to it.
+    fn tasks(&self, render: &Render, cells: Cells, tile: usize) -> impl Iterator<Item = PixelTask> {
+        let film = &render.film;
+        let progress_in = |(served, _)| {
+            (
+                served,
+                film.tile(served).pixels.each_ref().map(|pixel| (pixel.position, pixel.samples)),
+            )
+        };
+        let progress = Vec::from_iter(cells.served(tile).map(progress_in));
+        let is_due = |position: u32| position <= self.samples.start;
+        let serves_any = progress
+            .iter()
+            .any(|(served, pixels)| film.places(*served).any(|(slot, _)| is_due(pixels[slot].0)));
+        let corner = UVec2::from_slice(&render.settings.region()).as_ivec2();
+
+        cells.places(tile).filter_map(move |(slot, place)| {
+            let nearest = cells.nearest_pixel(place);
+            let (its_tile, its_slot) = film.locate(nearest);
+            let (position, taken) =
+                progress.iter().find(|(served, _)| *served == its_tile)?.1[its_slot];
+            let is_needed = if render.footprint.is_some() { serves_any } else { is_due(position) };
+            if !is_needed {
                 return None;
             }
             let Some(learner) = self.learner else {
                 let start = render.view.start(render.settings.seed, corner + place);
-                return Some(PixelTask { tile, slot, start, indices: due, weight });
+                return Some(PixelTask { tile, slot, start, indices: self.samples.clone() });
             };
-            let pixel = place.y as usize * render.film.width + place.x as usize;
-            let rate = self
-                .counts
-                .as_ref()
-                .map_or(1.0, |counts| f64::from(counts[pixel]) / self.samples.len() as f64);
-            let count = (rate * weight).round().max(1.0) as u32;
-            let start = render.view.start(learner.stream, corner + place);
-            Some(PixelTask {
-                tile,
-                slot,
-                start: Start { importance: learner.importance(pixel, rate as f32), ..start },
-                indices: taken..taken.saturating_add(count),
-                weight: weight * learner.weight(),
-            })
+            let pixel = nearest.y as usize * film.width + nearest.x as usize;
+            let even = self.samples.len() as u32;
+            let count = self.counts.as_ref().map_or(even, |counts| counts[pixel]);
+            let importance = learner.importance(pixel, count as f32 / even as f32);
+            let start = Start { importance, ..render.view.start(learner.stream, corner + place) };
+            Some(PixelTask { tile, slot, start, indices: taken..taken.saturating_add(count) })
         })
     }
 }

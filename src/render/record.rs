@@ -10,8 +10,8 @@ use super::Render;
 use super::camera_text::{describe_camera, parse_camera};
 use crate::error::{Error, Named, Place, Result};
 use crate::math::Vector;
-use crate::picture::ToneCurve;
 use crate::picture::exr::{self, Windows};
+use crate::picture::{SHARING, ToneCurve, sharing};
 use crate::scene::{Camera, Classical, Integrator, Mended, Revision, Settings, Shard};
 
 const VERSION: u32 = 1;
@@ -22,6 +22,8 @@ pub(crate) struct Record {
     /// The seed and shard of each share of the samples.
     pub sources: Vec<(u64, Shard)>,
     pub revision: Revision,
+    /// Over how many pixels a sample's noise is spread, at most.
+    pub sharing: f32,
     /// Everything that changes the image, by name.
     settings: BTreeMap<String, String>,
     /// The names and digests of the scene file and, in order of name, the files that it uses.
@@ -67,6 +69,7 @@ impl Record {
             },
             sources: vec![(settings.seed, settings.shard)],
             revision: render.revision.clone(),
+            sharing: render.sharing,
             settings: described,
             look: (settings.tone, render.film.exposure()),
             files,
@@ -109,6 +112,7 @@ impl Record {
             ("lucerna.transport", self.revision.number.to_string()),
             ("lucerna.corrections", json(serde_json::json!(self.revision.corrections))),
             ("lucerna.samples", spp.to_string()),
+            (SHARING, self.sharing.to_string()),
             ("lucerna.seeds", sources.join(" ")),
             ("lucerna.settings", json(serde_json::json!(self.settings))),
             ("lucerna.fingerprint", json(serde_json::json!(self.files))),
@@ -156,6 +160,7 @@ impl Record {
             };
             Some(Self {
                 revision,
+                sharing: sharing(attributes),
                 look: (ToneCurve::named("curve", curve).ok()?, stops.parse().ok()?),
                 windows,
                 sources: text("seeds")?.split(' ').map(source).collect::<Option<_>>()?,

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
+use super::focus::focus;
 use super::learner::Learner;
 use super::lock::lock;
 use super::pass::Pass;
@@ -48,11 +49,12 @@ impl Render {
         lock(&self.clock).running_since = Some(Instant::now());
         let Self { scene, settings, film, pool, .. } = self;
         if learner.is_none() {
-            *learner = Learner::new(scene, settings, film, pool, self.inherited_samples);
+            let focus = || focus(&scene.0, &self.view, settings.region());
+            *learner = Learner::new(focus, settings, self.cells(), pool, self.inherited_samples);
         }
-        learner
-            .iter_mut()
-            .for_each(|learner| learner.before_pass(film, pool, self.rays.load(Relaxed)));
+        learner.iter_mut().for_each(|learner| {
+            learner.before_pass(film, self.sharing, pool, self.rays.load(Relaxed))
+        });
         let samples = Pass::next(self, learner.as_ref()).map(|pass| pass.render(self, cancelled));
         learner.iter_mut().for_each(|learner| learner.after_pass(samples.unwrap_or(0)));
         let spent = self.elapsed();

@@ -8,9 +8,10 @@ use super::learner::Learner;
 use super::lock::lock;
 use super::pool::Pool;
 use crate::error::Result;
-use crate::film::{Film, Schedule};
+use crate::film::{Cells, Film, Schedule};
 use crate::integrator::View;
 use crate::math::Rgb;
+use crate::sampling::Footprint;
 use crate::scene::{Camera, Mended, Revision, Scene, Settings, Techniques};
 
 /// A picture that converges: run it, look at it, save it, and run it further.
@@ -32,6 +33,10 @@ pub struct Render {
     pub(crate) camera: Camera,
     pub(crate) view: View,
     pub(crate) film: Film,
+    /// `None` if each pixel keeps its samples to itself.
+    pub(super) footprint: Option<Footprint>,
+    /// Over how many pixels a sample's noise is spread: one, unless they share it.
+    pub(crate) sharing: f32,
     pub(super) schedule: Schedule,
     pub(super) pool: Pool,
     /// Held for the whole of a pass, so that there is one at a time.
@@ -63,6 +68,7 @@ impl Render {
     pub(crate) fn with_camera(scene: &Scene, camera: Camera, settings: Settings) -> Result<Self> {
         settings.check()?;
         let [_, _, width, height] = settings.region();
+        let footprint = settings.footprint();
         let mut revision = scene.0.revision.clone();
         if !settings.transparent {
             revision.dismiss(Mended::GlassAlpha);
@@ -71,6 +77,8 @@ impl Render {
             scene: scene.clone(),
             view: View::new(&camera, &settings),
             film: Film::new(width as usize, height as usize, settings.exposure),
+            sharing: footprint.as_ref().map_or(1.0, |footprint| footprint.sharing),
+            footprint,
             schedule: Schedule::new(settings.shard),
             pool: Pool::of(settings.threads)?,
             learner: Mutex::default(),
@@ -84,6 +92,10 @@ impl Render {
             camera,
             settings,
         })
+    }
+
+    pub(super) fn cells(&self) -> Cells {
+        Cells::new(&self.film, self.footprint.as_ref())
     }
 
     /// Whether it would take long to get these samples again.

@@ -1,4 +1,4 @@
-//! Pixel filters. A filter is sampled, so that each sample belongs to one pixel with weight one.
+//! Pixel filters, and how a pixel samples its own. Samples that pixels share are weighed in `footprint.rs`.
 
 use glam::Vec2;
 
@@ -24,6 +24,40 @@ impl Named for Filter {
         &[("box", Self::Box), ("tent", Self::Tent), ("gaussian", Self::Gaussian)];
 }
 
+/// A filter along one axis, with its size in pixels.
+pub(crate) struct Profile {
+    filter: Filter,
+    pub(super) radius: f32,
+    sigma: f32,
+}
+
+impl Profile {
+    /// `radius` and `sigma` replace the filter's own.
+    pub fn new(filter: Filter, radius: Option<f32>, sigma: Option<f32>) -> Self {
+        let radius = radius.unwrap_or(match filter {
+            Filter::Box => 0.5,
+            Filter::Tent => 1.0,
+            Filter::Gaussian => 4.0 * sigma.unwrap_or(0.5),
+        });
+        Self { filter, radius, sigma: sigma.unwrap_or(radius / 4.0) }
+    }
+
+    pub(super) fn is_continuous(&self) -> bool {
+        self.filter != Filter::Box
+    }
+
+    /// Up to a factor.
+    pub(super) fn at(&self, offset: f32) -> f32 {
+        let bell = |x: f32| (-0.5 * (x / self.sigma).powi(2)).exp();
+        match self.filter {
+            _ if offset.abs() >= self.radius => 0.0,
+            Filter::Box => 1.0,
+            Filter::Tent => self.radius - offset.abs(),
+            Filter::Gaussian => bell(offset) - bell(self.radius),
+        }
+    }
+}
+
 const STEPS: usize = 256;
 
 pub(crate) struct FilterSampler {
@@ -35,15 +69,9 @@ pub(crate) struct FilterSampler {
 }
 
 impl FilterSampler {
-    /// `radius` and `sigma`, in pixels, replace the filter's own.
-    pub fn new(filter: Filter, radius: Option<f32>, sigma: Option<f32>) -> Self {
-        let radius = radius.unwrap_or(match filter {
-            Filter::Box => 0.5,
-            Filter::Tent => 1.0,
-            Filter::Gaussian => 4.0 * sigma.unwrap_or(0.5),
-        });
+    pub fn new(&Profile { filter, radius, sigma }: &Profile) -> Self {
         let quantiles = if filter == Filter::Gaussian {
-            gaussian_quantiles(radius.into(), sigma.unwrap_or(radius / 4.0).into())
+            gaussian_quantiles(radius.into(), sigma.into())
         } else {
             Vec::new()
         };
@@ -116,7 +144,7 @@ mod tests {
                     Filter::Tent => radius - x.abs(),
                     Filter::Gaussian => bell(x) - bell(radius),
                 };
-                let sampler = FilterSampler::new(filter, stated_radius, stated_sigma);
+                let sampler = FilterSampler::new(&Profile::new(filter, stated_radius, stated_sigma));
                 for u in [0.002, 0.1, 0.37, 0.5] {
                     let offset = sampler.offset(Float2::<S>::new(u, 1.0 - u));
                     assert!((share_below(offset.x[0], radius, height) - u).abs() < 1e-4, "{filter:?} {u}");

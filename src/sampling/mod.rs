@@ -3,6 +3,7 @@
 mod density;
 mod discrete;
 mod filter;
+mod footprint;
 mod hash;
 mod sampler;
 mod sobol;
@@ -11,7 +12,8 @@ pub(crate) mod warp;
 pub(crate) use density::{AreaPdf, SolidAnglePdf};
 pub(crate) use discrete::{ALMOST_ONE, decide, decide_one, pick, rescaled};
 pub use filter::Filter;
-pub(crate) use filter::FilterSampler;
+pub(crate) use filter::{FilterSampler, Profile};
+pub(crate) use footprint::{Footprint, TAPS};
 pub(crate) use hash::hash;
 pub use sampler::Sampler;
 pub(crate) use sampler::{Purpose, SamplerKey, SamplerKeys};

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use super::classical::Classical;
+use super::classical::{Classical, Supersampling};
 use crate::error::{Error, Named, Result};
 use crate::limits;
 use crate::math::{Rgb, Vector};
 use crate::picture::{Tone, ToneCurve};
-use crate::sampling::{Filter, Sampler};
+use crate::sampling::{Filter, Footprint, Profile, Sampler};
 
 /// How to render or measure. Start from [`Scene::settings`](crate::Scene::settings) and change fields.
 ///
@@ -160,6 +160,7 @@ pub(crate) enum Technique {
     Directions,
     Splitting,
     Adaptive,
+    Sharing,
 }
 
 /// A set of them.
@@ -202,6 +203,7 @@ impl Named for Technique {
         ("directions", Self::Directions),
         ("splitting", Self::Splitting),
         ("adaptive", Self::Adaptive),
+        ("sharing", Self::Sharing),
     ];
 }
 
@@ -238,10 +240,23 @@ impl Settings {
             (self.guiding && self.integrator == Integrator::Path, Techniques::default());
         let all = Technique::NAMES.iter().map(|(_, technique)| *technique);
         all.filter(|technique| {
-            !self.disabled.contains(technique) && (learns || *technique == Technique::LightTree)
+            !self.disabled.contains(technique)
+                && (learns || matches!(technique, Technique::LightTree | Technique::Sharing))
         })
         .for_each(|technique| techniques.insert(technique));
         techniques
+    }
+
+    pub(crate) fn profile(&self) -> Profile {
+        Profile::new(self.filter, self.filter_radius, self.filter_sigma)
+    }
+
+    /// `None` if each pixel keeps its samples to itself.
+    pub(crate) fn footprint(&self) -> Option<Footprint> {
+        let has_own_grid = self.integrator == Integrator::Whitted
+            && self.classical.supersampling != Supersampling::Filter;
+        Footprint::of(&self.profile())
+            .filter(|_| self.techniques().has(Technique::Sharing) && !has_own_grid)
     }
 
     /// How a sample is measured, and the most that it may have.

@@ -81,8 +81,10 @@ impl<'a> Comparison<'a> {
         let sum = |of: &dyn Fn(usize) -> DVec3| {
             area.pixels().map(|(x, y)| of(y * self.image.width + x)).sum::<DVec3>()
         };
-        let (gap, variance) =
-            (sum(&|pixel| self.difference(pixel)), sum(&|pixel| self.variance(pixel)));
+        let gap = sum(&|pixel| self.difference(pixel));
+        let variance_of =
+            |of: &Measured| sum(&|pixel| of.variance(pixel).0.as_dvec3()) * f64::from(of.sharing);
+        let variance = variance_of(self.image) + variance_of(self.reference);
         let allowance = ROUNDING * sum(&|pixel| self.reference.values[pixel].0.abs().as_dvec3());
         // Rare bright paths skew a sum of pixels, so the tails are taken as wider than a normal's.
         let estimate = |i: usize| Estimate {

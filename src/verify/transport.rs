@@ -220,7 +220,7 @@ fn mean(render: &Render) -> [Estimate; 3] {
     let count = pixels.len() as f64;
     [0, 1, 2].map(|i| Estimate {
         value: sum[i] / count,
-        error: variance[i].sqrt() / count,
+        error: (f64::from(render.sharing) * variance[i]).sqrt() / count,
         degrees_of_freedom,
     })
 }

@@ -79,8 +79,12 @@ fn error_bars_stay_calibrated_after_resuming_and_merging() {
 #[test]
 fn renders_of_different_seeds_are_weighted_by_their_samples() {
     let folder = Folder::new();
-    folder.run("--headless --size 8x8 --guiding off --seed 1 --spp 8 -o a.exr").succeeded();
-    folder.run("--headless --size 8x8 --guiding off --seed 2 --spp 24 -o b.exr").succeeded();
+    folder
+        .run("--headless --size 8x8 --filter box --guiding off --seed 1 --spp 8 -o a.exr")
+        .succeeded();
+    folder
+        .run("--headless --size 8x8 --filter box --guiding off --seed 2 --spp 24 -o b.exr")
+        .succeeded();
     folder.run("merge a.exr b.exr -o c.exr").succeeded();
     let [mut expected, other, merged] = ["a.exr", "b.exr", "c.exr"].map(|name| folder.image(name));
     for (ours, theirs) in

@@ -21,6 +21,7 @@ mod project;
 mod proof;
 mod properties;
 mod revisions;
+mod sharing;
 #[cfg(target_os = "linux")]
 mod signals;
 #[cfg(target_os = "linux")]

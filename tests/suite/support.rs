@@ -193,13 +193,14 @@ impl Image {
     /// A channel's mean, and the standard error of that.
     pub fn mean(&self, channel: &str) -> (f64, f64) {
         let count = (self.width * self.height) as f64;
+        let sharing = self.header.get("lucerna.sharing").map_or(1.0, |text| text.parse().unwrap());
         let variance: f64 = self.channels[&format!("error.{channel}")]
             .iter()
             .map(|&error| f64::from(error).powi(2))
             .sum();
         (
             self.channels[channel].iter().map(|&value| f64::from(value)).sum::<f64>() / count,
-            variance.sqrt() / count,
+            (sharing * variance).sqrt() / count,
         )
     }
 

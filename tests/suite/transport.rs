@@ -39,7 +39,7 @@ fn roulette_starts_below_a_throughput_of_a_quarter_and_goes_by_the_albedo() {
     let camera = "camera = { position = [0, 0, 0.3], look_at = [0.2, 0.1, 0] }";
     let report =
         Folder::new().write("furnace.toml", format!("{camera}\nshapes = [{{ {wall} }}]")).json(
-            "furnace.toml --headless --size 32x32 --spp 64 --guiding off --strategy brdf -o a.exr",
+            "furnace.toml --headless --size 32x32 --spp 64 --filter box --guiding off --strategy brdf -o a.exr",
         );
     // Three rays for certain, and then ½ + ¼ + … The variance of that count is 2.
     let samples = 32.0 * 32.0 * 64.0;

@@ -1,0 +1,68 @@
+//! Where samples are taken: in the film's pixels and, if those share them, in a margin around it.
+//!
+//! Cells come in tiles, as pixels do. With a margin, those tiles are shifted up and to the left, so that
+//! each tile of pixels takes its samples from just four of them.
+
+use glam::{IVec2, UVec2};
+
+use super::{Film, TILE};
+use crate::sampling::{Footprint, TAPS};
+
+/// The most pixels that a sample reaches beyond its cell.
+pub(super) const SHIFT: usize = TAPS / 2;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Cells {
+    film: IVec2,
+    margin: i32,
+}
+
+impl Cells {
+    pub fn new(film: &Film, footprint: Option<&Footprint>) -> Self {
+        let margin = footprint.map_or(0, |footprint| footprint.reach as i32);
+        Self { film: IVec2::new(film.width as i32, film.height as i32), margin }
+    }
+
+    fn film_tiles(&self) -> IVec2 {
+        (self.film + TILE as i32 - 1) / TILE as i32
+    }
+
+    fn tiles(&self) -> IVec2 {
+        self.film_tiles() + self.margin.signum()
+    }
+
+    pub fn tile_count(&self) -> usize {
+        self.tiles().element_product() as usize
+    }
+
+    fn column_and_row(&self, tile: usize) -> IVec2 {
+        IVec2::new(tile as i32 % self.tiles().x, tile as i32 / self.tiles().x)
+    }
+
+    /// A tile's cells: the slot of each in the tile, and its place against the film's corner.
+    pub fn places(self, tile: usize) -> impl Iterator<Item = (usize, IVec2)> {
+        let corner = self.column_and_row(tile) * TILE as i32 - self.margin.signum() * SHIFT as i32;
+        let place = move |slot: usize| {
+            (slot, corner + IVec2::new((slot % TILE) as i32, (slot / TILE) as i32))
+        };
+        let is_inside = move |place: IVec2| {
+            place.min_element() >= -self.margin && place.cmplt(self.film + self.margin).all()
+        };
+        (0..TILE * TILE).map(place).filter(move |&(_, place)| is_inside(place))
+    }
+
+    pub fn nearest_pixel(&self, place: IVec2) -> UVec2 {
+        place.clamp(IVec2::ZERO, self.film - 1).as_uvec2()
+    }
+
+    /// The film's tiles that a tile of cells has samples for. Each comes with the corner of it at which
+    /// those cells lie, from 0 for the top left to 3 for the bottom right.
+    pub fn served(self, tile: usize) -> impl Iterator<Item = (usize, usize)> {
+        let (own, tiles) = (self.column_and_row(tile), self.film_tiles());
+        (0..if self.margin > 0 { 4 } else { 1 }).filter_map(move |corner: usize| {
+            let served = own - IVec2::new(corner as i32 % 2, corner as i32 / 2);
+            let exists = served.min_element() >= 0 && served.cmplt(tiles).all();
+            exists.then(|| ((served.y * tiles.x + served.x) as usize, corner))
+        })
+    }
+}

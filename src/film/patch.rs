@@ -1,0 +1,47 @@
+//! What the samples of one tile of cells give to the pixels under the filter.
+
+use glam::{DVec4, Vec2, Vec4};
+
+use super::TILE;
+use super::cells::SHIFT;
+use crate::sampling::{Footprint, TAPS};
+
+/// The pixels that a tile of cells reaches, along a side.
+pub(super) const SIDE: usize = TILE + 2 * SHIFT;
+
+/// In double precision, so that it still moves after 10⁸ samples.
+pub(crate) struct Patch {
+    /// Radiance and alpha, each times its weight.
+    pub(super) sums: [[[f64; 4]; SIDE]; SIDE],
+    pub(super) weights: [[f64; SIDE]; SIDE],
+    /// The samples of each cell.
+    pub counts: [u32; TILE * TILE],
+}
+
+impl Patch {
+    pub const BLANK: Self = Self {
+        sums: [[[0.0; 4]; SIDE]; SIDE],
+        weights: [[0.0; SIDE]; SIDE],
+        counts: [0; TILE * TILE],
+    };
+
+    /// Adds a sample that lies at `place` in its cell's unit square. Every cell counts the same, however
+    /// many samples it takes.
+    #[inline(always)]
+    pub fn splat(&mut self, footprint: &Footprint, slot: usize, place: Vec2, sample: Vec4) {
+        let (left, across) = footprint.taps(place.x);
+        let (top, down) = footprint.taps(place.y);
+        let (left, top) = (left + slot % TILE, top + slot / TILE);
+        let across = across.as_dvec4();
+        let down = down.as_dvec4() / f64::from(self.counts[slot]);
+        let sample = sample.as_dvec4();
+        for (y, down) in (top..).zip(down.to_array()) {
+            let weights = across * down;
+            let row = &mut self.weights[y][left..][..TAPS];
+            (DVec4::from_slice(row) + weights).write_to_slice(row);
+            for (sum, weight) in self.sums[y][left..][..TAPS].iter_mut().zip(weights.to_array()) {
+                *sum = (DVec4::from(*sum) + sample * weight).into();
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! A pass in which each sample goes to every pixel under the filter.
+//!
+//! A tile of pixels waits for the patches of its four tiles of cells, and then takes the pass as one batch.
+//! So the order of the threads changes no bit, a pass that breaks off leaves only whole tiles, and the
+//! scatter between batches still tells a pixel's error.
+//!
+//! A pixel is Σ f L / Σ f, in which the weights f follow from the samples' places alone.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use glam::DVec4;
+
+use super::cells::{Cells, SHIFT};
+use super::patch::{Patch, SIDE};
+use super::pixel::Pixel;
+use super::{Film, TILE};
+
+pub(crate) struct Patchwork<'a> {
+    film: &'a Film,
+    cells: Cells,
+    /// The pass's part of the schedule, and its weight.
+    samples: Range<u32>,
+    weight: f64,
+    /// By the film's tile and its corner. Cells are traced row by row, so few tiles wait.
+    waiting: Mutex<HashMap<usize, [Option<Arc<Patch>>; 4]>>,
+}
+
+impl<'a> Patchwork<'a> {
+    pub fn new(film: &'a Film, cells: Cells, samples: Range<u32>, weight: f64) -> Self {
+        Self { film, cells, samples, weight, waiting: Mutex::default() }
+    }
+
+    /// Takes the patch of a tile of cells, and adds the pass to the film wherever that completes it.
+    pub fn add(&self, tile: usize, patch: Patch) {
+        let patch = Arc::new(patch);
+        for (served, corner) in self.cells.served(tile) {
+            let mut waiting = self.waiting.lock().unwrap_or_else(PoisonError::into_inner);
+            let patches = waiting.entry(served).or_default();
+            patches[corner] = Some(patch.clone());
+            if let [Some(a), Some(b), Some(c), Some(d)] = patches.clone() {
+                waiting.remove(&served);
+                drop(waiting);
+                self.develop(served, [&a, &b, &c, &d]);
+            }
+        }
+    }
+
+    fn develop(&self, tile: usize, patches: [&Patch; 4]) {
+        self.film.update(tile, |slot, _, pixel| {
+            // After an interruption some pixels are ahead of others.
+            if pixel.position > self.samples.start {
+                return;
+            }
+            let (x, y) = (slot % TILE, slot / TILE);
+            let (mut sum, mut weight) = (DVec4::ZERO, 0.0);
+            for (corner, patch) in patches.iter().enumerate() {
+                let column = (x + 2 * SHIFT).wrapping_sub(corner % 2 * TILE);
+                let row = (y + 2 * SHIFT).wrapping_sub(corner / 2 * TILE);
+                if column < SIDE && row < SIDE {
+                    sum += DVec4::from(patch.sums[row][column]);
+                    weight += patch.weights[row][column];
+                }
+            }
+            let (column, row) = (x + SHIFT, y + SHIFT);
+            let own =
+                patches[column / TILE + 2 * (row / TILE)].counts[column % TILE + row % TILE * TILE];
+            pixel.merge(&Pixel::of_batch(
+                sum / weight,
+                self.weight * weight,
+                own,
+                self.samples.end,
+            ));
+        });
+    }
+}

@@ -1,0 +1,84 @@
+//! The part of a scene in which a picture's paths stay, to which the learnt regions are fitted.
+//!
+//! Regions are cut one level at each update. In the bounds of a vast ground plane, they would take most
+//! of a render to shrink to the room that stands on it.
+
+use glam::Vec2;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg32;
+
+use crate::integrator::View;
+use crate::math::{Bounds, Ray, Vector};
+use crate::scene::World;
+
+/// Camera rays along each side of the picture, and the vertices of the random walk that each starts.
+const SIDE: u32 = 16;
+const VERTICES: usize = 4;
+
+/// At each end of each axis, one vertex in so many is left out.
+const OUTLIERS: usize = 20;
+
+/// The scene's own bounds, unless they are more than twice as large.
+pub(super) fn focus(world: &World, view: &View, [left, top, width, height]: [u32; 4]) -> Bounds {
+    let mut random = Pcg32::seed_from_u64(0);
+    let mut vertices = Vec::new();
+    for index in 0..SIDE * SIDE {
+        let share = (Vec2::new((index % SIDE) as f32, (index / SIDE) as f32) + 0.5) / SIDE as f32;
+        let pixel =
+            Vec2::new(left as f32, top as f32) + share * Vec2::new(width as f32, height as f32);
+        walk(world, view.lens.chief_ray(pixel), &mut random, &mut vertices);
+    }
+    let whole = world.bvh.bounds;
+    let Some(core) = core(&vertices) else { return whole };
+    let grown = core.grown(0.25 * core.size().max_element()).intersection(whole);
+    let width = grown.size().max_element();
+    if width.is_normal() && 2.0 * width < whole.size().max_element() { grown } else { whole }
+}
+
+/// As if every surface were matte.
+fn walk(world: &World, mut ray: Ray, random: &mut Pcg32, vertices: &mut Vec<Vector>) {
+    for _ in 0..VERTICES {
+        let Some((_, point)) = world.first_hit(ray) else { return };
+        vertices.push(point.position);
+        let normal = point.normal * -point.normal.dot(ray.direction).signum();
+        let aside = Vector::from(random.random::<[f32; 3]>()) - 0.5;
+        let direction = (normal + aside.normalize_or_zero()).normalize_or(normal);
+        ray = Ray::new(point.position + normal * point.clearance, direction);
+    }
+}
+
+/// The box that holds most of the vertices.
+fn core(vertices: &[Vector]) -> Option<Bounds> {
+    let last = vertices.len().checked_sub(1)?;
+    let ends = [0, 1, 2].map(|axis| {
+        let mut along = Vec::from_iter(vertices.iter().map(|vertex| vertex[axis]));
+        along.sort_by(f32::total_cmp);
+        [along[last / OUTLIERS], along[last - last / OUTLIERS]]
+    });
+    Some(Bounds { min: ends.map(|ends| ends[0]).into(), max: ends.map(|ends| ends[1]).into() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::Description;
+
+    fn width_in(shapes: &str) -> f32 {
+        let camera = "camera = { position = [0, 0, 0.9], look_at = [0, 0, 0] }";
+        let scene = Description::from_toml(&format!("{camera}\nshapes = [{shapes}]"))
+            .unwrap()
+            .build()
+            .unwrap();
+        let (world, settings) = (&scene.0, scene.settings());
+        focus(world, &View::new(&world.camera, &settings), settings.region()).size().max_element()
+    }
+
+    #[test]
+    fn a_vast_ground_does_not_widen_the_focus_on_a_room() {
+        let room = "{ type = 'cube' }";
+        let ground =
+            "{ type = 'rectangle', scale = 1e4, rotate = [-90, 0, 0], translate = [0, -1.1, 0] }";
+        assert!((width_in(room) - 2.0).abs() < 0.01);
+        assert!((width_in(&format!("{room}, {ground}")) - 3.0).abs() < 0.01);
+    }
+}
