@@ -24,7 +24,7 @@ const LEAST_SURVIVAL: f32 = 0.3;
 
 /// The most that a camera ray branches, and the most light samples at a vertex. Beyond this, too few
 /// camera rays are left to tell the picture's noise.
-const MOST_BRANCHES: f32 = 4.0;
+const MOST_BRANCHES: f32 = 8.0;
 
 /// Sobol points stratify the first vertex's direct light so well that it needs less than its
 /// variance suggests.

@@ -1,6 +1,7 @@
 //! Path guiding: where a region's light comes from, as a histogram of directions.
 //!
-//! A cell is drawn in proportion to the reflected light that came from it (Müller et al. 2017).
+//! A cell is drawn in proportion to the root of the second moment of the reflected light that came from
+//! it, which makes the variance least (Rath et al. 2020). Noisy light thus gets more rays than its mean asks for.
 
 use glam::Vec4;
 
@@ -100,6 +101,7 @@ pub(super) struct DirectionStatistics {
     pub second_moments: [f32; 4],
     /// The rays that found light.
     pub count: [f32; 1],
+    /// For each cell: the integral of the light's square over it, times its solid angle.
     pub light: Grid,
 }
 
@@ -107,6 +109,8 @@ pub(super) struct DirectionStatistics {
 pub(super) struct LitRay {
     /// `None` off the histogram's hemisphere.
     pub cell: Option<usize>,
+    /// One over that cell's solid angle.
+    pub cell_density: f32,
     /// What it brought, already divided by the density that it was drawn with.
     pub value: f32,
     /// The mixture weight then, and the mixture's two densities.
@@ -118,11 +122,12 @@ pub(super) struct LitRay {
 impl DirectionStatistics {
     #[inline(always)]
     pub fn add(&mut self, ray: &LitRay) {
-        if let Some(cell) = ray.cell {
-            self.light[cell / SIDE % SIDE][cell % SIDE] += ray.value;
-        }
         let gain = ray.guiding_pdf - ray.bsdf_pdf;
         let used = ray.bsdf_pdf + ray.mixture_weight * gain;
+        if let Some(cell) = ray.cell {
+            self.light[cell / SIDE % SIDE][cell % SIDE] +=
+                ray.value * ray.value * used / ray.cell_density;
+        }
         let others = Vec4::from(MIXTURE_WEIGHTS) * gain + (ray.bsdf_pdf + 1e-3);
         self.second_moments =
             (Vec4::from(self.second_moments) + ray.value * ray.value * used / others).into();
@@ -137,7 +142,8 @@ impl DirectionStatistics {
         }
         // The fewer the samples, the less a cell is to be trusted beside its neighbours.
         let spill = (2.0 / count.sqrt()).min(0.3);
-        let weights = blurred_and_transposed(&blurred_and_transposed(&self.light, spill), spill);
+        let squares = blurred_and_transposed(&blurred_and_transposed(&self.light, spill), spill);
+        let weights = squares.map(|row| row.map(f32::sqrt));
         let total: f32 = weights.as_flattened().iter().sum();
         if !total.is_normal() {
             return None;
@@ -167,7 +173,14 @@ mod tests {
         let (mut statistics, mut histogram) = Default::default();
         for index in 0..40_000 {
             let cell = Some(if index % 4 == 0 { 0x35 } else { 0xa0 });
-            let ray = LitRay { cell, value: 2.0, mixture_weight: 0.0, bsdf_pdf: 0.1, guiding_pdf };
+            let ray = LitRay {
+                cell,
+                cell_density: 1.0,
+                value: 2.0,
+                mixture_weight: 0.0,
+                bsdf_pdf: 0.1,
+                guiding_pdf,
+            };
             DirectionStatistics::add(&mut statistics, &ray);
         }
         let weight = statistics.update(&mut histogram);
@@ -182,7 +195,7 @@ mod tests {
     }
 
     on_every_isa! {
-        fn cells_are_drawn_by_their_light_and_as_often_as_the_density_says<S>() {
+        fn cells_are_drawn_by_the_root_of_their_square_and_as_often_as_the_density_says<S>() {
             let (histogram, _) = trained(5.0);
             let face = Faces::<S>::of(Float3::unit_z());
             let mut frequencies = [0.0; 256];
@@ -193,7 +206,11 @@ mod tests {
                 frequencies[face.bins(direction).cell[0] as usize] += 1.0 / 65_536.0;
             }
             // The blur moves a hundredth to each neighbour; the second cell has none on its left.
-            for (cell, right) in [(0x35, 0.25 * 0.98 * 0.98), (0xa0, 0.75 * 0.99 * 0.98), (0xa1, 0.75 * 0.01 * 0.98)] {
+            let root = f32::sqrt;
+            let (inner, edge) = (root(0.98) + 2.0 * root(0.01), root(0.99) + root(0.01));
+            let total = root(0.25) * inner * inner + root(0.75) * edge * inner;
+            for (cell, square) in [(0x35, 0.25 * 0.98 * 0.98), (0xa0, 0.75 * 0.99 * 0.98), (0xa1, 0.75 * 0.01 * 0.98)] {
+                let right = root(square) / total;
                 let stated = Histogram::pdf::<S>([&histogram; LANES], Bins { cell: cell.into(), density: 1.0.into() });
                 assert!((stated.0[0] - right).abs() < 1e-3, "{cell:x}");
                 assert!((frequencies[cell as usize] - right).abs() < 5e-3, "{cell:x}");

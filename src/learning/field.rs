@@ -21,8 +21,9 @@ use crate::sampling::SolidAnglePdf;
 /// A region takes about 1.3 kB for its advice, and as much again for each set of its statistics.
 const MOST_REGIONS: usize = 8192;
 
-/// A region is cut once it has seen this many vertices, times the root of the samples per pixel.
-const VISITS_PER_CUT: f32 = 2000.0;
+/// A region is cut once it has seen this many vertices, times the root of the samples per pixel. From
+/// 600 to 2,000, the mean over six scenes was the same within 2%.
+const VISITS_PER_CUT: f32 = 1000.0;
 
 /// Threads that shared their statistics would wait on each other's caches, so each has its own.
 /// Threads beyond this many do not train.

@@ -140,6 +140,7 @@ impl GuidingField {
                 let region = start.region[lane] as usize;
                 statistics[region].directions.add(&LitRay {
                     cell: (bins.density[lane] > 0.0).then_some(bins.cell[lane] as usize),
+                    cell_density: bins.density[lane],
                     value: as_if_white(peak[lane], albedo[lane]),
                     mixture_weight: self.regions[region].advice().mixture_weight,
                     bsdf_pdf: end.bsdf_pdf[lane],

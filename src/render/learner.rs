@@ -64,7 +64,7 @@ impl Learner {
     /// The weight of the next pass's samples. The first are noisier, so they count less, by a rule
     /// that does not look at them.
     pub fn weight(&self) -> f64 {
-        (f64::from(self.age + 1) / 16.0).min(1.0).sqrt()
+        (f64::from(self.age + 1) / 8.0).min(1.0).sqrt()
     }
 
     /// Training takes time, so the older the learner, the fewer jobs of a pass train it.
@@ -144,7 +144,10 @@ mod tests {
         let mut learner = learner(&film, &pool, 0);
         let trained =
             |learner: &Learner| (0..8000).filter(|&job| learner.is_trained_by(job)).count();
-        assert_eq!((learner.longest_pass(), learner.weight(), trained(&learner)), (1, 0.25, 8000));
+        assert_eq!(
+            (learner.longest_pass(), learner.weight(), trained(&learner)),
+            (1, 0.125f64.sqrt(), 8000)
+        );
 
         let mut updates = Vec::new();
         for age in 1..=24 {
