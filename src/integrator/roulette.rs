@@ -200,7 +200,7 @@ mod tests {
             assert_eq!(advice::<S>(0.01, 0.0, 1.0), [0.25, 0.0]);
             assert_eq!(advice::<S>(8.0, 100.0, 1.0), [3.0, 0.0]);
             let most = [0.1, 1.0, 2.0, 8.0].map(|branching| advice::<S>(1e3, 0.0, branching)[0]);
-            assert_eq!(most, [8.0, 4.0, 2.0, 1.0]);
+            assert_eq!(most, [2.0, 1.0, 0.5, 0.125].map(|share| share * MOST_BRANCHES));
         }
 
         fn a_survivor_that_finds_nothing_leaves_its_sample_above_zero<S>() {
