@@ -129,14 +129,22 @@ impl<S: Isa> Intersections<S> {
 /// between them. Zero counts as inside for both, in place of the paper's second try in double precision.
 #[inline(always)]
 fn intersect<S: Isa>([a, b, c]: [Float3<S>; 3], ray: &Shears<S>) -> (Intersections<S>, Mask<S>) {
-    let [a, b, c] = [sheared(a, ray), sheared(b, ray), sheared(c, ray)];
+    along_z([sheared(a, ray), sheared(b, ray), sheared(c, ray)], ray.slope.z)
+}
+
+/// The same for corners in a space where the ray is the z axis, and its length is one over `scale`.
+#[inline(always)]
+pub(super) fn along_z<S: Isa>(
+    [a, b, c]: [Float3<S>; 3],
+    scale: Float<S>,
+) -> (Intersections<S>, Mask<S>) {
     // A fused multiply-add here would round the two products differently and open cracks.
     let u = c.x * b.y - c.y * b.x;
     let v = a.x * c.y - a.y * c.x;
     let w = b.x * a.y - b.y * a.x;
     let is_inside = u.min(v).min(w).ge(0.0) | u.max(v).max(w).le(0.0);
     let height = (u * a.z).to_bits() | Uint::ones_where(!is_inside);
-    let numerator = (Float::from_bits(height) + v.mul_add(b.z, w * c.z)) * ray.slope.z;
+    let numerator = (Float::from_bits(height) + v.mul_add(b.z, w * c.z)) * scale;
     (Intersections { numerator, denominator: u + v + w }, is_inside)
 }
 
@@ -192,6 +200,12 @@ impl Leaf {
             *corner = Float3::new(x, y, z);
         }
         intersect(corners, rays)
+    }
+
+    #[inline(always)]
+    pub fn corners_of_all<S: Isa>(&self) -> [Float3<S>; 3] {
+        let order = &PERMUTATIONS[2];
+        [self.corner_of_all(order, 0), self.corner_of_all(order, 1), self.corner_of_all(order, 2)]
     }
 
     #[inline(always)]

@@ -14,6 +14,7 @@ mod primitives;
 mod ray_state;
 mod reference;
 mod search;
+mod shaft;
 mod sort;
 mod spatial_split;
 mod stream;
@@ -23,5 +24,6 @@ mod traversal;
 mod tree;
 
 pub(crate) use primitives::{Object, ObjectForm, Triangles};
+pub(crate) use shaft::{FAN_EIGHTS, Fan};
 pub(crate) use traversal::{Occlusion, Traversal};
 pub(crate) use tree::{Bvh, Hit, tie_window};

@@ -100,6 +100,12 @@ impl Node {
         self.children[slot] = child.0;
     }
 
+    /// The boxes' minima and maxima along an axis.
+    #[inline(always)]
+    pub fn slab<S: Isa>(&self, axis: usize) -> [Float<S>; 2] {
+        [Float::load(&self.planes[axis], 0), Float::load(&self.planes[axis], LANES)]
+    }
+
     /// The bits of the distances at which a ray enters the boxes, and the boxes that it misses. A
     /// bundle of rays has one set of slabs for its soonest entry, and another for its latest exit.
     ///

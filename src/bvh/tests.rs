@@ -7,9 +7,10 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::primitives::{Object, ObjectForm, Triangles};
+use super::shaft::Fan;
 use super::traversal::{Occlusion, Traversal};
 use super::tree::Bvh;
-use crate::lanes::{InstructionSet, Isa, LANES, Table, dispatch};
+use crate::lanes::{InstructionSet, Isa, LANES, Lanes, Table, dispatch};
 use crate::math::{Ray, Transform, Vector};
 
 struct Soup(Vec<[Vector; 3]>);
@@ -223,4 +224,83 @@ fn clusters_of_eight_within_clusters_of_eight_make_a_full_tree() {
     let bvh = tree(&Soup((0..8usize.pow(4)).map(triangle).collect()));
     assert_eq!((bvh.nodes.len(), bvh.leaves.len()), (1 + 8 + 64, 512));
     assert_eq!(bvh.stack_depth, 3 * LANES + 1);
+}
+
+/// The bits of the `ends` that can be seen from the apex, on each instruction set.
+fn open_ends(bvh: &Bvh, apex: Vector, ends: &[Vector; 64]) -> Vec<u64> {
+    fn trace<S: Isa>(_: S, bvh: &Bvh, apex: Vector, ends: &[Vector; 64]) -> u64 {
+        let mut fan = Fan::<S> { apex, open: u64::MAX, ..Fan::default() };
+        for (number, &end) in ends.iter().enumerate() {
+            fan.spokes[number / LANES].set_lane(number % LANES, end - apex);
+        }
+        Traversal::new(bvh).close(&mut fan, &|_, _| None);
+        fan.open
+    }
+    let sets = InstructionSet::available().into_iter();
+    sets.map(|set| dispatch!(set, isa => trace(isa, bvh, apex, ends))).collect()
+}
+
+#[test]
+fn narrow_and_wide_fans_agree_with_brute_force_in_a_tree_and_in_an_instance() {
+    let mut random = Pcg32::seed_from_u64(11);
+    let triangle = |_| {
+        let center = point(&mut random);
+        [(); 3].map(|()| center + 0.1 * point(&mut random))
+    };
+    let prototype = Soup((0..600).map(triangle).collect());
+    let transform = Transform::from_scale_rotation_translation(
+        Vector::new(1.0, -1.2, 0.8).into(),
+        Quat::from_rotation_y(0.7),
+        Vector::splat(0.1).into(),
+    );
+    let placed = |corners: &[Vector; 3]| corners.map(|corner| transform.transform_point3a(corner));
+    let soup = Soup(prototype.0.iter().map(placed).collect());
+    let to_local = transform.matrix3.inverse();
+    let form = ObjectForm::Instance { prototype: 0, transform, to_local, clearance: 1e-6 };
+    let instanced =
+        Bvh::build(&Soup(Vec::new()), &[&prototype], vec![Object { form, is_opaque: true }]);
+
+    let mut counts = [0; 2];
+    for bvh in [tree(&soup), instanced] {
+        for width in [0.01, 0.1, 1.0].repeat(20) {
+            let (apex, center) = (point(&mut random), point(&mut random));
+            let ends = [(); 64].map(|()| center + width * point(&mut random));
+            for open in open_ends(&bvh, apex, &ends) {
+                for (number, &end) in ends.iter().enumerate() {
+                    let is_open = open >> number & 1 == 1;
+                    let margin = if is_open { -1e-3 } else { 1e-3 };
+                    let distance = brute_force(&soup, &Ray::new(apex, end - apex), margin);
+                    assert_eq!(is_open, distance > 1.0 + margin, "{distance}");
+                    counts[usize::from(is_open)] += 1;
+                }
+            }
+        }
+    }
+    assert!(counts.iter().all(|&count| count > 1000), "{counts:?}");
+}
+
+#[test]
+fn no_ray_of_a_fan_passes_between_two_triangles() {
+    let mut random = Pcg32::seed_from_u64(12);
+    for _ in 0..200 {
+        let (center, along) = (point(&mut random), point(&mut random).normalize());
+        let (aside, normal) = along.any_orthonormal_pair();
+        let (a, b) = (center - along, center + along);
+        let bvh = tree(&Soup(vec![[a, b, center + aside], [b, a, center - aside]]));
+        let apex = center + normal + 0.3 * point(&mut random);
+        let ends = [(); 64].map(|()| apex.lerp(a.lerp(b, random.random_range(0.1..0.9)), 2.0));
+        assert!(open_ends(&bvh, apex, &ends).iter().all(|&open| open == 0));
+    }
+}
+
+#[test]
+fn a_fan_is_stopped_by_slivers_and_vast_triangles_that_its_ends_almost_touch() {
+    for (length, width) in [(40.0, 0.002), (1e4, 1e4)] {
+        let wall = [(-length, -width), (length, -width), (0.0, width)];
+        let bvh = tree(&Soup(vec![wall.map(|(y, z)| Vector::new(0.0, y, z))]));
+        for (before, behind) in [(1.0, 1e-3), (1e-3, 1.0)] {
+            let ends = [Vector::X * behind; 64];
+            assert!(open_ends(&bvh, Vector::X * -before, &ends).iter().all(|&open| open == 0));
+        }
+    }
 }

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use super::node::Child;
 use super::packet::Packet;
 use super::ray_state::{ANY, CLOSEST};
+use super::shaft::{Fan, ShaftWalk};
 use super::stream::{Stream, Work};
 use super::tree::{Bvh, ExactShapes, Hit};
-use crate::lanes::{Isa, LANES, Lanes, Table, Uint, kernel};
+use crate::lanes::{Isa, LANES, Lanes, Table, Uint, kernel, set_bits};
 use crate::math::Ray;
 
 /// What lies on a shadow ray.
@@ -26,6 +28,9 @@ pub(crate) struct Traversal<'a, S: Isa> {
     steps: Vec<u32>,
     /// The places of the rays that packets have left to the stream.
     incoherent: Vec<usize>,
+    /// Room for a shaft's walk, and for the rays that it leaves to the stream.
+    shaft_queue: Vec<Child>,
+    spokes: Table<Ray>,
 }
 
 impl<'a, S: Isa> Traversal<'a, S> {
@@ -36,6 +41,8 @@ impl<'a, S: Isa> Traversal<'a, S> {
             hits: Vec::new(),
             steps: Vec::new(),
             incoherent: Vec::new(),
+            shaft_queue: Vec::new(),
+            spokes: Table::default(),
         }
     }
 
@@ -120,6 +127,22 @@ impl<'a, S: Isa> Traversal<'a, S> {
                 [Occlusion::Clear, Occlusion::Transparent, Occlusion::Blocked];
             OUTCOMES[usize::from(!hit.is_miss()) << usize::from(hit.distance == 0.0)]
         })
+    }
+
+    /// Closes the fan's segments on which any surface lies, opaque or not. Gives the number of those that
+    /// had to be traced one by one.
+    pub fn close(&mut self, fan: &mut Fan<S>, exact_shapes: ExactShapes<'_>) -> usize {
+        if ShaftWalk::close(self.bvh, exact_shapes, &mut self.shaft_queue, fan).is_some() {
+            return 0;
+        }
+        let mut spokes = std::mem::take(&mut self.spokes);
+        spokes.clear();
+        set_bits(fan.open).for_each(|number| spokes.push(fan.ray(number)));
+        for (number, occlusion) in set_bits(fan.open).zip(self.occlusion(&spokes, exact_shapes)) {
+            fan.open &= !(u64::from(occlusion != Occlusion::Clear) << number);
+        }
+        self.spokes = spokes;
+        self.spokes.len()
     }
 
     fn make_room(&mut self, hits: usize) {

@@ -90,7 +90,9 @@ impl Arguments {
             .stop_rules
             .applied_to(self.picture.applied_to(self.transport.applied_to(scene.settings())));
         // The denoiser takes noise that neighbours share for detail.
-        settings.disabled.extend(self.denoise.then_some(Technique::Sharing));
+        if self.denoise {
+            settings.disabled.extend([Technique::Sharing, Technique::Reuse]);
+        }
         Settings { shard: self.shard.unwrap_or(Shard::WHOLE), ..settings }
     }
 

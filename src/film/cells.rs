@@ -1,7 +1,8 @@
 //! Where samples are taken: in the film's pixels and, if those share them, in a margin around it.
 //!
-//! Cells come in tiles, as pixels do. With a margin, those tiles are shifted up and to the left, so that
-//! each tile of pixels takes its samples from just four of them.
+//! Cells come in tiles, as pixels do. Those tiles may be shifted up and to the left: to make room for a
+//! margin, and from pass to pass, so that what the samples of one tile have in common leaves no seams. Each tile
+//! of pixels then takes its samples from four of them.
 
 use glam::{IVec2, UVec2};
 
@@ -9,18 +10,41 @@ use super::{Film, TILE};
 use crate::sampling::{Footprint, TAPS};
 
 /// The most pixels that a sample reaches beyond its cell.
-pub(super) const SHIFT: usize = TAPS / 2;
+pub(super) const REACH: usize = TAPS / 2;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Cells {
     film: IVec2,
     margin: i32,
+    pub(super) shift: IVec2,
 }
 
 impl Cells {
     pub fn new(film: &Film, footprint: Option<&Footprint>) -> Self {
         let margin = footprint.map_or(0, |footprint| footprint.reach as i32);
-        Self { film: IVec2::new(film.width as i32, film.height as i32), margin }
+        let shift = IVec2::splat(margin.signum() * REACH as i32);
+        Self { film: IVec2::new(film.width as i32, film.height as i32), margin, shift }
+    }
+
+    /// Shifted as far as a margin allows. A few passes in a row spread their seams evenly.
+    pub fn shifted_for(self, pass: usize) -> Self {
+        let choices = if self.margin > 0 { TILE + 1 - 2 * REACH } else { TILE };
+        let [x, y] = [3 * pass, 7 * pass + pass / choices].map(|steps| (steps % choices) as i32);
+        Self { shift: self.shift + IVec2::new(x, y), ..self }
+    }
+
+    fn are_shifted(&self) -> bool {
+        self.shift != IVec2::ZERO
+    }
+
+    pub fn count(&self) -> usize {
+        self.number(self.film + self.margin - 1) + 1
+    }
+
+    /// From 0 to [`Cells::count`], whatever the shift.
+    pub fn number(&self, place: IVec2) -> usize {
+        let IVec2 { x, y } = place + self.margin;
+        y as usize * (self.film.x + 2 * self.margin) as usize + x as usize
     }
 
     fn film_tiles(&self) -> IVec2 {
@@ -28,7 +52,7 @@ impl Cells {
     }
 
     fn tiles(&self) -> IVec2 {
-        self.film_tiles() + self.margin.signum()
+        self.film_tiles() + i32::from(self.are_shifted())
     }
 
     pub fn tile_count(&self) -> usize {
@@ -41,7 +65,7 @@ impl Cells {
 
     /// A tile's cells: the slot of each in the tile, and its place against the film's corner.
     pub fn places(self, tile: usize) -> impl Iterator<Item = (usize, IVec2)> {
-        let corner = self.column_and_row(tile) * TILE as i32 - self.margin.signum() * SHIFT as i32;
+        let corner = self.column_and_row(tile) * TILE as i32 - self.shift;
         let place = move |slot: usize| {
             (slot, corner + IVec2::new((slot % TILE) as i32, (slot / TILE) as i32))
         };
@@ -59,7 +83,7 @@ impl Cells {
     /// those cells lie, from 0 for the top left to 3 for the bottom right.
     pub fn served(self, tile: usize) -> impl Iterator<Item = (usize, usize)> {
         let (own, tiles) = (self.column_and_row(tile), self.film_tiles());
-        (0..if self.margin > 0 { 4 } else { 1 }).filter_map(move |corner: usize| {
+        (0..if self.are_shifted() { 4 } else { 1 }).filter_map(move |corner: usize| {
             let served = own - IVec2::new(corner as i32 % 2, corner as i32 / 2);
             let exists = served.min_element() >= 0 && served.cmplt(tiles).all();
             exists.then(|| ((served.y * tiles.x + served.x) as usize, corner))

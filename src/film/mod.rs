@@ -1,6 +1,7 @@
 //! The picture as it accumulates, with the error of every pixel.
 
 mod cells;
+mod correlation;
 mod patch;
 mod pixel;
 mod relative;
@@ -15,6 +16,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use glam::UVec2;
 
 pub(crate) use cells::Cells;
+pub(crate) use correlation::Correlation;
 pub(crate) use patch::Patch;
 pub(crate) use pixel::{Batch, Pixel};
 pub(crate) use relative::{DARK, DarkFloor};

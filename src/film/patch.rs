@@ -3,11 +3,11 @@
 use glam::{DVec4, Vec2, Vec4};
 
 use super::TILE;
-use super::cells::SHIFT;
+use super::cells::REACH;
 use crate::sampling::{Footprint, TAPS};
 
 /// The pixels that a tile of cells reaches, along a side.
-pub(super) const SIDE: usize = TILE + 2 * SHIFT;
+pub(super) const SIDE: usize = TILE + 2 * REACH;
 
 /// In double precision, so that it still moves after 10⁸ samples.
 pub(crate) struct Patch {

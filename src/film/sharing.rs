@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::DVec4;
 
-use super::cells::{Cells, SHIFT};
+use super::cells::{Cells, REACH};
 use super::patch::{Patch, SIDE};
 use super::pixel::Pixel;
 use super::{Film, TILE};
@@ -53,19 +53,21 @@ impl<'a> Patchwork<'a> {
             if pixel.position > self.samples.start {
                 return;
             }
-            let (x, y) = (slot % TILE, slot / TILE);
+            // Counted from the corner of the first tile of cells.
+            let (x, y) = (
+                slot % TILE + self.cells.shift.x as usize,
+                slot / TILE + self.cells.shift.y as usize,
+            );
             let (mut sum, mut weight) = (DVec4::ZERO, 0.0);
             for (corner, patch) in patches.iter().enumerate() {
-                let column = (x + 2 * SHIFT).wrapping_sub(corner % 2 * TILE);
-                let row = (y + 2 * SHIFT).wrapping_sub(corner / 2 * TILE);
+                let column = (x + REACH).wrapping_sub(corner % 2 * TILE);
+                let row = (y + REACH).wrapping_sub(corner / 2 * TILE);
                 if column < SIDE && row < SIDE {
                     sum += DVec4::from(patch.sums[row][column]);
                     weight += patch.weights[row][column];
                 }
             }
-            let (column, row) = (x + SHIFT, y + SHIFT);
-            let own =
-                patches[column / TILE + 2 * (row / TILE)].counts[column % TILE + row % TILE * TILE];
+            let own = patches[x / TILE + 2 * (y / TILE)].counts[x % TILE + y % TILE * TILE];
             pixel.merge(&Pixel::of_batch(
                 sum / weight,
                 self.weight * weight,

@@ -13,7 +13,9 @@ use crate::math::{Rgb, Vector};
 #[derive(Default)]
 pub(crate) struct Samples {
     /// The radiance, and how much of a transparent background the camera has seen.
+    /// After those of the samples come those that path reuse has opened.
     sums: Vec<Vec4>,
+    count: usize,
     finished: Vec<Sample>,
     /// Those that were NaN or infinite, and were counted as zero.
     pub(super) discarded: u64,
@@ -21,6 +23,7 @@ pub(crate) struct Samples {
 
 impl Samples {
     pub(super) fn reset(&mut self, count: usize) {
+        self.count = count;
         self.sums.clear();
         self.sums.resize(count, Vec4::ZERO);
     }
@@ -30,7 +33,7 @@ impl Samples {
             for vertex in vertices.surfaces() {
                 self.add(
                     vertex.path.state.sample,
-                    vertex.contribution.only(vertex.active),
+                    vertex.contribution.only(vertex.active & !vertex.roles.is_glossy_junction),
                     Float::default(),
                 );
             }
@@ -40,8 +43,20 @@ impl Samples {
         })
     }
 
+    /// Starts a sum that belongs to no sample, and gives its number.
     #[inline(always)]
-    fn add<S: Isa>(&mut self, samples: Uint<S>, light: Color<S>, uncovered: Float<S>) {
+    pub(super) fn open_sum(&mut self, light: Rgb) -> u32 {
+        self.sums.push(light.0.extend(0.0));
+        self.sums.len() as u32 - 1
+    }
+
+    #[inline(always)]
+    pub(super) fn sum(&self, number: u32) -> Rgb {
+        Rgb(Vector::from_vec4(self.sums[number as usize]))
+    }
+
+    #[inline(always)]
+    pub(super) fn add<S: Isa>(&mut self, samples: Uint<S>, light: Color<S>, uncovered: Float<S>) {
         let terms = scatter_quads([light.r, light.g, light.b, uncovered]);
         for (sample, term) in samples.to_array().into_iter().zip(terms) {
             self.sums[sample as usize] += Vec4::from(term);
@@ -50,7 +65,7 @@ impl Samples {
 
     pub fn finish(&mut self) -> &mut [Sample] {
         self.finished.clear();
-        self.finished.extend(self.sums.iter().map(|&sum| {
+        self.finished.extend(self.sums[..self.count].iter().map(|&sum| {
             let is_finite = sum.is_finite();
             self.discarded += u64::from(!is_finite);
             Sample {

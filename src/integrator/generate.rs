@@ -22,12 +22,20 @@ pub(crate) fn generate<S: Isa>(
     paths: &mut Paths,
 ) -> bool {
     let waiting = paths.len();
-    let starts = paths.started..source.starts.len().min(paths.started + BATCH);
-    paths.is_fresh = waiting < BATCH && !starts.is_empty();
+    paths.is_fresh = waiting < BATCH && paths.started < source.starts.len();
+    paths.run_ends.clear();
     if !paths.is_fresh {
         paths.batch = waiting.saturating_sub(BATCH)..waiting;
+        paths.run_ends.push(paths.batch.len());
         return waiting > 0;
     }
+    // A batch takes whole groups.
+    let left = source.group_ends.iter().filter_map(|end| end.checked_sub(paths.started));
+    paths.run_ends.extend(left.filter(|&end| end > 0).take_while(|&end| end <= BATCH));
+    if paths.run_ends.is_empty() {
+        paths.run_ends.push(BATCH.min(source.starts.len() - paths.started));
+    }
+    let starts = paths.started..paths.started + paths.run_ends[paths.run_ends.len() - 1];
     kernel!(S, {
         for first in starts.clone().step_by(LANES) {
             let samples = Uint::<S>::counting_from(first);

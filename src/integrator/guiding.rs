@@ -7,10 +7,11 @@
 
 use super::context::Context;
 use super::paths::Path;
+use super::reuse::Outcome;
 use super::shadow::ShadowRays;
 use super::source::Source;
 use super::vertex::Vertices;
-use crate::lanes::{Color, Float, Isa, LANES, Mask, Uint, kernel};
+use crate::lanes::{Color, Float, Isa, Mask, Uint, kernel};
 use crate::learning::{GLOSSY, NONE, RecordedLights, RecordedVertices, TrainingSet};
 use crate::scene::{Technique, Techniques};
 
@@ -43,12 +44,15 @@ impl Guide {
         }
         kernel!(S, {
             let may_guide = Mask::splat(context.techniques.has(Technique::Directions));
-            let records = (self.recorded.vertices.len()..).step_by(LANES);
-            for (vertex, record) in vertices.surfaces_mut().iter_mut().zip(records) {
+            let mut record = self.recorded.vertices.len();
+            for vertex in vertices.surfaces_mut() {
                 let point = &vertex.scattering.point;
                 let is_glossy = vertex.scattering.bsdf.lobe_width().lt(GLOSSY);
+                // Vacant lanes come last, and are not recorded.
                 vertex.record = Uint::counting_from(record);
-                vertex.advice = field.advise(point.position, point.normal, is_glossy);
+                record += vertex.active.bits().count_ones() as usize;
+                vertex.advice =
+                    field.advise(point.position, point.normal, is_glossy, vertex.roles.is_member);
                 let mixture_weight = &mut vertex.advice.regional.mixture_weight;
                 *mixture_weight = mixture_weight.only(may_guide & !is_glossy & vertex.scatters);
                 if mixture_weight.gt(0.0).any() {
@@ -101,8 +105,16 @@ impl Guide {
         })
     }
 
-    pub fn train<S: Isa>(&mut self, context: &Context<'_>) {
+    pub fn train<S: Isa>(&mut self, context: &Context<'_>, outcomes: &[Outcome]) {
         if let Some((field, thread)) = context.field.zip(self.trainer) {
+            let vertices = &mut self.recorded.vertices;
+            let recorded = vertices.len();
+            for outcome in outcomes.iter().filter(|outcome| outcome.record < recorded) {
+                let mut vertex = vertices.get(outcome.record);
+                vertex.noise_factor = outcome.noise_factor;
+                vertex.rays += outcome.rays;
+                vertices.set(outcome.record, vertex);
+            }
             field.train::<S>(thread, &mut self.recorded, &context.world.lights);
         }
     }
@@ -119,6 +131,7 @@ fn end_of<S: Isa>(path: &Path<S>, contribution: Color<S>) -> RecordedVertices<S>
         parent: path.guidance.parent,
         region: NONE.into(),
         face: NONE.into(),
+        noise_factor: 1.0.into(),
         ..Default::default()
     }
 }

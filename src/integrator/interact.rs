@@ -6,6 +6,7 @@
 //!
 //! Hits are grouped by material first, so that the lanes of a vertex mostly run the same code.
 
+use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
 use super::context::Context;
@@ -38,43 +39,64 @@ pub(crate) fn interact<'a, S: Isa>(
     paths.truncate(paths.batch.start);
 }
 
-/// Places in the batch: the hits group by group, and then the misses.
+/// Places in the batch, by eights: the hits run by run and kind by kind, and then the misses.
 struct SortedHits {
-    places: [u32; BATCH + LANES],
+    places: Vec<u32>,
     hits: usize,
     total: usize,
 }
 
+/// Fills up the last eight of a run.
+const VACANT: u32 = u32::MAX;
+
 impl SortedHits {
     #[inline(always)]
-    fn by_group<S: Isa>(world: &World, hits: &[Hit]) -> Self {
-        let mut groups = [u32::MAX; BATCH];
-        let mut present = 0;
-        for (group, hit) in groups.iter_mut().zip(hits) {
-            *group = world.surfaces.group_of(hit);
-            present |= 1 << *group;
-        }
-        let mut sorted = Self { places: [0; BATCH + LANES], hits: 0, total: 0 };
-        for group in set_bits(present).map(|group| group as u32) {
-            for first in (0..hits.len()).step_by(LANES) {
-                let members = Uint::<S>::load(&groups, first).eq(group).bits();
-                Uint::<S>::counting_from(first)
-                    .compress(members)
-                    .store(&mut sorted.places, sorted.total);
-                sorted.total += members.count_ones() as usize;
+    fn by_group<S: Isa>(world: &World, hits: &[Hit], run_ends: &[usize]) -> Self {
+        let mut groups = [u32::MAX; BATCH + LANES];
+        let places = vec![0; hits.len() + (run_ends.len() + 2) * LANES];
+        let mut sorted = Self { places, hits: 0, total: 0 };
+        let mut start = 0;
+        for &end in run_ends {
+            let mut present = 0;
+            for (group, hit) in groups[start..end].iter_mut().zip(&hits[start..end]) {
+                *group = world.surfaces.group_of(hit);
+                present |= 1 << *group;
             }
-            if group != MISSED {
-                sorted.hits = sorted.total;
+            for group in set_bits(present & !(1 << MISSED)) {
+                sorted.take::<S>(&groups, start..end, group as u32);
             }
+            sorted.fill_up::<S>();
+            start = end;
         }
+        sorted.hits = sorted.total;
+        sorted.take::<S>(&groups, 0..hits.len(), MISSED);
+        sorted.fill_up::<S>();
         sorted
     }
 
-    /// Eight places from `first` on, with the last before `end` in place of any beyond it.
     #[inline(always)]
-    fn eight<S: Isa>(&self, first: usize, end: usize) -> (Uint<S>, Mask<S>) {
-        let active = Mask::first(end - first);
-        (active.select(Uint::load(&self.places, first), self.places[end - 1].into()), active)
+    fn take<S: Isa>(&mut self, groups: &[u32], places: Range<usize>, group: u32) {
+        for first in places.clone().step_by(LANES) {
+            let taken = Uint::<S>::load(groups, first).eq(group) & Mask::first(places.end - first);
+            Uint::<S>::counting_from(first)
+                .compress(taken.bits())
+                .store(&mut self.places, self.total);
+            self.total += taken.bits().count_ones() as usize;
+        }
+    }
+
+    #[inline(always)]
+    fn fill_up<S: Isa>(&mut self) {
+        Uint::<S>::from(VACANT).store(&mut self.places, self.total);
+        self.total = self.total.next_multiple_of(LANES);
+    }
+
+    /// Eight places from `first` on, with the first of them in place of any that is vacant.
+    #[inline(always)]
+    fn eight<S: Isa>(&self, first: usize) -> (Uint<S>, Mask<S>) {
+        let places = Uint::load(&self.places, first);
+        let active = !places.eq(VACANT);
+        (active.select(places, self.places[first].into()), active)
     }
 }
 
@@ -86,7 +108,7 @@ fn meet_surfaces<'a, S: Isa>(
 ) {
     kernel!(S, {
         let world = context.world;
-        let sorted = SortedHits::by_group::<S>(world, hits);
+        let sorted = SortedHits::by_group::<S>(world, hits, &paths.run_ends);
         vertices.resize(sorted.hits, sorted.total - sorted.hits);
 
         let mut firsts = (0..).step_by(LANES);
@@ -95,7 +117,7 @@ fn meet_surfaces<'a, S: Isa>(
             found.clear();
             for (vertex, first) in run.iter_mut().zip(&mut firsts) {
                 let places;
-                (places, vertex.active) = sorted.eight::<S>(first, sorted.hits);
+                (places, vertex.active) = sorted.eight::<S>(first);
                 paths.load(places + paths.batch.start as u32, &mut vertex.path);
                 for (hit, place) in vertex.hits.iter_mut().zip(places.to_array()) {
                     *hit = hits[place as usize];
@@ -109,7 +131,7 @@ fn meet_surfaces<'a, S: Isa>(
             }
         }
         for (first, escape) in (sorted.hits..).step_by(LANES).zip(vertices.escapes_mut()) {
-            let (places, active) = sorted.eight::<S>(first, sorted.total);
+            let (places, active) = sorted.eight::<S>(first);
             paths.load(places + paths.batch.start as u32, &mut escape.path);
             escape.active = active;
             if world.has_media {

@@ -10,35 +10,46 @@ use super::generate::generate;
 use super::guiding::Guide;
 use super::interact::interact;
 use super::intersect::intersect;
+use super::reuse::Reuse;
 use super::roulette::roulette;
 use super::scatter::scatter;
 use super::source::Source;
 use super::wavefront::Wavefront;
 use crate::lanes::Isa;
+use crate::scene::Technique;
 
 pub(crate) struct PathTracer<'a, S: Isa> {
     context: Context<'a>,
     wavefront: Wavefront<'a, S>,
     guide: Guide,
+    reuse: Reuse<'a, S>,
 }
 
 impl<'a, S: Isa> PathTracer<'a, S> {
     pub fn new(_: S, context: Context<'a>) -> Self {
-        Self { wavefront: Wavefront::new(&context), guide: Guide::default(), context }
+        Self {
+            wavefront: Wavefront::new(&context),
+            guide: Guide::default(),
+            reuse: Reuse::default(),
+            context,
+        }
     }
 }
 
 impl<S: Isa> Estimator for PathTracer<'_, S> {
     fn estimate(&mut self, source: &mut Source<'_>, cancelled: &AtomicBool) -> Option<&[Sample]> {
-        let Self { context, guide, wavefront } = self;
+        let Self { context, guide, reuse, wavefront } = self;
         wavefront.reset(source);
         guide.reset(context, source);
+        reuse.reset(source);
         let Wavefront { tracer, paths, vertices, shadow_rays, samples } = wavefront;
 
         while generate::<S>(context, source, paths) {
             let hits = intersect(source, paths, tracer);
             interact(context, hits, paths, vertices);
+            reuse.cast_members(context, source, paths.is_fresh, vertices);
             guide.advise(context, vertices);
+            reuse.cast_junctions(context, source, vertices, samples);
 
             // Lₑ, and the integral from points on lights.
             emitted_light(context, vertices);
@@ -47,7 +58,8 @@ impl<S: Isa> Estimator for PathTracer<'_, S> {
 
             // The integral from scattered rays, whose Lᵢ later rounds of this loop find.
             roulette(context, source, vertices);
-            scatter(context, vertices, paths);
+            reuse.keep(source, vertices, shadow_rays, samples);
+            scatter(context, vertices, paths, reuse, samples);
 
             samples.accumulate(vertices);
             guide.record(vertices, shadow_rays);
@@ -55,11 +67,16 @@ impl<S: Isa> Estimator for PathTracer<'_, S> {
                 return None;
             }
         }
-        guide.train::<S>(context);
+        reuse.deal(context, tracer, samples);
+        guide.train::<S>(context, reuse.outcomes());
         Some(samples.finish())
     }
 
     fn take_tally(&mut self) -> Tally {
-        Tally { used_techniques: self.guide.used_techniques, ..self.wavefront.take_tally() }
+        let mut used_techniques = self.guide.used_techniques;
+        if self.reuse.was_at_work {
+            used_techniques.insert(Technique::Reuse);
+        }
+        Tally { used_techniques, ..self.wavefront.take_tally() }
     }
 }

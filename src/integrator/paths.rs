@@ -108,6 +108,8 @@ pub(crate) struct Paths {
     pub(super) batch: Range<usize>,
     /// Whether the batch has only just started.
     pub(super) is_fresh: bool,
+    /// Where its runs end, counted from its start. No vertex holds paths of two runs.
+    pub(super) run_ends: Vec<usize>,
 }
 
 impl Paths {
@@ -121,6 +123,7 @@ impl Paths {
             started: 0,
             batch: 0..0,
             is_fresh: false,
+            run_ends: Vec::new(),
         }
     }
 

@@ -154,6 +154,9 @@ fn advised<S: Isa>(
     // so far can pay for, so that no sample of a pixel is negative.
     let expected = path.state.throughput * vertex.scattering.bsdf.albedo() * advice.scattered_mean;
     let light_so_far = (path.guidance.light_so_far + vertex.contribution).max(0.0) * 0.99;
+    // There is none where the scattered light goes to other samples than the light found so far.
+    let light_so_far =
+        light_so_far.only(!(vertex.roles.is_member | vertex.roles.is_glossy_junction));
     let lowest = advice.scattered.splitting_factor(importance, 1.0.into()).max(least).min(0.99);
     let control = expected.min(light_so_far * (lowest / (1.0 - lowest)));
 

@@ -1,10 +1,12 @@
 //! The stage that draws scattered rays, from the BSDF or by path guiding.
 //!
 //! Reads each vertex's BSDF, splitting, advice and contribution. Writes the paths that go on: by a
-//! bounce, or straight through a null surface.
+//! bounce, or straight through a null surface. Path reuse is shown each ray that leaves a junction.
 
+use super::accumulate::Samples;
 use super::context::Context;
 use super::paths::Paths;
+use super::reuse::Reuse;
 use super::splitting::{Branch, Term};
 use super::vertex::{Vertex, Vertices};
 use crate::lanes::{Float2, Isa, kernel};
@@ -16,6 +18,8 @@ pub(super) fn scatter<S: Isa>(
     context: &Context<'_>,
     vertices: &Vertices<'_, S>,
     paths: &mut Paths,
+    reuse: &mut Reuse<'_, S>,
+    samples: &mut Samples,
 ) {
     kernel!(S, {
         for vertex in vertices.surfaces() {
@@ -36,8 +40,10 @@ pub(super) fn scatter<S: Isa>(
                     }
                     _ => vertex.scattering.sample(Float2::new(x, y), lobe),
                 };
-                let onwards = vertex.bounced(&sample, vertex.splitting.weight, branch.key);
-                paths.push(branch.active & !sample.weight.is_black(), &onwards);
+                let mut onwards = vertex.bounced(&sample, vertex.splitting.weight, branch.key);
+                let goes_on = branch.active & !sample.weight.is_black();
+                reuse.follow(vertex, &sample, goes_on, &mut onwards, samples);
+                paths.push(goes_on, &onwards);
             }
         }
     })

@@ -5,7 +5,7 @@
 
 use super::context::Context;
 use super::vertex::{Vertex, Vertices, transmittance_over};
-use crate::lanes::{Color, Float, Isa, Lanes, Mask, Table, Uint, kernel};
+use crate::lanes::{Color, Float, Float3, Isa, Lanes, Mask, Table, Uint, kernel};
 use crate::light::LightSample;
 use crate::material::Scattering;
 use crate::math::Ray;
@@ -29,6 +29,7 @@ pub(super) struct Shadow<S: Isa> {
     pub sampled: Mask<S>,
     pub is_chosen: Mask<S>,
     pub emitter: Uint<S>,
+    pub direction: Float3<S>,
     /// Once the rays are traced, it is what gets through.
     pub reflected: Color<S>,
     /// What that counts for among the vertex's light samples.
@@ -38,6 +39,14 @@ pub(super) struct Shadow<S: Isa> {
     places: Uint<S>,
     /// The most null surfaces that the light may cross.
     most_crossings: Uint<S>,
+}
+
+impl<S: Isa> Shadow<S> {
+    /// What it adds to the sample, once its rays are traced.
+    #[inline(always)]
+    pub fn contribution(&self, vertex: &Vertex<'_, S>) -> Color<S> {
+        vertex.path.state.throughput * self.reflected * self.weight
+    }
 }
 
 #[derive(Default)]
@@ -95,6 +104,7 @@ impl<S: Isa> ShadowRays<S> {
             sampled,
             is_chosen,
             emitter,
+            direction: light.direction,
             reflected,
             weight,
             has_ray,
@@ -117,8 +127,7 @@ impl<S: Isa> ShadowRays<S> {
                 shadow.reflected =
                     (shadow.reflected * transmittance.passed).only(shadow.has_ray & !is_stopped);
                 let vertex = &mut vertices.surfaces_mut()[shadow.vertex];
-                vertex.contribution +=
-                    vertex.path.state.throughput * shadow.reflected * shadow.weight;
+                vertex.contribution += shadow.contribution(vertex);
             }
         })
     }

@@ -2,16 +2,22 @@
 
 use glam::{IVec2, Vec2};
 
+use crate::bvh::FAN_EIGHTS;
 use crate::geometry::SurfacePoint;
-use crate::lanes::{Table, record};
+use crate::lanes::{LANES, Table, record};
 use crate::math::{ROUNDING, Ray, Vector};
 use crate::sampling::{FilterSampler, SamplerKey};
 use crate::scene::{Camera, Lens, Settings, World};
+
+/// The most samples that reuse each other's paths.
+pub(crate) const GROUP_SIZE: usize = FAN_EIGHTS * LANES;
 
 /// The samples that an estimator is to take in one go.
 pub(crate) struct Source<'a> {
     pub origin: Origin<'a>,
     pub starts: Table<Start>,
+    /// If samples reuse each other's paths: where each group of them ends among the starts.
+    pub group_ends: Vec<usize>,
     /// If paths may split: for each pixel, how many light samples and scattered rays its first
     /// vertices have taken so far.
     pub counters: Vec<[u32; 2]>,
@@ -50,7 +56,13 @@ record! {
 
 impl<'a> Source<'a> {
     pub fn new(origin: Origin<'a>) -> Self {
-        Self { origin, starts: Table::default(), counters: Vec::new(), trainer: None }
+        Self {
+            origin,
+            starts: Table::default(),
+            group_ends: Vec::new(),
+            counters: Vec::new(),
+            trainer: None,
+        }
     }
 
     pub fn is_camera(&self) -> bool {

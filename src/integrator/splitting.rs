@@ -23,7 +23,9 @@ impl Term {
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Splitting<S: Isa> {
-    /// How many samples are taken, and what each counts for.
+    /// How many samples are taken on average.
+    pub factor: Float<S>,
+    /// How many are taken, and what each counts for.
     pub count: Float<S>,
     pub weight: Float<S>,
     /// The vertex's key, and its random numbers for this term. The last of those settles the count.
@@ -54,7 +56,7 @@ impl<S: Isa> Splitting<S> {
         let count = (whole + Float::from(1.0).only((1.0 - u[3]).lt(factor - whole))).only(active);
         // A split is averaged over its real count, which is less noisy than dividing by the mean count.
         let weight = factor.gt(1.0).select(count, factor).recip().only(count.gt(0.0));
-        Self { count, weight, key, u, ..Self::default() }
+        Self { factor, count, weight, key, u, ..Self::default() }
     }
 
     /// At a first vertex, where strata count most, each term of a pixel has a sequence of its own and

@@ -1,6 +1,7 @@
 //! Where a batch's rays have ended: what the stages hand to each other.
 
 use super::paths::{Guidances, Media, Path, PathStates};
+use super::roles::Roles;
 use super::splitting::Splitting;
 use super::trail::{Bounce, Trails};
 use crate::bvh::Hit;
@@ -11,7 +12,7 @@ use crate::material::{BsdfKind, BsdfSample, Scattering};
 use crate::sampling::SamplerKeys;
 use crate::scene::{Interiors, World};
 
-/// Eight paths at surfaces. Lanes beyond the last path repeat it, and are in none of the masks.
+/// Eight paths at surfaces. Vacant lanes repeat one of them, and are in none of the masks.
 #[derive(Default)]
 pub(crate) struct Vertex<'a, S: Isa> {
     // Written by `interact`.
@@ -36,6 +37,9 @@ pub(crate) struct Vertex<'a, S: Isa> {
     pub advice: Advice<S>,
     /// The index at which it will be recorded.
     pub record: Uint<S>,
+
+    // Written by `Reuse`.
+    pub roles: Roles<S>,
 
     /// What it adds to the sample: `emitted_light`, the shadow rays and `roulette` each add their part.
     pub contribution: Color<S>,

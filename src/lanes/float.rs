@@ -123,6 +123,13 @@ impl<S: Isa> Float<S> {
         self.0.into()
     }
 
+    /// Of the lanes.
+    #[inline(always)]
+    pub fn sum(self) -> f32 {
+        let [a, b, c, d, e, f, g, h] = self.to_array();
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
+
     /// The least of the lanes.
     #[inline(always)]
     pub fn least(self) -> f32 {

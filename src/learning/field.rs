@@ -32,8 +32,9 @@ const MOST_TRAINERS: usize = 16;
 /// Lobes narrower than this see another light than matte surfaces do, and are kept apart.
 pub(crate) const GLOSSY: f32 = 0.25;
 
-/// One octree for each face of the normal, matte and glossy.
-const ROOTS: usize = 12;
+/// One octree for each face of the normal, matte and glossy. First vertices that reuse each other's paths get
+/// less noise from the same light, and have octrees of their own too.
+const ROOTS: usize = 24;
 
 record! {
     pub(crate) struct RegionAdvice, RegionAdvices {
@@ -107,10 +108,11 @@ impl GuidingField {
         position: Float3<S>,
         normal: Float3<S>,
         is_glossy: Mask<S>,
+        is_member: Mask<S>,
     ) -> Advice<S> {
         let face = Faces::of(normal);
-        let (region, octant) =
-            self.octree.find((face.index() << 1).incremented(is_glossy), position);
+        let root = ((face.index() << 1).incremented(is_glossy) << 1).incremented(is_member);
+        let (region, octant) = self.octree.find(root, position);
         let regions = region.to_array();
         for region in regions {
             prefetch(self.histograms.as_ptr().wrapping_add(region as usize));
@@ -246,7 +248,7 @@ mod tests {
         fn the_busy_octants_of_a_crowded_region_become_regions_with_its_advice<S>() {
             let mut field = GuidingField::new(&Bounds::around([Vector::ZERO, Vector::ONE]), 2);
             let advice = |field: &GuidingField, place: f32| {
-                field.advise::<S>(Float3::splat(Vector::splat(place)), Float3::unit_z(), Mask::default())
+                field.advise::<S>(Float3::splat(Vector::splat(place)), Float3::unit_z(), Mask::default(), Mask::default())
             };
             let (busy, quiet) = (advice(&field, 0.1), advice(&field, 0.9));
             let root = busy.region[0] as usize;

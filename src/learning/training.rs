@@ -42,6 +42,8 @@ record! {
         pub octant: u32,
         /// The index of its face; [`NONE`] if its lobes are too narrow to be guided.
         pub face: u32,
+        /// The share of its light's noise that is left once other pixels have reused it.
+        pub noise_factor: f32,
     }
 }
 
@@ -124,7 +126,7 @@ impl GuidingField {
             let is_scattered =
                 Mask::first(vertices.len() - first) & !end.parent.eq(NONE) & !start.region.eq(NONE);
             let light = end.contribution / start.throughput.max(1e-30);
-            let (peak, albedo) = (light.peak(), start.albedo.peak());
+            let (peak, albedo) = (light.peak() * end.noise_factor, start.albedo.peak());
             for lane in is_scattered.lanes() {
                 let statistics = &mut statistics[start.region[lane] as usize];
                 statistics.scattered.add(as_if_white(peak[lane], albedo[lane]), end.rays[lane]);

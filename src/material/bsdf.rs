@@ -196,6 +196,12 @@ impl<S: Isa> Bsdf<'_, S> {
         self.flags.has_any(kind.flag())
     }
 
+    /// The lanes that are sure to look the same from all directions on one side.
+    #[inline(always)]
+    pub fn is_lambertian(&self) -> Mask<S> {
+        self.is(BsdfKind::Diffuse) & Mask::splat(self.sheen.is_none())
+    }
+
     /// Whether any lane is of this kind.
     #[inline(always)]
     pub fn has(&self, kind: BsdfKind) -> bool {

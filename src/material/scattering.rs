@@ -147,6 +147,12 @@ impl<'a, S: Isa> Scattering<'a, S> {
         moved
     }
 
+    /// Faces other viewers on the same side, if no texture has changed the frame.
+    #[inline(always)]
+    pub fn turn_to(&mut self, arrivals: &Arrivals<'_, S>) {
+        self.orient(arrivals, None);
+    }
+
     /// Sets the frame.
     fn orient(&mut self, arrivals: &Arrivals<'_, S>, detail: Option<&Detail<S>>) {
         kernel!(S, {
@@ -281,6 +287,12 @@ impl<'a, S: Isa> Scattering<'a, S> {
             return 1.0.into();
         }
         self.is_transmitted(incoming).select(self.bsdf.eta(), 1.0.into()).square()
+    }
+
+    /// How far [`Scattering::origin`] may lift a ray off the flat triangle.
+    #[inline(always)]
+    pub fn greatest_lift(&self) -> Float<S> {
+        self.point.bulge.dot(self.point.normal).max(0.0).only(Mask::splat(self.is_corrected))
     }
 
     /// Where a ray towards `incoming` starts.

@@ -22,7 +22,7 @@ pub(crate) const SHARING: &str = "lucerna.sharing";
 
 pub(crate) fn sharing(attributes: &BTreeMap<String, String>) -> f32 {
     let stated = attributes.get(SHARING).and_then(|text| text.parse().ok());
-    stated.filter(|sharing| (1.0..1e3).contains(sharing)).unwrap_or(1.0)
+    stated.filter(|sharing| (1.0..1e4).contains(sharing)).unwrap_or(1.0)
 }
 
 impl Measured {

@@ -129,7 +129,7 @@ impl Render {
             return Err(Error::in_file(path, format!("cannot resume it: {difference}")));
         }
         self.inherited_samples = saved.film.summary().samples;
-        self.sharing = self.sharing.max(saved.record.sharing);
+        self.least_sharing = self.least_sharing.max(saved.record.sharing);
         self.revision.merge(saved.record.revision);
         self.film = saved.film;
         self.film.set_exposure(self.settings.exposure);

@@ -3,22 +3,21 @@
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
-use glam::Vec2;
+use glam::{IVec2, Vec2};
 
+use super::rounds::Rounds;
 use crate::film::{Batch, Film, Patch, Patchwork, Pixel, TILE};
 use crate::integrator::{Estimator, Sample, Source, Start, places_in_squares};
 use crate::lanes::{Isa, Table, dispatch, kernel};
 use crate::sampling::Footprint;
-use crate::scene::Settings;
-
-/// The most samples that an estimator is given in one go. Its batches thin out towards the end of
-/// each, so more is quicker; but each sample and its training record take memory.
-const ROUND: usize = 1 << 14;
+use crate::scene::{Settings, Technique};
 
 /// What one cell is to get.
 pub(super) struct PixelTask {
     pub tile: usize,
     pub slot: usize,
+    /// Against the film's corner.
+    pub place: IVec2,
     pub start: Start,
     pub indices: Range<u32>,
 }
@@ -32,10 +31,16 @@ pub(super) struct Job {
 /// Some of a job's samples, as an estimator has taken them in one go.
 struct Round<'a> {
     source: &'a Source<'a>,
-    /// The place of its first task in the job, and how many of the samples each task from there has.
-    first: usize,
-    counts: &'a [usize],
     samples: &'a [Sample],
+}
+
+impl Round<'_> {
+    /// Each with its task's place in the job.
+    #[inline(always)]
+    fn samples(&self) -> impl Iterator<Item = (usize, &Sample)> {
+        let task = |index: usize| self.source.starts.get(index).counter as usize;
+        (0..self.samples.len()).map(task).zip(self.samples)
+    }
 }
 
 /// What a job works with.
@@ -58,21 +63,19 @@ impl Job {
     ) -> Option<()> {
         let mut batches = vec![Batch::default(); self.tasks.len()];
         self.run(worker, |round| {
-            let mut samples = round.samples.iter();
-            for (batch, &count) in batches[round.first..].iter_mut().zip(round.counts) {
-                samples
-                    .by_ref()
-                    .take(count)
-                    .for_each(|sample| batch.add(sample.radiance, sample.alpha));
+            for (task, sample) in round.samples() {
+                batches[task].add(sample.radiance, sample.alpha);
             }
         })?;
-        let mut batches = batches.iter();
-        for tasks in self.tasks.chunk_by(|a, b| a.tile == b.tile) {
-            let mut fresh = [Pixel::default(); TILE * TILE];
-            for (task, batch) in tasks.iter().zip(&mut batches) {
-                fresh[task.slot] = batch.weighted(weight, position);
+        let places = self.tasks.iter().map(|task| film.locate(task.place.as_uvec2()));
+        let mut batches = Vec::from_iter(places.zip(&batches));
+        batches.sort_by_key(|((tile, _), _)| *tile);
+        for batches in batches.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
+            let (((tile, _), _), mut fresh) = (batches[0], [Pixel::default(); TILE * TILE]);
+            for &((_, slot), batch) in batches {
+                fresh[slot] = batch.weighted(weight, position);
             }
-            film.update(tasks[0].tile, |slot, _, pixel| pixel.merge(&fresh[slot]));
+            film.update(tile, |slot, _, pixel| pixel.merge(&fresh[slot]));
         }
         Some(())
     }
@@ -107,17 +110,10 @@ impl Job {
     ) {
         places_in_squares::<S>(round.source, settings.sampler, places);
         kernel!(S, {
-            let mut samples = round.samples.iter().enumerate();
-            for (task, &count) in self.tasks[round.first..].iter().zip(round.counts) {
-                let patch = &mut patches[task.tile - self.tiles.start];
-                for (index, sample) in samples.by_ref().take(count) {
-                    patch.splat(
-                        footprint,
-                        task.slot,
-                        places.get(index),
-                        sample.radiance.0.extend(sample.alpha),
-                    );
-                }
+            for (index, (task, sample)) in round.samples().enumerate() {
+                let PixelTask { tile, slot, .. } = self.tasks[task];
+                let sample = sample.radiance.0.extend(sample.alpha);
+                patches[tile - self.tiles.start].splat(footprint, slot, places.get(index), sample);
             }
         })
     }
@@ -125,10 +121,8 @@ impl Job {
     /// Takes all samples, round by round, and hands them on within the settings' clamp.
     fn run(&self, worker: Worker<'_, '_>, mut add: impl FnMut(Round<'_>)) -> Option<()> {
         let Worker { estimator, source, settings, cancelled } = worker;
-        let mut left = Vec::from_iter(self.tasks.iter().map(|task| task.indices.clone()));
-        let mut first = 0;
-        while first < self.tasks.len() {
-            let counts = &self.fill_round(source, first, &mut left);
+        let mut rounds = Rounds::new(&self.tasks, settings.techniques().has(Technique::Reuse));
+        while rounds.fill(source) {
             let samples = estimator.estimate(source, cancelled)?;
             let clamped = settings.ceiling().map(|(measure, most)| {
                 let clamp = |sample: &Sample| Sample {
@@ -137,34 +131,8 @@ impl Job {
                 };
                 Vec::from_iter(samples.iter().map(clamp))
             });
-            add(Round { source, first, counts, samples: clamped.as_deref().unwrap_or(samples) });
-            first += left[first..].iter().take_while(|indices| indices.is_empty()).count();
+            add(Round { source, samples: clamped.as_deref().unwrap_or(samples) });
         }
         Some(())
-    }
-
-    /// Gives the source what is `left` of the tasks from `first` on, as far as a round goes. Says how
-    /// many samples each of them has there.
-    fn fill_round(
-        &self,
-        source: &mut Source<'_>,
-        first: usize,
-        left: &mut [Range<u32>],
-    ) -> Vec<usize> {
-        source.starts.clear();
-        let mut counts = Vec::new();
-        for (number, task) in self.tasks.iter().enumerate().skip(first) {
-            let count = left[number].len().min(ROUND - source.starts.len());
-            if count == 0 {
-                break;
-            }
-            let start = Start { counter: number as u32, ..task.start };
-            left[number]
-                .by_ref()
-                .take(count)
-                .for_each(|index| source.starts.push(start.at_index(index)));
-            counts.push(count);
-        }
-        counts
     }
 }

@@ -6,7 +6,7 @@ use super::adaptive::NoiseMap;
 use super::job::PixelTask;
 use super::lock::lock;
 use super::pool::Pool;
-use crate::film::{Cells, Film, TILE};
+use crate::film::{Cells, Film};
 use crate::learning::GuidingField;
 use crate::math::Bounds;
 use crate::sampling::hash;
@@ -16,8 +16,10 @@ use crate::scene::{Settings, Technique};
 pub(super) struct Learner {
     pub field: Option<GuidingField>,
     pub noise_map: Option<NoiseMap>,
-    /// If paths may split: for each tile and pixel, how far its first vertices are in their sequences.
-    counters: Option<Vec<Mutex<[[u32; 2]; TILE * TILE]>>>,
+    /// If paths may split: for each cell, how far its first vertices are in their sequences.
+    counters: Option<Mutex<Vec<[u32; 2]>>>,
+    cells: Cells,
+    reuses_paths: bool,
     /// Names its random numbers. Pixels go at their own pace, so each shard and each resumption has
     /// sequences to itself.
     pub stream: u64,
@@ -42,12 +44,15 @@ impl Learner {
         let field = techniques
             .need_a_guiding_field()
             .then(|| GuidingField::new(&focus(), pool.current_num_threads()));
-        let blank_counters = (0..cells.tile_count()).map(|_| Mutex::new([[0; 2]; TILE * TILE]));
         let origin = [settings.shard.index.into(), settings.shard.count.into(), inherited_samples];
         (field.is_some() || techniques.has(Technique::Adaptive)).then(|| Self {
             field,
             noise_map: None,
-            counters: techniques.has(Technique::Splitting).then(|| blank_counters.collect()),
+            counters: techniques
+                .has(Technique::Splitting)
+                .then(|| vec![[0; 2]; cells.count()].into()),
+            cells,
+            reuses_paths: techniques.has(Technique::Reuse),
             stream: origin.into_iter().fold(settings.seed, hash),
             rays_per_sample: 1.0,
             age: 0,
@@ -82,21 +87,20 @@ impl Learner {
 
     /// Those of each task's pixel; none if paths may not split.
     pub fn counters(&self, tasks: &[PixelTask]) -> Vec<[u32; 2]> {
-        let Some(tiles) = &self.counters else { return Vec::new() };
-        let of_tile = |tasks: &[PixelTask]| {
-            let tile = lock(&tiles[tasks[0].tile]);
-            Vec::from_iter(tasks.iter().map(|task| tile[task.slot]))
-        };
-        tasks.chunk_by(|a, b| a.tile == b.tile).flat_map(of_tile).collect()
+        let Some(all) = self.counters.as_ref().map(lock) else { return Vec::new() };
+        tasks.iter().map(|task| all[self.cells.number(task.place)]).collect()
     }
 
     pub fn store_counters(&self, tasks: &[PixelTask], counters: &[[u32; 2]]) {
-        let Some(tiles) = &self.counters else { return };
-        let mut counters = counters.iter();
-        for tasks in tasks.chunk_by(|a, b| a.tile == b.tile) {
-            let mut tile = lock(&tiles[tasks[0].tile]);
-            tasks.iter().zip(&mut counters).for_each(|(task, counter)| tile[task.slot] = *counter);
+        let Some(mut all) = self.counters.as_ref().map(lock) else { return };
+        for (task, counter) in tasks.iter().zip(counters) {
+            all[self.cells.number(task.place)] = *counter;
         }
+    }
+
+    /// For the next pass.
+    pub fn cells(&self) -> Cells {
+        if self.reuses_paths { self.cells.shifted_for(self.passes) } else { self.cells }
     }
 
     pub fn after_pass(&mut self, samples: u32) {
@@ -167,10 +171,15 @@ mod tests {
 
     #[test]
     fn each_pixel_keeps_its_counters_and_a_resumed_render_has_a_new_stream() {
-        let (film, pool) = (Film::new(2 * TILE, TILE, 0.0), Pool::of(Some(1)).unwrap());
+        let (film, pool) = (Film::new(16, 8, 0.0), Pool::of(Some(1)).unwrap());
         let fresh = learner(&film, &pool, 0);
-        let task =
-            |(tile, slot)| PixelTask { tile, slot, start: Default::default(), indices: 0..1 };
+        let task = |place: (i32, i32)| PixelTask {
+            tile: 0,
+            slot: 0,
+            place: place.into(),
+            start: Default::default(),
+            indices: 0..1,
+        };
         fresh.store_counters(&[(0, 3), (0, 5), (1, 3)].map(task), &[[1, 2], [3, 4], [5, 6]]);
         assert_eq!(fresh.counters(&[(0, 5), (1, 3), (1, 5)].map(task)), [[3, 4], [5, 6], [0, 0]]);
         assert_ne!(fresh.stream, learner(&film, &pool, 1).stream);

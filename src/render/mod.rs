@@ -17,6 +17,7 @@ mod pass;
 mod pool;
 mod progress;
 mod record;
+mod rounds;
 mod run;
 mod state;
 

@@ -70,7 +70,8 @@ impl<'a> Pass<'a> {
 
     /// Gives the number of samples to a pixel.
     pub fn render(&self, render: &Render, cancelled: &AtomicBool) -> u32 {
-        let (cells, footprint) = (render.cells(), render.footprint.as_ref());
+        let cells = self.learner.map_or(render.cells(), Learner::cells);
+        let footprint = render.footprint.as_ref();
         let weight = self.samples.len() as f64 * self.learner.map_or(1.0, Learner::weight);
         let patchwork = &Patchwork::new(&render.film, cells, self.samples.clone(), weight);
         let jitter = if footprint.is_some() { Jitter::Square(1.0) } else { Jitter::Filter };
@@ -151,14 +152,20 @@ impl<'a> Pass<'a> {
             }
             let Some(learner) = self.learner else {
                 let start = render.view.start(render.settings.seed, corner + place);
-                return Some(PixelTask { tile, slot, start, indices: self.samples.clone() });
+                return Some(PixelTask { tile, slot, place, start, indices: self.samples.clone() });
             };
             let pixel = nearest.y as usize * film.width + nearest.x as usize;
             let even = self.samples.len() as u32;
             let count = self.counts.as_ref().map_or(even, |counts| counts[pixel]);
             let importance = learner.importance(pixel, count as f32 / even as f32);
             let start = Start { importance, ..render.view.start(learner.stream, corner + place) };
-            Some(PixelTask { tile, slot, start, indices: taken..taken.saturating_add(count) })
+            Some(PixelTask {
+                tile,
+                slot,
+                place,
+                start,
+                indices: taken..taken.saturating_add(count),
+            })
         })
     }
 }

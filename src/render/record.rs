@@ -69,7 +69,7 @@ impl Record {
             },
             sources: vec![(settings.seed, settings.shard)],
             revision: render.revision.clone(),
-            sharing: render.sharing,
+            sharing: render.sharing(),
             settings: described,
             look: (settings.tone, render.film.exposure()),
             files,

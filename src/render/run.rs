@@ -11,6 +11,7 @@ use super::lock::lock;
 use super::pass::Pass;
 use super::state::Clock;
 use super::{Progress, Render};
+use crate::scene::Technique;
 
 /// The longest that a watcher waits for news.
 const HEARTBEAT: Duration = Duration::from_millis(100);
@@ -53,10 +54,13 @@ impl Render {
             *learner = Learner::new(focus, settings, self.cells(), pool, self.inherited_samples);
         }
         learner.iter_mut().for_each(|learner| {
-            learner.before_pass(film, self.sharing, pool, self.rays.load(Relaxed))
+            learner.before_pass(film, self.filter_sharing(), pool, self.rays.load(Relaxed))
         });
         let samples = Pass::next(self, learner.as_ref()).map(|pass| pass.render(self, cancelled));
         learner.iter_mut().for_each(|learner| learner.after_pass(samples.unwrap_or(0)));
+        if self.techniques_at_work().has(Technique::Reuse) {
+            lock(&self.correlation).observe(film);
+        }
         let spent = self.elapsed();
         *lock(&self.clock) = Clock { spent, running_since: None };
         samples.is_some()

@@ -8,7 +8,7 @@ use super::learner::Learner;
 use super::lock::lock;
 use super::pool::Pool;
 use crate::error::Result;
-use crate::film::{Cells, Film, Schedule};
+use crate::film::{Cells, Correlation, Film, Schedule};
 use crate::integrator::View;
 use crate::math::Rgb;
 use crate::sampling::Footprint;
@@ -35,8 +35,10 @@ pub struct Render {
     pub(crate) film: Film,
     /// `None` if each pixel keeps its samples to itself.
     pub(super) footprint: Option<Footprint>,
-    /// Over how many pixels a sample's noise is spread: one, unless they share it.
-    pub(crate) sharing: f32,
+    /// The least [sharing](Render::sharing): the filter's, or that of a checkpoint.
+    pub(super) least_sharing: f32,
+    /// Measured where pixels reuse each other's paths.
+    pub(super) correlation: Mutex<Correlation>,
     pub(super) schedule: Schedule,
     pub(super) pool: Pool,
     /// Held for the whole of a pass, so that there is one at a time.
@@ -77,7 +79,8 @@ impl Render {
             scene: scene.clone(),
             view: View::new(&camera, &settings),
             film: Film::new(width as usize, height as usize, settings.exposure),
-            sharing: footprint.as_ref().map_or(1.0, |footprint| footprint.sharing),
+            least_sharing: footprint.as_ref().map_or(1.0, |footprint| footprint.sharing),
+            correlation: Mutex::default(),
             footprint,
             schedule: Schedule::new(settings.shard),
             pool: Pool::of(settings.threads)?,
@@ -96,6 +99,16 @@ impl Render {
 
     pub(super) fn cells(&self) -> Cells {
         Cells::new(&self.film, self.footprint.as_ref())
+    }
+
+    /// Over how many pixels the filter spreads a sample's noise.
+    pub(super) fn filter_sharing(&self) -> f32 {
+        self.footprint.as_ref().map_or(1.0, |footprint| footprint.sharing)
+    }
+
+    /// The variance of a sum of many pixels, over the sum of their variances.
+    pub(crate) fn sharing(&self) -> f32 {
+        lock(&self.correlation).factor().unwrap_or(1.0).max(self.least_sharing)
     }
 
     /// Whether it would take long to get these samples again.

@@ -161,6 +161,7 @@ pub(crate) enum Technique {
     Splitting,
     Adaptive,
     Sharing,
+    Reuse,
 }
 
 /// A set of them.
@@ -183,6 +184,7 @@ impl Techniques {
         self.has(Technique::Visibility)
             || self.has(Technique::Directions)
             || self.has(Technique::Splitting)
+            || self.has(Technique::Reuse)
     }
 }
 
@@ -204,6 +206,7 @@ impl Named for Technique {
         ("splitting", Self::Splitting),
         ("adaptive", Self::Adaptive),
         ("sharing", Self::Sharing),
+        ("reuse", Self::Reuse),
     ];
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::hits::SurfaceHits;
 use super::surface::Geometry;
 use super::world::World;
-use crate::bvh::{Hit, Occlusion, Traversal};
+use crate::bvh::{Fan, Hit, Occlusion, Traversal};
 use crate::geometry::SurfacePoint;
 use crate::lanes::{Float, Isa, LANES, Lanes, Mask, Rays, Table, Uint, dispatch, kernel, record};
 use crate::material::Arrival;
@@ -114,6 +114,16 @@ impl<'a, S: Isa> Tracer<'a, S> {
             crossing = self.cross_one_surface(rays, &crossing);
         }
         &self.transmittances
+    }
+
+    /// Closes the fan's segments on which any surface lies. Sixteen that share a walk cost as much as one
+    /// ray, and count as one.
+    pub fn close(&mut self, fan: &mut Fan<S>) {
+        if fan.open != 0 {
+            self.rays += u64::from(fan.open.count_ones().div_ceil(16));
+            let exact_shapes = |object: usize, ray: &Ray| self.world.intersect_exact(object, ray);
+            self.rays += self.traversal.close(fan, &exact_shapes) as u64;
+        }
     }
 
     /// Dims each ray by the next surface on its way, and gives those that have further to go.

@@ -18,6 +18,7 @@ const CASES: &[(&str, &str)] = cases! {
     "translucent" "whitted-lambert" "whitted-phong" "whitted-blinn" "whitted-attenuation"
     "whitted-glass" "furnace-50" "furnace-bounces" "sunlit-floor" "inside-glass" "perspective"
     "learnt-directions" "learnt-splitting" "learnt-visibility" "learnt-adaptive"
+    "reuse-wall" "reuse-ball"
     "disc-on-axis" "rectangle" "triangle" "cylinder" "two-sided" "many-lamps" "sky-open"
     "sky-hidden" "slivers" "sky-image" "filter-box" "filter-tent" "filter-gaussian" "thin-lens" "refraction"
     "mirror" "thin-glass" "cut-out" "glass-absorption" "glass-slab" "ellipsoid" "lights" "materials"

@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use super::{Check, Estimate, Finding, Level, Subject, Trial};
 use crate::error::{Named, Result};
+use crate::film::Correlation;
 use crate::math::Rgb;
 use crate::render::{Irradiance, ProbeBatch, Render};
 use crate::sampling::{Sampler, hash};
@@ -104,12 +105,22 @@ impl Question<'_> {
             }
             each *= 4;
         };
-        let whole_blocks = settings.sampler == Sampler::Sobol;
-        self.measure(
-            settings,
-            if whole_blocks { needed.next_power_of_two() } else { needed },
-            level,
-        )
+        let mut each =
+            if settings.sampler == Sampler::Sobol { needed.next_power_of_two() } else { needed };
+        let mut check = self.measure(settings, each, level)?;
+        // A pilot's error is itself an estimate. A run that proves too noisy, whatever its mean, was one more.
+        while !check.finding.is_sharp()
+            && check.finding.shortfall() < 8.0
+            && check.samples < MOST_SAMPLES / 2
+        {
+            each *= 2;
+            check = self.measure(
+                &Settings { seed: hash(settings.seed, each + 1), ..settings.clone() },
+                each,
+                level,
+            )?;
+        }
+        Ok(check)
     }
 
     /// With `each` samples to a batch or a pixel.
@@ -216,11 +227,16 @@ fn mean(render: &Render) -> [Estimate; 3] {
         .fold((DVec3::ZERO, DVec3::ZERO), |sum, pixel| (sum.0 + pixel.0, sum.1 + pixel.1));
     // A pixel's error rests on a dozen batches or more, and a few pixels may carry all of it.
     let squares: f64 = pixels.iter().map(|(_, variance)| variance.element_sum().powi(2)).sum();
-    let degrees_of_freedom = 12.0 * (variance.element_sum().powi(2) / squares).max(1.0);
+    let mut witnesses = (variance.element_sum().powi(2) / squares).max(1.0);
+    if render.techniques_at_work().has(Technique::Reuse) {
+        // How far their noise goes together is measured on whole blocks.
+        witnesses = witnesses.min(Correlation::block_count(&render.film) as f64);
+    }
+    let degrees_of_freedom = 12.0 * witnesses;
     let count = pixels.len() as f64;
     [0, 1, 2].map(|i| Estimate {
         value: sum[i] / count,
-        error: (f64::from(render.sharing) * variance[i]).sqrt() / count,
+        error: (f64::from(render.sharing()) * variance[i]).sqrt() / count,
         degrees_of_freedom,
     })
 }

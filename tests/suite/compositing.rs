@@ -153,7 +153,7 @@ fn denoising_lowers_the_error_and_keeps_the_raw_image() {
     }
     let (folder, options) = (Folder::new(), "--size 64x64 --guiding off");
     let reference = folder.render(&format!("{options} --spp 512 --seed 1"));
-    let raw = folder.render(&format!("{options} --spp 4 --disable sharing -o raw.png"));
+    let raw = folder.render(&format!("{options} --spp 4 --disable sharing,reuse -o raw.png"));
     let both = folder.render(&format!("{options} --spp 4 --denoise -o denoised.png"));
     both.assert_equals(&raw, &Vec::from_iter(raw.channels.keys().map(String::as_str)), 0.0);
     // Pixels at the lamp's edge would make this a test of antialiasing, so the median is taken.

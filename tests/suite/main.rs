@@ -20,6 +20,7 @@ mod pbrt;
 mod project;
 mod proof;
 mod properties;
+mod reuse;
 mod revisions;
 mod sharing;
 #[cfg(target_os = "linux")]

@@ -60,7 +60,7 @@ fn each_learnt_technique_alone_lowers_the_variance_for_its_rays() {
             rays * folder.image("a.exr").mean("G").1.powi(2)
         };
         let others = Vec::from_iter(techniques.into_iter().filter(|other| *other != technique));
-        let with = cost(&format!("--disable {}", others.join(",")));
+        let with = cost(&format!("--disable reuse,{}", others.join(",")));
         let without = cost("--guiding off");
         assert!(with < 0.9 * without, "{technique}: {with} against {without}");
     }
