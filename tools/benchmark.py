@@ -17,11 +17,12 @@ from pathlib import Path
 from statistics import fmean, median
 from xml.etree.ElementTree import ParseError
 
-from measuring import SEEDS, BenchmarkError, Judge, Mitsuba, Run, render
+import numpy as np
+from measuring import DARK, SEEDS, BenchmarkError, Judge, Mitsuba, Run, render
 from synthetic_scenes import positive, write_building, write_surface
 
 ROOT = Path(__file__).resolve().parent.parent
-TECHNIQUES = ("light-tree", "visibility", "directions", "splitting", "adaptive")
+TECHNIQUES = ("light-tree", "visibility", "directions", "splitting", "adaptive", "reuse")
 SAMPLERS = ("independent", "stratified", "multijitter", "orthogonal", "ldsampler")
 FILTERS = ("box", "tent", "gaussian")
 
@@ -54,8 +55,8 @@ def seeded(options: argparse.Namespace, scene: Path, *flags: object) -> list[Run
 
 def race(options: argparse.Namespace) -> None:
     """Mitsuba's error × time and load time over Lucerna's: above 1, Lucerna is ahead."""
-    errors = ("Error from", "Mitsuba's error", "Lucerna's error", "Ratio of means")
-    heading("Scene", "Seconds", *errors, "Error × time ratio", "Load ratio")
+    titles = ("Error from", "Mitsuba's error", "Lucerna's error", "Ratio of means")
+    heading("Scene", "Seconds", *titles, "Error × time ratio", "Load ratio")
     ratios = []
     flags = ("--filter", options.filter) if options.filter else ()
     for scene in options.scenes:
@@ -106,13 +107,41 @@ def techniques(options: argparse.Namespace) -> None:
     """Error × time without each technique, over the default's: above 1, it pays."""
     switches = [("--disable", name) for name in TECHNIQUES] + [("--guiding", "off")]
     heading("Scene", *(f"`{' '.join(switch)}`" for switch in switches))
+
+    def cost(judge: Judge, scene: Path, seed: int, *flags: str) -> float:
+        seeds = [seed] if judge.variance is not None else [seed, seed + options.rounds]
+        return judge.cost([timed(options, scene, "--seed", each, *flags) for each in seeds])
+
     rows = []
     for scene in options.scenes:
         judge = Judge.of(options.binary, scene, options.seconds)
-        default = judge.cost(seeded(options, scene))
-        rows.append([judge.cost(seeded(options, scene, *switch)) / default for switch in switches])
+        # Each round runs all of them in turn, so that the machine's drift meets them alike.
+        rounds = [
+            [cost(judge, scene, seed, *switch) for switch in [(), *switches]]
+            for seed in range(1, options.rounds + 1)
+        ]
+        ratios = ([without / costs[0] for without in costs[1:]] for costs in rounds)
+        rows.append([median(column) for column in zip(*ratios, strict=True)])
         row(label(scene), *rows[-1])
     row("Geometric mean", *map(geometric_mean, zip(*rows, strict=True)))
+
+
+def errors(options: argparse.Namespace) -> None:
+    """The relative error that pixels state, over their scatter between seeds: 1 is exact."""
+    counts = (16, 128, 1024)
+    heading("Scene", "Sampler", *(f"{spp:,} spp" for spp in counts))
+
+    def ratio(scene: Path, sampler: str, spp: int) -> float:
+        flags = ("--size", options.size, "--sampler", sampler, "--spp", spp)
+        runs = [render(options.binary, scene, *flags, "--seed", seed) for seed in range(8)]
+        pictures = np.array([run.picture for run in runs])
+        stated = np.array([run.error for run in runs]) ** 2
+        scale = pictures.mean(axis=0) ** 2 + DARK
+        return math.sqrt((stated / scale).mean() / (pictures.var(axis=0, ddof=1) / scale).mean())
+
+    for scene in options.scenes:
+        for sampler in ("sobol", "independent"):
+            row(label(scene), sampler, *(ratio(scene, sampler, spp) for spp in counts))
 
 
 def lamps(options: argparse.Namespace) -> None:
@@ -198,7 +227,8 @@ def parse_options() -> argparse.Namespace:
     command = add(rays)
     command.add_argument("--against", type=Path, required=True, help="the other build")
     command.add_argument("--rounds", type=positive, default=5, help="the median is taken")
-    add(techniques)
+    add(techniques).add_argument("--rounds", type=positive, default=5, help="the median is taken")
+    add(errors).add_argument("--size", default="64x48", help="of the pictures")
     add(lamps).add_argument("--lamps", type=positive, default=10_000, help="how many")
     add(scaling).add_argument(
         "--triangles", type=positive, nargs=2, default=[10**6, 10**7], help="the two sizes"

@@ -37,6 +37,8 @@ class Run:
     load_seconds: float
     peak_megabytes: float = math.nan
     rays: float = math.nan
+    # The standard error that it states for each pixel.
+    error: Picture | None = None
 
     @property
     def paths_per_second(self) -> float:
@@ -64,10 +66,11 @@ def render(binary: Path, scene: Path, *options: object) -> Run:
         if job.returncode != 0 or (picture := read_exr(output)) is None:
             messages.seek(0)
             raise BenchmarkError(f"{scene}: exit status {job.returncode}\n{messages.read()}")
+        error = read_exr(output, "error.")
     report = json.loads(answer)
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     seconds, load_seconds = report["render_seconds"], report["load_seconds"]
-    return Run(picture, report["spp"], seconds, load_seconds, peak, report["rays"])
+    return Run(picture, report["spp"], seconds, load_seconds, peak, report["rays"], error)
 
 
 @dataclass(frozen=True)
