@@ -12,6 +12,13 @@ use crate::math::{ROUNDING, Vector};
 /// The weights of a pixel's neighbours along one axis.
 const KERNEL: [f32; 5] = [0.15, 0.6, 1.0, 0.6, 0.15];
 
+/// A pixel beside a lamp may hold a sliver of it that no sample has met yet. It is taken to be as noisy as if
+/// this share of one sample had. From 0.02 to 0.1, the worst pixels of two rooms gained alike.
+const UNSEEN_EDGES: f32 = 0.05;
+
+/// Keeps a few such pixels from deciding the picture's mean noise.
+const MOST_CONTRAST: f32 = 100.0;
+
 /// Leaves room in `f32` for a path's throughput. Black pixels come near it at +100 stops.
 const MOST_IMPORTANCE: f32 = 1e30;
 
@@ -29,8 +36,8 @@ pub(super) struct NoiseMap {
 }
 
 impl NoiseMap {
-    /// Each pixel has `sharing` times its own samples. `None` if no noise is known.
-    pub fn of(film: &Film, sharing: f32) -> Option<Self> {
+    /// Each pixel has `sharing` times its own samples, which are `age` on average. `None` if no noise is known.
+    pub fn of(film: &Film, sharing: f32, age: u32) -> Option<Self> {
         let (width, mut own) = (film.width, vec![[0.0; 2]; film.width * film.height]);
         let floor = film.dark_floor();
         let judge = |pixel: &Pixel| {
@@ -42,8 +49,10 @@ impl NoiseMap {
             .for_each(|(y, row)| film.read_row(y, |x, pixel| row[x] = judge(pixel)));
         let mut pixels = vec![PixelNoise::default(); own.len()];
         pixels.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
-            for (pixel, sum) in row.iter_mut().zip(around(&own, width, y)) {
-                *pixel = PixelNoise { noise: (sum.x / sum.z).sqrt(), sensitivity: sum.y / sum.z };
+            for (x, (pixel, sum)) in row.iter_mut().zip(around(&own, width, y)).enumerate() {
+                let unseen = contrast(&own, width, x, y).powi(2) * UNSEEN_EDGES / age as f32;
+                let noise = (sum.x / sum.z).max(unseen).sqrt();
+                *pixel = PixelNoise { noise, sensitivity: sum.y / sum.z };
             }
         });
         let mean_noise = (pixels.iter().map(|pixel| f64::from(pixel.noise)).sum::<f64>()
@@ -77,6 +86,16 @@ impl NoiseMap {
     }
 }
 
+/// How much brighter the brightest of a pixel's four neighbours is than the darkest, relative to that.
+fn contrast(values: &[[f32; 2]], width: usize, x: usize, y: usize) -> f32 {
+    let places = [(x.wrapping_sub(1), y), (x + 1, y), (x, y.wrapping_sub(1)), (x, y + 1)];
+    let inside = places.into_iter().filter(|&(x, y)| x < width && y < values.len() / width);
+    let sensitivities = inside.map(|(x, y)| values[y * width + x][1]);
+    let (least, greatest) = sensitivities
+        .fold((f32::MAX, 0.0), |(least, greatest), each| (each.min(least), each.max(greatest)));
+    (greatest / least.max(f32::MIN_POSITIVE) - 1.0).clamp(0.0, MOST_CONTRAST)
+}
+
 /// For each pixel of row `y`: the weighted sums of its neighbours' two values, and of their weights.
 fn around(values: &[[f32; 2]], width: usize, y: usize) -> impl Iterator<Item = Vector> {
     let row = |y: usize| {
@@ -101,6 +120,8 @@ fn around(values: &[[f32; 2]], width: usize, y: usize) -> impl Iterator<Item = V
 
 #[cfg(test)]
 mod tests {
+    use glam::DVec4;
+
     use super::*;
     use crate::film::Batch;
     use crate::math::Rgb;
@@ -116,7 +137,7 @@ mod tests {
                 pixel.merge(&batch.weighted(1.0, 2));
             }
         });
-        NoiseMap::of(&film, 1.0).unwrap()
+        NoiseMap::of(&film, 1.0, 2).unwrap()
     }
 
     #[test]
@@ -137,7 +158,19 @@ mod tests {
         assert!((pixel.noise / (0.05 * 2f32.sqrt() * sensitivity) - 1.0).abs() < 0.1);
         let mean = noise_map.pixels.iter().map(|pixel| pixel.noise).sum::<f32>() / 64.0;
         assert!((noise_map.mean_noise / mean - 1.0).abs() < 1e-5);
-        assert!(NoiseMap::of(&Film::new(8, 8, 0.0), 1.0).is_none());
+        assert!(NoiseMap::of(&Film::new(8, 8, 0.0), 1.0, 2).is_none());
+    }
+
+    #[test]
+    fn pixels_at_a_lamps_edge_get_more_samples_before_they_have_shown_any_noise() {
+        let film = Film::new(8, 8, 0.0);
+        film.update(0, |_, place, pixel| {
+            let value = if place.x < 4 { 20.0 } else { 0.2 };
+            (1..=2)
+                .for_each(|pass| pixel.merge(&Pixel::of_batch(DVec4::splat(value), 1.0, 1, pass)));
+        });
+        let counts = NoiseMap::of(&film, 1.0, 2).unwrap().allot(16);
+        assert!(counts[4] > 4 * counts[6] && counts[3] > 4 * counts[1], "{counts:?}");
     }
 
     #[test]

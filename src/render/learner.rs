@@ -120,7 +120,7 @@ impl Learner {
         self.noise_map = None;
         pool.install(|| {
             self.field.iter_mut().for_each(|field| field.update(self.age));
-            self.noise_map = NoiseMap::of(film, sharing);
+            self.noise_map = NoiseMap::of(film, sharing, self.age);
         });
     }
 }

@@ -12,7 +12,7 @@ use super::job::{Job, PixelTask, Worker};
 use super::learner::Learner;
 use crate::film::{Cells, Patchwork, TILE};
 use crate::integrator::{Context, Jitter, Origin, Source, Start};
-use crate::scene::{Technique, Techniques};
+use crate::scene::{Shard, Technique, Techniques};
 
 /// A thread takes tiles with between so many samples at a time. Large jobs keep the batches full, and
 /// small ones at the end of a pass keep the threads from waiting for each other.
@@ -43,8 +43,15 @@ impl<'a> Pass<'a> {
         let settings = &render.settings;
         let mut samples = render.schedule.next(progress.position);
         let longest = learner.map_or(u32::MAX, Learner::longest_pass);
-        samples.end = samples.end.min(settings.spp.unwrap_or(u32::MAX));
         samples.end = samples.end.min(samples.start.saturating_add(longest));
+        let noise_map = learner.and_then(|learner| learner.noise_map.as_ref());
+        let noise_map = noise_map.filter(|_| settings.techniques().has(Technique::Adaptive));
+        // Every pixel gets a sample, so it takes two to have any to share out. Shards keep to their batches.
+        let may_pair = noise_map.is_some() && longest > 1 && settings.shard == Shard::WHOLE;
+        if may_pair && samples.len() == 1 {
+            samples.end = samples.end.saturating_add(1);
+        }
+        samples.end = samples.end.min(settings.spp.unwrap_or(u32::MAX));
         // After an interruption, the pixels that lag catch up first.
         samples.end =
             samples.end.min(render.film.position_after(samples.start).unwrap_or(u32::MAX));
@@ -58,8 +65,7 @@ impl<'a> Pass<'a> {
                 samples.start.saturating_add((left.as_secs_f64() / pace).ceil().max(1.0) as u32),
             );
         }
-        let adapts = settings.techniques().has(Technique::Adaptive) && samples.len() > 1;
-        let noise_map = learner.and_then(|learner| learner.noise_map.as_ref()).filter(|_| adapts);
+        let noise_map = noise_map.filter(|_| samples.len() > 1);
         Some(Self {
             counts: noise_map.map(|noise_map| noise_map.allot(samples.len() as u32)),
             learner,
