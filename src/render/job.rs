@@ -3,24 +3,15 @@
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
-use glam::{IVec2, Vec2};
+use glam::Vec2;
 
 use super::rounds::Rounds;
+use super::task::PixelTask;
 use crate::film::{Batch, Film, Patch, Patchwork, Pixel, TILE};
-use crate::integrator::{Estimator, Sample, Source, Start, places_in_squares};
+use crate::integrator::{Estimator, Sample, Source, places_in_squares};
 use crate::lanes::{Isa, Table, dispatch, kernel};
 use crate::sampling::Footprint;
 use crate::scene::{Settings, Technique};
-
-/// What one cell is to get.
-pub(super) struct PixelTask {
-    pub tile: usize,
-    pub slot: usize,
-    /// Against the film's corner.
-    pub place: IVec2,
-    pub start: Start,
-    pub indices: Range<u32>,
-}
 
 /// The tasks of one tile must follow each other.
 pub(super) struct Job {

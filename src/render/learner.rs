@@ -3,9 +3,9 @@
 use std::sync::Mutex;
 
 use super::adaptive::NoiseMap;
-use super::job::PixelTask;
 use super::lock::lock;
 use super::pool::Pool;
+use super::task::PixelTask;
 use crate::film::{Cells, Film};
 use crate::learning::GuidingField;
 use crate::math::Bounds;

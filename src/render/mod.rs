@@ -20,6 +20,7 @@ mod record;
 mod rounds;
 mod run;
 mod state;
+mod task;
 
 pub(crate) use checkpoint::Checkpoint;
 #[cfg(feature = "cli")]

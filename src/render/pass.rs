@@ -8,8 +8,9 @@ use glam::UVec2;
 
 use super::Render;
 use super::estimators::estimator;
-use super::job::{Job, PixelTask, Worker};
+use super::job::{Job, Worker};
 use super::learner::Learner;
+use super::task::PixelTask;
 use crate::film::{Cells, Patchwork, TILE};
 use crate::integrator::{Context, Jitter, Origin, Source, Start};
 use crate::scene::{Shard, Technique, Techniques};

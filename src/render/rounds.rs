@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::job::PixelTask;
+use super::task::PixelTask;
 use crate::integrator::{GROUP_SIZE, Source, Start};
 
 /// The most samples that an estimator is given in one go. Its batches thin out towards the end of
