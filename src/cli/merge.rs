@@ -55,8 +55,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     if arguments.denoise && features.is_none() {
         return Err(Error::new("--denoise needs albedo and normals; render a part with --aov"));
     }
-    if arguments.denoise && record.sharing > 1.0 {
-        console.warning("the parts' pixels share samples, which leaves the denoised picture grainy; render them with --disable sharing,reuse");
+    if arguments.denoise && record.is_splatted {
+        console.warning("the parts' pixels share samples, which leaves the denoised picture grainy; render them with --disable sharing");
     }
     let look = arguments.look.applied_to(record.look());
     film.set_exposure(look.exposure);

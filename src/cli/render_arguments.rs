@@ -89,9 +89,9 @@ impl Arguments {
         let mut settings = self
             .stop_rules
             .applied_to(self.picture.applied_to(self.transport.applied_to(scene.settings())));
-        // The denoiser takes noise that neighbours share for detail.
+        // The denoiser takes samples that neighbours share for detail.
         if self.denoise {
-            settings.disabled.extend([Technique::Sharing, Technique::Reuse]);
+            settings.disabled.push(Technique::Sharing);
         }
         Settings { shard: self.shard.unwrap_or(Shard::WHOLE), ..settings }
     }
@@ -134,6 +134,9 @@ impl Arguments {
                 .ok_or_else(|| Error::new("--resume needs an .exr among the outputs"))?;
             if checkpoint.exists() {
                 render.resume(checkpoint)?;
+                if self.denoise && render.is_splatted {
+                    console.warning("the checkpoint's pixels share samples, which leaves the denoised picture grainy until the new samples outnumber them");
+                }
             }
         }
         for warning in checkpoint_warnings(&render, delivery) {

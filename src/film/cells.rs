@@ -51,12 +51,9 @@ impl Cells {
         (self.film + TILE as i32 - 1) / TILE as i32
     }
 
-    fn tiles(&self) -> IVec2 {
+    /// Columns and rows.
+    pub(super) fn tiles(&self) -> IVec2 {
         self.film_tiles() + i32::from(self.are_shifted())
-    }
-
-    pub fn tile_count(&self) -> usize {
-        self.tiles().element_product() as usize
     }
 
     fn column_and_row(&self, tile: usize) -> IVec2 {

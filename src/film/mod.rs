@@ -9,6 +9,7 @@ mod schedule;
 mod sharing;
 #[cfg(test)]
 mod tests;
+mod weave;
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -22,6 +23,7 @@ pub(crate) use pixel::{Batch, Pixel};
 pub(crate) use relative::{DARK, DarkFloor};
 pub(crate) use schedule::Schedule;
 pub(crate) use sharing::Patchwork;
+pub(crate) use weave::{Strands, Weave};
 
 /// Pixels along a tile's side.
 pub(crate) const TILE: usize = 8;

@@ -26,6 +26,7 @@ pub(super) struct Guide {
     recorded: TrainingSet,
     /// The learnt techniques that have changed a sample.
     pub used_techniques: Techniques,
+    is_for_probe: bool,
 }
 
 impl Guide {
@@ -33,6 +34,7 @@ impl Guide {
         self.trainer = source
             .trainer
             .filter(|&thread| context.field.is_some_and(|field| field.has_trainer(thread)));
+        self.is_for_probe = !source.is_camera();
         self.recorded.vertices.clear();
         self.recorded.lights.clear();
     }
@@ -51,8 +53,9 @@ impl Guide {
                 // Vacant lanes come last, and are not recorded.
                 vertex.record = Uint::counting_from(record);
                 record += vertex.active.bits().count_ones() as usize;
-                vertex.advice =
-                    field.advise(point.position, point.normal, is_glossy, vertex.roles.is_member);
+                let is_probe = Mask::splat(self.is_for_probe) & vertex.path.state.bounces.eq(0);
+                let is_apart = vertex.roles.is_member | is_probe;
+                vertex.advice = field.advise(point.position, point.normal, is_glossy, is_apart);
                 let mixture_weight = &mut vertex.advice.regional.mixture_weight;
                 *mixture_weight = mixture_weight.only(may_guide & !is_glossy & vertex.scatters);
                 if mixture_weight.gt(0.0).any() {

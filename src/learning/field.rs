@@ -32,8 +32,8 @@ const MOST_TRAINERS: usize = 16;
 /// Lobes narrower than this see another light than matte surfaces do, and are kept apart.
 pub(crate) const GLOSSY: f32 = 0.25;
 
-/// One octree for each face of the normal, matte and glossy. First vertices that reuse each other's paths get
-/// less noise from the same light, and have octrees of their own too.
+/// One octree for each face of the normal, matte and glossy. Some first vertices are kept apart, in octrees of
+/// their own: those that reuse each other's paths get less noise from the same light, and a probe is one point.
 const ROOTS: usize = 24;
 
 record! {
@@ -108,10 +108,10 @@ impl GuidingField {
         position: Float3<S>,
         normal: Float3<S>,
         is_glossy: Mask<S>,
-        is_member: Mask<S>,
+        is_apart: Mask<S>,
     ) -> Advice<S> {
         let face = Faces::of(normal);
-        let root = ((face.index() << 1).incremented(is_glossy) << 1).incremented(is_member);
+        let root = ((face.index() << 1).incremented(is_glossy) << 1).incremented(is_apart);
         let (region, octant) = self.octree.find(root, position);
         let regions = region.to_array();
         for region in regions {

@@ -60,6 +60,11 @@ impl NoiseMap {
         (mean_noise > ROUNDING && mean_noise.is_finite()).then_some(Self { pixels, mean_noise })
     }
 
+    /// Relative, of a pixel after so many samples.
+    pub fn mean_error(&self, samples: u32) -> f32 {
+        self.mean_noise / (samples as f32).sqrt()
+    }
+
     /// Shares out `batch` samples a pixel: one each, and the rest in proportion to the noise. A pixel
     /// that seems clean may only not have met its rare paths yet, so its claim has a floor.
     pub fn allot(&self, batch: u32) -> Vec<u32> {

@@ -94,6 +94,7 @@ impl Checkpoint {
         self.record.sources.extend(other.record.sources);
         self.record.sources.sort_unstable();
         self.record.sharing = self.record.sharing.max(other.record.sharing);
+        self.record.is_splatted |= other.record.is_splatted;
         self.record.revision.merge(other.record.revision);
         self.features = self.features.take().or(other.features);
         Ok(())
@@ -130,6 +131,7 @@ impl Render {
         }
         self.inherited_samples = saved.film.summary().samples;
         self.least_sharing = self.least_sharing.max(saved.record.sharing);
+        self.is_splatted |= saved.record.is_splatted;
         self.revision.merge(saved.record.revision);
         self.film = saved.film;
         self.film.set_exposure(self.settings.exposure);

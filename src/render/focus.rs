@@ -1,4 +1,4 @@
-//! The part of a scene in which a picture's paths stay, to which the learnt regions are fitted.
+//! The part of a scene in which the paths of a picture or a probe stay, to which the learnt regions are fitted.
 //!
 //! Regions are cut one level at each update. In the bounds of a vast ground plane, they would take most
 //! of a render to shrink to the room that stands on it.
@@ -7,6 +7,7 @@ use glam::Vec2;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
+use crate::geometry::SurfacePoint;
 use crate::integrator::View;
 use crate::math::{Bounds, Ray, Vector};
 use crate::scene::World;
@@ -18,15 +19,29 @@ const VERTICES: usize = 4;
 /// At each end of each axis, one vertex in so many is left out.
 const OUTLIERS: usize = 20;
 
-/// The scene's own bounds, unless they are more than twice as large.
-pub(super) fn focus(world: &World, view: &View, [left, top, width, height]: [u32; 4]) -> Bounds {
-    let mut random = Pcg32::seed_from_u64(0);
-    let mut vertices = Vec::new();
-    for index in 0..SIDE * SIDE {
+pub(super) fn of_picture(
+    world: &World,
+    view: &View,
+    [left, top, width, height]: [u32; 4],
+) -> Bounds {
+    focus(world, |index, _| {
         let share = (Vec2::new((index % SIDE) as f32, (index / SIDE) as f32) + 0.5) / SIDE as f32;
         let pixel =
             Vec2::new(left as f32, top as f32) + share * Vec2::new(width as f32, height as f32);
-        walk(world, view.lens.chief_ray(pixel), &mut random, &mut vertices);
+        view.lens.chief_ray(pixel)
+    })
+}
+
+pub(super) fn of_probe(world: &World, probe: &SurfacePoint) -> Bounds {
+    focus(world, |_, random| scattered(probe, probe.normal, random))
+}
+
+/// The scene's own bounds, unless they are more than twice as large.
+fn focus(world: &World, first_ray: impl Fn(u32, &mut Pcg32) -> Ray) -> Bounds {
+    let mut random = Pcg32::seed_from_u64(0);
+    let mut vertices = Vec::new();
+    for index in 0..SIDE * SIDE {
+        walk(world, first_ray(index, &mut random), &mut random, &mut vertices);
     }
     let whole = world.bvh.bounds;
     let Some(core) = core(&vertices) else { return whole };
@@ -41,10 +56,14 @@ fn walk(world: &World, mut ray: Ray, random: &mut Pcg32, vertices: &mut Vec<Vect
         let Some((_, point)) = world.first_hit(ray) else { return };
         vertices.push(point.position);
         let normal = point.normal * -point.normal.dot(ray.direction).signum();
-        let aside = Vector::from(random.random::<[f32; 3]>()) - 0.5;
-        let direction = (normal + aside.normalize_or_zero()).normalize_or(normal);
-        ray = Ray::new(point.position + normal * point.clearance, direction);
+        ray = scattered(&point, normal, random);
     }
+}
+
+fn scattered(point: &SurfacePoint, normal: Vector, random: &mut Pcg32) -> Ray {
+    let aside = Vector::from(random.random::<[f32; 3]>()) - 0.5;
+    let direction = (normal + aside.normalize_or_zero()).normalize_or(normal);
+    Ray::new(point.position + normal * point.clearance, direction)
 }
 
 /// The box that holds most of the vertices.
@@ -70,7 +89,9 @@ mod tests {
             .build()
             .unwrap();
         let (world, settings) = (&scene.0, scene.settings());
-        focus(world, &View::new(&world.camera, &settings), settings.region()).size().max_element()
+        of_picture(world, &View::new(&world.camera, &settings), settings.region())
+            .size()
+            .max_element()
     }
 
     #[test]

@@ -1,6 +1,5 @@
 //! A job: the samples that one pass takes in a few tiles, which go to the film together or not at all.
 
-use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
 use glam::Vec2;
@@ -13,9 +12,9 @@ use crate::lanes::{Isa, Table, dispatch, kernel};
 use crate::sampling::Footprint;
 use crate::scene::{Settings, Technique};
 
-/// The tasks of one tile must follow each other.
+/// The tasks of one strand must follow each other.
 pub(super) struct Job {
-    pub tiles: Range<usize>,
+    pub tiles: Vec<usize>,
     pub tasks: Vec<PixelTask>,
 }
 
@@ -78,15 +77,15 @@ impl Job {
         footprint: &Footprint,
         patchwork: &Patchwork<'_>,
     ) -> Option<()> {
-        let mut patches = Vec::from_iter(self.tiles.clone().map(|_| Patch::BLANK));
+        let mut patches = Vec::from_iter(self.tiles.iter().map(|_| Patch::BLANK));
         for task in &self.tasks {
-            patches[task.tile - self.tiles.start].counts[task.slot] = task.indices.len() as u32;
+            patches[task.tile].counts[task.slot] = task.indices.len() as u32;
         }
         let (settings, mut places) = (worker.settings, Table::default());
         self.run(worker, |round| {
             dispatch!(isa => self.splat(isa, &round, settings, footprint, &mut places, &mut patches));
         })?;
-        self.tiles.clone().zip(patches).for_each(|(tile, patch)| patchwork.add(tile, patch));
+        self.tiles.iter().zip(patches).for_each(|(&tile, patch)| patchwork.add(tile, patch));
         Some(())
     }
 
@@ -104,7 +103,7 @@ impl Job {
             for (index, (task, sample)) in round.samples().enumerate() {
                 let PixelTask { tile, slot, .. } = self.tasks[task];
                 let sample = sample.radiance.0.extend(sample.alpha);
-                patches[tile - self.tiles.start].splat(footprint, slot, places.get(index), sample);
+                patches[tile].splat(footprint, slot, places.get(index), sample);
             }
         })
     }

@@ -6,11 +6,15 @@ use super::adaptive::NoiseMap;
 use super::lock::lock;
 use super::pool::Pool;
 use super::task::PixelTask;
-use crate::film::{Cells, Film};
+use crate::film::{Cells, Film, Strands, TILE, Weave};
 use crate::learning::GuidingField;
 use crate::math::Bounds;
 use crate::sampling::hash;
 use crate::scene::{Settings, Technique};
+
+/// Path reuse shows as squares where the mean of a tile has a greater relative error than this, and a
+/// quarter of its pixels' variance is common to them all.
+const BLOTCHY: f32 = 0.05;
 
 /// It is not saved: a resumed render learns afresh.
 pub(super) struct Learner {
@@ -20,6 +24,7 @@ pub(super) struct Learner {
     counters: Option<Mutex<Vec<[u32; 2]>>>,
     cells: Cells,
     reuses_paths: bool,
+    strands: Strands,
     /// Names its random numbers. Pixels go at their own pace, so each shard and each resumption has
     /// sequences to itself.
     pub stream: u64,
@@ -53,6 +58,7 @@ impl Learner {
                 .then(|| vec![[0; 2]; cells.count()].into()),
             cells,
             reuses_paths: techniques.has(Technique::Reuse),
+            strands: Strands::One,
             stream: origin.into_iter().fold(settings.seed, hash),
             rays_per_sample: 1.0,
             age: 0,
@@ -99,8 +105,32 @@ impl Learner {
     }
 
     /// For the next pass.
-    pub fn cells(&self) -> Cells {
-        if self.reuses_paths { self.cells.shifted_for(self.passes) } else { self.cells }
+    pub fn weave(&self) -> Weave {
+        let cells =
+            if self.reuses_paths { self.cells.shifted_for(self.passes) } else { self.cells };
+        Weave::new(cells, self.strands, self.passes)
+    }
+
+    /// The variance of a sum of pixels is `correlation` times the sum of their variances.
+    ///
+    /// Over seven scenes, two strands lower the error by 5% under the Gaussian filter, and by more in large
+    /// pictures. Under the box filter they raise it by 20%, and four by 35%.
+    pub fn choose_strands(&mut self, correlation: Option<f32>, shares_samples: bool) {
+        let pixel_error = self.noise_map.as_ref().map(|map| map.mean_error(self.age));
+        let may_be_blotchy =
+            pixel_error.zip(correlation).is_none_or(|(pixel_error, correlation)| {
+                let common_share = correlation / (TILE * TILE) as f32;
+                common_share > 0.25 && pixel_error * common_share.sqrt() > BLOTCHY
+            });
+        self.strands = if !self.reuses_paths {
+            Strands::One
+        } else if may_be_blotchy {
+            Strands::Four
+        } else if shares_samples {
+            Strands::Two
+        } else {
+            Strands::One
+        };
     }
 
     pub fn after_pass(&mut self, samples: u32) {
@@ -173,13 +203,7 @@ mod tests {
     fn each_pixel_keeps_its_counters_and_a_resumed_render_has_a_new_stream() {
         let (film, pool) = (Film::new(16, 8, 0.0), Pool::of(Some(1)).unwrap());
         let fresh = learner(&film, &pool, 0);
-        let task = |place: (i32, i32)| PixelTask {
-            tile: 0,
-            slot: 0,
-            place: place.into(),
-            start: Default::default(),
-            indices: 0..1,
-        };
+        let task = |place: (i32, i32)| PixelTask::new(0, place.into(), Default::default(), 0..1);
         fresh.store_counters(&[(0, 3), (0, 5), (1, 3)].map(task), &[[1, 2], [3, 4], [5, 6]]);
         assert_eq!(fresh.counters(&[(0, 5), (1, 3), (1, 5)].map(task)), [[3, 4], [5, 6], [0, 0]]);
         assert_ne!(fresh.stream, learner(&film, &pool, 1).stream);

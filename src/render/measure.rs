@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::estimators::estimator;
+use super::pilot::Pilot;
 use super::pool::Pool;
 use crate::error::{Error, Result};
 use crate::integrator::{Context, Estimator, Origin, Source, Start, probe_point};
@@ -146,12 +147,17 @@ impl Scene {
                 "a probe needs a finite position, and a normal that is not zero",
             ));
         };
-        let context = Context::new(&self.0, settings, None);
+        let point = probe_point(&self.0, position, normal);
+        let pool = Pool::of(settings.threads)?;
+        let lessons = pool.install(|| Pilot { world: &self.0, settings, point }.run(samples));
+        let context =
+            Context::new(&self.0, settings, lessons.as_ref().map(|lessons| &lessons.field));
         let probe = Probe {
-            origin: Origin::Probe(probe_point(&self.0, position, normal)),
+            origin: Origin::Probe(point),
             samples,
             count,
             seed: settings.seed,
+            importance: lessons.as_ref().map_or(0.0, |lessons| lessons.importance),
         };
         // However few the samples, there are a few jobs to share out.
         let per_job = (JOB_SAMPLES * count / samples).min(count / 8).max(1);
@@ -162,7 +168,7 @@ impl Scene {
             || estimator(context),
             |estimator, numbers| probe.measure(&mut **estimator, numbers),
         );
-        Ok(Pool::of(settings.threads)?.install(|| measured.flatten_iter().collect()))
+        Ok(pool.install(|| measured.flatten_iter().collect()))
     }
 }
 
@@ -172,6 +178,8 @@ struct Probe<'a> {
     samples: u64,
     count: u64,
     seed: u64,
+    /// As in a [`Start`].
+    importance: f32,
 }
 
 impl Probe<'_> {
@@ -180,9 +188,12 @@ impl Probe<'_> {
         let size =
             |number: u64| self.samples / self.count + u64::from(number < self.samples % self.count);
         let mut source = Source::new(self.origin);
-        for number in numbers.clone() {
-            let start =
-                Start { key: SamplerKey::new(hash(1, self.seed), number), ..Start::default() };
+        for (counter, number) in (0..).zip(numbers.clone()) {
+            let key = SamplerKey::new(hash(1, self.seed), number);
+            let start = Start { key, importance: self.importance, counter, ..Start::default() };
+            if self.importance > 0.0 {
+                source.counters.push([0; 2]);
+            }
             (0..size(number) as u32).for_each(|index| source.starts.push(start.at_index(index)));
         }
         let mut samples =

@@ -14,6 +14,7 @@ mod measure;
 mod meter;
 mod output;
 mod pass;
+mod pilot;
 mod pool;
 mod progress;
 mod record;

@@ -11,11 +11,11 @@ use super::estimators::estimator;
 use super::job::{Job, Worker};
 use super::learner::Learner;
 use super::task::PixelTask;
-use crate::film::{Cells, Patchwork, TILE};
+use crate::film::{Cells, Patchwork, Strands, Weave};
 use crate::integrator::{Context, Jitter, Origin, Source, Start};
 use crate::scene::{Shard, Technique, Techniques};
 
-/// A thread takes tiles with between so many samples at a time. Large jobs keep the batches full, and
+/// A thread takes blocks with between so many samples at a time. Large jobs keep the batches full, and
 /// small ones at the end of a pass keep the threads from waiting for each other.
 const JOB_SAMPLES: RangeInclusive<usize> = 512..=8192;
 
@@ -77,27 +77,26 @@ impl<'a> Pass<'a> {
 
     /// Gives the number of samples to a pixel.
     pub fn render(&self, render: &Render, cancelled: &AtomicBool) -> u32 {
-        let cells = self.learner.map_or(render.cells(), Learner::cells);
+        let plain = Weave::new(render.cells(), Strands::One, 0);
+        let weave = self.learner.map_or(plain, Learner::weave);
         let footprint = render.footprint.as_ref();
         let weight = self.samples.len() as f64 * self.learner.map_or(1.0, Learner::weight);
-        let patchwork = &Patchwork::new(&render.film, cells, self.samples.clone(), weight);
+        let patchwork = &Patchwork::new(&render.film, weave.cells, self.samples.clone(), weight);
         let jitter = if footprint.is_some() { Jitter::Square(1.0) } else { Jitter::Filter };
-        let jobs = jobs(cells.tile_count(), TILE * TILE * self.samples.len());
+        let jobs = jobs(weave.block_count(), weave.cells_per_block() * self.samples.len());
         let next_job = AtomicUsize::new(0);
         let take_job = || {
             let job = next_job.fetch_add(1, Relaxed);
-            let tiles = jobs.get(job)?.clone();
+            let blocks = jobs.get(job)?.clone();
             let is_in_time = self.deadline.is_none_or(|deadline| Instant::now() < deadline);
-            (is_in_time && !cancelled.load(Relaxed)).then_some((job, tiles))
+            (is_in_time && !cancelled.load(Relaxed)).then_some((job, blocks))
         };
         render.pool.broadcast(|thread| {
             let field = self.learner.and_then(|learner| learner.field.as_ref());
             let mut estimator = estimator(Context::new(&render.scene.0, &render.settings, field));
             let mut source = Source::new(Origin::Camera(&render.view, jitter));
-            while let Some((number, tiles)) = take_job() {
-                let tasks =
-                    tiles.clone().flat_map(|tile| self.tasks(render, cells, tile)).collect();
-                let job = Job { tiles, tasks };
+            while let Some((number, blocks)) = take_job() {
+                let job = self.job(render, &weave, blocks);
                 if let Some(learner) = self.learner {
                     source.trainer = learner.is_trained_by(number).then_some(thread.index());
                     source.counters = learner.counters(&job.tasks);
@@ -132,6 +131,23 @@ impl<'a> Pass<'a> {
         self.samples.len() as u32
     }
 
+    fn job(&self, render: &Render, weave: &Weave, blocks: Range<usize>) -> Job {
+        let (mut tiles, mut tasks) = (Vec::new(), Vec::new());
+        for block in blocks {
+            let first = tasks.len();
+            for tile in weave.tiles_of(block) {
+                tasks.extend(self.tasks(render, weave.cells, tile).map(|task| PixelTask {
+                    tile: tiles.len(),
+                    strand: (block, weave.strand(tile, task.slot)),
+                    ..task
+                }));
+                tiles.push(tile);
+            }
+            tasks[first..].sort_by_key(|task| task.strand);
+        }
+        Job { tiles, tasks }
+    }
+
     /// What each cell of a tile is to get. A cell of the margin is treated as the pixel nearest to it.
     fn tasks(&self, render: &Render, cells: Cells, tile: usize) -> impl Iterator<Item = PixelTask> {
         let film = &render.film;
@@ -159,32 +175,26 @@ impl<'a> Pass<'a> {
             }
             let Some(learner) = self.learner else {
                 let start = render.view.start(render.settings.seed, corner + place);
-                return Some(PixelTask { tile, slot, place, start, indices: self.samples.clone() });
+                return Some(PixelTask::new(slot, place, start, self.samples.clone()));
             };
             let pixel = nearest.y as usize * film.width + nearest.x as usize;
             let even = self.samples.len() as u32;
             let count = self.counts.as_ref().map_or(even, |counts| counts[pixel]);
             let importance = learner.importance(pixel, count as f32 / even as f32);
             let start = Start { importance, ..render.view.start(learner.stream, corner + place) };
-            Some(PixelTask {
-                tile,
-                slot,
-                place,
-                start,
-                indices: taken..taken.saturating_add(count),
-            })
+            Some(PixelTask::new(slot, place, start, taken..taken.saturating_add(count)))
         })
     }
 }
 
-/// The tiles of each job.
-fn jobs(tile_count: usize, samples_per_tile: usize) -> Vec<Range<usize>> {
-    let fewest = JOB_SAMPLES.start().div_ceil(samples_per_tile);
-    let most = JOB_SAMPLES.end().div_ceil(samples_per_tile);
+/// The blocks of each job.
+fn jobs(block_count: usize, samples_per_block: usize) -> Vec<Range<usize>> {
+    let fewest = JOB_SAMPLES.start().div_ceil(samples_per_block);
+    let most = JOB_SAMPLES.end().div_ceil(samples_per_block);
     let mut jobs = Vec::new();
     let mut first = 0;
-    while first < tile_count {
-        let left = tile_count - first;
+    while first < block_count {
+        let left = block_count - first;
         let count = (left / PARTS).clamp(fewest, most).min(left);
         jobs.push(first..first + count);
         first += count;
@@ -197,13 +207,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn jobs_take_every_tile_once_and_shrink_towards_the_end() {
-        for (tile_count, samples_per_tile) in [(1, 64), (600, 64), (600, 1 << 20), (32_400, 256)] {
-            let jobs = jobs(tile_count, samples_per_tile);
-            assert!(jobs.iter().cloned().flatten().eq(0..tile_count));
+    fn jobs_take_every_block_once_and_shrink_towards_the_end() {
+        for (block_count, samples_per_block) in [(1, 64), (600, 64), (600, 1 << 20), (32_400, 256)]
+        {
+            let jobs = jobs(block_count, samples_per_block);
+            assert!(jobs.iter().cloned().flatten().eq(0..block_count));
             assert!(jobs.is_sorted_by(|sooner, later| sooner.len() >= later.len()));
             let last = jobs.last().unwrap().len();
-            assert!(last == 1 || last * samples_per_tile <= *JOB_SAMPLES.start());
+            assert!(last == 1 || last * samples_per_block <= *JOB_SAMPLES.start());
         }
     }
 }

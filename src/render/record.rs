@@ -24,6 +24,8 @@ pub(crate) struct Record {
     pub revision: Revision,
     /// Over how many pixels a sample's noise is spread, at most.
     pub sharing: f32,
+    /// Whether any sample went to all pixels under the filter.
+    pub is_splatted: bool,
     /// Everything that changes the image, by name.
     settings: BTreeMap<String, String>,
     /// The names and digests of the scene file and, in order of name, the files that it uses.
@@ -70,6 +72,7 @@ impl Record {
             sources: vec![(settings.seed, settings.shard)],
             revision: render.revision.clone(),
             sharing: render.sharing(),
+            is_splatted: render.is_splatted,
             settings: described,
             look: (settings.tone, render.film.exposure()),
             files,
@@ -113,6 +116,7 @@ impl Record {
             ("lucerna.corrections", json(serde_json::json!(self.revision.corrections))),
             ("lucerna.samples", spp.to_string()),
             (SHARING, self.sharing.to_string()),
+            ("lucerna.splatted", self.is_splatted.to_string()),
             ("lucerna.seeds", sources.join(" ")),
             ("lucerna.settings", json(serde_json::json!(self.settings))),
             ("lucerna.fingerprint", json(serde_json::json!(self.files))),
@@ -161,6 +165,7 @@ impl Record {
             Some(Self {
                 revision,
                 sharing: sharing(attributes),
+                is_splatted: text("splatted") == Some("true"),
                 look: (ToneCurve::named("curve", curve).ok()?, stops.parse().ok()?),
                 windows,
                 sources: text("seeds")?.split(' ').map(source).collect::<Option<_>>()?,

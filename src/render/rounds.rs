@@ -13,7 +13,7 @@ pub(super) struct Rounds<'a> {
     tasks: &'a [PixelTask],
     /// Whether samples come in groups that reuse each other's paths, and not pixel by pixel.
     are_grouped: bool,
-    /// The tasks whose turn it is: one, or those of a tile.
+    /// The tasks whose turn it is: one, or those of a strand.
     current: Range<usize>,
     /// The numbers of the samples or the groups that they have left.
     left: Range<usize>,
@@ -42,7 +42,8 @@ impl<'a> Rounds<'a> {
 
     fn advance(&mut self) -> Option<()> {
         let first = self.current.end;
-        let mut runs = self.tasks[first..].chunk_by(|a, b| self.are_grouped && a.tile == b.tile);
+        let mut runs =
+            self.tasks[first..].chunk_by(|a, b| self.are_grouped && a.strand == b.strand);
         let tasks = runs.next()?;
         let samples: usize = tasks.iter().map(|task| task.indices.len()).sum();
         self.current = first..first + tasks.len();
@@ -57,7 +58,7 @@ impl<'a> Rounds<'a> {
         numbers.for_each(|number| source.starts.push(self.start(self.current.start, number)));
     }
 
-    /// Of n groups, each takes every nth of the tile's samples, and so is spread over all its pixels.
+    /// Of n groups, each takes every nth of the strand's samples, and so is spread over all its pixels.
     fn push_group(&mut self, source: &mut Source<'_>) {
         let Some(mut number) = self.left.next() else { return };
         for task in self.current.clone() {

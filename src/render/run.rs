@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use super::focus::focus;
+use super::focus;
 use super::learner::Learner;
 use super::lock::lock;
 use super::pass::Pass;
@@ -50,11 +50,12 @@ impl Render {
         lock(&self.clock).running_since = Some(Instant::now());
         let Self { scene, settings, film, pool, .. } = self;
         if learner.is_none() {
-            let focus = || focus(&scene.0, &self.view, settings.region());
+            let focus = || focus::of_picture(&scene.0, &self.view, settings.region());
             *learner = Learner::new(focus, settings, self.cells(), pool, self.inherited_samples);
         }
         learner.iter_mut().for_each(|learner| {
-            learner.before_pass(film, self.filter_sharing(), pool, self.rays.load(Relaxed))
+            learner.before_pass(film, self.filter_sharing(), pool, self.rays.load(Relaxed));
+            learner.choose_strands(lock(&self.correlation).factor(), self.footprint.is_some());
         });
         let samples = Pass::next(self, learner.as_ref()).map(|pass| pass.render(self, cancelled));
         learner.iter_mut().for_each(|learner| learner.after_pass(samples.unwrap_or(0)));

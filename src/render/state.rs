@@ -37,6 +37,8 @@ pub struct Render {
     pub(super) footprint: Option<Footprint>,
     /// The least [sharing](Render::sharing): the filter's, or that of a checkpoint.
     pub(super) least_sharing: f32,
+    /// Whether any sample, a checkpoint's too, goes to all pixels under the filter.
+    pub(crate) is_splatted: bool,
     /// Measured where pixels reuse each other's paths.
     pub(super) correlation: Mutex<Correlation>,
     pub(super) schedule: Schedule,
@@ -79,6 +81,7 @@ impl Render {
             scene: scene.clone(),
             view: View::new(&camera, &settings),
             film: Film::new(width as usize, height as usize, settings.exposure),
+            is_splatted: footprint.is_some(),
             least_sharing: footprint.as_ref().map_or(1.0, |footprint| footprint.sharing),
             correlation: Mutex::default(),
             footprint,

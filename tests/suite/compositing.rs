@@ -153,7 +153,7 @@ fn denoising_lowers_the_error_and_keeps_the_raw_image() {
     }
     let (folder, options) = (Folder::new(), "--size 64x64 --guiding off");
     let reference = folder.render(&format!("{options} --spp 512 --seed 1"));
-    let raw = folder.render(&format!("{options} --spp 4 --disable sharing,reuse -o raw.png"));
+    let raw = folder.render(&format!("{options} --spp 4 --disable sharing -o raw.png"));
     let both = folder.render(&format!("{options} --spp 4 --denoise -o denoised.png"));
     both.assert_equals(&raw, &Vec::from_iter(raw.channels.keys().map(String::as_str)), 0.0);
     // Pixels at the lamp's edge would make this a test of antialiasing, so the median is taken.
@@ -176,6 +176,26 @@ fn denoising_lowers_the_error_and_keeps_the_raw_image() {
             1.055 * linear.powf(1.0 / 2.4) - 0.055
         };
         assert!((f32::from(pixel[1]) - 255.0 * srgb).abs() <= 1.0);
+    }
+}
+
+#[test]
+fn denoising_samples_that_pixels_share_gets_a_warning() {
+    if !has_module("denoising", "pyoidn") {
+        return;
+    }
+    for (disabled, is_shared) in [("adaptive", true), ("sharing", false)] {
+        let (folder, render) = (Folder::new(), "--headless --size 16x16 --aov -o a.exr");
+        folder.run(&format!("{render} --spp 4 --disable {disabled}")).succeeded();
+        let resume = format!("{render} --spp 8 --resume --denoise");
+        for command in [&resume, "merge a.exr --denoise -o b.exr"] {
+            let run = folder.run(command);
+            assert_eq!(
+                (run.status, run.stderr.contains("grainy")),
+                (Some(0), is_shared),
+                "{command}"
+            );
+        }
     }
 }
 

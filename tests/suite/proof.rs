@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use lucerna::{Description, Sampler};
+use lucerna::{Description, Irradiance, Sampler};
 
 use crate::support::{Folder, repository};
 use crate::transport::ROOM;
@@ -68,6 +68,38 @@ fn ninety_five_percent_intervals_hold_the_truth_that_often() {
         let held = (0..1000).filter(holds).count();
         assert!((920..=980).contains(&held), "{sampler:?}: {held} of 1000");
     }
+}
+
+/// The origin, facing up, has its back to a lamp and sees it in a mirror: a disc of radius 0.5 and radiance 37
+/// at the distance 3, which gives π L r² / (r² + h²) = π.
+const LAMP_IN_A_MIRROR: &str = "shapes = [
+    { type = 'disc', center = [0, -1, 0], normal = [0, 1, 0], radius = 0.5, emission = 37, material = { type = 'diffuse', color = 0 } },
+    { type = 'disc', center = [0, 1, 0], normal = [0, -1, 0], material = { type = 'mirror' } },
+]";
+
+fn probe_at_the_origin(scene: &str, sampler: Sampler, guiding: bool, threads: usize) -> Irradiance {
+    let scene = Description::from_toml(scene).unwrap().build().unwrap();
+    let mut settings = scene.settings();
+    (settings.sampler, settings.guiding, settings.threads) = (sampler, guiding, Some(threads));
+    scene.irradiance([0.0; 3], [0.0, 1.0, 0.0], 1 << 18, &settings).unwrap()
+}
+
+#[test]
+fn a_probe_learns_where_its_light_comes_from_alike_on_any_number_of_threads() {
+    let measure = |guiding, threads| {
+        probe_at_the_origin(LAMP_IN_A_MIRROR, Sampler::Independent, guiding, threads)
+    };
+    let (plain, learnt) = (measure(false, 1), measure(true, 1));
+    assert!((learnt.value[0] - PI).abs() < 4.0 * learnt.error[0], "{learnt:?}");
+    // Splitting alone could take eight rays for one.
+    assert!(learnt.error[0] < plain.error[0] / 8f64.sqrt(), "{learnt:?}, {plain:?}");
+    assert_eq!(learnt, measure(true, 3));
+}
+
+#[test]
+fn a_probe_in_sight_of_its_lamp_keeps_its_strata() {
+    let measure = |guiding| probe_at_the_origin(DISC, Sampler::Sobol, guiding, 2);
+    assert_eq!(measure(true), measure(false));
 }
 
 #[test]
