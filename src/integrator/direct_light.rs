@@ -71,10 +71,17 @@ fn connect<S: Isa>(
     let light = lights.sample(&choice.emitter, &receiver, &Float2::new(x, y), &is_chosen);
     let response = vertex.scattering.evaluate(light.direction);
 
-    let mut weight = choice.probability.recip();
-    if context.settings.strategy == Strategy::Mis {
-        weight *= SolidAnglePdf(light.pdf.0 * choice.probability).mis_weight(response.pdf);
-    }
-    let unshadowed = (response.value * light.weight * weight).only(!light.weight.is_black());
-    Connection { sampled: branch.active, is_chosen, emitter: choice.emitter, light, unshadowed }
+    let pdf = match context.settings.strategy {
+        Strategy::Mis => SolidAnglePdf(light.pdf.0 * choice.probability),
+        _ => SolidAnglePdf::delta(),
+    };
+    let response = response.value * pdf.mis_weight(response.pdf);
+
+    // Others may see a junction's highlight where its finder does not.
+    let faces = light.direction.dot(vertex.scattering.frame.normal).gt(0.0)
+        | vertex.scattering.bsdf.transmits();
+    let is_needed = !response.is_black() | vertex.roles.is_glossy_junction & faces;
+    let incident = (light.weight * choice.probability.recip()).only(is_chosen & is_needed);
+    let emitter = choice.emitter;
+    Connection { sampled: branch.active, is_chosen, emitter, light, pdf, incident, response }
 }

@@ -100,7 +100,7 @@ impl Guide {
                 let recorded = RecordedLights {
                     region: vertex.advice.region,
                     emitter: shadow.is_chosen.select(shadow.emitter, NONE.into()),
-                    light: shadow.reflected.peak(),
+                    light: shadow.reflected().peak(),
                     albedo: vertex.scattering.bsdf.albedo().peak(),
                 };
                 self.recorded.lights.append(shadow.sampled, recorded);

@@ -9,6 +9,7 @@ use crate::lanes::{Color, Float, Float3, Isa, Lanes, Mask, Table, Uint, kernel};
 use crate::light::LightSample;
 use crate::material::Scattering;
 use crate::math::Ray;
+use crate::sampling::SolidAnglePdf;
 use crate::scene::Tracer;
 
 /// A light sample at each of eight vertices.
@@ -18,8 +19,12 @@ pub(crate) struct Connection<S: Isa> {
     pub is_chosen: Mask<S>,
     pub emitter: Uint<S>,
     pub light: LightSample<S>,
-    /// What the vertex reflects of it if nothing is in the way; black in all other lanes.
-    pub unshadowed: Color<S>,
+    /// With the choice of the emitter; a delta if scattered rays are no rival.
+    pub pdf: SolidAnglePdf<S>,
+    /// Lₑ / pdf; black where no ray is needed.
+    pub incident: Color<S>,
+    /// The factor by which the vertex reflects that, with its MIS weight.
+    pub response: Color<S>,
 }
 
 /// A connection whose rays wait to be traced.
@@ -30,10 +35,12 @@ pub(super) struct Shadow<S: Isa> {
     pub is_chosen: Mask<S>,
     pub emitter: Uint<S>,
     pub direction: Float3<S>,
+    pub pdf: SolidAnglePdf<S>,
     /// Once the rays are traced, it is what gets through.
-    pub reflected: Color<S>,
-    /// What that counts for among the vertex's light samples.
-    weight: Float<S>,
+    pub incident: Color<S>,
+    response: Color<S>,
+    /// What it counts for among the vertex's light samples.
+    pub weight: Float<S>,
     /// The lanes that have a ray, and the place of each.
     has_ray: Mask<S>,
     places: Uint<S>,
@@ -42,10 +49,15 @@ pub(super) struct Shadow<S: Isa> {
 }
 
 impl<S: Isa> Shadow<S> {
+    #[inline(always)]
+    pub fn reflected(&self) -> Color<S> {
+        (self.incident * self.response).only(!self.incident.is_black())
+    }
+
     /// What it adds to the sample, once its rays are traced.
     #[inline(always)]
     pub fn contribution(&self, vertex: &Vertex<'_, S>) -> Color<S> {
-        vertex.path.state.throughput * self.reflected * self.weight
+        vertex.path.state.throughput * self.reflected() * self.weight
     }
 }
 
@@ -72,24 +84,24 @@ impl<S: Isa> ShadowRays<S> {
         connection: Connection<S>,
         weight: Float<S>,
     ) {
-        let Connection { sampled, is_chosen, emitter, light, unshadowed: mut reflected } =
+        let Connection { sampled, is_chosen, emitter, light, pdf, mut incident, response } =
             connection;
         let mut ray = light.shadow_ray(scattering.origin(light.direction));
         let flush_lamps = &context.world.flush_lamps;
         if !flush_lamps.is_empty() {
-            for lane in (is_chosen & !reflected.is_black()).lanes() {
+            for lane in (is_chosen & !incident.is_black()).lanes() {
                 if flush_lamps[emitter[lane] as usize] {
                     let (reach, passed) =
                         context.world.approach::<S>(&ray.lane(lane), emitter[lane]);
                     ray.reach[lane] = reach;
-                    reflected.set_lane(lane, reflected.lane(lane) * passed);
+                    incident.set_lane(lane, incident.lane(lane) * passed);
                 }
             }
         }
-        let has_ray = is_chosen & !reflected.is_black();
+        let has_ray = is_chosen & !incident.is_black();
         if context.world.has_media {
             let distance = ray.direction.length() * ray.reach.min(1e30);
-            reflected *= transmittance_over(&vertex.medium_towards(light.direction), distance);
+            incident *= transmittance_over(&vertex.medium_towards(light.direction), distance);
         }
         // Where crossing counts as a bounce, no point-like light gets through at all.
         let most_crossings = if context.world.conventions.passing_bounces {
@@ -105,7 +117,9 @@ impl<S: Isa> ShadowRays<S> {
             is_chosen,
             emitter,
             direction: light.direction,
-            reflected,
+            pdf,
+            incident,
+            response,
             weight,
             has_ray,
             places,
@@ -118,14 +132,14 @@ impl<S: Isa> ShadowRays<S> {
         kernel!(S, {
             for shadow in &mut self.shadows {
                 if !shadow.has_ray.any() {
-                    shadow.reflected = Color::black();
+                    shadow.incident = Color::black();
                     continue;
                 }
                 let transmittance = transmittances.gather(shadow.places);
                 let is_stopped = transmittance.passed.is_black()
                     | shadow.most_crossings.lt(transmittance.crossings);
-                shadow.reflected =
-                    (shadow.reflected * transmittance.passed).only(shadow.has_ray & !is_stopped);
+                shadow.incident =
+                    (shadow.incident * transmittance.passed).only(shadow.has_ray & !is_stopped);
                 let vertex = &mut vertices.surfaces_mut()[shadow.vertex];
                 vertex.contribution += shadow.contribution(vertex);
             }

@@ -14,7 +14,7 @@ use crate::scene::{Settings, Technique};
 
 /// Path reuse shows as squares where the mean of a tile has a greater relative error than this, and a
 /// quarter of its pixels' variance is common to them all.
-const BLOTCHY: f32 = 0.05;
+const BLOTCHY: f32 = 0.065;
 
 /// It is not saved: a resumed render learns afresh.
 pub(super) struct Learner {

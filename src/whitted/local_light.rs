@@ -8,7 +8,7 @@ use crate::integrator::{Connection, Context, ShadowRays, Vertex, Vertices, recei
 use crate::lanes::{Color, Float, Float2, Float3, Isa, Lanes, Mask, Uint, kernel};
 use crate::light::Selection;
 use crate::material::{Arrivals, BsdfKind, Scattering};
-use crate::sampling::Purpose;
+use crate::sampling::{Purpose, SolidAnglePdf};
 use crate::scene::{Classical, Highlight, Shading};
 
 /// Up to this many emitters are all sampled, so that point lights make no noise at all.
@@ -99,10 +99,16 @@ impl<S: Isa> Lit<'_, '_, S> {
                 let shaping = shaping(context, emitter, is_chosen, receiver.position);
                 let reflectance =
                     reflectance(&context.settings.classical, self.scattering, light.direction);
-                let unshadowed = (reflectance * light.weight * (shaping / probability))
-                    .only(!light.weight.is_black());
-                let connection =
-                    Connection { sampled: self.active, is_chosen, emitter, light, unshadowed };
+                let is_needed = is_chosen & !reflectance.is_black();
+                let connection = Connection {
+                    sampled: self.active,
+                    is_chosen,
+                    emitter,
+                    light,
+                    pdf: SolidAnglePdf::delta(),
+                    incident: (light.weight * (shaping / probability)).only(is_needed),
+                    response: reflectance,
+                };
                 shadow_rays.push(
                     context,
                     self.index,

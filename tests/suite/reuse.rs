@@ -35,10 +35,29 @@ fn gaps(a: &Image, b: &Image, channel: &str) -> Vec<f32> {
     a.channels[channel].iter().zip(&b.channels[channel]).map(|(a, b)| a - b).collect()
 }
 
-/// Reuse moves light between pixels and keeps its sum, so only single pixels can show a wrong weight.
+/// A floor whose only light is the highlights of a lamp and a bulb in a glossy plate and a glossy gem.
+const HIGHLIGHTS: &str = "
+camera = { type = 'orthographic', position = [0, 0.1, 0], look_at = [0, 0, 0], up = [0, 0, -1], span = 2 }
+lights = [{ type = 'spot', position = [-0.5, 0.3, 0], direction = [0, 1, 0], angle = 60, power = 10 }]
+shapes = [
+    { type = 'rectangle', scale = 2, rotate = [-90, 0, 0] },
+    { type = 'disc', center = [0.4, 0.3, 0.3], normal = [0, 1, 0], radius = 0.1, emission = 30 },
+    { type = 'disc', center = [0, 0.8, 0], normal = [0, -1, 0], material = { type = 'conductor', color = 0.8, roughness = 0.3 } },
+    { type = 'mesh', file = 'gem.obj', smooth = true, scale = 0.2, translate = [0.2, 0.55, 0], material = { type = 'conductor', color = 0.8, roughness = 0.4 } },
+]";
+
 #[test]
 fn every_pixel_has_the_value_that_its_own_paths_give() {
-    let folder = clutter();
+    assert_pixels_keep_their_values(&clutter());
+}
+
+#[test]
+fn so_has_every_pixel_that_is_lit_by_highlights() {
+    assert_pixels_keep_their_values(clutter().write("a.toml", HIGHLIGHTS));
+}
+
+/// Reuse moves light between pixels and keeps its sum, so only single pixels can show a wrong weight.
+fn assert_pixels_keep_their_values(folder: &Folder) {
     let shot = "a.toml --size 16x16 --filter box --sampler independent --spp 8192";
     let reused = folder.render(shot);
     let alone = folder.render(&format!("{shot} --seed 1 --guiding off"));

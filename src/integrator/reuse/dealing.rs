@@ -1,27 +1,23 @@
-//! Deals the light beyond a group's junctions out among its members.
+//! Deals the light beyond a group's junctions out among its members, where that is worth its cost.
 
 use glam::Vec2;
 
+use super::connections::{Connections, Factors, LitTerm};
 use super::junctions::{Junction, Junctions};
 use super::members::{Group, Members};
-use crate::bvh::{FAN_EIGHTS, Fan, Hit};
-use crate::geometry::Needs;
 use crate::integrator::accumulate::Samples;
-use crate::integrator::context::Context;
-use crate::lanes::{Color, Float, Float3, Isa, LANES, Lanes, Rays, kernel};
-use crate::material::Scattering;
-use crate::math::{ROUNDING, Ray, Rgb, Vector};
-use crate::scene::{SurfaceHits, Tracer, World};
+use crate::lanes::{Color, Float, Isa, LANES, Lanes, kernel};
+use crate::scene::{Tracer, World};
 
 /// In rays: what a junction costs beside its shadow rays.
 const COST_OF_WEIGHING: f32 = 1.5;
 
-/// On a smooth mesh a ray's origin moves with its direction, which G leaves out. So a member is connected
-/// only to junctions from which that moves it by less than this angle.
-const MOST_LIFT: f32 = 1e-3;
-
-/// One for each member of a group.
-type Factors<S> = [Color<S>; FAN_EIGHTS];
+/// Before a light sample is weighed, its noise is taken to be this share of its light over the lobe's width,
+/// which counts up to `BROAD_LOBE`. Afterwards it is known, and counts so many times. Three times
+/// either changed the error by less than a tenth.
+const HIGHLIGHT_NOISE: f32 = 0.02;
+const BROAD_LOBE: f32 = 0.1;
+const KNOWN_NOISE: f32 = 2.5;
 
 /// What learning is told of a junction.
 pub(crate) struct Outcome {
@@ -33,18 +29,35 @@ pub(crate) struct Outcome {
     pub rays: f32,
 }
 
+/// Russian roulette, since dim light is not worth its shadow rays. One uniform number serves a whole group,
+/// which stratifies it.
+struct Roulette(f32);
+
+impl Roulette {
+    /// Weights the terms up if they survive.
+    #[inline(always)]
+    fn spares(&mut self, terms: &mut [LitTerm], probability: f32) -> bool {
+        if !(probability > 0.0 && probability < 1.0) {
+            return !terms.is_empty();
+        }
+        self.0 += probability;
+        let survives = self.0 >= 1.0;
+        self.0 -= f32::from(survives);
+        for term in terms {
+            term.light = term.light / probability;
+            term.incident
+                .iter_mut()
+                .for_each(|incident| incident.light = incident.light / probability);
+        }
+        survives
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Dealer<'a, S: Isa> {
-    /// From the junction to the members.
-    fan: Fan<S>,
-    /// f(x) · G of each.
-    geometry: Factors<S>,
-    /// The junction's terms that have found light, as it counts for the finder, and where it comes from.
-    terms: Vec<(Rgb, Vector)>,
-    /// F for each of those.
-    factors: Vec<Factors<S>>,
-    /// A glossy junction, as eight members see it.
-    scattering: Scattering<'a, S>,
+    connections: Connections<'a, S>,
+    /// Of the junction at hand.
+    terms: Vec<LitTerm>,
     received: Factors<S>,
     pub outcomes: Vec<Outcome>,
     /// The rays of the last few dozen fans, and their number, both fading.
@@ -55,7 +68,7 @@ impl<'a, S: Isa> Dealer<'a, S> {
     /// Says whether there was any light to deal out.
     pub fn deal<'j>(
         &mut self,
-        context: &Context<'a>,
+        world: &'a World,
         group: &Group<'_, 'a, S>,
         junctions: impl Iterator<Item = &'j Junction>,
         all: &Junctions,
@@ -65,46 +78,22 @@ impl<'a, S: Isa> Dealer<'a, S> {
         kernel!(S, {
             let members = group.members;
             self.received = Default::default();
-            let (mut u, mut has_dealt) = (group.u, false);
+            let (mut roulettes, mut has_dealt) = (group.u.map(Roulette), false);
             // Settled before the group's roulette, whose outcome it must not depend on.
-            let cost = COST_OF_WEIGHING + self.spent.x / (self.spent.y + 1.0);
+            let fan_cost = self.spent.x / (self.spent.y + 1.0);
             for junction in junctions {
-                self.terms.clear();
-                let terms =
-                    all.terms_of(junction).map(|term| (samples.sum(term.sum), term.incoming));
-                self.terms.extend(terms.filter(|(light, _)| !light.is_black()));
-                if !self.survives(junction, cost, &mut u) {
-                    self.outcomes.push(Outcome {
-                        record: junction.record,
-                        noise_factor: junction.noise_factor,
-                        rays: 0.0,
-                    });
-                    continue;
+                self.gather_terms(all, junction, samples);
+                let (record, noise_factor) = (junction.record, junction.noise_factor);
+                let mut outcome = Outcome { record, noise_factor, rays: 0.0 };
+                if self.is_worth_tracing(world, members, junction, fan_cost, &mut roulettes) {
+                    let rays = tracer.rays;
+                    has_dealt |= self.connections.trace(tracer);
+                    self.connections.weigh(world, junction, &self.terms);
+                    outcome.noise_factor = self.hand_out(members, junction.finder);
+                    outcome.rays = (tracer.rays - rays) as f32;
+                    self.spent = self.spent * 0.97 + Vec2::new(outcome.rays, 1.0);
                 }
-                let rays = tracer.rays;
-                self.connect(members, junction);
-                let finder = self.fan.open & 1 << junction.finder;
-                self.fan.open ^= finder;
-                tracer.close(&mut self.fan);
-                self.fan.open |= finder;
-                has_dealt |= self.fan.open != finder;
-
-                match &junction.gloss {
-                    None => self.weigh_matte(),
-                    Some((ray, hit)) => self.weigh_glossy(context.world, ray, hit),
-                }
-                let (mut noise, mut light) = (0.0, 1e-30);
-                for term in 0..self.terms.len() {
-                    noise += self.deal_term(members, junction.finder, term);
-                    light += self.terms[term].0.mean();
-                }
-                let rays = (tracer.rays - rays) as f32;
-                self.spent = self.spent * 0.97 + Vec2::new(rays, 1.0);
-                self.outcomes.push(Outcome {
-                    record: junction.record,
-                    noise_factor: (noise / light).min(1.0),
-                    rays,
-                });
+                self.outcomes.push(outcome);
             }
             for (members, received) in members.iter().zip(self.received) {
                 samples.add(members.sample, received.only(members.active), Float::default());
@@ -113,116 +102,68 @@ impl<'a, S: Isa> Dealer<'a, S> {
         })
     }
 
-    /// Russian roulette, since dim light is not worth its shadow rays. One number `u` serves a whole group,
-    /// which stratifies it.
     #[inline(always)]
-    fn survives(&mut self, junction: &Junction, cost: f32, u: &mut f32) -> bool {
-        let brightness: f32 = self.terms.iter().map(|(light, _)| light.peak()).sum();
-        let probability = brightness * junction.importance * junction.noise_factor / cost.sqrt();
-        if !(probability > 0.0 && probability < 1.0) {
-            return !self.terms.is_empty();
-        }
-        *u += probability;
-        let survives = *u >= 1.0;
-        *u -= f32::from(survives);
-        self.terms.iter_mut().for_each(|(light, _)| *light = *light / probability);
-        survives
+    fn gather_terms(&mut self, all: &Junctions, junction: &Junction, samples: &Samples) {
+        let terms = all.terms_of(junction).map(|term| LitTerm {
+            light: samples.sum(term.sum),
+            incoming: term.incoming,
+            incident: term.incident,
+        });
+        self.terms.clear();
+        self.terms.extend(terms.filter(|term| !term.light.is_black() || term.incident.is_some()));
     }
 
-    /// Fills in the geometry, and the fan to the members that face the junction.
+    /// Connects the junction, unless it loses at roulette. Only weighing tells who sees the highlight of a light
+    /// sample, so a junction with one plays again after that.
     #[inline(always)]
-    fn connect(&mut self, members: &[Members<'a, S>], junction: &Junction) {
-        let point = junction.point;
-        let (position, normal) = (Float3::splat(point.position), Float3::splat(point.normal));
-        let finder = &members[junction.finder / LANES].scattering.point;
-        // Only ratios of G matter, so it is taken in a unit that keeps it near one.
-        let unit = finder.position.lane(junction.finder % LANES).distance_squared(point.position);
-        self.fan.apex = point.position + point.normal * point.clearance;
-        self.fan.open = 0;
-        for (eight, members) in members.iter().enumerate() {
-            let (scattering, own) = (&members.scattering, &members.scattering.point);
-            let origin = scattering.origin((position - own.position).normalize());
-            let distance = (position - origin).length();
-            let per_distance = distance.recip();
-            let incoming = (position - origin) * per_distance;
-            let cos = -incoming.dot(normal);
-            let faces = cos.gt(0.0) & incoming.dot(Float3::splat(point.shading_normal)).lt(0.0);
-            let is_steady = scattering.greatest_lift().le(MOST_LIFT * distance);
-            let geometry = cos * (per_distance * unit * per_distance).min(1e12);
-            self.geometry[eight] = scattering.evaluate(incoming).value * geometry;
-
-            let gap = distance.mul_add(16.0 * ROUNDING, own.clearance);
-            let end = own.normal.mul_add(gap.copysign(incoming.dot(own.normal)), origin);
-            self.fan.spokes[eight] = end - Float3::splat(self.fan.apex);
-            let is_open = members.active & faces & is_steady & self.geometry[eight].peak().gt(0.0);
-            self.fan.open |= u64::from(is_open.bits()) << (eight * LANES);
-        }
-    }
-
-    /// f(y) is the same for all members, and cancels.
-    #[inline(always)]
-    fn weigh_matte(&mut self) {
-        self.factors.resize(self.factors.len().max(1), Factors::default());
-        for (eight, factor) in self.factors[0].iter_mut().enumerate() {
-            *factor = self.geometry[eight].only(self.fan.open_lanes(eight));
-        }
-    }
-
-    fn weigh_glossy(&mut self, world: &'a World, ray: &Ray, hit: &Hit) {
-        kernel!(S, {
-            self.factors.clear();
-            self.factors.resize(self.terms.len(), Factors::default());
-            let found = SurfaceHits::<S>::new(world, &Rays::splat(*ray), &[*hit; LANES]);
-            let shader = &*found.surfaces[0].shader;
-            let parameters = found.parameters(0, shader.needs);
-            let mut needs_shading = true;
-            for eight in 0..FAN_EIGHTS {
-                let is_open = self.fan.open_lanes(eight);
-                if !is_open.any() {
-                    continue;
-                }
-                let outgoing =
-                    is_open.select(self.fan.spokes[eight], Float3::splat(-ray.direction));
-                let arrivals = found.arrivals(world, outgoing.normalize());
-                if needs_shading {
-                    let parameters = &|_, _| parameters;
-                    self.scattering.shade([shader; LANES], &arrivals, parameters, None, 0.0.into());
-                    needs_shading = shader.needs == Needs::Everything;
-                } else {
-                    self.scattering.turn_to(&arrivals);
-                }
-                for (factors, (_, incoming)) in self.factors.iter_mut().zip(&self.terms) {
-                    let response = self.scattering.evaluate(Float3::splat(*incoming));
-                    factors[eight] = (self.geometry[eight] * response.value).only(is_open);
-                }
+    fn is_worth_tracing(
+        &mut self,
+        world: &'a World,
+        members: &[Members<'a, S>],
+        junction: &Junction,
+        fan_cost: f32,
+        [first, second]: &mut [Roulette; 2],
+    ) -> bool {
+        let guess = |term: &LitTerm| match term.incident {
+            None => term.light.peak() * junction.noise_factor,
+            Some(incident) => {
+                incident.light.peak() * HIGHLIGHT_NOISE / junction.lobe_width.min(BROAD_LOBE)
             }
-        })
+        };
+        let noise: f32 = self.terms.iter().map(guess).sum();
+        let probability = noise * junction.importance / (COST_OF_WEIGHING + fan_cost).sqrt();
+        if !first.spares(&mut self.terms, probability) {
+            return false;
+        }
+        self.connections.connect(members, junction);
+        if self.terms.iter().all(|term| term.incident.is_none()) {
+            return true;
+        }
+        self.connections.weigh(world, junction, &self.terms);
+        let mut noise = 0.0;
+        for (number, term) in self.terms.iter().enumerate() {
+            noise += self.connections.shares(members, number, term).noise();
+        }
+        let probability = KNOWN_NOISE * noise * junction.importance / fan_cost.max(1.0).sqrt();
+        noise != 0.0 && second.spares(&mut self.terms, probability)
     }
 
+    /// Gives the junction's noise factor.
     #[inline(always)]
-    fn deal_term(&mut self, members: &[Members<'a, S>], finder: usize, term: usize) -> f32 {
-        let ((light, _), factors) = (self.terms[term], &self.factors[term]);
-        let mut total = Color::black();
-        for (members, factors) in members.iter().zip(factors) {
-            total = factors.mul_add(members.preference.only(members.active), total);
+    fn hand_out(&mut self, members: &[Members<'a, S>], finder: usize) -> f32 {
+        let (mut noise, mut light) = (0.0, 1e-30);
+        for (number, term) in self.terms.iter().enumerate() {
+            let shares = self.connections.shares(members, number, term);
+            for (received, &factors) in self.received.iter_mut().zip(shares.factors) {
+                *received += factors * Color::splat(shares.per_factor);
+            }
+            if !shares.kept.is_black() {
+                let (received, lane) = (&mut self.received[finder / LANES], finder % LANES);
+                received.set_lane(lane, received.lane(lane) + shares.kept);
+            }
+            noise += shares.noise();
+            light += term.light.mean();
         }
-        let total = Vector::new(total.r.sum(), total.g.sum(), total.b.sum());
-        let (eight, lane) = (finder / LANES, finder % LANES);
-        // A finder that is not connected to its own junction keeps its light, and one that is not finite too.
-        let is_dealt = factors[eight].lane(lane).0.cmpgt(Vector::splat(1e-20));
-        let per_factor = light.0 * members[eight].preference.lane(lane).0 / total;
-        let is_dealt = is_dealt & per_factor.is_finite_mask();
-        let per_factor = Color::splat(Rgb(Vector::select(is_dealt, per_factor, Vector::ZERO)));
-        let mut squares = Float::default();
-        for (received, &factors) in self.received.iter_mut().zip(factors) {
-            *received += factors * per_factor;
-            squares += (factors * per_factor).mean().square();
-        }
-        let kept = Rgb(Vector::select(is_dealt, Vector::ZERO, light.0));
-        if !kept.is_black() {
-            let own = self.received[eight].lane(lane) + kept;
-            self.received[eight].set_lane(lane, own);
-        }
-        squares.sum().sqrt() + kept.mean()
+        (noise / light).min(1.0)
     }
 }

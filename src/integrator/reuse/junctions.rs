@@ -1,6 +1,6 @@
 //! The second vertices at which members join each other's paths, and the light that was found beyond them.
 
-use super::members::{Groups, NARROWEST_LOBE};
+use super::members::Groups;
 use crate::bvh::Hit;
 use crate::geometry::{Needs, SurfacePoint};
 use crate::integrator::accumulate::Samples;
@@ -23,6 +23,9 @@ pub(super) struct Junction {
     pub importance: f32,
     /// About the noise that its light will make in all the members, over what it would make in the finder.
     pub noise_factor: f32,
+    pub lobe_width: f32,
+    /// Whether its shader may give each viewer another normal or other lobes.
+    depends_on_view: bool,
     /// Its place in the training set.
     pub record: usize,
     last_term: Option<u32>,
@@ -33,8 +36,18 @@ pub(super) struct Term {
     pub incoming: Vector,
     /// The sum that it is added to, as it counts for the finder.
     pub sum: u32,
+    /// If it is a light sample that any member could have taken alike.
+    pub incident: Option<Incident>,
     /// Of the same junction.
     previous: Option<u32>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Incident {
+    /// I: as it counts for the finder, without the junction's BSDF and without MIS.
+    pub light: Rgb,
+    /// Over directions.
+    pub pdf: f32,
 }
 
 #[derive(Default)]
@@ -88,7 +101,8 @@ impl Junctions {
             if shader.is_stochastic || shader.refracts || surface.emission.is_some() {
                 continue;
             }
-            let is_matte = is_lambertian.has(lane) && shader.needs != Needs::Everything;
+            let depends_on_view = shader.needs == Needs::Everything;
+            let is_matte = is_lambertian.has(lane) && !depends_on_view;
             let (point, lobe_width) =
                 (vertex.scattering.point.lane(lane), vertex.scattering.bsdf.lobe_width()[lane]);
             let noise_factor = groups.audience(seat, point.position, lobe_width).sqrt().recip();
@@ -97,6 +111,8 @@ impl Junctions {
                 finder: seat.member as usize,
                 point,
                 noise_factor,
+                lobe_width,
+                depends_on_view,
                 gloss: (!is_matte).then(|| (vertex.path.ray.lane(lane), hit)),
                 importance: vertex.path.guidance.importance[lane],
                 record: vertex.record[lane] as usize,
@@ -133,7 +149,7 @@ impl Junctions {
     ) -> u32 {
         let sum = samples.open_sum(light);
         let previous = self.junctions[junction as usize].last_term.replace(self.terms.len() as u32);
-        self.terms.push(Term { incoming, sum, previous });
+        self.terms.push(Term { incoming, sum, incident: None, previous });
         sum
     }
 
@@ -147,11 +163,18 @@ impl Junctions {
         kernel!(S, {
             for shadow in &shadow_rays.shadows {
                 let vertex = &vertices.surfaces()[shadow.vertex];
-                for lane in (vertex.roles.is_glossy_junction & !shadow.reflected.is_black()).lanes()
+                for lane in (vertex.roles.is_glossy_junction & !shadow.incident.is_black()).lanes()
                 {
                     let light = shadow.contribution(vertex).lane(lane);
                     let junction = vertex.roles.junction[lane];
                     self.add_term(junction, shadow.direction.lane(lane), light, samples);
+                    if !self.junctions[junction as usize].depends_on_view
+                        && let Some(term) = self.terms.last_mut()
+                    {
+                        let light = vertex.path.state.throughput * shadow.incident * shadow.weight;
+                        term.incident =
+                            Some(Incident { light: light.lane(lane), pdf: shadow.pdf.0[lane] });
+                    }
                 }
             }
         })
@@ -200,6 +223,6 @@ fn candidates<S: Isa>(vertex: &Vertex<'_, S>) -> Mask<S> {
     let point = &vertex.scattering.point;
     let faces =
         path.ray.direction.dot(point.normal).max(path.ray.direction.dot(point.shading_normal));
-    let is_rough = bsdf.lobe_width().gt(NARROWEST_LOBE);
+    let is_rough = bsdf.lobe_width().gt(0.0);
     vertex.scatters & is_second & !path.bsdf_pdf().is_delta() & faces.lt(0.0) & is_rough
 }

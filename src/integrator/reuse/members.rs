@@ -12,7 +12,7 @@ use crate::math::Vector;
 use crate::sampling::{Purpose, Sampler};
 
 /// A narrower lobe sees too little of what its neighbours' rays have found.
-pub(super) const NARROWEST_LOBE: f32 = 0.01;
+const NARROWEST_LOBE: f32 = 0.01;
 
 /// For guessing an audience: the angle over which a lobe stays alike, in its widths; that of a matte surface;
 /// and the share of members that nothing hides. Halving any of them changed the error by less than a tenth.
@@ -32,8 +32,8 @@ pub(super) struct Members<'a, S: Isa> {
 
 pub(super) struct Group<'g, 'a, S: Isa> {
     pub members: &'g [Members<'a, S>],
-    /// A uniform number that no path has used.
-    pub u: f32,
+    /// Uniform numbers that no path has used.
+    pub u: [f32; 2],
 }
 
 /// Where a sample's first vertex is.
@@ -49,8 +49,8 @@ pub(super) struct Groups<'a, S: Isa> {
     /// It keeps its memory, and only so many are in use.
     members: Vec<Members<'a, S>>,
     used: usize,
-    /// For each of the source's groups: its members, and its random number.
-    groups: Vec<(Range<usize>, f32)>,
+    /// For each of the source's groups: its members, and its random numbers.
+    groups: Vec<(Range<usize>, [f32; 2])>,
     /// For each sample.
     seats: Vec<Option<Seat>>,
 }
@@ -75,7 +75,7 @@ impl<'a, S: Isa> Groups<'a, S> {
     pub fn reset(&mut self, source: &Source<'_>) {
         self.used = 0;
         self.groups.clear();
-        self.groups.resize(source.group_ends.len(), (0..0, 0.0));
+        self.groups.resize(source.group_ends.len(), (0..0, [0.0; 2]));
         self.seats.clear();
         self.seats.resize(if self.groups.is_empty() { 0 } else { source.starts.len() }, None);
     }
@@ -90,7 +90,9 @@ impl<'a, S: Isa> Groups<'a, S> {
                 let (places, u) = &mut self.groups[group];
                 if Range::is_empty(places) {
                     *places = self.used..self.used;
-                    *u = Sampler::Independent.draw(state.key, Purpose::Material)[3][0];
+                    let [.., first, second] =
+                        Sampler::Independent.draw(state.key, Purpose::Material);
+                    *u = [first[0], second[0]];
                 }
                 for lane in active.lanes() {
                     let member = (places.len() * LANES + lane) as u32;

@@ -20,8 +20,18 @@
 //! less than nothing. It is unbiased for any h that does not depend on the scattered rays, as long as all
 //! members agree on which points are junctions.
 //!
+//! A light sample at a glossy junction is better dealt by g = f(x) · G · V alone, for then it counts even if its
+//! finder is outside the highlight. With I for its light before f(y), member k gets
+//!
+//! ```text
+//! I · Fₖ hᵢ / Σₘ gₘ hₘ  ·  Σₘ Fₘ hₘ wₘ / Σₘ Fₘ hₘ
+//! ```
+//!
+//! Here wₘ is its MIS weight on member m's path. The last factor is what scattered rays leave of that light.
+//!
 //! Reads the vertices, their splitting and their shadow rays. Writes their roles, and adds to the samples.
 
+mod connections;
 mod dealing;
 mod junctions;
 mod members;
@@ -129,8 +139,14 @@ impl<'a, S: Isa> Reuse<'a, S> {
     ) {
         for (number, group) in self.groups.each().enumerate() {
             let junctions = self.junctions.of_group(number);
-            self.was_at_work |=
-                self.dealer.deal(context, &group, junctions, &self.junctions, tracer, samples);
+            self.was_at_work |= self.dealer.deal(
+                context.world,
+                &group,
+                junctions,
+                &self.junctions,
+                tracer,
+                samples,
+            );
         }
     }
 }
