@@ -47,6 +47,16 @@ impl Cells {
         y as usize * (self.film.x + 2 * self.margin) as usize + x as usize
     }
 
+    pub fn pixel_count(&self) -> usize {
+        self.film.x as usize * self.film.y as usize
+    }
+
+    /// In reading order; `None` in the margin.
+    pub fn pixel_number(&self, place: IVec2) -> Option<usize> {
+        let is_pixel = place.min_element() >= 0 && place.cmplt(self.film).all();
+        is_pixel.then(|| place.y as usize * self.film.x as usize + place.x as usize)
+    }
+
     fn film_tiles(&self) -> IVec2 {
         (self.film + TILE as i32 - 1) / TILE as i32
     }

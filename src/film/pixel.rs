@@ -43,6 +43,10 @@ impl Batch {
         self.samples += 1;
     }
 
+    pub fn value(&self) -> Rgb {
+        Rgb((self.sum / f64::from(self.samples)).as_vec3().into())
+    }
+
     /// The batch as a pixel of its own, which reaches `position` in the schedule.
     pub fn weighted(&self, weight: f64, position: u32) -> Pixel {
         let count = f64::from(self.samples);

@@ -1,12 +1,13 @@
 //! Adaptive sampling: where the picture is still noisy, and so where samples do the most good.
 //!
 //! A pixel is judged by its neighbours alone. Its own samples then have no say in how many follow
-//! them, which matters because the later points of a Sobol sequence depend on the earlier ones. Where pixels
-//! share samples, a pixel's own make up about a seventh of its neighbours' noise.
+//! them, which matters because the later points of a Sobol sequence depend on the earlier ones. So it does not read
+//! the film, where the neighbours may hold shares of those samples.
 
 use rayon::prelude::*;
 
-use crate::film::{Film, Pixel};
+use super::own_noise::OwnNoise;
+use crate::film::DarkFloor;
 use crate::math::{ROUNDING, Vector};
 
 /// The weights of a pixel's neighbours along one axis.
@@ -36,17 +37,13 @@ pub(super) struct NoiseMap {
 }
 
 impl NoiseMap {
-    /// Each pixel has `sharing` times its own samples, which are `age` on average. `None` if no noise is known.
-    pub fn of(film: &Film, sharing: f32, age: u32) -> Option<Self> {
-        let (width, mut own) = (film.width, vec![[0.0; 2]; film.width * film.height]);
-        let floor = film.dark_floor();
-        let judge = |pixel: &Pixel| {
-            let variance = pixel.relative_variance(floor).unwrap_or(0.0) as f32;
-            [variance * sharing * pixel.samples as f32, floor.sensitivity(pixel.value().peak())]
+    /// Pixels have `age` samples on average. `None` if no noise is known.
+    pub fn of(own: &[OwnNoise], width: usize, floor: DarkFloor, age: u32) -> Option<Self> {
+        let judge = |own: &OwnNoise| {
+            let sensitivity = floor.sensitivity(own.mean);
+            [(own.deviation * sensitivity).powi(2), sensitivity]
         };
-        own.par_chunks_mut(width)
-            .enumerate()
-            .for_each(|(y, row)| film.read_row(y, |x, pixel| row[x] = judge(pixel)));
+        let own: Vec<_> = own.par_iter().map(judge).collect();
         let mut pixels = vec![PixelNoise::default(); own.len()];
         pixels.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
             for (x, (pixel, sum)) in row.iter_mut().zip(around(&own, width, y)).enumerate() {
@@ -125,24 +122,22 @@ fn around(values: &[[f32; 2]], width: usize, y: usize) -> impl Iterator<Item = V
 
 #[cfg(test)]
 mod tests {
-    use glam::DVec4;
-
     use super::*;
-    use crate::film::Batch;
     use crate::math::Rgb;
 
-    /// Of a film that grows brighter to the right, from black, with the same noise wherever it is lit.
+    /// Of 8 × 8 pixels with two samples each, which depend on the column.
+    fn map_of(samples: impl Fn(usize) -> [f32; 2], exposure: f32) -> Option<NoiseMap> {
+        let mut own = [OwnNoise::default(); 64];
+        for (pixel, own) in own.iter_mut().enumerate() {
+            samples(pixel % 8).into_iter().for_each(|value| own.add(Rgb::grey(value), 1, 1.0));
+        }
+        NoiseMap::of(&own, 8, DarkFloor::at(exposure), 2)
+    }
+
+    /// Of a picture that grows brighter to the right, from black, with the same noise wherever it is lit.
     fn noise_map(unit: f32, exposure: f32) -> NoiseMap {
-        let film = Film::new(8, 8, exposure);
-        film.update(0, |_, place, pixel| {
-            for noise in [-0.05, 0.05] {
-                let value = if place.x == 0 { 0.0 } else { 0.1 * place.x as f32 + noise };
-                let mut batch = Batch::default();
-                batch.add(Rgb::grey(value * unit), 1.0);
-                pixel.merge(&batch.weighted(1.0, 2));
-            }
-        });
-        NoiseMap::of(&film, 1.0, 2).unwrap()
+        let value = |x: usize, noise: f32| if x == 0 { 0.0 } else { 0.1 * x as f32 + noise };
+        map_of(|x| [-0.05, 0.05].map(|noise| value(x, noise) * unit), exposure).unwrap()
     }
 
     #[test]
@@ -163,18 +158,12 @@ mod tests {
         assert!((pixel.noise / (0.05 * 2f32.sqrt() * sensitivity) - 1.0).abs() < 0.1);
         let mean = noise_map.pixels.iter().map(|pixel| pixel.noise).sum::<f32>() / 64.0;
         assert!((noise_map.mean_noise / mean - 1.0).abs() < 1e-5);
-        assert!(NoiseMap::of(&Film::new(8, 8, 0.0), 1.0, 2).is_none());
+        assert!(map_of(|_| [0.0; 2], 0.0).is_none());
     }
 
     #[test]
     fn pixels_at_a_lamps_edge_get_more_samples_before_they_have_shown_any_noise() {
-        let film = Film::new(8, 8, 0.0);
-        film.update(0, |_, place, pixel| {
-            let value = if place.x < 4 { 20.0 } else { 0.2 };
-            (1..=2)
-                .for_each(|pass| pixel.merge(&Pixel::of_batch(DVec4::splat(value), 1.0, 1, pass)));
-        });
-        let counts = NoiseMap::of(&film, 1.0, 2).unwrap().allot(16);
+        let counts = map_of(|x| [if x < 4 { 20.0 } else { 0.2 }; 2], 0.0).unwrap().allot(16);
         assert!(counts[4] > 4 * counts[6] && counts[3] > 4 * counts[1], "{counts:?}");
     }
 

@@ -50,15 +50,10 @@ impl Job {
         film: &Film,
         weight: f64,
         position: u32,
-    ) -> Option<()> {
-        let mut batches = vec![Batch::default(); self.tasks.len()];
-        self.run(worker, |round| {
-            for (task, sample) in round.samples() {
-                batches[task].add(sample.radiance, sample.alpha);
-            }
-        })?;
+    ) -> Option<Vec<Batch>> {
+        let own = self.run(worker, |_| {})?;
         let places = self.tasks.iter().map(|task| film.locate(task.place.as_uvec2()));
-        let mut batches = Vec::from_iter(places.zip(&batches));
+        let mut batches = Vec::from_iter(places.zip(&own));
         batches.sort_by_key(|((tile, _), _)| *tile);
         for batches in batches.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
             let (((tile, _), _), mut fresh) = (batches[0], [Pixel::default(); TILE * TILE]);
@@ -67,7 +62,7 @@ impl Job {
             }
             film.update(tile, |slot, _, pixel| pixel.merge(&fresh[slot]));
         }
-        Some(())
+        Some(own)
     }
 
     /// Gives each sample to every pixel under the filter. `None` if it was cancelled.
@@ -76,17 +71,17 @@ impl Job {
         worker: Worker<'_, '_>,
         footprint: &Footprint,
         patchwork: &Patchwork<'_>,
-    ) -> Option<()> {
+    ) -> Option<Vec<Batch>> {
         let mut patches = Vec::from_iter(self.tiles.iter().map(|_| Patch::BLANK));
         for task in &self.tasks {
             patches[task.tile].counts[task.slot] = task.indices.len() as u32;
         }
         let (settings, mut places) = (worker.settings, Table::default());
-        self.run(worker, |round| {
+        let own = self.run(worker, |round| {
             dispatch!(isa => self.splat(isa, &round, settings, footprint, &mut places, &mut patches));
         })?;
         self.tiles.iter().zip(patches).for_each(|(&tile, patch)| patchwork.add(tile, patch));
-        Some(())
+        Some(own)
     }
 
     fn splat<S: Isa>(
@@ -108,8 +103,10 @@ impl Job {
         })
     }
 
-    /// Takes all samples, round by round, and hands them on within the settings' clamp.
-    fn run(&self, worker: Worker<'_, '_>, mut add: impl FnMut(Round<'_>)) -> Option<()> {
+    /// Takes all samples, round by round, and hands them on within the settings' clamp. Gives each task's
+    /// own batch.
+    fn run(&self, worker: Worker<'_, '_>, mut add: impl FnMut(Round<'_>)) -> Option<Vec<Batch>> {
+        let mut batches = vec![Batch::default(); self.tasks.len()];
         let Worker { estimator, source, settings, cancelled } = worker;
         let mut rounds = Rounds::new(&self.tasks, settings.techniques().has(Technique::Reuse));
         while rounds.fill(source) {
@@ -121,8 +118,12 @@ impl Job {
                 };
                 Vec::from_iter(samples.iter().map(clamp))
             });
-            add(Round { source, samples: clamped.as_deref().unwrap_or(samples) });
+            let round = Round { source, samples: clamped.as_deref().unwrap_or(samples) };
+            for (task, sample) in round.samples() {
+                batches[task].add(sample.radiance, sample.alpha);
+            }
+            add(round);
         }
-        Some(())
+        Some(batches)
     }
 }

@@ -4,9 +4,10 @@ use std::sync::Mutex;
 
 use super::adaptive::NoiseMap;
 use super::lock::lock;
+use super::own_noise::OwnNoise;
 use super::pool::Pool;
 use super::task::PixelTask;
-use crate::film::{Cells, Film, Strands, TILE, Weave};
+use crate::film::{Batch, Cells, Film, Strands, TILE, Weave};
 use crate::learning::GuidingField;
 use crate::math::Bounds;
 use crate::sampling::hash;
@@ -20,6 +21,8 @@ const BLOTCHY: f32 = 0.065;
 pub(super) struct Learner {
     pub field: Option<GuidingField>,
     pub noise_map: Option<NoiseMap>,
+    /// For each pixel.
+    own_noise: Mutex<Vec<OwnNoise>>,
     /// If paths may split: for each cell, how far its first vertices are in their sequences.
     counters: Option<Mutex<Vec<[u32; 2]>>>,
     cells: Cells,
@@ -53,6 +56,7 @@ impl Learner {
         (field.is_some() || techniques.has(Technique::Adaptive)).then(|| Self {
             field,
             noise_map: None,
+            own_noise: vec![OwnNoise::default(); cells.pixel_count()].into(),
             counters: techniques
                 .has(Technique::Splitting)
                 .then(|| vec![[0; 2]; cells.count()].into()),
@@ -104,6 +108,16 @@ impl Learner {
         }
     }
 
+    /// Takes in the batch of each task, which has this weight in the picture.
+    pub fn observe(&self, tasks: &[PixelTask], batches: &[Batch], weight: f64) {
+        let mut all = lock(&self.own_noise);
+        for (task, batch) in tasks.iter().zip(batches) {
+            if let Some(pixel) = self.cells.pixel_number(task.place) {
+                all[pixel].add(batch.value(), batch.samples, weight as f32);
+            }
+        }
+    }
+
     /// For the next pass.
     pub fn weave(&self) -> Weave {
         let cells =
@@ -139,7 +153,7 @@ impl Learner {
     }
 
     /// Updates the field and the noise map whenever the samples have grown by a quarter.
-    pub fn before_pass(&mut self, film: &Film, sharing: f32, pool: &Pool, rays: u64) {
+    pub fn before_pass(&mut self, film: &Film, pool: &Pool, rays: u64) {
         if self.age - self.last_learnt <= self.last_learnt / 4 {
             return;
         }
@@ -150,7 +164,8 @@ impl Learner {
         self.noise_map = None;
         pool.install(|| {
             self.field.iter_mut().for_each(|field| field.update(self.age));
-            self.noise_map = NoiseMap::of(film, sharing, self.age);
+            self.noise_map =
+                NoiseMap::of(&lock(&self.own_noise), film.width, film.dark_floor(), self.age);
         });
     }
 }
@@ -186,7 +201,7 @@ mod tests {
         let mut updates = Vec::new();
         for age in 1..=24 {
             learner.after_pass(1);
-            learner.before_pass(&film, 1.0, &pool, 5 * 8 * age);
+            learner.before_pass(&film, &pool, 5 * 8 * age);
             updates.push(learner.last_learnt);
         }
         updates.dedup();

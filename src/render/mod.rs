@@ -13,6 +13,7 @@ mod lock;
 mod measure;
 mod meter;
 mod output;
+mod own_noise;
 mod pass;
 mod pilot;
 mod pool;

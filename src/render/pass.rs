@@ -111,7 +111,8 @@ impl<'a> Pass<'a> {
                     Some(footprint) => job.run_shared(worker, footprint, patchwork),
                     None => job.run_alone(worker, &render.film, weight, self.samples.end),
                 };
-                if let Some((learner, ())) = self.learner.zip(outcome) {
+                if let Some((learner, batches)) = self.learner.zip(outcome) {
+                    learner.observe(&job.tasks, &batches, weight);
                     learner.store_counters(&job.tasks, &source.counters);
                 }
                 let tally = estimator.take_tally();

@@ -2,6 +2,7 @@
 //!
 //! The measurement's batches so stay alike and independent, which its interval needs.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 
 use rayon::prelude::*;
@@ -39,6 +40,9 @@ const PIXELS: f64 = 2000.0;
 /// Guiding and splitting break up the strata of Sobol's points. So a probe learns only if those leave it more
 /// than this share of its variance. In sight of a lamp they leave a hundredth, and in a room's shade most.
 const HARD: f64 = 0.25;
+
+/// The field squares radiances in `f32`, and beyond these would advise badly.
+const LEVELS: Range<f64> = 1e-12..1e10;
 
 /// The variance that sets the importance includes the first rounds', which is too high.
 const IMPORTANCE_FACTOR: f32 = 1.4;
@@ -93,7 +97,8 @@ impl Pilot<'_> {
     /// For a measurement of so many samples. `None` where learning would not pay.
     pub fn run(&self, measured: u64) -> Option<Lessons> {
         let techniques = self.settings.techniques();
-        if measured < FEWEST_MEASURED || !techniques.need_a_guiding_field() {
+        let learnt = [Technique::Visibility, Technique::Directions, Technique::Splitting];
+        if measured < FEWEST_MEASURED || !learnt.into_iter().any(|each| techniques.has(each)) {
             return None;
         }
         let total = (measured / SHARE).min(MOST_SAMPLES) as f64;
@@ -122,7 +127,7 @@ impl Pilot<'_> {
         let squares = parts.iter().map(|part| part.samples * (part.mean() - all.mean()).powi(2));
         let variance = squares.sum::<f64>() / (PARTS - 1) as f64;
         let is_noisy = all.variance() > f64::from(f32::EPSILON) * all.mean().powi(2);
-        is_noisy && variance > HARD * all.variance()
+        is_noisy && LEVELS.contains(&all.mean()) && variance > HARD * all.variance()
     }
 
     fn round(&self, lessons: Option<&Lessons>, number: i32, samples: f64) -> Vec<Moments> {

@@ -54,7 +54,7 @@ impl Render {
             *learner = Learner::new(focus, settings, self.cells(), pool, self.inherited_samples);
         }
         learner.iter_mut().for_each(|learner| {
-            learner.before_pass(film, self.filter_sharing(), pool, self.rays.load(Relaxed));
+            learner.before_pass(film, pool, self.rays.load(Relaxed));
             learner.choose_strands(lock(&self.correlation).factor(), self.footprint.is_some());
         });
         let samples = Pass::next(self, learner.as_ref()).map(|pass| pass.render(self, cancelled));

@@ -104,11 +104,6 @@ impl Render {
         Cells::new(&self.film, self.footprint.as_ref())
     }
 
-    /// Over how many pixels the filter spreads a sample's noise.
-    pub(super) fn filter_sharing(&self) -> f32 {
-        self.footprint.as_ref().map_or(1.0, |footprint| footprint.sharing)
-    }
-
     /// The variance of a sum of many pixels, over the sum of their variances.
     pub(crate) fn sharing(&self) -> f32 {
         lock(&self.correlation).factor().unwrap_or(1.0).max(self.least_sharing)

@@ -99,7 +99,7 @@ impl<S: Isa> Lit<'_, '_, S> {
                 let shaping = shaping(context, emitter, is_chosen, receiver.position);
                 let reflectance =
                     reflectance(&context.settings.classical, self.scattering, light.direction);
-                let is_needed = is_chosen & !reflectance.is_black();
+                let is_needed = is_chosen & !reflectance.is_black() & !light.weight.is_black();
                 let connection = Connection {
                     sampled: self.active,
                     is_chosen,

@@ -97,6 +97,15 @@ fn a_probe_learns_where_its_light_comes_from_alike_on_any_number_of_threads() {
 }
 
 #[test]
+fn a_probe_does_not_learn_light_whose_square_is_beyond_single_precision() {
+    for emission in ["37e-25", "37e20"] {
+        let scene = LAMP_IN_A_MIRROR.replace("37", emission);
+        let measure = |guiding| probe_at_the_origin(&scene, Sampler::Independent, guiding, 2);
+        assert_eq!(measure(true), measure(false));
+    }
+}
+
+#[test]
 fn a_probe_in_sight_of_its_lamp_keeps_its_strata() {
     let measure = |guiding| probe_at_the_origin(DISC, Sampler::Sobol, guiding, 2);
     assert_eq!(measure(true), measure(false));

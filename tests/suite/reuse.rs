@@ -56,6 +56,18 @@ fn so_has_every_pixel_that_is_lit_by_highlights() {
     assert_pixels_keep_their_values(clutter().write("a.toml", HIGHLIGHTS));
 }
 
+#[test]
+fn highlights_are_not_lost_in_very_dim_light() {
+    let folder = clutter();
+    let dim = HIGHLIGHTS.replace("power = 10", "power = 10e-24").replace("= 30", "= 30e-24");
+    folder.write("a.toml", HIGHLIGHTS).write("dim.toml", dim);
+    let shot = "--size 32x32 --spp 256";
+    let (plain, _) = folder.render(&format!("a.toml {shot} --guiding off")).mean("G");
+    let (dim, _) =
+        folder.render(&format!("dim.toml {shot} --exposure 80 --disable splitting")).mean("G");
+    assert!((dim * 1e24 / plain - 1.0).abs() < 0.05, "{dim} against {plain}");
+}
+
 /// Reuse moves light between pixels and keeps its sum, so only single pixels can show a wrong weight.
 fn assert_pixels_keep_their_values(folder: &Folder) {
     let shot = "a.toml --size 16x16 --filter box --sampler independent --spp 8192";

@@ -96,3 +96,29 @@ fn a_merge_of_different_seeds_weighs_each_pixel_by_its_filter_weights() {
         }
     }
 }
+
+/// A pixel that has met a thin lamp meets it less often with its next Sobol points, so its own samples must have no
+/// say in how many follow, not even by way of its neighbours' values.
+#[test]
+fn thin_lamps_keep_their_brightness_under_adaptive_sampling() {
+    let strip = |number: i32| {
+        let x = 0.05 * number as f32;
+        format!(
+            "{{ type = 'rectangle', scale = [0.0015, 2, 1], rotate = [0, 0, 3], translate = [{x}, 0, 0], emission = 50 }}"
+        )
+    };
+    let strips = Vec::from_iter((-16..=16).map(strip)).join(", ");
+    let camera = "{ type = 'orthographic', position = [0, 0, 1], look_at = [0, 0, 0], span = 2 }";
+    let folder = Folder::new();
+    folder.write(
+        "a.toml",
+        format!(
+            "camera = {camera}\nlights = [{{ type = 'sky', radiance = 0.1 }}]\nshapes = [{strips}]"
+        ),
+    );
+    let shot = |seed| format!("a.toml --size 256x256 --spp 12 --max-bounces 0 --seed {seed}");
+    let mean = (0..8).map(|seed| folder.render(&shot(seed)).mean("G").0).sum::<f64>() / 8.0;
+    let covered = 33.0 * 0.003 / 3f64.to_radians().cos() / 2.0;
+    let ratio = mean / (0.1 + 49.9 * covered);
+    assert!((ratio - 1.0).abs() < 0.003, "{ratio}");
+}

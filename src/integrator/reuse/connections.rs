@@ -46,11 +46,13 @@ impl<S: Isa> Shares<'_, S> {
     /// The root of the summed squares of what the members get.
     #[inline(always)]
     pub fn noise(&self) -> f32 {
-        let mut squares = Float::default();
+        // Squared apart from the light's level, which may be far from one.
+        let level = self.per_factor.peak().max(f32::MIN_POSITIVE);
+        let (tint, mut squares) = (Color::splat(self.per_factor / level), Float::default());
         for &factors in self.factors {
-            squares += (factors * Color::splat(self.per_factor)).mean().square();
+            squares += (factors * tint).mean().square();
         }
-        squares.sum().sqrt() + self.kept.mean()
+        squares.sum().sqrt() * level + self.kept.mean()
     }
 }
 
