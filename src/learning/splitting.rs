@@ -61,7 +61,9 @@ impl Moments {
 
     pub fn efficiency(&self) -> Option<Efficiency> {
         let [count, sum, squares, cost] = self.0;
-        (count >= FEWEST_SAMPLES).then(|| Efficiency {
+        // The squares of extreme light are lost, and would advise stopping every path.
+        let is_in_range = sum == 0.0 || squares.is_normal();
+        (count >= FEWEST_SAMPLES && is_in_range).then(|| Efficiency {
             of_splitting: ((squares - sum * (sum / count)).max(0.0) / cost).sqrt(),
             of_survival: (squares / cost).sqrt(),
         })

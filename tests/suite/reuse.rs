@@ -63,8 +63,7 @@ fn highlights_are_not_lost_in_very_dim_light() {
     folder.write("a.toml", HIGHLIGHTS).write("dim.toml", dim);
     let shot = "--size 32x32 --spp 256";
     let (plain, _) = folder.render(&format!("a.toml {shot} --guiding off")).mean("G");
-    let (dim, _) =
-        folder.render(&format!("dim.toml {shot} --exposure 80 --disable splitting")).mean("G");
+    let (dim, _) = folder.render(&format!("dim.toml {shot} --exposure 80")).mean("G");
     assert!((dim * 1e24 / plain - 1.0).abs() < 0.05, "{dim} against {plain}");
 }
 
