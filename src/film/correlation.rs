@@ -5,7 +5,7 @@
 
 use super::Film;
 
-/// Wide enough to hold most of what a pixel has in common with others, which reaches one tile far.
+/// Wide enough to hold most of what a pixel has in common with others, which reaches up to two tiles far.
 const BLOCK: usize = 32;
 
 /// One figure stands for the whole picture, so it has to cover nearly all of its blocks.

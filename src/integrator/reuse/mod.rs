@@ -1,7 +1,7 @@
 //! Path reuse: the light that one pixel's path finds beyond its first bounce serves the pixels around it
 //! too (Bekaert, Sbert and Halton 2002).
 //!
-//! The first vertices x of up to 64 samples from one tile are the *members* of a group. A member's
+//! The first vertices x of up to 64 nearby samples are the *members* of a group. A member's
 //! scattered ray ends at a *junction* y, which the others may see as well. Let Fₖ be the factor by which the
 //! light that arrives at y counts for member k:
 //!
