@@ -22,7 +22,8 @@ from measuring import DARK, SEEDS, BenchmarkError, Judge, Mitsuba, Run, render
 from synthetic_scenes import positive, write_building, write_surface
 
 ROOT = Path(__file__).resolve().parent.parent
-TECHNIQUES = ("light-tree", "visibility", "directions", "splitting", "adaptive", "reuse")
+TECHNIQUES = ("light-tree", "visibility", "directions", "splitting", "adaptive", "reuse",
+              "light-paths", "caustic-rays")
 SAMPLERS = ("independent", "stratified", "multijitter", "orthogonal", "ldsampler")
 FILTERS = ("box", "tent", "gaussian")
 

@@ -15,7 +15,7 @@ use crate::math::Rgb;
 use crate::picture::{Bitmap, replace_file};
 use crate::render::Irradiance;
 use crate::sampling::hash;
-use crate::scene::{Grid, Probe, Settings};
+use crate::scene::{Grid, Integrator, Probe, Settings};
 use crate::verify::{Estimate, Finding, Level, figure};
 
 const EXAMPLES: &str = "Examples:
@@ -98,6 +98,13 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
             ));
         }
         check_output(path, notes.inputs.iter().map(|input| &input.path))?;
+    }
+
+    if settings.integrator == Integrator::Path && scene.0.has_delta_caustics() {
+        console.notice(
+            "a probe sees a sun, a point light or a spot through glass, but not in a mirror; \
+             --integrator photon measures that too",
+        );
     }
 
     let samples = arguments

@@ -27,7 +27,7 @@ const EXAMPLES: &str = "Examples:
 pub(super) struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// Any of path, whitted, mis, light, brdf and a number of bounces, with commas between them
+    /// Any of path, whitted, photon, mis, light, brdf and a number of bounces, with commas between them
     #[arg(long, value_name = "METHOD", default_value = "path")]
     left: String,
     /// The same for the right side

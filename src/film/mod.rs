@@ -7,6 +7,7 @@ mod pixel;
 mod relative;
 mod schedule;
 mod sharing;
+mod splats;
 #[cfg(test)]
 mod tests;
 mod weave;
@@ -23,6 +24,7 @@ pub(crate) use pixel::{Batch, Pixel};
 pub(crate) use relative::{DARK, DarkFloor};
 pub(crate) use schedule::Schedule;
 pub(crate) use sharing::Patchwork;
+pub(crate) use splats::Splats;
 pub(crate) use weave::{Strands, Weave};
 
 /// Pixels along a tile's side.

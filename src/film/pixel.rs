@@ -47,6 +47,11 @@ impl Batch {
         Rgb((self.sum / f64::from(self.samples)).as_vec3().into())
     }
 
+    /// With so much more radiance in each sample.
+    pub fn brightened(self, radiance: DVec3) -> Self {
+        Self { sum: self.sum + radiance * f64::from(self.samples), ..self }
+    }
+
     /// The batch as a pixel of its own, which reaches `position` in the schedule.
     pub fn weighted(&self, weight: f64, position: u32) -> Pixel {
         let count = f64::from(self.samples);

@@ -10,11 +10,12 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use glam::DVec4;
+use glam::{DVec3, DVec4};
 
 use super::cells::{Cells, REACH};
 use super::patch::{Patch, SIDE};
 use super::pixel::Pixel;
+use super::splats::Splats;
 use super::{Film, TILE};
 
 pub(crate) struct Patchwork<'a> {
@@ -23,13 +24,20 @@ pub(crate) struct Patchwork<'a> {
     /// The pass's part of the schedule, and its weight.
     samples: Range<u32>,
     weight: f64,
+    splats: Option<&'a Splats>,
     /// By the film's tile and its corner. Cells are traced row by row, so few tiles wait.
     waiting: Mutex<HashMap<usize, [Option<Arc<Patch>>; 4]>>,
 }
 
 impl<'a> Patchwork<'a> {
-    pub fn new(film: &'a Film, cells: Cells, samples: Range<u32>, weight: f64) -> Self {
-        Self { film, cells, samples, weight, waiting: Mutex::default() }
+    pub fn new(
+        film: &'a Film,
+        cells: Cells,
+        samples: Range<u32>,
+        weight: f64,
+        splats: Option<&'a Splats>,
+    ) -> Self {
+        Self { film, cells, samples, weight, splats, waiting: Mutex::default() }
     }
 
     /// Takes the patch of a tile of cells, and adds the pass to the film wherever that completes it.
@@ -48,7 +56,7 @@ impl<'a> Patchwork<'a> {
     }
 
     fn develop(&self, tile: usize, patches: [&Patch; 4]) {
-        self.film.update(tile, |slot, _, pixel| {
+        self.film.update(tile, |slot, place, pixel| {
             // After an interruption some pixels are ahead of others.
             if pixel.position > self.samples.start {
                 return;
@@ -68,8 +76,10 @@ impl<'a> Patchwork<'a> {
                 }
             }
             let own = patches[x / TILE + 2 * (y / TILE)].counts[x % TILE + y % TILE * TILE];
+            let splatted =
+                self.splats.map_or(DVec3::ZERO, |it| it.at(place.x as usize, place.y as usize));
             pixel.merge(&Pixel::of_batch(
-                sum / weight,
+                sum / weight + splatted.extend(0.0),
                 self.weight * weight,
                 own,
                 self.samples.end,

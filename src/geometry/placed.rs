@@ -7,7 +7,7 @@ use glam::{Mat3A, Vec2};
 
 use super::mesh::Mesh;
 use super::point::{Needs, SurfaceParameters};
-use crate::math::{Rgb, Transform, Vector, handedness, normal_matrix};
+use crate::math::{Rgb, Transform, Vector, direction_change, handedness, normal_matrix};
 
 #[derive(Debug)]
 pub(crate) struct PlacedMesh {
@@ -65,6 +65,17 @@ impl PlacedMesh {
         let normal = |vertex: u32| *matrix * Vector::from(self.mesh.normals[vertex as usize]);
         let [a, b, c] = self.vertices(triangle);
         Some([normal(a), normal(b), normal(c)])
+    }
+
+    /// How the shading normal at those weights changes over a small `step` in the triangle's plane.
+    pub fn normal_change(&self, triangle: u32, weights: Vec2, step: Vector) -> Vector {
+        let Some([at_a, at_b, at_c]) = self.normals(triangle) else { return Vector::ZERO };
+        let [a, b, c] = self.corners(triangle);
+        let across = (b - a).cross(c - a);
+        let normal = across.normalize();
+        let areas = Vec2::new(step.cross(c - a).dot(normal), (b - a).cross(step).dot(normal));
+        let blend = |weights: Vec2| (at_b - at_a) * weights.x + (at_c - at_a) * weights.y;
+        direction_change(at_a + blend(weights), blend(areas / across.dot(normal)))
     }
 
     /// At the point where a triangle's second and third corners have the given `weights`.

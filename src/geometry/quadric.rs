@@ -5,7 +5,9 @@ use std::f32::consts::{PI, TAU};
 use glam::{Mat3A, Vec2};
 
 use super::point::{SurfaceParameters, SurfacePoint};
-use crate::math::{Bounds, ROUNDING, Ray, Transform, Vector, inverse, normal_matrix};
+use crate::math::{
+    Bounds, ROUNDING, Ray, Transform, Vector, direction_change, inverse, normal_matrix,
+};
 
 /// A shape of radius one about the z axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,6 +129,17 @@ impl PlacedQuadric {
             (self.normals * normal).normalize(),
             self.clearance,
         )
+    }
+
+    /// How the normal changes over a small `step` along the surface.
+    pub fn normal_change(&self, local: Vector, step: Vector) -> Vector {
+        let step = self.to_local * step;
+        let change = match self.kind {
+            Quadric::Sphere => step,
+            Quadric::Disc => Vector::ZERO,
+            Quadric::Cylinder => step.with_z(0.0),
+        };
+        direction_change(self.normals * self.settle(local).1, self.normals * change)
     }
 
     /// Longitude is u, and v runs down from +z or up the cylinder. On a disc, u is the radius.

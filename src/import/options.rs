@@ -67,3 +67,7 @@ pub(super) fn choose(kind: &str, wanted: &str, names: &[String]) -> Result<usize
         _ => Error::new(unknown(kind, wanted, names.iter().map(String::as_str))),
     })
 }
+
+/// For a scene that asks for paths from the lights.
+pub(super) const PHOTON_ADVICE: &str =
+    "the default is the path tracer, and --integrator photon finds the caustics that it misses";

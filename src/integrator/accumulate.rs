@@ -43,6 +43,24 @@ impl Samples {
         })
     }
 
+    /// Adds what is not to be reused, where there is [rivalry](super::rivalry).
+    pub(super) fn accumulate_unshared<S: Isa>(&mut self, vertices: &Vertices<'_, S>) {
+        kernel!(S, {
+            for vertex in vertices.surfaces() {
+                let light = vertex.unshared.only(vertex.active);
+                if !light.is_black().all() {
+                    self.add(vertex.path.rivalry.own_sample, light, Float::default());
+                }
+            }
+            for escape in vertices.escapes() {
+                let light = escape.unshared.only(escape.active);
+                if !light.is_black().all() {
+                    self.add(escape.path.rivalry.own_sample, light, Float::default());
+                }
+            }
+        })
+    }
+
     /// Starts a sum that belongs to no sample, and gives its number.
     #[inline(always)]
     pub(super) fn open_sum(&mut self, light: Rgb) -> u32 {

@@ -1,9 +1,9 @@
 //! What every stage may read, and none changes.
 
 use crate::lanes::{Float, Isa, Uint};
-use crate::learning::GuidingField;
+use crate::learning::{Aim, GuidingField, PhotonGuide};
 use crate::light::{ROOT_BRANCHES, Selection};
-use crate::scene::{Integrator, Settings, Shading, Technique, Techniques, World};
+use crate::scene::{Integrator, Lens, Settings, Shading, Technique, Techniques, World};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
@@ -14,6 +14,33 @@ pub(crate) struct Context<'a> {
     pub(super) shading: Shading,
     /// Without one, nothing is guided.
     pub(super) field: Option<&'a GuidingField>,
+    pub(super) traveller: Traveller,
+    /// If light paths take a share of the caustics that camera paths find.
+    pub rivals: Option<Rivals<'a>>,
+    /// If camera paths send rays of their own after caustics.
+    pub photon_guide: Option<&'a PhotonGuide>,
+}
+
+/// What the paths are.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Traveller {
+    /// They start at a camera or a probe.
+    Viewer,
+    /// They start at a light.
+    Photon,
+    /// Light samples on their way through glass. They cross every other surface, and keep what a shadow ray would.
+    LightSample,
+}
+
+/// What both kinds of path must know of each other for MIS.
+#[derive(Clone, Copy)]
+pub(crate) struct Rivals<'a> {
+    pub aim: &'a Aim,
+    /// The light paths for each sample per pixel.
+    pub paths: f32,
+    pub lens: &'a Lens,
+    /// The pixels to a unit of area, on a typical surface in view.
+    pub typical_pixel_density: f32,
 }
 
 impl<'a> Context<'a> {
@@ -21,7 +48,28 @@ impl<'a> Context<'a> {
         let max_bounces = settings.max_bounces.unwrap_or(u32::MAX);
         let is_classical = settings.integrator == Integrator::Whitted;
         let shading = if is_classical { settings.classical.shading } else { Shading::Phong };
-        Self { shading, world, settings, techniques: settings.techniques(), max_bounces, field }
+        Self {
+            shading,
+            world,
+            settings,
+            techniques: settings.techniques(),
+            max_bounces,
+            field,
+            traveller: Traveller::Viewer,
+            rivals: None,
+            photon_guide: None,
+        }
+    }
+
+    /// For other paths in the same scene, which nothing guides.
+    pub(super) fn for_traveller(&self, traveller: Traveller) -> Self {
+        Self { traveller, ..Self::new(self.world, self.settings, None) }
+    }
+
+    /// Whether any other technique finds the caustics that scattered rays do.
+    #[inline(always)]
+    pub(super) fn has_rivalry(&self) -> bool {
+        self.rivals.is_some() || self.photon_guide.is_some()
     }
 
     /// The field, if it has learnt to correct the light tree and may.

@@ -18,7 +18,7 @@ use crate::light::{ROOT_BRANCHES, Selection};
 use crate::sampling::SolidAnglePdf;
 use crate::scene::Strategy;
 
-pub(super) fn direct_light<S: Isa>(
+pub(crate) fn direct_light<S: Isa>(
     context: &Context<'_>,
     source: &mut Source<'_>,
     vertices: &Vertices<'_, S>,
@@ -82,6 +82,15 @@ fn connect<S: Isa>(
         | vertex.scattering.bsdf.transmits();
     let is_needed = !response.is_black() | vertex.roles.is_glossy_junction & faces;
     let incident = (light.weight * choice.probability.recip()).only(is_chosen & is_needed);
-    let emitter = choice.emitter;
-    Connection { sampled: branch.active, is_chosen, emitter, light, pdf, incident, response }
+    let (emitter, probability) = (choice.emitter, choice.probability);
+    Connection {
+        sampled: branch.active,
+        is_chosen,
+        emitter,
+        probability,
+        light,
+        pdf,
+        incident,
+        response,
+    }
 }

@@ -8,6 +8,7 @@
 
 use super::context::Context;
 use super::paths::Path;
+use super::rivalry::shares_of_hit;
 use super::vertex::{Escape, Vertex, Vertices};
 use crate::lanes::{Color, Float, Isa, Mask, Uint, kernel};
 use crate::light::{NO_EMITTER, ROOT_BRANCHES};
@@ -19,10 +20,18 @@ pub(crate) fn emitted_light<S: Isa>(context: &Context<'_>, vertices: &mut Vertic
         for vertex in vertices.surfaces_mut() {
             vertex.contribution =
                 if vertex.is_emissive.any() { lamp_light(context, vertex) } else { Color::black() };
+            if context.has_rivalry() {
+                let is_lit = vertex.is_emissive & !vertex.emitter.eq(NO_EMITTER);
+                let shares = shares_of_hit(context, &vertex.path, vertex.emitter, is_lit);
+                vertex.unshared = vertex.contribution * shares.own;
+                vertex.contribution *= shares.kept;
+            }
         }
         for escape in vertices.escapes_mut() {
             let is_uncovered = escape.active & is_background(context, &escape.path);
-            escape.contribution = sky_light(context, escape).only(escape.active & !is_uncovered);
+            let [light, unshared] = sky_light(context, escape);
+            escape.contribution = light.only(escape.active & !is_uncovered);
+            escape.unshared = unshared;
             escape.transparency = Float::default();
             if is_uncovered.any() {
                 let passed = escape.path.unrefracted_throughput(context.world).mean();
@@ -59,20 +68,27 @@ fn lamp_light<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -> Color<S>
     (path.state.throughput * vertex.emitted * weight).only(vertex.is_emissive)
 }
 
+/// Its contribution, and its unshared light.
 #[inline(always)]
-fn sky_light<S: Isa>(context: &Context<'_>, escape: &Escape<S>) -> Color<S> {
+fn sky_light<S: Isa>(context: &Context<'_>, escape: &Escape<S>) -> [Color<S>; 2] {
     let path = &escape.path;
     let needs_mis = escape.active & !path.bsdf_pdf().is_delta();
-    let mut sum = Color::black();
+    let (mut sum, mut unshared) = (Color::black(), Color::black());
     for (emitter, sky) in context.world.lights.skies() {
         let from = needs_mis.select(
             path.state.last_bounce.position,
             sky.indoors(path.ray.origin, path.ray.direction),
         );
         let (radiance, pdf) = sky.look(&from, &path.ray.direction);
-        sum += radiance * mis_weight(context, path, (*emitter).into(), pdf, needs_mis);
+        let mut light = radiance * mis_weight(context, path, (*emitter).into(), pdf, needs_mis);
+        if context.has_rivalry() {
+            let shares = shares_of_hit(context, path, (*emitter).into(), escape.active);
+            unshared += light * shares.own;
+            light *= shares.kept;
+        }
+        sum += light;
     }
-    path.state.throughput * sum
+    [path.state.throughput * sum, path.state.throughput * unshared]
 }
 
 /// The weight of a scattered ray that has found an emitter, which light sampling would find with

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
+use super::caustic_record::CausticRecord;
 use super::source::Source;
 use crate::math::Rgb;
 use crate::scene::Techniques;
@@ -28,4 +29,16 @@ pub(crate) struct Tally {
     pub discarded: u64,
     /// The learnt techniques that have changed a sample.
     pub used_techniques: Techniques,
+    pub caustic_rays: CausticRecord,
+}
+
+impl Tally {
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            rays: self.rays + other.rays,
+            discarded: self.discarded + other.discarded,
+            used_techniques: Techniques(self.used_techniques.0 | other.used_techniques.0),
+            caustic_rays: self.caustic_rays.and(other.caustic_rays),
+        }
+    }
 }

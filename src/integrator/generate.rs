@@ -7,12 +7,11 @@ use glam::Vec2;
 
 use super::context::Context;
 use super::nesting::start_inside;
-use super::paths::{BATCH, Guidances, Media, Path, PathStates, Paths};
+use super::paths::{BATCH, Path, Paths};
 use super::source::{Jitter, Origin, Source, Starts, View};
-use crate::lanes::{Color, Float2, Isa, LANES, Lanes, Mask, Rays, Table, Uint, kernel};
-use crate::learning::NONE;
+use crate::lanes::{Float2, Isa, LANES, Lanes, Mask, Rays, Table, Uint, kernel};
 use crate::math::Ray;
-use crate::sampling::{Purpose, Sampler, SolidAnglePdf};
+use crate::sampling::{Purpose, Sampler};
 
 /// Settles the next batch, and says whether there is one. New paths make a batch of their own, since
 /// they run side by side.
@@ -22,13 +21,11 @@ pub(crate) fn generate<S: Isa>(
     paths: &mut Paths,
 ) -> bool {
     let waiting = paths.len();
-    paths.is_fresh = waiting < BATCH && paths.started < source.starts.len();
-    paths.run_ends.clear();
-    if !paths.is_fresh {
-        paths.batch = waiting.saturating_sub(BATCH)..waiting;
-        paths.run_ends.push(paths.batch.len());
-        return waiting > 0;
+    if waiting >= BATCH || paths.started == source.starts.len() {
+        return paths.take_waiting();
     }
+    paths.is_fresh = true;
+    paths.run_ends.clear();
     // A batch takes whole groups.
     let left = source.group_ends.iter().filter_map(|end| end.checked_sub(paths.started));
     paths.run_ends.extend(left.filter(|&end| end > 0).take_while(|&end| end <= BATCH));
@@ -46,7 +43,9 @@ pub(crate) fn generate<S: Isa>(
                 }
                 Origin::Probe(point) => Rays::splat(Ray::new(point.position, -point.normal)),
             };
-            paths.push(Mask::first(starts.end - first), &new_path(ray, samples, &start));
+            let mut path = Path::new(ray, samples, start.key);
+            (path.guidance.importance, path.guidance.counter) = (start.importance, start.counter);
+            paths.push(Mask::first(starts.end - first), &path);
         }
     });
     paths.started = starts.end;
@@ -81,28 +80,4 @@ fn camera_ray<S: Isa>(view: &View, jitter: Jitter, start: &Starts<S>, sampler: S
         Jitter::Square(side) => (Float2::new(x, y) - 0.5) * side,
     };
     view.lens.rays(start.point + offset, Float2::new(lens_x, lens_y))
-}
-
-#[inline(always)]
-fn new_path<S: Isa>(ray: Rays<S>, sample: Uint<S>, start: &Starts<S>) -> Path<S> {
-    Path {
-        ray,
-        state: PathStates {
-            throughput: Color::white(),
-            sample,
-            key: start.key,
-            // No light sample could have found what the camera sees.
-            bsdf_pdf: SolidAnglePdf::delta().0,
-            ..Default::default()
-        },
-        medium: Media { absorption: Color::black(), eta_squared: 1.0.into() },
-        interior: Default::default(),
-        guidance: Guidances {
-            branching: 1.0.into(),
-            importance: start.importance,
-            counter: start.counter,
-            parent: NONE.into(),
-            ..Default::default()
-        },
-    }
 }

@@ -9,7 +9,8 @@
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
-use super::context::Context;
+use super::context::{Context, Traveller};
+use super::glass_alone::meet_glass_alone;
 use super::intersect::Hits;
 use super::nesting::Boundaries;
 use super::paths::{BATCH, Paths};
@@ -136,7 +137,7 @@ fn meet_surfaces<'a, S: Isa>(
             escape.active = active;
             if world.has_media {
                 escape.path.state.throughput *=
-                    transmittance_over(&escape.path.medium, f32::MAX.into());
+                    transmittance_over(&escape.path.medium, escape.path.ray.reach);
             }
         }
     })
@@ -197,13 +198,17 @@ fn shade<'a, S: Isa>(
     }
 
     let mut shaders = found.surfaces.each(|surface| &*surface.shader);
-    if world.has_hidden_surfaces {
+    if world.has_hidden_surfaces && context.traveller == Traveller::Viewer {
         hide(world, vertex, found).lanes().for_each(|lane| shaders[lane] = Shader::null());
     }
     let mut u = Float::default();
     if shaders.iter().any(|shader| shader.is_stochastic) {
         u = context.settings.sampler.draw(vertex.path.state.key, Purpose::Material)[0];
     }
+    if context.traveller == Traveller::LightSample {
+        meet_glass_alone(world, vertex, found, &mut shaders, &mut u);
+    }
+    vertex.scattering.is_adjoint = context.traveller == Traveller::Photon;
     let boundaries = Boundaries::at(context, vertex, found, layers);
     vertex.scattering.shade(
         shaders,

@@ -4,19 +4,27 @@
 //! it reads and writes. What passes between them is in `paths.rs` and `vertex.rs`.
 
 mod accumulate;
+mod caustic_rays;
+mod caustic_record;
 mod context;
 mod direct_light;
 mod emitted_light;
 mod estimator;
 mod features;
+mod forks;
 mod generate;
+mod glass_alone;
 mod guiding;
 mod interact;
 mod intersect;
+mod light_paths;
+mod manifold;
 mod nesting;
 mod path_tracer;
 mod paths;
 mod reuse;
+mod reversibility;
+mod rivalry;
 mod roles;
 mod roulette;
 mod scatter;
@@ -25,9 +33,13 @@ mod source;
 mod splitting;
 mod trail;
 mod vertex;
+mod viewpoints;
+mod walk;
 mod wavefront;
 
-pub(crate) use context::Context;
+pub(crate) use caustic_record::CausticRecord;
+pub(crate) use context::{Context, Rivals};
+pub(crate) use direct_light::direct_light;
 pub(crate) use emitted_light::emitted_light;
 pub(crate) use estimator::{Estimator, Sample, Tally};
 pub(crate) use features::{Features, features};
@@ -35,9 +47,14 @@ pub(crate) use generate::generate;
 pub(crate) use generate::places_in_squares;
 pub(crate) use interact::interact;
 pub(crate) use intersect::intersect;
+pub(crate) use light_paths::{
+    Carried, Destination, Flight, Haul, Photon, Plan, Splat, fly, rehearse,
+};
 pub(crate) use path_tracer::PathTracer;
 pub(crate) use paths::Paths;
+pub(crate) use roulette::plain_survival;
 pub(crate) use shadow::{Connection, ShadowRays};
 pub(crate) use source::{GROUP_SIZE, Jitter, Origin, Source, Start, View, probe_point};
 pub(crate) use vertex::{Vertex, Vertices, receiver};
+pub(crate) use viewpoints::sightings;
 pub(crate) use wavefront::Wavefront;

@@ -3,15 +3,17 @@
 //! A new path is told which solids it starts in. At a surface of glass, what it is in and what lies
 //! beyond settle the relative index.
 
+use std::collections::HashMap;
+
 use super::context::Context;
-use super::paths::{Medium, Paths};
+use super::paths::{Medium, Path, Paths};
 use super::source::{Origin, Source};
 use super::vertex::Vertex;
-use crate::lanes::{Color, Isa, LANES, Lanes, Mask};
+use crate::lanes::{Color, Float3, Isa, LANES, Lanes, Mask};
 use crate::material::{Boundary, BsdfKind, Wavelength};
 use crate::math::Bounds;
 use crate::sampling::Purpose;
-use crate::scene::{Layers, Passage, Solids, SurfaceHits};
+use crate::scene::{Interior, Layers, Passage, Solids, SurfaceHits, World};
 
 /// For a batch that has just started.
 pub(super) fn start_inside<S: Isa>(
@@ -37,6 +39,36 @@ pub(super) fn start_inside<S: Isa>(
         last = Some((origin, interior));
         let medium = Medium { absorption: solids.absorption_in(&interior), eta_squared: 1.0 };
         paths.put_inside(place, medium, interior);
+    }
+}
+
+/// Tells paths that start in many places what they are inside.
+#[derive(Default)]
+pub(super) struct Surroundings {
+    /// By the bits of a point.
+    known: HashMap<[u32; 3], Interior>,
+}
+
+impl Surroundings {
+    /// `origins` stand for the paths' own.
+    #[inline(always)]
+    pub fn put_inside<S: Isa>(
+        &mut self,
+        world: &World,
+        origins: Float3<S>,
+        active: Mask<S>,
+        path: &mut Path<S>,
+    ) {
+        let Some(solids) = &world.solids else { return };
+        for lane in active.lanes() {
+            let origin = origins.lane(lane);
+            if solids.may_enclose(Bounds::around([origin])) {
+                let known = self.known.entry(origin.to_array().map(f32::to_bits));
+                let interior = *known.or_insert_with(|| world.interior_at::<S>(solids, origin));
+                path.interior.set_lane(lane, interior);
+                path.medium.absorption.set_lane(lane, solids.absorption_in(&interior));
+            }
+        }
     }
 }
 

@@ -2,15 +2,19 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::caustic_rays::CausticRays;
 use super::context::Context;
 use super::direct_light::direct_light;
 use super::emitted_light::emitted_light;
 use super::estimator::{Estimator, Sample, Tally};
+use super::forks::fork;
 use super::generate::generate;
 use super::guiding::Guide;
 use super::interact::interact;
 use super::intersect::intersect;
+use super::manifold::Manifold;
 use super::reuse::Reuse;
+use super::rivalry::yield_to_rivals;
 use super::roulette::roulette;
 use super::scatter::scatter;
 use super::source::Source;
@@ -23,6 +27,8 @@ pub(crate) struct PathTracer<'a, S: Isa> {
     wavefront: Wavefront<'a, S>,
     guide: Guide,
     reuse: Reuse<'a, S>,
+    manifold: Manifold<'a, S>,
+    caustic_rays: CausticRays<'a, S>,
 }
 
 impl<'a, S: Isa> PathTracer<'a, S> {
@@ -31,6 +37,8 @@ impl<'a, S: Isa> PathTracer<'a, S> {
             wavefront: Wavefront::new(&context),
             guide: Guide::default(),
             reuse: Reuse::default(),
+            manifold: Manifold::new(&context),
+            caustic_rays: CausticRays::new(context),
             context,
         }
     }
@@ -38,10 +46,11 @@ impl<'a, S: Isa> PathTracer<'a, S> {
 
 impl<S: Isa> Estimator for PathTracer<'_, S> {
     fn estimate(&mut self, source: &mut Source<'_>, cancelled: &AtomicBool) -> Option<&[Sample]> {
-        let Self { context, guide, reuse, wavefront } = self;
+        let Self { context, guide, reuse, wavefront, manifold, caustic_rays } = self;
         wavefront.reset(source);
         guide.reset(context, source);
         reuse.reset(source);
+        caustic_rays.reset();
         let Wavefront { tracer, paths, vertices, shadow_rays, samples } = wavefront;
 
         while generate::<S>(context, source, paths) {
@@ -54,19 +63,29 @@ impl<S: Isa> Estimator for PathTracer<'_, S> {
             // Lₑ, and the integral from points on lights.
             emitted_light(context, vertices);
             direct_light(context, source, vertices, shadow_rays);
-            shadow_rays.trace(tracer, vertices);
+            shadow_rays.trace(tracer);
+            manifold.aim_through_glass(context, tracer, vertices, shadow_rays);
+            yield_to_rivals(context, vertices, shadow_rays);
+            shadow_rays.deliver(vertices);
 
             // The integral from scattered rays, whose Lᵢ later rounds of this loop find.
+            fork(context, source, vertices, paths);
             roulette(context, source, vertices);
             reuse.keep(source, vertices, shadow_rays, samples);
+            caustic_rays.send(vertices, reuse, samples);
             scatter(context, vertices, paths, reuse, samples);
 
             samples.accumulate(vertices);
+            if context.rivals.is_some() {
+                samples.accumulate_unshared(vertices);
+            }
+            caustic_rays.trace(source, tracer, samples, false);
             guide.record(vertices, shadow_rays);
             if cancelled.load(Relaxed) {
                 return None;
             }
         }
+        caustic_rays.trace(source, tracer, samples, true);
         reuse.deal(context, tracer, samples);
         guide.train::<S>(context, reuse.outcomes());
         Some(samples.finish())
@@ -77,6 +96,10 @@ impl<S: Isa> Estimator for PathTracer<'_, S> {
         if self.reuse.was_at_work {
             used_techniques.insert(Technique::Reuse);
         }
-        Tally { used_techniques, ..self.wavefront.take_tally() }
+        let caustic_rays = std::mem::take(&mut self.caustic_rays.record);
+        if caustic_rays.rays > 0.0 {
+            used_techniques.insert(Technique::CausticRays);
+        }
+        Tally { used_techniques, caustic_rays, ..self.wavefront.take_tally() }
     }
 }

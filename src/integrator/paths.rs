@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use super::context::Context;
 use super::trail::Trail;
 use crate::lanes::{Color, Isa, Mask, Rays, Table, Uint, record};
+use crate::learning::NONE;
 use crate::light::Receiver;
 use crate::math::{Ray, Rgb};
-use crate::sampling::{SamplerKey, SolidAnglePdf};
-use crate::scene::{Interior, Interiors, World};
+use crate::sampling::{SamplerKey, SamplerKeys, SolidAnglePdf};
+use crate::scene::{Interior, Interiors, NO_CASTER, World};
 
 /// So many paths go through the stages together. From 256 to 1,024 they were equally quick, in a
 /// Cornell box, a hall and a field of teapots.
@@ -58,6 +60,27 @@ record! {
     }
 }
 
+record! {
+    /// What a path carries where other techniques find caustics too. See `rivalry.rs`.
+    pub(crate) struct Rivalry, Rivalries {
+        /// How densely camera paths like this one leave their first vertex; infinite if no light path could
+        /// come this way.
+        pub camera_density: f32,
+        /// What stands for that if its light may be reused; negative before its second bounce.
+        pub reused_density: f32,
+        /// The sample that it has started for.
+        pub own_sample: u32,
+        /// The caster of the last bounce, if that was sharp, and the solid angle of its lobe.
+        pub caster: u32,
+        pub lobe: f32,
+        /// What caustic rays leave it of the light that its ray finds, and of that which a sharp bounce leads on to.
+        pub share_of_hit: f32,
+        pub share_of_caustic: f32,
+        /// Of a caustic ray: how many times as often such rays go its way as scattered rays do.
+        pub advantage: f32,
+    }
+}
+
 /// Eight paths. A part that the render does not use holds no meaning.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Path<S: Isa> {
@@ -66,9 +89,41 @@ pub(crate) struct Path<S: Isa> {
     pub medium: Media<S>,
     pub interior: Interiors<S>,
     pub guidance: Guidances<S>,
+    pub rivalry: Rivalries<S>,
 }
 
 impl<S: Isa> Path<S> {
+    /// In clear air.
+    #[inline(always)]
+    pub fn new(ray: Rays<S>, sample: Uint<S>, key: SamplerKeys<S>) -> Self {
+        Self {
+            ray,
+            state: PathStates {
+                throughput: Color::white(),
+                sample,
+                key,
+                // No light sample could have found what it sees first.
+                bsdf_pdf: SolidAnglePdf::delta().0,
+                ..Default::default()
+            },
+            medium: Media { absorption: Color::black(), eta_squared: 1.0.into() },
+            interior: Default::default(),
+            guidance: Guidances {
+                branching: 1.0.into(),
+                parent: NONE.into(),
+                ..Default::default()
+            },
+            rivalry: Rivalries {
+                camera_density: f32::INFINITY.into(),
+                own_sample: sample,
+                caster: NO_CASTER.into(),
+                share_of_hit: 1.0.into(),
+                share_of_caustic: 1.0.into(),
+                ..Default::default()
+            },
+        }
+    }
+
     #[inline(always)]
     pub fn bsdf_pdf(&self) -> SolidAnglePdf<S> {
         SolidAnglePdf(self.state.bsdf_pdf)
@@ -102,6 +157,7 @@ pub(crate) struct Paths {
     media: Option<Table<Medium>>,
     interiors: Option<Table<Interior>>,
     guidance: Option<Table<Guidance>>,
+    rivalries: Option<Table<Rivalry>>,
     /// How many of the source's starts have become paths.
     pub(super) started: usize,
     /// The places of the paths whose turn it is.
@@ -113,13 +169,15 @@ pub(crate) struct Paths {
 }
 
 impl Paths {
-    pub(super) fn new(world: &World, is_guided: bool) -> Self {
+    pub(super) fn new(context: &Context<'_>) -> Self {
+        let world = context.world;
         Self {
             rays: Table::default(),
             states: Table::default(),
             media: world.has_media.then(Table::default),
             interiors: world.solids.is_some().then(Table::default),
-            guidance: is_guided.then(Table::default),
+            guidance: context.field.is_some().then(Table::default),
+            rivalries: context.has_rivalry().then(Table::default),
             started: 0,
             batch: 0..0,
             is_fresh: false,
@@ -142,6 +200,16 @@ impl Paths {
         self.media.iter_mut().for_each(|media| media.truncate(len));
         self.interiors.iter_mut().for_each(|interiors| interiors.truncate(len));
         self.guidance.iter_mut().for_each(|guidance| guidance.truncate(len));
+        self.rivalries.iter_mut().for_each(|rivalries| rivalries.truncate(len));
+    }
+
+    /// Makes a batch of the paths on top, and says whether there are any.
+    pub(super) fn take_waiting(&mut self) -> bool {
+        self.is_fresh = false;
+        self.batch = self.len().saturating_sub(BATCH)..self.len();
+        self.run_ends.clear();
+        self.run_ends.push(self.batch.len());
+        !self.batch.is_empty()
     }
 
     pub(super) fn put_inside(&mut self, place: usize, medium: Medium, interior: Interior) {
@@ -162,6 +230,9 @@ impl Paths {
         if let Some(guidance) = &mut self.guidance {
             guidance.append(keep, path.guidance);
         }
+        if let Some(rivalries) = &mut self.rivalries {
+            rivalries.append(keep, path.rivalry);
+        }
     }
 
     #[inline(always)]
@@ -176,6 +247,9 @@ impl Paths {
         }
         if let Some(guidance) = &self.guidance {
             path.guidance = guidance.gather(places);
+        }
+        if let Some(rivalries) = &self.rivalries {
+            path.rivalry = rivalries.gather(places);
         }
     }
 }

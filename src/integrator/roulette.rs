@@ -45,8 +45,8 @@ pub(super) fn roulette<S: Isa>(
                 continue;
             }
             let throughput = reflected_throughput(context, vertex);
-            let cap = Float::from(CAP).replaced(vertex.path.state.bounces.lt(CAP_FROM_BOUNCE), 1.0);
-            let mut factor = (throughput / THRESHOLD).min(cap);
+            let cap = survival_cap(vertex);
+            let mut factor = plain_survival(vertex, throughput);
             let mut control = Color::black();
             let mut is_advised =
                 is_advised(source, vertex) & vertex.advice.regional.scattered.is_known();
@@ -69,6 +69,17 @@ pub(super) fn roulette<S: Isa>(
                 control * (1.0 - vertex.splitting.count * vertex.splitting.weight);
         }
     })
+}
+
+#[inline(always)]
+pub(super) fn survival_cap<S: Isa>(vertex: &Vertex<'_, S>) -> Float<S> {
+    Float::from(CAP).replaced(vertex.path.state.bounces.lt(CAP_FROM_BOUNCE), 1.0)
+}
+
+/// The survival probability of a path that has no advice, and would go on with this throughput.
+#[inline(always)]
+pub(crate) fn plain_survival<S: Isa>(vertex: &Vertex<'_, S>, throughput: Float<S>) -> Float<S> {
+    (throughput / THRESHOLD).min(survival_cap(vertex))
 }
 
 /// How many light samples a vertex takes: one, unless it is advised otherwise.
@@ -104,7 +115,7 @@ fn split<S: Isa>(
     let path = &vertex.path;
     let u = context.settings.sampler.draw(path.state.key, term.purpose());
     let mut splitting = Splitting::new(factor, active, path.state.key, u);
-    if !source.counters.is_empty() {
+    if source.may_split() {
         splitting.follow_sequences(
             path.state.bounces.eq(0),
             path.guidance.counter,
@@ -117,16 +128,15 @@ fn split<S: Isa>(
 
 #[inline(always)]
 fn is_advised<S: Isa>(source: &Source<'_>, vertex: &Vertex<'_, S>) -> Mask<S> {
-    if source.counters.is_empty() {
-        Mask::default()
-    } else {
-        vertex.scatters & vertex.path.guidance.importance.gt(0.0)
-    }
+    Mask::splat(source.may_split()) & vertex.scatters & vertex.path.guidance.importance.gt(0.0)
 }
 
 /// Roughly what a path that scatters here will count for.
 #[inline(always)]
-fn reflected_throughput<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -> Float<S> {
+pub(super) fn reflected_throughput<S: Isa>(
+    context: &Context<'_>,
+    vertex: &Vertex<'_, S>,
+) -> Float<S> {
     (vertex.path.unrefracted_throughput(context.world) * vertex.scattering.bsdf.albedo()).peak()
 }
 

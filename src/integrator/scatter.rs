@@ -4,9 +4,11 @@
 //! bounce, or straight through a null surface. Path reuse is shown each ray that leaves a junction.
 
 use super::accumulate::Samples;
+use super::caustic_rays::share_of_scattered;
 use super::context::Context;
 use super::paths::Paths;
 use super::reuse::Reuse;
+use super::rivalry::after_bounce;
 use super::splitting::{Branch, Term};
 use super::vertex::{Vertex, Vertices};
 use crate::lanes::{Float2, Isa, kernel};
@@ -42,6 +44,11 @@ pub(super) fn scatter<S: Isa>(
                 };
                 let mut onwards = vertex.bounced(&sample, vertex.splitting.weight, branch.key);
                 let goes_on = branch.active & !sample.weight.is_black();
+                if context.has_rivalry() {
+                    onwards.rivalry = after_bounce(context, vertex, sample.incoming, sample.pdf);
+                    onwards.rivalry.share_of_caustic *=
+                        share_of_scattered(context, vertex, &sample, goes_on);
+                }
                 reuse.follow(vertex, &sample, goes_on, &mut onwards, samples);
                 paths.push(goes_on, &onwards);
             }

@@ -18,6 +18,8 @@ pub(crate) struct Connection<S: Isa> {
     pub sampled: Mask<S>,
     pub is_chosen: Mask<S>,
     pub emitter: Uint<S>,
+    /// With which the emitter was chosen.
+    pub probability: Float<S>,
     pub light: LightSample<S>,
     /// With the choice of the emitter; a delta if scattered rays are no rival.
     pub pdf: SolidAnglePdf<S>,
@@ -34,11 +36,15 @@ pub(super) struct Shadow<S: Isa> {
     pub sampled: Mask<S>,
     pub is_chosen: Mask<S>,
     pub emitter: Uint<S>,
+    pub probability: Float<S>,
     pub direction: Float3<S>,
     pub pdf: SolidAnglePdf<S>,
     /// Once the rays are traced, it is what gets through.
     pub incident: Color<S>,
-    response: Color<S>,
+    pub response: Color<S>,
+    /// The lanes whose light has come through glass, and how densely light paths come that way.
+    pub is_refracted: Mask<S>,
+    pub light_density: Float<S>,
     /// What it counts for among the vertex's light samples.
     pub weight: Float<S>,
     /// The lanes that have a ray, and the place of each.
@@ -84,8 +90,16 @@ impl<S: Isa> ShadowRays<S> {
         connection: Connection<S>,
         weight: Float<S>,
     ) {
-        let Connection { sampled, is_chosen, emitter, light, pdf, mut incident, response } =
-            connection;
+        let Connection {
+            sampled,
+            is_chosen,
+            emitter,
+            probability,
+            light,
+            pdf,
+            mut incident,
+            response,
+        } = connection;
         let mut ray = light.shadow_ray(scattering.origin(light.direction));
         let flush_lamps = &context.world.flush_lamps;
         if !flush_lamps.is_empty() {
@@ -116,6 +130,9 @@ impl<S: Isa> ShadowRays<S> {
             sampled,
             is_chosen,
             emitter,
+            probability,
+            is_refracted: Mask::default(),
+            light_density: Float::default(),
             direction: light.direction,
             pdf,
             incident,
@@ -127,7 +144,8 @@ impl<S: Isa> ShadowRays<S> {
         });
     }
 
-    pub fn trace(&mut self, tracer: &mut Tracer<'_, S>, vertices: &mut Vertices<'_, S>) {
+    /// Leaves each light sample what gets through.
+    pub fn trace(&mut self, tracer: &mut Tracer<'_, S>) {
         let transmittances = tracer.transmittances(&self.rays);
         kernel!(S, {
             for shadow in &mut self.shadows {
@@ -140,6 +158,14 @@ impl<S: Isa> ShadowRays<S> {
                     | shadow.most_crossings.lt(transmittance.crossings);
                 shadow.incident =
                     (shadow.incident * transmittance.passed).only(shadow.has_ray & !is_stopped);
+            }
+        })
+    }
+
+    /// Adds them to their vertices' contributions.
+    pub fn deliver(&self, vertices: &mut Vertices<'_, S>) {
+        kernel!(S, {
+            for shadow in &self.shadows {
                 let vertex = &mut vertices.surfaces_mut()[shadow.vertex];
                 vertex.contribution += shadow.contribution(vertex);
             }

@@ -65,6 +65,10 @@ impl<'a> Source<'a> {
         }
     }
 
+    pub(super) fn may_split(&self) -> bool {
+        !self.counters.is_empty()
+    }
+
     pub fn is_camera(&self) -> bool {
         matches!(self.origin, Origin::Camera(..))
     }

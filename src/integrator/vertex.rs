@@ -43,9 +43,15 @@ pub(crate) struct Vertex<'a, S: Isa> {
 
     /// What it adds to the sample: `emitted_light`, the shadow rays and `roulette` each add their part.
     pub contribution: Color<S>,
+    /// Where there is [rivalry](super::rivalry): what it adds to its own sample, past any path reuse.
+    pub unshared: Color<S>,
 
     // Written by `roulette`.
     pub splitting: Splitting<S>,
+
+    // Written by `CausticRays`: how many it sends on average, and the leaf that guides them.
+    pub caustic_rays: Float<S>,
+    pub caustic_leaf: Uint<S>,
 }
 
 /// Eight paths that have left the scene.
@@ -56,6 +62,7 @@ pub(crate) struct Escape<S: Isa> {
 
     // Written by `emitted_light`.
     pub contribution: Color<S>,
+    pub unshared: Color<S>,
     /// How much of a transparent background it shows.
     pub transparency: Float<S>,
 }
@@ -92,7 +99,7 @@ impl<'a, S: Isa> Vertices<'a, S> {
     }
 
     #[inline(always)]
-    pub(super) fn escapes_mut(&mut self) -> &mut [Escape<S>] {
+    pub fn escapes_mut(&mut self) -> &mut [Escape<S>] {
         &mut self.escapes[..self.counts[1]]
     }
 }
@@ -124,6 +131,12 @@ impl<S: Isa> Vertex<'_, S> {
         }
     }
 
+    /// What a ray towards `direction` starts in.
+    #[inline(always)]
+    pub(super) fn interior_towards(&self, direction: Float3<S>) -> Interiors<S> {
+        self.scattering.is_refracted(direction).select(self.interior_beyond, self.path.interior)
+    }
+
     /// The path onwards along `sample`, whose light counts with `weight`. `key` names this branch.
     #[inline(always)]
     pub fn bounced(
@@ -132,7 +145,7 @@ impl<S: Isa> Vertex<'_, S> {
         weight: Float<S>,
         key: SamplerKeys<S>,
     ) -> Path<S> {
-        let Path { state, guidance, mut interior, .. } = self.path;
+        let Path { state, guidance, rivalry, mut interior, .. } = self.path;
         let bsdf = &self.scattering.bsdf;
         let mut trail = Trails::scattered();
         if bsdf.has(BsdfKind::Glass) || bsdf.has(BsdfKind::Sheet) {
@@ -141,8 +154,7 @@ impl<S: Isa> Vertex<'_, S> {
                 is_transmitted: self.scattering.is_transmitted(sample.incoming),
                 is_specular: sample.pdf.is_delta(),
             });
-            let is_refracted = self.scattering.is_refracted(sample.incoming);
-            interior = is_refracted.select(self.interior_beyond, interior);
+            interior = self.interior_towards(sample.incoming);
         }
         Path {
             ray: Rays {
@@ -169,6 +181,7 @@ impl<S: Isa> Vertex<'_, S> {
                 parent: self.record,
                 ..guidance
             },
+            rivalry,
         }
     }
 
@@ -177,7 +190,7 @@ impl<S: Isa> Vertex<'_, S> {
     /// If another layer follows, the same ray is traced again, and meets that.
     #[inline(always)]
     pub fn crossed(&self, world: &World) -> Path<S> {
-        let Path { ray, state, guidance, medium, interior } = self.path;
+        let Path { ray, state, guidance, medium, interior, rivalry } = self.path;
         let origin = world.beyond(&self.scattering.point, ray.direction);
         let beyond = Rays { origin, reach: (ray.reach - self.distance()).max(0.0), ..ray };
         Path {
@@ -196,6 +209,7 @@ impl<S: Isa> Vertex<'_, S> {
                 parent: self.record,
                 ..guidance
             },
+            rivalry,
         }
     }
 

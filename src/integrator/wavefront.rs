@@ -22,7 +22,7 @@ impl<'a, S: Isa> Wavefront<'a, S> {
     pub fn new(context: &Context<'a>) -> Self {
         Self {
             tracer: Tracer::new(context.world),
-            paths: Paths::new(context.world, context.field.is_some()),
+            paths: Paths::new(context),
             vertices: Vertices::default(),
             shadow_rays: ShadowRays::default(),
             samples: Samples::default(),

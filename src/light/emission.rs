@@ -91,6 +91,8 @@ record! {
     pub(super) struct AreaEmission, AreaEmissions {
         radiance: Rgb,
         sides: u32,
+        /// One if specular bounces do not see it.
+        is_unmirrored: u32,
         /// Its place among the textured lamps, counted from one; zero if `radiance` holds everywhere.
         texture: u32,
     }
@@ -104,11 +106,12 @@ impl AreaEmission {
         textured: &mut Vec<TexturedLamp>,
     ) -> Self {
         let sides = 1 + u32::from(emission.two_sided);
+        let is_unmirrored = u32::from(emission.visible == Visible::Never);
         if let Some(radiance) = emission.constant() {
-            return Self { radiance, sides, texture: 0 };
+            return Self { radiance, sides, is_unmirrored, texture: 0 };
         }
         textured.push(lamp());
-        Self { radiance: Rgb::BLACK, sides, texture: textured.len() as u32 }
+        Self { radiance: Rgb::BLACK, sides, is_unmirrored, texture: textured.len() as u32 }
     }
 }
 
@@ -116,6 +119,11 @@ impl<S: Isa> AreaEmissions<S> {
     #[inline(always)]
     pub fn is_two_sided(&self) -> Mask<S> {
         self.sides.eq(2)
+    }
+
+    #[inline(always)]
+    pub fn is_unmirrored(&self) -> Mask<S> {
+        self.is_unmirrored.eq(1)
     }
 
     /// What the `point` at `place` sends to a receiver at `to`.

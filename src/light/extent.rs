@@ -18,6 +18,25 @@ pub(super) struct LightBounds {
     pub depth: f32,
 }
 
+/// The least that there is to know of an emitter.
+#[derive(Clone, Copy)]
+pub(crate) struct Outline {
+    /// For distant light, the direction towards it.
+    pub center: Vector,
+    /// Of a sphere around it.
+    pub radius: f32,
+    /// As in its [`LightBounds`].
+    pub intensity: f32,
+    pub is_distant: bool,
+}
+
+impl Outline {
+    pub(super) fn of(&LightBounds { bounds, intensity, is_distant, .. }: &LightBounds) -> Self {
+        let radius = 0.5 * bounds.size().length();
+        Self { center: bounds.center(), radius, intensity: intensity.min(1e30), is_distant }
+    }
+}
+
 impl LightBounds {
     pub fn all_round(bounds: Bounds, intensity: f32) -> Self {
         Self {

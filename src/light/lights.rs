@@ -3,6 +3,7 @@
 use super::ball::Balls;
 use super::directional::Directionals;
 use super::emitter::{EmitterKind, Emitters};
+use super::extent::Outline;
 use super::patch::Patches;
 use super::point::PointLights;
 use super::sample::{LightSample, Receivers};
@@ -14,27 +15,33 @@ use crate::lanes::{Float2, Isa, LANES, Lanes, Mask, PerLane, Quad, Uint, kernel,
 use crate::sampling::SolidAnglePdf;
 
 pub(crate) struct Lights {
-    emitters: Emitters,
+    pub(super) emitters: Emitters,
     pub tree: Tree,
+    /// For each emitter.
+    pub outlines: Vec<Outline>,
+    /// Whether any emitter is without area.
+    pub has_delta: bool,
     /// The kind of all emitters, if they are alike.
     only_kind: Option<EmitterKind>,
 }
 
 /// The lanes whose emitters are of one kind.
-struct Group<S: Isa> {
-    kind: EmitterKind,
-    lanes: Mask<S>,
+pub(super) struct Group<S: Isa> {
+    pub kind: EmitterKind,
+    pub lanes: Mask<S>,
     /// The first of them stands in for the emitters of all other lanes.
-    emitters: Uint<S>,
+    pub emitters: Uint<S>,
 }
 
 impl Lights {
     pub fn new(mut emitters: Emitters) -> Self {
+        let outlines = emitters.extents.iter().map(Outline::of).collect();
+        let has_delta = emitters.kinds.iter().any(|kind| kind.is_delta());
         let tree = Tree::new(std::mem::take(&mut emitters.extents));
         let are_alike =
             emitters.kinds.windows(2).all(|pair| pair[0] == pair[1] && pair[0] != EmitterKind::Sky);
         let only_kind = emitters.kinds.first().copied().filter(|_| are_alike);
-        Self { emitters, tree, only_kind }
+        Self { emitters, tree, outlines, has_delta, only_kind }
     }
 
     /// By the emitters' numbers.
@@ -49,7 +56,7 @@ impl Lights {
 
     /// Those of the `remaining` lanes that can be served together with the first. No two skies can.
     #[inline(always)]
-    fn first_group<S: Isa>(&self, emitters: Uint<S>, remaining: Mask<S>) -> Group<S> {
+    pub(super) fn first_group<S: Isa>(&self, emitters: Uint<S>, remaining: Mask<S>) -> Group<S> {
         let first = emitters[remaining.bits().trailing_zeros() as usize % LANES];
         let kinds = &self.emitters.kinds;
         let kind = kinds[first as usize];
@@ -65,7 +72,7 @@ impl Lights {
     }
 
     #[inline(always)]
-    fn records<S: Isa, Record: Lanes<S>>(&self, emitters: Uint<S>) -> Record {
+    pub(super) fn records<S: Isa, Record: Lanes<S>>(&self, emitters: Uint<S>) -> Record {
         let row = |emitter: u32| -> &[Quad] { &self.emitters.records[emitter as usize] };
         if let [only] = &self.emitters.records[..] {
             return Record::splat(unpack(only));
@@ -161,7 +168,7 @@ impl Lights {
         (active & kinds.eq(EmitterKind::Point as u32), self.records(emitters))
     }
 
-    fn sky(&self, emitter: u32) -> &SkyLight {
+    pub(super) fn sky(&self, emitter: u32) -> &SkyLight {
         let skies = self.skies();
         &skies[skies.partition_point(|(number, _)| *number < emitter)].1
     }

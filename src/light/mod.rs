@@ -2,11 +2,13 @@
 
 mod ball;
 mod cluster;
+mod departure;
 mod description;
 mod directional;
 mod emission;
 mod emitter;
 mod extent;
+mod groups;
 mod lights;
 mod panorama;
 mod patch;
@@ -22,11 +24,14 @@ pub(crate) mod studio;
 mod tests;
 mod tree;
 
+pub(crate) use departure::{Spheres, cone_height};
 pub use description::Light;
 pub(crate) use description::Source;
 pub(crate) use directional::Directional;
 pub(crate) use emission::{Emission, Visible};
 pub(crate) use emitter::{EmitterKind, Emitters, NO_EMITTER};
+pub(crate) use extent::Outline;
+pub(crate) use groups::LampGroups;
 pub(crate) use lights::Lights;
 pub(crate) use panorama::Layout;
 pub(crate) use point::{Cone, Falloff, Point};

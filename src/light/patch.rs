@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use super::emission::{AreaEmission, TexturedLamp};
 use super::extent::LightBounds;
-use super::sample::{LightSample, Receivers, seen_from};
+use super::sample::{LampPoint, LightSample, Receivers, seen_from};
 use crate::geometry::{SurfacePoints, flat_point};
 use crate::lanes::{Float, Float2, Isa, Mask, Uint, record};
 use crate::math::{Bounds, ROUNDING, Vector};
@@ -80,6 +80,20 @@ impl<S: Isa> Patches<S> {
         self.fold.eq(0.0).select(u, warp::triangle(u))
     }
 
+    /// Uniform over its area.
+    #[inline(always)]
+    pub fn point(&self, u: Float2<S>) -> LampPoint<S> {
+        let weights = self.weights(u);
+        let point = SurfacePoints {
+            position: self.corner
+                + self.first_edge.mul_add(weights.x, self.second_edge * weights.y),
+            normal: self.normal,
+            clearance: self.clearance,
+            ..Default::default()
+        };
+        LampPoint { point, place: weights.extend(0.0), pdf: AreaPdf(self.per_area) }
+    }
+
     #[inline(always)]
     fn size_squared(&self) -> Float<S> {
         self.first_edge.length_squared() + self.second_edge.length_squared()
@@ -144,16 +158,8 @@ impl<S: Isa> Patches<S> {
             u = is_large.select((corner + within) * (1.0 / SIDE as f32), u);
             pdf.0 = is_large.select(pdf.0 * CELLS as f32 * probability, pdf.0);
         }
-        let weights = self.weights(u);
-        let point = SurfacePoints {
-            position: self.corner
-                + self.first_edge.mul_add(weights.x, self.second_edge * weights.y),
-            normal: self.normal,
-            clearance: self.clearance,
-            ..Default::default()
-        };
-        let radiance =
-            self.emission.radiance(weights.extend(0.0), &point, receiver.position, textured);
+        let LampPoint { point, place, .. } = self.point(u);
+        let radiance = self.emission.radiance(place, &point, receiver.position, textured);
         LightSample::on_surface(
             receiver.position,
             &point,

@@ -14,7 +14,7 @@ use super::extent::LightBounds;
 use super::sample::LightSample;
 use super::slide::Slide;
 use crate::error::Named;
-use crate::lanes::{Float, Float3, Isa, Lanes, Mask, record};
+use crate::lanes::{Color, Float, Float3, Isa, Lanes, Mask, record};
 use crate::math::{Bounds, ROUNDING, Rgb, Transform, Vector};
 use crate::sampling::SolidAnglePdf;
 
@@ -128,7 +128,7 @@ record! {
         pub position: Vector,
         cos_inner: f32,
         intensity: Rgb,
-        cos_outer: f32,
+        pub(super) cos_outer: f32,
         /// Zero for a light that is no spot.
         pub axis: Vector,
         falloff: u32,
@@ -161,24 +161,39 @@ impl<S: Isa> PointLights<S> {
     }
 
     #[inline(always)]
+    pub(super) fn intensity_along(&self, direction: Float3<S>, slides: &[Slide]) -> Color<S> {
+        let mut intensity = self.intensity * self.falloff(direction);
+        for lane in (!self.slide.eq(0)).lanes() {
+            let tint = slides[self.slide[lane] as usize - 1].towards(direction.lane(lane));
+            intensity.set_lane(lane, intensity.lane(lane) * tint);
+        }
+        intensity
+    }
+
+    /// What its range leaves of its light at a distance.
+    #[inline(always)]
+    pub(super) fn window(&self, distance: Float<S>) -> Float<S> {
+        (1.0 - (distance * self.per_range).square().square()).max(0.0)
+    }
+
+    /// Rays keep so far from it, so that a light placed right on a wall still shines.
+    #[inline(always)]
+    pub(super) fn gap(&self, distance: Float<S>) -> Float<S> {
+        64.0 * ROUNDING * (self.position.magnitude() + distance)
+    }
+
+    #[inline(always)]
     pub(super) fn sample(&self, from: Float3<S>, slides: &[Slide]) -> LightSample<S> {
         let offset = self.position - from;
         let distance = offset.length();
         let direction = offset * distance.recip();
-        let window = (1.0 - (distance * self.per_range).square().square()).max(0.0);
-        let mut weight =
-            self.intensity * (self.falloff(-direction) * window / offset.length_squared());
-        for lane in (!self.slide.eq(0)).lanes() {
-            let tint = slides[self.slide[lane] as usize - 1].towards(-direction.lane(lane));
-            weight.set_lane(lane, weight.lane(lane) * tint);
-        }
-        // Stops a little short, so that a light placed right on a wall still shines.
-        let gap = 64.0 * ROUNDING * (self.position.magnitude() + distance);
+        let weight = self.intensity_along(-direction, slides)
+            * (self.window(distance) / offset.length_squared());
         LightSample {
             direction,
             weight: weight.only(distance.gt(0.0)),
             pdf: SolidAnglePdf::delta(),
-            end: self.position - direction * gap,
+            end: self.position - direction * self.gap(distance),
             is_distant: Mask::default(),
         }
     }

@@ -95,6 +95,14 @@ impl<S: Isa> Select<S> for LightSample<S> {
     }
 }
 
+/// A point that was drawn on a lamp.
+pub(super) struct LampPoint<S: Isa> {
+    pub point: SurfacePoints<S>,
+    /// As its emission takes it.
+    pub place: Float3<S>,
+    pub pdf: AreaPdf<S>,
+}
+
 /// Just short of a light's surface, on the side that `cos` says; rounding grows with the ray.
 #[inline(always)]
 pub(super) fn shadow_end<S: Isa>(

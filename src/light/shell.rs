@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use super::emission::{AreaEmission, TexturedLamp};
 use super::extent::LightBounds;
-use super::sample::{LightSample, seen_from};
+use super::sample::{LampPoint, LightSample, seen_from};
 use crate::geometry::{PlacedQuadric, Quadric, SurfacePoints};
 use crate::lanes::{Float, Float2, Float3, Isa, record};
 use crate::math::{Vector, handedness, square};
@@ -76,13 +76,9 @@ impl<S: Isa> Shells<S> {
         AreaPdf((unit_area * stretch * self.size.square()).recip())
     }
 
+    /// Uniform over the unit shape.
     #[inline(always)]
-    pub fn sample(
-        &self,
-        from: Float3<S>,
-        u: Float2<S>,
-        textured: &[TexturedLamp],
-    ) -> LightSample<S> {
+    pub fn point(&self, u: Float2<S>) -> LampPoint<S> {
         let is_disc = self.shape.eq(Quadric::Disc as u32);
         let is_cylinder = self.shape.eq(Quadric::Cylinder as u32);
         let on_disc = warp::disc(u).extend(0.0);
@@ -100,8 +96,18 @@ impl<S: Isa> Shells<S> {
             clearance: self.clearance,
             ..Default::default()
         };
-        let radiance = self.emission.radiance(local, &point, from, textured);
-        let pdf = self.area_pdf(normal.length());
+        LampPoint { point, place: local, pdf: self.area_pdf(normal.length()) }
+    }
+
+    #[inline(always)]
+    pub fn sample(
+        &self,
+        from: Float3<S>,
+        u: Float2<S>,
+        textured: &[TexturedLamp],
+    ) -> LightSample<S> {
+        let LampPoint { point, place, pdf } = self.point(u);
+        let radiance = self.emission.radiance(place, &point, from, textured);
         LightSample::on_surface(from, &point, pdf, radiance, self.emission.is_two_sided())
     }
 

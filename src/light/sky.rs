@@ -18,7 +18,7 @@ use super::panorama::Layout;
 use super::portal::Portal;
 use super::sample::LightSample;
 use super::sky_map::SkyMap;
-use crate::lanes::{Color, Float2, Float3, Isa, Lanes, kernel};
+use crate::lanes::{Color, Float2, Float3, Isa, Lanes, Mask, kernel};
 use crate::math::{Bounds, Rgb, Vector};
 use crate::picture::Raster;
 use crate::sampling::{SolidAnglePdf, decide, warp};
@@ -76,6 +76,15 @@ impl SkyLight {
         (radiance.only(by_portal.gt(0.0)), SolidAnglePdf(mixture))
     }
 
+    /// Whether a portal lets a point have the light from `direction`.
+    #[inline(always)]
+    pub(super) fn reaches<S: Isa>(&self, from: Float3<S>, direction: Float3<S>) -> Mask<S> {
+        match &self.portal {
+            Some(portal) => portal.pdf(from, direction).gt(0.0),
+            None => Mask::splat(true),
+        }
+    }
+
     /// For a ray that glass or a mirror has passed on: a point of its line that lies before the portal.
     #[inline(always)]
     pub fn indoors<S: Isa>(&self, origin: Float3<S>, direction: Float3<S>) -> Float3<S> {
@@ -101,7 +110,10 @@ impl SkyLight {
         })
     }
 
-    fn look_in_the_open<S: Isa>(&self, direction: &Float3<S>) -> (Color<S>, SolidAnglePdf<S>) {
+    pub(super) fn look_in_the_open<S: Isa>(
+        &self,
+        direction: &Float3<S>,
+    ) -> (Color<S>, SolidAnglePdf<S>) {
         kernel!(S, {
             let tint = Color::splat(self.radiance);
             let Some(map) = &self.map else { return (tint, SolidAnglePdf(SPHERE.recip().into())) };
@@ -110,7 +122,7 @@ impl SkyLight {
         })
     }
 
-    fn sample_in_the_open<S: Isa>(&self, u: &Float2<S>) -> LightSample<S> {
+    pub(super) fn sample_in_the_open<S: Isa>(&self, u: &Float2<S>) -> LightSample<S> {
         kernel!(S, {
             let tint = Color::splat(self.radiance);
             let Some(map) = &self.map else {

@@ -175,7 +175,7 @@ impl Material {
 
     /// Whether it is nowhere a null surface.
     pub(crate) fn is_opaque(&self) -> bool {
-        let is_pane = matches!(&self.kind, Kind::Sheet(sheet) if sheet.roughness.is_smooth());
+        let is_pane = matches!(&self.kind, Kind::Sheet(sheet) if sheet.roughness.may_be_smooth());
         self.opacity.is_none() && !is_pane && self.parts().all(|part| part.is_opaque())
     }
 
@@ -201,6 +201,17 @@ impl Material {
         textures.extend(self.relief.iter().flat_map(Relief::textures));
         let own = textures.into_iter().flat_map(Texture::images);
         own.chain(self.parts().flat_map(|part| part.images())).collect()
+    }
+
+    /// Its own, without its parts'.
+    pub(super) fn roughness(&self) -> Option<&Roughness> {
+        self.inputs().1
+    }
+
+    /// Its own and its parts'.
+    pub(super) fn glasses(&self) -> Vec<&Glass> {
+        let own = if let Kind::Glass(glass) = &self.kind { Some(glass) } else { None };
+        own.into_iter().chain(self.parts().flat_map(|part| part.glasses())).collect()
     }
 
     /// Its own textures and its roughness, without its parts'.

@@ -10,7 +10,7 @@ use crate::lanes::{Float, Float2, Float3, Isa, Mask, kernel, record};
 use crate::sampling::warp;
 
 /// Below this α a lobe is narrower than `f32` directions can resolve, and counts as specular.
-const SMOOTHEST: f32 = 5e-4;
+pub(super) const SMOOTHEST: f32 = 5e-4;
 
 const FRAC_1_SQRT_PI: f32 = FRAC_2_SQRT_PI / 2.0;
 

@@ -4,10 +4,12 @@
 //! which leaves a closure: one kind of BSDF with its numbers. Eight closures make a [`Bsdf`] in lanes,
 //! and a [`Scattering`] sets that on the surface.
 
+mod adjoint;
 mod albedo;
 mod arrival;
 mod bsdf;
 mod burley;
+mod choices;
 mod closure;
 mod coat;
 mod coating;
@@ -28,6 +30,7 @@ mod overlays;
 mod pbr;
 mod phong;
 mod plastic;
+mod polish;
 mod polished;
 mod principled;
 mod relief;
@@ -57,6 +60,7 @@ pub(crate) use microfacet::Distribution;
 pub(crate) use pbr::Pbr;
 pub(crate) use phong::Phong;
 pub(crate) use plastic::{Plastic, Substrate};
+pub(crate) use polish::{Polish, SHARP};
 pub(crate) use polished::Polished;
 pub(crate) use principled::Principled;
 pub(crate) use relief::{BumpUnit, Relief, ShadingNormals};

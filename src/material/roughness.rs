@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::microfacet::{Distribution, Facets};
+use super::microfacet::{Distribution, Facets, SMOOTHEST};
 use crate::geometry::{Needs, SurfaceParameters};
 use crate::math::square;
 use crate::texture::Texture;
@@ -38,6 +38,22 @@ impl Roughness {
     #[inline(always)]
     pub fn is_smooth(&self) -> bool {
         self.along_u.is(0.0) && self.along_v.as_ref().is_none_or(|along_v| along_v.is(0.0))
+    }
+
+    /// The least that its larger α may be at any point. A texture may hold a zero.
+    pub(super) fn least_alpha(&self) -> f32 {
+        let mut textures = std::iter::once(&self.along_u).chain(&self.along_v);
+        let is_even = textures.all(|texture| texture.constant().is_some());
+        if is_even { self.alpha(&SurfaceParameters::BLANK).max_element() } else { 0.0 }
+    }
+
+    pub(super) fn may_be_smooth(&self) -> bool {
+        self.least_alpha() < SMOOTHEST
+    }
+
+    #[inline(always)]
+    pub(super) fn is_smooth_at(&self, point: &SurfaceParameters) -> bool {
+        self.is_smooth() || self.alpha(point).max_element() < SMOOTHEST
     }
 
     #[inline(always)]

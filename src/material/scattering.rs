@@ -92,8 +92,12 @@ pub(crate) struct Scattering<'a, S: Isa> {
     /// The same for a second map, against the normal that the first has left.
     second_tilt: Float<S>,
     first_normal: Float3<S>,
-    casts_shadows: Mask<S>,
-    is_corrected: bool,
+    pub(super) casts_shadows: Mask<S>,
+    pub(super) is_corrected: bool,
+    /// Where the frame's normal has been turned to suit the viewer.
+    pub(super) is_bent: Mask<S>,
+    /// Set beforehand if the viewer is a light. Its frames are never bent.
+    pub is_adjoint: bool,
 }
 
 impl<'a, S: Isa> Scattering<'a, S> {
@@ -165,6 +169,7 @@ impl<'a, S: Isa> Scattering<'a, S> {
             };
             self.is_corrected = arrivals.convention == ShadingNormals::Corrected;
             self.casts_shadows = Mask::default();
+            self.is_bent = Mask::default();
 
             let mut normal = self.point.shading_normal;
             if let Some(detail) = detail {
@@ -174,13 +179,11 @@ impl<'a, S: Isa> Scattering<'a, S> {
                     .is_mapped
                     .select(self.follow_map(mapped, arrivals, detail.is_mapped), normal);
             }
-            if self.is_corrected {
-                let is_tilted = (normal - self.point.normal).length_squared().gt(0.0);
-                let may_leak =
-                    is_tilted & (normal.dot(view).le(0.0) | !self.bsdf.is(BsdfKind::Diffuse));
-                if may_leak.any() {
-                    normal =
-                        may_leak.select(reflecting_above(normal, view, self.point.normal), normal);
+            if self.is_corrected && !self.is_adjoint {
+                self.is_bent = self.would_leak(normal, view, self.point.normal);
+                if self.is_bent.any() {
+                    let bent = reflecting_above(normal, view, self.point.normal);
+                    normal = self.is_bent.select(bent, normal);
                 }
             }
             self.frame = Frames::around(normal);
@@ -191,6 +194,22 @@ impl<'a, S: Isa> Scattering<'a, S> {
             self.outgoing.z = self.outgoing.z.max(1e-6);
             self.bsdf.face(&self.outgoing);
         })
+    }
+
+    /// Whether a shading normal faces away from `view`, or mirrors it into the true surface.
+    #[inline(always)]
+    pub(super) fn would_leak(
+        &self,
+        normal: Float3<S>,
+        view: Float3<S>,
+        true_normal: Float3<S>,
+    ) -> Mask<S> {
+        let is_tilted = (normal - true_normal).length_squared().gt(0.0);
+        if !is_tilted.any() {
+            return is_tilted;
+        }
+        let sinks = missing_height(view.reflect(normal), view, true_normal).gt(0.0);
+        is_tilted & (normal.dot(view).le(0.0) | sinks & !self.bsdf.is(BsdfKind::Diffuse))
     }
 
     /// The normal that the convention makes of a mapped one. Also settles where its tilt casts shadows.
@@ -205,7 +224,9 @@ impl<'a, S: Isa> Scattering<'a, S> {
         self.tilt = tilt(self.first_normal.dot(smooth));
         let has_two = (mapped - self.first_normal).length_squared().gt(0.0);
         self.second_tilt = tilt(mapped.dot(self.first_normal)).only(has_two);
-        let facing = mapped.dot(arrivals.outgoing).gt(0.0).select(mapped, mapped.reflect(smooth));
+        let is_averted = mapped.dot(arrivals.outgoing).le(0.0) & Mask::splat(!self.is_adjoint);
+        let facing = is_averted.select(mapped.reflect(smooth), mapped);
+        self.is_bent = is_averted & is_mapped;
         match arrivals.convention {
             ShadingNormals::Corrected => {
                 self.casts_shadows = is_mapped & self.bsdf.is(BsdfKind::Diffuse);
@@ -254,7 +275,7 @@ impl<'a, S: Isa> Scattering<'a, S> {
     /// How much of a direction the bumps around a mapped normal leave open (Conty Estevez, Lecocq
     /// and Stein 2019).
     #[inline(always)]
-    fn unshadowed(&self, incoming: Float3<S>, mapped_cos: Float<S>) -> Float<S> {
+    pub(super) fn unshadowed(&self, incoming: Float3<S>, mapped_cos: Float<S>) -> Float<S> {
         let cos = incoming.dot(self.point.shading_normal);
         let mut open = masking(self.tilt, cos);
         let has_two = self.second_tilt.gt(0.0);
@@ -302,16 +323,34 @@ impl<'a, S: Isa> Scattering<'a, S> {
         if !self.is_corrected {
             return point.leaving(incoming);
         }
-        // A grazing ray starts on the smooth surface, or neighbouring facets would cast a jagged
-        // shadow. Others do not, since the smooth surface may poke through something else.
         let is_transmitted = self.is_transmitted(incoming);
-        let grazing = incoming.dot(point.normal).mul_add(-5.0, 1.5).clamp(0.0, 1.0);
-        let lift = grazing.only(point.bulge.dot(point.normal).gt(0.0) & !is_transmitted);
+        let lift = self.lift(incoming).only(!is_transmitted & Mask::splat(!self.is_adjoint));
         point.bulge.mul_add(
             lift,
             point.normal.mul_add(point.clearance.negated(is_transmitted), point.position),
         )
     }
+
+    /// The share of the bulge by which a reflected ray towards the light is lifted.
+    ///
+    /// A grazing ray starts on the smooth surface, or neighbouring facets would cast a jagged shadow. Others
+    /// do not, since the smooth surface may poke through something else.
+    #[inline(always)]
+    pub fn lift(&self, light: Float3<S>) -> Float<S> {
+        let point = &self.point;
+        let grazing = light.dot(point.normal).mul_add(-5.0, 1.5).clamp(0.0, 1.0);
+        grazing.only(point.bulge.dot(point.normal).gt(0.0) & Mask::splat(self.is_corrected))
+    }
+}
+
+/// How far the mirror image of `view` is from clearing the true surface.
+#[inline(always)]
+fn missing_height<S: Isa>(
+    mirrored: Float3<S>,
+    view: Float3<S>,
+    true_normal: Float3<S>,
+) -> Float<S> {
+    (0.5 * view.dot(true_normal)).min(0.02) - mirrored.dot(true_normal)
 }
 
 /// Bends a shading normal just so far that the mirror image of `view` clears the true surface.
@@ -322,10 +361,9 @@ fn reflecting_above<S: Isa>(
     true_normal: Float3<S>,
 ) -> Float3<S> {
     let mirrored = view.reflect(normal);
-    let missing = (0.5 * view.dot(true_normal)).min(0.02) - mirrored.dot(true_normal);
-    let lifted = true_normal.mul_add(missing.max(0.0), mirrored).normalize_or(true_normal);
-    let is_sound = missing.le(0.0) & normal.dot(view).gt(0.0);
-    is_sound.select(normal, (view + lifted).normalize_or(true_normal))
+    let missing = missing_height(mirrored, view, true_normal).max(0.0);
+    let lifted = true_normal.mul_add(missing, mirrored).normalize_or(true_normal);
+    (view + lifted).normalize_or(true_normal)
 }
 
 /// α² of the roughness that a tilt with this cosine amounts to.

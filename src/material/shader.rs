@@ -12,7 +12,7 @@ use super::coating::Coating;
 use super::description::{Back, Kind, Material};
 use super::diffuse::Diffuse;
 use super::finish::Finish;
-use super::glass::Glass;
+use super::polish::{Polish, SHARP};
 use super::relief::Relief;
 use super::substance::Substance;
 use crate::geometry::{Needs, SurfaceParameters};
@@ -25,7 +25,7 @@ use crate::texture::ImageTexture;
 const MOST_PREFETCHED: usize = 4;
 
 pub(crate) struct Shader {
-    material: Arc<Material>,
+    pub(super) material: Arc<Material>,
     /// For the front and the back, if nothing else matters.
     pub(super) fixed: Option<[(Closure, Option<Arc<Coat>>); 2]>,
     pub needs: Needs,
@@ -38,6 +38,11 @@ pub(crate) struct Shader {
     pub is_culled: bool,
     /// Whether a path can pass into it.
     pub refracts: bool,
+    pub polish: Polish,
+    /// Whether its sides differ.
+    pub is_lopsided: bool,
+    /// Whether the part that a ray meets depends on its angle.
+    pub is_varnished: bool,
     /// What fills it, if it is glass of one kind.
     pub substance: Option<Substance>,
     /// What the surface of that glass passes, in the mean.
@@ -70,7 +75,8 @@ impl Shader {
         let sides = [false, true].map(typical);
         let front = sides[0].0;
         let summary: BsdfSummary = unpack(&front.summary);
-        let glasses = glasses(&material);
+        let glasses = material.glasses();
+        let is_sharp = summary.lobe_width < SHARP && front.flags != BsdfKind::Null.flag();
         let large_images = material.images().into_iter().filter(|image| image.raster.is_large());
         Self {
             group: 2 * front.flags.trailing_zeros() + u32::from(summary.lobe_width == 0.0),
@@ -81,6 +87,10 @@ impl Shader {
             is_opaque: material.is_opaque(),
             is_culled: matches!(material.back, Back::Culled),
             refracts: refracts(&material),
+            polish: material.polish().max(if is_sharp { Polish::Sharp } else { Polish::Any }),
+            is_lopsided: material.is_lopsided(),
+            is_varnished: material
+                .any(&|part| matches!(part.kind, Kind::Blend { fresnel: Some(_), .. })),
             substance: glasses
                 .first()
                 .map(|first| first.substance)
@@ -118,7 +128,7 @@ impl Shader {
 fn is_stochastic(material: &Material) -> bool {
     let chooses = match &material.kind {
         Kind::Blend { factor, .. } => !factor.is(0.0),
-        Kind::Sheet(sheet) => sheet.roughness.is_smooth(),
+        Kind::Sheet(sheet) => sheet.roughness.may_be_smooth(),
         _ => false,
     };
     chooses || material.opacity.is_some() || material.parts().any(|part| is_stochastic(part))
@@ -130,11 +140,6 @@ fn refracts(material: &Material) -> bool {
         Kind::Principled(principled) => principled.refracts(),
         _ => false,
     })
-}
-
-fn glasses(material: &Material) -> Vec<&Glass> {
-    let own = if let Kind::Glass(glass) = &material.kind { Some(glass) } else { None };
-    own.into_iter().chain(material.parts().flat_map(|part| glasses(part))).collect()
 }
 
 fn finish_of(coating: Option<&Coating>) -> Option<&Finish> {
@@ -166,7 +171,7 @@ fn shade<'a>(mut material: &'a Material, arrival: Arrival<'_>, mut u: f32) -> Sh
                 material =
                     &parts[usize::from(decide_one(arrival.factor(factor, *fresnel), &mut u))];
             }
-            (_, Kind::Sheet(pane)) if pane.roughness.is_smooth() => {
+            (_, Kind::Sheet(pane)) if pane.roughness.is_smooth_at(arrival.point) => {
                 break pane.pane_at(&arrival, finish_of(coating.take()), u);
             }
             (_, Kind::Diffuse(diffuse)) => break diffuse.at(point),
@@ -203,7 +208,7 @@ fn transmittance(material: &Material, coating: Option<&Coating>, arrival: Arriva
             transmittance(first, coating, arrival)
                 .lerp(transmittance(second, coating, arrival), arrival.factor(factor, *fresnel))
         }
-        (_, Kind::Sheet(pane)) if pane.roughness.is_smooth() => {
+        (_, Kind::Sheet(pane)) if pane.roughness.is_smooth_at(arrival.point) => {
             pane.pane_transmittance(&arrival, finish_of(coating))
         }
         _ => Rgb::BLACK,

@@ -27,3 +27,8 @@ pub(crate) fn inverse(transform: &Transform) -> Option<Transform> {
     Some(Transform::from_mat3_translation(linear.as_mat3(), translation.as_vec3()))
         .filter(Transform::is_finite)
 }
+
+/// How the direction of `vector` changes as the vector does, to first order.
+pub(crate) fn direction_change(vector: Vector, change: Vector) -> Vector {
+    change.reject_from(vector) / vector.length()
+}

@@ -165,6 +165,7 @@ fn proxy_settings(settings: &Settings, pixels: f64) -> Settings {
         crop: Some([left, top, width, height]),
         spp: Some(1),
         guiding: false,
+        is_draft: true,
         shard: Shard::WHOLE,
         ..settings.clone()
     }

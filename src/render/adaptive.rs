@@ -37,13 +37,21 @@ pub(super) struct NoiseMap {
 }
 
 impl NoiseMap {
-    /// Pixels have `age` samples on average. `None` if no noise is known.
-    pub fn of(own: &[OwnNoise], width: usize, floor: DarkFloor, age: u32) -> Option<Self> {
-        let judge = |own: &OwnNoise| {
-            let sensitivity = floor.sensitivity(own.mean);
+    /// Pixels have `age` samples on average, and over those light paths have added `splatted`, if that is not empty.
+    /// `None` if no noise is known.
+    pub fn of(
+        own: &[OwnNoise],
+        splatted: &[f32],
+        width: usize,
+        floor: DarkFloor,
+        age: u32,
+    ) -> Option<Self> {
+        let judge = |(pixel, own): (usize, &OwnNoise)| {
+            let sensitivity = floor
+                .sensitivity(own.mean + splatted.get(pixel).map_or(0.0, |sum| sum / age as f32));
             [(own.deviation * sensitivity).powi(2), sensitivity]
         };
-        let own: Vec<_> = own.par_iter().map(judge).collect();
+        let own: Vec<_> = own.par_iter().enumerate().map(judge).collect();
         let mut pixels = vec![PixelNoise::default(); own.len()];
         pixels.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
             for (x, (pixel, sum)) in row.iter_mut().zip(around(&own, width, y)).enumerate() {
@@ -131,7 +139,7 @@ mod tests {
         for (pixel, own) in own.iter_mut().enumerate() {
             samples(pixel % 8).into_iter().for_each(|value| own.add(Rgb::grey(value), 1, 1.0));
         }
-        NoiseMap::of(&own, 8, DarkFloor::at(exposure), 2)
+        NoiseMap::of(&own, &[], 8, DarkFloor::at(exposure), 2)
     }
 
     /// Of a picture that grows brighter to the right, from black, with the same noise wherever it is lit.

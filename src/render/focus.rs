@@ -36,6 +36,17 @@ pub(super) fn of_probe(world: &World, probe: &SurfacePoint) -> Bounds {
     focus(world, |_, random| scattered(probe, probe.normal, random))
 }
 
+/// The median distance of what a probe sees or, if that is nearly nothing, of the scene's middle.
+pub(super) fn typical_distance(world: &World, probe: &SurfacePoint) -> f32 {
+    let mut random = Pcg32::seed_from_u64(0);
+    let hits = (0..SIDE * SIDE)
+        .filter_map(|_| world.first_hit(scattered(probe, probe.normal, &mut random)));
+    let mut distances = Vec::from_iter(hits.map(|(distance, _)| distance));
+    distances.sort_by(f32::total_cmp);
+    let median = distances.get(distances.len() / 2).copied();
+    median.unwrap_or(world.bvh.bounds.center().distance(probe.position)).max(1e-12)
+}
+
 /// The scene's own bounds, unless they are more than twice as large.
 fn focus(world: &World, first_ray: impl Fn(u32, &mut Pcg32) -> Ray) -> Bounds {
     let mut random = Pcg32::seed_from_u64(0);

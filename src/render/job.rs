@@ -6,7 +6,7 @@ use glam::Vec2;
 
 use super::rounds::Rounds;
 use super::task::PixelTask;
-use crate::film::{Batch, Film, Patch, Patchwork, Pixel, TILE};
+use crate::film::{Batch, Film, Patch, Patchwork, Pixel, Splats, TILE};
 use crate::integrator::{Estimator, Sample, Source, places_in_squares};
 use crate::lanes::{Isa, Table, dispatch, kernel};
 use crate::sampling::Footprint;
@@ -48,12 +48,19 @@ impl Job {
         &self,
         worker: Worker<'_, '_>,
         film: &Film,
+        splats: Option<&Splats>,
         weight: f64,
         position: u32,
     ) -> Option<Vec<Batch>> {
         let own = self.run(worker, |_| {})?;
         let places = self.tasks.iter().map(|task| film.locate(task.place.as_uvec2()));
-        let mut batches = Vec::from_iter(places.zip(&own));
+        let with_splats = |(task, batch): (&PixelTask, &Batch)| match splats {
+            Some(splats) => {
+                batch.brightened(splats.at(task.place.x as usize, task.place.y as usize))
+            }
+            None => *batch,
+        };
+        let mut batches = Vec::from_iter(places.zip(self.tasks.iter().zip(&own).map(with_splats)));
         batches.sort_by_key(|((tile, _), _)| *tile);
         for batches in batches.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
             let (((tile, _), _), mut fresh) = (batches[0], [Pixel::default(); TILE * TILE]);
@@ -111,13 +118,9 @@ impl Job {
         let mut rounds = Rounds::new(&self.tasks, settings.techniques().has(Technique::Reuse));
         while rounds.fill(source) {
             let samples = estimator.estimate(source, cancelled)?;
-            let clamped = settings.ceiling().map(|(measure, most)| {
-                let clamp = |sample: &Sample| Sample {
-                    radiance: sample.radiance * (most / measure.of(sample.radiance).max(most)),
-                    ..*sample
-                };
-                Vec::from_iter(samples.iter().map(clamp))
-            });
+            let clamp =
+                |sample: &Sample| Sample { radiance: settings.clamped(sample.radiance), ..*sample };
+            let clamped = settings.clamp.map(|_| Vec::from_iter(samples.iter().map(clamp)));
             let round = Round { source, samples: clamped.as_deref().unwrap_or(samples) };
             for (task, sample) in round.samples() {
                 batches[task].add(sample.radiance, sample.alpha);

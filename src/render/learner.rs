@@ -1,13 +1,14 @@
 //! What a render has learnt so far, and when it stops to learn more.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::adaptive::NoiseMap;
 use super::lock::lock;
 use super::own_noise::OwnNoise;
 use super::pool::Pool;
 use super::task::PixelTask;
-use crate::film::{Batch, Cells, Film, Strands, TILE, Weave};
+use crate::film::{Batch, Cells, Film, Splats, Strands, TILE, Weave};
 use crate::learning::GuidingField;
 use crate::math::Bounds;
 use crate::sampling::hash;
@@ -23,6 +24,8 @@ pub(super) struct Learner {
     pub noise_map: Option<NoiseMap>,
     /// For each pixel.
     own_noise: Mutex<Vec<OwnNoise>>,
+    /// What light paths have added to each pixel's brightness, summed over its samples; empty without them.
+    splatted: Mutex<Vec<f32>>,
     /// If paths may split: for each cell, how far its first vertices are in their sequences.
     counters: Option<Mutex<Vec<[u32; 2]>>>,
     cells: Cells,
@@ -31,10 +34,11 @@ pub(super) struct Learner {
     /// Names its random numbers. Pixels go at their own pace, so each shard and each resumption has
     /// sequences to itself.
     pub stream: u64,
-    /// For one camera ray.
-    rays_per_sample: f32,
+    /// Of all camera paths, and for one.
+    rays: AtomicU64,
+    pub rays_per_sample: f32,
     /// Samples per pixel since it began, and passes.
-    age: u32,
+    pub age: u32,
     passes: usize,
     last_learnt: u32,
 }
@@ -53,7 +57,9 @@ impl Learner {
             .need_a_guiding_field()
             .then(|| GuidingField::new(&focus(), pool.current_num_threads()));
         let origin = [settings.shard.index.into(), settings.shard.count.into(), inherited_samples];
-        (field.is_some() || techniques.has(Technique::Adaptive)).then(|| Self {
+        let needs_noise = [Technique::Adaptive, Technique::LightPaths, Technique::CausticRays]
+            .map(|it| techniques.has(it));
+        (field.is_some() || needs_noise.contains(&true)).then(|| Self {
             field,
             noise_map: None,
             own_noise: vec![OwnNoise::default(); cells.pixel_count()].into(),
@@ -64,6 +70,8 @@ impl Learner {
             reuses_paths: techniques.has(Technique::Reuse),
             strands: Strands::One,
             stream: origin.into_iter().fold(settings.seed, hash),
+            splatted: Mutex::default(),
+            rays: AtomicU64::new(0),
             rays_per_sample: 1.0,
             age: 0,
             passes: 0,
@@ -95,6 +103,14 @@ impl Learner {
             .map_or(0.0, |noise_map| noise_map.importance(pixel, rate, self.rays_per_sample))
     }
 
+    /// The geometric mean over some pixels.
+    pub fn typical_importance(&self) -> Option<f32> {
+        self.noise_map.as_ref()?;
+        let pixels = (0..self.cells.pixel_count()).step_by((self.cells.pixel_count() / 256) | 1);
+        let logarithms = pixels.map(|pixel| self.importance(pixel, 1.0).ln());
+        Some((logarithms.clone().sum::<f32>() / logarithms.count() as f32).exp())
+    }
+
     /// Those of each task's pixel; none if paths may not split.
     pub fn counters(&self, tasks: &[PixelTask]) -> Vec<[u32; 2]> {
         let Some(all) = self.counters.as_ref().map(lock) else { return Vec::new() };
@@ -116,6 +132,19 @@ impl Learner {
                 all[pixel].add(batch.value(), batch.samples, weight as f32);
             }
         }
+    }
+
+    /// Of a pass with so many samples to a pixel.
+    pub fn observe_splats(&self, splats: &Splats, samples: usize) {
+        let mut sums = lock(&self.splatted);
+        sums.resize(self.cells.pixel_count(), 0.0);
+        sums.iter_mut()
+            .zip(splats.brightnesses())
+            .for_each(|(sum, each)| *sum += each * samples as f32);
+    }
+
+    pub fn note_camera_rays(&self, rays: u64) {
+        self.rays.fetch_add(rays, Relaxed);
     }
 
     /// For the next pass.
@@ -153,19 +182,24 @@ impl Learner {
     }
 
     /// Updates the field and the noise map whenever the samples have grown by a quarter.
-    pub fn before_pass(&mut self, film: &Film, pool: &Pool, rays: u64) {
+    pub fn before_pass(&mut self, film: &Film, pool: &Pool) {
         if self.age - self.last_learnt <= self.last_learnt / 4 {
             return;
         }
         let samples = self.age as f32 * (film.width * film.height) as f32;
-        self.rays_per_sample = rays as f32 / samples;
+        self.rays_per_sample = self.rays.load(Relaxed) as f32 / samples;
         self.last_learnt = self.age;
         // Two noise maps of a large picture would not fit where one does.
         self.noise_map = None;
         pool.install(|| {
             self.field.iter_mut().for_each(|field| field.update(self.age));
-            self.noise_map =
-                NoiseMap::of(&lock(&self.own_noise), film.width, film.dark_floor(), self.age);
+            self.noise_map = NoiseMap::of(
+                &lock(&self.own_noise),
+                &lock(&self.splatted),
+                film.width,
+                film.dark_floor(),
+                self.age,
+            );
         });
     }
 }
@@ -199,9 +233,10 @@ mod tests {
         );
 
         let mut updates = Vec::new();
-        for age in 1..=24 {
+        for _ in 1..=24 {
             learner.after_pass(1);
-            learner.before_pass(&film, &pool, 5 * 8 * age);
+            learner.note_camera_rays(5 * 8);
+            learner.before_pass(&film, &pool);
             updates.push(learner.last_learnt);
         }
         updates.dedup();

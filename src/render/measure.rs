@@ -11,6 +11,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 use super::estimators::estimator;
 use super::pilot::Pilot;
 use super::pool::Pool;
+use super::probe_lights::{BatchLight, ProbeLights};
 use crate::error::{Error, Result};
 use crate::integrator::{Context, Estimator, Origin, Source, Start, probe_point};
 use crate::math::{Rgb, Vector};
@@ -152,7 +153,11 @@ impl Scene {
         let lessons = pool.install(|| Pilot { world: &self.0, settings, point }.run(samples));
         let context =
             Context::new(&self.0, settings, lessons.as_ref().map(|lessons| &lessons.field));
+        let plain = Context::new(&self.0, settings, None);
+        let lights = pool.install(|| ProbeLights::new(&plain, point, samples));
         let probe = Probe {
+            context,
+            lights: lights.as_ref(),
             origin: Origin::Probe(point),
             samples,
             count,
@@ -161,11 +166,12 @@ impl Scene {
         };
         // However few the samples, there are a few jobs to share out.
         let per_job = (JOB_SAMPLES * count / samples).min(count / 8).max(1);
+        let per_job = if lights.as_ref().is_some_and(ProbeLights::has_maps) { 1 } else { per_job };
         let jobs = (0..count.div_ceil(per_job))
             .into_par_iter()
             .map(|job| job * per_job..count.min((job + 1) * per_job));
         let measured = jobs.map_init(
-            || estimator(context),
+            || estimator(context, None),
             |estimator, numbers| probe.measure(&mut **estimator, numbers),
         );
         Ok(pool.install(|| measured.flatten_iter().collect()))
@@ -174,6 +180,8 @@ impl Scene {
 
 /// So many samples in `count` batches.
 struct Probe<'a> {
+    context: Context<'a>,
+    lights: Option<&'a ProbeLights>,
     origin: Origin<'a>,
     samples: u64,
     count: u64,
@@ -184,7 +192,7 @@ struct Probe<'a> {
 
 impl Probe<'_> {
     /// The batches with these numbers.
-    fn measure(&self, estimator: &mut dyn Estimator, numbers: Range<u64>) -> Vec<ProbeBatch> {
+    fn measure(&self, tracer: &mut dyn Estimator, numbers: Range<u64>) -> Vec<ProbeBatch> {
         let size =
             |number: u64| self.samples / self.count + u64::from(number < self.samples % self.count);
         let mut source = Source::new(self.origin);
@@ -196,18 +204,30 @@ impl Probe<'_> {
             }
             (0..size(number) as u32).for_each(|index| source.starts.push(start.at_index(index)));
         }
+        let of_batch =
+            |number: u64| Some(self.lights?.of_batch(&self.context, number, size(number)));
+        let lights = Vec::from_iter(numbers.clone().map(of_batch));
+        let maps = lights[0].as_ref().and_then(|light| light.maps.as_ref());
+        let mut mapper = maps.map(|maps| estimator(self.context, Some(maps)));
+        let estimator: &mut dyn Estimator = match &mut mapper {
+            Some(mapper) => &mut **mapper,
+            None => tracer,
+        };
+
         let mut samples =
             estimator.estimate(&mut source, &AtomicBool::new(false)).unwrap_or_default().iter();
-        let batch = |number: u64| {
-            let mut batch = ProbeBatch::default();
+        let batch = |(number, light): (u64, &Option<BatchLight>)| {
+            let (from_lights, discarded) =
+                light.as_ref().map_or((Rgb::BLACK, 0), |it| (it.irradiance, it.discarded));
+            let mut batch = ProbeBatch { discarded, ..ProbeBatch::default() };
             samples
                 .by_ref()
                 .take(size(number) as usize)
-                .for_each(|sample| batch.add(sample.radiance * PI));
+                .for_each(|sample| batch.add(sample.radiance * PI + from_lights));
             batch
         };
-        let mut batches = Vec::from_iter(numbers.map(batch));
-        batches[0].discarded = estimator.take_tally().discarded;
+        let mut batches = Vec::from_iter(numbers.zip(&lights).map(batch));
+        batches[0].discarded += estimator.take_tally().discarded;
         batches
     }
 }

@@ -10,10 +10,11 @@ use super::Render;
 use super::estimators::estimator;
 use super::job::{Job, Worker};
 use super::learner::Learner;
+use super::light_side::Supplies;
 use super::task::PixelTask;
 use crate::film::{Cells, Patchwork, Strands, Weave};
-use crate::integrator::{Context, Jitter, Origin, Source, Start};
-use crate::scene::{Shard, Technique, Techniques};
+use crate::integrator::{Jitter, Origin, Source, Start, Tally};
+use crate::scene::{Integrator, Shard, Technique};
 
 /// A thread takes blocks with between so many samples at a time. Large jobs keep the batches full, and
 /// small ones at the end of a pass keep the threads from waiting for each other.
@@ -26,7 +27,7 @@ const PARTS: usize = 4;
 /// Everything about a pass is fixed before it starts, so that no sample decides its own weight.
 pub(super) struct Pass<'a> {
     /// Its part of the schedule.
-    samples: Range<u32>,
+    pub samples: Range<u32>,
     learner: Option<&'a Learner>,
     /// Each pixel's samples, where they are not all alike.
     counts: Option<Vec<u32>>,
@@ -43,7 +44,11 @@ impl<'a> Pass<'a> {
         }
         let settings = &render.settings;
         let mut samples = render.schedule.next(progress.position);
-        let longest = learner.map_or(u32::MAX, Learner::longest_pass);
+        let longest = match settings.integrator {
+            // Each sample has photons of its own.
+            Integrator::Photon => 1,
+            _ => learner.map_or(u32::MAX, Learner::longest_pass),
+        };
         samples.end = samples.end.min(samples.start.saturating_add(longest));
         let noise_map = learner.and_then(|learner| learner.noise_map.as_ref());
         let noise_map = noise_map.filter(|_| settings.techniques().has(Technique::Adaptive));
@@ -75,28 +80,43 @@ impl<'a> Pass<'a> {
         })
     }
 
-    /// Gives the number of samples to a pixel.
-    pub fn render(&self, render: &Render, cancelled: &AtomicBool) -> u32 {
+    pub fn is_overdue(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Takes its camera paths.
+    pub fn render(
+        &self,
+        render: &Render,
+        supplies: &Supplies<'_>,
+        cancelled: &AtomicBool,
+    ) -> Tally {
         let plain = Weave::new(render.cells(), Strands::One, 0);
         let weave = self.learner.map_or(plain, Learner::weave);
         let footprint = render.footprint.as_ref();
         let weight = self.samples.len() as f64 * self.learner.map_or(1.0, Learner::weight);
-        let patchwork = &Patchwork::new(&render.film, weave.cells, self.samples.clone(), weight);
+        let patchwork = &Patchwork::new(
+            &render.film,
+            weave.cells,
+            self.samples.clone(),
+            weight,
+            supplies.splats,
+        );
         let jitter = if footprint.is_some() { Jitter::Square(1.0) } else { Jitter::Filter };
         let jobs = jobs(weave.block_count(), weave.cells_per_block() * self.samples.len());
         let next_job = AtomicUsize::new(0);
         let take_job = || {
             let job = next_job.fetch_add(1, Relaxed);
             let blocks = jobs.get(job)?.clone();
-            let is_in_time = self.deadline.is_none_or(|deadline| Instant::now() < deadline);
-            (is_in_time && !cancelled.load(Relaxed)).then_some((job, blocks))
+            (!self.is_overdue() && !cancelled.load(Relaxed)).then_some((job, blocks))
         };
-        render.pool.broadcast(|thread| {
-            let field = self.learner.and_then(|learner| learner.field.as_ref());
-            let mut estimator = estimator(Context::new(&render.scene.0, &render.settings, field));
+        let tallies = render.pool.broadcast(|thread| {
+            let mut estimator = estimator(supplies.context, supplies.maps);
+            let mut all = Tally::default();
             let mut source = Source::new(Origin::Camera(&render.view, jitter));
             while let Some((number, blocks)) = take_job() {
-                let job = self.job(render, &weave, blocks);
+                let mut job = self.job(render, &weave, blocks);
+                job.tasks.iter_mut().for_each(|task| task.start.importance *= supplies.thrift);
                 if let Some(learner) = self.learner {
                     source.trainer = learner.is_trained_by(number).then_some(thread.index());
                     source.counters = learner.counters(&job.tasks);
@@ -109,7 +129,13 @@ impl<'a> Pass<'a> {
                 };
                 let outcome = match footprint {
                     Some(footprint) => job.run_shared(worker, footprint, patchwork),
-                    None => job.run_alone(worker, &render.film, weight, self.samples.end),
+                    None => job.run_alone(
+                        worker,
+                        &render.film,
+                        supplies.splats,
+                        weight,
+                        self.samples.end,
+                    ),
                 };
                 if let Some((learner, batches)) = self.learner.zip(outcome) {
                     learner.observe(&job.tasks, &batches, weight);
@@ -119,17 +145,17 @@ impl<'a> Pass<'a> {
                 render.rays.fetch_add(tally.rays, Relaxed);
                 render.discarded.fetch_add(tally.discarded, Relaxed);
                 render.used_techniques.fetch_or(tally.used_techniques.0, Relaxed);
+                all = all.and(tally);
             }
+            all
         });
-        let mut used_techniques = Techniques::default();
         if self.counts.iter().flatten().any(|&count| count as usize != self.samples.len()) {
-            used_techniques.insert(Technique::Adaptive);
+            render.note_technique(Technique::Adaptive);
         }
         if footprint.is_some() {
-            used_techniques.insert(Technique::Sharing);
+            render.note_technique(Technique::Sharing);
         }
-        render.used_techniques.fetch_or(used_techniques.0, Relaxed);
-        self.samples.len() as u32
+        tallies.into_iter().fold(Tally::default(), Tally::and)
     }
 
     fn job(&self, render: &Render, weave: &Weave, blocks: Range<usize>) -> Job {

@@ -139,7 +139,7 @@ impl Pilot<'_> {
     fn take(&self, lessons: Option<&Lessons>, round: i32, part: usize, count: u64) -> Moments {
         let field = lessons.map(|lessons| &lessons.field);
         let importance = lessons.map_or(0.0, |lessons| lessons.importance);
-        let mut estimator = estimator(Context::new(self.world, self.settings, field));
+        let mut estimator = estimator(Context::new(self.world, self.settings, field), None);
         let mut source = Source::new(Origin::Probe(self.point));
         source.trainer = Some(part);
         if importance > 0.0 {

@@ -106,10 +106,17 @@ impl Record {
             .iter()
             .map(|(seed, shard)| format!("{seed}:{}/{}", shard.index, shard.count))
             .collect();
-        let bias = self
-            .settings
-            .get("clamp")
-            .map_or("none".into(), |most| format!("biased: samples clamped to {most}"));
+        let is_mapped = self.setting("integrator") == Some(Integrator::Photon.name());
+        let causes = [
+            is_mapped.then(|| "progressive photon mapping".into()),
+            self.setting("clamp").map(|most| format!("samples clamped to {most}")),
+        ];
+        let causes = Vec::from_iter(causes.into_iter().flatten());
+        let bias = if causes.is_empty() {
+            "none".into()
+        } else {
+            format!("biased: {}", causes.join("; "))
+        };
         let attributes = [
             ("lucerna.version", VERSION.to_string()),
             ("lucerna.transport", self.revision.number.to_string()),

@@ -5,13 +5,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use super::focus;
 use super::learner::Learner;
+use super::light_side::LightSide;
 use super::lock::lock;
 use super::pass::Pass;
 use super::state::Clock;
 use super::{Progress, Render};
-use crate::scene::Technique;
+use crate::scene::{Integrator, Technique};
 
 /// The longest that a watcher waits for news.
 const HEARTBEAT: Duration = Duration::from_millis(100);
@@ -48,23 +48,59 @@ impl Render {
             return false;
         }
         lock(&self.clock).running_since = Some(Instant::now());
-        let Self { scene, settings, film, pool, .. } = self;
+        let Self { settings, film, pool, .. } = self;
         if learner.is_none() {
-            let focus = || focus::of_picture(&scene.0, &self.view, settings.region());
-            *learner = Learner::new(focus, settings, self.cells(), pool, self.inherited_samples);
+            *learner = Learner::new(
+                || self.shot().focus(),
+                settings,
+                self.cells(),
+                pool,
+                self.inherited_samples,
+            );
         }
+        let mut light_side = lock(&self.light_side);
+        let light_side =
+            light_side.get_or_insert_with(|| pool.install(|| LightSide::new(self.shot())));
         learner.iter_mut().for_each(|learner| {
-            learner.before_pass(film, pool, self.rays.load(Relaxed));
+            learner.before_pass(film, pool);
+            pool.install(|| light_side.review(self.shot(), learner.age));
             learner.choose_strands(lock(&self.correlation).factor(), self.footprint.is_some());
         });
-        let samples = Pass::next(self, learner.as_ref()).map(|pass| pass.render(self, cancelled));
+        let pass = Pass::next(self, learner.as_ref());
+        let pass = pass.filter(|pass| self.take(pass, light_side, learner.as_ref(), cancelled));
+        let samples = pass.map(|pass| pass.samples.len() as u32);
         learner.iter_mut().for_each(|learner| learner.after_pass(samples.unwrap_or(0)));
-        if self.techniques_at_work().has(Technique::Reuse) {
+        if self.techniques_at_work().has(Technique::Reuse)
+            || settings.integrator == Integrator::Photon
+        {
             lock(&self.correlation).observe(film);
         }
         let spent = self.elapsed();
         *lock(&self.clock) = Clock { spent, running_since: None };
         samples.is_some()
+    }
+
+    /// Traces a pass's light paths and then its camera paths. Says whether it got as far as those.
+    fn take(
+        &self,
+        pass: &Pass<'_>,
+        light_side: &mut LightSide,
+        learner: Option<&Learner>,
+        cancelled: &AtomicBool,
+    ) -> bool {
+        let shot = self.shot();
+        let is_stopped = || pass.is_overdue() || cancelled.load(Relaxed);
+        let trace = || light_side.trace(shot, learner, &pass.samples, is_stopped);
+        let Some(light) = self.pool.install(trace) else { return false };
+        if light.has_splats() {
+            self.note_technique(Technique::LightPaths);
+        }
+        let tally = pass.render(self, &light_side.supplies(shot, learner, &light), cancelled);
+        if let Some(learner) = learner {
+            learner.note_camera_rays(tally.rays);
+            light_side.learn(shot, learner, &pass.samples, light, &tally);
+        }
+        true
     }
 }
 

@@ -1,18 +1,20 @@
 //! All that a render holds: its scene, settings, film and counters.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU16, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::learner::Learner;
+use super::light_side::LightSide;
 use super::lock::lock;
 use super::pool::Pool;
+use super::shot::Shot;
 use crate::error::Result;
 use crate::film::{Cells, Correlation, Film, Schedule};
 use crate::integrator::View;
 use crate::math::Rgb;
 use crate::sampling::Footprint;
-use crate::scene::{Camera, Mended, Revision, Scene, Settings, Techniques};
+use crate::scene::{Camera, Mended, Revision, Scene, Settings, Technique, Techniques};
 
 /// A picture that converges: run it, look at it, save it, and run it further.
 ///
@@ -45,6 +47,7 @@ pub struct Render {
     pub(super) pool: Pool,
     /// Held for the whole of a pass, so that there is one at a time.
     pub(super) learner: Mutex<Option<Learner>>,
+    pub(super) light_side: Mutex<Option<LightSide>>,
     pub(super) clock: Mutex<Clock>,
     /// Samples that came from a checkpoint, and took none of the clock's time.
     pub(super) inherited_samples: u64,
@@ -54,7 +57,7 @@ pub struct Render {
     pub(super) rays: AtomicU64,
     pub(super) discarded: AtomicU64,
     /// The learnt techniques that have changed a sample.
-    pub(super) used_techniques: AtomicU8,
+    pub(super) used_techniques: AtomicU16,
 }
 
 #[derive(Default)]
@@ -88,16 +91,29 @@ impl Render {
             schedule: Schedule::new(settings.shard),
             pool: Pool::of(settings.threads)?,
             learner: Mutex::default(),
+            light_side: Mutex::default(),
             clock: Mutex::default(),
             inherited_samples: 0,
             revision,
             warnings: Vec::new(),
             rays: AtomicU64::new(0),
             discarded: AtomicU64::new(0),
-            used_techniques: AtomicU8::new(0),
+            used_techniques: AtomicU16::new(0),
             camera,
             settings,
         })
+    }
+
+    pub(super) fn shot(&self) -> Shot<'_> {
+        Shot {
+            world: &self.scene.0,
+            settings: &self.settings,
+            view: &self.view,
+            film: &self.film,
+            shares_samples: self.footprint.is_some(),
+            rays: &self.rays,
+            discarded: &self.discarded,
+        }
     }
 
     pub(super) fn cells(&self) -> Cells {
@@ -112,6 +128,12 @@ impl Render {
     /// Whether it would take long to get these samples again.
     pub(crate) fn is_precious(&self) -> bool {
         self.inherited_samples > 0 || self.elapsed() > Duration::from_secs(60)
+    }
+
+    pub(super) fn note_technique(&self, technique: Technique) {
+        let mut used = Techniques::default();
+        used.insert(technique);
+        self.used_techniques.fetch_or(used.0, Relaxed);
     }
 
     pub(crate) fn techniques_at_work(&self) -> Techniques {

@@ -27,7 +27,7 @@ impl Named for Filter {
 /// A filter along one axis, with its size in pixels.
 pub(crate) struct Profile {
     filter: Filter,
-    pub(super) radius: f32,
+    pub radius: f32,
     sigma: f32,
 }
 
@@ -47,7 +47,7 @@ impl Profile {
     }
 
     /// Up to a factor.
-    pub(super) fn at(&self, offset: f32) -> f32 {
+    pub fn at(&self, offset: f32) -> f32 {
         let bell = |x: f32| (-0.5 * (x / self.sigma).powi(2)).exp();
         match self.filter {
             _ if offset.abs() >= self.radius => 0.0,

@@ -83,7 +83,12 @@ impl<S: Isa> SamplerKeys<S> {
     /// Of a further sample that is taken at this vertex; `number` counts from one.
     #[inline(always)]
     pub fn branch(self, number: u32) -> Self {
-        Self { sequence: mix(self.sequence ^ number.wrapping_mul(0x2545_f491)), ..self }
+        self.branch_each(number.into())
+    }
+
+    #[inline(always)]
+    pub fn branch_each(self, numbers: Uint<S>) -> Self {
+        Self { sequence: mix(self.sequence ^ (numbers * 0x2545_f491)), ..self }
     }
 
     #[inline(always)]

@@ -18,7 +18,7 @@ use crate::error::{Error, Place, Result};
 use crate::geometry::{Mesh, PlacedMesh, PlacedQuadric};
 use crate::light::{Emission, Emitters, Light, Lights, Visible};
 use crate::limits;
-use crate::material::Shader;
+use crate::material::{Polish, Shader};
 use crate::math::memory::release_free_pages;
 use crate::math::{ROUNDING, Vector, inverse};
 
@@ -85,6 +85,7 @@ impl Description {
         }
         notes.has_sky = lights.iter().any(Light::is_sky);
         notes.default_camera = camera.is_none();
+        let has_baths = all().any(|surface| surface.bounds_a_bath(solids.as_ref()));
         let has_hidden_surfaces = all().any(|surface| {
             let is_hidden = |emission: &Arc<Emission>| emission.visible != Visible::Always;
             surface.shader.is_culled || surface.emission.as_ref().is_some_and(is_hidden)
@@ -92,9 +93,12 @@ impl Description {
         let world = World {
             camera: camera.unwrap_or_else(|| Camera::framing(&census.bounds)),
             has_media: shaders.values().any(|shader| shader.refracts),
+            has_baths,
             has_hidden_surfaces,
             solids,
             flush_lamps: Vec::new(),
+            polish: shaders.values().map(|shader| shader.polish).max().unwrap_or(Polish::Any),
+            casters: Default::default(),
             surfaces,
             bvh,
             lights: all_lights,

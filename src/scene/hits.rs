@@ -124,6 +124,17 @@ impl<'a, S: Isa> SurfaceHits<'a, S> {
         }
     }
 
+    /// How a lane's shading normal, on the front, changes over a small `step` along its surface.
+    pub fn normal_change(&self, lane: usize, step: Vector) -> Vector {
+        let place = self.places.lane(lane);
+        match &self.surfaces[lane].geometry {
+            Geometry::Mesh(mesh) | Geometry::Instance(mesh, _) => {
+                mesh.normal_change(self.primitives[lane], place.truncate(), step)
+            }
+            Geometry::Quadric(quadric) => quadric.normal_change(place, step),
+        }
+    }
+
     /// Asks ahead for the texels that their materials will read.
     #[inline(always)]
     pub fn prefetch_texels(&self) {

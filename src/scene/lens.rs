@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::camera::{Camera, Span};
-use crate::lanes::{Float2, Float3, InstructionSet, Isa, Lanes, Rays};
+use crate::lanes::{Float, Float2, Float3, InstructionSet, Isa, Lanes, Rays};
 use crate::math::{Ray, Vector};
 use crate::sampling::warp;
 
@@ -75,6 +75,42 @@ impl Lens {
             direction: per_depth * length.recip(),
             reach: (length * (far - near)).min(f32::MAX),
         }
+    }
+
+    /// Where in the picture the lens's point `u` sees these points; the inverse of [`Lens::rays`]. It has no
+    /// meaning for a point that is not ahead.
+    #[inline(always)]
+    pub fn project<S: Isa>(&self, points: Float3<S>, u: Float2<S>) -> Float2<S> {
+        let forward = Float3::splat(self.forward);
+        let mut offset = Float3::default();
+        if let Some([right, up]) = self.aperture {
+            let on_lens = warp::disc(u);
+            offset = Float3::splat(right) * on_lens.x + Float3::splat(up) * on_lens.y;
+        }
+        let seen = points - Float3::splat(self.position) - offset;
+        let depth = seen.dot(forward);
+        let sideways = seen - (forward - offset / self.focus) * depth;
+        let sideways = if self.is_parallel { sideways } else { sideways * depth.recip() };
+        let across = sideways - Float3::splat(self.corner);
+        Float2::new(
+            across.dot(Float3::splat(self.right / self.right.length_squared())),
+            across.dot(Float3::splat(self.down / self.down.length_squared())),
+        )
+    }
+
+    /// The pixels to a unit of area across a camera ray, where that reaches a point.
+    #[inline(always)]
+    pub fn pixel_density<S: Isa>(&self, points: Float3<S>, direction: Float3<S>) -> Float<S> {
+        let forward = Float3::splat(self.forward);
+        let depth = (points - Float3::splat(self.position)).dot(forward);
+        let scale = if self.is_parallel { 1.0.into() } else { depth };
+        let area = (scale * self.right.length()) * (scale * self.down.length());
+        (area * direction.dot(forward)).recip()
+    }
+
+    /// About the width of a pixel, so far along a camera ray.
+    pub fn pixel_width(&self, distance: f32) -> f32 {
+        self.right.length() * if self.is_parallel { 1.0 } else { distance }
     }
 
     /// The ray through one point of the picture and the middle of the lens.

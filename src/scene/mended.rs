@@ -18,6 +18,8 @@ pub(crate) enum Mended {
     Gltf,
     Pbrt,
     Mitsuba,
+    DeltaCaustics,
+    TexturedPane,
 }
 
 impl Mended {
@@ -37,6 +39,10 @@ impl Mended {
             }
             Self::Pbrt => (3, "some of pbrt's conventions were not kept"),
             Self::Mitsuba => (3, "some of Mitsuba's conventions were not kept"),
+            Self::DeltaCaustics => {
+                (3, "suns, point lights and spots passed no solid glass and no mirror")
+            }
+            Self::TexturedPane => (3, "thin glass with a roughness texture was nowhere smooth"),
         };
         (revision, name.into())
     }

@@ -40,7 +40,7 @@ impl Method {
                 }
                 (.., Ok(bounces)) => Ok(Self { max_bounces: Some(bounces), ..method }),
                 _ => Err(format!(
-                    "{word:?} is none of path, whitted, mis, light, brdf or a number of bounces"
+                    "{word:?} is none of path, whitted, photon, mis, light, brdf or a number of bounces"
                 )),
             }
         })
@@ -51,6 +51,7 @@ impl fmt::Display for Method {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(match (self.integrator, self.strategy) {
             (Integrator::Whitted, _) => "Whitted",
+            (Integrator::Photon, _) => "Photon mapping",
             (_, Strategy::Mis) => "Path tracing",
             (_, Strategy::Light) => "Light sampling",
             (_, Strategy::Brdf) => "BRDF sampling",

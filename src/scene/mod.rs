@@ -1,8 +1,10 @@
 //! A scene as plain data, and as it is built for tracing.
 
+mod baths;
 mod bodies;
 mod build;
 mod camera;
+mod casters;
 mod classical;
 mod description;
 mod flush_lamps;
@@ -26,6 +28,7 @@ mod world;
 
 pub use camera::Camera;
 pub(crate) use camera::{FovAxis, Span};
+pub(crate) use casters::{Casters, NO_CASTER};
 pub(crate) use classical::{Classical, DepthCue, Highlight, Shading, Supersampling};
 pub use description::Description;
 pub(crate) use description::{Conventions, Input, Notes};

@@ -27,7 +27,9 @@ impl Mended {
         let is_turned = |part: &Material| part.relief.as_ref().is_some_and(Relief::is_turned);
         let turns_slopes = scene.conventions.shading_normals == ShadingNormals::Corrected;
         let is_clear = |part: &Material| matches!(&part.kind, Kind::Glass(glass) if glass.roughness.is_smooth());
+        let is_textured_pane = |part: &Material| matches!(&part.kind, Kind::Sheet(sheet) if sheet.roughness.along_u.constant().is_none());
         let findings = [
+            (Self::TexturedPane, any(&|shape| shape.material.any(&is_textured_pane))),
             (Self::BallLamp, any(&is_see_through_ball_lamp)),
             (Self::Slivers, any(&is_mostly_slivers)),
             (Self::NormalMap, turns_slopes && any(&|shape| shape.material.any(&is_turned))),
@@ -53,7 +55,11 @@ impl Mended {
             !world.flush_lamps.is_empty() || dispatch!(isa => meet_layers(isa, world, &rays));
         let is_nested = |ray| dispatch!(isa => meets_nested_solids(isa, world, ray));
         let has_nesting = world.solids.is_some() && rays.iter().any(is_nested);
-        let findings = [(Self::Coincidence, has_layers), (Self::Nesting, has_nesting)];
+        let findings = [
+            (Self::Coincidence, has_layers),
+            (Self::Nesting, has_nesting),
+            (Self::DeltaCaustics, world.has_delta_caustics()),
+        ];
         findings.into_iter().filter_map(|(fault, is_found)| is_found.then_some(fault))
     }
 }

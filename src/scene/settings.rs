@@ -66,6 +66,8 @@ pub struct Settings {
     /// Whether the program is to choose `exposure`.
     pub(crate) auto_exposure: bool,
     pub(crate) classical: Classical,
+    /// A picture that is only glanced at has no time for paths from the lights.
+    pub(crate) is_draft: bool,
 }
 
 impl Default for Settings {
@@ -95,6 +97,7 @@ impl Default for Settings {
             clamped: (Brightness::Peak, 1.0),
             auto_exposure: false,
             classical: Classical::default(),
+            is_draft: false,
         }
     }
 }
@@ -108,6 +111,8 @@ pub enum Integrator {
     Path,
     /// Direct light, mirrors and refraction only.
     Whitted,
+    /// Progressive photon mapping. It is biased, by less the longer it runs, and finds all caustics.
+    Photon,
 }
 
 /// How the path tracer finds direct light.
@@ -162,11 +167,13 @@ pub(crate) enum Technique {
     Adaptive,
     Sharing,
     Reuse,
+    LightPaths,
+    CausticRays,
 }
 
 /// A set of them.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Techniques(pub u8);
+pub(crate) struct Techniques(pub u16);
 
 impl Techniques {
     #[inline(always)]
@@ -177,6 +184,10 @@ impl Techniques {
     #[inline(always)]
     pub fn insert(&mut self, technique: Technique) {
         self.0 |= 1 << technique as u8;
+    }
+
+    pub fn remove(&mut self, technique: Technique) {
+        self.0 &= !(1 << technique as u8);
     }
 
     /// Whether one of them needs to learn region by region.
@@ -190,7 +201,7 @@ impl Techniques {
 
 impl Named for Integrator {
     const NAMES: &'static [(&'static str, Self)] =
-        &[("path", Self::Path), ("whitted", Self::Whitted)];
+        &[("path", Self::Path), ("whitted", Self::Whitted), ("photon", Self::Photon)];
 }
 
 impl Named for Strategy {
@@ -207,6 +218,8 @@ impl Named for Technique {
         ("adaptive", Self::Adaptive),
         ("sharing", Self::Sharing),
         ("reuse", Self::Reuse),
+        ("light-paths", Self::LightPaths),
+        ("caustic-rays", Self::CausticRays),
     ];
 }
 
@@ -262,10 +275,11 @@ impl Settings {
             .filter(|_| self.techniques().has(Technique::Sharing) && !has_own_grid)
     }
 
-    /// How a sample is measured, and the most that it may have.
-    pub(crate) fn ceiling(&self) -> Option<(Brightness, f32)> {
-        let (measure, factor) = self.clamped;
-        self.clamp.map(|most| (measure, (most * factor).clamp(f32::MIN_POSITIVE, f32::MAX)))
+    /// A sample's radiance, within the clamp if there is one.
+    pub(crate) fn clamped(&self, radiance: Rgb) -> Rgb {
+        let (Some(most), (measure, factor)) = (self.clamp, self.clamped) else { return radiance };
+        let most = (most * factor).clamp(f32::MIN_POSITIVE, f32::MAX);
+        radiance * (most / measure.of(radiance).max(most))
     }
 
     pub(crate) fn display(&self) -> Tone {

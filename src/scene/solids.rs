@@ -21,7 +21,7 @@ record! {
     pub(crate) struct Interior, Interiors {
         closed: [u32; DEEPEST],
         /// That of the open surface that it last passed into.
-        ambient: u32,
+        pub(super) ambient: u32,
         /// In nanometres, once dispersion has made it choose one; until then zero.
         pub wavelength: f32,
     }
@@ -29,7 +29,7 @@ record! {
 
 impl Interior {
     /// The closed solid that fills the space; zero if there is none.
-    fn innermost(&self) -> u32 {
+    pub(super) fn innermost(&self) -> u32 {
         self.closed.into_iter().fold(0, u32::max)
     }
 
@@ -85,6 +85,10 @@ impl Solids {
             bodies.push((body, surface.shader.glass_tint));
         }
         Some(Self { bodies, boxes })
+    }
+
+    pub(super) fn has_closed(&self) -> bool {
+        !self.boxes.is_empty()
     }
 
     /// Whether a closed solid may reach into this box.
@@ -174,7 +178,7 @@ impl Solids {
         &self.bodies[number as usize].0
     }
 
-    fn substance(&self, number: u32) -> &Substance {
+    pub(super) fn substance(&self, number: u32) -> &Substance {
         &self.body(number).substance
     }
 }

@@ -53,7 +53,7 @@ impl Surface {
     }
 
     /// Roughly: a large mesh is judged by some of its triangles.
-    pub(super) fn area(&self) -> f32 {
+    pub fn area(&self) -> f32 {
         *self.area.get_or_init(|| match &self.geometry {
             Geometry::Quadric(shape) => shape.rough_area(),
             Geometry::Mesh(placed) | Geometry::Instance(placed, _) => {
@@ -125,7 +125,12 @@ impl Surfaces {
     /// The surface of a hit that is no miss.
     #[inline(always)]
     pub fn of(&self, hit: &Hit) -> &Surface {
-        &self.all[(self.owner(hit) >> GROUP_BITS) as usize]
+        &self.all[self.number_of(hit)]
+    }
+
+    #[inline(always)]
+    pub(super) fn number_of(&self, hit: &Hit) -> usize {
+        (self.owner(hit) >> GROUP_BITS) as usize
     }
 
     #[inline(always)]

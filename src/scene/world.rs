@@ -1,8 +1,9 @@
 //! A scene as it is built for tracing.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::camera::Camera;
+use super::casters::Casters;
 use super::description::{Conventions, Notes};
 use super::revision::Revision;
 use super::settings::Settings;
@@ -10,6 +11,7 @@ use super::solids::Solids;
 use super::surface::Surfaces;
 use crate::bvh::Bvh;
 use crate::light::Lights;
+use crate::material::Polish;
 use crate::math::{Bounds, Vector};
 
 /// A scene that is ready to render or measure. Clones share it.
@@ -28,12 +30,17 @@ pub(crate) struct World {
     pub bvh: Bvh,
     /// Whether a path can pass into anything.
     pub has_media: bool,
+    pub has_baths: bool,
     /// Whether the camera sees through any surface that other rays meet.
     pub has_hidden_surfaces: bool,
     pub solids: Option<Solids>,
     pub lights: Lights,
     /// For each emitter, whether it coincides with another surface; empty if none does.
     pub flush_lamps: Vec<bool>,
+    /// The most that any surface has.
+    pub polish: Polish,
+    /// For each degree of polish, once they are asked for.
+    pub(super) casters: [OnceLock<Arc<Casters>>; 4],
     pub camera: Camera,
     pub settings: Settings,
     pub conventions: Conventions,
@@ -56,6 +63,18 @@ pub(crate) struct Census {
     pub lights: usize,
     /// Without the studio's ground.
     pub bounds: Bounds,
+}
+
+impl World {
+    /// The surfaces that are at least so polished.
+    pub fn casters(&self, least: Polish) -> &Arc<Casters> {
+        self.casters[least as usize].get_or_init(|| Casters::among(&self.surfaces, least).into())
+    }
+
+    /// Whether a light without area may shine on a specular surface. No scattered ray finds that light.
+    pub fn has_delta_caustics(&self) -> bool {
+        self.lights.has_delta && self.polish >= Polish::Specular
+    }
 }
 
 impl Scene {

@@ -13,11 +13,17 @@ pub(crate) enum Grain {
     Marble,
     /// Rings about the y axis, one to a unit.
     Wood,
+    /// Smooth swells, about one to a unit.
+    Ripples,
 }
 
 impl Named for Grain {
-    const NAMES: &'static [(&'static str, Self)] =
-        &[("noise", Self::Clouds), ("marble", Self::Marble), ("wood", Self::Wood)];
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("noise", Self::Clouds),
+        ("marble", Self::Marble),
+        ("wood", Self::Wood),
+        ("ripples", Self::Ripples),
+    ];
 }
 
 impl Grain {
@@ -25,6 +31,7 @@ impl Grain {
     pub(super) fn at(self, point: Vector) -> f32 {
         match self {
             Self::Clouds => (0.5 + 0.5 * octaves(point, 5, |noise| noise)).clamp(0.0, 1.0),
+            Self::Ripples => (0.5 + 0.5 * noise(point + 0.31)).clamp(0.0, 1.0),
             Self::Marble => {
                 (0.5 + 0.5 * (TAU * (point.x + 1.6 * octaves(point, 5, f32::abs))).sin()).powi(4)
             }

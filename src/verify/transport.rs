@@ -128,7 +128,7 @@ impl Question<'_> {
         let way = if settings.integrator == Integrator::Path {
             settings.strategy.name()
         } else {
-            "whitted"
+            settings.integrator.name()
         };
         let (method, expected) =
             (format!("{way}, {}", settings.sampler.name()), self.expected.0.as_dvec3());

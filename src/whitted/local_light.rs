@@ -104,6 +104,7 @@ impl<S: Isa> Lit<'_, '_, S> {
                     sampled: self.active,
                     is_chosen,
                     emitter,
+                    probability,
                     light,
                     pdf: SolidAnglePdf::delta(),
                     incident: (light.weight * (shaping / probability)).only(is_needed),

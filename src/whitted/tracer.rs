@@ -25,7 +25,8 @@ pub(super) fn trace<'a, 'w, S: Isa>(
         interact(context, intersect(source, paths, tracer), paths, vertices);
         emitted_light(context, vertices);
         local_light(context, vertices, shadow_rays);
-        shadow_rays.trace(tracer, vertices);
+        shadow_rays.trace(tracer);
+        shadow_rays.deliver(vertices);
         follow_specular_rays(context, vertices, paths);
         samples.accumulate(vertices);
         if depth_cue.is_some() {

@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod caustics;
 mod classical;
 mod coincident;
 mod commands;

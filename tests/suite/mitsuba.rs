@@ -64,6 +64,21 @@ fn surfaces_are_one_sided_and_depth_counts_segments() {
 }
 
 #[test]
+fn a_rotation_about_a_long_axis_distorts_from_version_2_on() {
+    // By Rodrigues' formula, a quarter turn about (0, 0, 2) takes (x, y, z) to (−2 y, 2 x, 4 z).
+    let cube = "<shape type='cube'><transform name='to_world'><rotate z='2' angle='90'/></transform></shape>";
+    for (version, corner) in [("3.0.0", [2.0, 2.0, 4.0]), ("0.6.0", [1.0; 3])] {
+        let text = format!("<scene version='{version}'>{cube}</scene>");
+        let info = Folder::new().write("a.xml", text).json("info a.xml");
+        for (axis, expected) in corner.into_iter().enumerate() {
+            let reach = info["bounds"][1][axis].as_f64().unwrap();
+            assert!((reach - expected).abs() < 1e-3, "{version}: {}", info["bounds"]);
+        }
+        assert_eq!(info["warnings"].to_string().contains("distorts"), version == "3.0.0");
+    }
+}
+
+#[test]
 fn what_is_ignored_is_named_once() {
     let shape = "<shape type='cube'><medium type='homogeneous' name='interior'/><float name='wobble' value='1'/></shape>";
     let info = Folder::new()

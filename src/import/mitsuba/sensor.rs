@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use super::{Plugin, Reader};
 use crate::error::Result;
-use crate::import::options::choose;
+use crate::import::options::{PHOTON_ADVICE, choose};
 use crate::import::text;
 use crate::light::{Light, Visible};
 use crate::math::Vector;
@@ -158,7 +158,9 @@ impl<'a> Reader<'a> {
             description.conventions.passing_bounces = false;
             self.mended();
         }
-        if !["path", "direct", "prb"].contains(&integrator.kind.as_str()) {
+        if ["ptracer", "bdpt", "sppm", "ppm", "photonmapper"].contains(&integrator.kind.as_str()) {
+            self.approximate(integrator, &format!("not followed: {PHOTON_ADVICE}"));
+        } else if !["path", "direct", "prb"].contains(&integrator.kind.as_str()) {
             self.approximate(integrator, "replaced by the path tracer");
         }
         self.report_unused(integrator);

@@ -8,6 +8,7 @@ use crate::error::{Result, unknown};
 use crate::import::{spectrum, text};
 use crate::math::{Rgb, Transform, Vector};
 use crate::picture::srgb_to_linear;
+use crate::scene::Mended;
 
 const TAGS: [&str; 11] = [
     "float",
@@ -143,6 +144,26 @@ fn transform(document: &Document<'_>, element: &Element<'_>) -> Result<Transform
         .ok_or_else(|| element.place.error("the transform is not finite"))
 }
 
+/// From version 2 on, Mitsuba takes the axis at its length, and so distorts what it turns.
+fn rotation(document: &Document<'_>, element: &Element<'_>, angle: f64) -> Result<DMat3> {
+    let given = vector(element, 0.0)?;
+    let unit =
+        given.try_normalize().ok_or_else(|| element.place.error("a rotation needs an axis"))?;
+    let version = element.node.document().root_element().attribute("version");
+    if (given.length() - 1.0).abs() <= 0.01 || version.is_some_and(|it| it.starts_with("0.")) {
+        return Ok(DMat3::from_axis_angle(unit, angle));
+    }
+    let cause = "a rotation's axis is no unit vector, which distorts the shape, as in Mitsuba 3";
+    document.loader.warn(&element.place, cause);
+    document.loader.mended(Mended::Mitsuba);
+    // Rodrigues' formula.
+    let (sin, cos) = angle.sin_cos();
+    let turned = |along: DVec3| {
+        along * cos + given.cross(along) * sin + given * (given.dot(along) * (1.0 - cos))
+    };
+    Ok(DMat3::from_cols(turned(DVec3::X), turned(DVec3::Y), turned(DVec3::Z)))
+}
+
 fn step(document: &Document<'_>, element: &Element<'_>) -> Result<DAffine3> {
     let unit = |vector: DVec3, fault: &str| {
         vector.try_normalize().ok_or_else(|| element.place.error(fault))
@@ -152,13 +173,7 @@ fn step(document: &Document<'_>, element: &Element<'_>) -> Result<DAffine3> {
         "scale" => DAffine3::from_scale(vector(element, 1.0)?),
         "rotate" => {
             let angle = f64::from(number(element, element.need("angle")?)?).to_radians();
-            let axis = vector(element, 0.0)?;
-            let turn = DMat3::from_axis_angle(unit(axis, "a rotation needs an axis")?, angle);
-            if (axis.length() - 1.0).abs() > 0.01 {
-                let cause =
-                    "a rotation's axis is made a unit vector; Mitsuba 3 would distort the shape";
-                document.loader.warn(&element.place, cause);
-            }
+            let turn = rotation(document, element, angle)?;
             // Quarter turns leave walls exactly on their axes.
             DAffine3::from_mat3(DMat3::from_cols_array(
                 &turn.to_cols_array().map(|entry| if entry.abs() < 1e-14 { 0.0 } else { entry }),

@@ -12,12 +12,13 @@ use crate::limits;
 use crate::math::{Rgb, inverse};
 use crate::texture::{Grain, ImageTexture, Mapping, Pattern, Projection, Space, Texture, Wrap};
 
-const KINDS: [&str; 10] = [
+const KINDS: [&str; 11] = [
     "image",
     "checker",
     "noise",
     "marble",
     "wood",
+    "ripples",
     "vertex_color",
     "vertex_alpha",
     "step",
@@ -91,6 +92,7 @@ impl<'a> Reader<'a> {
             "noise" => noise(Grain::Clouds),
             "marble" => noise(Grain::Marble),
             "wood" => noise(Grain::Wood),
+            "ripples" => noise(Grain::Ripples),
             "vertex_color" => Ok(Pattern::VertexColor.into()),
             "vertex_alpha" => Ok(Pattern::VertexAlpha.into()),
             "step" => {

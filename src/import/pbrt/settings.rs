@@ -2,6 +2,7 @@
 
 use super::{Parameters, Reader, Version};
 use crate::error::Result;
+use crate::import::options::PHOTON_ADVICE;
 use crate::sampling::{Filter, Sampler};
 use crate::scene::{Integrator, Settings};
 
@@ -119,6 +120,9 @@ impl<'a> Reader<'a> {
         match integrator.kind() {
             "" | "path" | "volpath" | "simplepath" | "simplevolpath" => {}
             "whitted" | "directlighting" => settings.integrator = Integrator::Whitted,
+            "sppm" | "bdpt" | "lightpath" | "mlt" => {
+                self.warn(integrator, format!("is not followed: {PHOTON_ADVICE}"))
+            }
             _ => self.warn(integrator, "becomes a path tracer"),
         }
         settings.max_bounces = Some(integrator.count("maxdepth", 5)?);

@@ -1,0 +1,111 @@
+//! The loop over the stages of a batch of light paths.
+
+use super::connection::connect;
+use super::disc::fall_on_disc;
+use super::flight::{Destination, Flight, Haul};
+use super::start::start;
+use super::transport::Transport;
+use crate::integrator::context::{Context, Traveller};
+use crate::integrator::manifold::Solver;
+use crate::integrator::walk::Walk;
+use crate::lanes::{Isa, dispatch, kernel};
+use crate::learning::Lesson;
+use crate::scene::Tracer;
+
+/// In radians: chains that leave a point so nearly alike are one.
+const SAME_CHAIN: f32 = 0.004;
+
+/// In rays: about what a search through glass costs.
+const COST_OF_A_DOUBT: f32 = 8.0;
+
+/// On the calling thread. The `context` is that of the camera paths beside them.
+pub(super) fn trace_light_paths(context: &Context<'_>, flight: &Flight<'_>) -> Haul {
+    dispatch!(isa => trace(isa, context, flight))
+}
+
+fn trace<S: Isa>(_: S, context: &Context<'_>, flight: &Flight<'_>) -> Haul {
+    let mut tracer = Tracer::<S>::new(context.world);
+    let mut walk = Walk::new(context.for_traveller(Traveller::Photon));
+    let mut transport = Transport {
+        context: walk.context,
+        rivals: context.rivals,
+        flight,
+        journeys: Vec::new(),
+        landings: Vec::new(),
+        legs: Vec::new(),
+        doubts: Vec::new(),
+    };
+
+    start::<S>(context, flight, &mut walk.paths, &mut transport.journeys);
+    while walk.step(&mut tracer) {
+        kernel!(S, {
+            for vertex in walk.vertices.surfaces() {
+                transport.meet(vertex, &mut walk.paths);
+            }
+            for escape in walk.vertices.escapes() {
+                for lane in escape.active.lanes() {
+                    transport.journeys[escape.path.state.sample[lane] as usize].rays += 0.5;
+                }
+            }
+        });
+    }
+    settle_doubts(context, &mut tracer, &mut transport);
+
+    let Transport { mut journeys, landings, legs, .. } = transport;
+    let mut haul = Haul::default();
+    match flight.destination {
+        Destination::Surfaces => haul.photons.extend(landings.iter().map(|landing| landing.photon)),
+        Destination::Disc(probe, radius) => {
+            haul.splats = fall_on_disc(context, (probe, radius), &mut tracer, &legs)
+        }
+        Destination::Camera(..) | Destination::Probe(_) => {
+            let count_ray = |path: u32| journeys[path as usize].rays += 1.0;
+            haul.splats = connect(context, flight.destination, &mut tracer, &landings, count_ray);
+        }
+    }
+
+    let count = haul.splats.len() + haul.photons.len();
+    haul.splats.retain(|splat| splat.light.is_finite());
+    haul.photons.retain(|photon| photon.flux.is_finite());
+    haul.discarded = (count - haul.splats.len() - haul.photons.len()) as u64;
+    haul.lessons.extend(journeys.iter().map(|it| Lesson {
+        target: it.target,
+        entry: it.entry,
+        variance: 0.0,
+        rays: it.rays,
+    }));
+    Haul { rays: tracer.rays, ..haul }
+}
+
+/// Lowers the density of the landings whose light a light sample finds through glass.
+fn settle_doubts<S: Isa>(
+    context: &Context<'_>,
+    tracer: &mut Tracer<'_, S>,
+    transport: &mut Transport<'_, '_>,
+) {
+    let Transport { journeys, landings, doubts, .. } = transport;
+    if doubts.is_empty() {
+        return;
+    }
+    let questions = Vec::from_iter(doubts.iter().map(|doubt| doubt.question));
+    let mut solver = Solver::new(context);
+    let gains =
+        Vec::from_iter(solver.solve(tracer, &questions).zip(&*doubts).map(|(chain, doubt)| {
+            let chain = chain
+                .filter(|chain| chain.events == doubt.events && !chain.irradiance.is_black())?;
+            (chain.direction.distance(doubt.direction) < SAME_CHAIN).then_some(chain.gain)
+        }));
+    let mut is_paid = vec![false; doubts.len()];
+    for landing in landings {
+        let Some(question) = landing.question else { continue };
+        let journey = &mut journeys[landing.photon.path as usize];
+        if !std::mem::replace(&mut is_paid[question as usize], true) {
+            journey.rays += COST_OF_A_DOUBT;
+        }
+        if let Some(gain) = gains[question as usize] {
+            let rivals = context.rivals.filter(|_| !landing.is_one_way);
+            landing.density =
+                rivals.map_or(0.0, |it| it.light_density_through_glass(journey.spray, gain));
+        }
+    }
+}

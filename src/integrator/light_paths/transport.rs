@@ -1,0 +1,369 @@
+//! What becomes of light paths at their vertices: they land, and they bounce.
+
+use super::flight::{Carried, Destination, Flight, Photon};
+use super::journey::{Events, Journey, Landing, Stage};
+use crate::integrator::context::{Context, Rivals};
+use crate::integrator::manifold::{MOST_EVENTS, Question, ray_to};
+use crate::integrator::paths::{Path, Paths};
+use crate::integrator::rivalry::lobe;
+use crate::integrator::roulette::plain_survival;
+use crate::integrator::vertex::Vertex;
+use crate::lanes::{Float, Float2, Float3, Isa, LANES, Lanes, Mask, Uint};
+use crate::light::Selection;
+use crate::material::{Arrival, BsdfKind, BsdfSample, Polish, SHARP};
+use crate::math::{Ray, Rgb, Vector};
+use crate::sampling::Purpose;
+use crate::scene::{SurfaceHits, Technique};
+
+/// A ray that a specular bounce has sent on.
+pub(super) struct Leg {
+    pub ray: Ray,
+    pub flux: Rgb,
+    pub absorption: Rgb,
+    pub bounces: u32,
+    pub path: u32,
+}
+
+/// Would a light sample have come this way?
+pub(super) struct Doubt {
+    pub question: Question,
+    pub direction: Vector,
+    pub events: u32,
+}
+
+pub(super) struct Transport<'f, 'a> {
+    pub context: Context<'a>,
+    pub rivals: Option<Rivals<'a>>,
+    pub flight: &'f Flight<'f>,
+    pub journeys: Vec<Journey>,
+    pub landings: Vec<Landing>,
+    pub legs: Vec<Leg>,
+    pub doubts: Vec<Doubt>,
+}
+
+impl Transport<'_, '_> {
+    #[inline(always)]
+    pub fn meet<S: Isa>(&mut self, vertex: &Vertex<'_, S>, paths: &mut Paths) {
+        let (is_leaving, is_astray) = self.check_targets(vertex);
+        let doubts = self.land(vertex, is_leaving, is_astray);
+        if vertex.crosses.any() {
+            paths.push(vertex.crosses, &vertex.crossed(self.context.world));
+        }
+        let scatters = vertex.scatters & !is_astray;
+        if !scatters.any() {
+            return;
+        }
+
+        let key = vertex.path.state.key;
+        let [x, y, u_lobe, u_roulette] =
+            self.context.settings.sampler.draw(key, Purpose::Scattering);
+        let light = -vertex.path.ray.direction;
+        let mut sample = vertex.scattering.sample_adjoint(light, Float2::new(x, y), u_lobe);
+        sample.weight *= self.varnish_factor(vertex, sample.incoming, scatters);
+        let mut goes_on = scatters & !sample.weight.is_black();
+        if (goes_on & is_leaving).any() {
+            goes_on &= !is_leaving | self.admit(vertex, &sample, goes_on & is_leaving);
+        }
+        goes_on &= self.may_go_on(vertex, &sample, goes_on);
+        let (_, is_sharp) = lobe(&vertex.scattering, sample.pdf.is_delta());
+        match self.flight.light {
+            Carried::Specular => goes_on &= sample.pdf.is_delta(),
+            Carried::Sharp => goes_on &= is_sharp,
+            _ => {}
+        }
+
+        let survival =
+            plain_survival(vertex, (vertex.path.state.throughput * sample.weight).peak());
+        goes_on &= u_roulette.lt(survival);
+        let onwards = vertex.bounced(&sample, survival.recip(), key);
+        self.note_bounces(vertex, &onwards, &doubts, goes_on);
+        paths.push(goes_on, &onwards);
+    }
+
+    /// Which paths have not bounced yet, and which of those have met something other than their targets.
+    #[inline(always)]
+    fn check_targets<S: Isa>(&mut self, vertex: &Vertex<'_, S>) -> (Mask<S>, Mask<S>) {
+        let (world, aim) = (self.context.world, self.flight.aim);
+        let (mut leaving, mut astray) = (0, 0);
+        for lane in vertex.active.lanes() {
+            let journey = &mut self.journeys[vertex.path.state.sample[lane] as usize];
+            journey.rays += 1.0;
+            if journey.stage == Stage::Leaving {
+                let point = vertex.scattering.point.position.lane(lane);
+                let caster = aim.casters.of(&world.surfaces, &vertex.hits[lane]);
+                let met = aim.target_at(caster, aim.target(journey.target).group, point);
+                // Where crossing counts as a bounce, no point-like light gets through at all.
+                let is_stopped = vertex.path.state.bounces[lane] > 0
+                    && world.lights.kinds()[journey.emitter as usize].is_delta();
+                if met == Some(journey.target) && !is_stopped {
+                    journey.entry = point;
+                } else {
+                    astray |= 1 << lane;
+                }
+                leaving |= 1 << lane;
+            }
+        }
+        (Mask::from_bits(leaving), Mask::from_bits(astray))
+    }
+
+    #[inline(always)]
+    fn emitters<S: Isa>(&self, vertex: &Vertex<'_, S>, active: Mask<S>) -> Uint<S> {
+        let mut emitters = Uint::default();
+        for lane in active.lanes() {
+            emitters[lane] = self.journeys[vertex.path.state.sample[lane] as usize].emitter;
+        }
+        emitters
+    }
+
+    #[inline(always)]
+    fn is_from_delta_light<S: Isa>(&self, vertex: &Vertex<'_, S>, active: Mask<S>) -> Mask<S> {
+        let (kinds, emitters) = (self.context.world.lights.kinds(), self.emitters(vertex, active));
+        let bit = |lane: usize| u32::from(kinds[emitters[lane] as usize].is_delta()) << lane;
+        Mask::from_bits(active.lanes().map(bit).sum())
+    }
+
+    /// Keeps the paths that have met a surface which may be rough. Gives the number of each one's doubt.
+    #[inline(always)]
+    fn land<S: Isa>(
+        &mut self,
+        vertex: &Vertex<'_, S>,
+        is_leaving: Mask<S>,
+        is_astray: Mask<S>,
+    ) -> [Option<u32>; LANES] {
+        let (world, path, point) = (self.context.world, &vertex.path, &vertex.scattering.point);
+        let incoming = -path.ray.direction;
+        let mut lands = vertex.active & !is_astray & path.state.trail.layer().eq(0);
+        let mut throughput = path.state.throughput;
+        if self.flight.light != Carried::All {
+            lands &= !is_leaving;
+        } else if (lands & is_leaving).any() {
+            let (direct, emitters) = (lands & is_leaving, self.emitters(vertex, lands));
+            throughput *= world
+                .lights
+                .appearance(&emitters, &[point.position, incoming], &Mask::default(), &direct)
+                .share;
+        }
+        if self.flight.light == Carried::Sharp {
+            lands &= vertex.scattering.bsdf.lobe_width().ge(SHARP);
+        }
+        let normal = point.normal.negated(point.normal.dot(incoming).lt(0.0));
+        let distance = (point.position - path.state.last_bounce.position).length();
+
+        let is_in_a_bath = vertex.is_in_a_bath(world, incoming);
+        let is_after_specular = path.bsdf_pdf().is_delta();
+
+        let mut doubts = [None; LANES];
+        for lane in lands.lanes() {
+            let is_rough = vertex.takes_light_samples().has(lane);
+            if !is_rough && !world.surfaces.of(&vertex.hits[lane]).shader.is_stochastic {
+                continue;
+            }
+            let number = path.state.sample[lane];
+            let journey = self.journeys[number as usize];
+            doubts[lane] = journey
+                .through_glass
+                .and_then(|events| self.doubt(vertex, lane, journey.emitter, events));
+            self.landings.push(Landing {
+                photon: Photon {
+                    position: point.position.lane(lane),
+                    normal: normal.lane(lane),
+                    incoming: incoming.lane(lane),
+                    flux: journey.flux * throughput.lane(lane),
+                    bounces: path.state.bounces[lane],
+                    distance: distance[lane],
+                    solid_angle: journey.solid_angle,
+                    path: number,
+                },
+                clearance: point.clearance[lane],
+                key: path.state.key.lane(lane),
+                wavelength: path.interior.wavelength[lane],
+                is_after_specular: is_after_specular.has(lane),
+                rough_bounces: journey.rough_bounces,
+                density: journey.density,
+                question: doubts[lane].or(journey.question),
+                is_one_way: journey.is_one_way,
+                is_in_a_bath: (!journey.has_no_rival()).then_some(is_in_a_bath.has(lane)),
+            });
+        }
+        doubts
+    }
+
+    /// Notes the question that a light sample at this vertex would put, if any would.
+    #[inline(always)]
+    fn doubt<S: Isa>(
+        &mut self,
+        vertex: &Vertex<'_, S>,
+        lane: usize,
+        emitter: u32,
+        events: Events,
+    ) -> Option<u32> {
+        let Self { context, flight, doubts, .. } = self;
+        let has_rival = matches!(flight.light, Carried::Caustics | Carried::Unreachable);
+        if !has_rival || events.reflections & 1 == 1 {
+            return None;
+        }
+        let (lights, scattering) = (&context.world.lights, &vertex.scattering);
+        let position = scattering.point.position.lane(lane);
+        let straight =
+            Float3::splat(ray_to(&lights.outlines[emitter as usize], position).direction);
+        let selection =
+            Selection { is_by_power: !context.techniques.has(Technique::LightTree), factors: None };
+        let chosen = lights.tree.probability(
+            &vertex.receiver(),
+            selection,
+            emitter.into(),
+            Mask::from_bits(1 << lane),
+        );
+        if scattering.is_transmitted(straight).has(lane) || chosen[lane] == 0.0 {
+            return None;
+        }
+        let question = Question {
+            origin: scattering.origin(straight).lane(lane),
+            medium: vertex.path.medium.lane(lane),
+            interior: vertex.path.interior.lane(lane),
+            emitter,
+            key: vertex.path.state.key.lane(lane),
+            reflections: Some(events.reflections),
+        };
+        doubts.push(Doubt {
+            question,
+            direction: -vertex.path.ray.direction.lane(lane),
+            events: events.count,
+        });
+        Some(doubts.len() as u32 - 1)
+    }
+
+    /// Those whose bounces are reversible, or that have no rival and do not leak through the surface.
+    #[inline(always)]
+    fn may_go_on<S: Isa>(
+        &mut self,
+        vertex: &Vertex<'_, S>,
+        sample: &BsdfSample<S>,
+        active: Mask<S>,
+    ) -> Mask<S> {
+        let (scattering, view, light) =
+            (&vertex.scattering, sample.incoming, -vertex.path.ray.direction);
+        let is_reversible = vertex.is_reversible(self.context.world, view, light);
+        let is_sound = scattering.has_one_side_for(view) & scattering.has_one_side_for(light);
+        let mut excused = 0;
+        for lane in (active & !is_reversible & is_sound).lanes() {
+            let journey = &mut self.journeys[vertex.path.state.sample[lane] as usize];
+            journey.is_one_way |=
+                journey.stage == Stage::Scattered || !sample.pdf.is_delta().has(lane);
+            excused |= u32::from(journey.has_no_rival()) << lane;
+        }
+        is_reversible | Mask::from_bits(excused)
+    }
+
+    /// A varnish weighs its parts by the camera's angle, and this one was chosen by the light's.
+    #[inline(always)]
+    fn varnish_factor<S: Isa>(
+        &self,
+        vertex: &Vertex<'_, S>,
+        view: Float3<S>,
+        active: Mask<S>,
+    ) -> Float<S> {
+        let (world, mut factor) = (self.context.world, Float::from(1.0));
+        if !active.lanes().any(|lane| world.surfaces.of(&vertex.hits[lane]).shader.is_varnished) {
+            return factor;
+        }
+        let found = SurfaceHits::new(world, &vertex.path.ray, &vertex.hits);
+        let arrivals = found.arrivals(world, -vertex.path.ray.direction);
+        let (cos, is_from_behind) = (arrivals.cos(), arrivals.is_from_behind());
+        let view_cos = found.arrivals(world, view).cos();
+        let u = self.context.settings.sampler.draw(vertex.path.state.key, Purpose::Material)[0];
+        for lane in active.lanes() {
+            let shader = &found.surfaces[lane].shader;
+            let point = &found.parameters(lane, shader.needs);
+            let arrival = Arrival::new(point, cos[lane], is_from_behind.has(lane));
+            factor[lane] = shader.likelihood_at(view_cos[lane], arrival, u[lane]);
+        }
+        factor
+    }
+
+    /// At their first bounces. Gives the paths whose light is of the kind that is to be carried.
+    #[inline(always)]
+    fn admit<S: Isa>(
+        &mut self,
+        vertex: &Vertex<'_, S>,
+        sample: &BsdfSample<S>,
+        active: Mask<S>,
+    ) -> Mask<S> {
+        let (world, aim, is_specular) =
+            (self.context.world, self.flight.aim, sample.pdf.is_delta());
+        let (lobe, is_sharp) = lobe(&vertex.scattering, is_specular);
+        let mut admitted = active
+            & match self.flight.light {
+                Carried::Caustics | Carried::Sharp => is_sharp,
+                Carried::Unreachable | Carried::Specular => is_specular,
+                Carried::All => active,
+            };
+        if self.flight.light == Carried::Sharp {
+            admitted &= !self.is_from_delta_light(vertex, admitted & is_specular);
+        }
+        let seen = [vertex.scattering.point.position, -vertex.path.ray.direction];
+        let appearance = world.lights.appearance(
+            &self.emitters(vertex, admitted),
+            &seen,
+            &is_specular,
+            &admitted,
+        );
+        for lane in admitted.lanes() {
+            let journey = &mut self.journeys[vertex.path.state.sample[lane] as usize];
+            let caster = aim.casters.of(&world.surfaces, &vertex.hits[lane]);
+            let spray = aim
+                .spray_at(&world.lights, journey.emitter, caster, journey.entry)
+                .unwrap_or_default();
+            let solid_angle = appearance.solid_angle[lane];
+            journey.stage = Stage::Specular;
+            journey.flux = journey.flux * appearance.share[lane];
+            journey.spray = spray;
+            journey.solid_angle = solid_angle / spray.probability;
+            journey.density = self
+                .rivals
+                .map_or(f32::INFINITY, |it| it.light_density(spray, solid_angle, lobe[lane]));
+        }
+        admitted & appearance.share.gt(0.0)
+    }
+
+    #[inline(always)]
+    fn note_bounces<S: Isa>(
+        &mut self,
+        vertex: &Vertex<'_, S>,
+        onwards: &Path<S>,
+        doubts: &[Option<u32>; LANES],
+        active: Mask<S>,
+    ) {
+        let is_specular = onwards.bsdf_pdf().is_delta();
+        let (lobe, is_sharp) = lobe(&vertex.scattering, is_specular);
+        let is_on_glass = is_specular & vertex.scattering.bsdf.is(BsdfKind::Glass);
+        let reflects = !vertex.scattering.is_transmitted(onwards.ray.direction);
+        for lane in active.lanes() {
+            let number = vertex.path.state.sample[lane];
+            let journey = &mut self.journeys[number as usize];
+            if !is_specular.has(lane) {
+                journey.stage = Stage::Scattered;
+                journey.solid_angle += lobe[lane];
+                journey.rough_bounces += u32::from(!is_sharp.has(lane));
+                journey.question = doubts[lane].or(journey.question);
+            }
+            journey.through_glass =
+                journey.through_glass.and_then(|Events { count, reflections }| {
+                    let is_clear = self.context.world.surfaces.of(&vertex.hits[lane]).shader.polish
+                        == Polish::Clear;
+                    let reflections = reflections << 1 | u64::from(reflects.has(lane));
+                    (is_on_glass.has(lane) && is_clear && count < MOST_EVENTS)
+                        .then_some(Events { count: count + 1, reflections })
+                });
+            if matches!(self.flight.destination, Destination::Disc(..)) {
+                self.legs.push(Leg {
+                    ray: onwards.ray.lane(lane),
+                    flux: journey.flux * onwards.state.throughput.lane(lane),
+                    absorption: onwards.medium.absorption.lane(lane),
+                    bounces: onwards.state.bounces[lane],
+                    path: number,
+                });
+            }
+        }
+    }
+}

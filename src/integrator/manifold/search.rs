@@ -1,0 +1,206 @@
+//! Newton's method for one light sample's way through glass.
+
+use super::beam::{Beam, Miss};
+use crate::bvh::Hit;
+use crate::integrator::paths::Medium;
+use crate::light::Outline;
+use crate::math::{Ray, Rgb, Vector};
+use crate::sampling::SamplerKey;
+use crate::scene::Interior;
+
+/// The most bounces in a chain. Each has a bit of one word.
+pub(crate) const MOST_EVENTS: u32 = 63;
+
+/// In radians: a search ends with a smaller correction than this, and takes no longer step than that.
+const TOLERANCE: f32 = 1e-4;
+const LONGEST_STEP: f32 = 0.4;
+
+/// The cosine within which a ray heads for a light.
+const HEADING: f32 = 0.9;
+
+/// A search is given up after so many tries that came no nearer.
+const MOST_SETBACKS: u32 = 2;
+
+/// From where is a light without area seen through glass?
+#[derive(Clone, Copy)]
+pub(crate) struct Question {
+    pub origin: Vector,
+    pub medium: Medium,
+    pub interior: Interior,
+    pub emitter: u32,
+    pub key: SamplerKey,
+    /// A bit for each bounce that is to be a reflection. Without them they are drawn at random.
+    pub reflections: Option<u64>,
+}
+
+/// The specular bounces between a point and a light.
+#[derive(Clone, Copy)]
+pub(crate) struct Chain {
+    /// From the point.
+    pub direction: Vector,
+    /// Facing that, over the probability of its reflections.
+    pub irradiance: Rgb,
+    /// How many times the glass gathers the light.
+    pub gain: f32,
+    pub events: u32,
+    /// With the null surfaces that count as such.
+    pub bounces: u32,
+    /// The bounce that is nearest to the light.
+    pub last_point: Vector,
+    pub last_hit: Hit,
+}
+
+/// The end of a try that has got to the light's distance.
+#[derive(Clone, Copy)]
+pub(super) struct Ending {
+    /// What a straight light sample from its last vertex would bring, times its throughput.
+    pub irradiance: Rgb,
+    pub bounces: u32,
+}
+
+pub(super) struct Search {
+    pub question: Question,
+    pub light: Outline,
+    /// With which its reflections were drawn.
+    probability: f32,
+    reflections: u64,
+    /// The nearest miss so far, and the direction that gave it.
+    best: Option<(Miss, Vector)>,
+    setbacks: u32,
+    pub answer: Option<Chain>,
+
+    // Of the try under way.
+    pub direction: Vector,
+    pub beam: Beam,
+    events: u32,
+    last_hit: Hit,
+    clearance: f32,
+    pub ending: Option<Ending>,
+}
+
+/// The ray from a point straight to a light without area.
+pub(crate) fn ray_to(light: &Outline, origin: Vector) -> Ray {
+    if light.is_distant {
+        return Ray::new(origin, light.center);
+    }
+    let (direction, reach) = (light.center - origin).normalize_and_length();
+    Ray { origin, direction, reach }
+}
+
+impl Search {
+    /// The first try is the straight line.
+    pub fn new(question: Question, light: Outline) -> Self {
+        Self {
+            question,
+            light,
+            probability: 1.0,
+            reflections: question.reflections.unwrap_or(0),
+            best: None,
+            setbacks: 0,
+            answer: None,
+            direction: ray_to(&light, question.origin).direction,
+            beam: Beam::default(),
+            events: 0,
+            last_hit: Hit::miss(0.0),
+            clearance: 0.0,
+            ending: None,
+        }
+    }
+
+    pub fn start_try(&mut self) {
+        self.beam = Beam::new(self.question.origin, self.direction);
+        (self.events, self.clearance, self.ending) = (0, 0.0, None);
+    }
+
+    pub fn events(&self) -> u32 {
+        self.events
+    }
+
+    /// How far a ray goes: to the light, if it heads for that.
+    pub fn reach(&self, origin: Vector, direction: Vector) -> f32 {
+        let to_light = self.light.center - origin;
+        let ahead = to_light.dot(direction);
+        if self.light.is_distant || ahead <= HEADING * to_light.length() {
+            return f32::MAX;
+        }
+        // As for any light sample, a light that is placed right on a wall still shines.
+        (ahead - 1e-5 * self.light.center.abs().max_element() - 1e-3 * ahead).max(0.0)
+    }
+
+    /// Whether the next bounce is a reflection. The first try draws that with `u`, and later ones repeat it.
+    pub fn reflects(&mut self, hit: Hit, clearance: f32, reflectance: f32, u: f32) -> bool {
+        let is_drawn = self.question.reflections.is_none() && self.best.is_none();
+        if is_drawn && self.events > 0 {
+            // It takes a second reflection to head for the light again.
+            let heads_back = self.reflections.count_ones() % 2 == 1;
+            let chance =
+                if heads_back { 0.5 } else { (4.0 * reflectance * reflectance).clamp(0.002, 0.5) };
+            self.reflections |= u64::from(u < chance) << self.events;
+            self.probability *= if u < chance { chance } else { 1.0 - chance };
+        }
+        self.events += 1;
+        (self.last_hit, self.clearance) = (hit, self.clearance.max(clearance));
+        self.reflections >> (self.events - 1) & 1 == 1
+    }
+
+    /// After a try. Says whether another is to follow.
+    pub fn advance(&mut self) -> bool {
+        // A chain has one string of reflections, and so one probability.
+        let is_whole = self.events > 0 && self.reflections >> self.events == 0;
+        let miss = self.ending.filter(|_| is_whole).zip(self.beam.miss(&self.light));
+        let tolerance = self.tolerance();
+        match (miss, &mut self.best) {
+            (Some((ending, miss)), _) if miss.correction.length() < tolerance => {
+                self.answer = Some(self.chain(ending, &miss));
+                return false;
+            }
+            (Some((_, miss)), best)
+                if best.as_ref().is_none_or(|(best, _)| miss.distance < best.distance) =>
+            {
+                let correction = miss.correction.clamp_length_max(LONGEST_STEP);
+                *best = Some((Miss { correction, ..miss }, self.direction));
+            }
+            (_, Some((best, _))) => {
+                best.correction *= 0.4;
+                self.setbacks += 1;
+            }
+            (_, None) => {}
+        }
+        let Some((best, direction)) = &self.best else { return false };
+        self.direction = (direction + best.correction).normalize();
+        self.setbacks <= MOST_SETBACKS
+    }
+
+    /// From its last vertex; zero for distant light.
+    fn last_leg(&self) -> f32 {
+        if self.light.is_distant { 0.0 } else { self.light.center.distance(self.beam.from) }
+    }
+
+    fn tolerance(&self) -> f32 {
+        let blur = if self.light.is_distant {
+            0.0
+        } else {
+            self.clearance / (self.beam.length + self.last_leg())
+        };
+        TOLERANCE + blur.min(0.01)
+    }
+
+    fn chain(&self, ending: Ending, miss: &Miss) -> Chain {
+        // Without glass, a steradian spreads over the squared distance to a point, and stays one in the sky.
+        let [of_last_leg, of_all] = match self.light.is_distant {
+            true => [1.0; 2],
+            false => {
+                [self.last_leg(), self.beam.length + self.last_leg()].map(|length| length * length)
+            }
+        };
+        Chain {
+            direction: self.direction,
+            irradiance: ending.irradiance * (of_last_leg / (miss.spread * self.probability)),
+            gain: of_all / miss.spread,
+            events: self.events,
+            bounces: ending.bounces,
+            last_point: self.beam.from,
+            last_hit: self.last_hit,
+        }
+    }
+}

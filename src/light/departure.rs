@@ -1,0 +1,246 @@
+//! How light leaves an emitter to start a path, aimed at a sphere.
+
+use std::f32::consts::{PI, TAU};
+
+use super::directional::Directionals;
+use super::emission::AreaEmissions;
+use super::emitter::EmitterKind;
+use super::lights::{Group, Lights};
+use super::patch::Patches;
+use super::point::PointLights;
+use super::sample::LampPoint;
+use super::shell::Shells;
+use crate::lanes::{
+    Color, Float, Float2, Float3, Frames, Isa, LANES, Lanes, Mask, Uint, kernel, record,
+};
+use crate::math::{Bounds, Rgb, Vector};
+use crate::sampling::warp;
+
+record! {
+    pub(crate) struct Sphere, Spheres {
+        pub center: Vector,
+        pub radius: f32,
+    }
+}
+
+record! {
+    pub(crate) struct Departure, Departures {
+        pub origin: Vector,
+        pub direction: Vector,
+        /// From the lamp's surface to `origin`, which is clear of it.
+        pub lift: Vector,
+        /// In the mean, all that the emitter sends into the sphere.
+        pub flux: Rgb,
+    }
+}
+
+/// A light as it is seen from the first surface that it meets.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Appearance<S: Isa> {
+    /// Roughly. For a sky, that which would hold all of its light at this radiance.
+    pub solid_angle: Float<S>,
+    /// What a range, a portal or its being hidden from mirrors leaves of it.
+    pub share: Float<S>,
+}
+
+/// 1 − cos of the half angle under which a sphere is seen; 2 from inside.
+#[inline(always)]
+pub(crate) fn cone_height(radius: f32, distance_squared: f32) -> f32 {
+    let sin_squared = radius * radius / distance_squared;
+    if sin_squared < 1.0 { sin_squared / (1.0 + (1.0 - sin_squared).sqrt()) } else { 2.0 }
+}
+
+/// All directions within an angle of an axis.
+struct Cones<S: Isa> {
+    axis: Float3<S>,
+    /// 1 − cos of that angle.
+    height: Float<S>,
+}
+
+impl<S: Isa> Cones<S> {
+    #[inline(always)]
+    fn around(spheres: &Spheres<S>, from: Float3<S>) -> Self {
+        let offset = spheres.center - from;
+        let sin_squared = spheres.radius.square() / offset.length_squared();
+        let height = sin_squared / (1.0 + (1.0 - sin_squared).sqrt());
+        Self {
+            axis: offset.normalize_or(Float3::unit_z()),
+            height: height.replaced(!sin_squared.lt(1.0), 2.0),
+        }
+    }
+
+    #[inline(always)]
+    fn sample(&self, u: Float2<S>) -> Float3<S> {
+        let drop = u.x * self.height;
+        let local = warp::polar((drop * (2.0 - drop)).sqrt(), 1.0 - drop, u.y);
+        Frames::around(self.axis).to_world(local)
+    }
+
+    #[inline(always)]
+    fn solid_angle(&self) -> Float<S> {
+        TAU * self.height
+    }
+}
+
+impl Lights {
+    /// Rays from the `active` lanes' emitters. `u_aim` picks the way through the target, and `u_lamp` the point
+    /// on the lamp or in the sky. Distant light starts outside `scene`.
+    pub fn depart<S: Isa>(
+        &self,
+        emitters: &Uint<S>,
+        targets: &Spheres<S>,
+        scene: &Bounds,
+        [u_aim, u_lamp]: &[Float2<S>; 2],
+        active: &Mask<S>,
+    ) -> Departures<S> {
+        kernel!(S, {
+            let mut departures = Departures::default();
+            let mut remaining = *active;
+            while remaining.any() {
+                let Group { kind, lanes, emitters } = self.first_group(*emitters, remaining);
+                let departure = match kind {
+                    EmitterKind::Point => {
+                        self.leave_point(&self.records(emitters), targets, *u_aim)
+                    }
+                    EmitterKind::Directional => {
+                        let sun = self.records::<S, Directionals<S>>(emitters);
+                        from_afar(sun.direction, sun.irradiance, targets, scene, *u_aim)
+                    }
+                    EmitterKind::Sky => {
+                        let sky = self.sky(emitters[0]).sample_in_the_open(u_lamp);
+                        from_afar(-sky.direction, sky.weight, targets, scene, *u_aim)
+                    }
+                    EmitterKind::Patch => {
+                        let patches = self.records::<S, Patches<S>>(emitters);
+                        self.leave_lamp(&patches.point(*u_lamp), &patches.emission, targets, *u_aim)
+                    }
+                    EmitterKind::Ball | EmitterKind::Shell => {
+                        let shells = self.records::<S, Shells<S>>(emitters);
+                        self.leave_lamp(&shells.point(*u_lamp), &shells.emission, targets, *u_aim)
+                    }
+                };
+                departures = lanes.select(departure, departures);
+                remaining &= !lanes;
+            }
+            departures
+        })
+    }
+
+    /// A spot's own cone serves if it is the narrower.
+    #[inline(always)]
+    fn leave_point<S: Isa>(
+        &self,
+        lights: &PointLights<S>,
+        targets: &Spheres<S>,
+        u: Float2<S>,
+    ) -> Departures<S> {
+        let mut cones = Cones::around(targets, lights.position);
+        let is_narrower = (1.0 - lights.cos_outer).lt(cones.height);
+        cones.axis = is_narrower.select(lights.axis, cones.axis);
+        cones.height = cones.height.min(1.0 - lights.cos_outer);
+        let direction = cones.sample(u);
+        let gap = lights.gap((targets.center - lights.position).length());
+        Departures {
+            origin: direction.mul_add(gap, lights.position),
+            direction,
+            lift: Float3::default(),
+            flux: lights.intensity_along(direction, &self.emitters.slides) * cones.solid_angle(),
+        }
+    }
+
+    #[inline(always)]
+    fn leave_lamp<S: Isa>(
+        &self,
+        LampPoint { point, place, pdf }: &LampPoint<S>,
+        emission: &AreaEmissions<S>,
+        targets: &Spheres<S>,
+        u: Float2<S>,
+    ) -> Departures<S> {
+        let cones = Cones::around(targets, point.position);
+        let direction = cones.sample(u);
+        let cos = direction.dot(point.normal);
+        let ahead = direction.mul_add(point.position.magnitude() + targets.radius, point.position);
+        let radiance = emission.radiance(*place, point, ahead, &self.emitters.textured);
+        let flux = radiance * (cos.abs() * cones.solid_angle() / pdf.0);
+        let lift = point.normal * (2.0 * point.clearance).copysign(cos);
+        Departures {
+            origin: point.position + lift,
+            direction,
+            lift,
+            flux: flux.only(cos.gt(0.0) | emission.is_two_sided()),
+        }
+    }
+
+    /// Of the `active` lanes' emitters, from points that see them along `direction`.
+    pub fn appearance<S: Isa>(
+        &self,
+        emitters: &Uint<S>,
+        [from, direction]: &[Float3<S>; 2],
+        is_specular: &Mask<S>,
+        active: &Mask<S>,
+    ) -> Appearance<S> {
+        kernel!(S, {
+            let mut all = Appearance { solid_angle: 0.0.into(), share: 1.0.into() };
+            let mut remaining = *active;
+            while remaining.any() {
+                let Group { kind, lanes, emitters } = self.first_group(*emitters, remaining);
+                remaining &= !lanes;
+                let emission = match kind {
+                    EmitterKind::Directional => continue,
+                    EmitterKind::Point => {
+                        let lights = self.records::<S, PointLights<S>>(emitters);
+                        let window = lights.window((lights.position - *from).length());
+                        all.share = lanes.select(window, all.share);
+                        continue;
+                    }
+                    EmitterKind::Sky => {
+                        let sky = self.sky(emitters[0]);
+                        let from = is_specular.select(sky.indoors(*from, *direction), *from);
+                        let pdf = sky.look_in_the_open(direction).1;
+                        all.solid_angle = lanes.select(pdf.0.recip(), all.solid_angle);
+                        all.share = all.share.only(!lanes | sky.reaches(from, *direction));
+                        continue;
+                    }
+                    EmitterKind::Patch => self.records::<S, Patches<S>>(emitters).emission,
+                    EmitterKind::Ball | EmitterKind::Shell => {
+                        self.records::<S, Shells<S>>(emitters).emission
+                    }
+                };
+                all.share = all.share.only(!(lanes & *is_specular & emission.is_unmirrored()));
+                for lane in lanes.lanes() {
+                    // A lamp shows about a third of the disc of its bounding sphere.
+                    let outline = &self.outlines[emitters[lane] as usize];
+                    let area = outline.radius * outline.radius;
+                    let distance_squared = outline.center.distance_squared(from.lane(lane));
+                    all.solid_angle[lane] = area / (distance_squared + area / PI);
+                }
+            }
+            all
+        })
+    }
+}
+
+/// Parallel light through the disc that a sphere shows it.
+#[inline(always)]
+fn from_afar<S: Isa>(
+    direction: Float3<S>,
+    irradiance: Color<S>,
+    targets: &Spheres<S>,
+    scene: &Bounds,
+    u: Float2<S>,
+) -> Departures<S> {
+    let on_disc = Frames::around(direction).to_world((warp::disc(u) * targets.radius).extend(0.0));
+    let passing = targets.center + on_disc;
+    let outside = scene.grown(1e-4 * scene.magnitude());
+    let mut origin = passing;
+    for lane in 0..LANES {
+        let (passing, direction) = (passing.lane(lane), direction.lane(lane));
+        origin.set_lane(lane, passing + direction * outside.crossing(passing, direction)[0]);
+    }
+    Departures {
+        origin,
+        direction,
+        lift: Float3::default(),
+        flux: irradiance * (PI * targets.radius.square()),
+    }
+}
