@@ -19,6 +19,8 @@ pub(crate) struct Context<'a> {
     pub rivals: Option<Rivals<'a>>,
     /// If camera paths send rays of their own after caustics.
     pub photon_guide: Option<&'a PhotonGuide>,
+    /// The fewest branches of a view in a mirror or through glass.
+    pub mirrored_branches: f32,
 }
 
 /// What the paths are.
@@ -58,6 +60,7 @@ impl<'a> Context<'a> {
             traveller: Traveller::Viewer,
             rivals: None,
             photon_guide: None,
+            mirrored_branches: 1.0,
         }
     }
 

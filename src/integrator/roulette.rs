@@ -8,7 +8,7 @@ use super::source::Source;
 use super::splitting::{Splitting, Term};
 use super::vertex::{Vertex, Vertices};
 use crate::lanes::{Color, Float, Isa, Mask, kernel};
-use crate::material::BsdfKind;
+use crate::material::{BsdfKind, SHARP};
 
 /// Without advice, a path goes on for certain while its throughput is above this.
 const THRESHOLD: f32 = 0.25;
@@ -26,6 +26,9 @@ const LEAST_SURVIVAL: f32 = 0.3;
 /// camera rays are left to tell the picture's noise.
 const MOST_BRANCHES: f32 = 8.0;
 
+/// Between polished surfaces that lose no light, a view must be left to roulette at last.
+const LAST_MIRRORED_SPLIT: u32 = 8;
+
 /// Sobol points stratify the first vertex's direct light so well that it needs less than its
 /// variance suggests.
 const FIRST_VERTEX_FACTOR: f32 = 0.6;
@@ -38,6 +41,7 @@ pub(super) fn roulette<S: Isa>(
     source: &mut Source<'_>,
     vertices: &mut Vertices<'_, S>,
 ) {
+    let splits_views = splits_views(context, source);
     kernel!(S, {
         for vertex in vertices.surfaces_mut() {
             if !vertex.scatters.any() {
@@ -47,6 +51,11 @@ pub(super) fn roulette<S: Isa>(
             let throughput = reflected_throughput(context, vertex);
             let cap = survival_cap(vertex);
             let mut factor = plain_survival(vertex, throughput);
+            if splits_views {
+                // Roulette is not to take back what was split.
+                factor =
+                    plain_survival(vertex, throughput * vertex.path.guidance.branching.max(1.0));
+            }
             let mut control = Color::black();
             let mut is_advised =
                 is_advised(source, vertex) & vertex.advice.regional.scattered.is_known();
@@ -59,6 +68,10 @@ pub(super) fn roulette<S: Isa>(
                 let (advised_factor, advised_control) = advised(vertex, throughput, cap);
                 factor = is_advised.select(advised_factor, factor);
                 control = advised_control.only(is_advised);
+            }
+            if splits_views {
+                factor = factor.max(least_branches(context, vertex, throughput));
+                control = control.only(factor.lt(1.0));
             }
             vertex.splitting =
                 split(context, source, vertex, Term::Scattered, factor, vertex.scatters);
@@ -100,7 +113,31 @@ pub(super) fn light_samples<S: Isa>(
             .splitting_factor(vertex.path.guidance.importance * throughput * discount, 0.0.into());
         factor = factor.replaced(is_advised, best.clamp(least_survival(throughput), MOST_BRANCHES));
     }
+    if splits_views(context, source) {
+        let throughput = reflected_throughput(context, vertex);
+        factor = factor.max(0.5 * least_branches(context, vertex, throughput));
+    }
     split(context, source, vertex, Term::Direct, factor, vertex.takes_light_samples())
+}
+
+#[inline(always)]
+fn splits_views(context: &Context<'_>, source: &Source<'_>) -> bool {
+    context.mirrored_branches > 1.0 && source.may_split()
+}
+
+/// Light paths cannot serve what is seen in a mirror or through glass, and its fireflies are too rare for advice to
+/// know of them. So such a view is split in any case, as soon as it can be. It is zero for any other path.
+#[inline(always)]
+fn least_branches<S: Isa>(
+    context: &Context<'_>,
+    vertex: &Vertex<'_, S>,
+    throughput: Float<S>,
+) -> Float<S> {
+    let (path, lobe_width) = (&vertex.path, vertex.scattering.bsdf.lobe_width());
+    let is_in_plain_view = path.is_from_camera(context.world) & lobe_width.ge(SHARP);
+    let is_mirrored = path.state.trail.is_imaging() & !is_in_plain_view;
+    let may_split = lobe_width.gt(0.0) & path.state.bounces.lt(LAST_MIRRORED_SPLIT);
+    (context.mirrored_branches * (2.0 * throughput).min(1.0)).only(is_mirrored & may_split)
 }
 
 #[inline(always)]

@@ -18,6 +18,8 @@ const SCATTERED: u32 = 1 << 20;
 const BLURRED: u32 = 1 << 21;
 /// It has been reflected an odd number of times.
 const MIRRORED: u32 = 1 << 22;
+/// It has bounced off a lobe that is not [sharp](crate::material::SHARP).
+const DIFFUSED: u32 = 1 << 23;
 
 /// What happens at a bounce.
 pub(super) struct Bounce<S: Isa> {
@@ -55,6 +57,18 @@ impl<S: Isa> Trails<S> {
     #[inline(always)]
     pub fn sees_through(self) -> Mask<S> {
         !self.bits.has_any(BLURRED | MIRRORED)
+    }
+
+    /// Whether it has met no rough surface, and so still shows a picture.
+    #[inline(always)]
+    pub(super) fn is_imaging(self) -> Mask<S> {
+        !self.bits.has_any(DIFFUSED)
+    }
+
+    /// With what `earlier` knew of rough surfaces, and whether this bounce was off one.
+    #[inline(always)]
+    pub(super) fn diffused(self, earlier: Self, is_rough: Mask<S>) -> Self {
+        Self { bits: self.bits | earlier.bits & DIFFUSED | Uint::from(DIFFUSED).only(is_rough) }
     }
 
     /// After a null surface, which another layer may follow.

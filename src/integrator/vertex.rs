@@ -8,7 +8,7 @@ use crate::bvh::Hit;
 use crate::lanes::{Color, Float, Float3, Isa, LANES, Mask, PerLane, Rays, Uint};
 use crate::learning::Advice;
 use crate::light::Receivers;
-use crate::material::{BsdfKind, BsdfSample, Scattering};
+use crate::material::{BsdfKind, BsdfSample, SHARP, Scattering};
 use crate::sampling::SamplerKeys;
 use crate::scene::{Interiors, World};
 
@@ -167,7 +167,7 @@ impl<S: Isa> Vertex<'_, S> {
                 sample: state.sample,
                 key: key.next(),
                 bounces: state.bounces + 1,
-                trail,
+                trail: trail.diffused(state.trail, bsdf.lobe_width().ge(SHARP)),
                 last_bounce: self.receiver(),
                 bsdf_pdf: sample.pdf.0,
             },

@@ -75,6 +75,9 @@ impl LightSide {
         let mut context = Context::new(shot.world, shot.settings, field);
         context.rivals = self.tracing.as_ref().map(|tracing| tracing.rivals(shot));
         context.photon_guide = self.guiding.as_ref().map(|guiding| &guiding.guide);
+        if let Some((guiding, learner)) = self.guiding.as_ref().zip(learner) {
+            context.mirrored_branches = guiding.mirrored_branches(learner.age);
+        }
         context
     }
 

@@ -39,8 +39,17 @@ const FIRST_REVIEW: u32 = 6;
 const FIRST_RAYS: f32 = 4.0;
 const RAYS: Range<f32> = 2.0..128.0;
 
+/// Until adaptive sampling is at work, what is seen in a mirror or through glass is split so many ways, or into as many
+/// paths as twice the picture has pixels. In a Cornell box with two balls, that left none of 5 to 7 pixels three times
+/// as bright as all around them; 16 ways did no better.
+const MIRRORED_BRANCHES: f32 = 8.0;
+const MIRRORED_PATHS: f32 = 2.0;
+const YOUTH: u32 = 8;
+
 pub(super) struct PhotonGuiding {
     pub guide: PhotonGuide,
+    /// Of the picture: what it shows in mirrors and through glass.
+    share: f32,
     shooter: Shooter,
     next_review: u32,
     /// Since the last review: what caustic rays have spared, and the rays of all camera paths.
@@ -83,7 +92,19 @@ impl PhotonGuiding {
         if radiance * settings.exposure.exp2() > FAINT && paths > shooter.paths {
             guide = shooter.guide(shot, guide.into_photons(), paths - shooter.paths)?;
         }
-        Some(Self { guide, shooter, next_review: FIRST_REVIEW, variance_spared: 0.0, rays: 0 })
+        Some(Self {
+            guide,
+            share,
+            shooter,
+            next_review: FIRST_REVIEW,
+            variance_spared: 0.0,
+            rays: 0,
+        })
+    }
+
+    /// For a render that has learnt from so many samples per pixel.
+    pub fn mirrored_branches(&self, age: u32) -> f32 {
+        if age < YOUTH { (MIRRORED_PATHS / self.share).min(MIRRORED_BRANCHES) } else { 1.0 }
     }
 
     /// After each pass that knew the picture's noise.
