@@ -137,7 +137,8 @@ fn least_branches<S: Isa>(
     let is_in_plain_view = path.is_from_camera(context.world) & lobe_width.ge(SHARP);
     let is_mirrored = path.state.trail.is_imaging() & !is_in_plain_view;
     let may_split = lobe_width.gt(0.0) & path.state.bounces.lt(LAST_MIRRORED_SPLIT);
-    (context.mirrored_branches * (2.0 * throughput).min(1.0)).only(is_mirrored & may_split)
+    let share = (2.0 * throughput).min(path.guidance.branching.max(1.0).recip());
+    (context.mirrored_branches * share).only(is_mirrored & may_split)
 }
 
 #[inline(always)]

@@ -296,3 +296,19 @@ fn the_mirror_lobe_of_a_rough_material_shows_a_point_light() {
     rough.assert_mean_agrees(&smooth);
     assert!(smooth.mean("G").0 > 1.03 * shot("{ type = 'diffuse', color = 0 }").mean("G").0);
 }
+
+#[test]
+fn a_culled_face_takes_no_caustic_from_a_translucent_screen() {
+    let scene = "camera = { position = [0, 0, 3], look_at = [0, 0, 0], fov = 1 }
+        lights = [{ type = 'spot', position = [0, 0, -1], direction = [0, 0, -1], angle = 3, intensity = 9 }]
+        shapes = [
+            { type = 'rectangle', material = { type = 'diffuse', color = 0, transmission = 0.8 } },
+            { type = 'rectangle', scale = 0.05, translate = [0, 0, -2], material = { type = 'mirror' } },
+            { type = 'rectangle', translate = [50, 50, 50], material = { type = 'diffuse', culled = true } },
+        ]";
+    // The spot's image lies 3 behind the screen, and gives it an irradiance of 1.
+    let image = Folder::new()
+        .write("a.toml", scene)
+        .render("a.toml --size 16x16 --spp 256 --max-bounces 2");
+    image.assert_mean_is([0.8 / std::f64::consts::PI; 3], "the screen");
+}

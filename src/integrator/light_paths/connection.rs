@@ -165,7 +165,9 @@ fn arrive<S: Isa>(
             rivals.camera_density(context, scattering, [view, light], response.pdf);
         let reused_density =
             Float::from(rivals.reused_density(context)).only(!Mask::from_bits(is_after_specular));
-        mis_weight = light_path_weight(light_density, camera_density, reused_density);
+        let has_no_rival = light_density.eq(f32::INFINITY);
+        mis_weight = light_path_weight(light_density, camera_density, reused_density)
+            .replaced(has_no_rival, 1.0);
     }
     let light = flux * reflected * path.state.throughput * mis_weight;
     for lane in (is_lit & !light.is_black()).lanes() {
