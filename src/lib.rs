@@ -53,6 +53,7 @@ mod light;
 mod limits;
 mod material;
 mod math;
+mod medium;
 mod photon;
 mod picture;
 #[cfg(feature = "window")]

@@ -3,16 +3,17 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
-use xxhash_rust::xxh3::xxh3_64;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::decoded::SharedImage;
 use super::{LoadOptions, paths, text};
 use crate::error::{Error, Place, Result};
+use crate::medium::Grid;
 use crate::scene::{Description, Input, Mended};
 
 /// Beyond this many different warnings, more would only bury the first.
@@ -33,6 +34,7 @@ struct State {
     input_of: HashMap<PathBuf, usize>,
     sought: Vec<PathBuf>,
     images: HashMap<PathBuf, SharedImage>,
+    grids: HashMap<(PathBuf, String), Arc<Grid>>,
     warnings: Vec<String>,
     causes: HashSet<String>,
     mended: BTreeSet<Mended>,
@@ -115,21 +117,59 @@ impl Loader {
         if let Some(bytes) = self.embedded(path) {
             return Ok(bytes.into());
         }
-        self.state().sought.push(path.into());
-        let read = path.metadata().and_then(|metadata| match metadata.is_file() {
-            true => read(path),
-            false => Err(io::Error::other("it is not an ordinary file")),
-        });
-        let bytes =
-            read.map_err(|error| from.error(format!("cannot read {}: {error}", path.display())))?;
-        if bytes.starts_with(b"version https://git-lfs") {
-            return Err(Error::in_file(
-                path,
-                "this is a Git LFS pointer, not the file itself; run `git lfs pull`",
-            ));
-        }
+        let bytes = self.open_with(read, path, from)?;
+        refuse_pointer(&bytes, path)?;
         self.set_digest(path, xxh3_64(&bytes));
         Ok(bytes)
+    }
+
+    fn open_with<T>(
+        &self,
+        open: impl FnOnce(&Path) -> io::Result<T>,
+        path: &Path,
+        from: &Place,
+    ) -> Result<T> {
+        self.state().sought.push(path.into());
+        let opened = path.metadata().and_then(|metadata| match metadata.is_file() {
+            true => open(path),
+            false => Err(io::Error::other("it is not an ordinary file")),
+        });
+        opened.map_err(|error| from.error(format!("cannot read {}: {error}", path.display())))
+    }
+
+    /// For a file that may be too large to hold beside what is made of it. It too is part of the fingerprint.
+    pub(super) fn stream(&self, path: &Path, from: &Place) -> Result<BufReader<File>> {
+        let (mut digest, mut start) = (Xxh3::new(), Vec::new());
+        let open = |path: &Path| {
+            let mut file = BufReader::with_capacity(1 << 16, File::open(path)?);
+            start = file.fill_buf()?.to_vec();
+            while let piece @ [_, ..] = file.fill_buf()? {
+                digest.update(piece);
+                let length = piece.len();
+                file.consume(length);
+            }
+            file.rewind().map(|()| file)
+        };
+        let file = self.open_with(open, path, from)?;
+        refuse_pointer(&not_empty(start, path)?, path)?;
+        self.set_digest(path, digest.digest());
+        Ok(file)
+    }
+
+    /// Reads each grid of a file once.
+    pub(super) fn shared_grid(
+        &self,
+        path: &Path,
+        name: &str,
+        read: impl FnOnce() -> Result<Grid>,
+    ) -> Result<Arc<Grid>> {
+        let key = (path.to_owned(), name.to_owned());
+        if let Some(known) = self.state().grids.get(&key) {
+            return Ok(known.clone());
+        }
+        let grid = Arc::new(read().map_err(|error| error.or_at(&Place::file(path)))?);
+        self.state().grids.insert(key, grid.clone());
+        Ok(grid)
     }
 
     pub(super) fn bytes(&self, path: &Path, from: &Place) -> Result<Vec<u8>> {
@@ -174,6 +214,7 @@ impl Loader {
     pub(super) fn finish(&self, mut description: Description) -> Description {
         let mut state = self.state();
         state.images.clear();
+        state.grids.clear();
         state.is_finished = true;
         description.notes.inputs = std::mem::take(&mut state.inputs);
         description.notes.mended = std::mem::take(&mut state.mended);
@@ -197,6 +238,14 @@ fn read_in_parallel(path: &Path) -> io::Result<Vec<u8>> {
         file.read_exact(piece)
     })?;
     Ok(bytes)
+}
+
+fn refuse_pointer(start: &[u8], path: &Path) -> Result<()> {
+    if start.starts_with(b"version https://git-lfs") {
+        let cause = "this is a Git LFS pointer, not the file itself; run `git lfs pull`";
+        return Err(Error::in_file(path, cause));
+    }
+    Ok(())
 }
 
 fn not_empty(bytes: Vec<u8>, path: &Path) -> Result<Vec<u8>> {

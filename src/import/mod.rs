@@ -3,6 +3,7 @@
 mod choices;
 mod decoded;
 mod gltf;
+mod grids;
 mod images;
 mod loader;
 mod mitsuba;
@@ -16,6 +17,8 @@ mod spectrum;
 mod stl;
 mod survey;
 mod text;
+mod vdb;
+mod vol;
 
 use std::path::Path;
 
@@ -35,6 +38,7 @@ enum Format {
     Mitsuba,
     Pbrt,
     Gltf,
+    Vdb,
 }
 
 impl Format {
@@ -50,11 +54,12 @@ impl Format {
             "stl" => Ok(Self::Stl),
             "pbrt" => Ok(Self::Pbrt),
             "gltf" | "glb" => Ok(Self::Gltf),
+            "vdb" => Ok(Self::Vdb),
             "xml" => Ok(Self::Mitsuba),
             _ if !path.exists() => Err(Error::in_file(path, "there is no such file")),
             _ => Err(Error::in_file(
                 path,
-                "this is no scene that Lucerna reads; it reads .toml, .obj, .ply, .stl, .gltf, .glb, .xml (Mitsuba) and .pbrt",
+                "this is no scene that Lucerna reads; it reads .toml, .obj, .ply, .stl, .gltf, .glb, .vdb, .xml (Mitsuba) and .pbrt",
             )),
         }
     }
@@ -62,7 +67,7 @@ impl Format {
 
 impl Description {
     /// Reads a scene or a model, in the format that its extension names: Lucerna's TOML, OBJ, PLY,
-    /// STL, glTF, GLB, Mitsuba XML or pbrt. One in a foreign format that has no light gets a neutral sky.
+    /// STL, glTF, GLB, OpenVDB, Mitsuba XML or pbrt. One in a foreign format that has no light gets a neutral sky.
     ///
     /// ```
     /// let scene = lucerna::Description::load("scenes/cornell-box.toml")?.build()?;
@@ -91,6 +96,7 @@ impl Loader {
             Format::Native => {
                 return self.scene_from_toml(path, &self.text(path, &Place::default())?);
             }
+            Format::Vdb => vdb::read(self, path)?,
             Format::Pbrt => pbrt::read(self, path)?,
             Format::Gltf => gltf::read(self, path, &Place::default(), &self.options)?,
             Format::Mitsuba => mitsuba::read(self, path)?,

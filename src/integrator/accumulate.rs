@@ -30,7 +30,7 @@ impl Samples {
 
     pub fn accumulate<S: Isa>(&mut self, vertices: &Vertices<'_, S>) {
         kernel!(S, {
-            for vertex in vertices.surfaces() {
+            for vertex in vertices.interactions() {
                 self.add(
                     vertex.path.state.sample,
                     vertex.contribution.only(vertex.active & !vertex.roles.is_glossy_junction),
@@ -46,7 +46,7 @@ impl Samples {
     /// Adds what is not to be reused, where there is [rivalry](super::rivalry).
     pub(super) fn accumulate_unshared<S: Isa>(&mut self, vertices: &Vertices<'_, S>) {
         kernel!(S, {
-            for vertex in vertices.surfaces() {
+            for vertex in vertices.interactions() {
                 let light = vertex.unshared.only(vertex.active);
                 if !light.is_black().all() {
                     self.add(vertex.path.rivalry.own_sample, light, Float::default());

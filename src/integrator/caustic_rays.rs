@@ -69,7 +69,7 @@ impl<'a, S: Isa> CausticRays<'a, S> {
         let Walk { context, paths, .. } = &mut self.walk;
         let Some(guide) = context.photon_guide else { return };
         kernel!(S, {
-            for vertex in vertices.surfaces_mut() {
+            for vertex in vertices.interactions_mut() {
                 advise(context, guide, vertex);
                 let sends = vertex.caustic_rays.gt(0.0);
                 if !sends.any() {
@@ -117,7 +117,7 @@ impl<'a, S: Isa> CausticRays<'a, S> {
             let Walk { context, paths, vertices } = &mut self.walk;
             emitted_light(context, vertices);
             kernel!(S, {
-                for vertex in vertices.surfaces_mut() {
+                for vertex in vertices.interactions_mut() {
                     go_on(context, vertex, paths);
                     vertex.scatters &= vertex.scattering.bsdf.lobe_width().lt(SHARP);
                 }
@@ -138,6 +138,8 @@ impl<'a, S: Isa> CausticRays<'a, S> {
 #[inline(always)]
 fn advise<S: Isa>(context: &Context<'_>, guide: &PhotonGuide, vertex: &mut Vertex<'_, S>) {
     let mut is_due = vertex.scatters & vertex.scattering.bsdf.lobe_width().ge(SHARP);
+    // The photons lie on surfaces.
+    is_due &= Mask::splat(!vertex.scattering.is_in_medium());
     // Light paths serve what the camera sees on a rough surface. Path reuse counts on none being sent from there.
     is_due &= !vertex.path.is_from_camera(context.world);
     if let Some(rivals) = &context.rivals {

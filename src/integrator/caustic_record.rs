@@ -28,7 +28,7 @@ impl CausticRecord {
 pub(super) fn record_of<S: Isa>(vertices: &Vertices<'_, S>) -> CausticRecord {
     kernel!(S, {
         let mut record = CausticRecord::default();
-        for vertex in vertices.surfaces() {
+        for vertex in vertices.interactions() {
             record = record.and(record_of_rays(&vertex.path, vertex.contribution, vertex.active));
         }
         for escape in vertices.escapes() {

@@ -15,6 +15,7 @@ pub(crate) struct Context<'a> {
     /// Without one, nothing is guided.
     pub(super) field: Option<&'a GuidingField>,
     pub(super) traveller: Traveller,
+    pub(super) in_media: InMedia,
     /// If light paths take a share of the caustics that camera paths find.
     pub rivals: Option<Rivals<'a>>,
     /// If camera paths send rays of their own after caustics.
@@ -32,6 +33,17 @@ pub(super) enum Traveller {
     Photon,
     /// Light samples on their way through glass. They cross every other surface, and keep what a shadow ray would.
     LightSample,
+}
+
+/// What media do to the paths.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum InMedia {
+    Nothing,
+    /// They go straight on, and keep the transmittance.
+    Dim,
+    Scatter,
+    /// They also gather the media's own light, and take [glimpses](super::glimpses) of the lights.
+    ScatterAndGlimpse,
 }
 
 /// What both kinds of path must know of each other for MIS.
@@ -58,6 +70,7 @@ impl<'a> Context<'a> {
             max_bounces,
             field,
             traveller: Traveller::Viewer,
+            in_media: InMedia::Dim,
             rivals: None,
             photon_guide: None,
             mirrored_branches: 1.0,
@@ -66,7 +79,8 @@ impl<'a> Context<'a> {
 
     /// For other paths in the same scene, which nothing guides.
     pub(super) fn for_traveller(&self, traveller: Traveller) -> Self {
-        Self { traveller, ..Self::new(self.world, self.settings, None) }
+        let in_media = if traveller == Traveller::Photon { InMedia::Scatter } else { InMedia::Dim };
+        Self { traveller, in_media, ..Self::new(self.world, self.settings, None) }
     }
 
     /// Whether any other technique finds the caustics that scattered rays do.

@@ -13,8 +13,8 @@ use super::shadow::{Connection, ShadowRays};
 use super::source::Source;
 use super::splitting::{Branch, Term};
 use super::vertex::{Vertex, Vertices};
-use crate::lanes::{Float, Float2, Isa, kernel};
-use crate::light::{ROOT_BRANCHES, Selection};
+use crate::lanes::{Float, Float2, Isa, Mask, kernel};
+use crate::light::{Choice, ROOT_BRANCHES, Selection};
 use crate::sampling::SolidAnglePdf;
 use crate::scene::Strategy;
 
@@ -30,7 +30,7 @@ pub(crate) fn direct_light<S: Isa>(
     }
     kernel!(S, {
         let mut factors = [Float::default(); ROOT_BRANCHES];
-        for (index, vertex) in vertices.surfaces().iter().enumerate() {
+        for (index, vertex) in vertices.interactions().iter().enumerate() {
             if !vertex.takes_light_samples().any() {
                 continue;
             }
@@ -66,7 +66,13 @@ fn connect<S: Isa>(
     let receiver = vertex.receiver();
     let [x, y, u_choice, _] = branch.u;
 
-    let choice = lights.tree.choose(&receiver, selection, u_choice, branch.active);
+    let choice = match vertex.glimpsed {
+        None => lights.tree.choose(&receiver, selection, u_choice, branch.active),
+        Some(emitter) => {
+            let probability = lights.tree.probability(&receiver, selection, emitter, branch.active);
+            Choice { emitter, probability }
+        }
+    };
     let is_chosen = branch.active & choice.probability.gt(0.0);
     let light = lights.sample(&choice.emitter, &receiver, &Float2::new(x, y), &is_chosen);
     let response = vertex.scattering.evaluate(light.direction);
@@ -81,8 +87,11 @@ fn connect<S: Isa>(
     let faces = light.direction.dot(vertex.scattering.frame.normal).gt(0.0)
         | vertex.scattering.bsdf.transmits();
     let is_needed = !response.is_black() | vertex.roles.is_glossy_junction & faces;
-    let incident = (light.weight * choice.probability.recip()).only(is_chosen & is_needed);
-    let (emitter, probability) = (choice.emitter, choice.probability);
+    let Choice { emitter, mut probability } = choice;
+    if vertex.scattering.is_in_medium() {
+        probability = with_glimpses(context, vertex, choice, is_chosen);
+    }
+    let incident = (light.weight * probability.recip()).only(is_chosen & is_needed);
     Connection {
         sampled: branch.active,
         is_chosen,
@@ -92,5 +101,26 @@ fn connect<S: Isa>(
         pdf,
         incident,
         response,
+        key: branch.key,
+    }
+}
+
+/// What the light sample of a vertex in a medium is divided by. Free flight and glimpses share it by the balance
+/// heuristic, and the vertex's throughput is already divided by its own density.
+#[inline(always)]
+fn with_glimpses<S: Isa>(
+    context: &Context<'_>,
+    vertex: &Vertex<'_, S>,
+    choice: Choice<S>,
+    active: Mask<S>,
+) -> Float<S> {
+    let (sightline, distance) = (&vertex.sightline, vertex.distance());
+    let glimpses =
+        sightline.glimpse_density(context, &vertex.path.ray, choice.emitter, distance, active);
+    let flights = sightline.flight_density(distance);
+    let both = flights.mul_add(choice.probability, glimpses);
+    match vertex.glimpsed {
+        Some(_) => (both / glimpses).replaced(glimpses.eq(0.0), f32::INFINITY),
+        None => choice.probability.replaced(glimpses.gt(0.0), both / flights),
     }
 }

@@ -1,4 +1,4 @@
-//! The stage that counts Lₑ: the light of lamps that rays have hit, and of the sky.
+//! The stage that counts Lₑ: the light of lamps that rays have hit, of glowing media, and of the sky.
 //!
 //! Reads each vertex's emission and its path's last bounce. Writes the first part of every vertex's and
 //! escape's contribution, and where the background is transparent.
@@ -17,7 +17,7 @@ use crate::scene::Strategy;
 
 pub(crate) fn emitted_light<S: Isa>(context: &Context<'_>, vertices: &mut Vertices<'_, S>) {
     kernel!(S, {
-        for vertex in vertices.surfaces_mut() {
+        for vertex in vertices.interactions_mut() {
             vertex.contribution =
                 if vertex.is_emissive.any() { lamp_light(context, vertex) } else { Color::black() };
             if context.has_rivalry() {
@@ -26,11 +26,17 @@ pub(crate) fn emitted_light<S: Isa>(context: &Context<'_>, vertices: &mut Vertic
                 vertex.unshared = vertex.contribution * shares.own;
                 vertex.contribution *= shares.kept;
             }
+            if context.world.media.is_some() {
+                vertex.contribution += vertex.glow;
+            }
         }
         for escape in vertices.escapes_mut() {
             let is_uncovered = escape.active & is_background(context, &escape.path);
             let [light, unshared] = sky_light(context, escape);
             escape.contribution = light.only(escape.active & !is_uncovered);
+            if context.world.media.is_some() {
+                escape.contribution += escape.glow.only(escape.active);
+            }
             escape.unshared = unshared;
             escape.transparency = Float::default();
             if is_uncovered.any() {

@@ -6,9 +6,10 @@ use super::context::Context;
 use super::generate::generate;
 use super::interact::interact;
 use super::intersect::intersect;
+use super::paths::Path;
 use super::source::{Jitter, Origin, Source, View};
 use super::wavefront::Wavefront;
-use crate::lanes::{Isa, Lanes, Table, kernel};
+use crate::lanes::{Color, Float, Isa, Lanes, Table, kernel};
 use crate::material::BsdfKind;
 use crate::math::Vector;
 
@@ -42,17 +43,28 @@ pub(crate) fn features<S: Isa>(
     while generate::<S>(context, &source, paths) {
         interact(context, intersect(&source, paths, tracer), paths, vertices);
         kernel!(S, {
-            for vertex in vertices.surfaces() {
+            for vertex in vertices.interactions() {
                 let bsdf = &vertex.scattering.bsdf;
                 let glow = vertex.emitted.only(vertex.is_emissive & bsdf.is(BsdfKind::Diffuse));
                 let albedo = (bsdf.albedo() + glow).max(0.0).min(1.0);
+                let shown = shown(context, &vertex.path);
+                let albedo = Color::white().lerp(albedo, shown);
                 for lane in (vertex.active & !bsdf.is(BsdfKind::Null)).lanes() {
                     let [albedos, normals] =
                         &mut sums[(vertex.path.state.sample[lane] / samples) as usize];
                     *albedos += albedo.lane(lane).0;
-                    *normals += vertex.scattering.frame.normal.lane(lane);
+                    *normals += vertex.scattering.frame.normal.lane(lane) * shown[lane];
                 }
-                paths.push(vertex.crosses, &vertex.crossed(context.world));
+                // A pane's tint hides nothing.
+                let mut onwards = vertex.crossed(context.world);
+                onwards.state.throughput = vertex.path.state.throughput;
+                paths.push(vertex.crosses, &onwards);
+            }
+            for escape in vertices.escapes() {
+                let hidden = 1.0 - shown(context, &escape.path);
+                for lane in escape.active.lanes() {
+                    sums[(escape.path.state.sample[lane] / samples) as usize][0] += hidden[lane];
+                }
             }
         });
     }
@@ -63,9 +75,15 @@ pub(crate) fn features<S: Isa>(
     let hits = tracer.closest(&central, 0..pixels.len()).to_vec();
     let of_pixel = |pixel: usize| {
         let [albedo, normal] = sums[pixel].map(|sum| (sum / samples as f32).into());
-        let point = central.get(pixel).at(hits[pixel].distance);
-        let depth = if hits[pixel].is_miss() { f32::INFINITY } else { view.lens.depth(point) };
+        let point = context.world.first_solid_point::<S>(&central.get(pixel), hits[pixel]);
+        let depth = point.map_or(f32::INFINITY, |point| view.lens.depth(point));
         Features { albedo, normal, depth, cost: tracer.steps()[pixel] as f32 }
     };
     (0..pixels.len()).map(of_pixel).collect()
+}
+
+/// How much of what a path has met shows through the media before it. Those count as white, and have no normal.
+#[inline(always)]
+fn shown<S: Isa>(context: &Context<'_>, path: &Path<S>) -> Float<S> {
+    if context.world.media.is_some() { path.state.throughput.mean().min(1.0) } else { 1.0.into() }
 }

@@ -30,7 +30,7 @@ pub(super) fn fork<S: Isa>(
         return;
     }
     kernel!(S, {
-        for vertex in vertices.surfaces_mut() {
+        for vertex in vertices.interactions_mut() {
             let bsdf = &vertex.scattering.bsdf;
             let is_on_glass = bsdf.is(BsdfKind::Glass) | bsdf.is(BsdfKind::Sheet);
             let is_smooth = bsdf.lobe_width().eq(0.0);

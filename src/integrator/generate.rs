@@ -6,6 +6,7 @@
 use glam::Vec2;
 
 use super::context::Context;
+use super::immersing::start_immersed;
 use super::nesting::start_inside;
 use super::paths::{BATCH, Path, Paths};
 use super::source::{Jitter, Origin, Source, Starts, View};
@@ -52,6 +53,9 @@ pub(crate) fn generate<S: Isa>(
     paths.batch = waiting..paths.len();
     if let Some(solids) = &context.world.solids {
         start_inside::<S>(context, solids, source, paths);
+    }
+    if let Some(media) = &context.world.media {
+        start_immersed::<S>(context.world, media, source, paths);
     }
     true
 }

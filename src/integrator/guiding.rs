@@ -19,6 +19,9 @@ use crate::scene::{Technique, Techniques};
 /// unrecorded, which bounds the memory in a room that loses no light.
 const MOST_RECORDED: usize = 1 << 18;
 
+/// Below this mean cosine, rays of all headings learn together.
+const NEARLY_ISOTROPIC: f32 = 0.3;
+
 #[derive(Default)]
 pub(super) struct Guide {
     /// The thread whose statistics the paths under way will train.
@@ -47,7 +50,7 @@ impl Guide {
         kernel!(S, {
             let may_guide = Mask::splat(context.techniques.has(Technique::Directions));
             let mut record = self.recorded.vertices.len();
-            for vertex in vertices.surfaces_mut() {
+            for vertex in vertices.interactions_mut() {
                 let point = &vertex.scattering.point;
                 let is_glossy = vertex.scattering.bsdf.lobe_width().lt(GLOSSY);
                 // Vacant lanes come last, and are not recorded.
@@ -55,7 +58,13 @@ impl Guide {
                 record += vertex.active.bits().count_ones() as usize;
                 let is_probe = Mask::splat(self.is_for_probe) & vertex.path.state.bounces.eq(0);
                 let is_apart = vertex.roles.is_member | is_probe;
-                vertex.advice = field.advise(point.position, point.normal, is_glossy, is_apart);
+                vertex.advice = if vertex.scattering.is_in_medium() {
+                    let g = vertex.scattering.bsdf.as_phases().mean_cosine();
+                    let heading = vertex.path.ray.direction.only(g.abs().gt(NEARLY_ISOTROPIC));
+                    field.advise_in_medium(point.position, heading)
+                } else {
+                    field.advise(point.position, point.normal, is_glossy, is_apart)
+                };
                 let mixture_weight = &mut vertex.advice.regional.mixture_weight;
                 *mixture_weight = mixture_weight.only(may_guide & !is_glossy & vertex.scatters);
                 if mixture_weight.gt(0.0).any() {
@@ -70,7 +79,7 @@ impl Guide {
             return;
         }
         kernel!(S, {
-            for vertex in vertices.surfaces() {
+            for vertex in vertices.interactions() {
                 let bsdf = &vertex.scattering.bsdf;
                 let recorded = RecordedVertices {
                     rays: Float::from(1.0) + Float::from(1.0).only(vertex.takes_light_samples()),
@@ -96,7 +105,10 @@ impl Guide {
                     .append(escape.active, end_of(&escape.path, escape.contribution));
             }
             for shadow in &shadow_rays.shadows {
-                let vertex = &vertices.surfaces()[shadow.vertex];
+                let vertex = &vertices.interactions()[shadow.vertex];
+                if vertex.glimpsed.is_some() {
+                    continue;
+                }
                 let recorded = RecordedLights {
                     region: vertex.advice.region,
                     emitter: shadow.is_chosen.select(shadow.emitter, NONE.into()),

@@ -2,26 +2,30 @@
 //!
 //! Reads the hits, and takes the batch's paths off the stack. Writes a vertex for each eight that have
 //! hit, and an escape for each eight that have not. A vertex gets its point, its BSDF and its Lₑ, its
-//! throughput less what a medium has absorbed, and whether it may bounce.
+//! throughput less what was absorbed, and whether it may bounce.
 //!
-//! Hits are grouped by material first, so that the lanes of a vertex mostly run the same code.
+//! In a medium a ray may get its vertex sooner, by [free flight](super::free_flight).
 
-use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
 use super::context::{Context, Traveller};
+use super::free_flight::{FreeFlights, segments, stand_in_medium};
 use super::glass_alone::meet_glass_alone;
+use super::glimpses;
+use super::immersing::find_sides;
 use super::intersect::Hits;
 use super::nesting::Boundaries;
-use super::paths::{BATCH, Paths};
+use super::paths::Paths;
+use super::sorted_hits::SortedHits;
 use super::vertex::{Vertex, Vertices, transmittance_over};
 use crate::bvh::Hit;
 use crate::geometry::{SurfaceParameters, SurfacePoint, SurfacePoints};
-use crate::lanes::{Float, Isa, LANES, Lanes, Mask, PerLane, Uint, kernel, set_bits};
+use crate::lanes::{Color, Float, Isa, LANES, Lanes, Mask, PerLane, Uint, kernel};
 use crate::light::Visible;
 use crate::material::{Arrivals, BsdfKind, Material, Shader, ShadingNormals};
+use crate::medium::Flights;
 use crate::sampling::{Purpose, SolidAnglePdf};
-use crate::scene::{Layers, MISSED, MOST_CROSSINGS, Shading, SurfaceHits, World};
+use crate::scene::{Layers, MOST_CROSSINGS, Media, Shading, SurfaceHits, World};
 
 /// The points of so many vertices are found before the first is shaded, which gives their texels time
 /// to arrive from memory.
@@ -34,92 +38,44 @@ pub(crate) fn interact<'a, S: Isa>(
     vertices: &mut Vertices<'a, S>,
 ) {
     match hits {
-        Hits::Traced(hits) => meet_surfaces(context, hits, paths, vertices),
+        Hits::Traced(hits) => {
+            let media = context.world.media.as_ref();
+            let flights = media.map(|media| FreeFlights::through::<S>(context, media, hits, paths));
+            let sorted = meet_surfaces(context, hits, flights.as_ref(), paths, vertices);
+            if let Some((media, flights)) = media.zip(flights) {
+                meet_media(context, media, hits, &flights, &sorted, paths, vertices);
+            }
+        }
         Hits::OnProbe(point) => stand_on_probe(context, point, paths, vertices),
     }
     paths.truncate(paths.batch.start);
 }
 
-/// Places in the batch, by eights: the hits run by run and kind by kind, and then the misses.
-struct SortedHits {
-    places: Vec<u32>,
-    hits: usize,
-    total: usize,
-}
-
-/// Fills up the last eight of a run.
-const VACANT: u32 = u32::MAX;
-
-impl SortedHits {
-    #[inline(always)]
-    fn by_group<S: Isa>(world: &World, hits: &[Hit], run_ends: &[usize]) -> Self {
-        let mut groups = [u32::MAX; BATCH + LANES];
-        let places = vec![0; hits.len() + (run_ends.len() + 2) * LANES];
-        let mut sorted = Self { places, hits: 0, total: 0 };
-        let mut start = 0;
-        for &end in run_ends {
-            let mut present = 0;
-            for (group, hit) in groups[start..end].iter_mut().zip(&hits[start..end]) {
-                *group = world.surfaces.group_of(hit);
-                present |= 1 << *group;
-            }
-            for group in set_bits(present & !(1 << MISSED)) {
-                sorted.take::<S>(&groups, start..end, group as u32);
-            }
-            sorted.fill_up::<S>();
-            start = end;
-        }
-        sorted.hits = sorted.total;
-        sorted.take::<S>(&groups, 0..hits.len(), MISSED);
-        sorted.fill_up::<S>();
-        sorted
-    }
-
-    #[inline(always)]
-    fn take<S: Isa>(&mut self, groups: &[u32], places: Range<usize>, group: u32) {
-        for first in places.clone().step_by(LANES) {
-            let taken = Uint::<S>::load(groups, first).eq(group) & Mask::first(places.end - first);
-            Uint::<S>::counting_from(first)
-                .compress(taken.bits())
-                .store(&mut self.places, self.total);
-            self.total += taken.bits().count_ones() as usize;
-        }
-    }
-
-    #[inline(always)]
-    fn fill_up<S: Isa>(&mut self) {
-        Uint::<S>::from(VACANT).store(&mut self.places, self.total);
-        self.total = self.total.next_multiple_of(LANES);
-    }
-
-    /// Eight places from `first` on, with the first of them in place of any that is vacant.
-    #[inline(always)]
-    fn eight<S: Isa>(&self, first: usize) -> (Uint<S>, Mask<S>) {
-        let places = Uint::load(&self.places, first);
-        let active = !places.eq(VACANT);
-        (active.select(places, self.places[first].into()), active)
-    }
-}
-
+/// It leaves room for the vertices in media.
 fn meet_surfaces<'a, S: Isa>(
     context: &Context<'a>,
     hits: &[Hit],
+    flights: Option<&FreeFlights>,
     paths: &Paths,
     vertices: &mut Vertices<'a, S>,
-) {
+) -> SortedHits {
     kernel!(S, {
         let world = context.world;
-        let sorted = SortedHits::by_group::<S>(world, hits, &paths.run_ends);
-        vertices.resize(sorted.hits, sorted.total - sorted.hits);
+        let sorted = SortedHits::by_group::<S>(world, hits, flights, &paths.run_ends);
+        let glimpses = flights.map_or(0, |flights| flights.glimpses.0.len());
+        vertices.resize(sorted.scattered + glimpses, sorted.total - sorted.scattered);
 
         let mut firsts = (0..).step_by(LANES);
         let mut found = Vec::with_capacity(AHEAD);
-        for run in vertices.surfaces_mut().chunks_mut(AHEAD) {
+        for run in vertices.interactions_mut()[..sorted.hits / LANES].chunks_mut(AHEAD) {
             found.clear();
             for (vertex, first) in run.iter_mut().zip(&mut firsts) {
                 let places;
                 (places, vertex.active) = sorted.eight::<S>(first);
                 paths.load(places + paths.batch.start as u32, &mut vertex.path);
+                if let Some(flights) = flights {
+                    (vertex.glow, vertex.glimpsed) = (flights.land(places, &mut vertex.path), None);
+                }
                 for (hit, place) in vertex.hits.iter_mut().zip(places.to_array()) {
                     *hit = hits[place as usize];
                 }
@@ -131,14 +87,60 @@ fn meet_surfaces<'a, S: Isa>(
                 shade(context, vertex, found, layers);
             }
         }
-        for (first, escape) in (sorted.hits..).step_by(LANES).zip(vertices.escapes_mut()) {
+        for (first, escape) in (sorted.scattered..).step_by(LANES).zip(vertices.escapes_mut()) {
             let (places, active) = sorted.eight::<S>(first);
             paths.load(places + paths.batch.start as u32, &mut escape.path);
             escape.active = active;
-            if world.has_media {
-                escape.path.state.throughput *=
-                    transmittance_over(&escape.path.medium, escape.path.ray.reach);
+            if let Some(flights) = flights {
+                escape.glow = flights.land(places, &mut escape.path);
             }
+            if world.has_glass {
+                escape.path.state.throughput *=
+                    transmittance_over(&escape.path.dielectric, escape.path.ray.reach);
+            }
+        }
+        sorted
+    })
+}
+
+/// The vertices of scattered rays, and then those of glimpses.
+fn meet_media<S: Isa>(
+    context: &Context<'_>,
+    media: &Media,
+    hits: &[Hit],
+    flights: &FreeFlights,
+    sorted: &SortedHits,
+    paths: &Paths,
+    vertices: &mut Vertices<'_, S>,
+) {
+    kernel!(S, {
+        let firsts = (sorted.hits..).step_by(LANES);
+        for (vertex, first) in
+            vertices.interactions_mut()[sorted.hits / LANES..].iter_mut().zip(firsts)
+        {
+            let glimpse = first.checked_sub(sorted.scattered);
+            let (places, distance, weight, glow);
+            if let Some(first) = glimpse {
+                let all = &flights.glimpses.0;
+                let glimpses = all.gather(Uint::counting_from(first));
+                (places, distance, weight) = (glimpses.place, glimpses.distance, glimpses.weight);
+                (vertex.active, vertex.glimpsed) =
+                    (Mask::first(all.len() - first), Some(glimpses.emitter));
+                glow = Color::black();
+            } else {
+                (places, vertex.active) = sorted.eight::<S>(first);
+                Flights { distance, weight, glow } = flights.flights.gather(places);
+                vertex.glimpsed = None;
+            }
+            paths.load(places + paths.batch.start as u32, &mut vertex.path);
+            vertex.glow = vertex.path.state.throughput * glow;
+            let segments = segments(media, &vertex.path, hits, places, Mask::splat(true));
+            stand_in_medium(context, media, vertex, &segments, distance);
+            vertex.path.state.throughput *= weight;
+            if glimpse.is_some() {
+                vertex.path.state.key = vertex.path.state.key.branch(glimpses::BRANCH);
+            }
+            classify(context, vertex);
         }
     })
 }
@@ -175,8 +177,8 @@ fn shade<'a, S: Isa>(
     layers: &[(usize, Layers<'a>)],
 ) {
     let world = context.world;
-    if world.has_media {
-        vertex.path.state.throughput *= transmittance_over(&vertex.path.medium, vertex.step());
+    if world.has_glass {
+        vertex.path.state.throughput *= transmittance_over(&vertex.path.dielectric, vertex.step());
     }
     for (lane, layers) in layers {
         found.points.clearance[*lane] = layers.clearance;
@@ -220,6 +222,9 @@ fn shade<'a, S: Isa>(
     if let Some(boundaries) = &boundaries {
         boundaries.disperse(vertex);
     }
+    if let Some(media) = &world.media {
+        find_sides(media, vertex, found, layers);
+    }
     classify(context, vertex);
 }
 
@@ -258,7 +263,7 @@ fn classify<S: Isa>(context: &Context<'_>, vertex: &mut Vertex<'_, S>) {
     let (state, bsdf) = (&vertex.path.state, &vertex.scattering.bsdf);
     let goes_on =
         vertex.active & !bsdf.albedo().is_black() & state.trail.crossings().lt(MOST_CROSSINGS);
-    let may_bounce = state.bounces.lt(context.max_bounces);
+    let may_bounce = state.bounces.lt(context.max_bounces) | vertex.is_under_surface;
     let crossing_is_free = Mask::splat(!context.world.conventions.passing_bounces);
     vertex.scatters = goes_on & !bsdf.is(BsdfKind::Null) & may_bounce;
     vertex.crosses = goes_on & bsdf.is(BsdfKind::Null) & (may_bounce | crossing_is_free);
@@ -278,7 +283,7 @@ fn stand_on_probe<S: Isa>(
         let points = &SurfacePoints::splat(point);
         let arrivals =
             Arrivals { points, outgoing: points.normal, convention: ShadingNormals::Corrected };
-        for (first, vertex) in batch.clone().step_by(LANES).zip(vertices.surfaces_mut()) {
+        for (first, vertex) in batch.clone().step_by(LANES).zip(vertices.interactions_mut()) {
             paths.load(Uint::counting_from(first), &mut vertex.path);
             vertex.hits = [Hit::miss(0.0); LANES];
             vertex.is_emissive = Mask::default();
@@ -286,6 +291,8 @@ fn stand_on_probe<S: Isa>(
             let blank = |_, _| SurfaceParameters::BLANK;
             vertex.scattering.shade([&WHITE; LANES], &arrivals, &blank, None, Float::default());
             vertex.active = Mask::first(batch.end - first);
+            (vertex.sides, vertex.glimpsed, vertex.glow) = Default::default();
+            (vertex.is_walking, vertex.is_under_surface) = Default::default();
             classify(context, vertex);
         }
     })

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use super::context::Context;
-use super::paths::{Medium, Path, Paths};
+use super::paths::{Dielectric, Path, Paths};
 use super::source::{Origin, Source};
 use super::vertex::Vertex;
 use crate::lanes::{Color, Float3, Isa, LANES, Lanes, Mask};
@@ -37,8 +37,9 @@ pub(super) fn start_inside<S: Isa>(
             _ => context.world.interior_at::<S>(solids, origin),
         };
         last = Some((origin, interior));
-        let medium = Medium { absorption: solids.absorption_in(&interior), eta_squared: 1.0 };
-        paths.put_inside(place, medium, interior);
+        let dielectric =
+            Dielectric { absorption: solids.absorption_in(&interior), eta_squared: 1.0 };
+        paths.put_inside(place, dielectric, interior);
     }
 }
 
@@ -66,7 +67,7 @@ impl Surroundings {
                 let known = self.known.entry(origin.to_array().map(f32::to_bits));
                 let interior = *known.or_insert_with(|| world.interior_at::<S>(solids, origin));
                 path.interior.set_lane(lane, interior);
-                path.medium.absorption.set_lane(lane, solids.absorption_in(&interior));
+                path.dielectric.absorption.set_lane(lane, solids.absorption_in(&interior));
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::caustic_rays::CausticRays;
-use super::context::Context;
+use super::context::{Context, InMedia};
 use super::direct_light::direct_light;
 use super::emitted_light::emitted_light;
 use super::estimator::{Estimator, Sample, Tally};
@@ -39,7 +39,7 @@ impl<'a, S: Isa> PathTracer<'a, S> {
             reuse: Reuse::default(),
             manifold: Manifold::new(&context),
             caustic_rays: CausticRays::new(context),
-            context,
+            context: Context { in_media: InMedia::ScatterAndGlimpse, ..context },
         }
     }
 }

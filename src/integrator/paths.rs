@@ -9,7 +9,7 @@ use crate::learning::NONE;
 use crate::light::Receiver;
 use crate::math::{Ray, Rgb};
 use crate::sampling::{SamplerKey, SamplerKeys, SolidAnglePdf};
-use crate::scene::{Interior, Interiors, NO_CASTER, World};
+use crate::scene::{Immersion, Immersions, Interior, Interiors, NO_CASTER, World};
 
 /// So many paths go through the stages together. From 256 to 1,024 they were equally quick, in a
 /// Cornell box, a hall and a field of teapots.
@@ -33,8 +33,8 @@ record! {
 }
 
 record! {
-    /// What a path is inside, in a scene that has anything to be inside.
-    pub(crate) struct Medium, Media {
+    /// What refractions have led a path into, in a scene that has glass.
+    pub(crate) struct Dielectric, Dielectrics {
         /// Per unit of length.
         pub absorption: Rgb,
         /// The η² that refractions have taken from the throughput, which the path gets back on its
@@ -86,8 +86,9 @@ record! {
 pub(crate) struct Path<S: Isa> {
     pub ray: Rays<S>,
     pub state: PathStates<S>,
-    pub medium: Media<S>,
+    pub dielectric: Dielectrics<S>,
     pub interior: Interiors<S>,
+    pub immersion: Immersions<S>,
     pub guidance: Guidances<S>,
     pub rivalry: Rivalries<S>,
 }
@@ -106,8 +107,9 @@ impl<S: Isa> Path<S> {
                 bsdf_pdf: SolidAnglePdf::delta().0,
                 ..Default::default()
             },
-            medium: Media { absorption: Color::black(), eta_squared: 1.0.into() },
+            dielectric: Dielectrics { absorption: Color::black(), eta_squared: 1.0.into() },
             interior: Default::default(),
+            immersion: Default::default(),
             guidance: Guidances {
                 branching: 1.0.into(),
                 parent: NONE.into(),
@@ -133,7 +135,7 @@ impl<S: Isa> Path<S> {
     #[inline(always)]
     pub fn unrefracted_throughput(&self, world: &World) -> Color<S> {
         let throughput = self.state.throughput;
-        if world.has_media { throughput * self.medium.eta_squared } else { throughput }
+        if world.has_glass { throughput * self.dielectric.eta_squared } else { throughput }
     }
 
     /// Whether it has met nothing but null surfaces.
@@ -154,8 +156,9 @@ impl<S: Isa> Path<S> {
 pub(crate) struct Paths {
     pub(super) rays: Table<Ray>,
     states: Table<PathState>,
-    media: Option<Table<Medium>>,
+    dielectrics: Option<Table<Dielectric>>,
     interiors: Option<Table<Interior>>,
+    immersions: Option<Table<Immersion>>,
     guidance: Option<Table<Guidance>>,
     rivalries: Option<Table<Rivalry>>,
     /// How many of the source's starts have become paths.
@@ -174,8 +177,9 @@ impl Paths {
         Self {
             rays: Table::default(),
             states: Table::default(),
-            media: world.has_media.then(Table::default),
+            dielectrics: world.has_glass.then(Table::default),
             interiors: world.solids.is_some().then(Table::default),
+            immersions: world.media.is_some().then(Table::default),
             guidance: context.field.is_some().then(Table::default),
             rivalries: context.has_rivalry().then(Table::default),
             started: 0,
@@ -197,8 +201,9 @@ impl Paths {
     pub(super) fn truncate(&mut self, len: usize) {
         self.rays.truncate(len);
         self.states.truncate(len);
-        self.media.iter_mut().for_each(|media| media.truncate(len));
+        self.dielectrics.iter_mut().for_each(|dielectrics| dielectrics.truncate(len));
         self.interiors.iter_mut().for_each(|interiors| interiors.truncate(len));
+        self.immersions.iter_mut().for_each(|immersions| immersions.truncate(len));
         self.guidance.iter_mut().for_each(|guidance| guidance.truncate(len));
         self.rivalries.iter_mut().for_each(|rivalries| rivalries.truncate(len));
     }
@@ -212,20 +217,27 @@ impl Paths {
         !self.batch.is_empty()
     }
 
-    pub(super) fn put_inside(&mut self, place: usize, medium: Medium, interior: Interior) {
-        self.media.iter_mut().for_each(|media| media.set(place, medium));
+    pub(super) fn put_inside(&mut self, place: usize, dielectric: Dielectric, interior: Interior) {
+        self.dielectrics.iter_mut().for_each(|dielectrics| dielectrics.set(place, dielectric));
         self.interiors.iter_mut().for_each(|interiors| interiors.set(place, interior));
+    }
+
+    pub(super) fn immerse(&mut self, place: usize, immersion: Immersion) {
+        self.immersions.iter_mut().for_each(|immersions| immersions.set(place, immersion));
     }
 
     #[inline(always)]
     pub fn push<S: Isa>(&mut self, keep: Mask<S>, path: &Path<S>) {
         self.rays.append(keep, path.ray);
         self.states.append(keep, path.state);
-        if let Some(media) = &mut self.media {
-            media.append(keep, path.medium);
+        if let Some(dielectrics) = &mut self.dielectrics {
+            dielectrics.append(keep, path.dielectric);
         }
         if let Some(interiors) = &mut self.interiors {
             interiors.append(keep, path.interior);
+        }
+        if let Some(immersions) = &mut self.immersions {
+            immersions.append(keep, path.immersion);
         }
         if let Some(guidance) = &mut self.guidance {
             guidance.append(keep, path.guidance);
@@ -239,11 +251,14 @@ impl Paths {
     pub(super) fn load<S: Isa>(&self, places: Uint<S>, path: &mut Path<S>) {
         path.ray = self.rays.gather(places);
         path.state = self.states.gather(places);
-        if let Some(media) = &self.media {
-            path.medium = media.gather(places);
+        if let Some(dielectrics) = &self.dielectrics {
+            path.dielectric = dielectrics.gather(places);
         }
         if let Some(interiors) = &self.interiors {
             path.interior = interiors.gather(places);
+        }
+        if let Some(immersions) = &self.immersions {
+            path.immersion = immersions.gather(places);
         }
         if let Some(guidance) = &self.guidance {
             path.guidance = guidance.gather(places);

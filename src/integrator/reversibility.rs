@@ -19,6 +19,9 @@ impl<S: Isa> Vertex<'_, S> {
         light: Float3<S>,
     ) -> Mask<S> {
         let scattering = &self.scattering;
+        if scattering.is_in_medium() {
+            return Mask::splat(true);
+        }
         let surface = |lane: usize| world.surfaces.of(&self.hits[lane]);
         let passes = scattering.is_transmitted(view) ^ scattering.is_transmitted(light);
         let mut one_way = 0;
@@ -50,10 +53,11 @@ impl<S: Isa> Vertex<'_, S> {
         if !world.has_baths {
             return Mask::default();
         }
-        let (media, interiors) = (self.medium_towards(direction), self.interior_towards(direction));
+        let (dielectrics, interiors) =
+            (self.dielectric_towards(direction), self.interior_towards(direction));
         let mut bits = 0;
         for lane in self.active.lanes() {
-            let absorption = media.absorption.lane(lane);
+            let absorption = dielectrics.absorption.lane(lane);
             bits |= u32::from(interiors.lane(lane).is_in_a_bath(absorption, world.solids.as_ref()))
                 << lane;
         }

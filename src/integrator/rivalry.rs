@@ -9,6 +9,8 @@
 //! l = light paths per area / (Ω_light + Ω_lobe)     at the first surface that the light meets
 //! ```
 //!
+//! In a medium there is no cosine, and the area is one across the ray.
+//!
 //! Ω_light is the solid angle of the light, and Ω_lobe stands for what light samples add at a rough bounce. The
 //! light path has the weight l² / (l² + c²). Any l and c would be unbiased, as long as both kinds of path find
 //! the same, and l is zero where no light path goes.
@@ -57,7 +59,11 @@ impl Rivals<'_> {
         pdf: SolidAnglePdf<S>,
     ) -> Float<S> {
         let point = &scattering.point;
-        let pixels = self.lens.pixel_density(point.position, -view) * view.dot(point.normal).abs();
+        let pixels = self.lens.pixel_density(point.position, -view);
+        if scattering.is_in_medium() {
+            return CAMERA_GAIN * pixels * pdf.0;
+        }
+        let pixels = pixels * view.dot(point.normal).abs();
         let is_guided =
             Mask::splat(context.photon_guide.is_some()) & scattering.bsdf.lobe_width().lt(SHARP);
         let gain = Float::from(CAMERA_GAIN).replaced(is_guided, GUIDING_GAIN);
@@ -232,7 +238,7 @@ pub(super) fn yield_to_rivals<S: Isa>(
     }
     kernel!(S, {
         for shadow in &mut shadow_rays.shadows {
-            let vertex = &mut vertices.surfaces_mut()[shadow.vertex];
+            let vertex = &mut vertices.interactions_mut()[shadow.vertex];
             let is_lit = !shadow.incident.is_black();
             let is_sharp = vertex.scattering.bsdf.lobe_width().lt(SHARP);
             if !(is_lit & (is_sharp | shadow.is_refracted)).any() {

@@ -18,6 +18,11 @@ const THRESHOLD: f32 = 0.25;
 const CAP: f32 = 0.995;
 const CAP_FROM_BOUNCE: u32 = 512;
 
+/// Walks through milk or a cloud are far longer. From this step on, the chance to last n steps falls as 1 / n², until
+/// the cap takes over.
+const CAP_FROM_STEP: u32 = 2048;
+const CAP_IN_MEDIA: f32 = 0.9999;
+
 /// What a region has not seen yet may be bright, so its advice to stop is followed only down to this
 /// survival probability, or to twice the throughput.
 const LEAST_SURVIVAL: f32 = 0.3;
@@ -43,7 +48,10 @@ pub(super) fn roulette<S: Isa>(
 ) {
     let splits_views = splits_views(context, source);
     kernel!(S, {
-        for vertex in vertices.surfaces_mut() {
+        for vertex in vertices.interactions_mut() {
+            if vertex.glimpsed.is_some() {
+                vertex.scatters = Mask::default();
+            }
             if !vertex.scatters.any() {
                 vertex.splitting = Splitting::default();
                 continue;
@@ -86,7 +94,13 @@ pub(super) fn roulette<S: Isa>(
 
 #[inline(always)]
 pub(super) fn survival_cap<S: Isa>(vertex: &Vertex<'_, S>) -> Float<S> {
-    Float::from(CAP).replaced(vertex.path.state.bounces.lt(CAP_FROM_BOUNCE), 1.0)
+    let on_surfaces = Float::from(CAP).replaced(vertex.path.state.bounces.lt(CAP_FROM_BOUNCE), 1.0);
+    if !vertex.is_walking.any() {
+        return on_surfaces;
+    }
+    let steps = vertex.path.immersion.steps;
+    let in_media = (1.0 - 2.0 / Float::from_whole(steps)).min(CAP_IN_MEDIA);
+    vertex.is_walking.select(in_media.replaced(steps.lt(CAP_FROM_STEP), 1.0), on_surfaces)
 }
 
 /// The survival probability of a path that has no advice, and would go on with this throughput.

@@ -24,7 +24,7 @@ pub(super) fn scatter<S: Isa>(
     samples: &mut Samples,
 ) {
     kernel!(S, {
-        for vertex in vertices.surfaces() {
+        for vertex in vertices.interactions() {
             if vertex.crosses.any() {
                 paths.push(vertex.crosses, &vertex.crossed(context.world));
             }

@@ -9,8 +9,11 @@ use crate::lanes::{Color, Float, Float3, Isa, Lanes, Mask, Table, Uint, kernel};
 use crate::light::LightSample;
 use crate::material::Scattering;
 use crate::math::Ray;
-use crate::sampling::SolidAnglePdf;
-use crate::scene::Tracer;
+use crate::sampling::{SamplerKeys, SolidAnglePdf};
+use crate::scene::{ShadowStart, ShadowStarts, Tracer};
+
+/// Names the random numbers of a shadow ray.
+const BRANCH: u32 = 1 << 25;
 
 /// A light sample at each of eight vertices.
 pub(crate) struct Connection<S: Isa> {
@@ -18,7 +21,7 @@ pub(crate) struct Connection<S: Isa> {
     pub sampled: Mask<S>,
     pub is_chosen: Mask<S>,
     pub emitter: Uint<S>,
-    /// With which the emitter was chosen.
+    /// With which the emitter was chosen, over the MIS weight of that choice.
     pub probability: Float<S>,
     pub light: LightSample<S>,
     /// With the choice of the emitter; a delta if scattered rays are no rival.
@@ -27,6 +30,8 @@ pub(crate) struct Connection<S: Isa> {
     pub incident: Color<S>,
     /// The factor by which the vertex reflects that, with its MIS weight.
     pub response: Color<S>,
+    /// Names the random numbers of its way through media.
+    pub key: SamplerKeys<S>,
 }
 
 /// A connection whose rays wait to be traced.
@@ -71,12 +76,15 @@ impl<S: Isa> Shadow<S> {
 pub(crate) struct ShadowRays<S: Isa> {
     pub(super) shadows: Vec<Shadow<S>>,
     rays: Table<Ray>,
+    /// For each ray, in a scene with media.
+    starts: Table<ShadowStart>,
 }
 
 impl<S: Isa> ShadowRays<S> {
     pub fn clear(&mut self) {
         self.shadows.clear();
         self.rays.clear();
+        self.starts.clear();
     }
 
     /// Adds a connection from `scattering`, whose light goes to the vertex at `index` with `weight`.
@@ -99,6 +107,7 @@ impl<S: Isa> ShadowRays<S> {
             pdf,
             mut incident,
             response,
+            key,
         } = connection;
         let mut ray = light.shadow_ray(scattering.origin(light.direction));
         let flush_lamps = &context.world.flush_lamps;
@@ -113,18 +122,21 @@ impl<S: Isa> ShadowRays<S> {
             }
         }
         let has_ray = is_chosen & !incident.is_black();
-        if context.world.has_media {
+        if context.world.has_glass {
             let distance = ray.direction.length() * ray.reach.min(1e30);
-            incident *= transmittance_over(&vertex.medium_towards(light.direction), distance);
+            incident *= transmittance_over(&vertex.dielectric_towards(light.direction), distance);
         }
         // Where crossing counts as a bounce, no point-like light gets through at all.
         let most_crossings = if context.world.conventions.passing_bounces {
-            (Uint::from(context.max_bounces) - vertex.path.state.bounces - 1)
-                .only(!light.pdf.is_delta())
+            (Uint::from(context.max_bounces) - vertex.bounces()).only(!light.pdf.is_delta())
         } else {
             u32::MAX.into()
         };
         let places = self.rays.append(has_ray, ray);
+        if context.world.media.is_some() {
+            let immersion = vertex.immersion_towards(light.direction);
+            self.starts.append(has_ray, ShadowStarts { immersion, key: key.branch(BRANCH) });
+        }
         self.shadows.push(Shadow {
             vertex: index,
             sampled,
@@ -146,7 +158,7 @@ impl<S: Isa> ShadowRays<S> {
 
     /// Leaves each light sample what gets through.
     pub fn trace(&mut self, tracer: &mut Tracer<'_, S>) {
-        let transmittances = tracer.transmittances(&self.rays);
+        let transmittances = tracer.transmittances_from(&self.rays, &self.starts);
         kernel!(S, {
             for shadow in &mut self.shadows {
                 if !shadow.has_ray.any() {
@@ -166,7 +178,7 @@ impl<S: Isa> ShadowRays<S> {
     pub fn deliver(&self, vertices: &mut Vertices<'_, S>) {
         kernel!(S, {
             for shadow in &self.shadows {
-                let vertex = &mut vertices.surfaces_mut()[shadow.vertex];
+                let vertex = &mut vertices.interactions_mut()[shadow.vertex];
                 vertex.contribution += shadow.contribution(vertex);
             }
         })

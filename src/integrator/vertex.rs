@@ -1,7 +1,8 @@
 //! Where a batch's rays have ended: what the stages hand to each other.
 
-use super::paths::{Guidances, Media, Path, PathStates};
+use super::paths::{Dielectrics, Guidances, Path, PathStates};
 use super::roles::Roles;
+use super::sightline::Sightline;
 use super::splitting::Splitting;
 use super::trail::{Bounce, Trails};
 use crate::bvh::Hit;
@@ -10,9 +11,9 @@ use crate::learning::Advice;
 use crate::light::Receivers;
 use crate::material::{BsdfKind, BsdfSample, SHARP, Scattering};
 use crate::sampling::SamplerKeys;
-use crate::scene::{Interiors, World};
+use crate::scene::{Immersions, Interiors, Media, World};
 
-/// Eight paths at surfaces. Vacant lanes repeat one of them, and are in none of the masks.
+/// Eight paths at surfaces, or eight in media. Vacant lanes repeat one of them, and are in none of the masks.
 #[derive(Default)]
 pub(crate) struct Vertex<'a, S: Isa> {
     // Written by `interact`.
@@ -28,6 +29,16 @@ pub(crate) struct Vertex<'a, S: Isa> {
     pub scattering: Scattering<'a, S>,
     /// What a path is in once it has been refracted.
     pub interior_beyond: Interiors<S>,
+    /// In a scene with media: what lies in front of its point's normal, and what behind.
+    pub(super) sides: Option<[Immersions<S>; 2]>,
+    /// The paths that are on a walk through a medium, and those of them whose bounces do not count.
+    pub(super) is_walking: Mask<S>,
+    pub(super) is_under_surface: Mask<S>,
+    /// The light of the media along its ray, as it counts in the sample.
+    pub(super) glow: Color<S>,
+    /// In a medium: its ray, and the emitters if it is a [glimpse](super::glimpses) of them.
+    pub(super) sightline: Sightline<S>,
+    pub(super) glimpsed: Option<Uint<S>>,
     /// Lₑ towards the path and the emitter that gives it, in the lanes that are emissive.
     pub is_emissive: Mask<S>,
     pub emitted: Color<S>,
@@ -59,6 +70,8 @@ pub(crate) struct Vertex<'a, S: Isa> {
 pub(crate) struct Escape<S: Isa> {
     pub active: Mask<S>,
     pub path: Path<S>,
+    /// As a vertex's.
+    pub(super) glow: Color<S>,
 
     // Written by `emitted_light`.
     pub contribution: Color<S>,
@@ -70,27 +83,27 @@ pub(crate) struct Escape<S: Isa> {
 /// Both lists keep their memory from batch to batch.
 #[derive(Default)]
 pub(crate) struct Vertices<'a, S: Isa> {
-    surfaces: Vec<Vertex<'a, S>>,
+    interactions: Vec<Vertex<'a, S>>,
     escapes: Vec<Escape<S>>,
     counts: [usize; 2],
 }
 
 impl<'a, S: Isa> Vertices<'a, S> {
-    /// Makes room for so many paths at surfaces, and so many that have escaped.
+    /// Makes room for so many paths at vertices, and so many that have escaped.
     pub(super) fn resize(&mut self, hits: usize, misses: usize) {
         self.counts = [hits, misses].map(|paths| paths.div_ceil(LANES));
-        self.surfaces.resize_with(self.surfaces.len().max(self.counts[0]), Vertex::default);
+        self.interactions.resize_with(self.interactions.len().max(self.counts[0]), Vertex::default);
         self.escapes.resize_with(self.escapes.len().max(self.counts[1]), Escape::default);
     }
 
     #[inline(always)]
-    pub fn surfaces(&self) -> &[Vertex<'a, S>] {
-        &self.surfaces[..self.counts[0]]
+    pub fn interactions(&self) -> &[Vertex<'a, S>] {
+        &self.interactions[..self.counts[0]]
     }
 
     #[inline(always)]
-    pub fn surfaces_mut(&mut self) -> &mut [Vertex<'a, S>] {
-        &mut self.surfaces[..self.counts[0]]
+    pub fn interactions_mut(&mut self) -> &mut [Vertex<'a, S>] {
+        &mut self.interactions[..self.counts[0]]
     }
 
     #[inline(always)]
@@ -117,17 +130,17 @@ impl<S: Isa> Vertex<'_, S> {
         self.scatters & self.scattering.bsdf.lobe_width().gt(0.0)
     }
 
-    /// The medium on the side where `direction` leads.
+    /// The glass or air on the side where `direction` leads.
     #[inline(always)]
-    pub(super) fn medium_towards(&self, direction: Float3<S>) -> Media<S> {
-        let (scattering, medium) = (&self.scattering, self.path.medium);
+    pub(super) fn dielectric_towards(&self, direction: Float3<S>) -> Dielectrics<S> {
+        let (scattering, dielectric) = (&self.scattering, self.path.dielectric);
         if !scattering.bsdf.refracts() {
-            return medium;
+            return dielectric;
         }
         let beyond = scattering.bsdf.as_glass().absorption_beyond;
-        Media {
-            absorption: scattering.is_refracted(direction).select(beyond, medium.absorption),
-            eta_squared: medium.eta_squared * scattering.eta_squared(direction),
+        Dielectrics {
+            absorption: scattering.is_refracted(direction).select(beyond, dielectric.absorption),
+            eta_squared: dielectric.eta_squared * scattering.eta_squared(direction),
         }
     }
 
@@ -135,6 +148,31 @@ impl<S: Isa> Vertex<'_, S> {
     #[inline(always)]
     pub(super) fn interior_towards(&self, direction: Float3<S>) -> Interiors<S> {
         self.scattering.is_refracted(direction).select(self.interior_beyond, self.path.interior)
+    }
+
+    /// The medium that a ray towards `direction` starts in.
+    #[inline(always)]
+    pub(super) fn immersion_towards(&self, direction: Float3<S>) -> Immersions<S> {
+        match self.sides {
+            Some([front, back]) => self.scattering.starts_behind(direction).select(back, front),
+            None => self.path.immersion,
+        }
+    }
+
+    /// `is_in_medium` says whether it lies in one. Under a surface, other vertices belong to the walk too.
+    #[inline(always)]
+    pub(super) fn count_step(&mut self, media: &Media, is_in_medium: Mask<S>) {
+        let Path { immersion, state, .. } = &mut self.path;
+        self.is_under_surface =
+            media.volumes.is_subsurface(immersion.volume) & !state.bounces.eq(0);
+        self.is_walking = is_in_medium | self.is_under_surface;
+        immersion.steps = immersion.steps.incremented(self.is_walking);
+    }
+
+    /// Of a path that has bounced here.
+    #[inline(always)]
+    pub(super) fn bounces(&self) -> Uint<S> {
+        self.path.state.bounces.incremented(!self.is_under_surface)
     }
 
     /// The path onwards along `sample`, whose light counts with `weight`. `key` names this branch.
@@ -166,13 +204,14 @@ impl<S: Isa> Vertex<'_, S> {
                 throughput: state.throughput * sample.weight * weight,
                 sample: state.sample,
                 key: key.next(),
-                bounces: state.bounces + 1,
+                bounces: self.bounces(),
                 trail: trail.diffused(state.trail, bsdf.lobe_width().ge(SHARP)),
                 last_bounce: self.receiver(),
                 bsdf_pdf: sample.pdf.0,
             },
-            medium: self.medium_towards(sample.incoming),
+            dielectric: self.dielectric_towards(sample.incoming),
             interior,
+            immersion: self.immersion_towards(sample.incoming),
             guidance: Guidances {
                 // The branches of a split path share out its light.
                 light_so_far: (guidance.light_so_far + self.contribution) * weight.min(1.0),
@@ -190,7 +229,11 @@ impl<S: Isa> Vertex<'_, S> {
     /// If another layer follows, the same ray is traced again, and meets that.
     #[inline(always)]
     pub fn crossed(&self, world: &World) -> Path<S> {
-        let Path { ray, state, guidance, medium, interior, rivalry } = self.path;
+        let Path { ray, state, guidance, dielectric, interior, mut immersion, rivalry } = self.path;
+        if let Some([front, back]) = self.sides {
+            let far = ray.direction.dot(self.scattering.point.normal).lt(0.0).select(back, front);
+            immersion = self.has_next_layer.select(immersion, far);
+        }
         let origin = world.beyond(&self.scattering.point, ray.direction);
         let beyond = Rays { origin, reach: (ray.reach - self.distance()).max(0.0), ..ray };
         Path {
@@ -202,8 +245,9 @@ impl<S: Isa> Vertex<'_, S> {
                 trail: state.trail.crossed(self.has_next_layer),
                 ..state
             },
-            medium,
+            dielectric,
             interior,
+            immersion,
             guidance: Guidances {
                 light_so_far: guidance.light_so_far + self.contribution,
                 parent: self.record,
@@ -221,23 +265,29 @@ impl<S: Isa> Vertex<'_, S> {
 
     /// From the ray's origin.
     #[inline(always)]
-    fn distance(&self) -> Float<S> {
+    pub(super) fn distance(&self) -> Float<S> {
         self.hits.each(|hit| hit.distance).into()
     }
 }
 
-/// A point of a surface as lights see it.
+/// A point as lights see it.
 #[inline(always)]
 pub(crate) fn receiver<S: Isa>(scattering: &Scattering<'_, S>) -> Receivers<S> {
+    if scattering.is_in_medium() {
+        return Receivers::all_round(scattering.point.position);
+    }
     Receivers::new(scattering.point.position, scattering.frame.normal, scattering.bsdf.transmits())
 }
 
-/// A medium's transmittance over a distance, by Beer and Lambert's law.
+/// Glass's transmittance over a distance, by Beer and Lambert's law.
 #[inline(always)]
-pub(super) fn transmittance_over<S: Isa>(medium: &Media<S>, distance: Float<S>) -> Color<S> {
-    if medium.absorption.is_black().all() {
+pub(super) fn transmittance_over<S: Isa>(
+    dielectric: &Dielectrics<S>,
+    distance: Float<S>,
+) -> Color<S> {
+    if dielectric.absorption.is_black().all() {
         Color::white()
     } else {
-        (-medium.absorption * distance).exp()
+        (-dielectric.absorption * distance).exp()
     }
 }

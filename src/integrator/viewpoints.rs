@@ -34,7 +34,7 @@ fn walk<S: Isa>(_: S, context: &Context<'_>, source: &Source<'_>) -> Vec<Sightin
     while generate::<S>(context, source, &mut paths) {
         interact(context, intersect(source, &paths, &mut tracer), &mut paths, &mut vertices);
         kernel!(S, {
-            for vertex in vertices.surfaces() {
+            for vertex in vertices.interactions() {
                 let (state, scattering) = (&vertex.path.state, &vertex.scattering);
                 let [x, y, lobe, _] = context.settings.sampler.draw(state.key, Purpose::Scattering);
                 let bounce = scattering.sample(Float2::new(x, y), lobe);

@@ -1,6 +1,6 @@
-//! Directions as cells of a grid, over the hemisphere about one axis of the world.
+//! Directions as cells of a grid, over the hemisphere about one axis of the world; in a medium, over the sphere.
 //!
-//! The hemisphere is flattened as half an octahedron, so that no angle is ever computed.
+//! They are flattened as half an octahedron or a whole one, so that no angle is ever computed.
 
 use crate::lanes::{Float, Float2, Float3, Isa, Mask, Uint};
 
@@ -13,6 +13,8 @@ pub(crate) struct Faces<S: Isa> {
     is_x: Mask<S>,
     is_y: Mask<S>,
     is_negative: Mask<S>,
+    /// Whether its grid takes in the other hemisphere too.
+    is_round: Mask<S>,
 }
 
 /// A direction's place on the grid.
@@ -33,19 +35,32 @@ impl<S: Isa> Faces<S> {
             is_x,
             is_y,
             is_negative: is_x.select(normal.x, is_y.select(normal.y, normal.z)).lt(0.0),
+            is_round: Mask::default(),
         }
     }
 
-    /// From 0 to 5.
+    #[inline(always)]
+    pub fn round(self) -> Self {
+        Self { is_round: Mask::splat(true), ..self }
+    }
+
+    /// From 0 to 5, and 8 more if it is round.
     #[inline(always)]
     pub fn index(self) -> Uint<S> {
-        (Uint::from(2).only(self.is_x) | Uint::from(4).only(self.is_y))
-            .incremented(self.is_negative)
+        (Uint::from(2).only(self.is_x)
+            | Uint::from(4).only(self.is_y)
+            | Uint::from(8).only(self.is_round))
+        .incremented(self.is_negative)
     }
 
     #[inline(always)]
     pub(super) fn from_index(index: Uint<S>) -> Self {
-        Self { is_x: index.has_any(2), is_y: index.has_any(4), is_negative: index.has_any(1) }
+        Self {
+            is_x: index.has_any(2),
+            is_y: index.has_any(4),
+            is_negative: index.has_any(1),
+            is_round: index.has_any(8),
+        }
     }
 
     /// Of a unit vector.
@@ -57,29 +72,44 @@ impl<S: Isa> Faces<S> {
             .select(Float3::new(y, z, x), self.is_y.select(Float3::new(z, x, y), direction));
         let length = (x.abs() + y.abs() + z.abs()).recip();
         let half = 0.5 * SIDE as f32;
-        let place =
+        let mut place =
             Float2::new(turned.x + turned.y, turned.x - turned.y).mul_add(length * half, half);
+        let is_above = turned.z.negated(self.is_negative).gt(0.0);
+        // The half octahedron projects to an area of 2, and dω = dx dy / length³.
+        let mut cells_per_area = Float::from((SIDE * SIDE / 2) as f32).only(is_above);
+        if self.is_round.any() {
+            let flat = turned.xy() * length;
+            let unfolded = is_above.select(flat, folded(flat));
+            place = self.is_round.select(unfolded.mul_add(half, half), place);
+            cells_per_area = cells_per_area.replaced(self.is_round, (SIDE * SIDE / 4) as f32);
+        }
         let last = SIDE as f32 - 1.0;
         let cell =
             place.y.clamp(0.0, last).floor().mul_add(SIDE as f32, place.x.clamp(0.0, last).floor());
-        // The half octahedron projects to an area of 2, and dω = dx dy / length³.
-        let density = length.square() * length * (SIDE * SIDE / 2) as f32;
-        Bins {
-            cell: cell.truncate(),
-            density: density.only(turned.z.negated(self.is_negative).gt(0.0)),
-        }
+        Bins { cell: cell.truncate(), density: length.square() * length * cells_per_area }
     }
 
     /// The direction at a place in the unit square.
     #[inline(always)]
     pub(super) fn direction(self, place: Float2<S>) -> Float3<S> {
-        let (x, y) = (place.x + place.y - 1.0, place.x - place.y);
-        let z = (1.0 - x.abs() - y.abs()).negated(self.is_negative);
+        let half = Float2::new(place.x + place.y - 1.0, place.x - place.y);
+        let mut flat = self.is_round.select(place.mul_add(2.0, -1.0), half);
+        let height = 1.0 - flat.x.abs() - flat.y.abs();
+        if self.is_round.any() {
+            flat = (self.is_round & height.lt(0.0)).select(folded(flat), flat);
+        }
+        let (Float2 { x, y }, z) = (flat, height.negated(self.is_negative));
         let turned = Float3::new(x, y, z);
         self.is_x
             .select(Float3::new(z, x, y), self.is_y.select(Float3::new(y, z, x), turned))
             .normalize()
     }
+}
+
+/// Between the lower half of the octahedron and the corners of the square.
+#[inline(always)]
+fn folded<S: Isa>(flat: Float2<S>) -> Float2<S> {
+    Float2::new((1.0 - flat.y.abs()).copysign(flat.x), (1.0 - flat.x.abs()).copysign(flat.y))
 }
 
 #[cfg(test)]
@@ -89,6 +119,20 @@ mod tests {
     use crate::math::Vector;
 
     on_every_isa! {
+        fn the_cells_of_a_round_face_cover_the_sphere_once<S>() {
+            for axis in Vector::AXES.into_iter().flat_map(|axis| [axis, -axis]) {
+                let face = Faces::<S>::from_index(Faces::of(Float3::splat(axis)).round().index());
+                let mut solid_angle = 0.0;
+                for point in 0..128 * 128 {
+                    let (x, y) = (point % 128, point / 128);
+                    let bins = face.bins(face.direction(Float2::new(x as f32 + 0.5, y as f32 + 0.5) / 128.0));
+                    assert_eq!(bins.cell[0], y / 8 * 16 + x / 8);
+                    solid_angle += bins.density[0].recip() / 64.0;
+                }
+                assert!((solid_angle / (2.0 * std::f32::consts::TAU) - 1.0).abs() < 0.01, "{solid_angle}");
+            }
+        }
+
         fn the_cells_cover_each_hemisphere_once<S>() {
             for axis in Vector::AXES.into_iter().flat_map(|axis| [axis, -axis]) {
                 let face = Faces::<S>::from_index(Faces::of(Float3::splat(axis + 0.3)).index());

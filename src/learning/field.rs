@@ -34,7 +34,10 @@ pub(crate) const GLOSSY: f32 = 0.25;
 
 /// One octree for each face of the normal, matte and glossy. Some first vertices are kept apart, in octrees of
 /// their own: those that reuse each other's paths get less noise from the same light, and a probe is one point.
-const ROOTS: usize = 24;
+const SURFACE_ROOTS: u32 = 24;
+
+/// And in media, one for each face of the way that a ray was going.
+const ROOTS: usize = SURFACE_ROOTS as usize + 6;
 
 record! {
     pub(crate) struct RegionAdvice, RegionAdvices {
@@ -112,6 +115,18 @@ impl GuidingField {
     ) -> Advice<S> {
         let face = Faces::of(normal);
         let root = ((face.index() << 1).incremented(is_glossy) << 1).incremented(is_apart);
+        self.look_up(root, face, position)
+    }
+
+    /// `heading` tells apart the rays whose phase functions point different ways.
+    #[inline(always)]
+    pub fn advise_in_medium<S: Isa>(&self, position: Float3<S>, heading: Float3<S>) -> Advice<S> {
+        let face = Faces::of(heading);
+        self.look_up(face.index() + SURFACE_ROOTS, face.round(), position)
+    }
+
+    #[inline(always)]
+    fn look_up<S: Isa>(&self, root: Uint<S>, face: Faces<S>, position: Float3<S>) -> Advice<S> {
         let (region, octant) = self.octree.find(root, position);
         let regions = region.to_array();
         for region in regions {

@@ -39,4 +39,4 @@ pub(crate) use portal::Portal;
 pub(crate) use sample::{LightSample, Receiver, Receivers};
 pub(crate) use sky::Sky;
 pub(crate) use slide::Slide;
-pub(crate) use tree::{ROOT_BRANCHES, Selection};
+pub(crate) use tree::{Choice, ROOT_BRANCHES, Selection};

@@ -133,7 +133,8 @@ impl<S: Isa> Patches<S> {
                     [(1, squares.x, slopes.x, rise.x), (SIDE, squares.y, slopes.y, rise.y)]
                 {
                     let distance_squared = square.mul_add(way, slope).mul_add(way, center_squared);
-                    let height = receiver.above_horizon(rise.mul_add(way, center_height));
+                    let height =
+                        receiver.above_horizon(rise.mul_add(way, center_height), distance_squared);
                     ratings[place * (SIDE + 1) + steps * stride] =
                         (height + above_center).max(0.0) / distance_squared.square();
                 }

@@ -139,6 +139,28 @@ record! {
 }
 
 impl<S: Isa> PointLights<S> {
+    /// The distances between which a line lies in a spot's cone; the first is the greater if it passes by. A cone
+    /// of more than half the sphere takes all of it.
+    #[inline(always)]
+    pub fn lit_span(&self, origin: Float3<S>, direction: Float3<S>) -> [Float<S>; 2] {
+        let (offset, cos_squared) = (origin - self.position, self.cos_outer.square());
+        let (height, climb) = (offset.dot(self.axis), direction.dot(self.axis));
+        // It is in the cone or in its mirror image where a t² + 2 b t + c > 0.
+        let a = climb.square() - cos_squared;
+        let b = climb * height - cos_squared * offset.dot(direction);
+        let c = height.square() - cos_squared * offset.length_squared();
+        let (middle, half) = (-b / a, (b.square() - a * c).max(0.0).sqrt() / a.abs());
+        let (first, second) = (middle - half, middle + half);
+
+        let (endless, is_steep) = (Float::from(f32::MAX), a.gt(0.0));
+        let (is_lit_between, climbs) = (climb.mul_add(middle, height).gt(0.0), climb.gt(0.0));
+        let start = is_steep.select(climbs.select(second, -endless), first);
+        let end =
+            is_steep.select(climbs.select(endless, first), is_lit_between.select(second, first));
+        let is_narrow = self.cos_outer.gt(0.0) & middle.abs().lt(f32::MAX);
+        [is_narrow.select(start, -endless), is_narrow.select(end, endless)]
+    }
+
     /// The share of the intensity that goes along `direction`.
     #[inline(always)]
     fn falloff(&self, direction: Float3<S>) -> Float<S> {

@@ -9,7 +9,7 @@ record! {
     /// The point that is to be lit.
     pub(crate) struct Receiver, Receivers {
         pub position: Vector,
-        /// All ones but the top bit if light from behind counts too; otherwise all ones.
+        /// All ones but the top bit if light from behind counts too; zero in a medium; otherwise all ones.
         height_bits: u32,
         pub normal: Vector,
     }
@@ -21,11 +21,18 @@ impl<S: Isa> Receivers<S> {
         Self { position, normal, height_bits: is_two_sided.select((!0 >> 1).into(), (!0).into()) }
     }
 
-    /// A height along the normal, as a height above the horizon: both sides of a two-sided receiver
-    /// are above it.
+    /// A point of a medium, which faces every way.
     #[inline(always)]
-    pub(super) fn above_horizon(&self, height: Float<S>) -> Float<S> {
-        Float::from_bits(height.to_bits() & self.height_bits)
+    pub fn all_round(position: Float3<S>) -> Self {
+        Self { position, ..Self::default() }
+    }
+
+    /// A height along the normal, as a height above the horizon: both sides of a two-sided receiver
+    /// are above it. In a medium it is `all_round`.
+    #[inline(always)]
+    pub(super) fn above_horizon(&self, height: Float<S>, all_round: Float<S>) -> Float<S> {
+        let on_surface = Float::from_bits(height.to_bits() & self.height_bits);
+        self.height_bits.eq(0).select(all_round, on_surface)
     }
 }
 

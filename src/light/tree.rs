@@ -115,7 +115,7 @@ impl<S: Isa> Branches<S> {
         let distance_squared = offset.length_squared() + 1e-30;
         let distance = distance_squared.sqrt();
         // Both cosines are still multiplied by the distance.
-        let height = receiver.above_horizon(offset.dot(receiver.normal));
+        let height = receiver.above_horizon(offset.dot(receiver.normal), distance);
         let at_receiver =
             (height + self.half_size.dot(receiver.normal.abs())).min(distance).max(0.0);
         let ahead = self.slack - offset.dot(self.axis);

@@ -18,6 +18,9 @@ impl<S: Isa> Scattering<'_, S> {
     /// two directions are [reversible](Scattering::is_reversible).
     #[inline(always)]
     pub fn sample_adjoint(&self, light: Float3<S>, u: Float2<S>, lobe: Float<S>) -> BsdfSample<S> {
+        if self.is_in_medium() {
+            return self.sample(u, lobe);
+        }
         let mut sample = self.bsdf.sample(&self.outgoing, &u, &lobe);
         let onwards = self.frame.to_world(sample.incoming).normalize();
         let (shading_cos_in, shading_cos_out) = (self.outgoing.z, sample.incoming.z.abs());
@@ -72,5 +75,6 @@ impl<S: Isa> Scattering<'_, S> {
     pub fn has_one_side_for(&self, direction: Float3<S>) -> Mask<S> {
         let normal = if self.is_corrected { self.point.normal } else { self.point.shading_normal };
         (direction.dot(normal) * direction.dot(self.frame.normal)).gt(0.0)
+            | Mask::splat(self.is_in_medium())
     }
 }

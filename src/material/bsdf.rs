@@ -27,6 +27,7 @@ use crate::lanes::{
     Color, Float, Float2, Float3, Isa, LANES, Lanes, Mask, PerLane, Uint, Words, gather_quads,
     kernel, set_bits,
 };
+use crate::medium::Phases;
 
 type Parameters<S> = [[Float<S>; 4]; PARAMETER_QUADS];
 
@@ -74,6 +75,7 @@ macro_rules! each_kind {
                     BsdfKind::Polished => ask!(PolishedBsdf::read(columns), $lobes => $question),
                     BsdfKind::Principled => ask!(PrincipledBsdf::read(columns), $lobes => $question),
                     BsdfKind::ThinPrincipled => ask!(ThinPrincipledBsdf::read(columns), $lobes => $question),
+                    BsdfKind::Phase => ask!(Phases::read(columns), $lobes => $question),
                     BsdfKind::Null => continue,
                 };
                 if !is_mixed {
@@ -104,6 +106,22 @@ impl<S: Isa> Bsdf<'_, S> {
         for quad in 0..quads {
             self.parameters[quad] = gather_quads(closures.each(|closure| closure.parameters[quad]));
         }
+    }
+
+    /// A flight's weight holds σs, so these lose no light.
+    #[inline(always)]
+    pub(super) fn load_phases(&mut self, phases: Phases<S>) {
+        self.summary = BsdfSummaries { albedo: Color::white(), lobe_width: 1.0.into() };
+        self.any_flags = BsdfKind::Phase.flag() | TRANSMITS;
+        self.flags = self.any_flags.into();
+        phases.write(self.parameters.as_flattened_mut());
+        self.strip();
+        (self.overlays.multiscatter, self.overlays.sheen) = (None, None);
+    }
+
+    #[inline(always)]
+    pub fn as_phases(&self) -> Phases<S> {
+        Lanes::read(self.parameters.as_flattened())
     }
 
     /// Takes off the last closures' finish and sheen.

@@ -17,13 +17,15 @@ pub(crate) enum BsdfKind {
     Polished,
     Principled,
     ThinPrincipled,
+    /// A medium's phase function, at a point that lies on no surface.
+    Phase,
     /// A null surface: a hole in a cut-out, or a pane that is not reflecting. A ray crosses it
     /// unbent, tinted by the albedo, and has not bounced.
     Null,
 }
 
 impl BsdfKind {
-    pub(super) const ALL: [Self; 12] = [
+    pub(super) const ALL: [Self; 13] = [
         Self::Diffuse,
         Self::Phong,
         Self::Conductor,
@@ -35,6 +37,7 @@ impl BsdfKind {
         Self::Polished,
         Self::Principled,
         Self::ThinPrincipled,
+        Self::Phase,
         Self::Null,
     ];
 

@@ -18,6 +18,7 @@ use super::sheet::Sheet;
 use super::thin_principled::ThinPrincipled;
 use crate::geometry::Needs;
 use crate::math::Rgb;
+use crate::medium::Medium;
 use crate::texture::{ImageTexture, Texture};
 
 /// What a surface is made of.
@@ -36,6 +37,8 @@ pub struct Material {
     pub(crate) relief: Option<Relief>,
     pub(crate) coating: Option<Arc<Coating>>,
     pub(crate) back: Back,
+    /// What fills a shape of it.
+    pub(crate) medium: Option<Arc<Medium>>,
 }
 
 #[derive(Clone, Debug)]
@@ -103,6 +106,20 @@ impl Material {
         Plastic::new(color.into().into(), 1.5, Roughness::ggx(roughness), Substrate::Linear).into()
     }
 
+    /// No surface at all, as around a cloud.
+    pub(crate) fn null() -> Self {
+        Self { opacity: Some(Texture::BLACK), ..Self::default() }
+    }
+
+    pub(crate) fn is_null(&self) -> bool {
+        self.opacity.as_ref().is_some_and(|opacity| opacity.is(0.0))
+    }
+
+    /// Its own medium, or the first that a part has.
+    pub(crate) fn filling(&self) -> Option<&Arc<Medium>> {
+        self.medium.as_ref().or_else(|| self.parts().find_map(|part| part.filling()))
+    }
+
     pub(crate) fn blend(first: Self, second: Self, factor: Texture) -> Self {
         match factor {
             _ if factor.is(0.0) => first,
@@ -157,7 +174,7 @@ impl Material {
     }
 
     fn of(kind: Kind) -> Self {
-        Self { kind, opacity: None, relief: None, coating: None, back: Back::Same }
+        Self { kind, opacity: None, relief: None, coating: None, back: Back::Same, medium: None }
     }
 
     /// The materials that this one is made of.

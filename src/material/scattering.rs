@@ -9,6 +9,7 @@ use super::shader::{Shaded, Shader};
 use super::substance::Boundary;
 use crate::geometry::{Needs, SurfaceParameters, SurfacePoints};
 use crate::lanes::{Float, Float2, Float3, Frames, Isa, LANES, Lanes, Mask, kernel};
+use crate::medium::Phases;
 
 /// Eight rays as they arrive at surfaces.
 #[derive(Clone, Copy)]
@@ -142,6 +143,22 @@ impl<'a, S: Isa> Scattering<'a, S> {
         }
         self.bsdf.load(closures);
         self.orient(arrivals, detail.as_ref());
+    }
+
+    /// Becomes the phase functions at points of media, where rays along `direction` have ended.
+    #[inline(always)]
+    pub fn enter_media(&mut self, position: Float3<S>, direction: Float3<S>, phases: Phases<S>) {
+        self.bsdf.load_phases(phases);
+        self.frame = Frames::around(direction);
+        self.outgoing = -Float3::unit_z();
+        self.point = SurfacePoints { position, ..Default::default() };
+        (self.casts_shadows, self.is_bent, self.is_corrected) = Default::default();
+    }
+
+    /// It holds of all lanes or of none. Its point then has no normal.
+    #[inline(always)]
+    pub fn is_in_medium(&self) -> bool {
+        self.bsdf.has(BsdfKind::Phase)
     }
 
     /// The same BSDF at other points, without what its textures did to the frame.
@@ -291,7 +308,7 @@ impl<'a, S: Isa> Scattering<'a, S> {
     /// Whether light from `incoming` comes through the surface.
     #[inline(always)]
     pub fn is_transmitted(&self, incoming: Float3<S>) -> Mask<S> {
-        incoming.dot(self.frame.normal).lt(0.0)
+        if self.is_in_medium() { Mask::default() } else { incoming.dot(self.frame.normal).lt(0.0) }
     }
 
     /// Whether a ray towards `incoming` passes into or out of glass.
@@ -314,6 +331,13 @@ impl<'a, S: Isa> Scattering<'a, S> {
     #[inline(always)]
     pub fn greatest_lift(&self) -> Float<S> {
         self.point.bulge.dot(self.point.normal).max(0.0).only(Mask::splat(self.is_corrected))
+    }
+
+    /// Whether [`Scattering::origin`] lies behind the point's true normal.
+    #[inline(always)]
+    pub fn starts_behind(&self, incoming: Float3<S>) -> Mask<S> {
+        let is_below = incoming.dot(self.point.normal).lt(0.0);
+        if self.is_corrected { self.is_transmitted(incoming) } else { is_below }
     }
 
     /// Where a ray towards `incoming` starts.

@@ -34,6 +34,8 @@ pub(crate) struct Shader {
     /// Whether it uses a random number.
     pub is_stochastic: bool,
     pub is_opaque: bool,
+    /// Whether it is no surface at all.
+    pub is_null: bool,
     /// Whether camera rays pass through its back.
     pub is_culled: bool,
     /// Whether a path can pass into it.
@@ -85,6 +87,7 @@ impl Shader {
             large_images: large_images.take(MOST_PREFETCHED).cloned().collect(),
             is_stochastic,
             is_opaque: material.is_opaque(),
+            is_null: material.is_null(),
             is_culled: matches!(material.back, Back::Culled),
             refracts: refracts(&material),
             polish: material.polish().max(if is_sharp { Polish::Sharp } else { Polish::Any }),
@@ -126,6 +129,9 @@ impl Shader {
 }
 
 fn is_stochastic(material: &Material) -> bool {
+    if material.is_null() {
+        return false;
+    }
     let chooses = match &material.kind {
         Kind::Blend { factor, .. } => !factor.is(0.0),
         Kind::Sheet(sheet) => sheet.roughness.may_be_smooth(),

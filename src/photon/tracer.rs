@@ -65,7 +65,7 @@ impl<S: Isa> Estimator for PhotonTracer<'_, S> {
             emitted_light(context, vertices);
             gather.leave_caustics_to_photons(vertices);
             kernel!(S, {
-                for vertex in vertices.surfaces_mut() {
+                for vertex in vertices.interactions_mut() {
                     let is_last = gather.look_up_photons(context, source, vertex);
                     gather.scatter(context, vertex, is_last, paths);
                     vertex.scatters &= !is_last;
@@ -98,7 +98,7 @@ impl Gather<'_> {
     /// Drops the light that a scattered ray has found by specular bounces.
     fn leave_caustics_to_photons<S: Isa>(&self, vertices: &mut Vertices<'_, S>) {
         kernel!(S, {
-            for vertex in vertices.surfaces_mut() {
+            for vertex in vertices.interactions_mut() {
                 let is_left = self.lanes_where(vertex.path.state.sample, |it| it.follows_caustic);
                 vertex.contribution = vertex.contribution.only(!is_left);
             }

@@ -141,7 +141,7 @@ impl Scene {
         [samples, count]: [u64; 2],
         settings: &Settings,
     ) -> Result<Vec<ProbeBatch>> {
-        settings.check()?;
+        self.0.check(settings)?;
         let position = (position - self.0.origin.as_dvec3()).as_vec3a();
         let Some(normal) = normal.try_normalize().filter(|_| position.is_finite()) else {
             return Err(Error::new(

@@ -73,7 +73,7 @@ impl Render {
     }
 
     pub(crate) fn with_camera(scene: &Scene, camera: Camera, settings: Settings) -> Result<Self> {
-        settings.check()?;
+        scene.0.check(&settings)?;
         let [_, _, width, height] = settings.region();
         let footprint = settings.footprint();
         let mut revision = scene.0.revision.clone();

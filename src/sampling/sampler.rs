@@ -33,7 +33,7 @@ impl Named for Sampler {
 pub(crate) enum Purpose {
     /// The point in the pixel's filter, and the point on the lens.
     Camera,
-    /// Whether a cut-out is passed, and which part of a blend is met.
+    /// Whether a cut-out is passed, and which part of a blend is met; on a branch, the way through a medium.
     Material,
     /// The point on a light, the choice of the light, and how many lights are sampled.
     Light,
@@ -66,6 +66,12 @@ impl SamplerKey {
     #[inline(always)]
     pub fn at_index(self, index: u32) -> Self {
         Self { reversed_index: index.reverse_bits(), ..self }
+    }
+
+    /// For what takes a number of independent draws that is not known beforehand.
+    #[inline(always)]
+    pub fn seed(self) -> u64 {
+        u64::from(self.sequence) << 32 | u64::from(self.reversed_index)
     }
 
     pub fn index(self) -> u32 {

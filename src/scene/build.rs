@@ -7,6 +7,8 @@ use rayon::prelude::*;
 
 use super::camera::Camera;
 use super::description::Description;
+use super::interface::Interface;
+use super::media::{Media, Plan};
 use super::mended::Mended;
 use super::revision::Revision;
 use super::shape::{Form, Shape};
@@ -20,7 +22,8 @@ use crate::light::{Emission, Emitters, Light, Lights, Visible};
 use crate::limits;
 use crate::material::{Polish, Shader};
 use crate::math::memory::release_free_pages;
-use crate::math::{ROUNDING, Vector, inverse};
+use crate::math::{ROUNDING, Transform, Vector, inverse};
+use crate::medium::Volumes;
 
 /// Copies of a mesh are stored whole, which traces faster, while they add no more triangles than
 /// this; so are those of a mesh with fewer triangles than an instance would cost.
@@ -43,14 +46,37 @@ impl Description {
         let mut mended = Mended::in_description(&self);
         mended.extend((origin != Vector::ZERO).then_some(Mended::Scan));
         let above_ground = self.has_ground.then(|| self.lay_ground()).flatten();
-        let Self { camera, settings, shapes, lights, conventions, mut notes, .. } = self;
+        let Self {
+            camera,
+            settings,
+            shapes,
+            lights,
+            conventions,
+            mut notes,
+            medium,
+            media_to_world,
+            ..
+        } = self;
         camera.as_ref().map_or(Ok(()), Camera::check)?;
         let mut builder = Builder { prototypes: Prototypes::among(&shapes)?, ..Builder::default() };
         lights.iter().for_each(|light| builder.emitters.add_light(light));
         shapes.into_iter().try_for_each(|shape| builder.add(shape))?;
 
-        let Builder { prototypes, shaders, mut surfaces, objects, emitters } = builder;
+        let Builder { prototypes, shaders, mut surfaces, objects, emitters, interfaces } = builder;
         let solids = Solids::among(&mut surfaces);
+        let glass_is_clear = !conventions.media_by_sides;
+        let mut plan = Plan {
+            ambient: medium,
+            reach: Volumes::EVERYWHERE,
+            to_world: media_to_world,
+            glass_is_clear,
+            interfaces,
+        };
+        if glass_is_clear && plan.ambient.is_some() {
+            plan.confine(&surfaces, &lights, camera.as_ref());
+        }
+        let media = (!plan.is_empty()).then(|| Media::among(&mut surfaces, &plan)).transpose()?;
+        mended.extend(media.as_ref().map(|_| Mended::Media));
         let surfaces = Surfaces::new(surfaces);
         let meshes = Vec::from_iter(prototypes.meshes.iter().map(|(mesh, _)| &**mesh));
         let (bvh, all_lights) =
@@ -74,7 +100,9 @@ impl Description {
                 .filter(|surface| matches!(surface.geometry, Geometry::Instance(..)))
                 .count(),
             materials: shaders.len(),
-            lights: lights.len() + all().filter(|surface| surface.emission.is_some()).count(),
+            lights: lights.len()
+                + all().filter(|surface| surface.emission.is_some()).count()
+                + usize::from(media.as_ref().is_some_and(Media::glows)),
             bounds: above_ground.unwrap_or(bvh.bounds),
         };
         if census.lights == 0 && settings.classical.ambient.is_black() {
@@ -92,10 +120,11 @@ impl Description {
         });
         let world = World {
             camera: camera.unwrap_or_else(|| Camera::framing(&census.bounds)),
-            has_media: shaders.values().any(|shader| shader.refracts),
+            has_glass: shaders.values().any(|shader| shader.refracts),
             has_baths,
             has_hidden_surfaces,
             solids,
+            media,
             flush_lamps: Vec::new(),
             polish: shaders.values().map(|shader| shader.polish).max().unwrap_or(Polish::Any),
             casters: Default::default(),
@@ -109,7 +138,10 @@ impl Description {
             origin,
             revision: Revision::of(&mended),
         };
-        let world = World { flush_lamps: world.find_flush_lamps(), ..world };
+        let mut world = World { flush_lamps: world.find_flush_lamps(), ..world };
+        if conventions.media_by_sides {
+            world.put_ambient_at_camera();
+        }
         mended.extend(Mended::in_world(&world));
         Ok(World { revision: Revision::of(&mended), ..world })
     }
@@ -180,12 +212,14 @@ struct Builder {
     surfaces: Vec<Surface>,
     objects: Vec<Object>,
     emitters: Emitters,
+    interfaces: Vec<(usize, Arc<Interface>, Transform)>,
 }
 
 impl Builder {
     /// An exact shape that its transform flattens to nothing is left out.
     fn add(&mut self, shape: Shape) -> Result<()> {
-        let Shape { form, transform, material, emission, inside_out, smooth } = shape;
+        let Shape { form, transform, material, emission, interface, inside_out, smooth } = shape;
+        let filling = material.filling().map(|medium| Interface::Fills(medium.clone()).into());
         if !transform.is_finite() {
             return Err(Error::new("a shape's transform is not finite"));
         }
@@ -223,6 +257,9 @@ impl Builder {
                 self.emitters.add_mesh(placed, emission)
             }
         };
+        let number = self.surfaces.len();
+        self.interfaces
+            .extend(filling.or(interface).map(|interface| (number, interface, transform)));
         self.surfaces.push(Surface {
             geometry,
             shader,
@@ -230,6 +267,7 @@ impl Builder {
             emitters: emitters.into(),
             first_triangle: 0,
             solid: None,
+            transition: None,
             area: Default::default(),
         });
         Ok(())

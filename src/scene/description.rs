@@ -14,6 +14,7 @@ use crate::light::Light;
 use crate::limits;
 use crate::material::{Material, ShadingNormals};
 use crate::math::Transform;
+use crate::medium::Medium;
 
 /// A scene before it is built: loaded from a file, written in code, or both.
 ///
@@ -33,6 +34,10 @@ pub struct Description {
     /// Shapes that share a mesh become instances of it.
     pub(crate) shapes: Vec<Shape>,
     pub(crate) lights: Vec<Light>,
+    /// What the scene lies in; by [another convention](Conventions::media_by_sides), what its camera is in.
+    pub(crate) medium: Option<Arc<Medium>>,
+    /// What has moved the media that lie in the world's space.
+    pub(crate) media_to_world: Transform,
     /// Whether the studio's ground is laid under the shapes.
     pub(crate) has_ground: bool,
     pub(crate) conventions: Conventions,
@@ -51,6 +56,8 @@ pub(crate) struct Conventions {
     pub passing_gap: f32,
     /// On a transparent background glass is opaque and shows the sky, as in Mitsuba.
     pub glass_covers: bool,
+    /// The camera names its medium, which only surfaces that name theirs bring to an end, as in Mitsuba and pbrt.
+    pub media_by_sides: bool,
 }
 
 /// What travels with a scene and has no part in its light.

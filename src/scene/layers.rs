@@ -12,6 +12,8 @@
 use std::cmp::Ordering;
 
 use super::hits::SurfaceHits;
+use super::immersion::Immersion;
+use super::media::Media;
 use super::solid::Passage;
 use super::surface::Surface;
 use super::world::World;
@@ -126,6 +128,13 @@ impl Layers<'_> {
             Some(Passage { solid: layer.surface.solid?, from_the_front: layer.faces() })
         };
         self.layers.iter().filter_map(passage).collect()
+    }
+
+    /// What a ray is in once it has passed them all. It leaves media before it enters others.
+    pub fn beyond(&self, media: &Media, from: Immersion) -> Immersion {
+        let averted = self.layers.iter().filter(|layer| !layer.faces());
+        let in_order = averted.chain(self.layers.iter().filter(|layer| layer.faces()));
+        in_order.fold(from, |from, layer| media.beyond(layer.surface, layer.faces(), from))
     }
 
     pub(super) fn surfaces(&self) -> impl Iterator<Item = (&Surface, Hit)> {

@@ -10,13 +10,13 @@ use crate::sampling::warp;
 /// A camera set up for a picture's size.
 #[derive(Clone, Debug)]
 pub(crate) struct Lens {
-    position: Vector,
+    pub position: Vector,
     pub forward: Vector,
     /// The picture's top left corner and one pixel's steps, at a depth of one.
     corner: Vector,
     right: Vector,
     down: Vector,
-    is_parallel: bool,
+    pub is_parallel: bool,
     aperture: Option<[Vector; 2]>,
     focus: f32,
     clip: [f32; 2],

@@ -20,6 +20,7 @@ pub(crate) enum Mended {
     Mitsuba,
     DeltaCaustics,
     TexturedPane,
+    Media,
 }
 
 impl Mended {
@@ -43,6 +44,7 @@ impl Mended {
                 (3, "suns, point lights and spots passed no solid glass and no mirror")
             }
             Self::TexturedPane => (3, "thin glass with a roughness texture was nowhere smooth"),
+            Self::Media => (3, "media and subsurface scattering were ignored"),
         };
         (revision, name.into())
     }

@@ -1,5 +1,6 @@
 //! A scene as plain data, and as it is built for tracing.
 
+mod attenuation;
 mod baths;
 mod bodies;
 mod build;
@@ -9,9 +10,12 @@ mod classical;
 mod description;
 mod flush_lamps;
 mod hits;
+mod immersion;
 mod inside;
+mod interface;
 mod layers;
 mod lens;
+mod media;
 mod mended;
 mod method;
 mod old_faults;
@@ -24,8 +28,10 @@ mod solids;
 mod staging;
 mod surface;
 mod tracer;
+mod whereabouts;
 mod world;
 
+pub(crate) use attenuation::{ShadowStart, ShadowStarts};
 pub use camera::Camera;
 pub(crate) use camera::{FovAxis, Span};
 pub(crate) use casters::{Casters, NO_CASTER};
@@ -33,8 +39,11 @@ pub(crate) use classical::{Classical, DepthCue, Highlight, Shading, Supersamplin
 pub use description::Description;
 pub(crate) use description::{Conventions, Input, Notes};
 pub(crate) use hits::SurfaceHits;
+pub(crate) use immersion::{Immersion, Immersions};
+pub(crate) use interface::Interface;
 pub(crate) use layers::Layers;
 pub(crate) use lens::Lens;
+pub(crate) use media::Media;
 pub(crate) use mended::Mended;
 pub(crate) use method::Method;
 pub(crate) use question::{Case, Grid, Probe};
@@ -45,7 +54,7 @@ pub(crate) use shape::Form;
 pub use shape::Shape;
 pub(crate) use solid::Passage;
 pub(crate) use solids::{Interior, Interiors, Solids};
-pub(crate) use surface::MISSED;
+pub(crate) use surface::{MISSED, SCATTERED};
 pub(crate) use tracer::{MOST_CROSSINGS, Tracer};
 pub use world::Scene;
 pub(crate) use world::{Census, World};

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use glam::{Mat3A, Vec3};
 
+use super::interface::Interface;
 use crate::geometry::{Mesh, Quadric};
 use crate::light::Emission;
 use crate::material::Material;
-use crate::math::{Rgb, Transform, Vector};
+use crate::math::{Rgb, Transform, Vector, handedness};
+use crate::medium::Medium;
 
 /// A surface and what it is made of. Clones of a mesh share its memory.
 ///
@@ -22,6 +24,7 @@ pub struct Shape {
     pub(crate) transform: Transform,
     pub(crate) material: Arc<Material>,
     pub(crate) emission: Option<Emission>,
+    pub(crate) interface: Option<Arc<Interface>>,
     /// Swaps front and back.
     pub(crate) inside_out: bool,
     /// Whether a mesh's vertex normals shade it.
@@ -47,9 +50,22 @@ impl Shape {
             transform: Transform::IDENTITY,
             material,
             emission: None,
+            interface: None,
             inside_out: false,
             smooth: true,
         }
+    }
+
+    /// No surface, but the box of a medium's grid. `None` if it has none.
+    pub(crate) fn holding(medium: &Arc<Medium>) -> Option<Self> {
+        let (mut mesh, cube) = (Mesh::cube(), medium.extinction.cube()?);
+        mesh.positions.iter_mut().for_each(|corner| *corner = cube.transform_point3(*corner));
+        if handedness(&cube) < 0.0 {
+            mesh.triangles.iter_mut().for_each(|corners| corners.reverse());
+        }
+        let mesh = Mesh { positions: mesh.positions, triangles: mesh.triangles, ..Mesh::default() };
+        let interface = Some(Interface::Fills(medium.clone()).into());
+        Some(Self { interface, ..Self::new(mesh, Material::null().into()) })
     }
 
     /// An exact sphere.

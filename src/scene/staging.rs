@@ -66,6 +66,7 @@ impl Description {
     fn transform(&mut self, transform: &Transform) {
         self.shapes.iter_mut().for_each(|shape| shape.transform = *transform * shape.transform);
         self.lights.iter_mut().for_each(|light| light.transform(transform));
+        self.media_to_world = *transform * self.media_to_world;
         self.camera.iter_mut().for_each(|camera| camera.transform(transform));
         for probe in &mut self.notes.probes {
             probe.position = transform.transform_point3a(probe.position);

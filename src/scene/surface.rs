@@ -1,14 +1,16 @@
 //! A scene's surfaces, and the numbers by which its tree knows them.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use super::interface::Transition;
 use super::solid::Solid;
 use crate::bvh::{Hit, Triangles};
 use crate::geometry::{Mesh, PlacedMesh, PlacedQuadric};
 use crate::light::{Emission, NO_EMITTER};
 use crate::material::Shader;
-use crate::math::Vector;
+use crate::math::{Bounds, Vector};
 
 /// One shape at its place.
 pub(crate) struct Surface {
@@ -21,6 +23,8 @@ pub(crate) struct Surface {
     pub(super) first_triangle: u32,
     /// What it bounds, if it is glass and paths keep track of that.
     pub solid: Option<Solid>,
+    /// Between which media it lies.
+    pub transition: Option<Transition>,
     pub(super) area: OnceLock<f32>,
 }
 
@@ -50,6 +54,17 @@ impl Surface {
     /// The emitter that a hit on it lies on, if any.
     pub(super) fn emitter(&self, hit: &Hit) -> Option<u32> {
         self.emitters.get(self.primitive(hit) as usize).copied().filter(|&of| of != NO_EMITTER)
+    }
+
+    /// `of_meshes` keeps what instances have in common.
+    pub(super) fn bounds(&self, of_meshes: &mut HashMap<*const Mesh, Bounds>) -> Bounds {
+        match &self.geometry {
+            Geometry::Quadric(shape) => shape.bounds(),
+            Geometry::Mesh(placed) | Geometry::Instance(placed, _) => {
+                let own = of_meshes.entry(Arc::as_ptr(&placed.mesh));
+                own.or_insert_with(|| placed.mesh.bounds()).transformed(&placed.transform)
+            }
+        }
     }
 
     /// Roughly: a large mesh is judged by some of its triangles.
@@ -84,12 +99,14 @@ pub(crate) struct Surfaces {
 
 /// The group of rays that hit nothing, which is the last.
 pub(crate) const MISSED: u32 = 31;
+/// That of rays which a medium has scattered before their hits.
+pub(crate) const SCATTERED: u32 = 30;
 const GROUP_BITS: u32 = 5;
 
 impl Surfaces {
     /// Objects are numbered in the order of their surfaces.
     pub(super) fn new(mut all: Vec<Surface>) -> Self {
-        const { assert!(Shader::GROUPS < MISSED) };
+        const { assert!(Shader::GROUPS < SCATTERED) };
         let (mut objects, mut blocks) = (Vec::new(), Vec::new());
         for (index, surface) in (0..).zip(&mut all) {
             let owner = index << GROUP_BITS | surface.group();

@@ -2,26 +2,19 @@
 
 use std::ops::Range;
 
+use super::attenuation::{Attenuation, ShadowStart, Transmittance};
 use super::hits::SurfaceHits;
+use super::media::Media;
 use super::surface::Geometry;
 use super::world::World;
 use crate::bvh::{Fan, Hit, Occlusion, Traversal};
 use crate::geometry::SurfacePoint;
-use crate::lanes::{Float, Isa, LANES, Lanes, Mask, Rays, Table, Uint, dispatch, kernel, record};
+use crate::lanes::{Float, Isa, LANES, Lanes, Mask, Rays, Table, Uint, dispatch, kernel};
 use crate::material::Arrival;
-use crate::math::{Ray, Rgb};
+use crate::math::{Ray, Rgb, Vector};
 
 /// No ray crosses more null surfaces in a row than this, which ends one that rounding has trapped.
 pub(crate) const MOST_CROSSINGS: u32 = 4096;
-
-record! {
-    /// What becomes of the light along a shadow ray.
-    pub(crate) struct Transmittance, Transmittances {
-        pub passed: Rgb,
-        /// The null surfaces on its way.
-        pub crossings: u32,
-    }
-}
 
 /// Shadow rays on their way through null surfaces, each with its place in the batch.
 #[derive(Default)]
@@ -34,6 +27,7 @@ pub(crate) struct Tracer<'a, S: Isa> {
     world: &'a World,
     traversal: Traversal<'a, S>,
     transmittances: Table<Transmittance>,
+    attenuation: Attenuation,
     /// Traced so far.
     pub rays: u64,
 }
@@ -54,6 +48,20 @@ impl World {
         kernel!(S, SurfaceHits::<S>::new(self, &Rays::splat(*ray), &[*hit; LANES]).points.lane(0))
     }
 
+    /// Where a ray with this first hit meets a surface that is more than a medium's boundary.
+    pub fn first_solid_point<S: Isa>(&self, ray: &Ray, first: Hit) -> Option<Vector> {
+        let is_solid = |hit: &Hit| {
+            let surface = self.surfaces.of(hit);
+            surface.transition.is_none() || !surface.shader.is_null
+        };
+        let hit = match first {
+            _ if first.is_miss() => None,
+            _ if is_solid(&first) => Some(first),
+            _ => self.all_hits::<S>(ray).into_iter().find(is_solid),
+        };
+        hit.map(|hit| ray.at(hit.distance))
+    }
+
     /// The distance to one ray's closest hit, and the point there.
     pub fn first_hit(&self, ray: Ray) -> Option<(f32, SurfacePoint)> {
         fn trace<S: Isa>(_: S, world: &World, ray: Ray) -> Option<(f32, SurfacePoint)> {
@@ -71,6 +79,7 @@ impl<'a, S: Isa> Tracer<'a, S> {
             world,
             traversal: Traversal::new(&world.bvh),
             transmittances: Table::default(),
+            attenuation: Attenuation::default(),
             rays: 0,
         }
     }
@@ -93,8 +102,26 @@ impl<'a, S: Isa> Tracer<'a, S> {
         self.traversal.steps()
     }
 
-    /// For each shadow ray.
+    /// For each shadow ray, as if there were no media.
     pub fn transmittances(&mut self, rays: &Table<Ray>) -> &Table<Transmittance> {
+        self.trace_shadows(rays, None);
+        &self.transmittances
+    }
+
+    /// The same through the scene's media. Without any, `starts` may be empty.
+    pub fn transmittances_from(
+        &mut self,
+        rays: &Table<Ray>,
+        starts: &Table<ShadowStart>,
+    ) -> &Table<Transmittance> {
+        let Some(media) = &self.world.media else { return self.transmittances(rays) };
+        self.attenuation.reset(starts);
+        self.trace_shadows(rays, Some(media));
+        self.attenuation.track::<S>(media, &mut self.transmittances);
+        &self.transmittances
+    }
+
+    fn trace_shadows(&mut self, rays: &Table<Ray>, media: Option<&Media>) {
         self.rays += rays.len() as u64;
         self.transmittances.clear();
         let mut crossing = Crossing::default();
@@ -108,12 +135,13 @@ impl<'a, S: Isa> Tracer<'a, S> {
             if occlusion == Occlusion::Transparent {
                 crossing.rays.push(rays.get(place));
                 crossing.places.push(place as u32);
+            } else if media.is_some() && occlusion != Occlusion::Blocked {
+                self.attenuation.note(place, rays.get(place), 0);
             }
         }
         while !crossing.rays.is_empty() {
-            crossing = self.cross_one_surface(rays, &crossing);
+            crossing = self.cross_one_surface(rays, &crossing, media);
         }
-        &self.transmittances
     }
 
     /// Closes the fan's segments on which any surface lies. Sixteen that share a walk cost as much as one
@@ -127,11 +155,25 @@ impl<'a, S: Isa> Tracer<'a, S> {
     }
 
     /// Dims each ray by the next surface on its way, and gives those that have further to go.
-    fn cross_one_surface(&mut self, shadow_rays: &Table<Ray>, crossing: &Crossing) -> Crossing {
+    fn cross_one_surface(
+        &mut self,
+        shadow_rays: &Table<Ray>,
+        crossing: &Crossing,
+        media: Option<&Media>,
+    ) -> Crossing {
         let world = self.world;
         let hits = self.closest(&crossing.rays, 0..crossing.rays.len()).to_vec();
         let struck =
             Vec::from_iter((0..hits.len() as u32).filter(|&index| !hits[index as usize].is_miss()));
+        for (index, hit) in hits.iter().enumerate().filter(|_| media.is_some()) {
+            let (ray, place) = (crossing.rays.get(index), crossing.places.get(index) as usize);
+            let reach = if hit.is_miss() { ray.reach } else { hit.distance };
+            self.attenuation.note(
+                place,
+                Ray { reach, ..ray },
+                self.transmittances.get(place).crossings,
+            );
+        }
         let mut onwards = Crossing::default();
         kernel!(S, {
             for group in struck.chunks(LANES) {
@@ -142,7 +184,7 @@ impl<'a, S: Isa> Tracer<'a, S> {
                 let rays = crossing.rays.gather(indices.into());
                 let hits = indices.map(|index| hits[index as usize]);
                 let mut found = SurfaceHits::new(world, &rays, &hits);
-                let is_lit = self.dim(&mut found, &rays, &hits[..group.len()], places);
+                let is_lit = self.dim(&mut found, &rays, &hits[..group.len()], places, media);
 
                 // A ray to a light at a finite distance is aimed anew at its end.
                 let origin = world.beyond(&found.points, whole.direction);
@@ -166,14 +208,24 @@ impl<'a, S: Isa> Tracer<'a, S> {
         rays: &Rays<S>,
         hits: &[Hit],
         places: Uint<S>,
+        media: Option<&Media>,
     ) -> Mask<S> {
         let arrivals = found.arrivals(self.world, -rays.direction.normalize());
         let (cos, is_from_behind) = (arrivals.cos(), arrivals.is_from_behind());
+        let faces = rays.direction.dot(found.points.normal).lt(0.0);
         let mut lit = 0;
         for (lane, hit) in hits.iter().enumerate() {
             let mut so_far = self.transmittances.get(places[lane] as usize);
-            so_far.passed *= if hit.is_tied() {
-                let layers = self.world.layers::<S>(&rays.lane(lane), *hit);
+            let layers = hit.is_tied().then(|| self.world.layers::<S>(&rays.lane(lane), *hit));
+            if let Some(media) = media {
+                let mut start = self.attenuation.starts.get(places[lane] as usize);
+                start.immersion = match &layers {
+                    Some(layers) => layers.beyond(media, start.immersion),
+                    None => media.beyond(found.surfaces[lane], faces.has(lane), start.immersion),
+                };
+                self.attenuation.starts.set(places[lane] as usize, start);
+            }
+            so_far.passed *= if let Some(layers) = layers {
                 found.points.clearance[lane] = layers.clearance;
                 layers.transmittance(LANES)
             } else {

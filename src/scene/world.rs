@@ -5,11 +5,13 @@ use std::sync::{Arc, OnceLock};
 use super::camera::Camera;
 use super::casters::Casters;
 use super::description::{Conventions, Notes};
+use super::media::Media;
 use super::revision::Revision;
-use super::settings::Settings;
+use super::settings::{Integrator, Settings};
 use super::solids::Solids;
 use super::surface::Surfaces;
 use crate::bvh::Bvh;
+use crate::error::{Error, Result};
 use crate::light::Lights;
 use crate::material::Polish;
 use crate::math::{Bounds, Vector};
@@ -28,12 +30,13 @@ pub struct Scene(pub(crate) Arc<World>);
 pub(crate) struct World {
     pub surfaces: Surfaces,
     pub bvh: Bvh,
-    /// Whether a path can pass into anything.
-    pub has_media: bool,
+    /// Whether a path can be refracted into anything.
+    pub has_glass: bool,
     pub has_baths: bool,
     /// Whether the camera sees through any surface that other rays meet.
     pub has_hidden_surfaces: bool,
     pub solids: Option<Solids>,
+    pub media: Option<Media>,
     pub lights: Lights,
     /// For each emitter, whether it coincides with another surface; empty if none does.
     pub flush_lamps: Vec<bool>,
@@ -69,6 +72,17 @@ impl World {
     /// The surfaces that are at least so polished.
     pub fn casters(&self, least: Polish) -> &Arc<Casters> {
         self.casters[least as usize].get_or_init(|| Casters::among(&self.surfaces, least).into())
+    }
+
+    /// Refuses what cannot be done in this scene.
+    pub fn check(&self, settings: &Settings) -> Result<()> {
+        settings.check()?;
+        if settings.integrator == Integrator::Photon && self.media.is_some() {
+            return Err(Error::new(
+                "photon mapping does not render media or subsurface scattering; use --integrator path",
+            ));
+        }
+        Ok(())
     }
 
     /// Whether a light without area may shine on a specular surface. No scattered ray finds that light.

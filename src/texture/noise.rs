@@ -28,7 +28,7 @@ impl Named for Grain {
 
 impl Grain {
     /// From 0 to 1.
-    pub(super) fn at(self, point: Vector) -> f32 {
+    pub fn at(self, point: Vector) -> f32 {
         match self {
             Self::Clouds => (0.5 + 0.5 * octaves(point, 5, |noise| noise)).clamp(0.0, 1.0),
             Self::Ripples => (0.5 + 0.5 * noise(point + 0.31)).clamp(0.0, 1.0),

@@ -27,6 +27,8 @@ pub(crate) enum Pattern {
     VertexAlpha,
     /// 0 where the texture's number is below the threshold, and 1 elsewhere.
     Step(Texture, f32),
+    /// The square root of each channel.
+    Root(Texture),
     Product(Texture, Texture),
     /// `from` where `blend` is 0, `to` where it is 1.
     Mix {
@@ -126,7 +128,7 @@ impl Texture {
             {
                 Needs::Uv
             }
-            Pattern::Step(texture, _) => texture.needs(),
+            Pattern::Step(texture, _) | Pattern::Root(texture) => texture.needs(),
             Pattern::Product(a, b) => a.needs().max(b.needs()),
             Pattern::Mix { from, to, blend } => from.needs().max(to.needs()).max(blend.needs()),
             _ => Needs::Everything,
@@ -138,8 +140,18 @@ impl Texture {
         if let Self::Constant(color) = self {
             return *color;
         }
+        self.survey().fold(Rgb::BLACK, |sum, color| sum + color) / 256.0
+    }
+
+    /// Roughly the greatest value of each channel.
+    pub fn brightest(&self) -> Rgb {
+        self.survey().fold(Rgb::BLACK, Rgb::max)
+    }
+
+    /// Its colours at 256 points.
+    fn survey(&self) -> impl Iterator<Item = Rgb> {
         let at = |i: u32| Vec2::new((i % 16) as f32 + 0.37, (i / 16) as f32 + 0.61) / 16.0;
-        let colors = (0..256).map(|i| {
+        (0..256).map(move |i| {
             self.color(&SurfaceParameters {
                 uv: at(i),
                 more_uvs: [at(i); _],
@@ -147,8 +159,7 @@ impl Texture {
                 local: at(i).extend(0.5).into(),
                 ..SurfaceParameters::BLANK
             })
-        });
-        colors.fold(Rgb::BLACK, |sum, color| sum + color) / 256.0
+        })
     }
 
     /// The derivatives of [`Texture::number`] by u and v, from central differences.
@@ -179,7 +190,7 @@ impl Texture {
 impl Pattern {
     fn parts(&self) -> Vec<&Texture> {
         match self {
-            Self::Step(texture, _) => vec![texture],
+            Self::Step(texture, _) | Self::Root(texture) => vec![texture],
             Self::Product(a, b) => vec![a, b],
             Self::Mix { from, to, blend } => vec![from, to, blend],
             _ => Vec::new(),
@@ -199,6 +210,7 @@ impl Pattern {
             Self::Step(texture, threshold) => {
                 Rgb::grey(f32::from(texture.number(at) >= *threshold))
             }
+            Self::Root(texture) => texture.color(at).max(Rgb::BLACK).map(f32::sqrt),
             Self::Product(a, b) => a.color(at) * b.color(at),
             Self::Mix { from, to, blend } => {
                 let blend = blend.color(at);

@@ -22,7 +22,7 @@ pub(super) fn local_light<S: Isa>(
     let classical = &context.settings.classical;
     shadow_rays.clear();
     kernel!(S, {
-        for (index, vertex) in vertices.surfaces_mut().iter_mut().enumerate() {
+        for (index, vertex) in vertices.interactions_mut().iter_mut().enumerate() {
             let mut is_lit = vertex.takes_light_samples();
             let bsdf = &vertex.scattering.bsdf;
             let color = bsdf.is(BsdfKind::Phong).select(bsdf.as_phong().color, bsdf.albedo());
@@ -109,6 +109,7 @@ impl<S: Isa> Lit<'_, '_, S> {
                     pdf: SolidAnglePdf::delta(),
                     incident: (light.weight * (shaping / probability)).only(is_needed),
                     response: reflectance,
+                    key: self.vertex.path.state.key.branch(number + 1),
                 };
                 shadow_rays.push(
                     context,

@@ -57,7 +57,7 @@ fn follow_specular_rays<S: Isa>(
 ) {
     let classical = &context.settings.classical;
     kernel!(S, {
-        for vertex in vertices.surfaces() {
+        for vertex in vertices.interactions() {
             if vertex.crosses.any() {
                 paths.push(vertex.crosses, &vertex.crossed(context.world));
             }
@@ -86,7 +86,7 @@ fn measure_distances<S: Isa>(
     distances: &mut [f32],
 ) {
     kernel!(S, {
-        for vertex in vertices.surfaces() {
+        for vertex in vertices.interactions() {
             for lane in (vertex.active & vertex.path.is_from_camera(context.world)).lanes() {
                 distances[vertex.path.state.sample[lane] as usize] += vertex.step()[lane];
             }

@@ -12,7 +12,7 @@ pub(super) const WEBP: &str = "EXT_texture_webp";
 /// Those that are read with the feature `packed-gltf`.
 const PACKED: [&str; 4] = [DRACO, MESHOPT[0], MESHOPT[1], KTX2];
 
-const KNOWN: [&str; 22] = [
+const KNOWN: [&str; 23] = [
     "EXT_mesh_gpu_instancing",
     WEBP,
     "KHR_lights_punctual",
@@ -30,6 +30,7 @@ const KNOWN: [&str; 22] = [
     "KHR_materials_unlit",
     "KHR_materials_variants",
     "KHR_materials_volume",
+    "KHR_materials_volume_scatter",
     "KHR_mesh_quantization",
     "KHR_node_visibility",
     "KHR_texture_transform",

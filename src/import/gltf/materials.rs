@@ -10,6 +10,7 @@ use crate::error::{Error, Result, unknown};
 use crate::light::Emission;
 use crate::material::{Back, Finish, Material, Pbr, Substance};
 use crate::math::{Rgb, Vector};
+use crate::medium::{Medium, Phase, albedo_for};
 use crate::scene::Mended;
 use crate::texture::{Channel, Pattern, Texture};
 
@@ -62,13 +63,15 @@ impl Recipe<'_> {
                 .warn("KHR_materials_unlit is approximated by a glow, which lights the scene");
             (Material::diffuse(0.0), color, false)
         } else {
-            let body = match glossy.exists() {
+            let mut body = match glossy.exists() {
                 true => self.specular_glossiness(glossy, color)?,
                 false => self.metallic_roughness(color)?,
             };
             let is_solid = body.substance.is_some();
+            let medium =
+                body.substance.as_mut().map_or(Ok(None), |solid| self.scattering_in(solid))?;
             let relief = self.textures.relief(source.child("normalTexture"))?;
-            (self.coated(Material { relief, ..body.into() })?, self.radiance()?, is_solid)
+            (self.coated(Material { relief, medium, ..body.into() })?, self.radiance()?, is_solid)
         };
         self.note_corrections(&opacity)?;
         let two_sided = source.get("doubleSided")?.unwrap_or(false);
@@ -221,6 +224,20 @@ impl Recipe<'_> {
             ..Substance::AIR
         };
         Ok((volume.number("thicknessFactor", 0.0)? > 0.0).then_some(substance))
+    }
+
+    /// What the volume takes out of a ray becomes the extinction of a medium, if some of that is scattered.
+    fn scattering_in(&self, solid: &mut Substance) -> Result<Option<Arc<Medium>>> {
+        let scatter = self.source.extension("KHR_materials_volume_scatter");
+        let color = scatter
+            .numbers("multiscatterColorFactor", scatter.numbers("multiscatterColor", [0.0; 3])?)?;
+        let albedo = Rgb::from(color).map(|share| albedo_for(share, 0.0));
+        if Rgb::from(color).peak() <= 0.0 || solid.absorption.is_black() {
+            return Ok(None);
+        }
+        let extinction = std::mem::take(&mut solid.absorption).map(|level| level.abs().min(1e12));
+        let phase = Phase::henyey_greenstein(scatter.number("scatterAnisotropy", 0.0)?);
+        Ok(Some(Medium { phase, is_subsurface: true, ..Medium::new(extinction, albedo) }.into()))
     }
 
     /// A dielectric that reflects the specular colour head-on.

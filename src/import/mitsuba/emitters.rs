@@ -49,6 +49,8 @@ impl<'a> Reader<'a> {
 
     pub(super) fn light(&self, emitter: &'a Plugin) -> Result<Option<Light>> {
         let to_world = emitter.transform("to_world")?;
+        // What a light is in follows from where it is.
+        self.nested(emitter, "medium").for_each(drop);
         let light = match emitter.kind.as_str() {
             "point" => Light(Source::Point(self.bulb(emitter)?)),
             "spot" => Light(Source::Point(self.spot(emitter)?)),

@@ -195,7 +195,7 @@ impl<'a> Reader<'a> {
                     .into(),
                 true,
             ),
-            "null" => (Material { opacity: Some(Texture::BLACK), ..Material::default() }, true),
+            "null" => (Material::null(), true),
             _ => {
                 self.approximate(plugin, "replaced by a diffuse one");
                 (Diffuse::new(matte()?).into(), false)

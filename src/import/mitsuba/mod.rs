@@ -3,6 +3,7 @@
 mod document;
 mod emitters;
 mod materials;
+mod media;
 mod meshes;
 mod parse;
 mod plugin;
@@ -37,6 +38,7 @@ pub(super) fn read(loader: &Loader, path: &Path) -> Result<Description> {
         textures: Memo::default(),
         materials: Memo::default(),
         groups: Memo::default(),
+        media: Memo::default(),
         default_materials: [0.5, 0.0]
             .map(|grey| Arc::new(materials::one_sided(Material::diffuse(grey)))),
         open: RefCell::default(),
@@ -47,6 +49,7 @@ pub(super) fn read(loader: &Loader, path: &Path) -> Result<Description> {
         passing_bounces: true,
         passing_gap: 1500.0 * ROUNDING,
         glass_covers: false,
+        media_by_sides: true,
     };
     let mut description = Description { conventions, ..Description::new() };
     for emitter in reader.nested(scene, "emitter") {
@@ -57,7 +60,9 @@ pub(super) fn read(loader: &Loader, path: &Path) -> Result<Description> {
     }
     reader.view(scene, &mut description)?;
     // These are read where they are used.
-    ["bsdf", "texture"].iter().for_each(|tag| reader.nested(scene, tag).for_each(drop));
+    ["bsdf", "texture", "medium", "phase", "volume"]
+        .iter()
+        .for_each(|tag| reader.nested(scene, tag).for_each(drop));
     reader.report_unused(scene);
     Ok(description)
 }

@@ -11,6 +11,7 @@ use super::{Document, Plugin, Value};
 use crate::error::Result;
 use crate::limits;
 use crate::material::Material;
+use crate::medium::Medium;
 use crate::scene::{Mended, Shape};
 use crate::texture::Texture;
 
@@ -24,6 +25,7 @@ pub(super) struct Reader<'a> {
     /// One-sided or two-sided.
     pub materials: Memo<bool, Arc<Material>>,
     pub groups: Memo<(), Arc<Vec<Shape>>>,
+    pub media: Memo<(), Arc<Medium>>,
     /// Those of a plain shape and of a lamp, if they name none.
     pub default_materials: [Arc<Material>; 2],
     /// The plugins being read, outermost first.

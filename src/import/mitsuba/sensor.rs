@@ -30,10 +30,15 @@ impl<'a> Reader<'a> {
             let camera = self.camera(sensor)?;
             camera.check().and(settings.check()).map_err(|error| error.or_at(&sensor.place))?;
             description.camera = Some(camera);
+            description.medium =
+                self.nested(sensor, "medium").last().map(|it| self.medium(it)).transpose()?;
             self.report_unused(sensor);
         }
         self.nested(scene, "integrator")
             .try_for_each(|integrator| self.integrator(integrator, description))?;
+        if self.nested(scene, "integrator").next().is_none() && !self.media.borrow().is_empty() {
+            description.conventions.passing_bounces = false;
+        }
         if description.settings.transparent {
             description.conventions.glass_covers = true;
             self.mended();
@@ -157,10 +162,24 @@ impl<'a> Reader<'a> {
         if integrator.kind.contains("volpath") {
             description.conventions.passing_bounces = false;
             self.mended();
+        } else if !self.media.borrow().is_empty() {
+            if ["path", "direct", "prb", "ptracer"].contains(&integrator.kind.as_str()) {
+                let cause = format!(
+                    "the integrator {:?} ignores media, as in Mitsuba; \"volpath\" renders them",
+                    integrator.kind
+                );
+                self.document.loader.warn(&integrator.place, cause);
+                description.medium = None;
+                description.shapes.iter_mut().for_each(|shape| shape.interface = None);
+            } else {
+                description.conventions.passing_bounces = false;
+            }
         }
         if ["ptracer", "bdpt", "sppm", "ppm", "photonmapper"].contains(&integrator.kind.as_str()) {
             self.approximate(integrator, &format!("not followed: {PHOTON_ADVICE}"));
-        } else if !["path", "direct", "prb"].contains(&integrator.kind.as_str()) {
+        } else if !["path", "direct", "prb", "volpath", "volpathmis", "prbvolpath"]
+            .contains(&integrator.kind.as_str())
+        {
             self.approximate(integrator, "replaced by the path tracer");
         }
         self.report_unused(integrator);

@@ -93,6 +93,7 @@ impl<'a> Reader<'a> {
         };
         let emission = emitter.map_or(Ok(None), |emitter| self.emission(emitter))?;
         plugin.excuse(&["silhouette_sampling_weight"]);
-        Ok(Some(Shape { form, transform: to_world * own, material, emission, inside_out, smooth }))
+        let (transform, interface) = (to_world * own, self.interface(plugin)?);
+        Ok(Some(Shape { form, transform, material, emission, interface, inside_out, smooth }))
     }
 }

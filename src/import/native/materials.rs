@@ -13,13 +13,14 @@ use crate::material::{
 use crate::math::Rgb;
 use crate::texture::Texture;
 
-const KINDS: [&str; 13] = [
+const KINDS: [&str; 14] = [
     "diffuse",
     "phong",
     "mirror",
     "conductor",
     "glass",
     "thin_glass",
+    "subsurface",
     "plastic",
     "pbr",
     "glossy",
@@ -108,6 +109,14 @@ impl<'a> Reader<'a> {
                     two_faces,
                 }
                 .into()
+            }
+            "subsurface" => {
+                let mut surface = Glass::new(
+                    table.or("ior", 1.4, Value::within(1.0, 10.0))?,
+                    self.facets(table)?,
+                );
+                surface.substance.priority = table.or("priority", 0, Value::whole)?;
+                self.subsurface(table, surface)?
             }
             "plastic" => {
                 let substrate = table.or("substrate", Default::default(), Value::option)?;

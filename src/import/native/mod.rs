@@ -2,6 +2,7 @@
 
 mod lights;
 mod materials;
+mod media;
 mod named;
 mod physical;
 mod questions;
@@ -73,6 +74,7 @@ fn describe(loader: &Loader, root: &Table<'_>) -> Result<Description> {
         textures: Definitions::new("texture", root.get("textures"))?,
         number_textures: Definitions::new("texture", root.get("textures"))?,
         materials: Definitions::new("material", root.get("materials"))?,
+        media: Definitions::new("medium", root.get("media"))?,
         groups: Definitions::new("group", root.get("groups"))?,
         models: RefCell::default(),
         plain: Arc::default(),
@@ -91,6 +93,8 @@ fn describe(loader: &Loader, root: &Table<'_>) -> Result<Description> {
     // A mistake is a mistake even in something that is not used yet.
     reader.textures.read_all(|value| reader.texture(value, true))?;
     description.notes.materials = reader.materials.read_all(|value| reader.material(value))?;
+    reader.media.read_all(|value| reader.medium(value))?;
+    description.medium = root.maybe("medium", |medium| reader.medium(medium))?;
     reader.groups.read_all(|value| reader.group(value))?;
     description.shapes = reader.shapes(root)?;
     description.lights = root.each("lights", |light| reader.light(light))?;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::named::Definitions;
 use crate::import::Loader;
 use crate::material::Material;
+use crate::medium::Medium;
 use crate::scene::Shape;
 use crate::texture::Texture;
 
@@ -19,6 +20,7 @@ pub(super) struct Reader<'a> {
     /// The same definitions, read as plain numbers.
     pub number_textures: Definitions<'a, Texture>,
     pub materials: Definitions<'a, Arc<Material>>,
+    pub media: Definitions<'a, Arc<Medium>>,
     pub groups: Definitions<'a, Group>,
     /// Each model is read once for each way of preparing it, so that its copies share it.
     pub models: RefCell<HashMap<(PathBuf, Preparation), Group>>,

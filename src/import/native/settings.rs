@@ -43,6 +43,7 @@ pub(super) fn conventions(table: &Table<'_>) -> Result<Conventions> {
         passing_bounces: table.or("passing_bounces", false, Value::flag)?,
         passing_gap: table.or("passing_gap", 0.0, Value::within(0.0, 0.01))?,
         glass_covers: table.or("glass_covers", false, Value::flag)?,
+        media_by_sides: false,
     })
 }
 

@@ -12,10 +12,12 @@ use crate::error::Result;
 use crate::geometry::{MOST_UV_SETS, Mesh, Quadric, triangulate};
 use crate::light::Emission;
 use crate::limits;
+use crate::material::Material;
 use crate::math::{Frame, Transform, Vector};
-use crate::scene::{Form, Shape};
+use crate::scene::{Form, Interface, Shape};
 
-const KINDS: [&str; 7] = ["mesh", "sphere", "rectangle", "cube", "disc", "cylinder", "instance"];
+const KINDS: [&str; 8] =
+    ["mesh", "sphere", "rectangle", "cube", "disc", "cylinder", "volume", "instance"];
 
 /// `scale`, then `rotate`, then `translate`, then `matrix`.
 pub(super) fn transform(table: &Table<'_>) -> Result<Transform> {
@@ -72,11 +74,20 @@ impl<'a> Reader<'a> {
 
     fn add_shape(&self, table: &Table<'a>, shapes: &mut Vec<Shape>) -> Result<()> {
         let kind = table.kind("shape type", &KINDS)?;
-        let (material, first) =
-            (table.maybe("material", |material| self.material(material))?, shapes.len());
+        let medium = table.maybe("medium", |medium| self.medium(medium))?;
+        let material = table.maybe("material", |material| self.material(material))?;
+        let material = material.or_else(|| medium.as_ref().map(|_| Material::null().into()));
+        let first = shapes.len();
         let smooth = table.maybe("smooth", Value::flag)?;
         let parts = match kind {
             "instance" => self.groups.get(table.need("group")?, |group| self.group(group))?,
+            "volume" => {
+                let (name, shape) =
+                    (table.need("medium")?, medium.as_ref().and_then(Shape::holding));
+                Arc::new(vec![
+                    shape.ok_or_else(|| name.must_be("a medium whose `density` is a grid"))?,
+                ])
+            }
             "mesh" => {
                 let subdivisions = table.or("subdivide", 0, Value::whole)?;
                 self.mesh(
@@ -98,7 +109,9 @@ impl<'a> Reader<'a> {
         let visible = table.maybe("visible", Value::option)?;
         let coat = table.maybe("emission_coat", |cover| self.texture(cover, false))?;
         let flip = table.or("flip", false, Value::flag)?;
+        let interface = medium.map(|medium| Arc::new(Interface::Fills(medium)));
         for shape in &mut shapes[first..] {
+            shape.interface = interface.clone().or(shape.interface.take());
             if let Some(material) = &material {
                 (shape.material, shape.emission) =
                     (material.clone(), shape.emission.take().filter(|_| kind != "mesh"));

@@ -17,6 +17,7 @@ impl<'a> Reader<'a> {
         }
         self.coordinate_systems.insert("camera", to_world);
         self.camera_to_world = Some(single(&to_world));
+        self.camera_medium = self.state.media[1];
         self.options.insert(statement.keyword, statement);
         Ok(())
     }

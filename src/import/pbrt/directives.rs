@@ -61,11 +61,8 @@ impl<'a> Reader<'a> {
             "ColorSpace" if name == "srgb" => {}
             "ColorSpace" => self.dismiss(&Parameters::of(statement), "is taken for sRGB"),
             "Accelerator" => self.dismiss(&Parameters::of(statement), "is ignored"),
-            "MakeNamedMedium" | "MediumInterface" => {
-                Parameters::of(statement).mark_read();
-                let keyword = statement.keyword;
-                self.loader.warn(place, format!("{keyword} is ignored: media are not rendered"));
-            }
+            "MakeNamedMedium" => self.define_medium(statement)?,
+            "MediumInterface" => self.state.media = [name, statement.kind()],
             _ => self.change_transform(statement)?,
         }
         Ok(())

@@ -61,9 +61,8 @@ impl<'a> Reader<'a> {
             }
             "mix" => self.mix(of)?,
             "" if !of.is_stated() => self.matte(of)?,
-            "interface" | "none" | "" => {
-                Material { opacity: Some(Texture::BLACK), ..Material::default() }
-            }
+            "interface" | "none" | "" => Material::null(),
+            "subsurface" | "kdsubsurface" => self.subsurface(of)?,
             kind if V3_MATERIALS.contains(&kind) => self.model_v3(of)?,
             _ => self.stand_in(of)?,
         })
@@ -72,8 +71,6 @@ impl<'a> Reader<'a> {
     /// For the materials that Lucerna has no model of.
     pub(super) fn stand_in(&mut self, of: &Parameters<'a>) -> Result<Material> {
         let (name, default) = match of.kind() {
-            "subsurface" => ("reflectance", Rgb::grey(0.8)),
-            "kdsubsurface" => ("Kd", Rgb::grey(0.5)),
             "hair" => (self.by_version("color", "reflectance"), Rgb::new(0.2, 0.1, 0.05)),
             "measured" | "fourier" => ("", Rgb::grey(0.5)),
             _ => {

@@ -9,6 +9,7 @@ mod directives;
 mod lights;
 mod materials;
 mod materials_v3;
+mod media;
 mod names;
 mod parameter;
 mod parameters;
@@ -20,6 +21,7 @@ mod solid;
 mod spectra;
 mod state;
 mod statement;
+mod subsurface;
 mod tessellation;
 mod textures;
 mod tokens;
@@ -60,6 +62,8 @@ pub(super) fn read(loader: &Loader, path: &Path) -> Result<Description> {
         meshes: Meshes::default(),
         options: HashMap::new(),
         camera_to_world: None,
+        media: HashMap::new(),
+        camera_medium: "",
         has_world_textures: Cell::default(),
         description: Description::new(),
     };
@@ -74,6 +78,8 @@ impl Reader<'_> {
         self.description.settings = self.settings()?;
         self.description.camera = self.camera()?;
         self.description.conventions.shading_normals = ShadingNormals::Raw;
+        self.description.conventions.media_by_sides = true;
+        self.description.medium = self.camera_medium()?;
         let gain = self.film_gain()?;
         self.brighten(gain);
         // pbrt-v3 limits a sample before the film's scale, and pbrt-v4 after it.

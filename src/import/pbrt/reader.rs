@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::names::Names;
 use super::script::{self, Script};
@@ -13,6 +14,7 @@ use super::{Parameters, Statement, Version};
 use crate::error::{Place, Result};
 use crate::import::{Colors, Loader};
 use crate::math::Transform;
+use crate::medium::Medium;
 use crate::scene::Description;
 
 pub(super) struct Reader<'a> {
@@ -29,6 +31,9 @@ pub(super) struct Reader<'a> {
     /// The last `Camera`, `Film`, `Sampler` and so on, by keyword.
     pub options: HashMap<&'static str, &'a Statement>,
     pub camera_to_world: Option<Transform>,
+    pub media: HashMap<&'a str, Arc<Medium>>,
+    /// The name of the outer medium at the `Camera` statement.
+    pub camera_medium: &'a str,
     pub has_world_textures: Cell<bool>,
     pub description: Description,
 }

@@ -36,12 +36,14 @@ impl<'a> Reader<'a> {
                 false => Emission { radiance: emission.radiance.times(alpha), ..emission },
             }
         });
-        if material.opacity.as_ref().is_some_and(|opacity| opacity.is(0.0)) && emission.is_none() {
+        let interface = self.interface(&shape.place)?;
+        if material.is_null() && emission.is_none() && interface.is_none() {
             return Ok(());
         }
         let shape = Shape {
             transform: self.transform() * solid.transform,
             emission,
+            interface,
             inside_out: self.state.reversed,
             ..Shape::new(solid.form, material)
         };

@@ -128,7 +128,11 @@ fn blackbody(parameter: &Parameter) -> Result<Rgb> {
         [kelvin @ 1.0..=1e7, peak] => (kelvin, peak),
         _ => return Err(parameter.must_be("a temperature from 1 to 1e7 K, and at most one scale")),
     };
-    Ok(spectrum::blackbody(kelvin) * (peak / (WIEN_PEAK * kelvin.powi(5))))
+    Ok(with_a_peak_of_one(kelvin) * peak)
+}
+
+pub(super) fn with_a_peak_of_one(kelvin: f32) -> Rgb {
+    spectrum::blackbody(kelvin) / (WIEN_PEAK * kelvin.powi(5))
 }
 
 pub(super) fn named(name: &str) -> Option<Rgb> {

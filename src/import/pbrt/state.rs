@@ -20,6 +20,8 @@ pub(super) struct State<'a> {
     pub reversed: bool,
     pub material: Definition<'a>,
     pub lamp: Option<Lamp<'a>>,
+    /// The names of the media inside and outside; empty for a vacuum.
+    pub media: [&'a str; 2],
     /// The `Attribute` statements in force.
     pub defaults: Vec<&'a Statement>,
 }

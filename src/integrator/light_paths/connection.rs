@@ -8,16 +8,18 @@ use glam::Vec2;
 use super::flight::{Destination, Splat};
 use super::journey::Landing;
 use crate::integrator::context::{Context, Traveller};
+use crate::integrator::immersing::Locator;
 use crate::integrator::nesting::Surroundings;
 use crate::integrator::paths::Path;
 use crate::integrator::rivalry::light_path_weight;
 use crate::integrator::trail::Trails;
-use crate::integrator::vertex::Vertex;
+use crate::integrator::vertex::{Escape, Vertex};
 use crate::integrator::walk::Walk;
 use crate::lanes::{Color, Float, Float2, Float3, Isa, LANES, Lanes, Mask, Rays, Uint, kernel};
+use crate::material::{Response, Scattering};
 use crate::math::ROUNDING;
 use crate::sampling::{Purpose, SamplerKeys};
-use crate::scene::Tracer;
+use crate::scene::{Media, Tracer};
 
 /// How a landing is seen.
 #[derive(Clone, Copy, Default)]
@@ -37,13 +39,25 @@ pub(super) fn connect<S: Isa>(
 ) -> Vec<Splat> {
     let mut walk = Walk::new(context.for_traveller(Traveller::Viewer));
     let mut sights = Vec::with_capacity(landings.len());
-    let mut surroundings = Surroundings::default();
+    let (mut surroundings, mut locator) = (Surroundings::default(), Locator::default());
     kernel!(S, {
         for eight in landings.chunks(LANES) {
             let (is_seen, mut path) = look_at::<S>(context, destination, eight, &mut sights);
             surroundings.put_inside(context.world, path.ray.origin, is_seen, &mut path);
             for lane in is_seen.lanes() {
                 path.interior.wavelength[lane] = eight[lane].wavelength;
+                if let Some(media) = &context.world.media {
+                    let (world, origin) = (context.world, path.ray.origin.lane(lane));
+                    path.immersion.set_lane(
+                        lane,
+                        match destination {
+                            Destination::Camera(lens, _) => {
+                                locator.at_camera::<S>(world, media, lens, origin)
+                            }
+                            _ => locator.at::<S>(world, media, origin),
+                        },
+                    );
+                }
                 count_ray(eight[lane].photon.path);
             }
             walk.paths.push(is_seen, &path);
@@ -52,11 +66,16 @@ pub(super) fn connect<S: Isa>(
     let mut splats = Vec::new();
     while walk.step(tracer) {
         kernel!(S, {
-            for vertex in walk.vertices.surfaces() {
+            for vertex in walk.vertices.interactions() {
                 let has_arrived = arrive(context, vertex, landings, &sights, &mut splats);
                 let crosses = vertex.crosses & (!has_arrived | vertex.has_next_layer);
                 if crosses.any() {
                     walk.paths.push(crosses, &vertex.crossed(context.world));
+                }
+            }
+            if let Some(media) = &context.world.media {
+                for escape in walk.vertices.escapes() {
+                    arrive_in_medium(context, media, escape, landings, &sights, &mut splats);
                 }
             }
         });
@@ -73,11 +92,12 @@ fn look_at<S: Isa>(
     sights: &mut Vec<Sight>,
 ) -> (Mask<S>, Path<S>) {
     let (mut positions, mut keys) = (Float3::<S>::default(), SamplerKeys::default());
-    let mut carries_light = 0;
+    let (mut carries_light, mut is_in_medium) = (0, 0);
     for (lane, landing) in landings.iter().enumerate() {
         positions.set_lane(lane, landing.photon.position);
         keys.set_lane(lane, landing.key);
         carries_light |= u32::from(landing.density > 0.0) << lane;
+        is_in_medium |= u32::from(landing.is_in_medium) << lane;
     }
     let mut path = Path::new(Rays::default(), Uint::counting_from(sights.len()), keys.branch(1));
     let (mut points, mut importance) = (Float2::default(), Float::default());
@@ -107,8 +127,10 @@ fn look_at<S: Isa>(
             .map(|lane| Sight { point: points.lane(lane), importance: importance[lane] }),
     );
     let distance = (positions - path.ray.origin).dot(path.ray.direction);
-    path.ray.reach = path.ray.reach.min(1.02 * distance);
-    (Mask::from_bits(carries_light) & importance.gt(0.0) & distance.gt(0.0), path)
+    let is_in_medium = Mask::from_bits(is_in_medium);
+    let is_in_reach = distance.gt(0.0) & (!is_in_medium | distance.lt(path.ray.reach));
+    path.ray.reach = is_in_medium.select(distance, path.ray.reach.min(1.02 * distance));
+    (Mask::from_bits(carries_light) & importance.gt(0.0) & is_in_reach, path)
 }
 
 /// Gives the lanes whose rays have met their landings.
@@ -122,10 +144,13 @@ fn arrive<S: Isa>(
 ) -> Mask<S> {
     let (path, scattering) = (&vertex.path, &vertex.scattering);
     let (mut light, mut flux) = (Float3::unit_z(), Color::black());
-    let (mut light_density, mut arrived, mut is_after_specular) = (Float::default(), 0, 0);
+    let (mut light_density, mut arrived) = (Float::default(), 0);
     for lane in vertex.active.lanes() {
         let number = path.state.sample[lane] as usize;
-        let Landing { photon, clearance, density, .. } = &landings[number];
+        let Landing { photon, clearance, density, is_in_medium: false, .. } = &landings[number]
+        else {
+            continue;
+        };
         let (gap, way) = (
             scattering.point.position.lane(lane) - photon.position,
             photon.position - path.ray.origin.lane(lane),
@@ -139,7 +164,6 @@ fn arrive<S: Isa>(
             light.set_lane(lane, photon.incoming);
             flux.set_lane(lane, photon.flux * sights[number].importance);
             light_density[lane] = *density;
-            is_after_specular |= u32::from(landings[number].is_after_specular) << lane;
         }
     }
     let mut disagree = 0;
@@ -159,26 +183,94 @@ fn arrive<S: Isa>(
     let (view, normal) = (-path.ray.direction, scattering.point.normal);
     let response = scattering.evaluate(light);
     let reflected = response.value * (view.dot(normal) / light.dot(normal)).abs();
-    let mut mis_weight = Float::from(1.0);
-    if let Some(rivals) = &context.rivals {
-        let camera_density =
-            rivals.camera_density(context, scattering, [view, light], response.pdf);
-        let reused_density =
-            Float::from(rivals.reused_density(context)).only(!Mask::from_bits(is_after_specular));
-        let has_no_rival = light_density.eq(f32::INFINITY);
-        mis_weight = light_path_weight(light_density, camera_density, reused_density)
-            .replaced(has_no_rival, 1.0);
-    }
-    let light = flux * reflected * path.state.throughput * mis_weight;
-    for lane in (is_lit & !light.is_black()).lanes() {
-        let number = path.state.sample[lane] as usize;
-        splats.push(Splat {
-            point: sights[number].point,
-            light: light.lane(lane),
-            mis_weight: mis_weight[lane],
-            rough_bounces: landings[number].rough_bounces,
-            path: landings[number].photon.path,
-        });
-    }
+    let arrival = Arrival { path, scattering, light, light_density, response };
+    arrival.splat(context, flux * reflected, is_lit, landings, sights, splats);
     Mask::from_bits(arrived)
+}
+
+/// A ray to a landing in a medium has arrived if it has hit nothing.
+#[inline(always)]
+fn arrive_in_medium<S: Isa>(
+    context: &Context<'_>,
+    media: &Media,
+    escape: &Escape<S>,
+    landings: &[Landing],
+    sights: &[Sight],
+    splats: &mut Vec<Splat>,
+) {
+    let path = &escape.path;
+    let (mut position, mut light) = (Float3::default(), Float3::unit_z());
+    let (mut flux, mut light_density) = (Color::black(), Float::default());
+    for lane in (escape.active & !media.volumes.is_vacuum(path.immersion.volume)).lanes() {
+        let number = path.state.sample[lane] as usize;
+        let Landing { photon, density, is_in_medium, .. } = &landings[number];
+        if *is_in_medium && photon.bounces + path.state.bounces[lane] < context.max_bounces {
+            position.set_lane(lane, photon.position);
+            light.set_lane(lane, photon.incoming);
+            flux.set_lane(lane, photon.flux * sights[number].importance);
+            light_density[lane] = *density;
+        }
+    }
+    let mut scattering = Scattering::default();
+    scattering.enter_media(
+        position,
+        path.ray.direction,
+        media.volumes.phases(path.immersion.volume),
+    );
+    let response = scattering.evaluate(light);
+    let arrival = Arrival { path, scattering: &scattering, light, light_density, response };
+    arrival.splat(context, flux * response.value, !flux.is_black(), landings, sights, splats);
+}
+
+/// Eight rays at their landings.
+struct Arrival<'v, 'a, S: Isa> {
+    path: &'v Path<S>,
+    scattering: &'v Scattering<'a, S>,
+    /// Where the light paths have come from, their l, and how they are scattered towards the rays.
+    light: Float3<S>,
+    light_density: Float<S>,
+    response: Response<S>,
+}
+
+impl<S: Isa> Arrival<'_, '_, S> {
+    /// Adds the light paths' share of what is sent back along the rays.
+    #[inline(always)]
+    fn splat(
+        &self,
+        context: &Context<'_>,
+        sent: Color<S>,
+        is_lit: Mask<S>,
+        landings: &[Landing],
+        sights: &[Sight],
+        splats: &mut Vec<Splat>,
+    ) {
+        let Self { path, scattering, light, light_density, response } = *self;
+        let number = |lane: usize| path.state.sample[lane] as usize;
+        let mut mis_weight = Float::from(1.0);
+        if let Some(rivals) = &context.rivals {
+            let camera_density = rivals.camera_density(
+                context,
+                scattering,
+                [-path.ray.direction, light],
+                response.pdf,
+            );
+            let mut reused_density = Float::default();
+            for lane in is_lit.lanes().filter(|&lane| !landings[number(lane)].is_after_specular) {
+                reused_density[lane] = rivals.reused_density(context);
+            }
+            let has_no_rival = light_density.eq(f32::INFINITY);
+            mis_weight = light_path_weight(light_density, camera_density, reused_density)
+                .replaced(has_no_rival, 1.0);
+        }
+        let light = sent * path.state.throughput * mis_weight;
+        for lane in (is_lit & !light.is_black()).lanes() {
+            splats.push(Splat {
+                point: sights[number(lane)].point,
+                light: light.lane(lane),
+                mis_weight: mis_weight[lane],
+                rough_bounces: landings[number(lane)].rough_bounces,
+                path: landings[number(lane)].photon.path,
+            });
+        }
+    }
 }

@@ -57,6 +57,7 @@ pub(super) struct Events {
 pub(super) struct Landing {
     pub photon: Photon,
     pub clearance: f32,
+    pub is_in_medium: bool,
     pub key: SamplerKey,
     pub wavelength: f32,
     pub is_after_specular: bool,

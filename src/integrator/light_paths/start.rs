@@ -3,12 +3,14 @@
 use super::flight::Flight;
 use super::journey::{Events, Journey, Stage};
 use crate::integrator::context::Context;
+use crate::integrator::immersing::Locator;
 use crate::integrator::manifold;
 use crate::integrator::nesting::Surroundings;
 use crate::integrator::paths::{Path, Paths};
 use crate::lanes::{Float, Float2, Isa, LANES, Lanes, Mask, Rays, Uint, kernel};
 use crate::light::Spheres;
 use crate::sampling::{Purpose, SamplerKey, SamplerKeys};
+use crate::scene::{Media, World};
 
 /// In rays: what it costs to start a path, even one that passes its target by.
 const COST_OF_STARTING: f32 = 0.3;
@@ -23,7 +25,7 @@ pub(super) fn start<S: Isa>(
     journeys: &mut Vec<Journey>,
 ) {
     let (world, aim, sampler) = (context.world, flight.aim, context.settings.sampler);
-    let mut surroundings = Surroundings::default();
+    let (mut surroundings, mut locator) = (Surroundings::default(), Locator::default());
     kernel!(S, {
         for first in flight.indices.clone().step_by(LANES) {
             let count = (flight.indices.end - first).min(LANES as u64) as usize;
@@ -95,9 +97,38 @@ pub(super) fn start<S: Isa>(
             let leaves = ray.reach.gt(0.0) & !flux.is_black();
             let mut path = Path::new(ray, samples, keys.next());
             surroundings.put_inside(world, ray.origin, leaves, &mut path);
+            if let Some(media) = &world.media {
+                immerse(world, media, &mut locator, emitters, leaves, &mut path);
+            }
             paths.push(leaves, &path);
         }
     })
+}
+
+/// Distant light starts near the scene, and has come through what lies around that.
+#[inline(always)]
+fn immerse<S: Isa>(
+    world: &World,
+    media: &Media,
+    locator: &mut Locator,
+    emitters: Uint<S>,
+    active: Mask<S>,
+    path: &mut Path<S>,
+) {
+    let mut distant = 0;
+    for lane in active.lanes() {
+        let mut immersion = media.outermost;
+        if world.lights.outlines[emitters[lane] as usize].is_distant {
+            distant |= 1 << lane;
+        } else {
+            immersion =
+                locator.on_lamp::<S>(world, media, emitters[lane], path.ray.origin.lane(lane));
+        }
+        path.immersion.set_lane(lane, immersion);
+    }
+    let back = Rays { direction: -path.ray.direction, reach: f32::MAX.into(), ..path.ray };
+    let way_here = media.volumes.segments(path.immersion.volume, back, Mask::from_bits(distant));
+    path.state.throughput *= way_here.transmittance(&path.state.key.branch(1));
 }
 
 /// A uniform number with the digits of a second after its own, so that it can pick among a million outcomes.

@@ -39,7 +39,7 @@ fn trace<S: Isa>(_: S, context: &Context<'_>, flight: &Flight<'_>) -> Haul {
     start::<S>(context, flight, &mut walk.paths, &mut transport.journeys);
     while walk.step(&mut tracer) {
         kernel!(S, {
-            for vertex in walk.vertices.surfaces() {
+            for vertex in walk.vertices.interactions() {
                 transport.meet(vertex, &mut walk.paths);
             }
             for escape in walk.vertices.escapes() {
@@ -88,7 +88,7 @@ fn settle_doubts<S: Isa>(
         return;
     }
     let questions = Vec::from_iter(doubts.iter().map(|doubt| doubt.question));
-    let mut solver = Solver::new(context);
+    let mut solver = Solver::new(context).blind_to_media();
     let gains =
         Vec::from_iter(solver.solve(tracer, &questions).zip(&*doubts).map(|(chain, doubt)| {
             let chain = chain

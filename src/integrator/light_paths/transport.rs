@@ -88,7 +88,9 @@ impl Transport<'_, '_> {
         for lane in vertex.active.lanes() {
             let journey = &mut self.journeys[vertex.path.state.sample[lane] as usize];
             journey.rays += 1.0;
-            if journey.stage == Stage::Leaving {
+            if journey.stage == Stage::Leaving && vertex.scattering.is_in_medium() {
+                (leaving, astray) = (leaving | 1 << lane, astray | 1 << lane);
+            } else if journey.stage == Stage::Leaving {
                 let point = vertex.scattering.point.position.lane(lane);
                 let caster = aim.casters.of(&world.surfaces, &vertex.hits[lane]);
                 let met = aim.target_at(caster, aim.target(journey.target).group, point);
@@ -143,8 +145,9 @@ impl Transport<'_, '_> {
                 .appearance(&emitters, &[point.position, incoming], &Mask::default(), &direct)
                 .share;
         }
+        let is_in_medium = vertex.scattering.is_in_medium();
         if self.flight.light == Carried::Sharp {
-            lands &= vertex.scattering.bsdf.lobe_width().ge(SHARP);
+            lands &= vertex.scattering.bsdf.lobe_width().ge(SHARP) & Mask::splat(!is_in_medium);
         }
         let normal = point.normal.negated(point.normal.dot(incoming).lt(0.0));
         let distance = (point.position - path.state.last_bounce.position).length();
@@ -155,7 +158,9 @@ impl Transport<'_, '_> {
         let mut doubts = [None; LANES];
         for lane in lands.lanes() {
             let is_rough = vertex.takes_light_samples().has(lane);
-            if !is_rough && !world.surfaces.of(&vertex.hits[lane]).shader.is_stochastic {
+            if !is_rough
+                && (is_in_medium || !world.surfaces.of(&vertex.hits[lane]).shader.is_stochastic)
+            {
                 continue;
             }
             let number = path.state.sample[lane];
@@ -175,6 +180,7 @@ impl Transport<'_, '_> {
                     path: number,
                 },
                 clearance: point.clearance[lane],
+                is_in_medium,
                 key: path.state.key.lane(lane),
                 wavelength: path.interior.wavelength[lane],
                 is_after_specular: is_after_specular.has(lane),
@@ -219,8 +225,9 @@ impl Transport<'_, '_> {
         }
         let question = Question {
             origin: scattering.origin(straight).lane(lane),
-            medium: vertex.path.medium.lane(lane),
+            dielectric: vertex.path.dielectric.lane(lane),
             interior: vertex.path.interior.lane(lane),
+            immersion: vertex.path.immersion.lane(lane),
             emitter,
             key: vertex.path.state.key.lane(lane),
             reflections: Some(events.reflections),
@@ -264,7 +271,8 @@ impl Transport<'_, '_> {
         active: Mask<S>,
     ) -> Float<S> {
         let (world, mut factor) = (self.context.world, Float::from(1.0));
-        if !active.lanes().any(|lane| world.surfaces.of(&vertex.hits[lane]).shader.is_varnished) {
+        let is_varnished = |lane: usize| world.surfaces.of(&vertex.hits[lane]).shader.is_varnished;
+        if vertex.scattering.is_in_medium() || !active.lanes().any(is_varnished) {
             return factor;
         }
         let found = SurfaceHits::new(world, &vertex.path.ray, &vertex.hits);
@@ -349,17 +357,19 @@ impl Transport<'_, '_> {
             }
             journey.through_glass =
                 journey.through_glass.and_then(|Events { count, reflections }| {
-                    let is_clear = self.context.world.surfaces.of(&vertex.hits[lane]).shader.polish
-                        == Polish::Clear;
+                    let is_clear = || {
+                        self.context.world.surfaces.of(&vertex.hits[lane]).shader.polish
+                            == Polish::Clear
+                    };
                     let reflections = reflections << 1 | u64::from(reflects.has(lane));
-                    (is_on_glass.has(lane) && is_clear && count < MOST_EVENTS)
+                    (is_on_glass.has(lane) && is_clear() && count < MOST_EVENTS)
                         .then_some(Events { count: count + 1, reflections })
                 });
             if matches!(self.flight.destination, Destination::Disc(..)) {
                 self.legs.push(Leg {
                     ray: onwards.ray.lane(lane),
                     flux: journey.flux * onwards.state.throughput.lane(lane),
-                    absorption: onwards.medium.absorption.lane(lane),
+                    absorption: onwards.dielectric.absorption.lane(lane),
                     bounces: onwards.state.bounces[lane],
                     path: number,
                 });

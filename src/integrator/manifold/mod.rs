@@ -73,7 +73,7 @@ impl<'a, S: Isa> Manifold<'a, S> {
                         context.world,
                         [number, first],
                         shadow,
-                        &vertices.surfaces()[shadow.vertex],
+                        &vertices.interactions()[shadow.vertex],
                     );
                     number += 1;
                 }
@@ -86,7 +86,7 @@ impl<'a, S: Isa> Manifold<'a, S> {
                 let shadow = &mut shadow_rays.shadows[askers[0].shadow];
                 let found =
                     askers.iter().filter_map(|it| Some((it.lane, chains[it.question].as_ref()?)));
-                answer(context, &vertices.surfaces()[shadow.vertex], shadow, found);
+                answer(context, &vertices.interactions()[shadow.vertex], shadow, found);
             }
         })
     }
@@ -108,8 +108,9 @@ impl<'a, S: Isa> Manifold<'a, S> {
             return;
         }
         let origins = scattering.origin(direction);
-        let (media, interiors) =
-            (vertex.medium_towards(direction), vertex.interior_towards(direction));
+        let (dielectrics, interiors) =
+            (vertex.dielectric_towards(direction), vertex.interior_towards(direction));
+        let immersions = vertex.immersion_towards(direction);
         let keys = vertex.path.state.key.branch(BRANCH);
         for lane in is_blocked.lanes() {
             let (emitter, origin) = (shadow.emitter[lane], origins.lane(lane));
@@ -123,13 +124,14 @@ impl<'a, S: Isa> Manifold<'a, S> {
             if world.lights.kinds()[emitter as usize].is_delta()
                 && world.casters(Polish::Clear).may_lie_on(&ray)
             {
-                let (medium, interior, key) =
-                    (media.lane(lane), interiors.lane(lane), keys.lane(lane));
+                let (dielectric, interior, key) =
+                    (dielectrics.lane(lane), interiors.lane(lane), keys.lane(lane));
                 self.askers.push(Asker { shadow: number, lane, question: self.questions.len() });
                 self.questions.push(Question {
                     origin,
-                    medium,
+                    dielectric,
                     interior,
+                    immersion: immersions.lane(lane),
                     emitter,
                     key,
                     reflections: None,
@@ -151,7 +153,7 @@ fn answer<'c, S: Isa>(
     let (mut direction, mut incident) = (shadow.direction, shadow.incident);
     let mut is_found = 0;
     for (lane, chain) in chains {
-        let is_short = chain.bounces < context.max_bounces - vertex.path.state.bounces[lane];
+        let is_short = chain.bounces <= context.max_bounces - vertex.bounces()[lane];
         is_found |= u32::from(is_short) << lane;
         direction.set_lane(lane, chain.direction);
         incident.set_lane(lane, chain.irradiance / shadow.probability[lane]);

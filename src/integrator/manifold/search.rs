@@ -2,11 +2,11 @@
 
 use super::beam::{Beam, Miss};
 use crate::bvh::Hit;
-use crate::integrator::paths::Medium;
+use crate::integrator::paths::Dielectric;
 use crate::light::Outline;
 use crate::math::{Ray, Rgb, Vector};
 use crate::sampling::SamplerKey;
-use crate::scene::Interior;
+use crate::scene::{Immersion, Interior};
 
 /// The most bounces in a chain. Each has a bit of one word.
 pub(crate) const MOST_EVENTS: u32 = 63;
@@ -25,8 +25,9 @@ const MOST_SETBACKS: u32 = 2;
 #[derive(Clone, Copy)]
 pub(crate) struct Question {
     pub origin: Vector,
-    pub medium: Medium,
+    pub dielectric: Dielectric,
     pub interior: Interior,
+    pub immersion: Immersion,
     pub emitter: u32,
     pub key: SamplerKey,
     /// A bit for each bounce that is to be a reflection. Without them they are drawn at random.

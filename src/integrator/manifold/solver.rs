@@ -2,7 +2,7 @@
 
 use super::beam::Interface;
 use super::search::{Chain, Ending, MOST_EVENTS, Question, Search};
-use crate::integrator::context::{Context, Traveller};
+use crate::integrator::context::{Context, InMedia, Traveller};
 use crate::integrator::paths::{Path, Paths};
 use crate::integrator::vertex::{Escape, Vertex};
 use crate::integrator::walk::Walk;
@@ -30,6 +30,12 @@ impl<'a, S: Isa> Solver<'a, S> {
         Self { walk: Walk::new(context), searches: Vec::new() }
     }
 
+    /// For those who ask only whether a chain is found. What media leave of its light is a matter of chance.
+    pub fn blind_to_media(mut self) -> Self {
+        self.walk.context.in_media = InMedia::Nothing;
+        self
+    }
+
     /// The chain that is found for each question, if any. The same question always gets the same answer.
     pub fn solve(
         &mut self,
@@ -46,7 +52,7 @@ impl<'a, S: Isa> Solver<'a, S> {
             while self.walk.step(tracer) {
                 let Self { walk: Walk { context, paths, vertices }, searches } = self;
                 kernel!(S, {
-                    for vertex in vertices.surfaces() {
+                    for vertex in vertices.interactions() {
                         follow(context, vertex, searches, paths);
                     }
                     for escape in vertices.escapes() {
@@ -66,14 +72,15 @@ impl<'a, S: Isa> Solver<'a, S> {
                 for (lane, &number) in numbers.iter().enumerate() {
                     let search = &mut self.searches[number as usize];
                     search.start_try();
-                    let (Question { origin, medium, interior, key, .. }, direction) =
+                    let (Question { origin, dielectric, interior, immersion, key, .. }, direction) =
                         (search.question, search.direction);
                     path.ray.set_lane(
                         lane,
                         Ray { origin, direction, reach: search.reach(origin, direction) },
                     );
-                    path.medium.set_lane(lane, medium);
+                    path.dielectric.set_lane(lane, dielectric);
                     path.interior.set_lane(lane, interior);
+                    path.immersion.set_lane(lane, immersion);
                     path.state.key.set_lane(lane, key);
                     path.state.sample[lane] = number;
                 }

@@ -72,7 +72,7 @@ impl Junctions {
         samples: &mut Samples,
     ) {
         kernel!(S, {
-            for vertex in vertices.surfaces_mut() {
+            for vertex in vertices.interactions_mut() {
                 let candidates = candidates(vertex);
                 if candidates.any() {
                     self.add(context, groups, vertex, candidates, samples);
@@ -162,7 +162,7 @@ impl Junctions {
     ) {
         kernel!(S, {
             for shadow in &shadow_rays.shadows {
-                let vertex = &vertices.surfaces()[shadow.vertex];
+                let vertex = &vertices.interactions()[shadow.vertex];
                 for lane in (vertex.roles.is_glossy_junction & !shadow.incident.is_black()).lanes()
                 {
                     let light = shadow.contribution(vertex).lane(lane);

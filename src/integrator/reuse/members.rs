@@ -58,7 +58,7 @@ pub(super) struct Groups<'a, S: Isa> {
 /// For a batch that has just started.
 pub(super) fn cast<S: Isa>(context: &Context<'_>, vertices: &mut Vertices<'_, S>) {
     kernel!(S, {
-        for vertex in vertices.surfaces_mut() {
+        for vertex in vertices.interactions_mut() {
             vertex.roles = Roles { is_member: is_member(context, vertex), ..Roles::default() };
         }
     })
@@ -67,7 +67,15 @@ pub(super) fn cast<S: Isa>(context: &Context<'_>, vertices: &mut Vertices<'_, S>
 #[inline(always)]
 fn is_member<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -> Mask<S> {
     let bsdf = &vertex.scattering.bsdf;
-    let is_clear = Mask::splat(!context.world.has_media) | vertex.path.medium.absorption.is_black();
+    let is_clear =
+        Mask::splat(!context.world.has_glass) | vertex.path.dielectric.absorption.is_black();
+    let is_clear = match &context.world.media {
+        Some(media) => {
+            let around = vertex.immersion_towards(vertex.scattering.point.normal);
+            is_clear & media.volumes.is_vacuum(around.volume)
+        }
+        None => is_clear,
+    };
     vertex.scatters & is_clear & !bsdf.transmits() & bsdf.lobe_width().gt(NARROWEST_LOBE)
 }
 
@@ -83,7 +91,9 @@ impl<'a, S: Isa> Groups<'a, S> {
     /// The lanes of a vertex are of one group, and a group's vertices follow each other.
     pub fn enlist(&mut self, source: &Source<'_>, vertices: &Vertices<'a, S>) {
         kernel!(S, {
-            for vertex in vertices.surfaces().iter().filter(|vertex| vertex.roles.is_member.any()) {
+            for vertex in
+                vertices.interactions().iter().filter(|vertex| vertex.roles.is_member.any())
+            {
                 let (active, state) = (vertex.roles.is_member, &vertex.path.state);
                 let group =
                     source.group_ends.partition_point(|&end| end <= state.sample[0] as usize);

@@ -78,7 +78,10 @@ impl<'a, S: Isa> Reuse<'a, S> {
         if is_fresh && !source.group_ends.is_empty() {
             members::cast(context, vertices);
         } else {
-            vertices.surfaces_mut().iter_mut().for_each(|vertex| vertex.roles = Roles::default());
+            vertices
+                .interactions_mut()
+                .iter_mut()
+                .for_each(|vertex| vertex.roles = Roles::default());
         }
     }
 

@@ -1,0 +1,94 @@
+//! Free flight through a homogeneous medium, in closed form.
+
+use crate::lanes::{Color, Float, Isa, record};
+use crate::math::Rgb;
+use crate::sampling::{decide, pick};
+
+/// Below this, 1 − e⁻ˣ and ln(1 − x) are taken from their series.
+const SMALL: f32 = 0.02;
+
+record! {
+    /// What becomes of a ray in a medium.
+    pub(crate) struct Flight, Flights {
+        /// The factor on its throughput: T · σs / pdf if it scatters, and T / probability if it passes.
+        pub weight: Rgb,
+        /// At which it scatters; `f32::MAX` if it passes.
+        pub distance: f32,
+        /// The radiance that the medium sends back along it.
+        pub glow: Rgb,
+    }
+}
+
+record! {
+    /// Per unit of length.
+    pub(super) struct Homogeneous, HomogeneousLanes {
+        pub extinction: Rgb,
+        pub scattering: Rgb,
+        /// σa · Lₑ.
+        pub glow: Rgb,
+    }
+}
+
+impl<S: Isa> HomogeneousLanes<S> {
+    /// Beer and Lambert's law.
+    #[inline(always)]
+    pub fn transmittance(&self, length: Float<S>) -> Color<S> {
+        (-self.extinction * length).exp()
+    }
+
+    /// The distance is drawn for one channel, which is chosen by the throughput that it would scatter, and is weighed
+    /// against all three by the balance heuristic. So the channels' summed throughput has no noise.
+    #[inline(always)]
+    pub fn fly(
+        &self,
+        length: Float<S>,
+        throughput: Color<S>,
+        [mut u_distance, mut u_channel]: [Float<S>; 2],
+    ) -> Flights<S> {
+        let (depth, transmittance) = (self.extinction * length, self.transmittance(length));
+        let taken = Color::new(
+            opacity(depth.r, transmittance.r),
+            opacity(depth.g, transmittance.g),
+            opacity(depth.b, transmittance.b),
+        );
+        // ∫ T dt.
+        let visible_length = taken / self.extinction.max(f32::MIN_POSITIVE);
+        let scattered = throughput * self.scattering * visible_length;
+        let passed = (throughput * transmittance).mean();
+        let total = scattered.mean() + passed;
+        let scatters = decide(scattered.mean() / total, &mut u_distance);
+        let mut flights = Flights {
+            weight: (transmittance * (total / passed)).only(passed.gt(0.0)),
+            distance: f32::MAX.into(),
+            glow: self.glow * visible_length,
+        };
+        if !scatters.any() {
+            return flights;
+        }
+
+        let (channel, _) = pick(&[scattered.r, scattered.g, scattered.b], &mut u_channel);
+        let (is_red, is_green) = (channel.eq(0), channel.eq(1));
+        let extinction =
+            is_red.select(self.extinction.r, is_green.select(self.extinction.g, self.extinction.b));
+        let share = u_distance * is_red.select(taken.r, is_green.select(taken.g, taken.b));
+        let distance = (depth_for(share) / extinction).min(length);
+        let value = self.scattering * self.transmittance(distance);
+        let density = (throughput * value).mean() / total;
+        let weight = (value * density.recip()).only(density.gt(0.0));
+        flights.weight = scatters.select(weight, flights.weight);
+        flights.distance = scatters.select(distance, flights.distance);
+        flights
+    }
+}
+
+/// 1 − T at an optical depth.
+#[inline(always)]
+fn opacity<S: Isa>(depth: Float<S>, transmittance: Float<S>) -> Float<S> {
+    depth.lt(SMALL).select(depth.polynomial([0.0, 1.0, -0.5, 1.0 / 6.0]), 1.0 - transmittance)
+}
+
+/// The inverse of [`opacity`].
+#[inline(always)]
+fn depth_for<S: Isa>(opacity: Float<S>) -> Float<S> {
+    opacity.lt(SMALL).select(opacity.polynomial([0.0, 1.0, 0.5, 1.0 / 3.0]), -(1.0 - opacity).ln())
+}

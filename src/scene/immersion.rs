@@ -1,0 +1,33 @@
+//! Which medium a path is in.
+
+use crate::lanes::record;
+
+/// The most filled shapes that a path can be in at once. Beyond that it forgets the one that matters least.
+const DEEPEST: usize = 5;
+
+record! {
+    /// By the volumes' numbers. Zero is a vacuum.
+    pub(crate) struct Immersion, Immersions {
+        /// The shapes that it is in. The highest number fills the space.
+        pub(super) shapes: [u32; DEEPEST],
+        /// What lies between the shapes.
+        pub(super) ambient: u32,
+        /// What all that comes to.
+        pub volume: u32,
+        /// How often it has scattered in media.
+        pub steps: u32,
+    }
+}
+
+impl Immersion {
+    pub(super) fn in_ambient(ambient: u32) -> Self {
+        Self { ambient, volume: ambient, ..Self::default() }
+    }
+
+    /// After a change to its shapes or its ambient.
+    #[inline(always)]
+    pub(super) fn settled(self) -> Self {
+        let innermost = self.shapes.into_iter().fold(0, u32::max);
+        Self { volume: if innermost > 0 { innermost } else { self.ambient }, ..self }
+    }
+}
