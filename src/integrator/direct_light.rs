@@ -89,7 +89,8 @@ fn connect<S: Isa>(
     let is_needed = !response.is_black() | vertex.roles.is_glossy_junction & faces;
     let Choice { emitter, mut probability } = choice;
     if vertex.scattering.is_in_medium() {
-        probability = with_glimpses(context, vertex, choice, is_chosen);
+        probability =
+            with_glimpses(context, vertex, choice, is_chosen) * vertex.stopping_chance(context);
     }
     let incident = (light.weight * probability.recip()).only(is_chosen & is_needed);
     Connection {

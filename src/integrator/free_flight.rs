@@ -7,6 +7,7 @@ use super::context::{Context, InMedia};
 use super::glimpses::Glimpses;
 use super::paths::{Path, Paths};
 use super::sightline::Sightline;
+use super::stops::is_striding;
 use super::vertex::{Vertex, transmittance_over};
 use crate::bvh::Hit;
 use crate::lanes::{Color, Float, Isa, LANES, Mask, PerLane, Rays, Table, Uint, kernel};
@@ -46,7 +47,8 @@ impl FreeFlights {
                     distance: f32::MAX.into(),
                     glow: Color::black(),
                 };
-                if segments.is_filled.any() {
+                let is_striding = active & is_striding(context, media, &path);
+                if (segments.is_filled & !is_striding).any() {
                     // A light sample through glass keeps one key along its whole way.
                     let place_on_path = (path.state.bounces << 12) + path.state.trail.crossings();
                     let key = path.state.key.branch_each(place_on_path + BRANCH);
@@ -59,6 +61,10 @@ impl FreeFlights {
                         }
                     }
                     all.glimpses.take(context, media, &path, &segments, places);
+                }
+                if is_striding.any() {
+                    flights =
+                        is_striding.select(end_of_stride(media, &path, hits, places), flights);
                 }
                 all.flights.append(active, flights);
             }
@@ -77,8 +83,39 @@ impl FreeFlights {
         let flights = self.flights.gather(places);
         let glow = path.state.throughput * flights.glow;
         path.state.throughput *= flights.weight;
+        // A stride's reach is not that of its ray.
+        path.ray.reach = path.ray.reach.replaced(!path.immersion.steps_in_a_row.eq(0), f32::MAX);
         glow
     }
+}
+
+/// For rays that a [random walk](super::random_walk) has given the reach of their next step.
+#[inline(always)]
+fn end_of_stride<S: Isa>(
+    media: &Media,
+    path: &Path<S>,
+    hits: &[Hit],
+    places: Uint<S>,
+) -> Flights<S> {
+    let to_hit = distances(hits, places);
+    let is_hit = to_hit.lt(f32::MAX);
+    let coefficients = media.volumes.coefficients(path.immersion.volume);
+    Flights {
+        weight: coefficients.weight_of_stride(
+            path.state.throughput,
+            to_hit.min(path.ray.reach),
+            is_hit,
+        ),
+        distance: path.ray.reach.replaced(is_hit, f32::MAX),
+        glow: Color::black(),
+    }
+}
+
+/// `f32::MAX` for a miss.
+#[inline(always)]
+fn distances<S: Isa>(hits: &[Hit], places: Uint<S>) -> Float<S> {
+    let hits = places.to_array().each(|place| hits[place as usize]);
+    hits.each(|hit| if hit.is_miss() { f32::MAX } else { hit.distance }).into()
 }
 
 /// The rays of the paths at these places in the batch, up to their hits.
@@ -90,9 +127,7 @@ pub(super) fn segments<'m, S: Isa>(
     places: Uint<S>,
     active: Mask<S>,
 ) -> Segments<'m, S> {
-    let hits = places.to_array().each(|place| hits[place as usize]);
-    let reach = Float::from(hits.each(|hit| if hit.is_miss() { f32::MAX } else { hit.distance }));
-    let ray = Rays { reach: reach.min(path.ray.reach), ..path.ray };
+    let ray = Rays { reach: distances(hits, places).min(path.ray.reach), ..path.ray };
     // From one coincident layer to the next, a ray goes nowhere.
     media.volumes.segments(path.immersion.volume, ray, active & path.state.trail.layer().eq(0))
 }
@@ -124,5 +159,7 @@ pub(super) fn stand_in_medium<S: Isa>(
     (vertex.is_emissive, vertex.has_next_layer) = Default::default();
     vertex.interior_beyond = vertex.path.interior;
     vertex.count_step(media, Mask::splat(true));
+    vertex.path.immersion.steps_in_a_row = vertex.path.immersion.steps_in_a_row + 1;
+    vertex.is_enclosed = segments.is_enclosed();
     vertex.sides = Some([vertex.path.immersion; 2]);
 }

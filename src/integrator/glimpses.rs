@@ -39,8 +39,8 @@ impl Glimpses {
         place: Uint<S>,
     ) {
         let sightline = Sightline::along(context, path, segments);
-        let [u_distance, u_choice, u_rate] = sightline.u;
-        let active = u_rate.lt(sightline.rate) & path.state.bounces.lt(context.max_bounces);
+        let [u_distance, u_choice] = sightline.u;
+        let active = sightline.may_glimpse & path.state.bounces.lt(context.max_bounces);
         if !active.any() {
             return;
         }
@@ -49,7 +49,7 @@ impl Glimpses {
         let is_chosen = active & choice.probability.gt(0.0);
         let equiangular = sightline.towards(context, &path.ray, choice.emitter, is_chosen);
         let distance = equiangular.draw(u_distance);
-        let density = sightline.rate * choice.probability * equiangular.density(distance);
+        let density = choice.probability * equiangular.density(distance);
         let active = equiangular.is_worthwhile & density.gt(0.0);
         if !active.any() {
             return;

@@ -66,7 +66,8 @@ impl Guide {
                     field.advise(point.position, point.normal, is_glossy, is_apart)
                 };
                 let mixture_weight = &mut vertex.advice.regional.mixture_weight;
-                *mixture_weight = mixture_weight.only(may_guide & !is_glossy & vertex.scatters);
+                *mixture_weight = mixture_weight
+                    .only(may_guide & !is_glossy & vertex.scatters & !vertex.is_enclosed);
                 if mixture_weight.gt(0.0).any() {
                     self.used_techniques.insert(Technique::Directions);
                 }

@@ -82,7 +82,9 @@ pub(super) fn find_sides<S: Isa>(
     layers: &[(usize, Layers<'_>)],
 ) {
     vertex.count_step(media, Mask::default());
-    let (direction, from) = (vertex.path.ray.direction, vertex.path.immersion);
+    vertex.is_enclosed = Mask::default();
+    let (direction, mut from) = (vertex.path.ray.direction, vertex.path.immersion);
+    from.steps_in_a_row = 0.into();
     let (mut before, mut beyond) = (from, from);
     let faces = direction.dot(found.points.normal).lt(0.0);
     for lane in vertex.active.lanes() {

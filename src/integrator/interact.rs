@@ -292,7 +292,7 @@ fn stand_on_probe<S: Isa>(
             vertex.scattering.shade([&WHITE; LANES], &arrivals, &blank, None, Float::default());
             vertex.active = Mask::first(batch.end - first);
             (vertex.sides, vertex.glimpsed, vertex.glow) = Default::default();
-            (vertex.is_walking, vertex.is_under_surface) = Default::default();
+            (vertex.is_walking, vertex.is_under_surface, vertex.is_enclosed) = Default::default();
             classify(context, vertex);
         }
     })

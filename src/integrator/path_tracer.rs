@@ -12,7 +12,8 @@ use super::generate::generate;
 use super::guiding::Guide;
 use super::interact::interact;
 use super::intersect::intersect;
-use super::manifold::Manifold;
+use super::manifold::{Exits, Manifold};
+use super::random_walk::RandomWalk;
 use super::reuse::Reuse;
 use super::rivalry::yield_to_rivals;
 use super::roulette::roulette;
@@ -29,6 +30,8 @@ pub(crate) struct PathTracer<'a, S: Isa> {
     reuse: Reuse<'a, S>,
     manifold: Manifold<'a, S>,
     caustic_rays: CausticRays<'a, S>,
+    random_walk: RandomWalk,
+    exits: Exits<'a, S>,
 }
 
 impl<'a, S: Isa> PathTracer<'a, S> {
@@ -39,6 +42,8 @@ impl<'a, S: Isa> PathTracer<'a, S> {
             reuse: Reuse::default(),
             manifold: Manifold::new(&context),
             caustic_rays: CausticRays::new(context),
+            random_walk: RandomWalk::default(),
+            exits: Exits::new(&context),
             context: Context { in_media: InMedia::ScatterAndGlimpse, ..context },
         }
     }
@@ -46,14 +51,17 @@ impl<'a, S: Isa> PathTracer<'a, S> {
 
 impl<S: Isa> Estimator for PathTracer<'_, S> {
     fn estimate(&mut self, source: &mut Source<'_>, cancelled: &AtomicBool) -> Option<&[Sample]> {
-        let Self { context, guide, reuse, wavefront, manifold, caustic_rays } = self;
+        let Self { context, guide, reuse, wavefront, manifold, caustic_rays, random_walk, exits } =
+            self;
         wavefront.reset(source);
         guide.reset(context, source);
         reuse.reset(source);
         caustic_rays.reset();
+        exits.reset();
         let Wavefront { tracer, paths, vertices, shadow_rays, samples } = wavefront;
 
         while generate::<S>(context, source, paths) {
+            random_walk.advance(context, paths, tracer);
             let hits = intersect(source, paths, tracer);
             interact(context, hits, paths, vertices);
             reuse.cast_members(context, source, paths.is_fresh, vertices);
@@ -62,6 +70,7 @@ impl<S: Isa> Estimator for PathTracer<'_, S> {
 
             // Lₑ, and the integral from points on lights.
             emitted_light(context, vertices);
+            exits.light_through_boundaries(context, tracer, vertices);
             direct_light(context, source, vertices, shadow_rays);
             shadow_rays.trace(tracer);
             manifold.aim_through_glass(context, tracer, vertices, shadow_rays);

@@ -222,6 +222,22 @@ impl Paths {
         self.interiors.iter_mut().for_each(|interiors| interiors.set(place, interior));
     }
 
+    /// In a scene with media.
+    #[inline(always)]
+    pub(super) fn change(
+        &mut self,
+        place: usize,
+        ray: Ray,
+        change: impl FnOnce(&mut PathState, &mut Immersion),
+    ) {
+        let Some(immersions) = &mut self.immersions else { return };
+        let (mut state, mut immersion) = (self.states.get(place), immersions.get(place));
+        change(&mut state, &mut immersion);
+        self.rays.set(place, ray);
+        self.states.set(place, state);
+        immersions.set(place, immersion);
+    }
+
     pub(super) fn immerse(&mut self, place: usize, immersion: Immersion) {
         self.immersions.iter_mut().for_each(|immersions| immersions.set(place, immersion));
     }

@@ -20,7 +20,8 @@ impl<S: Isa> Vertex<'_, S> {
     ) -> Mask<S> {
         let scattering = &self.scattering;
         if scattering.is_in_medium() {
-            return Mask::splat(true);
+            // No light path could come out of such a medium towards the camera, so few of them would count.
+            return !self.is_enclosed;
         }
         let surface = |lane: usize| world.surfaces.of(&self.hits[lane]);
         let passes = scattering.is_transmitted(view) ^ scattering.is_transmitted(light);

@@ -185,7 +185,8 @@ pub(super) fn after_bounce<S: Isa>(
     rivalry.camera_density = rivalry.camera_density.replaced(!is_reversible, f32::INFINITY);
     if is_first.any() {
         let density = rivals.camera_density(context, &vertex.scattering, [view, light], pdf);
-        rivalry.camera_density = is_first.select(density, rivalry.camera_density);
+        rivalry.camera_density =
+            (is_first & !vertex.is_enclosed).select(density, rivalry.camera_density);
     }
     let at_second = Float::from(rivals.reused_density(context)).only(!pdf.is_delta());
     let is_second = rivalry.reused_density.lt(0.0);

@@ -6,6 +6,7 @@
 use super::context::Context;
 use super::source::Source;
 use super::splitting::{Splitting, Term};
+use super::stops::CAP_FROM_STEP;
 use super::vertex::{Vertex, Vertices};
 use crate::lanes::{Color, Float, Isa, Mask, kernel};
 use crate::material::{BsdfKind, SHARP};
@@ -18,9 +19,8 @@ const THRESHOLD: f32 = 0.25;
 const CAP: f32 = 0.995;
 const CAP_FROM_BOUNCE: u32 = 512;
 
-/// Walks through milk or a cloud are far longer. From this step on, the chance to last n steps falls as 1 / n², until
-/// the cap takes over.
-const CAP_FROM_STEP: u32 = 2048;
+/// Walks through milk or a cloud are far longer. Late in one, the chance to last n steps falls as 1 / n², until this
+/// cap takes over.
 const CAP_IN_MEDIA: f32 = 0.9999;
 
 /// What a region has not seen yet may be bright, so its advice to stop is followed only down to this
@@ -117,6 +117,10 @@ pub(super) fn light_samples<S: Isa>(
     vertex: &Vertex<'_, S>,
 ) -> Splitting<S> {
     let mut factor = Float::from(1.0);
+    // Its throughput is low where its light is bright, and its region knows only of other vertices.
+    if vertex.glimpsed.is_some() {
+        return split(context, source, vertex, Term::Direct, factor, vertex.takes_light_samples());
+    }
     let efficiency = vertex.advice.regional.direct;
     let is_advised = is_advised(source, vertex) & efficiency.is_known();
     if is_advised.any() {

@@ -19,24 +19,20 @@ const BRANCH: u32 = 1 << 27;
 /// In optical depth. Free flight does well enough on a ray that is thicker than this, unless a lamp is nearer to it.
 const THIN: f32 = 1.5;
 
-/// After its first bounce a path takes so many glimpses for each unit of its throughput.
-const RATE: f32 = 1.0;
-
 /// In radians: a stretch that a lamp sees under a smaller angle is lit evenly.
 const SLIGHT: f32 = 0.02;
 
 /// A ray's stretch in a medium.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Sightline<S: Isa> {
-    /// How often it takes a glimpse.
-    pub rate: Float<S>,
+    pub may_glimpse: Mask<S>,
     span: [Float<S>; 2],
     extinction: Float<S>,
     is_thin: Mask<S>,
     /// A random point of it, from which an emitter is chosen.
     lookout: Float3<S>,
-    /// For the distance, the choice of the emitter, and whether a glimpse is taken.
-    pub u: [Float<S>; 3],
+    /// For the distance, and the choice of the emitter.
+    pub u: [Float<S>; 2],
 }
 
 /// How points of a sightline are drawn for an emitter.
@@ -54,10 +50,7 @@ impl<S: Isa> Sightline<S> {
     #[inline(always)]
     pub(super) fn along(context: &Context<'_>, path: &Path<S>, segments: &Segments<'_, S>) -> Self {
         let (world, settings) = (context.world, context.settings);
-        let mut may_glimpse = segments.may_scatter() & !segments.is_subsurface();
-        if world.has_glass {
-            may_glimpse &= path.dielectric.eta_squared.lt(1.01) | path.is_from_camera(world);
-        }
+        let may_glimpse = segments.may_scatter() & !segments.is_enclosed();
         let has_light_samples =
             settings.strategy != Strategy::Brdf && !world.lights.outlines.is_empty();
         if context.in_media != InMedia::ScatterAndGlimpse
@@ -71,18 +64,15 @@ impl<S: Isa> Sightline<S> {
         let is_thin = (extinction * (end - start)).lt(THIN) & !segments.varies;
         // Nothing beyond this is seen.
         let end = end.min(start + 8.0 / extinction);
-        let [u_distance, u_choice, u_lookout, u_rate] =
+        let [u_distance, u_choice, u_lookout, _] =
             settings.sampler.draw(path.state.key.branch(BRANCH), Purpose::Material);
-        let rate = (RATE * path.state.throughput.peak())
-            .min(1.0)
-            .replaced(path.is_from_camera(world), 1.0);
         Self {
-            rate: rate.only(may_glimpse),
+            may_glimpse,
             span: [start, end],
             extinction,
             is_thin,
             lookout: path.ray.direction.mul_add(start.lerp(end, u_lookout), path.ray.origin),
-            u: [u_distance, u_choice, u_rate],
+            u: [u_distance, u_choice],
         }
     }
 
@@ -145,14 +135,14 @@ impl<S: Isa> Sightline<S> {
         distance: Float<S>,
         active: Mask<S>,
     ) -> Float<S> {
-        let active = active & self.rate.gt(0.0);
+        let active = active & self.may_glimpse;
         if !active.any() {
             return Float::default();
         }
         let (lookout, selection) = self.lookout(context);
         let chosen = context.world.lights.tree.probability(&lookout, selection, emitters, active);
         let density = self.towards(context, ray, emitters, active).density(distance);
-        (self.rate * chosen * density).only(active)
+        (chosen * density).only(active)
     }
 
     /// The same for free flight, as if the medium were grey and homogeneous.

@@ -1,9 +1,11 @@
 //! Where a batch's rays have ended: what the stages hand to each other.
 
+use super::context::Context;
 use super::paths::{Dielectrics, Guidances, Path, PathStates};
 use super::roles::Roles;
 use super::sightline::Sightline;
 use super::splitting::Splitting;
+use super::stops;
 use super::trail::{Bounce, Trails};
 use crate::bvh::Hit;
 use crate::lanes::{Color, Float, Float3, Isa, LANES, Mask, PerLane, Rays, Uint};
@@ -34,6 +36,8 @@ pub(crate) struct Vertex<'a, S: Isa> {
     /// The paths that are on a walk through a medium, and those of them whose bounces do not count.
     pub(super) is_walking: Mask<S>,
     pub(super) is_under_surface: Mask<S>,
+    /// The paths that are scattered in a medium which glass cuts off from the lights.
+    pub(super) is_enclosed: Mask<S>,
     /// The light of the media along its ray, as it counts in the sample.
     pub(super) glow: Color<S>,
     /// In a medium: its ray, and the emitters if it is a [glimpse](super::glimpses) of them.
@@ -169,6 +173,14 @@ impl<S: Isa> Vertex<'_, S> {
         immersion.steps = immersion.steps.incremented(self.is_walking);
     }
 
+    /// With which a walk has made a vertex of this step.
+    #[inline(always)]
+    pub(super) fn stopping_chance(&self, context: &Context<'_>) -> Float<S> {
+        let Path { immersion, state, .. } = &self.path;
+        let counts = [immersion.steps_in_a_row, immersion.steps, state.bounces];
+        stops::chance(context, counts, self.is_under_surface).replaced(!self.is_enclosed, 1.0)
+    }
+
     /// Of a path that has bounced here.
     #[inline(always)]
     pub(super) fn bounces(&self) -> Uint<S> {
@@ -194,6 +206,12 @@ impl<S: Isa> Vertex<'_, S> {
             });
             interior = self.interior_towards(sample.incoming);
         }
+        let mut immersion = self.immersion_towards(sample.incoming);
+        if self.sides.is_some() {
+            let is_refracted =
+                self.scattering.is_refracted(sample.incoming) & sample.pdf.is_delta();
+            immersion.exit = self.path.immersion.exit.only(is_refracted);
+        }
         Path {
             ray: Rays {
                 origin: self.scattering.origin(sample.incoming),
@@ -211,7 +229,7 @@ impl<S: Isa> Vertex<'_, S> {
             },
             dielectric: self.dielectric_towards(sample.incoming),
             interior,
-            immersion: self.immersion_towards(sample.incoming),
+            immersion,
             guidance: Guidances {
                 // The branches of a split path share out its light.
                 light_so_far: (guidance.light_so_far + self.contribution) * weight.min(1.0),
@@ -233,6 +251,7 @@ impl<S: Isa> Vertex<'_, S> {
         if let Some([front, back]) = self.sides {
             let far = ray.direction.dot(self.scattering.point.normal).lt(0.0).select(back, front);
             immersion = self.has_next_layer.select(immersion, far);
+            (immersion.steps_in_a_row, immersion.exit) = (0.into(), self.path.immersion.exit);
         }
         let origin = world.beyond(&self.scattering.point, ray.direction);
         let beyond = Rays { origin, reach: (ray.reach - self.distance()).max(0.0), ..ray };

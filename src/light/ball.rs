@@ -57,6 +57,7 @@ impl<S: Isa> Balls<S> {
             pdf: SolidAnglePdf(solid_angle.recip()),
             end: shadow_end(&point, to_center, 1.0.into()),
             is_distant: Mask::default(),
+            normal,
         };
         if is_inside.any() {
             is_inside.select(self.0.sample(from, u, textured), in_cone)

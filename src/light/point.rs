@@ -216,6 +216,7 @@ impl<S: Isa> PointLights<S> {
             weight: weight.only(distance.gt(0.0)),
             pdf: SolidAnglePdf::delta(),
             end: self.position - direction * self.gap(distance),
+            normal: -direction,
             is_distant: Mask::default(),
         }
     }

@@ -45,14 +45,23 @@ pub(crate) struct LightSample<S: Isa> {
     pub weight: Color<S>,
     pub pdf: SolidAnglePdf<S>,
     /// Where the shadow ray ends, unless the light is infinitely distant.
-    pub(super) end: Float3<S>,
-    pub(super) is_distant: Mask<S>,
+    pub end: Float3<S>,
+    pub is_distant: Mask<S>,
+    /// Of a lamp's surface there.
+    pub normal: Float3<S>,
 }
 
 impl<S: Isa> LightSample<S> {
     #[inline(always)]
     pub(super) fn distant(direction: Float3<S>, weight: Color<S>, pdf: SolidAnglePdf<S>) -> Self {
-        Self { direction, weight, pdf, end: direction, is_distant: Mask::splat(true) }
+        Self {
+            direction,
+            weight,
+            pdf,
+            end: direction,
+            is_distant: Mask::splat(true),
+            normal: direction,
+        }
     }
 
     /// A point of a surface with this radiance, drawn with the density `pdf`.
@@ -76,6 +85,7 @@ impl<S: Isa> LightSample<S> {
             pdf,
             end: shadow_end(point, distance, cos_at_light),
             is_distant: Mask::default(),
+            normal: point.normal,
         }
     }
 
@@ -97,6 +107,7 @@ impl<S: Isa> Select<S> for LightSample<S> {
             weight: mask.select(chosen.weight, otherwise.weight),
             pdf: mask.select(chosen.pdf, otherwise.pdf),
             end: mask.select(chosen.end, otherwise.end),
+            normal: mask.select(chosen.normal, otherwise.normal),
             is_distant: (mask & chosen.is_distant) | (!mask & otherwise.is_distant),
         }
     }

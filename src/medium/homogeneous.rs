@@ -1,8 +1,11 @@
 //! Free flight through a homogeneous medium, in closed form.
 
-use crate::lanes::{Color, Float, Isa, record};
+use crate::lanes::{Color, Float, Isa, Mask, Uint, record};
 use crate::math::Rgb;
 use crate::sampling::{decide, pick};
+
+/// Endless media end here, where squares of lengths still fit in `f32`.
+pub(super) const FARTHEST: f32 = 1e15;
 
 /// Below this, 1 − e⁻ˣ and ln(1 − x) are taken from their series.
 const SMALL: f32 = 0.02;
@@ -21,7 +24,7 @@ record! {
 
 record! {
     /// Per unit of length.
-    pub(super) struct Homogeneous, HomogeneousLanes {
+    pub(crate) struct Homogeneous, HomogeneousLanes {
         pub extinction: Rgb,
         pub scattering: Rgb,
         /// σa · Lₑ.
@@ -67,11 +70,8 @@ impl<S: Isa> HomogeneousLanes<S> {
         }
 
         let (channel, _) = pick(&[scattered.r, scattered.g, scattered.b], &mut u_channel);
-        let (is_red, is_green) = (channel.eq(0), channel.eq(1));
-        let extinction =
-            is_red.select(self.extinction.r, is_green.select(self.extinction.g, self.extinction.b));
-        let share = u_distance * is_red.select(taken.r, is_green.select(taken.g, taken.b));
-        let distance = (depth_for(share) / extinction).min(length);
+        let depth = depth_for(u_distance * of_channel(taken, channel));
+        let distance = (depth / of_channel(self.extinction, channel)).min(length);
         let value = self.scattering * self.transmittance(distance);
         let density = (throughput * value).mean() / total;
         let weight = (value * density.recip()).only(density.gt(0.0));
@@ -79,6 +79,35 @@ impl<S: Isa> HomogeneousLanes<S> {
         flights.distance = scatters.select(distance, flights.distance);
         flights
     }
+
+    /// The same for a ray whose length is not known yet, in a medium that scatters every colour: how far it gets
+    /// unless it hits something.
+    #[inline(always)]
+    pub fn stride(&self, throughput: Color<S>, mut u: Float<S>) -> Float<S> {
+        let scattered = throughput * self.scattering / self.extinction;
+        let (channel, _) = pick(&[scattered.r, scattered.g, scattered.b], &mut u);
+        (-(1.0 - u).ln() / of_channel(self.extinction, channel)).min(FARTHEST)
+    }
+
+    /// The weight of a [stride](HomogeneousLanes::stride) that has ended at this distance, by a hit or by scattering.
+    #[inline(always)]
+    pub fn weight_of_stride(
+        &self,
+        throughput: Color<S>,
+        distance: Float<S>,
+        is_hit: Mask<S>,
+    ) -> Color<S> {
+        let chances = throughput * self.scattering / self.extinction;
+        let transmittance = self.transmittance(distance);
+        let density = chances * is_hit.select(transmittance, transmittance * self.extinction);
+        let value = is_hit.select(transmittance, transmittance * self.scattering);
+        (value * (chances.mean() / density.mean())).only(density.mean().gt(0.0))
+    }
+}
+
+#[inline(always)]
+fn of_channel<S: Isa>(color: Color<S>, channel: Uint<S>) -> Float<S> {
+    channel.eq(0).select(color.r, channel.eq(1).select(color.g, color.b))
 }
 
 /// 1 − T at an optical depth.

@@ -1,19 +1,17 @@
 //! A scene's volumes by number, for eight rays at once.
 
-use super::homogeneous::{Flights, Homogeneous, HomogeneousLanes};
+use super::homogeneous::{FARTHEST, Flights, Homogeneous, HomogeneousLanes};
 use super::phase::{Phase, Phases};
 use super::volume::Volume;
 use crate::lanes::{Color, Float, Float3, Isa, Lanes, Mask, Rays, Table, Uint, kernel, record};
 use crate::math::{Bounds, Rgb, Vector};
 use crate::sampling::SamplerKeys;
 
-/// Endless media end here, where squares of lengths still fit in `f32`.
-const FARTHEST: f32 = 1e15;
-
 const IS_FILLED: u32 = 1;
 const VARIES: u32 = 2;
 const IS_BOUNDED: u32 = 4;
 const IS_SUBSURFACE: u32 = 8;
+const IS_ENCLOSED: u32 = 16;
 
 record! {
     /// What lanes know of a volume. For one that varies, the coefficients are typical ones.
@@ -36,6 +34,7 @@ pub(crate) struct Volumes {
     all: Vec<Option<Volume>>,
     summaries: Table<Summary>,
     extents: Table<Extent>,
+    pub has_enclosed: bool,
 }
 
 /// Eight rays of unit length, each in one volume up to its reach.
@@ -61,11 +60,29 @@ impl Volumes {
             summaries: all.iter().map(|it| it.as_ref().map(summary).unwrap_or_default()).collect(),
             extents: all.iter().map(extent).collect(),
             all,
+            has_enclosed: false,
         }
     }
 
     pub const EVERYWHERE: Bounds =
         Bounds { min: Vector::splat(-FARTHEST), max: Vector::splat(FARTHEST) };
+
+    /// For a volume that glass cuts off from all lights. It counts only if it is homogeneous, scatters every colour
+    /// and does not glow.
+    pub fn enclose(&mut self, number: u32) {
+        let mut summary = self.summaries.get(number as usize);
+        let Homogeneous { scattering, glow, .. } = summary.coefficients;
+        let is_plain = summary.flags & !IS_SUBSURFACE == IS_FILLED && glow.is_black();
+        if is_plain && scattering.0.min_element() > 0.0 {
+            summary.flags |= IS_ENCLOSED;
+            self.summaries.set(number as usize, summary);
+            self.has_enclosed = true;
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.all.len()
+    }
 
     pub fn get(&self, number: u32) -> Option<&Volume> {
         self.all[number as usize].as_ref()
@@ -83,6 +100,17 @@ impl Volumes {
     #[inline(always)]
     pub fn is_subsurface<S: Isa>(&self, numbers: Uint<S>) -> Mask<S> {
         self.summaries.gather(numbers).flags.has_any(IS_SUBSURFACE)
+    }
+
+    #[inline(always)]
+    pub fn is_enclosed<S: Isa>(&self, numbers: Uint<S>) -> Mask<S> {
+        self.summaries.gather(numbers).flags.has_any(IS_ENCLOSED)
+    }
+
+    /// Of homogeneous ones.
+    #[inline(always)]
+    pub fn coefficients<S: Isa>(&self, numbers: Uint<S>) -> HomogeneousLanes<S> {
+        self.summaries.gather(numbers).coefficients
     }
 
     #[inline(always)]
@@ -153,8 +181,8 @@ impl<S: Isa> Segments<'_, S> {
     }
 
     #[inline(always)]
-    pub fn is_subsurface(&self) -> Mask<S> {
-        self.summary.flags.has_any(IS_SUBSURFACE)
+    pub fn is_enclosed(&self) -> Mask<S> {
+        self.summary.flags.has_any(IS_ENCLOSED)
     }
 
     #[inline(always)]

@@ -18,7 +18,7 @@ use super::world::{Census, Scene, World};
 use crate::bvh::{Bvh, Object, ObjectForm};
 use crate::error::{Error, Place, Result};
 use crate::geometry::{Mesh, PlacedMesh, PlacedQuadric};
-use crate::light::{Emission, Emitters, Light, Lights, Visible};
+use crate::light::{Emitters, Light, Lights, Visible};
 use crate::limits;
 use crate::material::{Polish, Shader};
 use crate::math::memory::release_free_pages;
@@ -114,15 +114,16 @@ impl Description {
         notes.has_sky = lights.iter().any(Light::is_sky);
         notes.default_camera = camera.is_none();
         let has_baths = all().any(|surface| surface.bounds_a_bath(solids.as_ref()));
-        let has_hidden_surfaces = all().any(|surface| {
-            let is_hidden = |emission: &Arc<Emission>| emission.visible != Visible::Always;
-            surface.shader.is_culled || surface.emission.as_ref().is_some_and(is_hidden)
-        });
+        let lamps = || all().filter_map(|surface| surface.emission.as_ref());
+        let has_hidden_surfaces = all().any(|surface| surface.shader.is_culled)
+            || lamps().any(|lamp| lamp.visible != Visible::Always);
+        let has_invisible_lamps = lamps().any(|lamp| lamp.visible == Visible::Never);
         let world = World {
             camera: camera.unwrap_or_else(|| Camera::framing(&census.bounds)),
             has_glass: shaders.values().any(|shader| shader.refracts),
             has_baths,
             has_hidden_surfaces,
+            has_invisible_lamps,
             solids,
             media,
             flush_lamps: Vec::new(),
@@ -142,6 +143,7 @@ impl Description {
         if conventions.media_by_sides {
             world.put_ambient_at_camera();
         }
+        world.find_enclosed_media();
         mended.extend(Mended::in_world(&world));
         Ok(World { revision: Revision::of(&mended), ..world })
     }

@@ -84,6 +84,7 @@ pub(crate) struct Notes {
     pub definitions: Vec<(String, String)>,
     /// Those that a scene file has named.
     pub materials: Vec<(String, Arc<Material>)>,
+    pub media: Vec<(String, Arc<Medium>)>,
     pub probes: Vec<Probe>,
     pub grids: Vec<Grid>,
     pub case: Option<Case>,

@@ -14,8 +14,11 @@ record! {
         pub(super) ambient: u32,
         /// What all that comes to.
         pub volume: u32,
-        /// How often it has scattered in media.
+        /// How often it has scattered in media: in all, and since it last met a surface.
         pub steps: u32,
+        pub steps_in_a_row: u32,
+        /// While it has only been refracted since it left an enclosed medium: the number of that exit, from one.
+        pub exit: u32,
     }
 }
 

@@ -36,7 +36,7 @@ pub(crate) struct Case {
     pub derivation: String,
     /// Those that can find this scene's light; if empty, a pilot run decides.
     pub strategies: Vec<Strategy>,
-    /// Whether to test how each named material and each light is sampled.
+    /// Whether to test how each named material, each named medium and each light is sampled.
     pub sampling: bool,
     /// The expected mean of the rendered picture.
     pub picture: Option<Rgb>,

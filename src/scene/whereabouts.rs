@@ -3,6 +3,7 @@
 use std::sync::PoisonError;
 
 use super::immersion::Immersion;
+use super::interface::Transition;
 use super::media::Media;
 use super::world::World;
 use crate::bvh::Hit;
@@ -13,6 +14,9 @@ use crate::math::{Ray, Vector};
 const VOTERS: u16 = 24;
 
 const MOST_REMEMBERED: usize = 1 << 12;
+
+/// Of more, only some are looked for in media. One that is overlooked is merely noisy.
+const MOST_LAMPS: usize = 64;
 
 /// Evenly over the sphere, on Fibonacci's spiral.
 fn rays_from(point: Vector) -> impl Iterator<Item = Ray> {
@@ -31,6 +35,10 @@ fn elected(votes: &[(Immersion, bool)]) -> Immersion {
         (alike.clone().filter(|(_, is_sure)| *is_sure).count(), alike.count())
     };
     votes.iter().map(|vote| vote.0).max_by_key(|vote| support(vote.volume)).unwrap_or_default()
+}
+
+fn immersion_at<S: Isa>(_: S, world: &World, media: &Media, point: Vector) -> Immersion {
+    world.immersion_at::<S>(media, point)
 }
 
 impl World {
@@ -75,6 +83,38 @@ impl World {
         }
         let ray = Ray { origin: known, direction: point - known, reach: 1.0 };
         self.cross_all::<S>(media, &ray, self.all_hits::<S>(&ray).iter(), 1.0, immersion)
+    }
+
+    /// Marks the media into which only clear glass leads, and which hold no lamp and not the camera.
+    pub(super) fn find_enclosed_media(&mut self) {
+        let Some(mut media) = self.media.take() else { return };
+        let mut is_enclosed = vec![None; media.volumes.count()];
+        for surface in &self.surfaces.all {
+            let sides = match surface.transition {
+                None => continue,
+                Some(Transition::Fills(inside)) => [inside; 2],
+                Some(Transition::Parts { inside, outside }) => [inside, outside],
+            };
+            let is_clear = surface
+                .shader
+                .substance
+                .is_some_and(|it| it.absorption.is_black() && it.ior != 1.0);
+            for side in sides {
+                *is_enclosed[side as usize].get_or_insert(true) &=
+                    is_clear && surface.shader.is_opaque;
+            }
+        }
+        let lamps = self.lights.outlines.iter().filter(|light| !light.is_distant);
+        let lamps =
+            lamps.step_by(self.lights.outlines.len() / MOST_LAMPS + 1).map(|lamp| lamp.center);
+        for point in lamps.chain([self.camera.position]) {
+            let immersion = dispatch!(isa => immersion_at(isa, self, &media, point));
+            is_enclosed[immersion.volume as usize] = None;
+        }
+        is_enclosed[media.outermost.volume as usize] = None;
+        let numbers = (0..).zip(is_enclosed).filter(|(_, is_enclosed)| *is_enclosed == Some(true));
+        numbers.for_each(|(number, _)| media.volumes.enclose(number));
+        self.media = Some(media);
     }
 
     /// The ambient medium becomes the camera's, and what lies outside everything follows from that.

@@ -35,6 +35,8 @@ pub(crate) struct World {
     pub has_baths: bool,
     /// Whether the camera sees through any surface that other rays meet.
     pub has_hidden_surfaces: bool,
+    /// Whether any lamp does not show in mirrors or through glass.
+    pub has_invisible_lamps: bool,
     pub solids: Option<Solids>,
     pub media: Option<Media>,
     pub lights: Lights,

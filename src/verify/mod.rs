@@ -6,6 +6,7 @@ mod directions;
 mod draws;
 mod lights;
 mod materials;
+mod media;
 mod report;
 mod statistics;
 mod subject;
@@ -36,6 +37,7 @@ impl Subject {
         let mut trials = transport::trials(self)?;
         if self.case().sampling {
             trials.extend(materials::trials(&self.scene.0).chain(lights::trials(&self.scene.0)));
+            trials.extend(media::trials(&self.scene.0));
         }
         if trials.is_empty() {
             let advice = "give a probe an `expect`, or [case] a `picture` or `sampling = true`";

@@ -20,6 +20,8 @@ const CASES: &[(&str, &str)] = cases! {
     "learnt-directions" "learnt-splitting" "learnt-visibility" "learnt-adaptive"
     "reuse-wall" "reuse-ball" "sun-through-slab" "point-through-slab"
     "point-in-mirror" "lamp-in-mirror" "caustic-in-mirror" "lens" "adjoint" "pane-over-floor"
+    "beer-lambert" "glowing-medium" "phase-functions" "single-scattering" "lamp-in-haze" "fog-furnace"
+    "smoke-furnace" "wax-furnace" "lamp-through-boundary" "beam-from-mirror" "sun-through-boundary" "van-de-hulst"
     "disc-on-axis" "rectangle" "triangle" "cylinder" "two-sided" "many-lamps" "sky-open"
     "sky-hidden" "slivers" "sky-image" "filter-box" "filter-tent" "filter-gaussian" "thin-lens" "refraction"
     "mirror" "thin-glass" "cut-out" "glass-absorption" "glass-slab" "ellipsoid" "lights" "materials"

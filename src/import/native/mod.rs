@@ -93,7 +93,7 @@ fn describe(loader: &Loader, root: &Table<'_>) -> Result<Description> {
     // A mistake is a mistake even in something that is not used yet.
     reader.textures.read_all(|value| reader.texture(value, true))?;
     description.notes.materials = reader.materials.read_all(|value| reader.material(value))?;
-    reader.media.read_all(|value| reader.medium(value))?;
+    description.notes.media = reader.media.read_all(|value| reader.medium(value))?;
     description.medium = root.maybe("medium", |medium| reader.medium(medium))?;
     reader.groups.read_all(|value| reader.group(value))?;
     description.shapes = reader.shapes(root)?;

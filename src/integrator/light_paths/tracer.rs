@@ -12,9 +12,6 @@ use crate::lanes::{Isa, dispatch, kernel};
 use crate::learning::Lesson;
 use crate::scene::Tracer;
 
-/// In radians: chains that leave a point so nearly alike are one.
-const SAME_CHAIN: f32 = 0.004;
-
 /// In rays: about what a search through glass costs.
 const COST_OF_A_DOUBT: f32 = 8.0;
 
@@ -93,7 +90,7 @@ fn settle_doubts<S: Isa>(
         Vec::from_iter(solver.solve(tracer, &questions).zip(&*doubts).map(|(chain, doubt)| {
             let chain = chain
                 .filter(|chain| chain.events == doubt.events && !chain.irradiance.is_black())?;
-            (chain.direction.distance(doubt.direction) < SAME_CHAIN).then_some(chain.gain)
+            chain.leaves_along(doubt.direction).then_some(chain.gain)
         }));
     let mut is_paid = vec![false; doubts.len()];
     for landing in landings {

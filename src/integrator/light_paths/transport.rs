@@ -165,6 +165,9 @@ impl Transport<'_, '_> {
             }
             let number = path.state.sample[lane];
             let journey = self.journeys[number as usize];
+            if vertex.is_enclosed.has(lane) && !journey.has_no_rival() {
+                continue;
+            }
             doubts[lane] = journey
                 .through_glass
                 .and_then(|events| self.doubt(vertex, lane, journey.emitter, events));
@@ -228,7 +231,9 @@ impl Transport<'_, '_> {
             dielectric: vertex.path.dielectric.lane(lane),
             interior: vertex.path.interior.lane(lane),
             immersion: vertex.path.immersion.lane(lane),
-            emitter,
+            emitter: Some(emitter),
+            light: lights.outlines[emitter as usize],
+            scouting: scattering.is_in_medium().then_some(0.0),
             key: vertex.path.state.key.lane(lane),
             reflections: Some(events.reflections),
         };

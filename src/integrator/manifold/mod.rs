@@ -14,16 +14,19 @@
 //! Reads the light samples that were blocked. Writes the direction and the light of those that find a way.
 
 mod beam;
+mod exits;
 mod search;
 mod solver;
 
+pub(super) use self::exits::Exits;
 pub(super) use self::search::{Chain, MOST_EVENTS, Question, ray_to};
 pub(super) use self::solver::Solver;
 use super::context::Context;
 use super::shadow::{Shadow, ShadowRays};
 use super::vertex::{Vertex, Vertices};
-use crate::lanes::{Isa, Lanes, Mask, kernel};
+use crate::lanes::{Float, Isa, Lanes, Mask, kernel};
 use crate::material::Polish;
+use crate::sampling::Purpose;
 use crate::scene::{Tracer, World};
 
 /// Names the random numbers of a vertex's searches.
@@ -70,7 +73,7 @@ impl<'a, S: Isa> Manifold<'a, S> {
                 let first = self.askers.len();
                 for shadow in shadows {
                     self.ask(
-                        context.world,
+                        context,
                         [number, first],
                         shadow,
                         &vertices.interactions()[shadow.vertex],
@@ -95,12 +98,12 @@ impl<'a, S: Isa> Manifold<'a, S> {
     #[inline(always)]
     fn ask(
         &mut self,
-        world: &World,
+        context: &Context<'_>,
         [number, first]: [usize; 2],
         shadow: &Shadow<S>,
         vertex: &Vertex<'_, S>,
     ) {
-        let (scattering, direction) = (&vertex.scattering, shadow.direction);
+        let (world, scattering, direction) = (context.world, &vertex.scattering, shadow.direction);
         let faces = !scattering.is_transmitted(direction) | scattering.bsdf.transmits();
         let is_blocked =
             shadow.is_chosen & shadow.pdf.is_delta() & shadow.incident.is_black() & faces;
@@ -112,10 +115,15 @@ impl<'a, S: Isa> Manifold<'a, S> {
             (vertex.dielectric_towards(direction), vertex.interior_towards(direction));
         let immersions = vertex.immersion_towards(direction);
         let keys = vertex.path.state.key.branch(BRANCH);
+        let mut u_scouting = Float::default();
+        if scattering.is_in_medium() {
+            u_scouting = context.settings.sampler.draw(keys, Purpose::Light)[0];
+        }
         for lane in is_blocked.lanes() {
             let (emitter, origin) = (shadow.emitter[lane], origins.lane(lane));
-            let is_alike =
-                |it: &&Asker| it.lane == lane && self.questions[it.question].emitter == emitter;
+            let is_alike = |it: &&Asker| {
+                it.lane == lane && self.questions[it.question].emitter == Some(emitter)
+            };
             if let Some(&Asker { question, .. }) = self.askers[first..].iter().find(is_alike) {
                 self.askers.push(Asker { shadow: number, lane, question });
                 continue;
@@ -132,7 +140,9 @@ impl<'a, S: Isa> Manifold<'a, S> {
                     dielectric,
                     interior,
                     immersion: immersions.lane(lane),
-                    emitter,
+                    emitter: Some(emitter),
+                    light: world.lights.outlines[emitter as usize],
+                    scouting: scattering.is_in_medium().then(|| u_scouting[lane]),
                     key,
                     reflections: None,
                 });

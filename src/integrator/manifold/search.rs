@@ -15,20 +15,34 @@ pub(crate) const MOST_EVENTS: u32 = 63;
 const TOLERANCE: f32 = 1e-4;
 const LONGEST_STEP: f32 = 0.4;
 
+/// The same for a point of a light that has an area.
+const TOLERANCE_FOR_AREAS: f32 = 1e-3;
+
+/// A search from within a medium goes on with this chance for each unit of the light that is likely to get there.
+/// From 1 to 4, wax had the same error for the time.
+const DILIGENCE: f32 = 2.0;
+
+/// In radians: chains that leave a point so nearly alike are one.
+const SAME_CHAIN: f32 = 0.004;
+
 /// The cosine within which a ray heads for a light.
 const HEADING: f32 = 0.9;
 
 /// A search is given up after so many tries that came no nearer.
 const MOST_SETBACKS: u32 = 2;
 
-/// From where is a light without area seen through glass?
+/// From where is a light without area, or one point of another, seen through glass?
 #[derive(Clone, Copy)]
 pub(crate) struct Question {
     pub origin: Vector,
     pub dielectric: Dielectric,
     pub interior: Interior,
     pub immersion: Immersion,
-    pub emitter: u32,
+    /// The emitter, if the chain is to have its light. Otherwise it has that of a unit of irradiance at its last vertex.
+    pub emitter: Option<u32>,
+    pub light: Outline,
+    /// For a point in a medium: the uniform number by which a search may be given up, if the point lies deep.
+    pub scouting: Option<f32>,
     pub key: SamplerKey,
     /// A bit for each bounce that is to be a reflection. Without them they are drawn at random.
     pub reflections: Option<u64>,
@@ -51,6 +65,12 @@ pub(crate) struct Chain {
     pub last_hit: Hit,
 }
 
+impl Chain {
+    pub fn leaves_along(&self, direction: Vector) -> bool {
+        self.direction.distance(direction) < SAME_CHAIN
+    }
+}
+
 /// The end of a try that has got to the light's distance.
 #[derive(Clone, Copy)]
 pub(super) struct Ending {
@@ -61,7 +81,7 @@ pub(super) struct Ending {
 
 pub(super) struct Search {
     pub question: Question,
-    pub light: Outline,
+    light: Outline,
     /// With which its reflections were drawn.
     probability: f32,
     reflections: u64,
@@ -69,6 +89,11 @@ pub(super) struct Search {
     best: Option<(Miss, Vector)>,
     setbacks: u32,
     pub answer: Option<Chain>,
+
+    /// Whether it has yet to find the boundary that it lies behind.
+    pub is_scouting: bool,
+    /// Whether the last try has done no more than that.
+    has_scouted: bool,
 
     // Of the try under way.
     pub direction: Vector,
@@ -90,7 +115,8 @@ pub(crate) fn ray_to(light: &Outline, origin: Vector) -> Ray {
 
 impl Search {
     /// The first try is the straight line.
-    pub fn new(question: Question, light: Outline) -> Self {
+    pub fn new(question: Question) -> Self {
+        let light = question.light;
         Self {
             question,
             light,
@@ -99,6 +125,8 @@ impl Search {
             best: None,
             setbacks: 0,
             answer: None,
+            is_scouting: question.scouting.is_some(),
+            has_scouted: false,
             direction: ray_to(&light, question.origin).direction,
             beam: Beam::default(),
             events: 0,
@@ -111,6 +139,19 @@ impl Search {
     pub fn start_try(&mut self) {
         self.beam = Beam::new(self.question.origin, self.direction);
         (self.events, self.clearance, self.ending) = (0, 0.0, None);
+    }
+
+    /// From inside, the straight line may not even pass the boundary. The next try goes as it would if that were the
+    /// plane which the line has met, with this `normal` on the inside and this index over that beyond.
+    pub fn scout(&mut self, normal: Vector, eta: f32, transmittance: f32) {
+        let cos = -self.direction.dot(normal);
+        let along = (self.direction + normal * cos) / eta;
+        let cos_inside = (1.0 - along.length_squared()).max(0.0).sqrt();
+        let chance = (DILIGENCE * transmittance.powf(cos.max(0.0) / cos_inside)).min(1.0);
+        self.direction = along - normal * cos_inside;
+        self.has_scouted =
+            transmittance > 0.0 && self.question.scouting.is_some_and(|u| u < chance);
+        self.probability *= chance;
     }
 
     pub fn events(&self) -> u32 {
@@ -146,6 +187,9 @@ impl Search {
 
     /// After a try. Says whether another is to follow.
     pub fn advance(&mut self) -> bool {
+        if std::mem::take(&mut self.has_scouted) {
+            return true;
+        }
         // A chain has one string of reflections, and so one probability.
         let is_whole = self.events > 0 && self.reflections >> self.events == 0;
         let miss = self.ending.filter(|_| is_whole).zip(self.beam.miss(&self.light));
@@ -183,7 +227,8 @@ impl Search {
         } else {
             self.clearance / (self.beam.length + self.last_leg())
         };
-        TOLERANCE + blur.min(0.01)
+        blur.min(0.01)
+            + if self.question.emitter.is_some() { TOLERANCE } else { TOLERANCE_FOR_AREAS }
     }
 
     fn chain(&self, ending: Ending, miss: &Miss) -> Chain {

@@ -6,7 +6,7 @@ use crate::integrator::context::{Context, InMedia, Traveller};
 use crate::integrator::paths::{Path, Paths};
 use crate::integrator::vertex::{Escape, Vertex};
 use crate::integrator::walk::Walk;
-use crate::lanes::{Float2, Float3, Isa, LANES, Lanes, Mask, Uint, kernel};
+use crate::lanes::{Color, Float2, Float3, Isa, LANES, Lanes, Mask, Uint, kernel};
 use crate::light::Receivers;
 use crate::material::BsdfKind;
 use crate::math::Ray;
@@ -42,10 +42,8 @@ impl<'a, S: Isa> Solver<'a, S> {
         tracer: &mut Tracer<'_, S>,
         questions: &[Question],
     ) -> impl Iterator<Item = Option<Chain>> + use<'_, 'a, S> {
-        let lights = &self.walk.context.world.lights.outlines;
         self.searches.clear();
-        self.searches
-            .extend(questions.iter().map(|it| Search::new(*it, lights[it.emitter as usize])));
+        self.searches.extend(questions.iter().copied().map(Search::new));
         let mut open = Vec::from_iter(0..questions.len() as u32);
         for _ in 0..MOST_TRIES {
             self.start_tries(&open);
@@ -69,6 +67,8 @@ impl<'a, S: Isa> Solver<'a, S> {
         kernel!(S, {
             for numbers in numbers.chunks(LANES) {
                 let mut path = Path::<S>::new(Default::default(), 0.into(), Default::default());
+                // The point that asks has bounced.
+                path.state.bounces = 1.into();
                 for (lane, &number) in numbers.iter().enumerate() {
                     let search = &mut self.searches[number as usize];
                     search.start_try();
@@ -81,6 +81,7 @@ impl<'a, S: Isa> Solver<'a, S> {
                     path.dielectric.set_lane(lane, dielectric);
                     path.interior.set_lane(lane, interior);
                     path.immersion.set_lane(lane, immersion);
+                    path.immersion.steps_in_a_row[lane] = 0;
                     path.state.key.set_lane(lane, key);
                     path.state.sample[lane] = number;
                 }
@@ -105,9 +106,12 @@ fn follow<S: Isa>(
         let is_hopeless = state.throughput.is_black() & !state.trail.crossings().lt(MOST_OBSTACLES);
         paths.push(vertex.crosses & !is_hopeless, &onwards);
     }
-    let is_on_glass = vertex.scatters
+    let mut is_on_glass = vertex.scatters
         & scattering.bsdf.is(BsdfKind::Glass)
         & scattering.bsdf.lobe_width().eq(0.0);
+    if world.media.is_some() {
+        is_on_glass &= !scout(vertex, searches, is_on_glass);
+    }
     if !is_on_glass.any() {
         return;
     }
@@ -152,22 +156,46 @@ fn follow<S: Isa>(
     paths.push(goes_on, &onwards);
 }
 
+/// Gives the lanes whose tries have found the boundary that their points lie behind, and end there.
+#[inline(always)]
+fn scout<S: Isa>(vertex: &Vertex<'_, S>, searches: &mut [Search], is_on_glass: Mask<S>) -> Mask<S> {
+    let (state, scattering) = (&vertex.path.state, &vertex.scattering);
+    let eta = scattering.eta_squared(-scattering.frame.normal).sqrt().recip();
+    let mut has_scouted = 0;
+    for lane in is_on_glass.lanes() {
+        let search = &mut searches[state.sample[lane] as usize];
+        if std::mem::take(&mut search.is_scouting) && eta[lane] > 1.0 {
+            search.scout(
+                scattering.frame.normal.lane(lane),
+                eta[lane],
+                state.throughput.peak()[lane],
+            );
+            has_scouted |= 1 << lane;
+        }
+    }
+    Mask::from_bits(has_scouted)
+}
+
 #[inline(always)]
 fn end_tries<S: Isa>(world: &World, escape: &Escape<S>, searches: &mut [Search]) {
     let state = &escape.path.state;
     let (mut emitters, mut from) = (Uint::default(), Float3::default());
+    let mut has_emitter = 0;
     for lane in escape.active.lanes() {
         let search = &searches[state.sample[lane] as usize];
-        emitters[lane] = search.question.emitter;
+        emitters[lane] = search.question.emitter.unwrap_or(0);
+        has_emitter |= u32::from(search.question.emitter.is_some()) << lane;
         from.set_lane(lane, search.beam.from);
     }
     let receiver = Receivers::new(from, escape.path.ray.direction, Mask::splat(true));
-    let light = world.lights.sample(&emitters, &receiver, &Float2::default(), &escape.active);
+    let has_emitter = Mask::from_bits(has_emitter);
+    let light = world.lights.sample(&emitters, &receiver, &Float2::default(), &has_emitter);
     let is_stopped =
         Mask::splat(world.conventions.passing_bounces) & !state.trail.crossings().eq(0);
-    let irradiance = (state.throughput * light.weight).only(!is_stopped);
+    let irradiance =
+        (state.throughput * has_emitter.select(light.weight, Color::white())).only(!is_stopped);
     for lane in escape.active.lanes() {
-        let ending = Ending { irradiance: irradiance.lane(lane), bounces: state.bounces[lane] };
+        let ending = Ending { irradiance: irradiance.lane(lane), bounces: state.bounces[lane] - 1 };
         searches[state.sample[lane] as usize].ending = Some(ending);
     }
 }
