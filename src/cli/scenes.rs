@@ -16,8 +16,16 @@ macro_rules! scenes {
 }
 
 /// Names and texts. Each text opens with a comment line that describes it.
-const SCENES: &[(&str, &str)] =
-    scenes!["cornell-box", "lanterns", "gallery", "spheres", "plates", "spotlights", "pool"];
+const SCENES: &[(&str, &str)] = scenes![
+    "cornell-box",
+    "lanterns",
+    "gallery",
+    "spheres",
+    "plates",
+    "spotlights",
+    "pool",
+    "mist"
+];
 
 pub(super) fn built_in(name: &Path) -> Option<&'static str> {
     SCENES.iter().find(|(known, _)| name.as_os_str() == *known).map(|(_, text)| *text)

@@ -7,11 +7,10 @@ use super::context::{Context, InMedia};
 use super::glimpses::Glimpses;
 use super::paths::{Path, Paths};
 use super::sightline::Sightline;
-use super::stops::is_striding;
+use super::stops::{is_striding, length_of_stride, margin};
 use super::vertex::{Vertex, transmittance_over};
 use crate::bvh::Hit;
 use crate::lanes::{Color, Float, Isa, LANES, Mask, PerLane, Rays, Table, Uint, kernel};
-use crate::math::ROUNDING;
 use crate::medium::{Flight, Flights, Segments};
 use crate::sampling::Purpose;
 use crate::scene::Media;
@@ -98,15 +97,11 @@ fn end_of_stride<S: Isa>(
     places: Uint<S>,
 ) -> Flights<S> {
     let to_hit = distances(hits, places);
-    let is_hit = to_hit.lt(f32::MAX);
+    let (is_hit, length) = (to_hit.lt(f32::MAX), length_of_stride(&path.ray));
     let coefficients = media.volumes.coefficients(path.immersion.volume);
     Flights {
-        weight: coefficients.weight_of_stride(
-            path.state.throughput,
-            to_hit.min(path.ray.reach),
-            is_hit,
-        ),
-        distance: path.ray.reach.replaced(is_hit, f32::MAX),
+        weight: coefficients.weight_of_stride(path.state.throughput, to_hit.min(length), is_hit),
+        distance: length.replaced(is_hit, f32::MAX),
         glow: Color::black(),
     }
 }
@@ -143,9 +138,7 @@ pub(super) fn stand_in_medium<S: Isa>(
 ) {
     let ray = vertex.path.ray;
     vertex.sightline = Sightline::along(context, &vertex.path, segments);
-    // Rounding must not put it beyond the surface that its ray would have hit.
-    let gap = 8.0 * ROUNDING * (ray.origin.magnitude() + distance);
-    let distance = distance.min(segments.span[1] - gap).max(0.0);
+    let distance = distance.min(segments.span[1] - margin(&ray, distance)).max(0.0);
     vertex.hits = distance.to_array().each(Hit::miss);
     if context.world.has_glass {
         vertex.path.state.throughput *= transmittance_over(&vertex.path.dielectric, distance);

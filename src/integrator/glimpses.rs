@@ -40,7 +40,8 @@ impl Glimpses {
     ) {
         let sightline = Sightline::along(context, path, segments);
         let [u_distance, u_choice] = sightline.u;
-        let active = sightline.may_glimpse & path.state.bounces.lt(context.max_bounces);
+        let active = sightline.may_glimpse
+            & (path.state.bounces.lt(context.max_bounces) | path.is_under_surface(media));
         if !active.any() {
             return;
         }

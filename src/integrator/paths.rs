@@ -9,7 +9,7 @@ use crate::learning::NONE;
 use crate::light::Receiver;
 use crate::math::{Ray, Rgb};
 use crate::sampling::{SamplerKey, SamplerKeys, SolidAnglePdf};
-use crate::scene::{Immersion, Immersions, Interior, Interiors, NO_CASTER, World};
+use crate::scene::{Immersion, Immersions, Interior, Interiors, Media, NO_CASTER, World};
 
 /// So many paths go through the stages together. From 256 to 1,024 they were equally quick, in a
 /// Cornell box, a hall and a field of teapots.
@@ -136,6 +136,12 @@ impl<S: Isa> Path<S> {
     pub fn unrefracted_throughput(&self, world: &World) -> Color<S> {
         let throughput = self.state.throughput;
         if world.has_glass { throughput * self.dielectric.eta_squared } else { throughput }
+    }
+
+    /// Whether it is on a walk that belongs to the bounce which led it in.
+    #[inline(always)]
+    pub(super) fn is_under_surface(&self, media: &Media) -> Mask<S> {
+        media.volumes.is_subsurface(self.immersion.volume) & !self.state.bounces.eq(0)
     }
 
     /// Whether it has met nothing but null surfaces.

@@ -10,7 +10,7 @@ use super::context::Context;
 use super::paths::{Path, Paths};
 use super::stops::{self, is_striding};
 use crate::lanes::{Float, Frames, Isa, LANES, Mask, PerLane, Rays, Table, Uint, kernel, record};
-use crate::math::{ROUNDING, Ray, Rgb};
+use crate::math::{Ray, Rgb};
 use crate::sampling::{Purpose, SamplerKey, warp};
 use crate::scene::{Media, Tracer};
 
@@ -137,18 +137,17 @@ impl RandomWalk {
                 let is_hit = Uint::from(is_miss).eq(0);
                 self.arrived.append(active & is_hit, walkers, ray);
 
+                let length = stops::length_of_stride(&ray);
                 let coefficients = media.volumes.coefficients(walkers.volume);
                 walkers.throughput *=
-                    coefficients.weight_of_stride(walkers.throughput, ray.reach, Mask::default());
+                    coefficients.weight_of_stride(walkers.throughput, length, Mask::default());
                 let [x, y, u_stride, u_stop] =
                     context.settings.sampler.draw(walkers.key.branch(BRANCH), Purpose::Scattering);
                 let phases = media.volumes.phases(walkers.volume);
                 let cos = phases.draw(x);
                 let turned =
                     Frames::around(ray.direction).to_world(warp::polar(cos.complement(), cos, y));
-                // Rounding must not put it beyond a surface that its ray has just failed to reach.
-                let gap = 8.0 * ROUNDING * (ray.origin.magnitude() + ray.reach);
-                let origin = ray.direction.mul_add((ray.reach - gap).max(0.0), ray.origin);
+                let origin = ray.direction.mul_add(length, ray.origin);
                 let onwards = Rays { origin, direction: turned.normalize(), ..ray };
 
                 (walkers.pdf, walkers.key) = (phases.density(cos), walkers.key.next());
@@ -172,7 +171,9 @@ impl RandomWalk {
         [u_stride, u_stop]: [Float<S>; 2],
         active: Mask<S>,
     ) {
-        let reach = media.volumes.coefficients(walkers.volume).stride(walkers.throughput, u_stride);
+        let length =
+            media.volumes.coefficients(walkers.volume).stride(walkers.throughput, u_stride);
+        let reach = length + stops::margin(&ray, length);
         let counts = [walkers.steps_in_a_row + 1, walkers.steps + 1, walkers.bounces];
         let chance = stops::chance(context, counts, media.volumes.is_subsurface(walkers.volume));
         let stops = u_stop.lt(chance) | walkers.throughput.is_black();

@@ -2,7 +2,8 @@
 
 use super::context::{Context, InMedia};
 use super::paths::Path;
-use crate::lanes::{Float, Isa, Mask, Uint};
+use crate::lanes::{Float, Isa, Mask, Rays, Uint};
+use crate::math::ROUNDING;
 use crate::scene::Media;
 
 /// From this step of a path on, roulette may end it whatever its light.
@@ -36,4 +37,16 @@ pub(super) fn chance<S: Isa>(
 ) -> Float<S> {
     let may_pass = steps.lt(CAP_FROM_STEP) & (is_free | bounces.lt(context.max_bounces));
     usual_chance(steps_in_a_row).replaced(!may_pass, 1.0)
+}
+
+/// How far before a surface a ray must scatter, lest rounding put it beyond. A stride's ray is longer by that.
+#[inline(always)]
+pub(super) fn margin<S: Isa>(ray: &Rays<S>, distance: Float<S>) -> Float<S> {
+    8.0 * ROUNDING * (ray.origin.magnitude() + distance)
+}
+
+/// Where a stride scatters unless its ray hits something.
+#[inline(always)]
+pub(super) fn length_of_stride<S: Isa>(ray: &Rays<S>) -> Float<S> {
+    (ray.reach - margin(ray, ray.reach)).max(0.0)
 }

@@ -166,11 +166,9 @@ impl<S: Isa> Vertex<'_, S> {
     /// `is_in_medium` says whether it lies in one. Under a surface, other vertices belong to the walk too.
     #[inline(always)]
     pub(super) fn count_step(&mut self, media: &Media, is_in_medium: Mask<S>) {
-        let Path { immersion, state, .. } = &mut self.path;
-        self.is_under_surface =
-            media.volumes.is_subsurface(immersion.volume) & !state.bounces.eq(0);
+        self.is_under_surface = self.path.is_under_surface(media);
         self.is_walking = is_in_medium | self.is_under_surface;
-        immersion.steps = immersion.steps.incremented(self.is_walking);
+        self.path.immersion.steps = self.path.immersion.steps.incremented(self.is_walking);
     }
 
     /// With which a walk has made a vertex of this step.

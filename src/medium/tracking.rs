@@ -12,8 +12,8 @@ use crate::sampling::{ALMOST_ONE, decide_one, hash};
 /// Ratio tracking plays Russian roulette below this transmittance.
 const FAINT: f32 = 0.1;
 
-/// A ray ends after so many tentative collisions. Only one that rounding has trapped gets there, or one in a colour
-/// that passes a medium which is thousands of times too thick for the others.
+/// A ray is absorbed after so many tentative collisions. That takes a majorant's cell, or another colour's extinction, of
+/// such an optical depth.
 const MOST_COLLISIONS: u32 = 1 << 16;
 
 /// The tentative collisions along a ray.
@@ -73,7 +73,7 @@ impl<'a> Collisions<'a> {
         self.distance += depth * per_majorant;
         self.u = self.random();
         self.count += 1;
-        (self.count < MOST_COLLISIONS).then_some((self.distance, per_majorant))
+        Some((self.distance, per_majorant))
     }
 }
 
@@ -84,6 +84,9 @@ impl Volume {
         let mut collisions = Collisions::along(self, ray, None, seed);
         let mut transmittance = Rgb::WHITE;
         while let Some((distance, per_majorant)) = collisions.next() {
+            if collisions.count == MOST_COLLISIONS {
+                return Rgb::BLACK;
+            }
             let taken = self.extinction_at(ray.at(distance)) * per_majorant;
             transmittance *= (Rgb::WHITE - taken).max(Rgb::BLACK);
             let survival = transmittance.peak() / FAINT;
@@ -121,7 +124,7 @@ impl Volume {
                 flight.weight * (Rgb::WHITE - there.extinction * per_majorant).max(Rgb::BLACK);
             let [of_scattered, of_passed] = [scattered, passed].map(|it| (it * throughput).mean());
             let total = of_scattered + of_passed;
-            if total < 1e-20 {
+            if total < 1e-20 || collisions.count == MOST_COLLISIONS {
                 return Flight { weight: Rgb::BLACK, ..flight };
             }
             if decide_one(of_scattered / total, &mut u_event) {

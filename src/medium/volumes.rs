@@ -107,6 +107,14 @@ impl Volumes {
         self.summaries.gather(numbers).flags.has_any(IS_ENCLOSED)
     }
 
+    /// The optical depth of a length in the clearest colour; zero where a grid may be empty.
+    #[inline(always)]
+    pub fn least_depth<S: Isa>(&self, numbers: Uint<S>, length: Float<S>) -> Float<S> {
+        let summary = self.summaries.gather(numbers);
+        let Color { r, g, b } = summary.coefficients.extinction;
+        (r.min(g).min(b) * length).only(!summary.flags.has_any(VARIES | IS_BOUNDED))
+    }
+
     /// Of homogeneous ones.
     #[inline(always)]
     pub fn coefficients<S: Isa>(&self, numbers: Uint<S>) -> HomogeneousLanes<S> {

@@ -32,6 +32,8 @@ const MOST_LAYERS: usize = 16;
 pub(crate) struct Layers<'a> {
     /// In the order in which the ray meets them.
     layers: Vec<Layer<'a>>,
+    /// The surfaces among them that lead from one medium to another, each with whether it faces the ray.
+    transitions: Vec<(&'a Surface, bool)>,
     /// How far from any of them a ray must start to be clear of all.
     pub clearance: f32,
 }
@@ -130,11 +132,11 @@ impl Layers<'_> {
         self.layers.iter().filter_map(passage).collect()
     }
 
-    /// What a ray is in once it has passed them all. It leaves media before it enters others.
+    /// What a ray is in once it has passed them all.
     pub fn beyond(&self, media: &Media, from: Immersion) -> Immersion {
-        let averted = self.layers.iter().filter(|layer| !layer.faces());
-        let in_order = averted.chain(self.layers.iter().filter(|layer| layer.faces()));
-        in_order.fold(from, |from, layer| media.beyond(layer.surface, layer.faces(), from))
+        self.transitions
+            .iter()
+            .fold(from, |from, &(surface, faces)| media.beyond(surface, faces, from))
     }
 
     pub(super) fn surfaces(&self) -> impl Iterator<Item = (&Surface, Hit)> {
@@ -195,6 +197,7 @@ impl World {
         let clearance = layers.iter().map(reach).fold(0.0, f32::max);
 
         layers.sort_unstable_by(Layer::order);
+        let transitions = transitions(&layers);
         for later in (1..layers.len()).rev() {
             if layers[..later].iter().any(|earlier| layers[later].repeats(earlier)) {
                 layers.remove(later);
@@ -205,7 +208,7 @@ impl World {
             layers.swap(MOST_LAYERS - 1, wall.unwrap_or(0).max(MOST_LAYERS - 1));
             layers.truncate(MOST_LAYERS);
         }
-        Layers { layers, clearance }
+        Layers { layers, transitions, clearance }
     }
 
     fn add_layers<'a, S: Isa>(
@@ -240,4 +243,19 @@ impl World {
             }
         })
     }
+}
+
+/// A ray leaves media before it enters others. A shape that it enters and leaves at once is flat, and holds nothing.
+fn transitions<'a>(layers: &[Layer<'a>]) -> Vec<(&'a Surface, bool)> {
+    let mut transitions: Vec<(&Surface, bool)> = Vec::new();
+    for layer in layers.iter().filter(|layer| layer.surface.transition.is_some()) {
+        let is_its = |surface: &Surface| std::ptr::eq(surface, layer.surface);
+        let is_flat =
+            layers.iter().any(|other| is_its(other.surface) && other.faces() != layer.faces());
+        if !is_flat && !transitions.iter().any(|(surface, _)| is_its(surface)) {
+            transitions.push((layer.surface, layer.faces()));
+        }
+    }
+    transitions.sort_by_key(|&(_, faces)| faces);
+    transitions
 }

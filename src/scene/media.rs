@@ -124,6 +124,7 @@ impl Media {
             (surface.shader.substance.map_or(0, |substance| substance.priority), smallness, number)
         });
         for (number, (medium, transform)) in filled {
+            let medium = medium.filter(|_| !surfaces[number].is_cavity());
             let volume = numbering.add(medium, &transform, Volumes::EVERYWHERE)?;
             surfaces[number].transition = Some(Transition::Fills(volume));
         }
@@ -154,7 +155,7 @@ impl Media {
             Some(Transition::Parts { inside, outside }) => {
                 from.ambient = if from_the_front { inside } else { outside };
             }
-            Some(Transition::Fills(number)) if from_the_front => {
+            Some(Transition::Fills(number)) if from_the_front != surface.is_cavity() => {
                 from.shapes
                     .iter_mut()
                     .min()

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::interface::Transition;
-use super::solid::Solid;
+use super::solid::{Skin, Solid};
 use crate::bvh::{Hit, Triangles};
 use crate::geometry::{Mesh, PlacedMesh, PlacedQuadric};
 use crate::light::{Emission, NO_EMITTER};
@@ -49,6 +49,12 @@ impl Surface {
     #[inline(always)]
     pub(super) fn primitive(&self, hit: &Hit) -> u32 {
         if hit.triangle == Hit::NONE { 0 } else { hit.triangle - self.first_triangle }
+    }
+
+    /// Whether it is a bubble in glass, whose front faces inwards.
+    #[inline(always)]
+    pub(super) fn is_cavity(&self) -> bool {
+        self.solid.is_some_and(|solid| solid.skin == Skin::Cavity)
     }
 
     /// The emitter that a hit on it lies on, if any.

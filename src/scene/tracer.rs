@@ -135,7 +135,7 @@ impl<'a, S: Isa> Tracer<'a, S> {
             if occlusion == Occlusion::Transparent {
                 crossing.rays.push(rays.get(place));
                 crossing.places.push(place as u32);
-            } else if media.is_some() && occlusion != Occlusion::Blocked {
+            } else if media.is_some() && !self.transmittances.get(place).passed.is_black() {
                 self.attenuation.note(place, rays.get(place), 0);
             }
         }

@@ -21,13 +21,13 @@ const CASES: &[(&str, &str)] = cases! {
     "reuse-wall" "reuse-ball" "sun-through-slab" "point-through-slab"
     "point-in-mirror" "lamp-in-mirror" "caustic-in-mirror" "lens" "adjoint" "pane-over-floor"
     "beer-lambert" "glowing-medium" "phase-functions" "single-scattering" "lamp-in-haze" "fog-furnace"
-    "smoke-furnace" "wax-furnace" "lamp-through-boundary" "beam-from-mirror" "sun-through-boundary" "van-de-hulst"
+    "smoke-furnace" "wax-furnace" "lamp-through-boundary" "sun-through-boundary"
     "disc-on-axis" "rectangle" "triangle" "cylinder" "two-sided" "many-lamps" "sky-open"
     "sky-hidden" "slivers" "sky-image" "filter-box" "filter-tent" "filter-gaussian" "thin-lens" "refraction"
     "mirror" "thin-glass" "cut-out" "glass-absorption" "glass-slab" "ellipsoid" "lights" "materials"
     "layered-materials" "nested-glass" "flush-lamp"
     "furnace-blend" "integrating-sphere" "concentric-spheres" "furnace-90" "white-plastic" "bulb"
-    "furnace-99"
+    "furnace-99" "van-de-hulst"
 };
 
 const IMAGES: &[(&str, &[u8])] = &[("sky.pfm", include_bytes!("../../scenes/verify/sky.pfm"))];

@@ -265,6 +265,28 @@ fn materials_equal_their_toml_twins() {
 }
 
 #[test]
+fn a_volume_that_scatters_all_that_it_takes_loses_no_light() {
+    let wax = json!({ "pbrMetallicRoughness": { "metallicFactor": 0, "roughnessFactor": 0 }, "extensions": {
+        "KHR_materials_transmission": { "transmissionFactor": 1 },
+        "KHR_materials_volume": { "thicknessFactor": 1, "attenuationDistance": 1, "attenuationColor": [0.2, 0.3, 0.4] },
+        "KHR_materials_volume_scatter": { "multiscatterColor": [1, 1, 1] },
+    } });
+    let corners = [1.0, 1.0, 1.0, 1.0, -1.0, -1.0, -1.0, 1.0, -1.0, -1.0, -1.0, 1.0];
+    let mut model = Model::square().with("materials/0", wax);
+    let (positions, indices) = (
+        model.floats("VEC3", &corners),
+        model.accessor("SCALAR", 5121, 12, &[0, 1, 2, 0, 3, 1, 0, 2, 3, 1, 3, 2]),
+    );
+    let solid =
+        json!({ "attributes": { "POSITION": positions }, "indices": indices, "material": 0 });
+    let model = model.with("meshes/0", json!({ "primitives": [solid] }));
+    let folder = model.saved();
+    folder
+        .render("model.glb --sky uniform --size 16x16 --spp 256")
+        .assert_mean_is([1.0; 3], "a furnace");
+}
+
+#[test]
 fn a_volume_leaves_its_attenuation_colour_after_its_attenuation_distance() {
     let glass = json!({ "pbrMetallicRoughness": { "metallicFactor": 0, "roughnessFactor": 0 }, "extensions": {
         "KHR_materials_transmission": { "transmissionFactor": 1 },

@@ -15,6 +15,8 @@ mod gltf;
 mod inputs;
 #[cfg(unix)]
 mod long_renders;
+mod media;
+mod media_formats;
 mod mitsuba;
 mod nesting;
 mod pbrt;

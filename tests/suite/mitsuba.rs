@@ -80,7 +80,7 @@ fn a_rotation_about_a_long_axis_distorts_from_version_2_on() {
 
 #[test]
 fn what_is_ignored_is_named_once() {
-    let shape = "<shape type='cube'><medium type='homogeneous' name='interior'/><float name='wobble' value='1'/></shape>";
+    let shape = "<shape type='cube'><medium type='homogeneous' name='interior'><phase type='sggx'/></medium><float name='wobble' value='1'/></shape>";
     let info = Folder::new()
         .write(
             "a.xml",
@@ -89,7 +89,7 @@ fn what_is_ignored_is_named_once() {
         .json("info a.xml");
     let warnings = info["warnings"].to_string();
     assert!(
-        ["homogeneous", "wobble", "sdfgrid"].iter().all(|word| warnings.matches(word).count() == 1),
+        ["sggx", "wobble", "sdfgrid"].iter().all(|word| warnings.matches(word).count() == 1),
         "{warnings}"
     );
 }

@@ -9,15 +9,18 @@ use proptest::sample::{Index, select};
 use crate::support::{Folder, repository};
 
 /// The fuzzer's seeds: something of everything in each format.
-const SEEDS: [&str; 13] = [
+const SEEDS: [&str; 16] = [
     "toml/medley.toml",
+    "toml/media.toml",
     "obj/medley.obj",
     "ply/ascii.ply",
     "ply/binary.ply",
     "stl/ascii.stl",
     "stl/binary.stl",
     "xml/medley.xml",
+    "xml/media.xml",
     "xml/names.xml",
+    "pbrt/media.pbrt",
     "pbrt/v3.pbrt",
     "pbrt/v4.pbrt",
     "gltf/medley.gltf",

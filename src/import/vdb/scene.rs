@@ -7,7 +7,7 @@ use super::file::VdbFile;
 use crate::error::{Error, Place, Result, unknown};
 use crate::import::Loader;
 use crate::import::grids::black_body;
-use crate::light::{Light, Source, studio};
+use crate::light::Light;
 use crate::math::{Rgb, Transform};
 use crate::medium::{Field, Grid, Medium, Phase};
 use crate::scene::{Description, Shape};
@@ -20,11 +20,16 @@ const HOT: [&str; 4] = ["temperature", "heat", "flame", "flames"];
 const DEPTH: f32 = 24.0;
 const ALBEDO: f32 = 0.9;
 const ALBEDO_OF_SOOT: f32 = 0.4;
-const GLOW: f32 = 12.0;
+const GLOW: f32 = 20.0;
 
-/// In kelvin: temperatures that stay below the first are on a scale of their own, whose top is taken for the second.
+/// In kelvin. Temperatures that stay below it are on a scale of their own, which is spread over those of a flame.
 const EMBER: f32 = 700.0;
-const FLAME: f32 = 2200.0;
+const FLAME: [f32; 2] = [1300.0, 2000.0];
+
+/// Smoke stands out against a dark sky, and shows its shape in a sun from the side.
+const DUSK: [f32; 3] = [0.04, 0.06, 0.11];
+const SUNLIGHT: [f32; 3] = [6.0, 5.6, 5.0];
+const SUNBEAM: [f32; 3] = [0.65, -0.6, -0.45];
 
 impl Loader {
     /// Without a name: `density`, or else the first grid of numbers.
@@ -55,7 +60,7 @@ impl Loader {
     }
 }
 
-/// The volume in the studio.
+/// The volume in the sun.
 pub(in crate::import) fn read(loader: &Loader, path: &Path) -> Result<Description> {
     let place = &Place::file(path);
     let field =
@@ -69,21 +74,24 @@ pub(in crate::import) fn read(loader: &Loader, path: &Path) -> Result<Descriptio
     let extinction = if typical > 0.0 { DEPTH / (typical * width) } else { 1.0 };
     let mut medium = Medium::new(density.times(extinction), Rgb::grey(ALBEDO));
     medium.phase = Phase::henyey_greenstein(0.3);
-    let mut chosen = format!("extinction = {extinction:.3e}");
+    let mut chosen = format!("extinction = {extinction}");
 
     let file = VdbFile::open(loader.stream(path, &Place::default())?)?;
     let has = |name: &&str| file.grids().iter().any(|grid| grid.name == *name && grid.is_scalar);
     if let Some(name) = HOT.into_iter().find(has) {
         let temperature = field(Some(name))?;
         let hottest = temperature.grid.as_ref().map_or(0.0, |grid| grid.range[1]);
-        let scale = if hottest < EMBER { FLAME / hottest.max(1e-20) } else { 1.0 };
+        let (offset, scale) = match FLAME {
+            [least, most] if hottest < EMBER => (least, (most - least) / hottest.max(1e-20)),
+            _ => (0.0, 1.0),
+        };
         medium = Medium {
             phase: medium.phase,
             emission: Rgb::grey(GLOW).into(),
-            temperature: Some(black_body(temperature, |value| scale * value)),
+            temperature: Some(black_body(temperature, |value| scale * value + offset)),
             ..Medium::new(medium.extinction, Rgb::grey(ALBEDO_OF_SOOT))
         };
-        chosen += &format!(", and temperature_scale = {scale:.3e} for the grid {name:?}");
+        chosen += &format!(", and a temperature of {offset} K + {scale:.1} K × {name:?}");
     }
     medium.check().map_err(|error| error.or_at(place))?;
     loader.warn(
@@ -92,8 +100,7 @@ pub(in crate::import) fn read(loader: &Loader, path: &Path) -> Result<Descriptio
     );
     Ok(Description {
         shapes: Shape::holding(&medium.into()).into_iter().collect(),
-        lights: vec![Light(Source::Sky(studio::sky()))],
-        has_ground: true,
+        lights: vec![Light::sky(DUSK), Light::directional(SUNBEAM, SUNLIGHT)],
         ..Description::new()
     })
 }

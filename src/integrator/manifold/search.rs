@@ -143,14 +143,13 @@ impl Search {
 
     /// From inside, the straight line may not even pass the boundary. The next try goes as it would if that were the
     /// plane which the line has met, with this `normal` on the inside and this index over that beyond.
-    pub fn scout(&mut self, normal: Vector, eta: f32, transmittance: f32) {
+    pub fn scout(&mut self, normal: Vector, eta: f32, optical_depth: f32) {
         let cos = -self.direction.dot(normal);
         let along = (self.direction + normal * cos) / eta;
         let cos_inside = (1.0 - along.length_squared()).max(0.0).sqrt();
-        let chance = (DILIGENCE * transmittance.powf(cos.max(0.0) / cos_inside)).min(1.0);
+        let chance = (DILIGENCE * (-optical_depth * cos.max(0.0) / cos_inside).exp()).min(1.0);
         self.direction = along - normal * cos_inside;
-        self.has_scouted =
-            transmittance > 0.0 && self.question.scouting.is_some_and(|u| u < chance);
+        self.has_scouted = self.question.scouting.is_some_and(|u| u < chance);
         self.probability *= chance;
     }
 

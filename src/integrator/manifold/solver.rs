@@ -11,7 +11,7 @@ use crate::light::Receivers;
 use crate::material::BsdfKind;
 use crate::math::Ray;
 use crate::sampling::Purpose;
-use crate::scene::{SurfaceHits, Tracer, World};
+use crate::scene::{Media, SurfaceHits, Tracer, World};
 
 const MOST_TRIES: usize = 10;
 
@@ -109,8 +109,8 @@ fn follow<S: Isa>(
     let mut is_on_glass = vertex.scatters
         & scattering.bsdf.is(BsdfKind::Glass)
         & scattering.bsdf.lobe_width().eq(0.0);
-    if world.media.is_some() {
-        is_on_glass &= !scout(vertex, searches, is_on_glass);
+    if let Some(media) = &world.media {
+        is_on_glass &= !scout(media, vertex, searches, is_on_glass);
     }
     if !is_on_glass.any() {
         return;
@@ -158,18 +158,20 @@ fn follow<S: Isa>(
 
 /// Gives the lanes whose tries have found the boundary that their points lie behind, and end there.
 #[inline(always)]
-fn scout<S: Isa>(vertex: &Vertex<'_, S>, searches: &mut [Search], is_on_glass: Mask<S>) -> Mask<S> {
+fn scout<S: Isa>(
+    media: &Media,
+    vertex: &Vertex<'_, S>,
+    searches: &mut [Search],
+    is_on_glass: Mask<S>,
+) -> Mask<S> {
     let (state, scattering) = (&vertex.path.state, &vertex.scattering);
     let eta = scattering.eta_squared(-scattering.frame.normal).sqrt().recip();
+    let optical_depth = media.volumes.least_depth(vertex.path.immersion.volume, vertex.step());
     let mut has_scouted = 0;
     for lane in is_on_glass.lanes() {
         let search = &mut searches[state.sample[lane] as usize];
         if std::mem::take(&mut search.is_scouting) && eta[lane] > 1.0 {
-            search.scout(
-                scattering.frame.normal.lane(lane),
-                eta[lane],
-                state.throughput.peak()[lane],
-            );
+            search.scout(scattering.frame.normal.lane(lane), eta[lane], optical_depth[lane]);
             has_scouted |= 1 << lane;
         }
     }
