@@ -107,7 +107,7 @@ fn smoke_covers_a_transparent_background_by_its_opacity() {
 
 #[test]
 fn a_dense_medium_that_loses_no_light_still_ends() {
-    let endless = "medium = { extinction = 1e6, albedo = 1 }\nlights = [{ type = 'point', position = [0, 0, 0] }]";
+    let endless = "medium = { extinction = 1e6, albedo = 1 }\nlights = [{ type = 'point', position = [0, 0, 0], power = 1 }]";
     let wax = format!(
         "{SKY}\nshapes = [{{ type = 'cube', material = {{ type = 'subsurface', color = 1, mean_free_path = 1e-5 }} }}]"
     );
@@ -126,7 +126,7 @@ fn a_deep_subsurface_material_has_the_colour_that_it_is_given() {
             "{SKY}\nshapes = [{{ type = 'cube', scale = [1000, 1, 1000], material = {{ type = 'subsurface', color = {color} }} }}]"
         );
         let (reflected, _) =
-            folder(&scene).probe("a.toml --at 0,1.1,0 --normal 0,-1,0 --max-bounces 1");
+            folder(&scene).probe("a.toml --at 0,1.1,0 --normal 0,-1,0 --max-bounces 2");
         let returned = (reflected / PI - 0.077) / (1.0 - 0.077);
         assert!((returned - color).abs() < 0.035, "{returned}, not {color}");
     }
@@ -166,8 +166,8 @@ fn light_paths_bring_a_mirrors_sunbeam_into_fog() {
 fn a_lamps_caustic_in_fog_is_what_camera_paths_alone_give() {
     let scene = "medium = { extinction = 0.2, albedo = 0.8, g = 0.3 }
         shapes = [{ type = 'sphere', center = [0, 0.7, 0], radius = 0.4, material = { type = 'glass' } },
-            { type = 'disc', center = [0, 1.8, 0], normal = [0, -1, 0], radius = 0.15, emission = 300 }]";
-    let options = "--spp 1024 --max-bounces 4";
+            { type = 'disc', center = [0, 1.8, 0], normal = [0, -1, 0], radius = 0.35, emission = 60 }]";
+    let options = "--spp 2048 --max-bounces 4";
     picture(scene, options)
         .assert_mean_agrees(&picture(scene, &format!("{options} --disable light-paths")));
 }

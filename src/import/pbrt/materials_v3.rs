@@ -156,7 +156,7 @@ impl<'a> Reader<'a> {
     /// pbrt-v3's α is a quartic in the logarithm of the roughness, and close to √(2.1 roughness).
     pub(super) fn remapped_v3(&self, of: &Parameters<'a>, given: Roughness) -> Roughness {
         const QUARTIC: [f32; 5] = [0.000_640_711, 0.017_120_1, 0.1734, 0.819_955, 1.621_42];
-        if of.kind() == "glass" && given.is_smooth() {
+        if matches!(of.kind(), "glass" | "subsurface" | "kdsubsurface") && given.is_smooth() {
             return given;
         }
         let alpha_squared = |roughness: Texture| match roughness.constant() {

@@ -17,7 +17,7 @@ const NEWEST_VERSION: u32 = 225;
 
 /// What a file says of a grid before its voxels are read.
 #[derive(Debug)]
-pub(in crate::import) struct Entry {
+pub(super) struct Entry {
     /// Several grids can have the same name, or an empty one.
     pub name: String,
     /// The tree's type, such as `Tree_float_5_4_3`.
@@ -32,14 +32,14 @@ pub(in crate::import) struct Entry {
 }
 
 #[derive(Debug)]
-pub(in crate::import) struct VdbGrid {
+pub(super) struct VdbGrid {
     pub voxels: Sparse,
     /// From the file's index space, in which the voxels' centres are at whole numbers.
     pub to_world: DAffine3,
     pub is_level_set: bool,
 }
 
-pub(in crate::import) struct VdbFile<R> {
+pub(super) struct VdbFile<R> {
     input: Input<R>,
     /// In a version before [`MASK_VERSION`], the compression of every grid.
     old_compression: Option<u32>,

@@ -33,7 +33,7 @@ const SUNBEAM: [f32; 3] = [0.65, -0.6, -0.45];
 
 impl Loader {
     /// Without a name: `density`, or else the first grid of numbers.
-    pub(in crate::import) fn vdb_grid(
+    pub(crate) fn vdb_grid(
         &self,
         path: &Path,
         name: Option<&str>,
@@ -61,7 +61,7 @@ impl Loader {
 }
 
 /// The volume in the sun.
-pub(in crate::import) fn read(loader: &Loader, path: &Path) -> Result<Description> {
+pub(crate) fn read(loader: &Loader, path: &Path) -> Result<Description> {
     let place = &Place::file(path);
     let field =
         |name| Ok(Field::of(loader.vdb_grid(path, name, &Place::default())?, Transform::IDENTITY));
