@@ -123,10 +123,10 @@ fn a_deep_subsurface_material_has_the_colour_that_it_is_given() {
     // Its surface reflects 7.7% of diffuse light at an index of 1.4. The colour follows an approximation.
     for color in [0.2, 0.5, 0.8] {
         let scene = format!(
-            "{SKY}\nshapes = [{{ type = 'cube', scale = [1000, 1, 1000], material = {{ type = 'subsurface', color = {color} }} }}]"
+            "{SKY}\nshapes = [{{ type = 'cube', scale = [20, 1, 20], material = {{ type = 'subsurface', color = {color} }} }}]"
         );
         let (reflected, _) =
-            folder(&scene).probe("a.toml --at 0,1.1,0 --normal 0,-1,0 --max-bounces 2");
+            folder(&scene).probe("a.toml --at 0,1.001,0 --normal 0,-1,0 --max-bounces 2");
         let returned = (reflected / PI - 0.077) / (1.0 - 0.077);
         assert!((returned - color).abs() < 0.035, "{returned}, not {color}");
     }
@@ -165,9 +165,9 @@ fn light_paths_bring_a_mirrors_sunbeam_into_fog() {
 #[test]
 fn a_lamps_caustic_in_fog_is_what_camera_paths_alone_give() {
     let scene = "medium = { extinction = 0.2, albedo = 0.8, g = 0.3 }
-        shapes = [{ type = 'sphere', center = [0, 0.7, 0], radius = 0.4, material = { type = 'glass' } },
-            { type = 'disc', center = [0, 1.8, 0], normal = [0, -1, 0], radius = 0.35, emission = 60 }]";
-    let options = "--spp 2048 --max-bounces 4";
+        shapes = [{ type = 'sphere', center = [0, 0.95, 0], radius = 0.4, material = { type = 'glass' } },
+            { type = 'disc', center = [0, 2.1, 0], normal = [0, -1, 0], radius = 0.35, emission = 60 }]";
+    let options = "--spp 8192 --max-bounces 4";
     picture(scene, options)
         .assert_mean_agrees(&picture(scene, &format!("{options} --disable light-paths")));
 }
