@@ -25,6 +25,8 @@ pub(crate) const GRID_SIDE: Limit = Limit { most: 16_384, what: "voxels along a 
 pub(crate) const VOXELS: Limit = Limit { most: 1 << 31, what: "stored voxels" };
 pub(crate) const PARTS: Limit = Limit { most: 1024, what: "parts in one material or texture" };
 pub(crate) const PROBES: Limit = Limit { most: 1 << 20, what: "probes" };
+pub(crate) const INTENSITIES: Limit =
+    Limit { most: 10_000_000, what: "intensities of a luminaire" };
 pub(crate) const INCLUDES: Limit = Limit { most: 10_000, what: "included files" };
 pub(crate) const REPEATED_STATEMENTS: Limit =
     Limit { most: 1_000_000, what: "statements from files that are included again and again" };

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Console;
+use super::false_color::luminance;
 use super::signals::Signals;
 use crate::error::{Error, Result};
 use crate::film::Film;
@@ -51,10 +52,16 @@ fn is_exr(path: &Path) -> bool {
     Format::of(path).is_ok_and(|format| format == Format::Exr)
 }
 
+pub(super) fn is_png(path: &Path) -> bool {
+    Format::of(path).is_ok_and(|format| format == Format::Png)
+}
+
 /// Where a render is saved, and with what.
 #[derive(Clone)]
 pub(super) struct Delivery {
     pub paths: Vec<PathBuf>,
+    /// For a picture of the luminance.
+    pub false_color: Option<PathBuf>,
     pub aov: bool,
     pub half: bool,
     pub denoiser: Option<Arc<Denoiser>>,
@@ -62,6 +69,12 @@ pub(super) struct Delivery {
 
 impl Delivery {
     pub fn check(&self, inputs: &[impl AsRef<Path>]) -> Result<()> {
+        if let Some(path) = &self.false_color {
+            if !is_png(path) || self.paths.contains(path) {
+                return Err(Error::in_file(path, "--false-color needs a .png file of its own"));
+            }
+            check_output(path, inputs)?;
+        }
         self.paths
             .iter()
             .try_for_each(|path| Format::of(path).and_then(|_| check_output(path, inputs)))
@@ -105,7 +118,21 @@ impl Delivery {
         let features =
             needs_features.then(|| render.features(FEATURE_SAMPLES, &AtomicBool::new(false)));
         let extras = self.extras(&render.film, features, console);
-        self.write(&Output { tone, ..render.output(&extras) }, console)
+        let output = Output { tone, ..render.output(&extras) };
+        self.write(&output, console)?;
+        self.write_false_color(&output, render.scene.0.notes.is_photometric, console)
+    }
+
+    pub fn write_false_color(
+        &self,
+        output: &Output<'_>,
+        is_photometric: bool,
+        console: &Console,
+    ) -> Result<()> {
+        let Some(path) = &self.false_color else { return Ok(()) };
+        luminance(output, is_photometric).save_png(path)?;
+        console.notice(format!("Saved {}", path.display()));
+        Ok(())
     }
 
     /// Writes the checkpoint alone. A failure is left to the full delivery, which tries again.

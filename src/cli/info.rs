@@ -1,5 +1,7 @@
 //! `lucerna info`.
 
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use clap::Args;
@@ -8,6 +10,7 @@ use serde_json::json;
 use super::options::Source;
 use super::{Console, Outcome};
 use crate::error::Result;
+use crate::light::{Peak, Photometry};
 use crate::scene::Census;
 
 #[derive(Args)]
@@ -20,7 +23,7 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let start = Instant::now();
     let scene = arguments.source.load(console)?;
-    let (Census { triangles, shapes, instances, materials, lights, bounds }, notes) =
+    let (Census { triangles, shapes, instances, materials, lights, bounds, .. }, notes) =
         (&scene.0.census, &scene.0.notes);
     let [min, max] = if bounds.is_empty() {
         [[0.0; 3]; 2]
@@ -32,7 +35,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let json = json!({
         "triangles": triangles, "shapes": shapes, "instances": instances, "materials": materials, "lights": lights,
         "bounds": [min, max], "width": width, "height": height, "probes": notes.probes.len(), "files": files,
-        "cameras": notes.cameras, "variants": notes.variants, "load_seconds": seconds, "warnings": scene.warnings(),
+        "cameras": notes.cameras, "variants": notes.variants, "luminaires": Vec::from_iter(notes.luminaires.iter().map(luminaire_json)),
+        "load_seconds": seconds, "warnings": scene.warnings(),
     });
     let rows = [
         ("triangles", triangles.to_string()),
@@ -46,6 +50,33 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     ];
     let choices = [("cameras", notes.cameras.join(", ")), ("variants", notes.variants.join(", "))];
     let rows = rows.into_iter().chain(choices.into_iter().filter(|(_, names)| !names.is_empty()));
+    let rows = rows.chain(notes.luminaires.iter().flat_map(luminaire_rows));
     console.result(&json, rows.map(|(name, value)| format!("{name:11}{value}")));
     Ok(Outcome::Done)
+}
+
+type LuminaireFile = (PathBuf, Arc<Photometry>);
+
+fn luminaire_json((path, photometry): &LuminaireFile) -> serde_json::Value {
+    let Peak { candela, c, gamma } = photometry.web.peak();
+    json!({
+        "file": path.to_string_lossy(), "name": photometry.name, "flux": photometry.flux, "peak": candela,
+        "peak_at": [c, gamma], "watts": photometry.watts, "symmetry": photometry.web.symmetry.name(),
+        "size": photometry.body.map(|body| body.size.to_array()),
+    })
+}
+
+fn luminaire_rows((path, photometry): &LuminaireFile) -> [(&'static str, String); 5] {
+    let Peak { candela, c, gamma } = photometry.web.peak();
+    let watts = photometry.watts.map_or(String::new(), |watts| format!(" from {watts} W"));
+    let size = photometry.body.map_or("a point".into(), |body| {
+        format!("{:.3} m long, {:.3} m wide, {:.3} m high", body.size.x, body.size.z, body.size.y)
+    });
+    [
+        ("luminaire", format!("{} {}", path.display(), photometry.name)),
+        ("  flux", format!("{:.1} lm{watts}", photometry.flux)),
+        ("  peak", format!("{candela:.1} cd at C {c}°, γ {gamma}°")),
+        ("  symmetry", photometry.web.symmetry.name().into()),
+        ("  size", size),
+    ]
 }

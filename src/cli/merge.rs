@@ -22,6 +22,9 @@ pub(super) struct Arguments {
     /// An .exr or .png to write; can be repeated
     #[arg(short, long = "output", value_name = "FILE", required = true)]
     outputs: Vec<PathBuf>,
+    /// Also write the luminance in false colours, with a legend
+    #[arg(long, value_name = "FILE.png", alias = "false-colour")]
+    false_color: Option<PathBuf>,
     /// Add a denoised layer; a part must have been rendered with --aov
     #[arg(long)]
     denoise: bool,
@@ -34,8 +37,13 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let denoiser = arguments.denoise.then(Denoiser::load).transpose()?.map(Arc::new);
-    let delivery =
-        Delivery { paths: arguments.outputs.clone(), aov: true, half: arguments.half, denoiser };
+    let delivery = Delivery {
+        paths: arguments.outputs.clone(),
+        false_color: arguments.false_color.clone(),
+        aov: true,
+        half: arguments.half,
+        denoiser,
+    };
     delivery.check(&arguments.parts)?;
     let mut whole = Checkpoint::read(&arguments.parts[0])?;
     let mut oldest = &arguments.parts[0];
@@ -66,7 +74,9 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let pixels = (film.width * film.height) as f64;
     let spp = summary.samples as f64 / pixels;
     let error = summary.relative_error(pixels);
-    delivery.write(&Output { film: &film, record, tone, extras: &extras }, console)?;
+    let output = Output { film: &film, record, tone, extras: &extras };
+    delivery.write(&output, console)?;
+    delivery.write_false_color(&output, false, console)?;
     console.notice(format!("{}x{}, {spp:.0} spp", film.width, film.height));
     let outputs = Vec::from_iter(delivery.paths.iter().map(|path| path.to_string_lossy()));
     console.result(&json!({ "width": film.width, "height": film.height, "spp": spp, "relative_error": error, "outputs": outputs }), []);

@@ -4,6 +4,7 @@ mod compare;
 mod console;
 mod delivery;
 mod exposure;
+mod false_color;
 mod info;
 mod irradiance;
 mod merge;

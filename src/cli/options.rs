@@ -48,7 +48,7 @@ fn surroundings(word: OsString) -> Surroundings {
 /// Which scene, and how it is read.
 #[derive(Args, Clone)]
 pub(super) struct Source {
-    /// A .toml, .obj, .ply, .stl, .gltf, .glb, .vdb, .xml (Mitsuba) or .pbrt file, or a built-in scene's name
+    /// A .toml, .obj, .ply, .stl, .gltf, .glb, .vdb, .ies, .ldt, .xml (Mitsuba) or .pbrt file, or a built-in scene's name
     #[arg(default_value = scenes::DEFAULT)]
     pub scene: PathBuf,
     /// Set $NAME in a Mitsuba scene

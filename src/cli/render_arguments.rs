@@ -31,6 +31,9 @@ pub(super) struct Arguments {
     /// An .exr or .png to write; can be repeated [default: the scene's name, numbered]
     #[arg(short, long = "output", value_name = "FILE")]
     outputs: Vec<PathBuf>,
+    /// Also write the luminance in false colours, with a legend
+    #[arg(long, value_name = "FILE.png", alias = "false-colour")]
+    false_color: Option<PathBuf>,
     /// Open no window
     #[arg(long)]
     pub headless: bool,
@@ -109,13 +112,19 @@ impl Arguments {
         };
         let paths = if self.outputs.is_empty() { vec![default] } else { self.outputs.clone() };
         let denoiser = self.denoise.then(Denoiser::load).transpose()?.map(Arc::new);
-        let delivery = Delivery { paths, aov: self.aov, half: self.half, denoiser };
+        let delivery = Delivery {
+            paths,
+            false_color: self.false_color.clone(),
+            aov: self.aov,
+            half: self.half,
+            denoiser,
+        };
         delivery.check(&Vec::from_iter(self.reference.iter().chain([&self.source.scene])))?;
         Ok(delivery)
     }
 
     pub fn check_outputs(&self, scene: &Scene, delivery: &Delivery) -> Result<()> {
-        delivery.check(&Vec::from_iter(scene.0.notes.inputs.iter().map(|input| &input.path)))
+        delivery.check(&Vec::from_iter(scene.0.notes.files()))
     }
 
     /// The render to begin with: blank, or resumed.

@@ -8,15 +8,16 @@ use clap::Args;
 use serde_json::json;
 
 use super::delivery::check_output;
-use super::options::Transport;
+use super::options::{Transport, one_of};
 use super::{Console, Outcome};
 use crate::error::Result;
 use crate::picture::replace_file;
 use crate::scene::Description;
-use crate::verify::{Check, Level, Plan, Subject, built_in_suite, report};
+use crate::verify::{Check, Level, Plan, Subject, Suite, report};
 
 const EXAMPLES: &str = "Examples:
   lucerna verify --report verify.html
+  lucerna verify --suite cie171 --report cie171.html
   lucerna verify mine.toml --seed 7";
 
 #[derive(Args)]
@@ -25,6 +26,12 @@ const EXAMPLES: &str = "Examples:
 pub(super) struct Arguments {
     /// Scene files that carry their answers [default: the built-in suite]
     scenes: Vec<PathBuf>,
+    /// The built-in cases: those of the estimator, or those of the lighting standard CIE 171:2006
+    #[arg(long, default_value = "estimator", value_parser = one_of::<Suite>(), ignore_case = true, conflicts_with = "scenes")]
+    suite: Suite,
+    /// Take some 30 times the samples, to see a bias of 0.1% and not only one of 0.5%
+    #[arg(long)]
+    thorough: bool,
     /// Write an HTML page with every estimate and its convergence
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
@@ -44,7 +51,7 @@ fn refused(option: clap::Arg) -> clap::Arg {
 fn subjects(arguments: &Arguments, console: &Console) -> Result<Vec<Subject>> {
     let load = |path: &PathBuf| Ok((path.display().to_string(), Description::load(path)?));
     let described = if arguments.scenes.is_empty() {
-        built_in_suite()?
+        arguments.suite.cases()?
     } else {
         arguments.scenes.iter().map(load).collect::<Result<_>>()?
     };
@@ -63,11 +70,12 @@ fn full_name(subject: &Subject, check: &Check) -> String {
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     arguments.transport.limit_threads()?;
     let subjects = subjects(arguments, console)?;
-    let inputs =
-        subjects.iter().flat_map(|subject| &subject.scene.0.notes.inputs).map(|input| &input.path);
+    let inputs = subjects.iter().flat_map(|subject| subject.scene.0.notes.files());
     arguments.report.as_ref().map_or(Ok(()), |path| check_output(path, inputs))?;
     let plans = subjects.iter().map(Subject::plan).collect::<Result<Vec<_>>>()?;
-    let (level, mut results) = (Level::among(plans.iter().map(Plan::checks).sum()), Vec::new());
+    let level = Level::among(plans.iter().map(Plan::checks).sum());
+    let level = if arguments.thorough { level.thorough() } else { level };
+    let mut results = Vec::new();
     for plan in &plans {
         let (subject, start) = (plan.subject, Instant::now());
         console.progress(results.len() as f64 / plans.len() as f64, &subject.name);
@@ -102,17 +110,20 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
             "name": full_name(subject, check), "passed": check.passed(), "expected": finding.expected,
             "estimate": finding.estimate, "p_value": finding.p_value, "interval": finding.interval,
             "sensitivity": finding.sensitivity, "samples": check.samples, "fault": check.fault(),
+            "published": subject.case().figure_for(&check.quantity).and_then(|written| written.parse::<f64>().ok()),
         })
     };
     let failed = all().filter(|(_, check)| !check.passed()).count();
     let passed = all().count() - failed;
-    let json = json!({ "passed": passed, "failed": failed, "level": level.0, "cases": Vec::from_iter(all().map(case)) });
+    let json = json!({ "passed": passed, "failed": failed, "level": level.alpha, "bias": level.bias, "cases": Vec::from_iter(all().map(case)) });
     console.result(
         &json,
         [format!("{passed} checks passed and {failed} failed, in {} scenes", results.len())],
     );
     if let Some(path) = &arguments.report {
-        replace_file(path, |out| out.write_all(report(&results, level).as_bytes()))?;
+        replace_file(path, |out| {
+            out.write_all(report(&results, level, arguments.suite.preface()).as_bytes())
+        })?;
         console.notice(format!("Saved {}", path.display()));
     }
     Ok(Outcome::of_check(failed == 0))

@@ -67,10 +67,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         arguments.source.load(console)?,
         arguments.reference.as_deref().map(Measured::open).transpose()?,
     );
-    check_output(
-        &output,
-        scene.0.notes.inputs.iter().map(|input| &input.path).chain(&arguments.reference),
-    )?;
+    check_output(&output, scene.0.notes.files().chain(&arguments.reference))?;
     let settings = arguments.picture.applied_to(arguments.transport.applied_to(scene.settings()));
     let settings =
         Settings { time: Some(arguments.time), spp: None, target_error: None, ..settings };

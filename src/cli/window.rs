@@ -87,6 +87,7 @@ impl Host for Program {
             let mut name = delivery.paths[0].with_extension("").into_os_string();
             name.push("-kept");
             delivery = Delivery {
+                false_color: None,
                 paths: vec![unused_name(name.as_ref(), "exr")],
                 aov: false,
                 half: false,

@@ -27,15 +27,47 @@ fn round_up(number: f32) -> f32 {
 
 /// The size that all but a hundredth of the values stay within.
 fn bulk(values: &[f32]) -> f32 {
+    percentile(values, 99)
+}
+
+/// Of the values' sizes.
+fn percentile(values: &[f32], percent: usize) -> f32 {
     let mut sizes =
         Vec::from_iter(values.iter().map(|value| value.abs()).filter(|size| size.is_finite()));
-    let rank = sizes.len() * 99 / 100;
+    let rank = sizes.len() * percent / 100;
     if sizes.is_empty() { 0.0 } else { *sizes.select_nth_unstable_by(rank, f32::total_cmp).1 }
+}
+
+/// Three significant digits at most.
+pub(super) fn label(value: f32) -> String {
+    let rounded: f32 = format!("{value:.2e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-3..1e5).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 impl Scale {
     pub fn linear(values: &[f32]) -> Self {
         Self::Linear(round_up(bulk(values)))
+    }
+
+    /// Up to five decades, which hold all but the darkest and the brightest hundredth.
+    pub fn decades(values: &[f32]) -> Self {
+        let most = round_up(bulk(values)).log10().ceil() as i32;
+        let least = percentile(values, 1).max(1e-30).log10().floor() as i32;
+        Self::Decades(least.clamp(most - 5, most - 1), most)
+    }
+
+    /// Linear, unless most of the values would then be lost in its darkest fifth.
+    pub fn for_light(values: &[f32]) -> Self {
+        let median = percentile(values, 50);
+        if median > 0.0 && 5.0 * median < bulk(values) {
+            Self::decades(values)
+        } else {
+            Self::linear(values)
+        }
     }
 
     pub fn signed(values: &[f32]) -> Self {
@@ -60,14 +92,6 @@ impl Scale {
 
     /// Labels at even steps from end to end.
     fn labels(&self) -> Vec<String> {
-        let label = |value: f32| {
-            let rounded: f32 = format!("{value:.2e}").parse().unwrap_or(value);
-            if rounded == 0.0 || (1e-3..1e5).contains(&rounded.abs()) {
-                rounded.to_string()
-            } else {
-                format!("{rounded:e}")
-            }
-        };
         let quarters = |from: f32, to: f32| {
             (0..=4).map(|step| label(lerp(from, to, step as f32 / 4.0))).collect()
         };
@@ -104,12 +128,32 @@ impl Scale {
     }
 }
 
-/// The picture with a margin, and its legend below it.
-pub(crate) fn with_legend(picture: &Bitmap, scale: &Scale, title: &str) -> Bitmap {
+/// The picture with a margin, and its legend and any lines of a caption below it.
+pub(crate) fn with_legend(
+    picture: &Bitmap,
+    scale: &Scale,
+    title: &str,
+    caption: &[String],
+) -> Bitmap {
     const MARGIN: usize = 16;
-    let (pen, width) = (Pen { size: 15, color: INK }, picture.width.max(400));
+    let pen = Pen { size: 15, color: INK };
+    let texts = caption.iter().map(String::as_str).chain([title]);
+    let width = texts
+        .map(|text| (pen.width(text) as usize).min(1200))
+        .fold(picture.width.max(400), usize::max);
     let legend = Area::new(MARGIN, picture.height + MARGIN * 3 / 2, width, 3 * pen.line_height());
-    let mut sheet = Bitmap::filled(legend.right() + MARGIN, legend.bottom() + MARGIN / 2, BACKDROP);
+    let mut sheet = Bitmap::filled(
+        legend.right() + MARGIN,
+        legend.bottom() + caption.len() * pen.line_height() + MARGIN / 2,
+        BACKDROP,
+    );
+    for (number, line) in caption.iter().enumerate() {
+        pen.write(
+            &mut sheet,
+            Vec2::new(MARGIN as f32, (legend.bottom() + number * pen.line_height() + 2) as f32),
+            line,
+        );
+    }
     sheet.paste(picture, MARGIN + (width - picture.width) / 2, MARGIN);
     scale.draw(&mut sheet, legend, pen, title);
     sheet

@@ -1,12 +1,16 @@
-//! Draws on bitmaps: shapes, text, legends and plots.
+//! Draws on bitmaps: shapes, text, legends, plots and plans.
 
 mod canvas;
+mod lattice;
 mod legend;
+mod plan;
 mod plot;
 mod text;
 
 pub(crate) use canvas::Area;
+pub(crate) use lattice::{Lattice, flattened};
 pub(crate) use legend::{Scale, with_legend};
+pub(crate) use plan::dots;
 pub(crate) use plot::{CURVE_COLORS, Plot};
 pub(crate) use text::Pen;
 

@@ -1,13 +1,13 @@
-//! Applies what is chosen from outside a scene's file: its sky and its up axis.
+//! Applies what is chosen from outside a scene's file: its sky, its up axis and its probes.
 
 use std::path::Path;
 
 use super::options::{Surroundings, Up, choose};
 use super::{Colors, Loader};
 use crate::error::{Place, Result};
-use crate::light::{Layout, Light, Sky, Source, studio};
-use crate::math::Rgb;
-use crate::scene::Description;
+use crate::light::{Layout, Light, Sky, SkyForm, Source, studio};
+use crate::math::{Rgb, Vector};
+use crate::scene::{Description, Notes, Probe};
 
 impl Loader {
     /// `needs_light` says whether the scene is to get the default sky.
@@ -19,13 +19,14 @@ impl Loader {
     ) -> Result<()> {
         let (options, file) = (&self.options, &Place::file(path));
         self.record_choices(scene).map_err(|error| error.or_at(file))?;
+        self.replace_probes(&mut scene.notes)?;
         if options.up == Up::Z {
             if scene.notes.has_world_textures {
                 return Err(
                     file.error("--up cannot turn a scene whose textures lie in the world's space")
                 );
             }
-            scene.stand_upright();
+            scene.stand_upright(options.up.axes());
             scene.notes.choices.push(("up axis", "z".into()));
         }
         match (&options.sky, &options.default_sky) {
@@ -40,6 +41,23 @@ impl Loader {
             _ => {}
         }
         scene.has_ground &= options.allows_ground && !scene.settings.transparent;
+        Ok(())
+    }
+
+    fn replace_probes(&self, notes: &mut Notes) -> Result<()> {
+        if !self.options.points.is_empty() {
+            notes.probes.clear();
+            notes.grids.clear();
+        }
+        for path in &self.options.points {
+            let name = path.file_stem().unwrap_or_default().to_string_lossy();
+            self.add_points(
+                path,
+                &Place::default(),
+                &Probe::new(&name, Vector::ZERO, Vector::Y),
+                notes,
+            )?;
+        }
         Ok(())
     }
 
@@ -68,7 +86,7 @@ impl Loader {
                 (
                     "file",
                     Sky {
-                        image: Some((raster, Layout::LatitudeLongitude)),
+                        form: SkyForm::Image(raster, Layout::LatitudeLongitude),
                         ..Sky::uniform(Rgb::WHITE)
                     },
                 )

@@ -14,7 +14,7 @@ use super::decoded::SharedImage;
 use super::{LoadOptions, paths, text};
 use crate::error::{Error, Place, Result};
 use crate::medium::Grid;
-use crate::scene::{Description, Input, Mended};
+use crate::scene::{Description, Input, Mended, Notes};
 
 /// Beyond this many different warnings, more would only bury the first.
 const MOST_WARNINGS: usize = 200;
@@ -198,6 +198,15 @@ impl Loader {
             Some(input) => input.digest = digest,
             None => state.inputs.push(Input { path: path.into(), digest }),
         }
+    }
+
+    /// Takes a point file, which has just been read, out of the scene's fingerprint.
+    pub(super) fn set_aside(&self, path: &Path, notes: &mut Notes) {
+        let state = &mut *self.state();
+        if state.inputs.pop_if(|input| input.path == path).is_some() {
+            state.input_of.remove(path);
+        }
+        notes.point_files.push(path.into());
     }
 
     /// One for each image, however often and by whatever path it is named.

@@ -12,7 +12,9 @@ mod obj;
 mod options;
 mod paths;
 mod pbrt;
+mod photometry;
 mod ply;
+mod points;
 mod spectrum;
 mod stl;
 mod survey;
@@ -27,6 +29,7 @@ use crate::scene::{Description, Form, Shape};
 
 use decoded::Colors;
 pub(crate) use loader::Loader;
+use options::Materials;
 pub(crate) use options::{LoadOptions, Surroundings, Up};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -39,6 +42,7 @@ enum Format {
     Pbrt,
     Gltf,
     Vdb,
+    Photometry,
 }
 
 impl Format {
@@ -55,11 +59,12 @@ impl Format {
             "pbrt" => Ok(Self::Pbrt),
             "gltf" | "glb" => Ok(Self::Gltf),
             "vdb" => Ok(Self::Vdb),
+            "ies" | "ldt" => Ok(Self::Photometry),
             "xml" => Ok(Self::Mitsuba),
             _ if !path.exists() => Err(Error::in_file(path, "there is no such file")),
             _ => Err(Error::in_file(
                 path,
-                "this is no scene that Lucerna reads; it reads .toml, .obj, .ply, .stl, .gltf, .glb, .vdb, .xml (Mitsuba) and .pbrt",
+                "this is no scene that Lucerna reads; it reads .toml, .obj, .ply, .stl, .gltf, .glb, .vdb, .ies, .ldt, .xml (Mitsuba) and .pbrt",
             )),
         }
     }
@@ -67,7 +72,7 @@ impl Format {
 
 impl Description {
     /// Reads a scene or a model, in the format that its extension names: Lucerna's TOML, OBJ, PLY,
-    /// STL, glTF, GLB, OpenVDB, Mitsuba XML or pbrt. One in a foreign format that has no light gets a neutral sky.
+    /// STL, glTF, GLB, OpenVDB, IES, EULUMDAT, Mitsuba XML or pbrt. One in a foreign format that has no light gets a neutral sky.
     ///
     /// ```
     /// let scene = lucerna::Description::load("scenes/cornell-box.toml")?.build()?;
@@ -97,11 +102,12 @@ impl Loader {
                 return self.scene_from_toml(path, &self.text(path, &Place::default())?);
             }
             Format::Vdb => vdb::read(self, path)?,
+            Format::Photometry => photometry::showroom(self, path)?,
             Format::Pbrt => pbrt::read(self, path)?,
             Format::Gltf => gltf::read(self, path, &Place::default(), &self.options)?,
             Format::Mitsuba => mitsuba::read(self, path)?,
             Format::Obj | Format::Ply | Format::Stl => Description {
-                shapes: self.model(path, &Place::default(), true)?,
+                shapes: self.model(path, &Place::default(), Materials::Own { except: &[] })?,
                 ..Description::new()
             },
         };
@@ -121,8 +127,8 @@ impl Loader {
     }
 
     /// The shapes of a model file that a scene names at `from`.
-    fn model(&self, path: &Path, from: &Place, with_materials: bool) -> Result<Vec<Shape>> {
-        let shapes = self.shapes(path, from, with_materials)?;
+    fn model(&self, path: &Path, from: &Place, materials: Materials<'_>) -> Result<Vec<Shape>> {
+        let shapes = self.shapes(path, from, materials)?;
         let is_empty =
             |shape: &Shape| matches!(&shape.form, Form::Mesh(mesh) if mesh.triangles.is_empty());
         if shapes.iter().all(is_empty) {
@@ -135,9 +141,9 @@ impl Loader {
         Ok(shapes)
     }
 
-    fn shapes(&self, path: &Path, from: &Place, with_materials: bool) -> Result<Vec<Shape>> {
+    fn shapes(&self, path: &Path, from: &Place, materials: Materials<'_>) -> Result<Vec<Shape>> {
         match Format::of(path) {
-            Ok(Format::Obj) => obj::shapes(self, path, from, with_materials),
+            Ok(Format::Obj) => obj::shapes(self, path, from, materials),
             Ok(Format::Gltf) => {
                 let model = gltf::read(self, path, from, &LoadOptions::default())?;
                 if !model.lights.is_empty() {
@@ -151,7 +157,7 @@ impl Loader {
                 }
                 Ok(model.shapes)
             }
-            Ok(Format::Ply) => ply::shapes(self, path, from, with_materials),
+            Ok(Format::Ply) => ply::shapes(self, path, from, materials != Materials::None),
             Ok(Format::Stl) => Ok(vec![stl::shape(self, path, from)?]),
             _ => Err(from.error(format!(
                 "{} is no mesh; a mesh is an .obj, .ply, .stl, .gltf or .glb file",

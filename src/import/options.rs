@@ -2,7 +2,10 @@
 
 use std::path::PathBuf;
 
+use glam::Mat3A;
+
 use crate::error::{Error, Named, Result, unknown};
+use crate::math::Vector;
 
 #[derive(Clone, Debug)]
 pub(crate) struct LoadOptions {
@@ -18,6 +21,8 @@ pub(crate) struct LoadOptions {
     pub variant: Option<String>,
     /// Values for a Mitsuba scene's `$name`s.
     pub defines: Vec<(String, String)>,
+    /// Point files, whose probes replace the scene's.
+    pub points: Vec<PathBuf>,
     /// Files that are part of the program, by name.
     pub embedded: &'static [(&'static str, &'static [u8])],
 }
@@ -32,6 +37,7 @@ impl Default for LoadOptions {
             camera: None,
             variant: None,
             defines: Vec::new(),
+            points: Vec::new(),
             embedded: &[],
         }
     }
@@ -51,8 +57,28 @@ pub(crate) enum Up {
     Z,
 }
 
+impl Up {
+    /// The rotation that turns +y to it.
+    pub(super) fn axes(self) -> Mat3A {
+        match self {
+            Self::Y => Mat3A::IDENTITY,
+            Self::Z => Mat3A::from_cols(Vector::X, Vector::Z, Vector::NEG_Y),
+        }
+    }
+}
+
 impl Named for Up {
     const NAMES: &'static [(&'static str, Self)] = &[("y", Self::Y), ("z", Self::Z)];
+}
+
+/// Which of a model's materials a scene wants.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Materials<'a> {
+    None,
+    /// The scene replaces those with these names.
+    Own {
+        except: &'a [&'a str],
+    },
 }
 
 /// The place among `names` of the one that is `wanted`, by its name or its number.

@@ -192,7 +192,7 @@ fn shade<'a, S: Isa>(
     if found.surfaces.iter().any(|surface| surface.emission.is_some()) {
         let cos = outgoing.dot(found.points.normal);
         for lane in 0..LANES {
-            let (radiance, emitter) = found.emitted(lane, cos[lane]);
+            let (radiance, emitter) = found.emitted(lane, &outgoing, cos[lane]);
             vertex.emitted.set_lane(lane, radiance);
             vertex.emitter[lane] = emitter;
         }

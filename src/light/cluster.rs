@@ -1,5 +1,6 @@
 //! Groups emitters for the light tree.
 
+use super::beam::Beam;
 use super::extent::LightBounds;
 use crate::math::{Bounds, Vector};
 
@@ -16,6 +17,14 @@ impl<'a> Cluster<'a> {
         let extent = LightBounds::enclosing(members.iter().map(|(_, extent)| extent));
         let is_mixed = !extent.is_distant && members.iter().any(|(_, extent)| extent.is_distant);
         Self { members, extent, is_mixed }
+    }
+
+    /// That of all its members. `beams` holds those that have one, by their rising numbers.
+    pub fn beam(&self, beams: &[(u32, Beam)]) -> Beam {
+        Beam::enclosing(self.members.iter().map(|(emitter, extent)| {
+            let place = beams.binary_search_by_key(emitter, |(number, _)| *number);
+            (place.map_or(Beam::EVEN, |place| beams[place].1), extent.intensity)
+        }))
     }
 
     pub fn only_member(&self) -> Option<u32> {

@@ -7,6 +7,7 @@ use super::emission::AreaEmissions;
 use super::emitter::EmitterKind;
 use super::lights::{Group, Lights};
 use super::patch::Patches;
+use super::pattern::Pattern;
 use super::point::PointLights;
 use super::sample::LampPoint;
 use super::shell::Shells;
@@ -126,7 +127,7 @@ impl Lights {
         })
     }
 
-    /// A spot's own cone serves if it is the narrower.
+    /// A spot's own cone serves if it is the narrower, and a luminaire's beam if it lies within its target.
     #[inline(always)]
     fn leave_point<S: Isa>(
         &self,
@@ -138,13 +139,20 @@ impl Lights {
         let is_narrower = (1.0 - lights.cos_outer).lt(cones.height);
         cones.axis = is_narrower.select(lights.axis, cones.axis);
         cones.height = cones.height.min(1.0 - lights.cos_outer);
-        let direction = cones.sample(u);
+        let (mut direction, mut solid_angle) = (cones.sample(u), cones.solid_angle());
+        for lane in (cones.height.ge(2.0) & !lights.pattern.eq(0)).lanes() {
+            if let Pattern::Web(web) = &self.emitters.patterns[lights.pattern[lane] as usize - 1] {
+                let (along, pdf) = web.sample(u.lane(lane));
+                direction.set_lane(lane, along);
+                solid_angle[lane] = pdf.recip();
+            }
+        }
         let gap = lights.gap((targets.center - lights.position).length());
         Departures {
             origin: direction.mul_add(gap, lights.position),
             direction,
             lift: Float3::default(),
-            flux: lights.intensity_along(direction, &self.emitters.slides) * cones.solid_angle(),
+            flux: lights.intensity_along(direction, &self.emitters.patterns) * solid_angle,
         }
     }
 

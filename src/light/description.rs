@@ -2,10 +2,14 @@
 
 use std::f32::consts::PI;
 
+use glam::Mat3A;
+
+use super::daylight::{Dome, SunDisc};
 use super::directional::Directional;
+use super::luminaire::Luminaire;
 use super::point::Point;
-use super::sky::Sky;
-use crate::math::{Rgb, Transform, Vector};
+use super::sky::{Sky, SkyForm};
+use crate::math::{Frame, Rgb, Transform, Vector};
 
 /// A light that is no surface.
 ///
@@ -18,6 +22,7 @@ pub struct Light(pub(crate) Source);
 #[derive(Clone, Debug)]
 pub(crate) enum Source {
     Point(Point),
+    Luminaire(Luminaire),
     Directional(Directional),
     Sky(Sky),
 }
@@ -41,6 +46,27 @@ impl Light {
         Self(Source::Sky(Sky::uniform(radiance.into())))
     }
 
+    /// A sun of this radius in degrees, which gives `irradiance` to a surface that faces it.
+    pub(crate) fn sun(towards: Vector, irradiance: Rgb, radius: f32) -> Self {
+        if radius == 0.0 {
+            return Self::directional((-towards).into(), irradiance);
+        }
+        let (disc, frame) = (SunDisc::new(radius), Frame::around(towards));
+        Self(Source::Sky(Sky {
+            form: SkyForm::Disc(disc),
+            orientation: Mat3A::from_cols(frame.bitangent, towards, frame.tangent),
+            ..Sky::uniform(irradiance / disc.irradiance())
+        }))
+    }
+
+    /// Its sky, if that is a model of daylight.
+    pub(crate) fn dome(&self) -> Option<&Dome> {
+        match &self.0 {
+            Source::Sky(Sky { form: SkyForm::Dome(dome), .. }) => Some(dome),
+            _ => None,
+        }
+    }
+
     pub(crate) fn is_sky(&self) -> bool {
         matches!(self.0, Source::Sky(_))
     }
@@ -49,6 +75,7 @@ impl Light {
     pub(crate) fn transform(&mut self, transform: &Transform) {
         match &mut self.0 {
             Source::Point(point) => point.transform(transform),
+            Source::Luminaire(luminaire) => luminaire.transform(transform),
             Source::Directional(sun) => sun.direction = transform.transform_vector3a(sun.direction),
             Source::Sky(sky) => {
                 sky.orientation = transform.matrix3 * sky.orientation;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::luminaire::Glow;
 use crate::error::Named;
 use crate::geometry::{Needs, PlacedMesh, PlacedQuadric, SurfaceParameters, SurfacePoints};
 use crate::lanes::{Color, Float3, Isa, Lanes, Mask, record};
@@ -19,6 +20,8 @@ pub(crate) struct Emission {
     pub visible: Visible,
     /// The share that lies under a clear coat, and is dimmed by what that reflects.
     pub coat: Option<Texture>,
+    /// Multiplies the radiance, by the direction.
+    pub glow: Option<Arc<Glow>>,
 }
 
 /// Which rays see a lamp. It lights the scene in any case.
@@ -42,17 +45,39 @@ impl Emission {
     pub fn front(radiance: impl Into<Texture>) -> Option<Self> {
         let radiance = radiance.into();
         let visible = Visible::Always;
-        (!radiance.is(0.0)).then_some(Self { radiance, two_sided: false, visible, coat: None })
+        (!radiance.is(0.0)).then_some(Self {
+            radiance,
+            two_sided: false,
+            visible,
+            coat: None,
+            glow: None,
+        })
     }
 
     /// Its radiance, if that is the same at every point and angle.
     pub fn constant(&self) -> Option<Rgb> {
+        self.even().filter(|_| self.glow.is_none())
+    }
+
+    /// Its radiance before any glow, if that is so.
+    pub(super) fn even(&self) -> Option<Rgb> {
         self.radiance.constant().filter(|_| self.coat.is_none())
     }
 
-    /// The radiance at an angle with this cosine to the front's normal.
+    /// The radiance along a direction that has this cosine to the front's normal.
     #[inline(always)]
-    pub fn towards(&self, cosine: f32, point: impl FnOnce(Needs) -> SurfaceParameters) -> Rgb {
+    pub fn towards(
+        &self,
+        cosine: f32,
+        direction: impl FnOnce() -> Vector,
+        point: impl FnOnce(Needs) -> SurfaceParameters,
+    ) -> Rgb {
+        let radiance = self.without_glow(cosine, point);
+        self.glow.as_ref().map_or(radiance, |glow| radiance * glow.luminance(direction()))
+    }
+
+    #[inline(always)]
+    fn without_glow(&self, cosine: f32, point: impl FnOnce(Needs) -> SurfaceParameters) -> Rgb {
         match (&self.radiance, &self.coat) {
             _ if cosine <= 0.0 && !self.two_sided => Rgb::BLACK,
             (Texture::Constant(radiance), None) => *radiance,
@@ -75,13 +100,17 @@ pub(super) enum TexturedLamp {
 
 impl TexturedLamp {
     /// `place` holds a triangle's weights, or is a point of the unit quadric.
-    pub fn radiance(&self, place: Vector, cos: f32) -> Rgb {
+    pub fn radiance(&self, place: Vector, cos: f32, direction: Vector) -> Rgb {
         let cos = cos.abs().max(f32::MIN_POSITIVE);
         match self {
-            Self::Triangle(emission, mesh, triangle) => {
-                emission.towards(cos, |needs| mesh.parameters(*triangle, place.truncate(), needs))
+            Self::Triangle(emission, mesh, triangle) => emission.towards(
+                cos,
+                || direction,
+                |needs| mesh.parameters(*triangle, place.truncate(), needs),
+            ),
+            Self::Quadric(emission, shape) => {
+                emission.towards(cos, || direction, |_| shape.parameters(place))
             }
-            Self::Quadric(emission, shape) => emission.towards(cos, |_| shape.parameters(place)),
         }
     }
 }
@@ -138,10 +167,14 @@ impl<S: Isa> AreaEmissions<S> {
         let mut radiance = self.radiance;
         let varies = !self.texture.eq(0);
         if varies.any() {
-            let cos = (to - point.position).normalize().dot(point.normal);
+            let direction = (to - point.position).normalize();
+            let cos = direction.dot(point.normal);
             for lane in varies.lanes() {
                 let lamp = &textured[self.texture[lane] as usize - 1];
-                radiance.set_lane(lane, lamp.radiance(place.lane(lane), cos[lane]));
+                radiance.set_lane(
+                    lane,
+                    lamp.radiance(place.lane(lane), cos[lane], direction.lane(lane)),
+                );
             }
         }
         radiance

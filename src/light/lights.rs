@@ -4,6 +4,7 @@ use super::ball::Balls;
 use super::directional::Directionals;
 use super::emitter::{EmitterKind, Emitters};
 use super::extent::Outline;
+use super::opening::Opening;
 use super::patch::Patches;
 use super::point::PointLights;
 use super::sample::{LightSample, Receivers};
@@ -37,7 +38,7 @@ impl Lights {
     pub fn new(mut emitters: Emitters) -> Self {
         let outlines = emitters.extents.iter().map(Outline::of).collect();
         let has_delta = emitters.kinds.iter().any(|kind| kind.is_delta());
-        let tree = Tree::new(std::mem::take(&mut emitters.extents));
+        let tree = Tree::new(std::mem::take(&mut emitters.extents), &emitters.beams);
         let are_alike =
             emitters.kinds.windows(2).all(|pair| pair[0] == pair[1] && pair[0] != EmitterKind::Sky);
         let only_kind = emitters.kinds.first().copied().filter(|_| are_alike);
@@ -52,6 +53,11 @@ impl Lights {
     /// Each with its number as an emitter.
     pub fn skies(&self) -> &[(u32, SkyLight)] {
         &self.emitters.skies
+    }
+
+    /// Aims the skies' samples at these windows.
+    pub fn aim_at(&mut self, openings: &[Opening]) {
+        self.emitters.skies.iter_mut().for_each(|(_, sky)| sky.aim_at(openings));
     }
 
     /// Those of the `remaining` lanes that can be served together with the first. No two skies can.
@@ -98,7 +104,7 @@ impl Lights {
                 let sample = match kind {
                     EmitterKind::Point => self
                         .records::<S, PointLights<S>>(emitters)
-                        .sample(from, &self.emitters.slides),
+                        .sample(from, &self.emitters.patterns),
                     EmitterKind::Directional => {
                         self.records::<S, Directionals<S>>(emitters).sample()
                     }

@@ -1,17 +1,23 @@
 //! Where light comes from, and how a point finds it.
 
 mod ball;
+mod beam;
 mod cluster;
+pub(crate) mod daylight;
 mod departure;
 mod description;
 mod directional;
 mod emission;
 mod emitter;
 mod extent;
+mod globe;
 mod groups;
 mod lights;
+mod luminaire;
+mod opening;
 mod panorama;
 mod patch;
+mod pattern;
 mod point;
 mod portal;
 mod sample;
@@ -23,6 +29,7 @@ pub(crate) mod studio;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod web;
 
 pub(crate) use departure::{Spheres, cone_height};
 pub use description::Light;
@@ -31,12 +38,17 @@ pub(crate) use directional::Directional;
 pub(crate) use emission::{Emission, Visible};
 pub(crate) use emitter::{EmitterKind, Emitters, NO_EMITTER};
 pub(crate) use extent::Outline;
+pub(crate) use globe::Globe;
 pub(crate) use groups::LampGroups;
 pub(crate) use lights::Lights;
+pub(crate) use luminaire::{AimedWeb, Body, BodyForm, Glow, Luminaire, Photometry, Tilt};
+pub(crate) use opening::{MOST_OPENINGS, Opening};
 pub(crate) use panorama::Layout;
+pub(crate) use pattern::Pattern;
 pub(crate) use point::{Cone, Falloff, Point};
 pub(crate) use portal::Portal;
 pub(crate) use sample::{LightSample, Receiver, Receivers};
-pub(crate) use sky::Sky;
-pub(crate) use slide::Slide;
+pub(crate) use sky::{Sky, SkyForm};
+pub(crate) use slide::{Slide, Throw};
 pub(crate) use tree::{Choice, ROOT_BRANCHES, Selection};
+pub(crate) use web::{Peak, Symmetry, Web};

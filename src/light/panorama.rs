@@ -117,7 +117,7 @@ impl Layout {
 }
 
 /// The place in [−1, 1]², y down.
-fn equal_area(direction: Vector) -> Vec2 {
+pub(super) fn equal_area(direction: Vector) -> Vec2 {
     let radius = (1.0 - direction.z.abs()).max(0.0).sqrt();
     let along = radius * direction.y.abs().atan2(direction.x.abs()) / FRAC_PI_2;
     let place = if direction.z >= 0.0 {

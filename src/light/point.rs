@@ -11,6 +11,8 @@
 //! ```
 
 use super::extent::LightBounds;
+use super::luminaire::Luminaire;
+use super::pattern::Pattern;
 use super::sample::LightSample;
 use super::slide::Slide;
 use crate::error::Named;
@@ -26,7 +28,7 @@ pub(crate) struct Point {
     pub cone: Option<Cone>,
     /// The distance towards which its light fades to nothing, as in glTF.
     pub range: Option<f32>,
-    pub slide: Option<Box<Slide>>,
+    pub pattern: Option<Box<Pattern>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -74,26 +76,35 @@ impl Cone {
 
 impl Point {
     pub fn new(position: Vector, intensity: Rgb) -> Self {
-        Self { position, intensity, cone: None, range: None, slide: None }
+        Self { position, intensity, cone: None, range: None, pattern: None }
+    }
+
+    pub fn with_pattern(self, pattern: Pattern) -> Self {
+        Self { pattern: Some(pattern.into()), ..self }
+    }
+
+    pub(super) fn of_luminaire(luminaire: &Luminaire) -> Self {
+        Self::new(luminaire.position, luminaire.tint)
+            .with_pattern(Pattern::Web(luminaire.pattern.clone()))
     }
 
     pub fn projecting(self, slide: Slide) -> Self {
         // The cone goes through its corners.
         let angle = 1.001 * slide.edges[0].length().hypot(slide.edges[1].length()).atan();
         let cone = Cone::new(slide.axis, angle, angle, Falloff::Smooth);
-        Self { cone: Some(cone), slide: Some(slide.into()), ..self }
+        Self { cone: Some(cone), ..self }.with_pattern(Pattern::Slide(slide))
     }
 
     /// The transform must be rigid.
     pub(super) fn transform(&mut self, transform: &Transform) {
         self.position = transform.transform_point3a(self.position);
         self.cone.iter_mut().for_each(|cone| cone.axis = transform.transform_vector3a(cone.axis));
-        self.slide.iter_mut().for_each(|slide| slide.turn(transform));
+        self.pattern.iter_mut().for_each(|pattern| pattern.turn(transform));
     }
 
-    /// Adds its slide to `slides`.
-    pub(super) fn record(&self, slides: &mut Vec<Slide>) -> PointLight {
-        slides.extend(self.slide.as_deref().cloned());
+    /// Adds its pattern to `patterns`.
+    pub(super) fn record(&self, patterns: &mut Vec<Pattern>) -> PointLight {
+        patterns.extend(self.pattern.as_deref().cloned());
         // No cosine is this low, so every direction is within the inner angle.
         let open =
             Cone { axis: Vector::ZERO, cos_inner: -2.0, cos_outer: -3.0, falloff: Falloff::Smooth };
@@ -106,12 +117,12 @@ impl Point {
             axis,
             falloff: falloff as u32,
             per_range: self.range.map_or(0.0, f32::recip),
-            slide: if self.slide.is_some() { slides.len() as u32 } else { 0 },
+            pattern: if self.pattern.is_some() { patterns.len() as u32 } else { 0 },
         }
     }
 
     pub(super) fn extent(&self) -> LightBounds {
-        let tint = self.slide.as_ref().map_or(Rgb::WHITE, |slide| slide.image.typical() + 1e-3);
+        let tint = self.pattern.as_deref().map_or(Rgb::WHITE, Pattern::typical);
         let all_round =
             LightBounds::all_round(Bounds::around([self.position]), (self.intensity * tint).mean());
         // An extent shines a quarter turn beyond its spread, so any narrower cone has none.
@@ -133,8 +144,8 @@ record! {
         pub axis: Vector,
         falloff: u32,
         per_range: f32,
-        /// Its place among the slides, counted from one; zero if it has none.
-        slide: u32,
+        /// Its place among the patterns, counted from one; zero if it has none.
+        pub(super) pattern: u32,
     }
 }
 
@@ -183,10 +194,10 @@ impl<S: Isa> PointLights<S> {
     }
 
     #[inline(always)]
-    pub(super) fn intensity_along(&self, direction: Float3<S>, slides: &[Slide]) -> Color<S> {
+    pub(super) fn intensity_along(&self, direction: Float3<S>, patterns: &[Pattern]) -> Color<S> {
         let mut intensity = self.intensity * self.falloff(direction);
-        for lane in (!self.slide.eq(0)).lanes() {
-            let tint = slides[self.slide[lane] as usize - 1].towards(direction.lane(lane));
+        for lane in (!self.pattern.eq(0)).lanes() {
+            let tint = patterns[self.pattern[lane] as usize - 1].towards(direction.lane(lane));
             intensity.set_lane(lane, intensity.lane(lane) * tint);
         }
         intensity
@@ -205,11 +216,11 @@ impl<S: Isa> PointLights<S> {
     }
 
     #[inline(always)]
-    pub(super) fn sample(&self, from: Float3<S>, slides: &[Slide]) -> LightSample<S> {
+    pub(super) fn sample(&self, from: Float3<S>, patterns: &[Pattern]) -> LightSample<S> {
         let offset = self.position - from;
         let distance = offset.length();
         let direction = offset * distance.recip();
-        let weight = self.intensity_along(-direction, slides)
+        let weight = self.intensity_along(-direction, patterns)
             * (self.window(distance) / offset.length_squared());
         LightSample {
             direction,

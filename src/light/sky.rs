@@ -13,12 +13,14 @@ use std::sync::Arc;
 
 use glam::Mat3A;
 
+use super::daylight::{Dome, SunDisc};
 use super::extent::LightBounds;
+use super::opening::{self, Opening};
 use super::panorama::Layout;
 use super::portal::Portal;
 use super::sample::LightSample;
 use super::sky_map::SkyMap;
-use crate::lanes::{Color, Float2, Float3, Isa, Lanes, Mask, kernel};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, Lanes, Mask, kernel};
 use crate::math::{Bounds, Rgb, Vector};
 use crate::picture::Raster;
 use crate::sampling::{SolidAnglePdf, decide, warp};
@@ -26,30 +28,57 @@ use crate::sampling::{SolidAnglePdf, decide, warp};
 #[derive(Clone, Debug)]
 pub(crate) struct Sky {
     pub radiance: Rgb,
-    pub image: Option<(Arc<Raster>, Layout)>,
+    pub form: SkyForm,
     /// From the image's directions to the world's: a rotation, which may mirror.
     pub orientation: Mat3A,
     pub portal: Option<Portal>,
 }
 
+/// What multiplies a sky's radiance.
+#[derive(Clone, Debug)]
+pub(crate) enum SkyForm {
+    Even,
+    Image(Arc<Raster>, Layout),
+    Dome(Arc<Dome>),
+    Disc(SunDisc),
+}
+
 impl Sky {
     pub fn uniform(radiance: Rgb) -> Self {
-        Self { radiance, image: None, orientation: Mat3A::IDENTITY, portal: None }
+        Self { radiance, form: SkyForm::Even, orientation: Mat3A::IDENTITY, portal: None }
     }
 }
 
 pub(crate) struct SkyLight {
     radiance: Rgb,
-    map: Option<Box<SkyMap>>,
+    form: Form,
     orientation: Mat3A,
     portal: Option<Portal>,
+    /// Empty if it has a portal.
+    openings: Vec<Opening>,
+}
+
+enum Form {
+    Even,
+    Image(Box<SkyMap>),
+    /// The map only samples it.
+    Dome(Arc<Dome>, Box<SkyMap>),
+    Disc(SunDisc),
 }
 
 const SPHERE: f32 = 4.0 * PI;
 
 impl SkyLight {
     pub(super) fn new(sky: &Sky) -> Self {
-        let map = sky.image.as_ref().map(|(raster, layout)| Box::new(SkyMap::new(raster, *layout)));
+        let form = match &sky.form {
+            SkyForm::Even => Form::Even,
+            SkyForm::Image(raster, layout) => Form::Image(SkyMap::new(raster, *layout).into()),
+            SkyForm::Dome(dome) => Form::Dome(
+                dome.clone(),
+                Box::new(SkyMap::new(&dome.sketch().into(), Layout::LatitudeLongitude)),
+            ),
+            SkyForm::Disc(disc) => Form::Disc(*disc),
+        };
         // The nearest orthonormal matrix that keeps the poles.
         let up = sky.orientation.y_axis.normalize_or(Vector::Y);
         let right = sky
@@ -59,7 +88,14 @@ impl SkyLight {
             .normalize_or(up.any_orthonormal_vector());
         let back = right.cross(up) * right.cross(up).dot(sky.orientation.z_axis).signum();
         let orientation = Mat3A::from_cols(right, up, back);
-        Self { radiance: sky.radiance, map, orientation, portal: sky.portal }
+        Self { radiance: sky.radiance, form, orientation, portal: sky.portal, openings: Vec::new() }
+    }
+
+    /// A sun is smaller than any window.
+    pub(super) fn aim_at(&mut self, openings: &[Opening]) {
+        if self.portal.is_none() && !matches!(self.form, Form::Disc(_)) {
+            self.openings = openings.into();
+        }
     }
 
     /// The radiance that a point gets from `direction`, and the density with which sampling finds it.
@@ -70,10 +106,26 @@ impl SkyLight {
         direction: &Float3<S>,
     ) -> (Color<S>, SolidAnglePdf<S>) {
         let (radiance, pdf) = self.look_in_the_open(direction);
+        if !self.openings.is_empty() {
+            return (radiance, self.pdf_with_openings(from, direction, &pdf));
+        }
         let Some(portal) = &self.portal else { return (radiance, pdf) };
         let by_portal = portal.pdf(*from, *direction);
         let mixture = pdf.0.lerp(by_portal, self.portal_probability().into());
         (radiance.only(by_portal.gt(0.0)), SolidAnglePdf(mixture))
+    }
+
+    fn pdf_with_openings<S: Isa>(
+        &self,
+        from: &Float3<S>,
+        direction: &Float3<S>,
+        in_the_open: &SolidAnglePdf<S>,
+    ) -> SolidAnglePdf<S> {
+        kernel!(S, {
+            let (by_openings, is_served) = opening::pdf(&self.openings, *from, *direction);
+            let probability = Float::from(self.opening_probability()).only(is_served);
+            SolidAnglePdf(in_the_open.0.lerp(by_openings, probability))
+        })
     }
 
     /// Whether a portal lets a point have the light from `direction`.
@@ -95,16 +147,33 @@ impl SkyLight {
 
     /// How often a portal is sampled, and not the map, in which there may be a sun.
     fn portal_probability(&self) -> f32 {
-        if self.map.is_some() { 0.5 } else { 1.0 }
+        if matches!(self.form, Form::Even) { 1.0 } else { 0.5 }
+    }
+
+    /// Likewise for the openings. The rest of the sky may be in sight too.
+    fn opening_probability(&self) -> f32 {
+        if matches!(self.form, Form::Image(_)) { 0.5 } else { 15.0 / 16.0 }
     }
 
     pub(super) fn sample<S: Isa>(&self, from: &Float3<S>, u: &Float2<S>) -> LightSample<S> {
-        let Some(portal) = &self.portal else { return self.sample_in_the_open(u) };
+        if self.portal.is_none() && self.openings.is_empty() {
+            return self.sample_in_the_open(u);
+        }
         kernel!(S, {
+            let probability = match self.portal {
+                Some(_) => self.portal_probability().into(),
+                None => Float::from(self.opening_probability())
+                    .only(opening::serve(&self.openings, *from)),
+            };
             let mut u = *u;
-            let takes_portal = decide(self.portal_probability().into(), &mut u.x);
-            let direction =
-                takes_portal.select(portal.sample(*from, u), self.sample_in_the_open(&u).direction);
+            let is_aimed = decide(probability, &mut u.x);
+            let mut direction = match &self.portal {
+                Some(portal) => portal.sample(*from, u),
+                None => opening::sample(&self.openings, *from, u),
+            };
+            if !is_aimed.all() {
+                direction = is_aimed.select(direction, self.sample_in_the_open(&u).direction);
+            }
             let (radiance, pdf) = self.look(from, &direction);
             LightSample::distant(direction, (radiance * pdf.0.recip()).only(pdf.0.gt(0.0)), pdf)
         })
@@ -115,31 +184,58 @@ impl SkyLight {
         direction: &Float3<S>,
     ) -> (Color<S>, SolidAnglePdf<S>) {
         kernel!(S, {
-            let tint = Color::splat(self.radiance);
-            let Some(map) = &self.map else { return (tint, SolidAnglePdf(SPHERE.recip().into())) };
-            let (radiance, pdf) = map.look(direction.transformed(&self.orientation.transpose()));
-            (radiance * tint, pdf)
+            let local = direction.transformed(&self.orientation.transpose());
+            let (radiance, pdf) = match &self.form {
+                Form::Even => (Color::white(), SolidAnglePdf(SPHERE.recip().into())),
+                Form::Image(map) | Form::Dome(_, map) => map.look(local),
+                Form::Disc(disc) => {
+                    let is_on = disc.holds(local);
+                    let pdf = Float::from(disc.solid_angle().recip()).only(is_on);
+                    (Color::white().only(is_on), SolidAnglePdf(pdf))
+                }
+            };
+            (self.exactly(radiance, local), pdf)
         })
     }
 
     pub(super) fn sample_in_the_open<S: Isa>(&self, u: &Float2<S>) -> LightSample<S> {
         kernel!(S, {
-            let tint = Color::splat(self.radiance);
-            let Some(map) = &self.map else {
-                return LightSample::distant(
-                    warp::sphere(*u),
-                    tint * SPHERE,
-                    SolidAnglePdf(SPHERE.recip().into()),
-                );
+            let (local, radiance, pdf) = match &self.form {
+                Form::Even => {
+                    let (weight, pdf) =
+                        (Color::splat(self.radiance) * SPHERE, SPHERE.recip().into());
+                    return LightSample::distant(warp::sphere(*u), weight, SolidAnglePdf(pdf));
+                }
+                Form::Image(map) | Form::Dome(_, map) => map.sample(*u),
+                Form::Disc(disc) => (
+                    disc.sample(*u),
+                    Color::white(),
+                    SolidAnglePdf(disc.solid_angle().recip().into()),
+                ),
             };
-            let (direction, radiance, pdf) = map.sample(*u);
-            let weight = (radiance * tint * pdf.0.recip()).only(pdf.0.gt(0.0));
-            LightSample::distant(direction.transformed(&self.orientation), weight, pdf)
+            let weight = (self.exactly(radiance, local) * pdf.0.recip()).only(pdf.0.gt(0.0));
+            LightSample::distant(local.transformed(&self.orientation), weight, pdf)
         })
     }
 
+    /// The radiance in a direction of its own, where its map has `mapped`.
+    #[inline(always)]
+    fn exactly<S: Isa>(&self, mapped: Color<S>, local: Float3<S>) -> Color<S> {
+        let level =
+            if let Form::Dome(dome, _) = &self.form { dome.luminance(local) } else { mapped };
+        level * Color::splat(self.radiance)
+    }
+
     pub(super) fn extent(&self) -> LightBounds {
-        let mean = self.radiance.mean() * self.map.as_ref().map_or(1.0, |map| map.mean);
-        LightBounds::distant(Bounds { min: Vector::NEG_ONE, max: Vector::ONE }, PI * mean)
+        let all_round = Bounds { min: Vector::NEG_ONE, max: Vector::ONE };
+        let (directions, irradiance) = match &self.form {
+            Form::Even => (all_round, PI),
+            Form::Image(map) | Form::Dome(_, map) => (all_round, PI * map.mean),
+            Form::Disc(disc) => {
+                let chord = (disc.solid_angle() / PI).sqrt();
+                (Bounds::around([self.orientation.y_axis]).grown(chord), disc.irradiance())
+            }
+        };
+        LightBounds::distant(directions, self.radiance.mean() * irradiance)
     }
 }

@@ -20,9 +20,17 @@ pub(crate) struct Slide {
     pub axis: Vector,
     /// At a distance of one along the axis: from the middle to the edges where u and v are 1.
     pub edges: [Vector; 2],
-    /// Whether it lights a flat screen evenly, and nothing beside the picture. Otherwise it only tints
-    /// the light.
-    pub is_projected: bool,
+    pub throw: Throw,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Throw {
+    /// The picture only tints the light.
+    Tint,
+    /// And there is no light beside it, as in pbrt.
+    Framed,
+    /// And it lights a flat screen evenly.
+    Even,
 }
 
 impl Slide {
@@ -38,12 +46,11 @@ impl Slide {
             Vec2::from(self.edges.map(|edge| direction.dot(edge) / edge.length_squared())) / cos;
         let uv = 0.5 + 0.5 * place;
         let color = || self.image.color(&SurfaceParameters { uv, ..SurfaceParameters::BLANK });
-        match self.is_projected {
-            false => color().max(Rgb::BLACK),
-            true if cos > 0.0 && place.abs().max_element() <= 1.0 => {
-                color().max(Rgb::BLACK) / cos.powi(3)
-            }
-            true => Rgb::BLACK,
+        let is_in_frame = cos > 0.0 && place.abs().max_element() <= 1.0;
+        match self.throw {
+            Throw::Framed | Throw::Even if !is_in_frame => Rgb::BLACK,
+            Throw::Tint | Throw::Framed => color().max(Rgb::BLACK),
+            Throw::Even => color().max(Rgb::BLACK) / cos.powi(3),
         }
     }
 }

@@ -10,7 +10,7 @@ use std::f32::consts::{PI, TAU};
 use std::sync::Arc;
 
 use super::panorama::Layout;
-use super::sky::Sky;
+use super::sky::{Sky, SkyForm};
 use crate::math::{Rgb, Vector, lerp};
 use crate::picture::{Raster, Samples};
 
@@ -78,5 +78,8 @@ pub(crate) fn sky() -> Sky {
         directions.iter().zip(&boxes).map(radiance).flat_map(|grey| [grey; 3]).collect(),
     );
     let raster = Raster { width: WIDTH, height: HEIGHT, channels: 3, samples };
-    Sky { image: Some((Arc::new(raster), Layout::LatitudeLongitude)), ..Sky::uniform(Rgb::WHITE) }
+    Sky {
+        form: SkyForm::Image(Arc::new(raster), Layout::LatitudeLongitude),
+        ..Sky::uniform(Rgb::WHITE)
+    }
 }

@@ -4,10 +4,13 @@
 //! It departs from the paper in two ways. Nodes are wide: the root's children are rated for eight
 //! points at once, and below it one point rates eight children at once. And the cosines are bounded
 //! linearly, without angles. A rating is zero only if no light at all can arrive.
+//!
+//! Where there are luminaires, each branch also has a [`Beam`] that multiplies its rating.
 
+use super::beam::{Beam, Beams};
 use super::cluster::Cluster;
 use super::extent::LightBounds;
-use super::sample::Receivers;
+use super::sample::{Receiver, Receivers};
 use crate::lanes::{
     Float, Float3, Isa, LANES, Lanes, Mask, PerLane, Uint, Words, each_lane, kernel, record,
     transpose,
@@ -80,6 +83,9 @@ pub(crate) struct Tree {
     nodes: Vec<Node>,
     /// For each emitter.
     slots: Vec<Slot>,
+    /// For the root's branches, and for each node's as it holds them. Both are empty without luminaires.
+    root_beams: Vec<Beam>,
+    node_beams: Vec<[[f32; LANES]; Beam::COUNT]>,
 }
 
 impl Branch {
@@ -123,23 +129,40 @@ impl<S: Isa> Branches<S> {
         let falloff = self.intensity / (distance_squared + self.softening);
         (at_receiver * at_light / distance_squared * falloff).min(1e30)
     }
-}
 
-impl Node {
-    /// Of its children, for the receiver in one lane.
+    /// What their beams multiply their ratings by.
     #[inline(always)]
-    fn ratings<S: Isa>(
+    fn gain(
         &self,
+        beams: Beams<S>,
         receiver: &Receivers<S>,
-        lane: usize,
         selection: Selection<'_, S>,
     ) -> Float<S> {
-        let mut columns = [Float::default(); Branch::COUNT];
-        for (column, words) in columns.iter_mut().zip(self.branches) {
-            *column = words.into();
+        match selection.is_by_power {
+            true => 1.0.into(),
+            false => beams.gain(self.center - receiver.position, self.softening),
         }
-        Branches::read(&columns).rating(&Receivers::splat(receiver.lane(lane)), selection)
     }
+}
+
+/// Records that are stored word by word, with a lane for each.
+#[inline(always)]
+fn in_lanes<S: Isa, Record: Lanes<S>, const COUNT: usize>(words: &[[f32; LANES]; COUNT]) -> Record {
+    let mut columns = [Float::default(); COUNT];
+    for (column, words) in columns.iter_mut().zip(*words) {
+        *column = words.into();
+    }
+    Record::read(&columns)
+}
+
+fn put_in_lane<const COUNT: usize>(
+    record: impl Words,
+    lane: usize,
+    columns: &mut [[f32; LANES]; COUNT],
+) {
+    let mut words = [0.0; COUNT];
+    record.write(&mut words);
+    columns.iter_mut().zip(words).for_each(|(column, word)| column[lane] = word);
 }
 
 impl Tree {
@@ -154,6 +177,23 @@ impl Tree {
         self.slots[emitter as usize].root_branch.into()
     }
 
+    /// A node's children, for one receiver.
+    #[inline(always)]
+    fn rate_node<S: Isa>(
+        &self,
+        node: u32,
+        receiver: Receiver,
+        selection: Selection<'_, S>,
+    ) -> Float<S> {
+        let receiver = &Receivers::splat(receiver);
+        let branches: Branches<S> = in_lanes(&self.nodes[node as usize].branches);
+        let ratings = branches.rating(receiver, selection);
+        match self.node_beams.get(node as usize) {
+            Some(beams) => ratings * branches.gain(in_lanes(beams), receiver, selection),
+            None => ratings,
+        }
+    }
+
     #[inline(always)]
     fn rate_root<'a, S: Isa>(
         &self,
@@ -162,7 +202,11 @@ impl Tree {
         ratings: &'a mut [Float<S>; ROOT_BRANCHES],
     ) -> &'a [Float<S>] {
         for (number, (branch, rating)) in self.root.iter().zip(&mut *ratings).enumerate() {
-            *rating = Branches::splat(*branch).rating(receiver, selection);
+            let branch = Branches::splat(*branch);
+            *rating = branch.rating(receiver, selection);
+            if let Some(beam) = self.root_beams.get(number) {
+                *rating *= branch.gain(Beams::splat(*beam), receiver, selection);
+            }
             if let Some(factors) = selection.factors {
                 *rating *= factors[number];
             }
@@ -200,7 +244,7 @@ impl Tree {
                     child.only(descends).to_array().each(|index| &self.nodes[index as usize]);
                 let mut ratings = [Float::default(); LANES];
                 for lane in descends.lanes() {
-                    ratings[lane] = nodes[lane].ratings(receiver, lane, selection);
+                    ratings[lane] = self.rate_node(child[lane], receiver.lane(lane), selection);
                 }
                 let (branch, of_branch) = pick(&transpose(&ratings), &mut u);
                 let below = each_lane(|lane| nodes[lane].children[branch[lane] as usize % LANES]);
@@ -229,11 +273,10 @@ impl Tree {
                 let mut slot = self.slots[emitter[lane] as usize];
                 root_branch[lane] = slot.root_branch.into();
                 while let Some(parent) = slot.parent {
-                    let node = &self.nodes[parent as usize];
-                    let ratings = node.ratings(receiver, lane, selection).to_array();
+                    let ratings = self.rate_node(parent, receiver.lane(lane), selection).to_array();
                     let total = ratings.iter().sum::<f32>().max(f32::MIN_POSITIVE);
                     probability[lane] *= ratings[usize::from(slot.lane)] / total;
-                    slot = node.slot;
+                    slot = self.nodes[parent as usize].slot;
                 }
             }
             let (mut own, mut total) = (Float::default(), Float::from(f32::MIN_POSITIVE));
@@ -249,41 +292,49 @@ impl Tree {
         })
     }
 
-    pub(super) fn new(extents: Vec<LightBounds>) -> Self {
+    /// `beams` holds those of the emitters that have one, by their rising numbers.
+    pub(super) fn new(extents: Vec<LightBounds>, beams: &[(u32, Beam)]) -> Self {
         let slots = vec![Slot::default(); extents.len()];
         let mut tree = Self {
             root: Vec::new(),
             root_children: [EMITTER; ROOT_BRANCHES],
             nodes: Vec::new(),
             slots,
+            root_beams: Vec::new(),
+            node_beams: Vec::new(),
         };
         let mut members = Vec::from_iter((0..).zip(extents));
         for (lane, part) in
             Cluster::new(&mut members).divided(ROOT_BRANCHES).into_iter().enumerate()
         {
             tree.root.push(Branch::new(&part.extent));
+            if !beams.is_empty() {
+                tree.root_beams.push(part.beam(beams));
+            }
             let slot = Slot { parent: None, lane: lane as u8, root_branch: lane as u8 };
-            tree.root_children[lane] = tree.add(part, slot);
+            tree.root_children[lane] = tree.add(part, slot, beams);
         }
         tree
     }
 
     /// Gives the child that stands for the cluster.
-    fn add(&mut self, cluster: Cluster<'_>, slot: Slot) -> u32 {
+    fn add(&mut self, cluster: Cluster<'_>, slot: Slot, beams: &[(u32, Beam)]) -> u32 {
         if let Some(emitter) = cluster.only_member() {
             self.slots[emitter as usize] = slot;
             return emitter | EMITTER;
         }
         let index = self.nodes.len();
         self.nodes.push(Node { slot, ..Node::default() });
+        if !beams.is_empty() {
+            self.node_beams.push([[1.0; LANES]; Beam::COUNT]);
+        }
         for (lane, part) in cluster.divided(LANES).into_iter().enumerate() {
-            let mut words = [0.0; Branch::COUNT];
-            Branch::new(&part.extent).write(&mut words);
-            for (column, word) in self.nodes[index].branches.iter_mut().zip(words) {
-                column[lane] = word;
+            put_in_lane(Branch::new(&part.extent), lane, &mut self.nodes[index].branches);
+            if let Some(columns) = self.node_beams.get_mut(index) {
+                put_in_lane(part.beam(beams), lane, columns);
             }
             let below = Slot { parent: Some(index as u32), lane: lane as u8, ..slot };
-            self.nodes[index].children[lane] = self.add(part, below);
+            self.nodes[index].children[lane] = self.add(part, below, beams);
         }
         index as u32
     }
@@ -299,7 +350,7 @@ mod tests {
     fn row(count: u32) -> Tree {
         let light =
             |x: u32| LightBounds::all_round(Bounds::around([Vector::new(x as f32, 2.0, 0.0)]), 1.0);
-        Tree::new((0..count).map(light).collect())
+        Tree::new((0..count).map(light).collect(), &[])
     }
 
     fn floor<S: Isa>() -> Receivers<S> {

@@ -25,7 +25,7 @@ use crate::texture::ImageTexture;
 const MOST_PREFETCHED: usize = 4;
 
 pub(crate) struct Shader {
-    pub(super) material: Arc<Material>,
+    pub material: Arc<Material>,
     /// For the front and the back, if nothing else matters.
     pub(super) fixed: Option<[(Closure, Option<Arc<Coat>>); 2]>,
     pub needs: Needs,

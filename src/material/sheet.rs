@@ -14,6 +14,7 @@ use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::conductor::ConductorParameters;
 use super::finish::{Finish, Finishes};
 use super::fresnel;
+use super::glazing::{Glazing, Split};
 use super::lobes::{BsdfSample, Lobes, Microsurfaces, Response};
 use super::microfacet::Facets;
 use super::roughness::Roughness;
@@ -29,6 +30,8 @@ pub(crate) struct Sheet {
     pub reflection: Texture,
     pub transmission: Texture,
     pub two_faces: bool,
+    /// Of a smooth pane that absorbs. It takes the place of the index and the faces.
+    pub glazing: Option<Glazing>,
 }
 
 /// Between two faces light bounces on and on: R + T²R + T²R³ + … = 2R / (1 + R).
@@ -54,6 +57,7 @@ impl Sheet {
             reflection: Texture::WHITE,
             transmission: Texture::WHITE,
             two_faces: true,
+            glazing: None,
         }
     }
 
@@ -76,6 +80,13 @@ impl Sheet {
         finish: Option<&Finish>,
         u: f32,
     ) -> Closure {
+        if let Some(glazing) = &self.glazing {
+            let Split { reflectance, transmittance } = glazing.split(arrival.cos);
+            return match reflectance.peak() {
+                chance if u < chance => ConductorParameters::mirror(reflectance / chance).closure(),
+                chance => Closure::null(transmittance / (1.0 - chance)),
+            };
+        }
         let reflectance = self.pane_reflectance(InstructionSet::baseline(), arrival, finish);
         if u < reflectance.peak() {
             let tint = self.reflection.color(arrival.point).saturated();
@@ -86,6 +97,9 @@ impl Sheet {
     }
 
     pub(super) fn pane_transmittance(&self, arrival: &Arrival<'_>, finish: Option<&Finish>) -> Rgb {
+        if let Some(glazing) = &self.glazing {
+            return glazing.split(arrival.cos).transmittance;
+        }
         let reflectance = self.pane_reflectance(InstructionSet::baseline(), arrival, finish);
         self.transmission.color(arrival.point).saturated() * (1.0 - reflectance.peak())
     }

@@ -9,18 +9,19 @@ use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::estimators::estimator;
-use super::pilot::Pilot;
+use super::pilot::{Lessons, Pilot};
 use super::pool::Pool;
 use super::probe_lights::{BatchLight, ProbeLights};
 use crate::error::{Error, Result};
+use crate::geometry::SurfacePoint;
 use crate::integrator::{Context, Estimator, Origin, Source, Start, probe_point};
 use crate::math::{Rgb, Vector};
 use crate::sampling::{SamplerKey, hash};
-use crate::scene::{Scene, Settings};
+use crate::scene::{Scene, Settings, World};
 
 /// The fewest batches that a measurement is cut into, and the most samples in one.
 const BATCHES: u64 = 64;
-const LARGEST_BATCH: u64 = 1 << 16;
+pub(super) const LARGEST_BATCH: u64 = 1 << 16;
 
 /// Small batches are taken together, up to so many samples at a time.
 const JOB_SAMPLES: u64 = 8192;
@@ -41,6 +42,8 @@ pub struct Irradiance {
     pub samples: u64,
     /// Samples that were NaN or infinite, and were counted as zero.
     pub discarded_samples: u64,
+    /// The three channels as the eye weighs them, and the standard error of that.
+    pub(crate) luminance: [f64; 2],
     /// One fewer than the independent batches that the error comes from.
     pub(crate) degrees_of_freedom: f64,
 }
@@ -67,6 +70,19 @@ impl ProbeBatch {
             self.early_means.push(self.sum / self.samples as f64);
         }
     }
+
+    /// Adds another probe's batch of as many samples, as a term of a weighted sum.
+    pub fn add_term(&mut self, term: &Self, weight: f64) {
+        self.sum += term.sum * weight;
+        self.samples = term.samples;
+        self.discarded += term.discarded;
+        self.lit = self.lit.max(term.lit);
+        self.early_means.resize(term.early_means.len(), DVec3::ZERO);
+        self.early_means
+            .iter_mut()
+            .zip(&term.early_means)
+            .for_each(|(sum, mean)| *sum += *mean * weight);
+    }
 }
 
 impl Irradiance {
@@ -78,6 +94,8 @@ impl Irradiance {
         let error = (means.iter().map(|mean| (mean - value) * (mean - value)).sum::<DVec3>()
             / (count * degrees_of_freedom))
             .map(f64::sqrt);
+        let eye = DVec3::from(Vector::AXES.map(|channel| f64::from(Rgb(channel).luminance())));
+        let scatter: f64 = means.iter().map(|mean| (mean - value).dot(eye).powi(2)).sum();
         let reach = error
             * StudentsT::new(0.0, 1.0, degrees_of_freedom)
                 .map_or(f64::INFINITY, |t| t.inverse_cdf(0.975));
@@ -88,6 +106,7 @@ impl Irradiance {
             high: (value + reach).into(),
             samples: batches.iter().map(|batch| batch.samples).sum(),
             discarded_samples: batches.iter().map(|batch| batch.discarded).sum(),
+            luminance: [value.dot(eye), (scatter / (count * degrees_of_freedom)).sqrt()],
             degrees_of_freedom,
         }
     }
@@ -141,40 +160,75 @@ impl Scene {
         [samples, count]: [u64; 2],
         settings: &Settings,
     ) -> Result<Vec<ProbeBatch>> {
-        self.0.check(settings)?;
-        let position = (position - self.0.origin.as_dvec3()).as_vec3a();
+        let gauge = Gauge::new(&self.0, position, normal, samples, settings)?;
+        Ok(gauge.batches([samples, count], 0..count))
+    }
+}
+
+/// A probe that is ready to be measured.
+pub(super) struct Gauge<'a> {
+    world: &'a World,
+    settings: &'a Settings,
+    point: SurfacePoint,
+    pool: Pool,
+    lessons: Option<Lessons>,
+    lights: Option<ProbeLights>,
+}
+
+impl<'a> Gauge<'a> {
+    /// For about so many samples.
+    pub fn new(
+        world: &'a World,
+        position: DVec3,
+        normal: Vector,
+        samples: u64,
+        settings: &'a Settings,
+    ) -> Result<Self> {
+        world.check(settings)?;
+        let position = (position - world.origin.as_dvec3()).as_vec3a();
         let Some(normal) = normal.try_normalize().filter(|_| position.is_finite()) else {
             return Err(Error::new(
                 "a probe needs a finite position, and a normal that is not zero",
             ));
         };
-        let point = probe_point(&self.0, position, normal);
+        let point = probe_point(world, position, normal);
         let pool = Pool::of(settings.threads)?;
-        let lessons = pool.install(|| Pilot { world: &self.0, settings, point }.run(samples));
+        let lessons = pool.install(|| Pilot { world, settings, point }.run(samples));
+        let lights =
+            pool.install(|| ProbeLights::new(&Context::new(world, settings, None), point, samples));
+        Ok(Self { world, settings, point, pool, lessons, lights })
+    }
+
+    /// The batches with these numbers, of `each` samples.
+    pub fn batches_of(&self, each: u64, numbers: Range<u64>) -> Vec<ProbeBatch> {
+        self.batches([each * numbers.end, numbers.end], numbers)
+    }
+
+    /// Those with these numbers, among `count` that share so many samples.
+    fn batches(&self, [samples, count]: [u64; 2], numbers: Range<u64>) -> Vec<ProbeBatch> {
+        let Self { lessons, lights, .. } = self;
         let context =
-            Context::new(&self.0, settings, lessons.as_ref().map(|lessons| &lessons.field));
-        let plain = Context::new(&self.0, settings, None);
-        let lights = pool.install(|| ProbeLights::new(&plain, point, samples));
+            Context::new(self.world, self.settings, lessons.as_ref().map(|lessons| &lessons.field));
         let probe = Probe {
             context,
             lights: lights.as_ref(),
-            origin: Origin::Probe(point),
+            origin: Origin::Probe(self.point),
             samples,
             count,
-            seed: settings.seed,
+            seed: self.settings.seed,
             importance: lessons.as_ref().map_or(0.0, |lessons| lessons.importance),
         };
         // However few the samples, there are a few jobs to share out.
         let per_job = (JOB_SAMPLES * count / samples).min(count / 8).max(1);
         let per_job = if lights.as_ref().is_some_and(ProbeLights::has_maps) { 1 } else { per_job };
-        let jobs = (0..count.div_ceil(per_job))
-            .into_par_iter()
-            .map(|job| job * per_job..count.min((job + 1) * per_job));
-        let measured = jobs.map_init(
+        let firsts = Vec::from_iter(numbers.clone().step_by(per_job as usize));
+        let measured = firsts.into_par_iter().map_init(
             || estimator(context, None),
-            |estimator, numbers| probe.measure(&mut **estimator, numbers),
+            |estimator, first| {
+                probe.measure(&mut **estimator, first..numbers.end.min(first + per_job))
+            },
         );
-        Ok(pool.install(|| measured.flatten_iter().collect()))
+        self.pool.install(|| measured.flatten_iter().collect())
     }
 }
 

@@ -27,6 +27,7 @@ mod rounds;
 mod run;
 mod shot;
 mod state;
+mod survey;
 mod task;
 
 pub(crate) use checkpoint::Checkpoint;
@@ -39,3 +40,4 @@ pub use progress::Progress;
 pub(crate) use progress::{Reading, clock};
 pub(crate) use record::Record;
 pub use state::Render;
+pub(crate) use survey::{Station, StopRule};

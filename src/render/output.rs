@@ -7,6 +7,7 @@ use super::{Record, Render};
 use crate::error::{Error, Result};
 use crate::film::Film;
 use crate::integrator::Features;
+use crate::math::Rgb;
 use crate::picture::{Bitmap, Tone, exr, replace_file};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -95,18 +96,20 @@ impl Output<'_> {
     }
 
     fn bitmap(&self) -> Bitmap {
-        let (width, height, mut pixels) = (self.film.width, self.film.height, Vec::new());
-        for y in 0..height {
-            self.film.read_row(y, |x, pixel| {
-                let radiance = self
-                    .extras
-                    .denoised
-                    .as_ref()
-                    .map_or(pixel.value(), |denoised| denoised[y * width + x].into());
-                pixels.push(self.tone.encode_with_alpha(radiance, pixel.alpha));
+        let pixels = self.shown(|radiance, alpha| self.tone.encode_with_alpha(radiance, alpha));
+        Bitmap { width: self.film.width, height: self.film.height, pixels }
+    }
+
+    /// What `show` makes of each pixel's radiance, denoised if there is that, and its alpha.
+    pub fn shown<T>(&self, show: impl Fn(Rgb, f32) -> T) -> Vec<T> {
+        let mut pixels = Vec::with_capacity(self.film.width * self.film.height);
+        for y in 0..self.film.height {
+            self.film.read_row(y, |_, pixel| {
+                let denoised = self.extras.denoised.as_ref().map(|all| all[pixels.len()].into());
+                pixels.push(show(denoised.unwrap_or(pixel.value()), pixel.alpha));
             });
         }
-        Bitmap { width, height, pixels }
+        pixels
     }
 }
 

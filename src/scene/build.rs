@@ -43,6 +43,7 @@ impl Description {
 
     fn world(mut self) -> Result<World> {
         let origin = self.recenter();
+        self.embody_luminaires();
         let mut mended = Mended::in_description(&self);
         mended.extend((origin != Vector::ZERO).then_some(Mended::Scan));
         let above_ground = self.has_ground.then(|| self.lay_ground()).flatten();
@@ -90,6 +91,10 @@ impl Description {
         }
 
         let all = || surfaces.all.iter();
+        let light_count = lights.len()
+            + all().filter(|surface| surface.emission.is_some()).count()
+            + usize::from(media.as_ref().is_some_and(Media::glows));
+        let dome = lights.iter().find_map(Light::dome);
         let census = Census {
             triangles: all()
                 .filter_map(Surface::mesh)
@@ -100,10 +105,11 @@ impl Description {
                 .filter(|surface| matches!(surface.geometry, Geometry::Instance(..)))
                 .count(),
             materials: shaders.len(),
-            lights: lights.len()
-                + all().filter(|surface| surface.emission.is_some()).count()
-                + usize::from(media.as_ref().is_some_and(Media::glows)),
+            lights: light_count,
             bounds: above_ground.unwrap_or(bvh.bounds),
+            daylight: dome
+                .filter(|_| light_count == 1 && notes.is_photometric)
+                .map(|dome| dome.illuminance.luminance()),
         };
         if census.lights == 0 && settings.classical.ambient.is_black() {
             notes.warnings.push("the scene has no light, so its picture is black".into());
@@ -142,6 +148,10 @@ impl Description {
         let mut world = World { flush_lamps: world.find_flush_lamps(), ..world };
         if conventions.media_by_sides {
             world.put_ambient_at_camera();
+        }
+        if world.notes.has_sky {
+            let windows = world.find_windows(dome.is_some());
+            world.lights.aim_at(&windows);
         }
         world.find_enclosed_media();
         mended.extend(Mended::in_world(&world));
@@ -220,7 +230,8 @@ struct Builder {
 impl Builder {
     /// An exact shape that its transform flattens to nothing is left out.
     fn add(&mut self, shape: Shape) -> Result<()> {
-        let Shape { form, transform, material, emission, interface, inside_out, smooth } = shape;
+        let Shape { form, transform, material, emission, interface, inside_out, smooth, .. } =
+            shape;
         let filling = material.filling().map(|medium| Interface::Fills(medium.clone()).into());
         if !transform.is_finite() {
             return Err(Error::new("a shape's transform is not finite"));

@@ -10,7 +10,7 @@ use super::question::{Case, Grid, Probe};
 use super::settings::Settings;
 use super::shape::Shape;
 use crate::error::Result;
-use crate::light::Light;
+use crate::light::{Light, Photometry};
 use crate::limits;
 use crate::material::{Material, ShadingNormals};
 use crate::math::Transform;
@@ -85,6 +85,12 @@ pub(crate) struct Notes {
     /// Those that a scene file has named.
     pub materials: Vec<(String, Arc<Material>)>,
     pub media: Vec<(String, Arc<Medium>)>,
+    /// Each photometric file, once.
+    pub luminaires: Vec<(PathBuf, Arc<Photometry>)>,
+    /// Whether its light is in candela and lux, and not in watts.
+    pub is_photometric: bool,
+    /// The files that probes were read from. They are not among the inputs.
+    pub point_files: Vec<PathBuf>,
     pub probes: Vec<Probe>,
     pub grids: Vec<Grid>,
     pub case: Option<Case>,
@@ -96,6 +102,13 @@ pub(crate) struct Input {
     pub path: PathBuf,
     /// XXH3 of what in the file shapes the scene.
     pub digest: u64,
+}
+
+impl Notes {
+    /// All that were read, which no output may replace.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.inputs.iter().map(|input| &input.path).chain(&self.point_files)
+    }
 }
 
 impl Description {

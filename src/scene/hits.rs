@@ -147,13 +147,14 @@ impl<'a, S: Isa> SurfaceHits<'a, S> {
         }
     }
 
-    /// The radiance that a lane's surface itself sends at this cosine to its front, and the emitter
-    /// that it belongs to.
+    /// The radiance that a lane's surface itself sends along `outgoing`, at this cosine to its front; and
+    /// the emitter that it belongs to.
     #[inline(always)]
-    pub fn emitted(&self, lane: usize, cos: f32) -> (Rgb, u32) {
+    pub fn emitted(&self, lane: usize, outgoing: &Float3<S>, cos: f32) -> (Rgb, u32) {
         let surface = self.surfaces[lane];
         let Some(emission) = &surface.emission else { return (Rgb::BLACK, NO_EMITTER) };
-        let radiance = emission.towards(cos, |needs| self.parameters(lane, needs));
+        let radiance =
+            emission.towards(cos, || outgoing.lane(lane), |needs| self.parameters(lane, needs));
         (radiance, surface.emitters[self.primitives[lane] as usize])
     }
 }

@@ -82,6 +82,7 @@ impl Plan {
     pub fn confine(&mut self, surfaces: &[Surface], lights: &[Light], camera: Option<&Camera>) {
         let place = |Light(source): &Light| match source {
             Source::Point(point) => Some(point.position),
+            Source::Luminaire(luminaire) => Some(luminaire.position),
             _ => None,
         };
         let is_endless = self.ambient.as_ref().is_some_and(|it| it.extinction.grid.is_none());

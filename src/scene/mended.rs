@@ -21,6 +21,7 @@ pub(crate) enum Mended {
     DeltaCaustics,
     TexturedPane,
     Media,
+    Daylight,
 }
 
 impl Mended {
@@ -45,6 +46,7 @@ impl Mended {
             }
             Self::TexturedPane => (3, "thin glass with a roughness texture was nowhere smooth"),
             Self::Media => (3, "media and subsurface scattering were ignored"),
+            Self::Daylight => (3, "sunsky was an even sky, and pbrt's lights had no images"),
         };
         (revision, name.into())
     }

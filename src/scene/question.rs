@@ -1,7 +1,10 @@
 //! Questions that a scene file asks about its own light, and the answers that it expects.
 
+use std::ops::Range;
+
 use super::settings::{Strategy, Technique};
 use crate::math::{Rgb, Vector};
+use crate::sampling::Sampler;
 
 /// The irradiance at one point.
 #[derive(Clone, Debug)]
@@ -15,18 +18,35 @@ pub(crate) struct Probe {
     pub formula: Option<String>,
 }
 
-/// Probes in rows on a parallelogram; they are among the scene's probes, from `first` on.
+impl Probe {
+    pub fn new(name: &str, position: Vector, normal: Vector) -> Self {
+        Self {
+            name: name.into(),
+            position,
+            normal,
+            max_bounces: None,
+            expected: None,
+            formula: None,
+        }
+    }
+}
+
+/// Probes that cover a surface evenly.
 #[derive(Clone, Debug)]
 pub(crate) struct Grid {
     pub name: String,
-    pub first: usize,
-    pub size: [usize; 2],
+    /// Among the scene's.
+    pub probes: Range<usize>,
+    /// The columns and rows of a parallelogram. A point file says nothing of its order.
+    pub size: Option<[usize; 2]>,
 }
 
-impl Grid {
-    pub fn probes(&self) -> std::ops::Range<usize> {
-        self.first..self.first + self.size[0] * self.size[1]
-    }
+/// The irradiances at some probes, each times its weight: a quadrature over a surface.
+#[derive(Clone, Debug)]
+pub(crate) struct Sum {
+    pub name: String,
+    pub terms: Vec<(Probe, f64)>,
+    pub expected: Rgb,
 }
 
 /// What makes a scene a test of the estimator.
@@ -36,10 +56,26 @@ pub(crate) struct Case {
     pub derivation: String,
     /// Those that can find this scene's light; if empty, a pilot run decides.
     pub strategies: Vec<Strategy>,
+    /// If empty, all.
+    pub samplers: Vec<Sampler>,
     /// Whether to test how each named material, each named medium and each light is sampled.
     pub sampling: bool,
     /// The expected mean of the rendered picture.
     pub picture: Option<Rgb>,
     /// Learnt techniques that must have been at work in that picture.
     pub active: Vec<Technique>,
+    pub sums: Vec<Sum>,
+    /// Of a standard's case: the names of probes and sums, each with the figure that is printed for it.
+    pub published: Option<Vec<(&'static str, &'static str)>>,
+}
+
+impl Case {
+    /// As it is published.
+    pub fn figure_for(&self, quantity: &str) -> Option<&'static str> {
+        self.published
+            .iter()
+            .flatten()
+            .find(|(name, _)| *name == quantity)
+            .map(|(_, written)| *written)
+    }
 }

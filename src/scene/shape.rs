@@ -23,6 +23,8 @@ pub struct Shape {
     pub(crate) form: Form,
     pub(crate) transform: Transform,
     pub(crate) material: Arc<Material>,
+    /// What its model calls its material.
+    pub(crate) material_name: Option<Arc<str>>,
     pub(crate) emission: Option<Emission>,
     pub(crate) interface: Option<Arc<Interface>>,
     /// Swaps front and back.
@@ -49,6 +51,7 @@ impl Shape {
             form: form.into(),
             transform: Transform::IDENTITY,
             material,
+            material_name: None,
             emission: None,
             interface: None,
             inside_out: false,

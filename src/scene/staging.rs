@@ -22,11 +22,9 @@ const GROUND_GAP: f32 = 2e-4;
 const MOST_VERTICES: usize = 1 << 28;
 
 impl Description {
-    /// Turns +z to +y.
-    pub(crate) fn stand_upright(&mut self) {
-        self.transform(&Transform::from_mat3(
-            Mat3A::from_cols(Vector::X, Vector::NEG_Z, Vector::Y).into(),
-        ));
+    /// Undoes `axes`, which turns +y to the model's up.
+    pub(crate) fn stand_upright(&mut self, axes: Mat3A) {
+        self.transform(&Transform::from_mat3(axes.transpose().into()));
     }
 
     /// A model on a map's coordinates is moved to where floats are dense. Gives the point that is now

@@ -68,6 +68,8 @@ pub(crate) struct Census {
     pub lights: usize,
     /// Without the studio's ground.
     pub bounds: Bounds,
+    /// The lux on open level ground, if a model of the sky is the only light.
+    pub daylight: Option<f32>,
 }
 
 impl World {

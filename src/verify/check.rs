@@ -53,6 +53,16 @@ impl Check {
         }
     }
 
+    /// As a report's cell shows it.
+    pub(super) fn interval(&self) -> String {
+        self.finding.interval.map_or(String::new(), |ends| ends.map(figure).join(" – "))
+    }
+
+    /// Likewise.
+    pub(super) fn sensitivity(&self) -> String {
+        self.finding.sensitivity.map_or(String::new(), |bias| format!("{:.2}%", 100.0 * bias))
+    }
+
     pub fn passed(&self) -> bool {
         self.fault().is_none()
     }

@@ -97,7 +97,7 @@ impl<'a> Comparison<'a> {
 
     /// Half of the false alarms go to the whole picture's mean, and half to the blocks.
     fn test(&self) -> Bias {
-        let (width, height, level) = (self.image.width, self.image.height, Level::among(1).0);
+        let (width, height, level) = (self.image.width, self.image.height, Level::among(1).alpha);
         let corners = (0..height)
             .step_by(BLOCK)
             .flat_map(|top| (0..width).step_by(BLOCK).map(move |left| (left, top)));
@@ -146,6 +146,6 @@ impl<'a> Comparison<'a> {
                 0xffff_ffff,
             );
         }
-        with_legend(&bitmap, &scale, "image − reference, % (framed: beyond noise)")
+        with_legend(&bitmap, &scale, "image − reference, % (framed: beyond noise)", &[])
     }
 }

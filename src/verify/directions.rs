@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
-use super::draws::{Draws, MEAN_SAMPLES, mean};
+use super::draws::{Draws, mean, mean_samples};
 use super::{Check, Estimate, Finding, Level};
 use crate::math::{Frame, Rgb, Vector};
 use crate::sampling::{Sampler, hash};
@@ -85,7 +85,14 @@ impl Cap {
 
     /// A cell's probability and the variance of that. Pilots find how many lattices make it far more
     /// exact than a count; more are taken where the count disagrees, lest a sliver was missed.
-    fn probability(&self, cell: usize, count: f64, seed: u64, density: Density<'_>) -> DVec2 {
+    fn probability(
+        &self,
+        cell: usize,
+        count: f64,
+        level: Level,
+        seed: u64,
+        density: Density<'_>,
+    ) -> DVec2 {
         let mut random = Pcg64::seed_from_u64(seed);
         let mut estimate = |lattices: usize| {
             let shifts = std::iter::repeat_with(|| DVec2::new(random.random(), random.random()));
@@ -100,7 +107,9 @@ impl Cap {
             variance < 0.004 * (expected + 1.0) && (count - expected).powi(2) <= 9.0 * expected
         };
         let lattices = [4, 16, 64, 256].into_iter().find(suffices).unwrap_or(512);
-        estimate(if count > 0.0 { 2 * lattices } else { lattices })
+        estimate(
+            if count > 0.0 { 2 * lattices } else { lattices } * level.effort().div_ceil(4) as usize,
+        )
     }
 
     /// Two checks: χ² of `draw` against `density`, and the density's integral against the share of
@@ -129,14 +138,16 @@ impl Cap {
         for cell in (0..DRAWS / PART).into_par_iter().flat_map_iter(cells).collect::<Vec<_>>() {
             counts[cell] += 1.0;
         }
-        let probability =
-            |(cell, &count)| self.probability(cell, count, hash(!seed, cell as u64), density);
+        let probability = |(cell, &count)| {
+            self.probability(cell, count, level, hash(!seed, cell as u64), density)
+        };
         let cells: Vec<DVec2> = counts.par_iter().enumerate().map(probability).collect();
         let pairs =
             counts.iter().zip(&cells).map(|(&count, cell)| [count, cell.x * f64::from(DRAWS)]);
 
         let is_found = |direction: Vector| Rgb::grey((direction != Vector::ZERO).into());
-        let [drawn, ..] = mean(seed, &|draws| draw(draws).into_iter().map(is_found).collect());
+        let [drawn, ..] =
+            mean(level, seed, &|draws| draw(draws).into_iter().map(is_found).collect());
         let [value, variance] = cells.iter().sum::<DVec2>().to_array();
         // The slivers of light in cells at its edge skew the quadrature, so its tails count as wide.
         let integral = Estimate {
@@ -158,7 +169,7 @@ impl Cap {
                 &format!("{method}integral"),
                 "∫ pdf dω = the share of samples that have a density",
                 integral,
-                MEAN_SAMPLES,
+                mean_samples(level),
             ),
         ]
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Estimate, Finding};
+use super::{Estimate, Finding, Level};
 use crate::lanes::{Color, Float, Isa, LANES, Lanes, Mask, Table, Uint, Words, kernel, record};
 use crate::math::Rgb;
 use crate::render::{Irradiance, ProbeBatch};
@@ -14,7 +14,9 @@ const SCRAMBLES: u32 = 64;
 const SCRAMBLE_LENGTH: u32 = 2048;
 
 /// Samples for a mean.
-pub(super) const MEAN_SAMPLES: u64 = (SCRAMBLES * SCRAMBLE_LENGTH) as u64;
+pub(super) fn mean_samples(level: Level) -> u64 {
+    (SCRAMBLES * SCRAMBLE_LENGTH * level.effort()).into()
+}
 
 /// Some samples of one sequence.
 #[derive(Clone)]
@@ -75,12 +77,16 @@ pub(super) fn map_lanes<S: Isa, Input: Words, T: Lanes<S>>(
 }
 
 /// The mean of the values of Sobol points, from independent scrambles.
-pub(super) fn mean(seed: u64, values: &(dyn Fn(&Draws) -> Vec<Rgb> + Sync)) -> [Estimate; 3] {
+pub(super) fn mean(
+    level: Level,
+    seed: u64,
+    values: &(dyn Fn(&Draws) -> Vec<Rgb> + Sync),
+) -> [Estimate; 3] {
     let batch = |scramble: u32| {
         let draws = Draws {
             sampler: Sampler::Sobol,
             seed: hash(seed, scramble.into()),
-            indices: 0..SCRAMBLE_LENGTH,
+            indices: 0..SCRAMBLE_LENGTH * level.effort(),
         };
         let mut batch = ProbeBatch::default();
         values(&draws).into_iter().for_each(|value| batch.add(value));

@@ -145,7 +145,7 @@ impl Sighting<'_> {
         let cos = -rays.direction.dot(found.points.normal);
         let mut radiance = Color::black();
         for lane in 0..LANES {
-            let (emitted, emitter) = found.emitted(lane, cos[lane]);
+            let (emitted, emitter) = found.emitted(lane, &-rays.direction, cos[lane]);
             radiance.set_lane(lane, if emitter == self.emitter { emitted } else { Rgb::BLACK });
         }
         let pdf = self.world.lights.pdf(

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::directions::Cap;
-use super::draws::{Draws, MEAN_SAMPLES, Pairs, Randoms, map_lanes, mean, mismatches};
+use super::draws::{Draws, Pairs, Randoms, map_lanes, mean, mean_samples, mismatches};
 use super::{Check, Estimate, Finding, Level, Trial};
 use crate::geometry::{SurfaceParameters, SurfacePoint, SurfacePoints};
 use crate::lanes::{Color, Float, Float2, Float3, Isa, LANES, Lanes, Mask, dispatch, kernel};
@@ -84,15 +84,15 @@ fn energy<S: Isa>(shader: &Shader, outgoing: Float3<S>, randoms: Randoms<S>) -> 
 }
 
 fn excess_energy<S: Isa>(shader: &Shader, outgoing: Float3<S>, level: Level, seed: u64) -> Finding {
-    let energy = mean(seed, &|draws| draws.map(|randoms| energy(shader, outgoing, randoms)));
+    let energy = mean(level, seed, &|draws| draws.map(|randoms| energy(shader, outgoing, randoms)));
     let most = energy.into_iter().max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(energy[0]);
     let excess = Finding::of_mean(
         Estimate { value: most.value.max(1.0), ..most },
         1.0,
         1.0,
-        Level(level.0 / 3.0),
+        level.of_channel(),
     );
-    Finding { estimate: most.value, interval: Some(most.interval()), ..excess }
+    excess.showing(most)
 }
 
 fn from_one_view<S: Isa>(
@@ -116,7 +116,7 @@ fn from_one_view<S: Isa>(
             &format!("{view}energy"),
             "∫ f cos θ dω ≤ 1",
             finding,
-            MEAN_SAMPLES,
+            mean_samples(level),
         ));
     }
 

@@ -1,18 +1,25 @@
 //! Statistical tests of the estimator against known answers, and of one image against another.
 
 mod check;
+mod cie171;
 mod comparison;
 mod directions;
 mod draws;
+mod files;
+mod html;
 mod lights;
 mod materials;
 mod media;
 mod report;
+mod standard_table;
 mod statistics;
 mod subject;
 mod suite;
+mod summary;
 mod transport;
 mod trial;
+
+use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::sampling::hash;
@@ -22,7 +29,8 @@ pub(crate) use comparison::Comparison;
 pub(crate) use report::report;
 pub(crate) use statistics::{Estimate, Finding, Level};
 pub(crate) use subject::Subject;
-pub(crate) use suite::built_in_suite;
+pub(crate) use suite::Suite;
+pub(crate) use summary::{Interval, Summary};
 
 use trial::Trial;
 
@@ -57,10 +65,10 @@ impl Plan<'_> {
 
     pub fn run(&self, level: Level) -> Result<Vec<Check>> {
         let name = xxhash_rust::xxh3::xxh3_64(self.subject.name.as_bytes());
-        let (seed, mut checks) = (hash(name, self.subject.settings.seed), Vec::new());
-        for (number, trial) in (0..).zip(&self.trials) {
-            checks.extend((trial.run)(level, hash(seed, number))?);
-        }
-        Ok(checks)
+        let seed = hash(name, self.subject.settings.seed);
+        // Side by side, since a small picture or a pilot leaves threads idle.
+        let trials = self.trials.par_iter().with_max_len(1).enumerate();
+        let checks = trials.map(|(number, trial)| (trial.run)(level, hash(seed, number as u64)));
+        Ok(checks.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 }

@@ -1,49 +1,40 @@
 //! The results as one HTML page that needs nothing else.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Write};
 
-use super::statistics::{BIAS, FALSE_ALARMS, ROUNDING};
+use super::html::{Escaped, verdict};
+use super::standard_table::standard_table;
+use super::statistics::{FALSE_ALARMS, ROUNDING};
 use super::{Check, Level, Subject, figure};
 
 const COLORS: [&str; 6] = ["#0b63c5", "#7fb2ea", "#c2410c", "#f3a678", "#15803d", "#86cf9f"];
 
-/// Text from a scene, which stays text.
-struct Escaped<'a>(&'a str);
-
-impl Display for Escaped<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.chars().try_for_each(|letter| match letter {
-            '<' | '>' | '&' | '"' | '\'' => write!(out, "&#{};", u32::from(letter)),
-            _ => out.write_char(letter),
-        })
-    }
+pub(crate) fn report(results: &[(&Subject, Vec<Check>)], level: Level, preface: &str) -> String {
+    fmt::from_fn(|out| page(out, results, level, preface)).to_string()
 }
 
-pub(crate) fn report(results: &[(&Subject, Vec<Check>)], level: Level) -> String {
-    fmt::from_fn(|out| page(out, results, level)).to_string()
-}
-
-fn verdict(passed: bool) -> &'static str {
-    if passed { "pass" } else { "fail" }
-}
-
-fn page(out: &mut impl Write, results: &[(&Subject, Vec<Check>)], level: Level) -> fmt::Result {
+fn page(
+    out: &mut impl Write,
+    results: &[(&Subject, Vec<Check>)],
+    level: Level,
+    preface: &str,
+) -> fmt::Result {
     let checks = || results.iter().flat_map(|(_, checks)| checks);
     let (all, passed) = (checks().count(), checks().filter(|check| check.passed()).count());
     write!(
         out,
         "<!doctype html><html lang=en><meta charset=utf-8><meta name=viewport content='width=device-width'>\
          <title>Lucerna: verification</title><style>{}</style><h1>Lucerna: verification</h1>\
-         <p class='summary {}'>{passed} of {all} checks passed, in {} scenes</p>\
+         <p class='summary {}'>{passed} of {all} checks passed, in {} scenes</p><p>{preface}</p>\
          <p>A check fails if its p-value is below {:.1e}, so that a correct renderer fails at most {}% of runs. \
          It also fails unless it had a 90% chance to see a bias of {}%. \
          A relative {ROUNDING} is allowed for rounding; the intervals leave it out.</p><nav>",
         include_str!("report.css"),
         verdict(passed == all),
         results.len(),
-        level.0,
+        level.alpha,
         100.0 * FALSE_ALARMS,
-        100.0 * BIAS,
+        100.0 * level.bias,
     )?;
     for (number, (subject, checks)) in results.iter().enumerate() {
         write!(
@@ -62,8 +53,11 @@ fn page(out: &mut impl Write, results: &[(&Subject, Vec<Check>)], level: Level) 
             out,
             "<section id=s{number}><h2>{title} <small>{name}</small></h2><pre>{derivation}</pre>"
         )?;
-        for group in checks.chunk_by(|a, b| a.quantity == b.quantity) {
-            quantity(out, group)?;
+        match &case.published {
+            Some(_) => standard_table(out, checks, case)?,
+            None => checks
+                .chunk_by(|a, b| a.quantity == b.quantity)
+                .try_for_each(|group| quantity(out, group))?,
         }
         writeln!(out, "</section>")?;
     }
@@ -89,9 +83,9 @@ fn quantity(out: &mut impl Write, checks: &[Check]) -> fmt::Result {
             "<td>{}<td>{}<td>{}<td>{:.3}<td>{}<td>{}<td class={}>{}",
             figure(finding.expected),
             figure(finding.estimate),
-            finding.interval.map_or(String::new(), |ends| ends.map(figure).join(" – ")),
+            check.interval(),
             finding.p_value,
-            finding.sensitivity.map_or(String::new(), |bias| format!("{:.2}%", 100.0 * bias)),
+            check.sensitivity(),
             check.samples,
             verdict(check.passed()),
             Escaped(check.fault().as_deref().unwrap_or("pass")),

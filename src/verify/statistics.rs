@@ -7,8 +7,9 @@ use crate::render::Irradiance;
 /// The most that a whole run may fail when nothing is wrong.
 pub(crate) const FALSE_ALARMS: f64 = 0.01;
 
-/// A test must have the chance `POWER` to see this relative bias.
-pub(crate) const BIAS: f64 = 0.005;
+/// A test must have the chance `POWER` to see this relative bias, or the second in a thorough run.
+const BIAS: f64 = 0.005;
+const THOROUGH_BIAS: f64 = 0.001;
 const POWER: f64 = 0.9;
 
 /// The relative gap that float rounding is allowed.
@@ -22,13 +23,32 @@ pub(crate) struct Estimate {
     pub degrees_of_freedom: f64,
 }
 
-/// The false alarms that one test may raise: an equal share of the run's (Bonferroni).
+/// How strict a test is.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Level(pub f64);
+pub(crate) struct Level {
+    /// The false alarms that it may raise: an equal share of the run's (Bonferroni).
+    pub alpha: f64,
+    /// The relative bias that it must be able to see.
+    pub bias: f64,
+}
 
 impl Level {
     pub fn among(tests: usize) -> Self {
-        Self(FALSE_ALARMS / tests.max(1) as f64)
+        Self { alpha: FALSE_ALARMS / tests.max(1) as f64, bias: BIAS }
+    }
+
+    pub fn thorough(self) -> Self {
+        Self { bias: THOROUGH_BIAS, ..self }
+    }
+
+    /// For each of three channels.
+    pub(super) fn of_channel(self) -> Self {
+        Self { alpha: self.alpha / 3.0, ..self }
+    }
+
+    /// How many times a plain run's samples it takes, were they independent.
+    pub(super) fn effort(self) -> u32 {
+        (((BIAS - ROUNDING) / (self.bias - ROUNDING)).powi(2).round() as u32).next_power_of_two()
     }
 }
 
@@ -40,6 +60,21 @@ impl Estimate {
             error: measured.error[i],
             degrees_of_freedom,
         })
+    }
+
+    /// Of the channels as the eye weighs them.
+    pub fn luminance(measured: &Irradiance) -> Self {
+        let [value, error] = measured.luminance;
+        Self { value, error, degrees_of_freedom: measured.degrees_of_freedom }
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { value: self.value * factor, error: self.error * factor, ..self }
+    }
+
+    /// How far above it the truth lies with the chance `tail`.
+    pub(super) fn reach(&self, tail: f64) -> f64 {
+        -self.error * self.student().inverse_cdf(tail)
     }
 
     fn student(&self) -> StudentsT {
@@ -59,13 +94,14 @@ impl Estimate {
 
     /// The 95% interval.
     pub fn interval(&self) -> [f64; 2] {
-        let reach = self.error * self.student().inverse_cdf(0.975);
+        let reach = self.reach(0.025);
         [self.value - reach, self.value + reach]
     }
 
     /// The gap that a test at `level` finds with the chance `POWER`.
     fn resolution(&self, level: Level) -> f64 {
-        self.error * (self.student().inverse_cdf(POWER) - self.student().inverse_cdf(level.0 / 2.0))
+        self.error
+            * (self.student().inverse_cdf(POWER) - self.student().inverse_cdf(level.alpha / 2.0))
     }
 }
 
@@ -78,6 +114,8 @@ pub(crate) struct Finding {
     pub p_value: f64,
     /// The relative bias that the test would have seen.
     pub sensitivity: Option<f64>,
+    /// And the one that it has to.
+    needed: f64,
     pub agrees: bool,
 }
 
@@ -91,7 +129,8 @@ impl Finding {
             interval: Some(estimate.interval()),
             p_value,
             sensitivity: Some(ROUNDING + estimate.resolution(level) / scale),
-            agrees: p_value >= level.0,
+            needed: level.bias,
+            agrees: p_value >= level.alpha,
         }
     }
 
@@ -100,13 +139,13 @@ impl Finding {
         let each = [0, 1, 2].map(|i| match f64::from(expected[i]) {
             // Light is never negative, so no noise about zero is possible.
             0.0 => Self::exact(estimates[i].value, 0.0, 1e-9),
-            expected => Self::of_mean(estimates[i], expected, expected, Level(level.0 / 3.0)),
+            expected => Self::of_mean(estimates[i], expected, expected, level.of_channel()),
         });
         let worst = each
             .into_iter()
             .min_by(|a, b| a.p_value.total_cmp(&b.p_value).then(b.expected.total_cmp(&a.expected)));
         let sensitivity = each.iter().filter_map(|finding| finding.sensitivity).reduce(f64::max);
-        Self { sensitivity, ..worst.unwrap_or(each[0]) }
+        Self { sensitivity, needed: level.bias, ..worst.unwrap_or(each[0]) }
     }
 
     /// Tests a number that has no noise.
@@ -118,6 +157,7 @@ impl Finding {
             interval: None,
             p_value: f64::from(agrees),
             sensitivity: None,
+            needed: 0.0,
             agrees,
         }
     }
@@ -137,19 +177,22 @@ impl Finding {
             Ok(distribution) if statistic.is_finite() => distribution.sf(statistic),
             _ => 0.0,
         };
-        Self { p_value, agrees: p_value >= level.0, ..Self::exact(statistic, freedom, 0.0) }
+        Self { p_value, agrees: p_value >= level.alpha, ..Self::exact(statistic, freedom, 0.0) }
+    }
+
+    /// With the figures of another estimate than the one that was tested.
+    pub(super) fn showing(self, estimate: Estimate) -> Self {
+        Self { estimate: estimate.value, interval: Some(estimate.interval()), ..self }
     }
 
     /// A noisy estimator must not pass by being noisy.
     pub fn is_sharp(&self) -> bool {
-        self.sensitivity.is_none_or(|bias| bias <= BIAS)
+        self.sensitivity.is_none_or(|bias| bias <= self.needed)
     }
 
-    /// How many times the samples it takes to be sharp with room to spare, were they independent.
+    /// How many times the samples it takes to be sharp, were they independent.
     pub fn shortfall(&self) -> f64 {
-        const MARGIN: f64 = 1.3;
-        self.sensitivity
-            .map_or(0.0, |bias| (MARGIN * (bias - ROUNDING) / (BIAS - ROUNDING)).powi(2))
+        self.sensitivity.map_or(0.0, |bias| ((bias - ROUNDING) / (self.needed - ROUNDING)).powi(2))
     }
 }
 
@@ -158,7 +201,12 @@ mod tests {
     use super::*;
 
     fn finding(value: f64, error: f64) -> Finding {
-        Finding::of_mean(Estimate { value, error, degrees_of_freedom: 10.0 }, 1.0, 1.0, Level(0.05))
+        Finding::of_mean(
+            Estimate { value, error, degrees_of_freedom: 10.0 },
+            1.0,
+            1.0,
+            Level { alpha: 0.05, bias: BIAS },
+        )
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! A scene under test.
 
+use std::sync::LazyLock;
+
 use crate::scene::{Case, Scene, Settings};
 
 /// A scene that carries its own answers.
@@ -10,7 +12,8 @@ pub(crate) struct Subject {
 }
 
 impl Subject {
-    pub fn case(&self) -> Case {
-        self.scene.0.notes.case.clone().unwrap_or_default()
+    pub fn case(&self) -> &Case {
+        static BLANK: LazyLock<Case> = LazyLock::new(Case::default);
+        self.scene.0.notes.case.as_ref().unwrap_or(&BLANK)
     }
 }

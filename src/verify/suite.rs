@@ -1,8 +1,10 @@
-//! The built-in cases: the scene files of `scenes/verify`.
+//! The built-in suites: the scene files of `scenes/verify`, and the lighting standard's cases.
 
 use std::path::Path;
 
-use crate::error::Result;
+use super::cie171;
+use super::files::FILES;
+use crate::error::{Named, Result};
 use crate::import::{LoadOptions, Loader};
 use crate::scene::Description;
 
@@ -17,6 +19,7 @@ const CASES: &[(&str, &str)] = cases! {
     "sphere-tiny" "one-sided" "checker-lamp" "instanced-lamps" "conductor" "rough-conductor" "phong"
     "translucent" "whitted-lambert" "whitted-phong" "whitted-blinn" "whitted-attenuation"
     "whitted-glass" "furnace-50" "furnace-bounces" "sunlit-floor" "inside-glass" "perspective"
+    "luminaire-axes" "luminaire-areas" "many-luminaires" "overcast-sky" "clear-sky" "sun-disc" "glazing" "windows"
     "learnt-directions" "learnt-splitting" "learnt-visibility" "learnt-adaptive"
     "reuse-wall" "reuse-ball" "sun-through-slab" "point-through-slab"
     "point-in-mirror" "lamp-in-mirror" "caustic-in-mirror" "lens" "adjoint" "pane-over-floor"
@@ -30,11 +33,38 @@ const CASES: &[(&str, &str)] = cases! {
     "furnace-99" "van-de-hulst"
 };
 
-const IMAGES: &[(&str, &[u8])] = &[("sky.pfm", include_bytes!("../../scenes/verify/sky.pfm"))];
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Suite {
+    Estimator,
+    Cie171,
+}
 
-pub(crate) fn built_in_suite() -> Result<Vec<(String, Description)>> {
+impl Named for Suite {
+    const NAMES: &'static [(&'static str, Self)] =
+        &[("estimator", Self::Estimator), ("cie171", Self::Cie171)];
+}
+
+impl Suite {
+    /// Each with its name.
+    pub fn cases(self) -> Result<Vec<(String, Description)>> {
+        match self {
+            Self::Estimator => case_files(),
+            Self::Cie171 => cie171::suite(),
+        }
+    }
+
+    /// What its report says first.
+    pub fn preface(self) -> &'static str {
+        match self {
+            Self::Estimator => "",
+            Self::Cie171 => cie171::PREFACE,
+        }
+    }
+}
+
+fn case_files() -> Result<Vec<(String, Description)>> {
     let read = |&(name, text): &(&str, &str)| {
-        let loader = Loader::new(LoadOptions { embedded: IMAGES, ..LoadOptions::default() });
+        let loader = Loader::new(LoadOptions { embedded: FILES, ..LoadOptions::default() });
         Ok((name.into(), loader.scene_from_toml(Path::new(name), text)?))
     };
     CASES.iter().map(read).collect()

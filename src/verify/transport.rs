@@ -10,13 +10,16 @@ use crate::film::Correlation;
 use crate::math::Rgb;
 use crate::render::{Irradiance, ProbeBatch, Render};
 use crate::sampling::{Sampler, hash};
-use crate::scene::{Integrator, Probe, Settings, Strategy, Technique};
+use crate::scene::{Integrator, Probe, Settings, Strategy, Sum, Technique};
 
 /// So many independent batches give a probe's error to about 4%.
 const BATCHES: u64 = 256;
 
-/// A run that needs more samples than this is given up as too noisy.
+/// A run that needs more samples than this is given up as too noisy. A thorough one may take 32 times as many.
 const MOST_SAMPLES: u64 = 1 << 27;
+
+/// Pilots end once the run is to be no more than so many times as long.
+const NEAR_ENOUGH: f64 = 24.0;
 
 /// Scattered rays alone are tested where at least this share of them finds light.
 const LEAST_LIT: f64 = 0.05;
@@ -24,6 +27,7 @@ const LEAST_LIT: f64 = 0.05;
 #[derive(Clone, Copy)]
 enum Quantity<'a> {
     Irradiance(&'a Probe),
+    Sum(&'a Sum),
     /// The mean over the picture, through camera, filter and film.
     Picture,
 }
@@ -38,12 +42,19 @@ struct Question<'a> {
 pub(super) fn trials(subject: &Subject) -> Result<Vec<Trial<'_>>> {
     let probes = subject.scene.0.notes.probes.iter();
     let quantities = probes.map(|probe| (Quantity::Irradiance(probe), probe.expected));
+    let sums = subject.case().sums.iter().map(|sum| (Quantity::Sum(sum), Some(sum.expected)));
+    let samplers = match &subject.case().samplers[..] {
+        [] => &[Sampler::Sobol, Sampler::Independent],
+        given => given,
+    };
     let mut trials = Vec::new();
-    for (quantity, expected) in quantities.chain([(Quantity::Picture, subject.case().picture)]) {
+    for (quantity, expected) in
+        quantities.chain(sums).chain([(Quantity::Picture, subject.case().picture)])
+    {
         let Some(expected) = expected else { continue };
         let question = Question { subject, quantity, expected };
         for strategy in question.strategies()? {
-            trials.extend([Sampler::Sobol, Sampler::Independent].map(|sampler| {
+            trials.extend(samplers.iter().map(|&sampler| {
                 Trial::new(1, move |level, seed| {
                     let settings = Settings { strategy, sampler, seed, ..subject.settings.clone() };
                     Ok(vec![question.answer(&settings, level)?])
@@ -57,7 +68,7 @@ pub(super) fn trials(subject: &Subject) -> Result<Vec<Trial<'_>>> {
 impl Question<'_> {
     fn strategies(&self) -> Result<Vec<Strategy>> {
         let Subject { scene, settings, .. } = self.subject;
-        let given = self.subject.case().strategies;
+        let given = self.subject.case().strategies.clone();
         if settings.integrator == Integrator::Whitted {
             return Ok(vec![Strategy::Light]);
         } else if !given.is_empty() {
@@ -76,8 +87,8 @@ impl Question<'_> {
         let settings =
             Settings { strategy: Strategy::Brdf, seed: 0, ..self.subject.settings.clone() };
         Ok(match self.quantity {
-            Quantity::Irradiance(probe) => {
-                self.probe(probe, &settings, 8)?.iter().map(|batch| batch.lit).sum::<u64>() as f64
+            Quantity::Irradiance(_) | Quantity::Sum(_) => {
+                self.batches(&settings, 8)?.iter().map(|batch| batch.lit).sum::<u64>() as f64
                     / (8 * BATCHES) as f64
             }
             Quantity::Picture => {
@@ -89,38 +100,54 @@ impl Question<'_> {
 
     /// Pilot runs find how many samples are needed, and are thrown away; one fresh run is judged.
     fn answer(&self, settings: &Settings, level: Level) -> Result<Check> {
-        let mut each = 16;
-        let needed = loop {
-            let pilot = self.measure(
-                &Settings { seed: hash(settings.seed, each), ..settings.clone() },
+        let most = MOST_SAMPLES * u64::from(level.effort());
+        let run = |each: u64, stream: u64| {
+            self.measure(
+                &Settings { seed: hash(settings.seed, stream), ..settings.clone() },
                 each,
                 level,
-            )?;
-            let (shortfall, room) =
-                (pilot.finding.shortfall(), MOST_SAMPLES as f64 / pilot.samples as f64);
-            // Sobol points gain more than in proportion, so their pilot goes further.
-            let near_enough = if settings.sampler == Sampler::Sobol { 4.0 } else { 16.0 };
-            if shortfall <= near_enough || room <= 32.0 || !shortfall.is_finite() {
-                break (each as f64 * shortfall.min(room).max(1.0)).ceil() as u64;
-            }
-            each *= 4;
+            )
         };
-        let mut each =
-            if settings.sampler == Sampler::Sobol { needed.next_power_of_two() } else { needed };
-        let mut check = self.measure(settings, each, level)?;
+        let mut each = self.samples_needed(settings.sampler, most, |each| run(each, each))?;
+        let mut check = run(each, 0)?;
         // A pilot's error is itself an estimate. A run that proves too noisy, whatever its mean, was one more.
         while !check.finding.is_sharp()
             && check.finding.shortfall() < 8.0
-            && check.samples < MOST_SAMPLES / 2
+            && check.samples < most / 2
         {
-            each *= 2;
-            check = self.measure(
-                &Settings { seed: hash(settings.seed, each + 1), ..settings.clone() },
-                each,
-                level,
-            )?;
+            each = stratified(each as f64 * (self.margin() * check.finding.shortfall()).max(1.5));
+            check = run(each, each + 1)?;
         }
         Ok(check)
+    }
+
+    /// For each batch or pixel, by ever longer pilots.
+    fn samples_needed(
+        &self,
+        sampler: Sampler,
+        most: u64,
+        pilot: impl Fn(u64) -> Result<Check>,
+    ) -> Result<u64> {
+        let (mut each, mut before) = (16, None);
+        loop {
+            let check = pilot(each)?;
+            let shortfall = self.margin() * check.finding.shortfall();
+            // The variance of Sobol points falls faster than 1 / N. Half of the gain so far is counted on.
+            let gain = before
+                .filter(|_| sampler == Sampler::Sobol)
+                .map(|before: f64| (before / shortfall).log(4.0));
+            let growth = shortfall.powf(2.0 / (1.0 + gain.unwrap_or(1.0).clamp(1.0, 2.0)));
+            let room = most as f64 / check.samples as f64;
+            if growth <= NEAR_ENOUGH || room <= 32.0 || !growth.is_finite() {
+                return Ok(stratified(each as f64 * growth.min(room).max(1.0)));
+            }
+            (each, before) = (4 * each, Some(shortfall));
+        }
+    }
+
+    /// On the variance that a run has found. A probe's is known to 9%, and a picture's less well.
+    fn margin(&self) -> f64 {
+        if matches!(self.quantity, Quantity::Picture) { 1.5 } else { 1.3 }
     }
 
     /// With `each` samples to a batch or a pixel.
@@ -136,8 +163,8 @@ impl Question<'_> {
         let lost =
             |count: u64| (count > 0).then(|| format!("{count} samples were NaN or infinite"));
         match self.quantity {
-            Quantity::Irradiance(probe) => {
-                let batches = self.probe(probe, settings, each)?;
+            Quantity::Irradiance(Probe { name, .. }) | Quantity::Sum(Sum { name, .. }) => {
+                let batches = self.batches(settings, each)?;
                 let measured = Irradiance::from_batches(&batches);
                 let true_error = |doublings: usize| {
                     let squares = batches
@@ -148,14 +175,17 @@ impl Question<'_> {
                         (squares.sum::<f64>() / BATCHES as f64).sqrt() / expected.length(),
                     ]
                 };
-                let formula = probe.formula.as_deref().unwrap_or("");
+                let formula = match self.quantity {
+                    Quantity::Irradiance(Probe { formula: Some(formula), .. }) => formula,
+                    _ => "",
+                };
                 let finding = judge(
                     Estimate::channels(&measured).map(|channel| wary(channel, measured.samples)),
                 );
                 Ok(Check {
                     convergence: (0..=each.ilog2() as usize).map(true_error).collect(),
                     complaint: lost(measured.discarded_samples),
-                    ..Check::new(&probe.name, &method, formula, finding, measured.samples)
+                    ..Check::new(name, &method, formula, finding, measured.samples)
                 })
             }
             Quantity::Picture => {
@@ -169,7 +199,8 @@ impl Question<'_> {
                     .subject
                     .case()
                     .active
-                    .into_iter()
+                    .iter()
+                    .copied()
                     .filter(|&technique| settings.techniques().has(technique));
                 let idle = { expected_at_work }.find(|&technique| {
                     technique != Technique::LightTree && !render.techniques_at_work().has(technique)
@@ -184,6 +215,25 @@ impl Question<'_> {
                 })
             }
         }
+    }
+
+    /// Of a probe, or of a sum of them.
+    fn batches(&self, settings: &Settings, each: u64) -> Result<Vec<ProbeBatch>> {
+        let terms = match self.quantity {
+            Quantity::Irradiance(probe) => return self.probe(probe, settings, each),
+            Quantity::Sum(sum) => &sum.terms[..],
+            Quantity::Picture => &[],
+        };
+        let mut sums = vec![ProbeBatch::default(); BATCHES as usize];
+        for (number, (probe, weight)) in (0..).zip(terms) {
+            let batches = self.probe(
+                probe,
+                &Settings { seed: hash(settings.seed, number), ..settings.clone() },
+                each,
+            )?;
+            sums.iter_mut().zip(&batches).for_each(|(sum, batch)| sum.add_term(batch, *weight));
+        }
+        Ok(sums)
     }
 
     fn probe(&self, probe: &Probe, settings: &Settings, each: u64) -> Result<Vec<ProbeBatch>> {
@@ -211,6 +261,12 @@ impl Question<'_> {
         render.run_until(&AtomicBool::new(false), after_pass);
         Ok(render)
     }
+}
+
+/// At least so many samples, in up to four equal blocks of a power of two.
+fn stratified(samples: f64) -> u64 {
+    let samples = samples.ceil() as u64;
+    samples.next_multiple_of((samples.next_power_of_two() / 4).max(1))
 }
 
 /// A run in which a rare event never happens shows no noise from it. Such an event is unlikely to be

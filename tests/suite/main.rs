@@ -13,6 +13,7 @@ mod exposure;
 mod furnace;
 mod gltf;
 mod inputs;
+mod lighting;
 #[cfg(unix)]
 mod long_renders;
 mod media;

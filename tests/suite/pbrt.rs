@@ -2,6 +2,7 @@
 
 mod conventions;
 mod damage;
+mod image_lights;
 
 use std::f64::consts::PI;
 use std::io::Write;
@@ -363,9 +364,9 @@ fn alpha_defaults_and_overrides_reach_the_material() {
 fn what_is_ignored_gets_one_warning_that_names_it() {
     assert_eq!(warnings(&scene(4, &format!("{GLOW} {SQUARE}"))), [""; 0]);
     let odd = r#"Shape "curve" "float width" 1 Shape "sphere" "float wobble" 1 NamedMaterial "lost"
-        MakeNamedMedium "fog" "string type" "nanovdb" Material "hair" LightSource "goniometric""#;
+        MakeNamedMedium "fog" "string type" "nanovdb" Material "hair" LightSource "laser""#;
     let found = warnings(&scene(4, &format!("{odd}\n{odd}")));
-    let names = ["curve", "wobble", "lost", "MakeNamedMedium", "hair", "goniometric"];
+    let names = ["curve", "wobble", "lost", "MakeNamedMedium", "hair", "laser"];
     assert_eq!(found.len(), names.len(), "{found:?}");
     assert!(
         names.iter().all(|name| found.iter().any(|warning| warning.contains(name))),

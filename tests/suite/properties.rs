@@ -9,9 +9,14 @@ use proptest::sample::{Index, select};
 use crate::support::{Folder, repository};
 
 /// The fuzzer's seeds: something of everything in each format.
-const SEEDS: [&str; 16] = [
+const SEEDS: [&str; 21] = [
     "toml/medley.toml",
     "toml/media.toml",
+    "toml/daylight.toml",
+    "ies/tilted.ies",
+    "ies/lopsided.ies",
+    "ldt/half.ldt",
+    "pts/desk.pts",
     "obj/medley.obj",
     "ply/ascii.ply",
     "ply/binary.ply",
@@ -58,9 +63,15 @@ fn load(name: &str, bytes: &[u8]) -> lucerna::Result<Description> {
         .write("input.mtl", parts.next().unwrap_or_default())
         .write("sky.pfm", seed("image/colour.pfm"))
         .write("sky.toml", "lights = [{ type = 'sky', file = 'input.pfm' }]")
+        .write("points.toml", "grids = [{ file = 'input.pts' }]")
+        .write("lamp.ies", seed("ies/tilted.ies"))
         .write("mesh.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")
         .write("mesh.ply", seed("ply/ascii.ply"));
-    Description::load(folder.path(if input == "input.pfm" { "sky.toml" } else { &input }))
+    Description::load(folder.path(match input.as_str() {
+        "input.pfm" => "sky.toml",
+        "input.pts" => "points.toml",
+        scene => scene,
+    }))
 }
 
 /// Whether the scene was accepted. If so, its pixels are finite.

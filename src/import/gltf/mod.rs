@@ -86,7 +86,8 @@ impl<'a> Reader<'a> {
         };
         self.set_camera(&hierarchy, chosen.camera.as_deref(), &mut description)?;
         description.notes.variants = variants;
-        description.settings.auto_exposure = !description.lights.is_empty();
+        description.notes.is_photometric = !description.lights.is_empty();
+        description.settings.auto_exposure = description.notes.is_photometric;
         Ok(description)
     }
 }

@@ -22,6 +22,8 @@ pub(super) struct Document<'a> {
     /// The files being read, outermost first, and the number read so far.
     pub open: Vec<PathBuf>,
     pub includes: u64,
+    /// As its outermost file says.
+    pub is_before_version_1: bool,
 }
 
 /// An element, with `$name` replaced in its attributes.

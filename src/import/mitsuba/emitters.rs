@@ -8,7 +8,9 @@ use super::sensor::field_of_view;
 use super::{Plugin, Reader, Value};
 use crate::error::Result;
 use crate::import::{Colors, spectrum};
-use crate::light::{Cone, Emission, Falloff, Layout, Light, Point, Sky, Slide, Source};
+use crate::light::{
+    Cone, Emission, Falloff, Layout, Light, Pattern, Point, Sky, SkyForm, Slide, Source, Throw,
+};
 use crate::math::{Rgb, Transform, Vector};
 use crate::texture::Texture;
 
@@ -47,7 +49,7 @@ impl<'a> Reader<'a> {
         Ok(Emission::front(radiance).map(|emission| Emission { two_sided, ..emission }))
     }
 
-    pub(super) fn light(&self, emitter: &'a Plugin) -> Result<Option<Light>> {
+    pub(super) fn lights(&self, emitter: &'a Plugin) -> Result<Vec<Light>> {
         let to_world = emitter.transform("to_world")?;
         // What a light is in follows from where it is.
         self.nested(emitter, "medium").for_each(drop);
@@ -79,25 +81,22 @@ impl<'a> Reader<'a> {
                     to_world.matrix3 * Mat3A::from_diagonal(Vector::new(-1.0, 1.0, -1.0).into());
                 Light(Source::Sky(Sky {
                     radiance: emitter.number("scale", 1.0)?.max(0.0).into(),
-                    image: Some((raster, Layout::PoleToPole)),
+                    form: SkyForm::Image(raster, Layout::PoleToPole),
                     orientation,
                     portal: None,
                 }))
             }
-            "sky" | "sunsky" => {
-                self.approximate(emitter, "replaced by an even, pale blue sky");
-                Light::sky([0.7, 0.85, 1.0])
-            }
+            "sunsky" | "sky" | "sun" => return self.sun_and_sky(emitter),
             // It is read with the shape that refers to it.
-            "area" => return Ok(None),
+            "area" => return Ok(Vec::new()),
             _ => {
                 self.approximate(emitter, "ignored");
-                return Ok(None);
+                return Ok(Vec::new());
             }
         };
         emitter.excuse(&["sampling_weight", "mis_compensation"]);
         self.report_unused(emitter);
-        Ok(Some(light))
+        Ok(vec![light])
     }
 
     fn bulb(&self, emitter: &'a Plugin) -> Result<Point> {
@@ -123,7 +122,11 @@ impl<'a> Reader<'a> {
         let image = self.maybe_texture(emitter, "texture")?.inspect(|_| self.mended());
         let slide =
             image.map(|image| slide(image, &to_world, Vec2::splat(outer.to_radians().tan())));
-        Ok(Point { cone: Some(cone), slide: slide.map(Box::new), ..self.bulb(emitter)? })
+        Ok(Point {
+            cone: Some(cone),
+            pattern: slide.map(|slide| Pattern::Slide(slide).into()),
+            ..self.bulb(emitter)?
+        })
     }
 
     fn projector(&self, emitter: &'a Plugin) -> Result<Point> {
@@ -139,7 +142,7 @@ impl<'a> Reader<'a> {
         let sides = Vec2::new(image.aspect(), 1.0);
         let half_sides = sides * (0.5 * degrees).to_radians().tan() / axis.of(sides);
         // Its image is turned by half a turn, as in a camera.
-        let slide = Slide { is_projected: true, ..slide(image, &to_world, -half_sides) };
+        let slide = Slide { throw: Throw::Even, ..slide(image, &to_world, -half_sides) };
         // Mitsuba measures the distance in the projector's own space.
         let intensity = PI * emitter.number("scale", 1.0)?.max(0.0) * to_world.z_axis.length();
         Ok(Point::new(to_world.translation, intensity.into()).projecting(slide))
@@ -149,5 +152,5 @@ impl<'a> Reader<'a> {
 fn slide(image: Texture, to_world: &Transform, half_sides: Vec2) -> Slide {
     let depth = to_world.z_axis.length();
     let edges = [to_world.x_axis * half_sides.x / depth, to_world.y_axis * half_sides.y / depth];
-    Slide { image, axis: to_world.z_axis.normalize_or_zero(), edges, is_projected: false }
+    Slide { image, axis: to_world.z_axis.normalize_or_zero(), edges, throw: Throw::Tint }
 }

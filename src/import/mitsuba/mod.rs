@@ -11,6 +11,7 @@ mod principled;
 mod reader;
 mod sensor;
 mod shapes;
+mod sunsky;
 mod textures;
 mod values;
 mod xml;
@@ -53,7 +54,7 @@ pub(super) fn read(loader: &Loader, path: &Path) -> Result<Description> {
     };
     let mut description = Description { conventions, ..Description::new() };
     for emitter in reader.nested(scene, "emitter") {
-        description.lights.extend(reader.light(emitter)?);
+        description.lights.extend(reader.lights(emitter)?);
     }
     for shape in reader.nested(scene, "shape").filter(|shape| shape.kind != "shapegroup") {
         reader.add_shape(shape, &mut description.shapes)?;

@@ -44,6 +44,7 @@ impl<'a> Document<'a> {
             folders,
             open: Vec::new(),
             includes: 0,
+            is_before_version_1: false,
         };
         let mut properties = Vec::new();
         document.include(path, &Place::default(), &mut properties)?;
@@ -80,6 +81,10 @@ impl<'a> Document<'a> {
         })?;
         let lines = lines.after(skipped);
         let root = self.element(xml.root_element(), &lines, &file)?;
+        if self.open.is_empty() {
+            self.is_before_version_1 =
+                root.get("version").is_some_and(|version| version.starts_with("0."));
+        }
         self.open.push(identity);
         match root.tag.as_str() {
             "scene" => self.children(&root, properties)?,

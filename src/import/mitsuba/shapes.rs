@@ -94,6 +94,15 @@ impl<'a> Reader<'a> {
         let emission = emitter.map_or(Ok(None), |emitter| self.emission(emitter))?;
         plugin.excuse(&["silhouette_sampling_weight"]);
         let (transform, interface) = (to_world * own, self.interface(plugin)?);
-        Ok(Some(Shape { form, transform, material, emission, interface, inside_out, smooth }))
+        Ok(Some(Shape {
+            form,
+            transform,
+            material,
+            material_name: None,
+            emission,
+            interface,
+            inside_out,
+            smooth,
+        }))
     }
 }

@@ -7,15 +7,22 @@ use super::shapes::transform;
 use super::table::{Table, Value};
 use crate::error::Result;
 use crate::import::Colors;
-use crate::light::{Cone, Directional, Layout, Light, Point, Portal, Sky, Slide, Source, studio};
+use crate::light::{
+    Cone, Directional, Layout, Light, Pattern, Point, Portal, Sky, SkyForm, Slide, Source, Throw,
+    studio,
+};
 use crate::math::{Rgb, Vector};
 use crate::texture::Texture;
 
-const KINDS: [&str; 6] = ["point", "spot", "projector", "directional", "sky", "studio"];
+const KINDS: [&str; 8] =
+    ["point", "spot", "projector", "luminaire", "directional", "sky", "daylight", "studio"];
 
 impl<'a> Reader<'a> {
-    pub(super) fn light(&self, table: &Table<'a>) -> Result<Light> {
-        Ok(Light(match table.kind("light type", &KINDS)? {
+    /// Those of one entry.
+    pub(super) fn lights(&self, table: &Table<'a>) -> Result<Vec<Light>> {
+        Ok(vec![Light(match table.kind("light type", &KINDS)? {
+            "daylight" => return self.daylight(table),
+            "luminaire" => Source::Luminaire(self.luminaire(table)?),
             "point" => Source::Point(point(table)?),
             "spot" => Source::Point(self.spot(table)?),
             "projector" => Source::Point(self.projector(table)?),
@@ -34,7 +41,7 @@ impl<'a> Reader<'a> {
                     ..studio::sky()
                 })
             }
-        }))
+        })])
     }
 
     fn spot(&self, table: &Table<'a>) -> Result<Point> {
@@ -48,7 +55,7 @@ impl<'a> Reader<'a> {
         let slide = image.map(|image| slide(table, image, axis, [outer.to_radians().tan(); 2]));
         Ok(Point {
             cone: Some(Cone::new(axis, inner.to_radians(), outer.to_radians(), falloff)),
-            slide: slide.transpose()?.map(Box::new),
+            pattern: slide.transpose()?.map(|slide| Pattern::Slide(slide).into()),
             ..bulb
         })
     }
@@ -62,12 +69,12 @@ impl<'a> Reader<'a> {
         let aspect = table.or("aspect", image.aspect(), Value::within(1e-3, 1e3))?;
         let height = (0.5 * table.or("fov", 40.0, Value::within(0.01, 179.0))?).to_radians().tan();
         let slide = slide(table, image, aim(table, bulb.position)?, [aspect * height, height])?;
-        Ok(bulb.projecting(Slide { is_projected: true, ..slide }))
+        Ok(bulb.projecting(Slide { throw: Throw::Even, ..slide }))
     }
 
     fn sky(&self, table: &Table<'a>) -> Result<Sky> {
         let layout = table.or("layout", Layout::default(), Value::option)?;
-        let image = table.maybe("file", |file| {
+        let form = table.or("file", SkyForm::Even, |file| {
             let raster = self.loader.sky(
                 &self.loader.find(file.text()?, &file.place())?,
                 &file.place(),
@@ -75,12 +82,12 @@ impl<'a> Reader<'a> {
             )?;
             layout
                 .fits(&raster)
-                .then_some((raster, layout))
+                .then_some(SkyForm::Image(raster, layout))
                 .ok_or_else(|| file.error("a cube map's sides must be as 4:3, 3:4, 6:1 or 1:6"))
         })?;
         Ok(Sky {
             radiance: table.or("radiance", Rgb::WHITE, Value::color)?,
-            image,
+            form,
             orientation: transform(table)?.matrix3,
             portal: table.maybe("portal", |value| value.table(portal))?,
         })
@@ -122,7 +129,7 @@ fn slide(table: &Table<'_>, image: Texture, axis: Vector, half_sides: [f32; 2]) 
         image,
         axis,
         edges: [right * half_sides[0], right.cross(axis) * half_sides[1]],
-        is_projected: false,
+        throw: Throw::Tint,
     })
 }
 

@@ -7,19 +7,20 @@ use super::table::{Table, Value};
 use crate::error::Result;
 use crate::limits;
 use crate::material::{
-    Back, BumpUnit, Conductor, Diffuse, Distribution, Glass, Glossy, Material, Phong, Plastic,
-    Polished, Reflectivity, Relief, Roughness, Sheet, Substance, metals,
+    Back, BumpUnit, Conductor, Diffuse, Distribution, Glass, Glazing, Glossy, Material, Phong,
+    Plastic, Polished, Reflectivity, Relief, Roughness, Sheet, Substance, metals,
 };
 use crate::math::Rgb;
 use crate::texture::Texture;
 
-const KINDS: [&str; 14] = [
+const KINDS: [&str; 15] = [
     "diffuse",
     "phong",
     "mirror",
     "conductor",
     "glass",
     "thin_glass",
+    "glazing",
     "subsurface",
     "plastic",
     "pbr",
@@ -42,6 +43,21 @@ pub(super) fn substance(table: &Table<'_>) -> Result<Substance> {
         priority: table.or("priority", 0, Value::whole)?,
         nests: table.or("nested", true, Value::flag)? && clear.nests,
         ..clear
+    })
+}
+
+fn glazing(table: &Table<'_>) -> Result<Sheet> {
+    let ior = table.or("ior", 1.52, Value::within(1.0, 10.0))?;
+    let value = table.need("transmittance")?;
+    let (transmittance, most) = (value.color()?, Glazing::clearest(ior));
+    if transmittance.peak() > most + 5e-4 {
+        return Err(value.error(format!(
+            "glass of the index {ior} passes at most {most:.3}; `transmittance` is a share from 0 to 1, and a lower `ior` allows more"
+        )));
+    }
+    Ok(Sheet {
+        glazing: Some(Glazing::new(transmittance, ior)),
+        ..Sheet::new(ior, Roughness::SMOOTH)
     })
 }
 
@@ -107,9 +123,11 @@ impl<'a> Reader<'a> {
                     reflection,
                     transmission,
                     two_faces,
+                    glazing: None,
                 }
                 .into()
             }
+            "glazing" => glazing(table)?.into(),
             "subsurface" => {
                 let mut surface = Glass::new(
                     table.or("ior", 1.4, Value::within(1.0, 10.0))?,

@@ -1,6 +1,9 @@
 //! Lucerna's own scene file, in TOML.
 
+mod calendar;
+mod daylight;
 mod lights;
+mod luminaires;
 mod materials;
 mod media;
 mod named;
@@ -77,6 +80,8 @@ fn describe(loader: &Loader, root: &Table<'_>) -> Result<Description> {
         media: Definitions::new("medium", root.get("media"))?,
         groups: Definitions::new("group", root.get("groups"))?,
         models: RefCell::default(),
+        luminaires: RefCell::default(),
+        has_daylight: Cell::default(),
         plain: Arc::default(),
         has_ground: Cell::default(),
         has_world_textures: Cell::default(),
@@ -97,10 +102,15 @@ fn describe(loader: &Loader, root: &Table<'_>) -> Result<Description> {
     description.medium = root.maybe("medium", |medium| reader.medium(medium))?;
     reader.groups.read_all(|value| reader.group(value))?;
     description.shapes = reader.shapes(root)?;
-    description.lights = root.each("lights", |light| reader.light(light))?;
+    description.lights = root.each("lights", |light| reader.lights(light))?.concat();
+    description.notes.luminaires = reader.luminaires.take();
+    if reader.has_daylight.get() || !description.notes.luminaires.is_empty() {
+        description.notes.is_photometric = true;
+        description.settings.auto_exposure |= !settings::has_exposure(root);
+    }
     description.has_ground = reader.has_ground.get();
     description.notes.has_world_textures = reader.has_world_textures.get();
-    questions::read(root, &mut description.notes)?;
+    questions::read(loader, root, &mut description.notes)?;
     Ok(description)
 }
 
@@ -124,6 +134,7 @@ fn fingerprint(value: Value<'_>, skipped: &[&str], digest: &mut Xxh3) {
             items.iter().for_each(|inner| fingerprint(Value { inner, ..value }, &[], digest))
         }
         DeValue::String(text) => digest.update(text.as_bytes()),
+        DeValue::Datetime(moment) => digest.update(moment.to_string().as_bytes()),
         DeValue::Boolean(flag) => digest.update(&[u8::from(*flag)]),
         _ => digest.update(&value.as_f64().unwrap_or(0.0).to_le_bytes()),
     }

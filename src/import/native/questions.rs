@@ -2,34 +2,40 @@
 
 use super::table::{Table, Value};
 use crate::error::Result;
+use crate::import::Loader;
 use crate::limits;
 use crate::math::Vector;
 use crate::scene::{Case, Grid, Notes, Probe};
 
-pub(super) fn read(root: &Table<'_>, notes: &mut Notes) -> Result<()> {
+pub(super) fn read(loader: &Loader, root: &Table<'_>, notes: &mut Notes) -> Result<()> {
     root.each("probes", |table| {
         let (position, normal) = (table.need("at")?.vector()?, table.need("normal")?.direction()?);
         let probe = probe(table, &format!("probe {}", notes.probes.len() + 1), position, normal)?;
         notes.probes.push(Probe { expected: table.maybe("expect", Value::color)?, ..probe });
         Ok(())
     })?;
-    root.each("grids", |table| grid(table, notes))?;
+    root.each("grids", |table| match table.get("file") {
+        Some(file) => {
+            let pattern =
+                probe(table, &format!("grid {}", notes.grids.len() + 1), Vector::ZERO, Vector::Y)?;
+            loader.add_points(
+                &loader.find(file.text()?, &file.place())?,
+                &file.place(),
+                &pattern,
+                notes,
+            )
+        }
+        None => grid(table, notes),
+    })?;
     notes.case = root.maybe("case", |case| case.table(self::case))?;
     Ok(())
 }
 
 fn probe(table: &Table<'_>, default_name: &str, position: Vector, normal: Vector) -> Result<Probe> {
-    let (name, formula) = (
-        table.or("name", default_name, Value::text)?.into(),
-        table.maybe("formula", Value::text)?.map(String::from),
-    );
     Ok(Probe {
-        name,
-        position,
-        normal,
         max_bounces: table.maybe("max_bounces", Value::whole)?,
-        expected: None,
-        formula,
+        formula: table.maybe("formula", Value::text)?.map(String::from),
+        ..Probe::new(table.or("name", default_name, Value::text)?, position, normal)
     })
 }
 
@@ -59,8 +65,8 @@ fn grid(table: &Table<'_>, notes: &mut Notes) -> Result<()> {
     let pattern = probe(table, &format!("grid {}", notes.grids.len() + 1), corner, normal)?;
     notes.grids.push(Grid {
         name: pattern.name.clone(),
-        first: notes.probes.len(),
-        size: [columns, rows],
+        probes: notes.probes.len()..notes.probes.len() + columns * rows,
+        size: Some([columns, rows]),
     });
     notes.probes.extend((0..columns * rows).map(|index| {
         let (column, row) = (index % columns, index / columns);
@@ -84,5 +90,6 @@ fn case(table: &Table<'_>) -> Result<Case> {
         sampling: table.or("sampling", false, Value::flag)?,
         picture: table.maybe("picture", Value::color)?,
         active: table.or("active", Vec::new(), |list| list.list(Value::option))?,
+        ..Case::default()
     })
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::named::Definitions;
 use crate::import::Loader;
+use crate::light::Photometry;
 use crate::material::Material;
 use crate::medium::Medium;
 use crate::scene::Shape;
@@ -24,7 +25,9 @@ pub(super) struct Reader<'a> {
     pub groups: Definitions<'a, Group>,
     /// Each model is read once for each way of preparing it, so that its copies share it.
     pub models: RefCell<HashMap<(PathBuf, Preparation), Group>>,
+    pub luminaires: RefCell<Vec<(PathBuf, Arc<Photometry>)>>,
     pub plain: Arc<Material>,
+    pub has_daylight: Cell<bool>,
     pub has_ground: Cell<bool>,
     pub has_world_textures: Cell<bool>,
 }

@@ -55,6 +55,12 @@ pub(super) fn settings(root: &Table<'_>) -> Result<Settings> {
     })
 }
 
+pub(super) fn has_exposure(root: &Table<'_>) -> bool {
+    let mut entries =
+        root.get("render").and_then(|render| render.entries().ok()).into_iter().flatten();
+    entries.any(|entry| entry.key == "exposure")
+}
+
 fn render(table: &Table<'_>) -> Result<Settings> {
     let default = Settings::default();
     let size = |value: Value<'_>| {

@@ -8,8 +8,9 @@ use super::Reader;
 use super::named::Definitions;
 use super::reader::Preparation;
 use super::table::{Table, Value};
-use crate::error::Result;
+use crate::error::{Result, unknown};
 use crate::geometry::{MOST_UV_SETS, Mesh, Quadric, triangulate};
+use crate::import::Materials;
 use crate::light::Emission;
 use crate::limits;
 use crate::material::Material;
@@ -102,6 +103,9 @@ impl<'a> Reader<'a> {
             _ => Arc::new(vec![self.exact_shape(kind, table)?]),
         };
         Shape::place(&parts, &transform(table)?, shapes)?;
+        if kind == "mesh" {
+            self.replace_materials(table, &mut shapes[first..])?;
+        }
 
         let two_sided = table.maybe("two_sided", Value::flag)?;
         let emission = table.maybe("emission", |radiance| self.texture(radiance, true))?;
@@ -124,6 +128,29 @@ impl<'a> Reader<'a> {
             }
             shape.inside_out ^= flip;
             shape.smooth &= smooth != Some(false);
+        }
+        Ok(())
+    }
+
+    /// Those that the key `materials` names, of a model's.
+    fn replace_materials(&self, table: &Table<'a>, parts: &mut [Shape]) -> Result<()> {
+        let Some(replacements) = table.get("materials") else { return Ok(()) };
+        if table.get("material").or(table.get("medium")).is_some() {
+            return Err(replacements.error("`materials` goes with neither `material` nor `medium`"));
+        }
+        for entry in replacements.entries()? {
+            let names = || parts.iter().filter_map(|part| part.material_name.as_deref());
+            if names().next().is_none() {
+                return Err(entry.error("only an OBJ file's materials can be replaced by name"));
+            } else if !names().any(|name| name == entry.key) {
+                return Err(entry.error(unknown("material of the model", entry.key, names())));
+            }
+            let material = self.material(entry)?;
+            for part in
+                parts.iter_mut().filter(|part| part.material_name.as_deref() == Some(entry.key))
+            {
+                (part.material, part.emission) = (material.clone(), None);
+            }
         }
         Ok(())
     }
@@ -178,10 +205,15 @@ impl<'a> Reader<'a> {
         if let Some(known) = self.models.borrow().get(&key) {
             return Ok(known.clone());
         }
-        let model = prepared(
-            self.loader.model(&key.0, &file.place(), preparation.own_materials)?,
-            preparation,
-        )?;
+        let replaced = table.or("materials", Vec::new(), |all| {
+            Ok(all.entries()?.map(|entry| entry.key).collect())
+        })?;
+        let materials = if preparation.own_materials {
+            Materials::Own { except: &replaced }
+        } else {
+            Materials::None
+        };
+        let model = prepared(self.loader.model(&key.0, &file.place(), materials)?, preparation)?;
         self.models.borrow_mut().insert(key, model.clone());
         Ok(model)
     }

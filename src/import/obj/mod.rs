@@ -23,7 +23,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Loader;
+use super::{Loader, Materials};
 use crate::error::{Place, Result};
 use crate::geometry::Mesh;
 use crate::scene::Shape;
@@ -35,8 +35,11 @@ pub(super) fn shapes(
     loader: &Loader,
     path: &Path,
     from: &Place,
-    with_materials: bool,
+    materials: Materials<'_>,
 ) -> Result<Vec<Shape>> {
+    let with_materials = materials != Materials::None;
+    let is_wanted =
+        |name: &str| matches!(materials, Materials::Own { except } if !except.contains(&name));
     let model = Model::read(loader, path, from, Grouping::ByMaterialAndSmoothing)?;
     let mut parts = deindex::meshes(model.geometry, &model.runs);
     parts.par_iter_mut().zip(&model.runs).for_each(|(mesh, run)| {
@@ -64,20 +67,24 @@ pub(super) fn shapes(
                 .map(|(_, entry)| entry)
         };
         let entry = library.get(name).or_else(in_any_case);
-        if entry.is_none() && with_materials && !name.is_empty() {
+        if entry.is_none() && is_wanted(name) && !name.is_empty() {
             let known: BTreeSet<&str> = library.keys().map(String::as_str).collect();
             let unknown = crate::error::unknown("material", name, known);
             loader.warn(place, format!("{unknown} (it is shown grey)"));
         }
-        (entry.unwrap_or(&unknown), mesh)
+        (name, entry.unwrap_or(&unknown), mesh)
     }));
-    let habit = opacity::Habit::of(loader, parts.iter().map(|(entry, _)| *entry))?;
-    let shape = |(entry, mesh): (&mtl::Entry, Mesh)| {
+    let habit = opacity::Habit::of(loader, parts.iter().map(|(_, entry, _)| *entry))?;
+    let shape = |(name, entry, mesh): (&String, &mtl::Entry, Mesh)| {
         let dissolve = habit.dissolve(loader, entry)?;
         let (material, emission) =
             surface::describe(loader, entry, dissolve, !mesh.colors.is_empty())?;
-        Ok(Shape { emission, ..Shape::new(mesh, Arc::new(material)) }
-            .translate(model.origin.into()))
+        Ok(Shape {
+            emission,
+            material_name: Some(name.as_str().into()),
+            ..Shape::new(mesh, Arc::new(material))
+        }
+        .translate(model.origin.into()))
     };
     parts.into_iter().map(shape).collect()
 }

@@ -10,7 +10,7 @@ use super::{Parameters, Reader, Version};
 use crate::error::Result;
 use crate::import::Colors;
 use crate::light::{
-    Cone, Directional, Emission, Falloff, Layout, Light, Point, Portal, Sky, Source,
+    Cone, Directional, Emission, Falloff, Layout, Light, Point, Portal, Sky, SkyForm, Source,
 };
 use crate::math::{Rgb, Vector, square};
 use crate::picture::Raster;
@@ -38,15 +38,8 @@ impl<'a> Reader<'a> {
             "infinite" | "exinfinite" => {
                 Source::Sky(Sky { portal: self.portal(light)?, ..self.sky(light)? })
             }
-            "goniometric" => {
-                self.dismiss(light, "becomes a point light, without its image");
-                Source::Point(self.point(light)?)
-            }
-            "projection" => {
-                self.dismiss(light, "becomes a spot light, without its image");
-                let angle = 0.5 * light.number("fov", self.by_version(45.0, 90.0))?;
-                Source::Point(self.spot(light, angle, angle)?)
-            }
+            "goniometric" => Source::Point(self.goniometric(light)?),
+            "projection" => Source::Point(self.projector(light)?),
             _ => {
                 self.dismiss(light, "is unknown, and is left out");
                 return Ok(());
@@ -58,7 +51,7 @@ impl<'a> Reader<'a> {
 
     /// The spectrum `name` times the light's scale. In pbrt-v4 the parameter `total` may ask for
     /// an amount of light, of which a radiance or intensity of one gives `unit_total`.
-    fn strength(
+    pub(super) fn strength(
         &self,
         light: &Parameters<'_>,
         name: &str,
@@ -139,14 +132,18 @@ impl<'a> Reader<'a> {
             let is_measured = self.asked(light, "illuminance")?.is_some();
             let unit_total = if is_measured { illuminance(&raster) } else { 1.0 };
             let even = Sky::uniform(self.strength(light, "L", "illuminance", unit_total)?);
-            return Ok(Sky { image: Some((raster, Layout::EqualArea)), orientation: axes, ..even });
+            return Ok(Sky {
+                form: SkyForm::Image(raster, Layout::EqualArea),
+                orientation: axes,
+                ..even
+            });
         }
         if self.version == Version::V4 {
             self.warn(light, "has an image that is not square; it is taken for latitude-longitude");
         }
         let even = Sky::uniform(self.strength(light, "L", "", 1.0)?);
         Ok(Sky {
-            image: Some((raster, Layout::LatitudeLongitude)),
+            form: SkyForm::Image(raster, Layout::LatitudeLongitude),
             orientation: axes * Z_UP,
             ..even
         })

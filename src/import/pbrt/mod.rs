@@ -6,6 +6,7 @@
 mod camera;
 mod definitions;
 mod directives;
+mod image_lights;
 mod lights;
 mod materials;
 mod materials_v3;
@@ -138,6 +139,7 @@ impl Reader<'_> {
         for Light(source) in lights {
             *match source {
                 Source::Point(point) => &mut point.intensity,
+                Source::Luminaire(luminaire) => &mut luminaire.tint,
                 Source::Directional(directional) => &mut directional.irradiance,
                 Source::Sky(sky) => &mut sky.radiance,
             } *= gain.into();

@@ -7,9 +7,11 @@ use std::sync::LazyLock;
 use lucerna::Description;
 
 /// Sound files that an input can name.
-const NEIGHBOURS: [(&str, &[u8]); 4] = [
+const NEIGHBOURS: [(&str, &[u8]); 6] = [
     ("sky.pfm", include_bytes!("../../../scenes/verify/sky.pfm")),
     ("sky.toml", b"[[lights]]\ntype = 'sky'\nfile = 'input.image'"),
+    ("points.toml", b"[[grids]]\nfile = 'input.pts'"),
+    ("lamp.ies", include_bytes!("../../../tests/seeds/ies/tilted.ies")),
     ("mesh.obj", b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3"),
     ("mesh.ply", include_bytes!("../../../tests/seeds/ply/ascii.ply")),
 ];
@@ -26,7 +28,7 @@ static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| {
 });
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let can_name_files = !matches!(FORMAT.as_str(), "ply" | "stl" | "vdb" | "image");
+    let can_name_files = !matches!(FORMAT.as_str(), "ply" | "stl" | "vdb" | "pts" | "image");
     if can_name_files && may_leave_the_folder(input) {
         return;
     }
@@ -37,7 +39,11 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for name in [&name, "input.mtl"] {
         std::fs::write(path(name), parts.next().unwrap_or_default()).unwrap();
     }
-    let scene = path(if *FORMAT == "image" { "sky.toml" } else { &name });
+    let scene = path(match FORMAT.as_str() {
+        "image" => "sky.toml",
+        "pts" => "points.toml",
+        _ => &name,
+    });
     _ = Description::load(scene).and_then(Description::build);
 });
 
