@@ -8,6 +8,7 @@ families of settings, and its best counts. Times are those of whole processes. I
 import argparse
 import importlib.util
 import json
+import math
 import os
 import subprocess
 import tempfile
@@ -28,11 +29,11 @@ REFERENCE_ERROR = 0.001
 # For n rays from a probe. Without the cache rtrace is a path tracer, in which -lw steers Russian roulette.
 FAMILIES: dict[str, Callable[[int], str]] = {
     "no cache": lambda n: f"-aa 0 -ab 12 -lr -16 -ad {n} -as 0 -lw {1 / n}",
-    "no cache, early roulette": lambda n: f"-aa 0 -ab 12 -lr -16 -ad {n} -as 0 -lw {0.6 / n}",
     "no cache, late roulette": lambda n: f"-aa 0 -ab 12 -lr -16 -ad {n} -as 0 -lw {0.25 / n}",
-    "no cache, super-samples": lambda n: f"-aa 0 -ab 12 -lr -16 -ad {n} -as {n // 2} -lw {0.6 / n}",
+    "no cache, few bounces": lambda n: f"-aa 0 -ab 7 -lr -16 -ad {n} -as 0 -lw {0.6 / n}",
     "coarse cache": lambda n: f"-aa 0.2 -ar 32 -ab 7 -ad {n // 4} -as {n // 8} -lw {1 / n}",
-    "fine cache": lambda n: f"-aa 0.08 -ar 128 -ab 7 -ad {n // 4} -as {n // 8} -lw {1 / n}",
+    "fine cache": lambda n: f"-aa 0.1 -ar 128 -ab 7 -ad {n} -as {n // 2} -lw {4 / n}",
+    "middling cache": lambda n: f"-aa 0.15 -ar 64 -ab 7 -ad {n} -as {n // 4} -lw {1 / n}",
 }
 
 
@@ -85,40 +86,43 @@ class Programs:
         return Run(settings, np.array(answer.split(), dtype=np.float64)[1::3], seconds)
 
 
-def time_to_target(name: str, runs: Iterable[Run], reference: Lux) -> float:
-    """Between the two runs around the target, on logarithmic axes. Infinite if no run meets it."""
+def time_to_target(name: str, runs: Iterable[Run], reference: Lux, rival: float = math.inf) -> float:
+    """Between the two runs around the target, on logarithmic axes. Infinite once `rival` is out of reach."""
     before: Run | None = None
     try:
         for run in runs:
             error, bias = run.error(reference), run.lux.mean() / reference.mean() - 1
-            print(f"{name:26}{run.seconds:7.2f} s {error:7.2%} rms {bias:+7.2%}  {run.settings}")
+            print(f"{name:26}{run.seconds:7.2f} s {error:7.2%} rms {bias:+7.2%}  {run.settings}", flush=True)
             if error <= TARGET:
                 pair = [run, before or run]
                 errors = np.log([each.error(reference) for each in pair])
                 seconds = np.log([each.seconds for each in pair])
                 return float(np.exp(np.interp(np.log(TARGET), errors, seconds)))
+            # Even if its error fell half as fast again as noise does.
+            if run.seconds * (error / TARGET) ** (4 / 3) > rival:
+                break
             before = run
     except subprocess.TimeoutExpired:
         print(f"{name:26}was given up")
-    return float("inf")
+    return math.inf
 
 
 def race(programs: Programs, limit: float) -> None:
     reference = programs.irradiance(REFERENCE_ERROR, seed=0).lux
     ladder = (programs.irradiance(0.02 * 0.8**step, seed=1 + step) for step in range(12))
-    ours, theirs = time_to_target("lucerna", ladder, reference), float("inf")
+    ours, theirs = time_to_target("lucerna", ladder, reference), math.inf
     for name, settings in FAMILIES.items():
         # A family that takes longer than the best so far can no longer win.
         patience = min(limit, 1.5 * theirs)
-        ladder = (programs.rtrace(settings(2048 << step), patience) for step in range(10))
-        theirs = min(theirs, time_to_target(name, ladder, reference))
+        ladder = (programs.rtrace(settings(8192 << step), patience) for step in range(10))
+        theirs = min(theirs, time_to_target(name, ladder, reference, theirs))
     print(f"To {TARGET:.0%} rms: {ours:.2f} s against {theirs:.2f} s, or {theirs / ours:.1f} times sooner")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, default=Path("target/release/lucerna"))
-    parser.add_argument("--limit", type=float, default=120, help="seconds for one run of rtrace")
+    parser.add_argument("--limit", type=float, default=180, help="seconds for one run of rtrace")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         race(Programs(arguments.binary.resolve(), Path(folder)), arguments.limit)

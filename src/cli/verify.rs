@@ -1,5 +1,6 @@
 //! `lucerna verify`.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
@@ -10,7 +11,7 @@ use serde_json::json;
 use super::delivery::check_output;
 use super::options::{Transport, one_of};
 use super::{Console, Outcome};
-use crate::error::Result;
+use crate::error::{Error, Result, unknown};
 use crate::picture::replace_file;
 use crate::scene::Description;
 use crate::verify::{Check, Level, Plan, Subject, Suite, report};
@@ -32,6 +33,9 @@ pub(super) struct Arguments {
     /// Take some 30 times the samples, to see a bias of 0.1% and not only one of 0.5%
     #[arg(long)]
     thorough: bool,
+    /// Run only the cases that have this name, or this part of one such as 5.9 or "sky 12"; can be repeated
+    #[arg(long, value_name = "NAME")]
+    only: Vec<String>,
     /// Write an HTML page with every estimate and its convergence
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
@@ -63,6 +67,20 @@ fn subjects(arguments: &Arguments, console: &Console) -> Result<Vec<Subject>> {
     described.into_iter().map(build).collect()
 }
 
+fn keep_only(wanted: &[String], plans: &mut Vec<Plan<'_>>) -> Result<()> {
+    fn names<'a>(plan: &Plan<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
+        plan.subject.name.split(", ").chain([plan.subject.name.as_str()])
+    }
+    let known = BTreeSet::from_iter(plans.iter().flat_map(names));
+    if let Some(stray) = wanted.iter().find(|name| !known.contains(name.as_str())) {
+        return Err(Error::new(unknown("case", stray, known)));
+    }
+    plans.retain(|plan| {
+        wanted.is_empty() || names(plan).any(|name| wanted.iter().any(|each| each == name))
+    });
+    Ok(())
+}
+
 fn full_name(subject: &Subject, check: &Check) -> String {
     format!("{}: {} ({})", subject.name, check.quantity, check.method)
 }
@@ -72,9 +90,10 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let subjects = subjects(arguments, console)?;
     let inputs = subjects.iter().flat_map(|subject| subject.scene.0.notes.files());
     arguments.report.as_ref().map_or(Ok(()), |path| check_output(path, inputs))?;
-    let plans = subjects.iter().map(Subject::plan).collect::<Result<Vec<_>>>()?;
+    let mut plans = subjects.iter().map(Subject::plan).collect::<Result<Vec<_>>>()?;
     let level = Level::among(plans.iter().map(Plan::checks).sum());
     let level = if arguments.thorough { level.thorough() } else { level };
+    keep_only(&arguments.only, &mut plans)?;
     let mut results = Vec::new();
     for plan in &plans {
         let (subject, start) = (plan.subject, Instant::now());

@@ -59,7 +59,7 @@ pub(crate) enum Up {
 
 impl Up {
     /// The rotation that turns +y to it.
-    pub(super) fn axes(self) -> Mat3A {
+    pub fn axes(self) -> Mat3A {
         match self {
             Self::Y => Mat3A::IDENTITY,
             Self::Z => Mat3A::from_cols(Vector::X, Vector::Z, Vector::NEG_Y),

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use glam::DVec3;
+
 use super::{Loader, text};
 use crate::error::{Place, Result};
 use crate::limits;
-use crate::math::Vector;
 use crate::scene::{Grid, Notes, Probe};
 
 /// Commas part the numbers only where spaces do not, so that a decimal comma is not taken for one.
@@ -21,14 +22,16 @@ fn words(line: &str) -> Vec<&str> {
 }
 
 /// `None` for a line without a point. Six zeros only tell Radiance to flush its output.
-fn point(line: &str) -> Result<Option<[Vector; 2]>, String> {
+fn point(line: &str) -> Result<Option<[DVec3; 2]>, String> {
     let words = words(line.split('#').next().unwrap_or_default());
-    let numbers: Vec<f32> = words.into_iter().map(text::number).collect::<Result<_, _>>()?;
+    let precisely =
+        |word: &str| text::number(word).map(|rounded| word.parse().unwrap_or(rounded.into()));
+    let numbers: Vec<f64> = words.into_iter().map(precisely).collect::<Result<_, _>>()?;
     match numbers[..] {
         [] | [0.0, 0.0, 0.0, 0.0, 0.0, 0.0] => Ok(None),
         [x, y, z, dx, dy, dz] => {
-            let normal = Vector::new(dx, dy, dz).try_normalize().ok_or("the direction is zero")?;
-            Ok(Some([Vector::new(x, y, z), normal]))
+            let normal = DVec3::new(dx, dy, dz).try_normalize().ok_or("the direction is zero")?;
+            Ok(Some([DVec3::new(x, y, z), normal]))
         }
         _ => Err(format!("this line has {} numbers", numbers.len())),
     }
@@ -49,12 +52,19 @@ impl Loader {
         for (number, line) in (1..).zip(text.lines()) {
             let explain =
                 |cause| file.at_line(number).error(format!("{cause}; a point is x y z dx dy dz"));
-            let Some([position, normal]) = point(line).map_err(explain)? else { continue };
+            let Some(written) = point(line).map_err(explain)? else { continue };
             limits::PROBES
                 .check(notes.probes.len() as u64 + 1)
                 .map_err(|error| error.or_at(&file))?;
             let name = format!("{} {}", pattern.name, notes.probes.len() - first + 1);
-            notes.probes.push(Probe { name, position, normal, ..pattern.clone() });
+            let [position, normal] = written.map(|vector| vector.as_vec3a());
+            notes.probes.push(Probe {
+                name,
+                position,
+                normal,
+                written: Some(written),
+                ..pattern.clone()
+            });
         }
         if notes.probes.len() == first {
             return Err(file.error("the file has no points"));
@@ -77,7 +87,7 @@ mod tests {
         for line in
             ["1.5 -2 0 0 0 3", "\t1.5,-2,0,0,0,3,", "1.5, -2, 0, 0, 0, 3 # desk", "1.5;-2;0;0;0;3"]
         {
-            assert_eq!(point(line), Ok(Some([Vector::new(1.5, -2.0, 0.0), Vector::Z])), "{line}");
+            assert_eq!(point(line), Ok(Some([DVec3::new(1.5, -2.0, 0.0), DVec3::Z])), "{line}");
         }
         assert_eq!([point(" # grid"), point("0 0 0 0 0 0")], [Ok(None), Ok(None)]);
         for (line, words) in [

@@ -105,15 +105,16 @@ impl Tilt {
 }
 
 impl Body {
-    /// `None` if it has no area.
+    /// `None` if it has no area, or is larger than any luminaire. Less than a micrometre counts as nothing.
     pub fn new(size: Vector, form: BodyForm) -> Option<Self> {
+        let size = size.map(|side| if side < 1e-6 { 0.0 } else { side });
         let flat_axes = size.to_array().iter().filter(|&&side| side == 0.0).count();
         let form = match form {
             BodyForm::Ellipsoid if flat_axes == 1 => BodyForm::Cylinder(size.min_position()),
             BodyForm::Cylinder(axis) if flat_axes == 1 && size[axis] != 0.0 => BodyForm::Box,
             _ => form,
         };
-        (flat_axes <= 1).then_some(Self { size, form })
+        (flat_axes <= 1 && size.max_element() < 1e4).then_some(Self { size, form })
     }
 
     /// The area that it shows along a unit vector.
@@ -151,7 +152,7 @@ impl AimedWeb {
 
     /// In candela.
     #[inline(always)]
-    pub(super) fn towards(&self, direction: Vector) -> f32 {
+    pub fn towards(&self, direction: Vector) -> f32 {
         self.photometry.web.intensity(self.to_local(direction))
     }
 
@@ -166,7 +167,7 @@ impl AimedWeb {
     }
 
     /// A direction that follows its light, and the density of that.
-    pub(super) fn sample(&self, u: Vec2) -> (Vector, f32) {
+    pub fn sample(&self, u: Vec2) -> (Vector, f32) {
         let beam = self.beam();
         let direction = beam.sample(u);
         (direction, beam.gain(direction) / (4.0 * PI))

@@ -12,14 +12,16 @@ use crate::math::Vector;
 use crate::sampling::hash;
 use crate::scene::{Scene, Settings};
 
-/// A measurement to a target starts with so many batches, of so many samples.
+/// A run to a target has at least so many batches, of so many samples.
 const BATCHES: u64 = 32;
 const FIRST_BATCH: u64 = 32;
 
-/// Sobol points gain from long batches. So a run that is this many times too short starts afresh with longer ones,
-/// up to the most growth at a time. Otherwise it gets more of its own.
-const RESTART: f64 = 4.0;
-const MOST_GROWTH: u64 = 16;
+/// Pilots grow until the run is to be no more than so many times as long.
+const NEAR_ENOUGH: f64 = 16.0;
+
+/// On the samples that a pilot asks for. A run that has to be lengthened has its bright samples diluted, which
+/// darkens a grid's mean.
+const MARGIN: f64 = 1.6;
 
 /// A probe that has found no light in so many samples counts as dark.
 const DARK: u64 = 1 << 16;
@@ -91,31 +93,38 @@ impl Scene {
         Ok(all.into_iter().map(|(_, measured)| measured).collect())
     }
 
+    /// Pilots find how many samples it takes, and are left out. A fresh run then has that many, or more if it must.
     fn measure_to(&self, station: &Station, target: f64, most: u64) -> Result<Irradiance> {
         let longest = 1 << (most / BATCHES).clamp(1, LARGEST_BATCH).ilog2();
+        let needed = |measured: &Irradiance| {
+            measured.samples as f64 * (measured.relative_error() / target).powi(2)
+        };
         let mut each = FIRST_BATCH.min(longest);
-        loop {
+        let planned = loop {
             let settings =
                 Settings { seed: hash(station.settings.seed, each), ..station.settings.clone() };
             let gauge =
                 Gauge::new(&self.0, station.position, station.normal, BATCHES * each, &settings)?;
-            let mut batches = gauge.batches_of(each, 0..BATCHES.min(most));
-            let needed = loop {
-                let (measured, count) = (Irradiance::from_batches(&batches), batches.len() as u64);
-                let shortfall = (measured.relative_error() / target).powi(2);
-                if shortfall <= 1.0 || count >= most / each {
-                    return Ok(measured);
-                }
-                let needed = shortfall * count as f64;
-                if needed > RESTART * BATCHES as f64 && each < longest {
-                    break needed;
-                }
-                let more =
-                    (needed.ceil() as u64).clamp(count + count / 8, 2 * count).min(most / each);
-                batches.extend(gauge.batches_of(each, count..more));
-            };
-            let growth = ((0.5 * needed) as u64 / BATCHES).clamp(2, MOST_GROWTH);
-            each = (each << growth.ilog2()).min(longest);
+            let pilot = Irradiance::from_batches(&gauge.batches_of(each, 0..BATCHES));
+            let planned = (MARGIN * needed(&pilot)).min(most as f64);
+            if planned <= NEAR_ENOUGH * pilot.samples as f64 || each == longest {
+                break (planned as u64).max(pilot.samples);
+            }
+            each = (4 * each).min(longest);
+        };
+
+        // Sobol points gain from long batches.
+        let each = longest.min(1 << (planned / BATCHES).ilog2());
+        let gauge =
+            Gauge::new(&self.0, station.position, station.normal, planned, &station.settings)?;
+        let mut batches = gauge.batches_of(each, 0..planned / each);
+        loop {
+            let (measured, count) = (Irradiance::from_batches(&batches), batches.len() as u64);
+            if measured.relative_error() <= target || count >= most / each {
+                return Ok(measured);
+            }
+            let enough = (needed(&measured) as u64 / each).clamp(count + count / 8, 2 * count);
+            batches.extend(gauge.batches_of(each, count..enough.min(most / each)));
         }
     }
 }

@@ -43,7 +43,7 @@ impl Description {
 
     fn world(mut self) -> Result<World> {
         let origin = self.recenter();
-        self.embody_luminaires();
+        let luminaires = self.embody_luminaires();
         let mut mended = Mended::in_description(&self);
         mended.extend((origin != Vector::ZERO).then_some(Mended::Scan));
         let above_ground = self.has_ground.then(|| self.lay_ground()).flatten();
@@ -153,6 +153,8 @@ impl Description {
             let windows = world.find_windows(dome.is_some());
             world.lights.aim_at(&windows);
         }
+        let crowding = world.find_crowding(&luminaires);
+        world.notes.warnings.extend(crowding);
         world.find_enclosed_media();
         mended.extend(Mended::in_world(&world));
         Ok(World { revision: Revision::of(&mended), ..world })

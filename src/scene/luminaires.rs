@@ -12,7 +12,13 @@ use crate::material::Material;
 use crate::math::{Transform, Vector};
 
 impl Description {
-    pub(super) fn embody_luminaires(&mut self) {
+    /// Gives all luminaires, with a body or without.
+    pub(super) fn embody_luminaires(&mut self) -> Vec<Luminaire> {
+        let luminaire = |Light(source): &Light| match source {
+            Source::Luminaire(luminaire) => Some(luminaire.clone()),
+            _ => None,
+        };
+        let all = self.lights.iter().filter_map(luminaire).collect();
         let black = Arc::new(Material::diffuse(0.0));
         self.lights.retain(|Light(source)| match source {
             Source::Luminaire(luminaire @ Luminaire { body: Some(body), .. }) => {
@@ -21,6 +27,7 @@ impl Description {
             }
             _ => true,
         });
+        all
     }
 }
 

@@ -7,6 +7,7 @@ mod build;
 mod camera;
 mod casters;
 mod classical;
+mod crowding;
 mod description;
 mod flush_lamps;
 mod hits;

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use glam::DVec3;
+
 use super::settings::{Strategy, Technique};
 use crate::math::{Rgb, Vector};
 use crate::sampling::Sampler;
@@ -12,6 +14,8 @@ pub(crate) struct Probe {
     pub name: String,
     pub position: Vector,
     pub normal: Vector,
+    /// Both, as a point file has them: in the model's axes, and with a map's digits.
+    pub written: Option<[DVec3; 2]>,
     /// Replaces the scene's own limit.
     pub max_bounces: Option<u32>,
     pub expected: Option<Rgb>,
@@ -24,6 +28,7 @@ impl Probe {
             name: name.into(),
             position,
             normal,
+            written: None,
             max_bounces: None,
             expected: None,
             formula: None,

@@ -16,6 +16,10 @@ const MOST_TRIANGLES: usize = 2048;
 /// leaves few enough holds.
 const LOOSENESS: [f32; 5] = [1.25, 2.0, 4.0, 16.0, 256.0];
 
+/// An opening is this much larger than its glass on each side. A sample that rounds to beyond it loses its
+/// density, and so had better meet the wall.
+const RIM: f32 = 1e-3;
+
 /// The rays that look out from each side of a pane.
 const RAYS: u32 = 256;
 
@@ -111,14 +115,16 @@ impl World {
     fn opening(&self, pane: &Pane) -> Option<Opening> {
         let [front, back] =
             [1.0, -1.0].map(|side| dispatch!(isa => self.look_out(isa, pane, side)));
-        let mut edges = [Vec2::X, Vec2::Y].map(|corner| pane.at(corner) - pane.at(Vec2::ZERO));
+        let corner = pane.at(Vec2::splat(-RIM));
+        let mut edges =
+            [Vec2::X, Vec2::Y].map(|side| pane.at(side * (1.0 + 2.0 * RIM) - RIM) - corner);
         let (inside, outside, outwards) =
             if back.0 <= front.0 { (back, front, 1.0) } else { (front, back, -1.0) };
         if edges[0].cross(edges[1]).dot(pane.frame.normal) * outwards < 0.0 {
             edges.reverse();
         }
         let room = inside.1.grown(0.1 * inside.1.size().max_element());
-        let portal = Portal::new(pane.at(Vec2::ZERO), edges)?;
+        let portal = Portal::new(corner, edges)?;
         (inside.0 < OPEN && inside.0 < outside.0).then_some(Opening { portal, room })
     }
 

@@ -10,6 +10,7 @@ mod html;
 mod lights;
 mod materials;
 mod media;
+mod picture;
 mod report;
 mod standard_table;
 mod statistics;

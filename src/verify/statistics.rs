@@ -68,6 +68,18 @@ impl Estimate {
         Self { value, error, degrees_of_freedom: measured.degrees_of_freedom }
     }
 
+    /// Of independent estimates, with Welch and Satterthwaite's degrees of freedom.
+    pub(super) fn mean_of(all: &[Self]) -> Self {
+        let count = all.len() as f64;
+        let variance: f64 = all.iter().map(|each| each.error.powi(2)).sum();
+        let doubt = |each: &Self| (each.error.powi(2) / variance).powi(2) / each.degrees_of_freedom;
+        Self {
+            value: all.iter().map(|each| each.value).sum::<f64>() / count,
+            error: variance.sqrt() / count,
+            degrees_of_freedom: all.iter().map(doubt).sum::<f64>().recip().min(1e4),
+        }
+    }
+
     pub fn times(self, factor: f64) -> Self {
         Self { value: self.value * factor, error: self.error * factor, ..self }
     }

@@ -29,21 +29,9 @@ impl Interval {
     }
 }
 
-/// Of independent estimates, with Welch and Satterthwaite's degrees of freedom.
 fn mean(probes: &[Estimate], tail: f64) -> Interval {
-    let count = probes.len() as f64;
-    let value = probes.iter().map(|probe| probe.value).sum::<f64>() / count;
-    let variance: f64 = probes.iter().map(|probe| probe.error.powi(2)).sum();
-    let doubt: f64 = probes
-        .iter()
-        .map(|probe| (probe.error.powi(2) / variance).powi(2) / probe.degrees_of_freedom)
-        .sum();
-    let reach = Estimate {
-        value,
-        error: variance.sqrt() / count,
-        degrees_of_freedom: doubt.recip().min(1e4),
-    }
-    .reach(tail);
+    let estimate = Estimate::mean_of(probes);
+    let (value, reach) = (estimate.value, estimate.reach(tail));
     Interval { value, low: (value - reach).max(0.0), high: value + reach }
 }
 

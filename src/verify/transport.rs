@@ -1,16 +1,14 @@
 //! Probes and pictures against their expected light, under every sampler and strategy.
 
-use std::sync::atomic::AtomicBool;
+use rayon::prelude::*;
 
-use glam::DVec3;
-
+use super::picture::{Picture, lost, render};
 use super::{Check, Estimate, Finding, Level, Subject, Trial};
 use crate::error::{Named, Result};
-use crate::film::Correlation;
 use crate::math::Rgb;
-use crate::render::{Irradiance, ProbeBatch, Render};
+use crate::render::{Irradiance, ProbeBatch};
 use crate::sampling::{Sampler, hash};
-use crate::scene::{Integrator, Probe, Settings, Strategy, Sum, Technique};
+use crate::scene::{Integrator, Probe, Settings, Strategy, Sum};
 
 /// So many independent batches give a probe's error to about 4%.
 const BATCHES: u64 = 256;
@@ -20,6 +18,9 @@ const MOST_SAMPLES: u64 = 1 << 27;
 
 /// Pilots end once the run is to be no more than so many times as long.
 const NEAR_ENOUGH: f64 = 24.0;
+
+/// In pixels.
+const SMALL_PICTURE: u32 = 256;
 
 /// Scattered rays alone are tested where at least this share of them finds light.
 const LEAST_LIT: f64 = 0.05;
@@ -92,7 +93,7 @@ impl Question<'_> {
                     / (8 * BATCHES) as f64
             }
             Quantity::Picture => {
-                let pixels = self.render(&settings, 1, |_| {})?.pixels();
+                let pixels = render(self.subject, &settings, 1, |_| {})?.pixels();
                 pixels.iter().filter(|pixel| !pixel.is_black()).count() as f64 / pixels.len() as f64
             }
         })
@@ -160,8 +161,6 @@ impl Question<'_> {
         let (method, expected) =
             (format!("{way}, {}", settings.sampler.name()), self.expected.0.as_dvec3());
         let judge = |estimates| Finding::of_light(estimates, self.expected.to_array(), level);
-        let lost =
-            |count: u64| (count > 0).then(|| format!("{count} samples were NaN or infinite"));
         match self.quantity {
             Quantity::Irradiance(Probe { name, .. }) | Quantity::Sum(Sum { name, .. }) => {
                 let batches = self.batches(settings, each)?;
@@ -189,31 +188,39 @@ impl Question<'_> {
                 })
             }
             Quantity::Picture => {
-                let mut convergence = Vec::new();
-                let render = self.render(settings, each, |render| {
-                    let error = DVec3::from(mean(render).map(|channel| channel.error));
-                    convergence.push([render.progress().spp, error.length() / expected.length()]);
-                })?;
-                let samples = render.film.summary().samples;
-                let expected_at_work = self
-                    .subject
-                    .case()
-                    .active
-                    .iter()
-                    .copied()
-                    .filter(|&technique| settings.techniques().has(technique));
-                let idle = { expected_at_work }.find(|&technique| {
-                    technique != Technique::LightTree && !render.techniques_at_work().has(technique)
+                let take = |number: u64| {
+                    Picture::of(
+                        self.subject,
+                        &Settings { seed: hash(settings.seed, number), ..settings.clone() },
+                        each,
+                    )
+                };
+                let mut pictures = (0..self.render_count())
+                    .into_par_iter()
+                    .map(take)
+                    .collect::<Result<Vec<_>>>()?;
+                let means = [0, 1, 2].map(|i| {
+                    Estimate::mean_of(&Vec::from_iter(
+                        pictures.iter().map(|picture| picture.mean[i]),
+                    ))
                 });
+                let samples = pictures.iter().map(|picture| picture.samples).sum();
                 Ok(Check {
-                    convergence,
-                    complaint:
-                        lost(render.progress().discarded_samples)
-                            .or(idle
-                                .map(|technique| format!("{} was never at work", technique.name()))),
-                    ..Check::new("picture", &method, "", judge(mean(&render)), samples)
+                    complaint: pictures.iter_mut().find_map(|picture| picture.complaint.take()),
+                    convergence: pictures.swap_remove(0).convergence,
+                    ..Check::new("picture", &method, "", judge(means), samples)
                 })
             }
+        }
+    }
+
+    /// The error of a small picture rests on few batches, which makes its test blunt. Several renders have more.
+    fn render_count(&self) -> u64 {
+        let [width, height] = self.subject.settings.size;
+        if width * height <= SMALL_PICTURE && !self.subject.case().active.is_empty() {
+            4
+        } else {
+            1
         }
     }
 
@@ -248,19 +255,6 @@ impl Question<'_> {
             &settings,
         )
     }
-
-    fn render(
-        &self,
-        settings: &Settings,
-        spp: u64,
-        after_pass: impl FnMut(&Render),
-    ) -> Result<Render> {
-        let settings =
-            Settings { spp: Some(spp as u32), time: None, target_error: None, ..settings.clone() };
-        let render = Render::new(&self.subject.scene, settings)?;
-        render.run_until(&AtomicBool::new(false), after_pass);
-        Ok(render)
-    }
 }
 
 /// At least so many samples, in up to four equal blocks of a power of two.
@@ -273,26 +267,4 @@ fn stratified(samples: f64) -> u64 {
 /// commoner than 3 in all the samples, so the error is taken as no less than that share.
 fn wary(estimate: Estimate, samples: u64) -> Estimate {
     Estimate { error: estimate.error.max(3.0 * estimate.value / samples as f64), ..estimate }
-}
-
-/// The picture's mean, with the error that the film states for its pixels.
-fn mean(render: &Render) -> [Estimate; 3] {
-    let pixels = render.film.map(|pixel| (pixel.mean, pixel.error().0.as_dvec3().powf(2.0)));
-    let (sum, variance) = pixels
-        .iter()
-        .fold((DVec3::ZERO, DVec3::ZERO), |sum, pixel| (sum.0 + pixel.0, sum.1 + pixel.1));
-    // A pixel's error rests on a dozen batches or more, and a few pixels may carry all of it.
-    let squares: f64 = pixels.iter().map(|(_, variance)| variance.element_sum().powi(2)).sum();
-    let mut witnesses = (variance.element_sum().powi(2) / squares).max(1.0);
-    if render.techniques_at_work().has(Technique::Reuse) {
-        // How far their noise goes together is measured on whole blocks.
-        witnesses = witnesses.min(Correlation::block_count(&render.film) as f64);
-    }
-    let degrees_of_freedom = 12.0 * witnesses;
-    let count = pixels.len() as f64;
-    [0, 1, 2].map(|i| Estimate {
-        value: sum[i] / count,
-        error: (f64::from(render.sharing()) * variance[i]).sqrt() / count,
-        degrees_of_freedom,
-    })
 }

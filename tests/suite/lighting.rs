@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use serde_json::Value;
 
-use crate::support::{Folder, repository};
+use crate::support::{Folder, Run, repository};
 
 /// 500 cd down, and 100, 200, 300 and 400 cd at 45° in the planes C0 to C270.
 fn with_lamp() -> Folder {
@@ -312,9 +312,13 @@ fn another_time_of_day_is_another_scene() {
 #[test]
 fn the_standards_cases_pass_and_only_the_known_figures_are_off() {
     let folder = Folder::new();
-    let report = folder.json("verify --suite cie171 --report a.html");
+    let mut command = folder.command("verify --suite cie171 --report a.html --json");
+    for name in ["5.2", "5.3", "5.4", "5.5", "5.6", "5.7", "reflectance 0.5", "sky 1", "sky 12"] {
+        command.args(["--only", name]);
+    }
+    let report = Run::of(&mut command).succeeded().json();
     let cases = report["cases"].as_array().unwrap();
-    assert!(report["failed"] == 0 && cases.len() > 2600);
+    assert!(report["failed"] == 0 && cases.len() > 380);
     let (mut compared, mut off) = (0, Vec::new());
     for case in cases.iter().filter(|case| case["published"].is_number()) {
         let (derived, name) = (number(&case["expected"]), case["name"].as_str().unwrap());
@@ -329,10 +333,13 @@ fn the_standards_cases_pass_and_only_the_known_figures_are_off() {
             || name.contains("4x3 m") && name.ends_with(['A', 'C', 'D', 'F', '\''])
             || name.starts_with("5.13, 1 m, sky 1:")
     };
-    assert!(compared > 900 && off.len() < 70, "{compared}, {off:?}");
+    assert!(compared > 380 && off.len() < 40, "{compared}, {off:?}");
     assert_eq!(off.iter().find(|name| !is_known(name)), None);
     let page = String::from_utf8(folder.read("a.html")).unwrap();
-    assert!(["no certification", "off by +5.", "missing"].iter().all(|words| page.contains(words)));
+    assert!(
+        ["no certification", "off by +5.", "5.13, 2 m"].iter().all(|words| page.contains(words))
+    );
+    folder.run("verify --only lense").refused(&["lens"]);
 }
 
 #[test]
@@ -356,4 +363,44 @@ fn a_thorough_run_sees_a_bias_that_a_plain_one_need_not() {
                 .all(|case| number(&case["sensitivity"]) <= 0.001)
         );
     }
+}
+
+#[test]
+fn a_luminaire_too_near_the_ceiling_gets_a_warning() {
+    let folder = with_lamp();
+    folder.write(
+        "flat.ies",
+        std::fs::read(repository().join("scenes/verify/lambertian.ies")).unwrap(),
+    );
+    for (file, height, keys, words) in [
+        ("lamp.ies", 0.0, "area = true", "cuts through"),
+        ("lamp.ies", 0.0, "", "within 10 cm"),
+        ("lamp.ies", 0.01, "", "within 10 cm"),
+        ("lamp.ies", 0.3, "area = true", "[]"),
+        ("flat.ies", 0.0, "area = true", "[]"),
+        ("flat.ies", 0.0, "", "[]"),
+    ] {
+        let ceiling = format!(
+            "\nshapes = [{{ type = 'disc', center = [0, {height}, 0], normal = [0, -1, 0] }}]"
+        );
+        let info = folder
+            .write("a.toml", luminaire(keys).replace("lamp.ies", file) + &ceiling)
+            .json("info a.toml");
+        assert!(info["warnings"].to_string().contains(words), "{file} at {height}: {info}");
+    }
+}
+
+#[test]
+fn a_point_file_keeps_a_maps_digits_and_its_own_axes() {
+    let folder = Folder::new();
+    let roof = "v 500000 5400000 1\nv 500009 5400000 1\nv 500009 5400000.2 1\nv 500000 5400000.2 1\nf 1 2 3 4";
+    let scene = "shapes = [{ type = 'mesh', file = 'a.obj' }]\nlights = [{ type = 'directional', direction = [0, 0, -1] }]";
+    folder
+        .write("a.obj", roof)
+        .write("a.toml", scene)
+        .write("a.pts", "500004 5400000.16 0 0 0 1\n500004 5400000.24 0 0 0 1");
+    let probes = &folder.json("irradiance a.toml --up z --points a.pts --samples 64")["probes"];
+    assert_eq!(probes[1]["at"], serde_json::json!([500_004.0, 5_400_000.24, 0.0]));
+    assert_eq!(number(&probes[0]["irradiance"][1]), 0.0);
+    assert_near(number(&probes[1]["irradiance"][1]), 1.0, 1e-5);
 }

@@ -96,7 +96,11 @@ impl<'a> GridResult<'a> {
     fn plan(&self) -> Bitmap {
         let values =
             Vec::from_iter(self.readings.iter().map(|reading| reading.level().value as f32));
-        let points = Vec::from_iter(self.readings.iter().map(|reading| reading.probe.position));
+        let points = Vec::from_iter(
+            self.readings
+                .iter()
+                .map(|reading| (reading.position - self.readings[0].position).as_vec3a()),
+        );
         let places = flattened(&points, self.normal(&points));
         let lattice = match self.grid.size {
             Some(size @ [columns, _]) => {

@@ -51,7 +51,7 @@ pub(super) struct Arguments {
     /// Stop each probe once its standard error is this share of its value, such as 0.01 or 1%
     #[arg(long, value_name = "E", value_parser = share)]
     target_error: Option<f64>,
-    /// For each probe; with --target-error, at most [default: 262144, and fewer beyond 64 probes]
+    /// For each probe [default: 262144, and fewer beyond 64 probes]; with --target-error, the most [default: 2^26]
     #[arg(long, value_name = "N")]
     samples: Option<u64>,
     /// Exit with 1 unless the irradiance is this: one number, or R,G,B
@@ -110,13 +110,19 @@ impl Arguments {
                  --integrator photon measures that too",
             );
         }
+        let upright = self.source.options().up.axes().transpose().as_dmat3();
+        let position = |probe: &Probe| match (self.at, probe.written) {
+            (Some(at), _) => at.into(),
+            (None, Some([written, _])) => upright * written,
+            (None, None) => probe.position.as_dvec3(),
+        };
         let station = |number: usize| {
             let probe = &probes[number];
             let max_bounces =
                 self.transport.max_bounces.or(probe.max_bounces).or(settings.max_bounces);
             let seed = if number == 0 { settings.seed } else { hash(settings.seed, number as u64) };
             Station {
-                position: self.at.map_or(probe.position.as_dvec3(), Into::into),
+                position: position(probe),
                 normal: probe.normal,
                 settings: Settings { max_bounces, seed, ..settings.clone() },
             }
@@ -140,7 +146,12 @@ impl Arguments {
             let judge = |expected: Rgb| {
                 Finding::of_light(Estimate::channels(&measured), expected.to_array(), level)
             };
-            Reading { probe, measured, finding: expected(probe).map(judge) }
+            Reading {
+                probe,
+                position: position(probe),
+                measured,
+                finding: expected(probe).map(judge),
+            }
         });
         Ok(readings.collect())
     }

@@ -1,16 +1,22 @@
 //! One probe's result, as text, JSON and a row of a table.
 
+use std::fmt::Display;
 use std::io::Write;
+use std::ops::Add;
 
+use glam::DVec3;
 use serde_json::json;
 
 use super::units::Units;
+use crate::math::Vector;
 use crate::render::Irradiance;
 use crate::scene::Probe;
 use crate::verify::{Estimate, Finding, figure};
 
 pub(super) struct Reading<'a> {
     pub probe: &'a Probe,
+    /// With all its digits.
+    pub position: DVec3,
     pub measured: Irradiance,
     pub finding: Option<Finding>,
 }
@@ -27,9 +33,11 @@ impl Reading<'_> {
 
     pub fn json(&self, units: Units) -> serde_json::Value {
         let (Self { probe, measured, .. }, finding) = (self, self.finding);
+        let [at, normal] =
+            probe.written.unwrap_or([probe.position, probe.normal].map(|vector| vector.as_dvec3()));
         let lux = units.is_photometric.then(|| self.level());
         json!({
-            "name": probe.name, "at": probe.position.to_array(), "normal": probe.normal.to_array(),
+            "name": probe.name, "at": at.to_array(), "normal": normal.to_array(),
             "irradiance": measured.value, "error": measured.error, "low": measured.low, "high": measured.high,
             "samples": measured.samples, "passed": finding.map(|finding| finding.agrees),
             "p_value": finding.map(|finding| finding.p_value),
@@ -70,6 +78,14 @@ impl Reading<'_> {
     }
 }
 
+/// Adding zero takes the sign off a negative zero.
+fn write_cells<T: Display + Default + Add<Output = T>>(
+    out: &mut impl Write,
+    mut numbers: impl Iterator<Item = T>,
+) -> std::io::Result<()> {
+    numbers.try_for_each(|number| write!(out, ",{}", number + T::default()))
+}
+
 pub(super) fn write_csv(
     out: &mut impl Write,
     readings: &[Reading<'_>],
@@ -93,14 +109,16 @@ pub(super) fn write_csv(
             "\"{guard}{}\"",
             probe.name.replace('"', "\"\"").replace(char::is_control, " ")
         )?;
-        [probe.position, probe.normal]
-            .iter()
-            .flat_map(|vector| vector.to_array())
-            .try_for_each(|number| write!(out, ",{}", number + 0.0))?;
-        [measured.value, measured.error, measured.low, measured.high]
-            .as_flattened()
-            .iter()
-            .try_for_each(|number| write!(out, ",{}", number + 0.0))?;
+        match probe.written {
+            Some(vectors) => write_cells(out, vectors.iter().flat_map(DVec3::to_array))?,
+            None => {
+                write_cells(out, [probe.position, probe.normal].iter().flat_map(Vector::to_array))?
+            }
+        }
+        write_cells(
+            out,
+            [measured.value, measured.error, measured.low, measured.high].into_iter().flatten(),
+        )?;
         write!(out, ",{}", measured.samples)?;
         let lux = reading.level();
         if units.is_photometric {

@@ -87,6 +87,7 @@ fn case(table: &Table<'_>) -> Result<Case> {
         title: table.or("title", "", Value::text)?.into(),
         derivation: table.or("derivation", "", Value::text)?.trim().into(),
         strategies: table.or("strategies", Vec::new(), |list| list.list(Value::option))?,
+        samplers: table.or("samplers", Vec::new(), |list| list.list(Value::option))?,
         sampling: table.or("sampling", false, Value::flag)?,
         picture: table.maybe("picture", Value::color)?,
         active: table.or("active", Vec::new(), |list| list.list(Value::option))?,

@@ -26,6 +26,9 @@ const WATTS: usize = 5;
 /// These follow the sets, and are not used.
 const DIRECT_RATIOS: usize = 10;
 
+/// In lm/W. No lamp gives less, nor a thousand times as much.
+const LEAST_EFFICACY: f32 = 3.0;
+
 struct Fields<'a> {
     file: &'a Place,
     lines: Vec<&'a str>,
@@ -84,9 +87,11 @@ impl Fields<'_> {
         let place = self.file.at_line(line(LUMENS));
         if lumens <= 0.0 {
             return Err(place.error("the lamps' lumens must be above zero"));
-        } else if may_have_thousands(written) && watts.is_some_and(|watts| lumens < watts) {
+        } else if may_have_thousands(written)
+            && !watts.is_some_and(|watts| lumens / watts > LEAST_EFFICACY)
+        {
             return Err(place.error(format!(
-                "{written:?} lumens seem to have a mark for thousands; leave it out"
+                "{written:?} lumens may have a mark for thousands; leave that out, or write fewer decimals"
             )));
         }
         Ok((lumens, watts))
@@ -144,11 +149,12 @@ pub(super) fn read(loader: &Loader, file: &Place, text: &str) -> Result<Photomet
         planes.len().saturating_mul(rows),
         conversion * lumens / 1000.0,
     )?;
+    let unstored = columns.saturating_sub(planes.len()) * rows;
+    if unstored > 0 && numbers.left() == unstored {
+        return Err(numbers
+            .error("the table holds all planes, and its symmetry promises fewer; set that to 0"));
+    }
     if symmetry == Symmetry::AboutC90 {
-        if numbers.left() == (columns - planes.len()) * rows {
-            return Err(numbers
-                .error("the table holds all planes, and its symmetry 3 promises half of them"));
-        }
         // They run from C270 to C90.
         candelas = Vec::from_iter(candelas.rchunks(rows.max(1))).concat();
     }

@@ -17,14 +17,15 @@ pub(super) fn tilt_of(line: &str) -> Option<&str> {
     key.trim().eq_ignore_ascii_case("tilt").then_some(value.trim())
 }
 
-/// Files of 1986 have no line that says so.
+/// Files of 1986 have no line that says so. That of 2019 is read as that of 2002.
 fn edition(header: &[&str]) -> u32 {
     let Some(line) = header.iter().find(|line| line.trim_start().to_uppercase().starts_with("IES"))
     else {
         return 1986;
     };
-    let years = [("2019", 2019), ("2002", 2002), ("95", 1995), ("91", 1991)];
-    years.into_iter().find(|(digits, _)| line.contains(digits)).map_or(1986, |(_, year)| year)
+    let years = [("86", 1986), ("91", 1991), ("95", 1995)];
+    let named = years.into_iter().find(|(digits, _)| line.contains(digits));
+    named.map_or(if line.contains("63") { 2002 } else { 1986 }, |(_, year)| year)
 }
 
 fn keyword<'a>(header: &[&'a str], wanted: &str) -> Option<&'a str> {

@@ -10,11 +10,12 @@ use crate::import::Loader;
 use crate::light::{AimedWeb, Light, Luminaire, Source};
 use crate::material::Material;
 use crate::math::{Rgb, Vector};
+use crate::picture::ToneCurve;
 use crate::scene::{Camera, Description, Shape};
 
 /// In metres: how high a downlight and an uplight hang, and the gap between either and the wall.
 const HEIGHTS: [f32; 2] = [2.4, 0.8];
-const GAP: f32 = 0.35;
+const GAP: f32 = 0.6;
 
 /// A beam whose axis leans further than this sine is turned towards the wall.
 const LEANING: f32 = 0.05;
@@ -42,6 +43,7 @@ pub(crate) fn showroom(loader: &Loader, path: &Path) -> Result<Description> {
         .shape(floor)
         .light(Light(Source::Luminaire(luminaire)));
     scene.settings.auto_exposure = true;
+    scene.settings.tone = ToneCurve::Reinhard;
     scene.notes.luminaires.push((path.into(), photometry));
     scene.notes.is_photometric = true;
     Ok(scene)

@@ -42,6 +42,7 @@ fn makers_ways_of_writing_ies_give_one_table() {
         format!("{head}NONE\n{}", numbers.replace('\n', " ")),
         format!("{IES}END\n12.3.2004, 5 Uhr\x1a"),
         IES.replace("TILT=", " tilt = ").replace('\n', "\r"),
+        IES.replace("2002", "02").replace("0.5 1 10", "0.5 0.5 10"),
         IES.replace("2002", "2019").replace("0.5 1 10", "0.5 1.10100 10"),
         IES.replace("IESNA:LM-63-2002", "Any text").replace("0.5 1 10", "0.25 2 10"),
     ];
@@ -161,6 +162,8 @@ fn a_eulumdat_file_that_could_be_misread_is_refused() {
     let whole = ldt(0, &[1.0, 2.0, 3.0, 4.0]);
     assert_refused("a.ldt", &ldt(0, &[1.0, 2.0, 3.0]), "truncated");
     assert_refused("a.ldt", &ldt(3, &[1.0, 2.0, 3.0, 4.0]), "all planes");
+    assert_refused("a.ldt", &ldt(4, &[1.0, 2.0, 3.0, 4.0]), "all planes");
+    assert_refused("a.ldt", &whole.replace("2000", "2,000").replace("\n20\r", "\n\r"), "thousands");
     assert_refused("a.ldt", &ldt(5, &[1.0]), "from 0 to 4");
     assert_refused("a.ldt", &whole.replace("2000", "2.000"), "thousands");
     assert_refused("a.ldt", &whole.replace("4000K\r\n", "4000K\r\n\r\n"), "must rise");
