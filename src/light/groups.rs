@@ -1,8 +1,8 @@
 //! The emitters in the few groups that the light tree's root makes of them, for paths that start at a light.
 
+use super::branch::ROOT_BRANCHES;
 use super::emitter::EmitterKind;
 use super::lights::Lights;
-use super::tree::ROOT_BRANCHES;
 
 /// Within a group, an emitter is chosen by its intensity.
 pub(crate) struct LampGroups {

@@ -2,6 +2,7 @@
 
 mod ball;
 mod beam;
+mod branch;
 mod cluster;
 pub(crate) mod daylight;
 mod departure;
@@ -31,6 +32,7 @@ mod tests;
 mod tree;
 mod web;
 
+pub(crate) use branch::{ROOT_BRANCHES, Selection};
 pub(crate) use departure::{Spheres, cone_height};
 pub use description::Light;
 pub(crate) use description::Source;
@@ -50,5 +52,5 @@ pub(crate) use portal::Portal;
 pub(crate) use sample::{LightSample, Receiver, Receivers};
 pub(crate) use sky::{Sky, SkyForm};
 pub(crate) use slide::{Slide, Throw};
-pub(crate) use tree::{Choice, ROOT_BRANCHES, Selection};
+pub(crate) use tree::Choice;
 pub(crate) use web::{Peak, Symmetry, Web};

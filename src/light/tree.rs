@@ -8,50 +8,20 @@
 //! Where there are luminaires, each branch also has a [`Beam`] that multiplies its rating.
 
 use super::beam::{Beam, Beams};
+use super::branch::{Branch, Branches, ROOT_BRANCHES, Selection};
 use super::cluster::Cluster;
 use super::extent::LightBounds;
 use super::sample::{Receiver, Receivers};
 use crate::lanes::{
-    Float, Float3, Isa, LANES, Lanes, Mask, PerLane, Uint, Words, each_lane, kernel, record,
-    transpose,
+    Float, Isa, LANES, Lanes, Mask, PerLane, Uint, Words, each_lane, kernel, transpose,
 };
-use crate::math::Vector;
 use crate::sampling::pick;
-
-pub(crate) const ROOT_BRANCHES: usize = 16;
-
-/// How an emitter is chosen.
-#[derive(Clone, Copy)]
-pub(crate) struct Selection<'a, S: Isa> {
-    /// Whether geometry is ignored, for comparison.
-    pub is_by_power: bool,
-    /// On the ratings of the root's branches, for what geometry does not tell.
-    pub factors: Option<&'a [Float<S>; ROOT_BRANCHES]>,
-}
 
 /// An emitter in each lane; the probability is zero where none can bring any light.
 #[derive(Clone, Copy)]
 pub(crate) struct Choice<S: Isa> {
     pub emitter: Uint<S>,
     pub probability: Float<S>,
-}
-
-record! {
-    /// [`LightBounds`], made ready for rating their importance.
-    struct Branch, Branches {
-        center: Vector,
-        half_size: Vector,
-        /// The extent's axis times the cosine of its spread; and the sine.
-        axis: Vector,
-        sin_spread: f32,
-        /// What the emitters' cosine bound holds apart from the receiver's position.
-        slack: f32,
-        /// Added to the squared distance, so that a rating stays bounded inside a cluster.
-        softening: f32,
-        /// 0 for distant light, whose centre is a direction; otherwise 1.
-        is_finite: f32,
-        intensity: f32,
-    }
 }
 
 /// Marks a child that is an emitter.
@@ -86,63 +56,6 @@ pub(crate) struct Tree {
     /// For the root's branches, and for each node's as it holds them. Both are empty without luminaires.
     root_beams: Vec<Beam>,
     node_beams: Vec<[[f32; LANES]; Beam::COUNT]>,
-}
-
-impl Branch {
-    fn new(extent: &LightBounds) -> Self {
-        let center = extent.bounds.center();
-        let half_size = extent.bounds.size() * 0.5;
-        let (sin, cos) = extent.spread.sin_cos();
-        Self {
-            center,
-            half_size,
-            axis: extent.axis * cos,
-            sin_spread: sin,
-            slack: cos * extent.depth + sin * half_size.length(),
-            softening: if extent.is_distant {
-                1.0 - center.length_squared().min(1.0)
-            } else {
-                0.4 * half_size.length_squared()
-            },
-            is_finite: if extent.is_distant { 0.0 } else { 1.0 },
-            intensity: extent.intensity.min(1e30),
-        }
-    }
-}
-
-impl<S: Isa> Branches<S> {
-    /// Intensity · cos θ · cos θ′ / r², with each cosine at its most.
-    #[inline(always)]
-    fn rating(&self, receiver: &Receivers<S>, selection: Selection<'_, S>) -> Float<S> {
-        if selection.is_by_power {
-            return self.intensity;
-        }
-        let offset: Float3<S> = (-receiver.position).mul_add(self.is_finite, self.center);
-        let distance_squared = offset.length_squared() + 1e-30;
-        let distance = distance_squared.sqrt();
-        // Both cosines are still multiplied by the distance.
-        let height = receiver.above_horizon(offset.dot(receiver.normal), distance);
-        let at_receiver =
-            (height + self.half_size.dot(receiver.normal.abs())).min(distance).max(0.0);
-        let ahead = self.slack - offset.dot(self.axis);
-        let at_light = distance.mul_add(self.sin_spread, ahead).min(distance).max(0.0);
-        let falloff = self.intensity / (distance_squared + self.softening);
-        (at_receiver * at_light / distance_squared * falloff).min(1e30)
-    }
-
-    /// What their beams multiply their ratings by.
-    #[inline(always)]
-    fn gain(
-        &self,
-        beams: Beams<S>,
-        receiver: &Receivers<S>,
-        selection: Selection<'_, S>,
-    ) -> Float<S> {
-        match selection.is_by_power {
-            true => 1.0.into(),
-            false => beams.gain(self.center - receiver.position, self.softening),
-        }
-    }
 }
 
 /// Records that are stored word by word, with a lane for each.
@@ -343,8 +256,8 @@ impl Tree {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lanes::on_every_isa;
-    use crate::math::Bounds;
+    use crate::lanes::{Float3, on_every_isa};
+    use crate::math::{Bounds, Vector};
 
     /// Point lights in a row, two units above the origin.
     fn row(count: u32) -> Tree {

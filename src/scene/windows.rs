@@ -34,6 +34,14 @@ struct Pane {
     bounds: Bounds,
 }
 
+/// What the rays from one side of a pane find.
+struct Outlook {
+    /// The share of them that escape.
+    openness: f32,
+    /// Around where the others end.
+    seen: Bounds,
+}
+
 impl Pane {
     /// Its sides follow the triangle's shortest. `None` if that has no area.
     fn of([a, b, c]: [Vector; 3]) -> Option<Self> {
@@ -118,18 +126,18 @@ impl World {
         let corner = pane.at(Vec2::splat(-RIM));
         let mut edges =
             [Vec2::X, Vec2::Y].map(|side| pane.at(side * (1.0 + 2.0 * RIM) - RIM) - corner);
-        let (inside, outside, outwards) =
-            if back.0 <= front.0 { (back, front, 1.0) } else { (front, back, -1.0) };
-        if edges[0].cross(edges[1]).dot(pane.frame.normal) * outwards < 0.0 {
+        let faces_outdoors = back.openness <= front.openness;
+        let (inside, outside) = if faces_outdoors { (back, front) } else { (front, back) };
+        if (edges[0].cross(edges[1]).dot(pane.frame.normal) > 0.0) != faces_outdoors {
             edges.reverse();
         }
-        let room = inside.1.grown(0.1 * inside.1.size().max_element());
+        let room = inside.seen.grown(0.1 * inside.seen.size().max_element());
         let portal = Portal::new(corner, edges)?;
-        (inside.0 < OPEN && inside.0 < outside.0).then_some(Opening { portal, room })
+        (inside.openness < OPEN && inside.openness < outside.openness)
+            .then_some(Opening { portal, room })
     }
 
-    /// The share of the rays from one side that escape, and the box around where the others end.
-    fn look_out<S: Isa>(&self, _: S, pane: &Pane, side: f32) -> (f32, Bounds) {
+    fn look_out<S: Isa>(&self, _: S, pane: &Pane, side: f32) -> Outlook {
         let lift =
             pane.frame.normal * side * (0.5 * pane.bounds.size().z + 1e-3 * pane.area().sqrt());
         let (mut escaped, mut seen) = (0, Bounds::around([pane.at(Vec2::splat(0.5))]));
@@ -146,6 +154,6 @@ impl World {
                 None => escaped += 1,
             }
         }
-        (escaped as f32 / RAYS as f32, seen)
+        Outlook { openness: escaped as f32 / RAYS as f32, seen }
     }
 }

@@ -365,7 +365,7 @@ fn what_is_ignored_gets_one_warning_that_names_it() {
     assert_eq!(warnings(&scene(4, &format!("{GLOW} {SQUARE}"))), [""; 0]);
     let odd = r#"Shape "curve" "float width" 1 Shape "sphere" "float wobble" 1 NamedMaterial "lost"
         MakeNamedMedium "fog" "string type" "nanovdb" Material "hair" LightSource "laser""#;
-    let found = warnings(&scene(4, &format!("{odd}\n{odd}")));
+    let found = warnings(&scene(4, &format!("{odd}\n{odd} LightSource \"point\"")));
     let names = ["curve", "wobble", "lost", "MakeNamedMedium", "hair", "laser"];
     assert_eq!(found.len(), names.len(), "{found:?}");
     assert!(

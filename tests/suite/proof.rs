@@ -138,7 +138,7 @@ fn a_grid_is_saved_as_a_table_and_a_picture_and_names_stay_text() {
         "{table}"
     );
     let picture = image::open(folder.path("a.png")).unwrap().into_luma8();
-    assert!(picture[(100, 100)][0] > 200 && picture[(450, 100)][0] < 50);
+    assert!(picture[(100, 100)][0] > 200 && picture[(650, 100)][0] < 50);
 
     assert_eq!(folder.run("verify bulb.toml --report a.html").status, Some(1));
     let page = String::from_utf8(folder.read("a.html")).unwrap();

@@ -30,13 +30,13 @@ impl SunDisc {
 
     /// By the sine, which keeps its digits in so small an angle.
     #[inline(always)]
-    pub(in crate::light) fn holds<S: Isa>(self, direction: Float3<S>) -> Mask<S> {
+    pub fn holds<S: Isa>(self, direction: Float3<S>) -> Mask<S> {
         let sin_squared = direction.x.square() + direction.z.square();
         direction.y.gt(0.0) & sin_squared.le(self.height * (2.0 - self.height))
     }
 
     #[inline(always)]
-    pub(in crate::light) fn sample<S: Isa>(self, u: Float2<S>) -> Float3<S> {
+    pub fn sample<S: Isa>(self, u: Float2<S>) -> Float3<S> {
         let drop: Float<S> = u.x * self.height;
         let around = warp::circle(u.y) * (drop * (2.0 - drop)).sqrt();
         Float3::new(around.x, 1.0 - drop, around.y)

@@ -72,7 +72,7 @@ impl Dome {
 
     /// Along a unit vector.
     #[inline(always)]
-    pub(in crate::light) fn luminance<S: Isa>(&self, direction: Float3<S>) -> Color<S> {
+    pub fn luminance<S: Isa>(&self, direction: Float3<S>) -> Color<S> {
         let cos_zenith = direction.y.max(0.0);
         let cos_sun = direction.dot(Float3::splat(self.sun));
         let to_sun = direction.cross(Float3::splat(self.sun)).length().atan2(cos_sun);
@@ -115,7 +115,7 @@ impl Dome {
     }
 
     /// A coarse latitude-longitude picture of it, to sample by.
-    pub(in crate::light) fn sketch(&self) -> Raster {
+    pub fn sketch(&self) -> Raster {
         fn rows<S: Isa>(_: S, dome: &Dome) -> Vec<Rgb> {
             let row = |row: usize| dome.ring::<S>((row as f32 + 0.5) * PI / ROWS as f32, 2 * ROWS);
             (0..ROWS).flat_map(row).collect()
