@@ -24,16 +24,16 @@ from numpy.typing import NDArray
 Lux = NDArray[np.float64]
 
 TARGET = 0.01
-REFERENCE_ERROR = 0.001
+REFERENCE_ERROR = 0.003
 
 # For n rays from a probe. Without the cache rtrace is a path tracer, in which -lw steers Russian roulette.
 FAMILIES: dict[str, Callable[[int], str]] = {
-    "no cache": lambda n: f"-aa 0 -ab 12 -lr -16 -ad {n} -as 0 -lw {1 / n}",
-    "no cache, late roulette": lambda n: f"-aa 0 -ab 12 -lr -16 -ad {n} -as 0 -lw {0.25 / n}",
-    "no cache, few bounces": lambda n: f"-aa 0 -ab 7 -lr -16 -ad {n} -as 0 -lw {0.6 / n}",
-    "coarse cache": lambda n: f"-aa 0.2 -ar 32 -ab 7 -ad {n // 4} -as {n // 8} -lw {1 / n}",
-    "fine cache": lambda n: f"-aa 0.1 -ar 128 -ab 7 -ad {n} -as {n // 2} -lw {4 / n}",
-    "middling cache": lambda n: f"-aa 0.15 -ar 64 -ab 7 -ad {n} -as {n // 4} -lw {1 / n}",
+    "no cache": lambda n: f"-aa 0 -ab 12 -lr -16 -ad {n} -as 0 -lw {1 / n:.4g}",
+    "no cache, late roulette": lambda n: f"-aa 0 -ab 12 -lr -16 -ad {n} -as 0 -lw {0.25 / n:.4g}",
+    "no cache, few bounces": lambda n: f"-aa 0 -ab 7 -lr -16 -ad {n} -as 0 -lw {0.6 / n:.4g}",
+    "coarse cache": lambda n: f"-aa 0.2 -ar 32 -ab 7 -ad {n // 4} -as {n // 8} -lw {1 / n:.4g}",
+    "fine cache": lambda n: f"-aa 0.1 -ar 128 -ab 7 -ad {n} -as {n // 2} -lw {4 / n:.4g}",
+    "middling cache": lambda n: f"-aa 0.15 -ar 64 -ab 7 -ad {n} -as {n // 4} -lw {1 / n:.4g}",
 }
 
 
@@ -72,7 +72,7 @@ class Programs:
         return done.stdout, time.perf_counter() - start
 
     def irradiance(self, error: float, seed: int) -> Run:
-        settings = f"--target-error {error} --seed {seed}"
+        settings = f"--target-error {error:.4g} --seed {seed}"
         command = f"irradiance office.toml --up z --points office.pts --json -q {settings}"
         answer, seconds = self.run([str(self.lucerna), *command.split()])
         lux = [probe["illuminance"] for probe in json.loads(answer)["probes"]]
@@ -114,7 +114,7 @@ def race(programs: Programs, limit: float) -> None:
     for name, settings in FAMILIES.items():
         # A family that takes longer than the best so far can no longer win.
         patience = min(limit, 1.5 * theirs)
-        ladder = (programs.rtrace(settings(8192 << step), patience) for step in range(10))
+        ladder = (programs.rtrace(settings(round(10_000 * 2.7**step)), patience) for step in range(10))
         theirs = min(theirs, time_to_target(name, ladder, reference, theirs))
     print(f"To {TARGET:.0%} rms: {ours:.2f} s against {theirs:.2f} s, or {theirs / ours:.1f} times sooner")
 
