@@ -160,7 +160,7 @@ fn switching_a_technique_off_loses_no_light() {
         let (folder, expected) = case(name);
         for options in ["--disable light-paths", "--disable caustic-rays", "--guiding off"] {
             folder
-                .render(&format!("a.toml --spp 512 {options}"))
+                .render(&format!("a.toml --size 32x32 --spp 512 {options}"))
                 .assert_mean_is(expected, &format!("{name} {options}"));
         }
     }
