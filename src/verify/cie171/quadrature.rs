@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::room::{Point, Rectangle};
 
-/// A side is cut into so many panels, each with so many nodes. Twice as many panels change no result by 10⁻⁵.
+/// A side is cut into so many panels, each with so many nodes.
 const PANELS: usize = 16;
 const NODES: usize = 6;
 
