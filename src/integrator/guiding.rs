@@ -19,6 +19,10 @@ use crate::scene::{Technique, Techniques};
 /// unrecorded, which bounds the memory in a room that loses no light.
 const MOST_RECORDED: usize = 1 << 18;
 
+/// In rays: the steps that a walk has passed over on its way to a vertex, and the search for a light from there.
+/// From 12 to 30, wax had the same error for the time.
+const COST_OF_STOP: f32 = 20.0;
+
 /// Below this mean cosine, rays of all headings learn together.
 const NEARLY_ISOTROPIC: f32 = 0.3;
 
@@ -38,6 +42,9 @@ impl Guide {
             .trainer
             .filter(|&thread| context.field.is_some_and(|field| field.has_trainer(thread)));
         self.is_for_probe = !source.is_camera();
+        if let Some((field, thread)) = context.field.zip(self.trainer) {
+            self.recorded = field.lend_training_set(thread);
+        }
         self.recorded.vertices.clear();
         self.recorded.lights.clear();
     }
@@ -82,8 +89,10 @@ impl Guide {
         kernel!(S, {
             for vertex in vertices.interactions() {
                 let bsdf = &vertex.scattering.bsdf;
+                let shadow_rays = Float::from(1.0).only(vertex.takes_light_samples());
+                let walk = Float::from(COST_OF_STOP).only(vertex.is_enclosed);
                 let recorded = RecordedVertices {
-                    rays: Float::from(1.0) + Float::from(1.0).only(vertex.takes_light_samples()),
+                    rays: 1.0 + shadow_rays + walk,
                     throughput: vertex.path.state.throughput * vertex.splitting.weight,
                     branches: vertex.splitting.count,
                     albedo: bsdf.albedo(),
@@ -132,6 +141,7 @@ impl Guide {
                 vertices.set(outcome.record, vertex);
             }
             field.train::<S>(thread, &mut self.recorded, &context.world.lights);
+            field.keep_training_set(thread, std::mem::take(&mut self.recorded));
         }
     }
 }

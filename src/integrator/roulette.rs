@@ -14,6 +14,10 @@ use crate::material::{BsdfKind, SHARP};
 /// Without advice, a path goes on for certain while its throughput is above this.
 const THRESHOLD: f32 = 0.25;
 
+/// The same on a walk through an enclosed medium, where a path has dozens of steps still to pay for. In wax, this took
+/// a tenth off error × time, and 1 did worse.
+const THRESHOLD_ON_WALKS: f32 = 0.7;
+
 /// A lossless path must end too, so after `CAP_FROM_BOUNCE` bounces the survival probability is capped. A cap
 /// q makes the variance infinite wherever albedo² ≥ q; this one spares albedos up to 0.997.
 const CAP: f32 = 0.995;
@@ -106,7 +110,8 @@ pub(super) fn survival_cap<S: Isa>(vertex: &Vertex<'_, S>) -> Float<S> {
 /// The survival probability of a path that has no advice, and would go on with this throughput.
 #[inline(always)]
 pub(crate) fn plain_survival<S: Isa>(vertex: &Vertex<'_, S>, throughput: Float<S>) -> Float<S> {
-    (throughput / THRESHOLD).min(survival_cap(vertex))
+    let threshold = Float::from(THRESHOLD).replaced(vertex.is_enclosed, THRESHOLD_ON_WALKS);
+    (throughput / threshold).min(survival_cap(vertex))
 }
 
 /// How many light samples a vertex takes: one, unless it is advised otherwise.
@@ -144,7 +149,8 @@ fn splits_views(context: &Context<'_>, source: &Source<'_>) -> bool {
 }
 
 /// Light paths cannot serve what is seen in a mirror or through glass, and its fireflies are too rare for advice to
-/// know of them. So such a view is split in any case, as soon as it can be. It is zero for any other path.
+/// know of them. So such a view is split in any case, as soon as it can be. It is zero for any other path, and
+/// in a medium, where no caustic ray starts.
 #[inline(always)]
 fn least_branches<S: Isa>(
     context: &Context<'_>,
@@ -156,7 +162,7 @@ fn least_branches<S: Isa>(
     let is_mirrored = path.state.trail.is_imaging() & !is_in_plain_view;
     let may_split = lobe_width.gt(0.0) & path.state.bounces.lt(LAST_MIRRORED_SPLIT);
     let share = (2.0 * throughput).min(path.guidance.branching.max(1.0).recip());
-    (context.mirrored_branches * share).only(is_mirrored & may_split)
+    (context.mirrored_branches * share).only(is_mirrored & may_split & !vertex.is_walking)
 }
 
 #[inline(always)]

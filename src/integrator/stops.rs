@@ -10,8 +10,8 @@ use crate::scene::Media;
 pub(super) const CAP_FROM_STEP: u32 = 2048;
 
 /// A walk is the less likely to be near the boundary, where the light is, the longer it has not met that. So its nth step
-/// stops with the chance 1 / n, down to this. In wax, twice as many stops gave the same error for the time.
-const LEAST_CHANCE: f32 = 0.1;
+/// stops with the chance 1 / n, down to this. In wax, 0.2 and 0.03 both gave more error for the time.
+const LEAST_CHANCE: f32 = 0.05;
 
 /// The paths whose rays are strides of a walk: those that have just scattered in an enclosed medium.
 #[inline(always)]

@@ -9,6 +9,7 @@ use super::face::Faces;
 use super::octree::{Leaf, Octree};
 use super::splitting::Efficiency;
 use super::statistics::Statistics;
+use super::training::TrainingSet;
 use crate::lanes::{
     Float, Float2, Float3, Isa, LANES, Lanes, Mask, PerLane, Quad, Uint, gather_quads, pack,
     record, unpack,
@@ -79,6 +80,8 @@ pub(crate) struct GuidingField {
     history: Vec<Statistics>,
     /// For each thread and region: what it was trained on since the last update.
     pub(super) fresh: Vec<Mutex<Vec<Statistics>>>,
+    /// For each thread, while it records nothing.
+    pub(super) spare_sets: Vec<Mutex<TrainingSet>>,
     /// Whether any region corrects the light tree.
     pub has_light_factors: bool,
 }
@@ -101,6 +104,7 @@ impl GuidingField {
             leaves: roots.map(Some).collect(),
             history: blank(),
             fresh: (0..threads.min(MOST_TRAINERS)).map(|_| Mutex::new(blank())).collect(),
+            spare_sets: (0..threads.min(MOST_TRAINERS)).map(|_| Mutex::default()).collect(),
             has_light_factors: false,
         }
     }

@@ -78,6 +78,15 @@ impl GuidingField {
         thread < self.fresh.len()
     }
 
+    /// An empty one for a thread, with the memory that it had in earlier passes.
+    pub fn lend_training_set(&self, thread: usize) -> TrainingSet {
+        std::mem::take(&mut self.spare_sets[thread].lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub fn keep_training_set(&self, thread: usize, set: TrainingSet) {
+        *self.spare_sets[thread].lock().unwrap_or_else(PoisonError::into_inner) = set;
+    }
+
     /// Adds whole paths to a thread's statistics, and empties the set.
     pub fn train<S: Isa>(&self, thread: usize, set: &mut TrainingSet, lights: &Lights) {
         let mut statistics = self.fresh[thread].lock().unwrap_or_else(PoisonError::into_inner);

@@ -8,6 +8,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::lock::lock;
 use crate::error::{Error, Result};
+use crate::math::memory::keep_freed_pages;
 
 /// Unoptimised, as in a dependent's debug build, the stages take nearly all of the usual 2 MiB.
 const STACK_BYTES: usize = 16 << 20;
@@ -23,6 +24,7 @@ impl Pool {
         if let Some(pool) = pools.get(&threads) {
             return Ok(pool.clone());
         }
+        keep_freed_pages();
         let built = ThreadPoolBuilder::new()
             .num_threads(threads.unwrap_or(0))
             .stack_size(STACK_BYTES)

@@ -19,8 +19,8 @@ const LONGEST_STEP: f32 = 0.4;
 const TOLERANCE_FOR_AREAS: f32 = 1e-3;
 
 /// A search from within a medium goes on with this chance for each unit of the light that is likely to get there.
-/// From 1 to 4, wax had the same error for the time.
-const DILIGENCE: f32 = 2.0;
+/// From 2 to 4, wax had the same error for the time.
+const DILIGENCE: f32 = 3.0;
 
 /// In radians: chains that leave a point so nearly alike are one.
 const SAME_CHAIN: f32 = 0.004;
