@@ -105,10 +105,14 @@ impl Arguments {
     ) -> Result<Vec<Reading<'a>>> {
         let settings = self.transport.applied_to(scene.settings());
         if settings.integrator == Integrator::Path && scene.0.has_delta_caustics() {
-            console.notice(
-                "a probe sees a sun, a point light or a spot through glass, but not in a mirror; \
-                 --integrator photon measures that too",
-            );
+            let photon = Settings { integrator: Integrator::Photon, ..settings.clone() };
+            let remedy = match scene.0.check(&photon) {
+                Ok(()) => "--integrator photon measures that too",
+                Err(_) => "give such a light an area to measure that too",
+            };
+            console.notice(format!(
+                "a probe sees a sun, a point light or a spot through glass, but not in a mirror; {remedy}"
+            ));
         }
         let upright = self.source.options().up.axes().transpose().as_dmat3();
         let position = |probe: &Probe| match (self.at, probe.written) {
