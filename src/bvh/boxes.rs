@@ -17,8 +17,8 @@ use crate::math::{Bounds, Ray, Vector};
 const SHORT_STACK: usize = 96;
 
 pub(crate) struct BoxTree {
-    nodes: Vec<Node>,
-    stack_depth: usize,
+    pub(super) nodes: Vec<Node>,
+    pub stack_depth: usize,
 }
 
 /// Without spatial splits, the build asks nothing of its primitives.

@@ -5,6 +5,7 @@
 
 mod binary;
 mod blends;
+mod box_stream;
 mod boxes;
 mod build;
 mod collapse;
@@ -26,6 +27,7 @@ mod tests;
 mod traversal;
 mod tree;
 
+pub(crate) use box_stream::{BoxStream, MOST_VISITS, Visit};
 pub(crate) use boxes::BoxTree;
 pub(crate) use primitives::{Object, ObjectForm, Triangles};
 pub(crate) use shaft::{FAN_EIGHTS, Fan};

@@ -34,7 +34,7 @@ impl<S: Isa> Fan<S> {
     }
 
     #[inline(always)]
-    pub(super) fn ray(&self, number: usize) -> Ray {
+    pub fn ray(&self, number: usize) -> Ray {
         let direction = self.spokes[number / LANES].lane(number % LANES);
         Ray { reach: 1.0, ..Ray::new(self.apex, direction) }
     }
@@ -189,7 +189,7 @@ impl<'a> ShaftWalk<'a> {
                     let reached = shaft.reaches::<S>(node);
                     self.spend(reached)?;
                     for child in reached.lanes().map(|lane| Child(node.children[lane])) {
-                        prefetcher.inspect(|prefetcher| prefetcher.fetch(child));
+                        prefetcher.as_ref().inspect(|prefetcher| prefetcher.fetch(child));
                         self.queue.push(child);
                     }
                 } else if child.is_leaf() {

@@ -10,12 +10,12 @@ use super::leaf::{Intersections, Leaf};
 use super::node::{Child, Node};
 use super::ray_state::{CLOSEST, RayState};
 use super::sort::{LANE_BITS, sort_children};
-use super::tree::{Bvh, Entry, ExactShapes, Hit, TIED};
+use super::tree::{Bvh, Entry, ExactShapes, Hit, Prefetcher, TIED};
 use crate::lanes::{Float, Isa, LANES, Table, Uint, kernel, set_bits};
 use crate::math::Ray;
 
 /// Rays in flight. From 32 to 64 they are equally quick, on a kitchen of 1.4 million triangles.
-const SLOTS: usize = 48;
+pub(super) const SLOTS: usize = 48;
 
 pub(super) struct Stream<S: Isa> {
     rays: RaysInFlight<S>,
@@ -23,10 +23,10 @@ pub(super) struct Stream<S: Isa> {
     distances: Vec<u32>,
 }
 
-struct RaysInFlight<S: Isa> {
-    states: [RayState; SLOTS],
+pub(super) struct RaysInFlight<S: Isa> {
+    pub states: [RayState; SLOTS],
     /// The child that each stands at.
-    current: [u32; SLOTS],
+    pub current: [u32; SLOTS],
     /// What one loop of a step leaves for the next.
     keys: [[Float<S>; LANES]; SLOTS / LANES],
     counts: [u32; SLOTS],
@@ -35,7 +35,7 @@ struct RaysInFlight<S: Isa> {
 }
 
 /// All stacks, one after another: the children that wait, and the distances to their boxes.
-struct Stacks<'a> {
+pub(super) struct Stacks<'a> {
     waiting: &'a mut [u32],
     distances: &'a mut [u32],
 }
@@ -51,10 +51,10 @@ pub(super) struct Work<'a> {
 }
 
 impl<S: Isa> Stream<S> {
-    pub fn new(bvh: &Bvh) -> Self {
+    pub fn new(stack_depth: usize) -> Self {
         // Eight end marks below, and room above for a whole vector of children. An odd number of
         // cache lines keeps the stacks from competing for the same cache sets.
-        let length = (LANES + bvh.stack_depth + LANES).next_multiple_of(32) + 16;
+        let length = (LANES + stack_depth + LANES).next_multiple_of(32) + 16;
         let state = |slot: usize| RayState {
             bottom: (slot * length + LANES) as u32,
             ..RayState::default()
@@ -72,6 +72,12 @@ impl<S: Isa> Stream<S> {
             waiting: vec![Child::END_OF_RAY.0; SLOTS * length],
             distances: vec![0; SLOTS * length],
         }
+    }
+
+    #[inline(always)]
+    pub fn parts(&mut self) -> (&mut RaysInFlight<S>, Stacks<'_>) {
+        let Self { rays, waiting, distances } = self;
+        (rays, Stacks { distances: &mut distances[..waiting.len()], waiting })
     }
 
     /// Traces the rays at these places of the work's list.
@@ -93,8 +99,7 @@ impl<S: Isa> Stream<S> {
         work: Work<'_>,
         mut places: impl Iterator<Item = usize>,
     ) {
-        let Self { rays, waiting, distances } = self;
-        let stacks = &mut Stacks { distances: &mut distances[..waiting.len()], waiting };
+        let (rays, ref mut stacks) = self.parts();
         let (nodes, leaves) = (&work.bvh.nodes[..], &work.bvh.leaves[..]);
         let mut busy = 0;
         let mut idle = u64::MAX >> (64 - SLOTS);
@@ -121,7 +126,7 @@ impl<S: Isa> Stream<S> {
                 let intersected = rays.test_triangles::<DEFORMS>(leaves, at_leaves);
                 rays.stop(leaves, intersected);
             }
-            rays.pop(work.bvh, at_nodes | at_leaves, stacks);
+            rays.pop(work.bvh.prefetcher().as_ref(), at_nodes | at_leaves, stacks);
 
             if DEFORMS {
                 rays.blends.leave(rays.kinds().1);
@@ -142,14 +147,14 @@ impl<S: Isa> Stream<S> {
 
 /// The slots whose bits are set.
 #[inline(always)]
-fn slots(bits: u64) -> impl Iterator<Item = usize> {
+pub(super) fn slots(bits: u64) -> impl Iterator<Item = usize> {
     set_bits(bits).map(|slot| slot % SLOTS)
 }
 
 impl<S: Isa> RaysInFlight<S> {
     /// The slots whose rays stand at a leaf, and those at an object or a mark.
     #[inline(always)]
-    fn kinds(&self) -> (u64, u64) {
+    pub fn kinds(&self) -> (u64, u64) {
         let (mut leaves, mut objects) = (0, 0);
         for first in (0..SLOTS).step_by(LANES) {
             let (is_leaf, is_object) = Child::kinds(Uint::<S>::load(&self.current, first));
@@ -161,7 +166,7 @@ impl<S: Isa> RaysInFlight<S> {
 
     /// The slots whose rays have emptied their stacks.
     #[inline(always)]
-    fn ended(&self) -> u64 {
+    pub fn ended(&self) -> u64 {
         let mut ended = 0;
         for first in (0..SLOTS).step_by(LANES) {
             ended |=
@@ -173,7 +178,7 @@ impl<S: Isa> RaysInFlight<S> {
 
     /// A step at nodes: the children that a ray meets go on its stack, the nearest on top.
     #[inline(always)]
-    fn push_nearest_last<const DEFORMS: bool>(
+    pub fn push_nearest_last<const DEFORMS: bool>(
         &mut self,
         nodes: &[Node],
         at_nodes: u64,
@@ -204,7 +209,7 @@ impl<S: Isa> RaysInFlight<S> {
 
     /// The same for rays that any hit will do for.
     #[inline(always)]
-    fn push_unsorted<const DEFORMS: bool>(
+    pub fn push_unsorted<const DEFORMS: bool>(
         &mut self,
         nodes: &[Node],
         at_nodes: u64,
@@ -275,7 +280,7 @@ impl<S: Isa> RaysInFlight<S> {
 
     /// Only from the top eight of the stack: deeper children fail their own tests soon enough.
     #[inline(always)]
-    fn drop_beyond_reach(&mut self, shortened: u64, stacks: &mut Stacks<'_>) {
+    pub fn drop_beyond_reach(&mut self, shortened: u64, stacks: &mut Stacks<'_>) {
         for slot in slots(shortened) {
             let state = &mut self.states[slot];
             let start = state.top as usize - LANES;
@@ -300,8 +305,12 @@ impl<S: Isa> RaysInFlight<S> {
     }
 
     #[inline(always)]
-    fn pop(&mut self, bvh: &Bvh, stepped: u64, stacks: &Stacks<'_>) {
-        let prefetcher = bvh.prefetcher();
+    pub fn pop<L>(
+        &mut self,
+        prefetcher: Option<&Prefetcher<L>>,
+        stepped: u64,
+        stacks: &Stacks<'_>,
+    ) {
         for slot in slots(stepped) {
             let state = &mut self.states[slot];
             state.top -= 1;

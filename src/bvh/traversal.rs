@@ -37,7 +37,7 @@ impl<'a, S: Isa> Traversal<'a, S> {
     pub fn new(bvh: &'a Bvh) -> Self {
         Self {
             bvh,
-            stream: Box::new(Stream::new(bvh)),
+            stream: Box::new(Stream::new(bvh.stack_depth)),
             hits: Vec::new(),
             steps: Vec::new(),
             incoherent: Vec::new(),
@@ -58,7 +58,7 @@ impl<'a, S: Isa> Traversal<'a, S> {
         rays: &Table<Ray>,
         range: Range<usize>,
         exact_shapes: ExactShapes<'_>,
-    ) -> &[Hit] {
+    ) -> &mut [Hit] {
         self.incoherent.clear();
         self.incoherent.extend(range.clone());
         self.trace_stream(rays, range, exact_shapes)
@@ -70,7 +70,7 @@ impl<'a, S: Isa> Traversal<'a, S> {
         rays: &Table<Ray>,
         range: Range<usize>,
         exact_shapes: ExactShapes<'_>,
-    ) -> &[Hit] {
+    ) -> &mut [Hit] {
         self.make_room(range.end + LANES);
         self.incoherent.clear();
         kernel!(S, {
@@ -93,7 +93,7 @@ impl<'a, S: Isa> Traversal<'a, S> {
         rays: &Table<Ray>,
         range: Range<usize>,
         exact_shapes: ExactShapes<'_>,
-    ) -> &[Hit] {
+    ) -> &mut [Hit] {
         self.make_room(range.end);
         let work = Work {
             bvh: self.bvh,
@@ -103,7 +103,7 @@ impl<'a, S: Isa> Traversal<'a, S> {
             steps: &mut self.steps,
         };
         self.stream.trace::<CLOSEST>(work, self.incoherent.iter().copied());
-        &self.hits[range]
+        &mut self.hits[range]
     }
 
     /// What lies on each ray.

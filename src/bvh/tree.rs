@@ -116,6 +116,19 @@ impl Hit {
         self.place & TIED != 0
     }
 
+    /// How far its ray must look for what is nearer, or tied with it.
+    #[inline(always)]
+    pub fn reach(&self, ray: &Ray) -> f32 {
+        (self.distance + tie_window(ray, self.distance)).min(ray.reach)
+    }
+
+    /// Takes in a hit within that reach, on an exact shape that the traversal has left out.
+    #[inline(always)]
+    pub fn include(&mut self, ray: &Ray, object: usize, (distance, part): (f32, u32)) {
+        *self =
+            self.or_nearer(Self::on_exact_shape(object, distance, part), tie_window(ray, distance));
+    }
+
     /// The nearer of the two, which is tied if the other lies within `window` of it. At one distance
     /// the numbers decide, and not the order of the traversal.
     #[inline(always)]
@@ -179,22 +192,25 @@ impl Bvh {
     }
 
     #[inline(always)]
-    pub(super) fn prefetcher(&self) -> Option<Prefetcher> {
-        (self.leaves.len() >= CACHED_LEAVES)
-            .then_some(Prefetcher { nodes: self.nodes.as_ptr(), leaves: self.leaves.as_ptr() })
+    pub(super) fn prefetcher(&self) -> Option<Prefetcher<Leaf>> {
+        (self.leaves.len() >= CACHED_LEAVES).then(|| Prefetcher::new(&self.nodes, &self.leaves))
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Prefetcher {
+pub(super) struct Prefetcher<L> {
     nodes: *const Node,
-    leaves: *const Leaf,
+    leaves: *const L,
 }
 
-impl Prefetcher {
+impl<L> Prefetcher<L> {
+    #[inline(always)]
+    pub fn new(nodes: &[Node], leaves: &[L]) -> Self {
+        Self { nodes: nodes.as_ptr(), leaves: leaves.as_ptr() }
+    }
+
     /// Asks ahead for a node or a leaf.
     #[inline(always)]
-    pub fn fetch(self, child: Child) {
+    pub fn fetch(&self, child: Child) {
         // An object or a mark stands for the root, since an address that is not mapped is slow to drop.
         let node = self.nodes.wrapping_add(select_unpredictable(child.is_node(), child.index(), 0));
         let leaf = self.leaves.wrapping_add(child.index());

@@ -8,7 +8,7 @@
 //! its weight of it (Veach and Guibas 1995). The other weight is in `emitted_light.rs`.
 
 use super::context::Context;
-use super::roulette::light_samples;
+use super::roulette::{light_samples, shadow_roulette};
 use super::shadow::{Connection, ShadowRays};
 use super::source::Source;
 use super::splitting::{Branch, Term};
@@ -41,7 +41,10 @@ pub(crate) fn direct_light<S: Isa>(
                 else {
                     break;
                 };
-                let connection = connect(context, vertex, selection, &branch);
+                let mut connection = connect(context, vertex, selection, &branch);
+                if let Some(factor) = shadow_roulette(context, source, vertex, &connection) {
+                    connection.incident = (connection.incident * factor).only(factor.gt(0.0));
+                }
                 shadow_rays.push(
                     context,
                     index,

@@ -10,9 +10,10 @@ use super::paths::Path;
 use super::reuse::Outcome;
 use super::shadow::ShadowRays;
 use super::source::Source;
-use super::vertex::Vertices;
+use super::vertex::{Vertex, Vertices};
 use crate::lanes::{Color, Float, Isa, Mask, Uint, kernel};
 use crate::learning::{GLOSSY, NONE, RecordedLights, RecordedVertices, TrainingSet};
+use crate::material::BsdfKind;
 use crate::scene::{Technique, Techniques};
 
 /// Paths that train are kept until they have all ended. Past this many vertices, the rest of them go
@@ -72,9 +73,10 @@ impl Guide {
                 } else {
                     field.advise(point.position, point.normal, is_glossy, is_apart)
                 };
+                let is_narrow = is_narrow(vertex);
                 let mixture_weight = &mut vertex.advice.regional.mixture_weight;
                 *mixture_weight = mixture_weight
-                    .only(may_guide & !is_glossy & vertex.scatters & !vertex.is_enclosed);
+                    .only(may_guide & !is_narrow & vertex.scatters & !vertex.is_enclosed);
                 if mixture_weight.gt(0.0).any() {
                     self.used_techniques.insert(Technique::Directions);
                 }
@@ -98,10 +100,7 @@ impl Guide {
                     albedo: bsdf.albedo(),
                     region: vertex.scatters.select(vertex.advice.region, NONE.into()),
                     octant: vertex.advice.octant,
-                    face: bsdf
-                        .lobe_width()
-                        .lt(GLOSSY)
-                        .select(NONE.into(), vertex.advice.face.index()),
+                    face: is_narrow(vertex).select(NONE.into(), vertex.advice.face.index()),
                     ..end_of(&vertex.path, vertex.contribution)
                 };
                 self.recorded.vertices.append(vertex.active, recorded);
@@ -144,6 +143,13 @@ impl Guide {
             field.keep_training_set(thread, std::mem::take(&mut self.recorded));
         }
     }
+}
+
+/// Whether most guided rays would miss its lobes. Those of hair lie along a thin cone.
+#[inline(always)]
+fn is_narrow<S: Isa>(vertex: &Vertex<'_, S>) -> Mask<S> {
+    let bsdf = &vertex.scattering.bsdf;
+    bsdf.lobe_width().lt(GLOSSY) | bsdf.is(BsdfKind::Hair)
 }
 
 /// A path's ray as one that leads no further.

@@ -4,12 +4,14 @@
 //! its splitting, moves its pixel's counter on, and adds the control variate to its contribution.
 
 use super::context::Context;
+use super::shadow::Connection;
 use super::source::Source;
 use super::splitting::{Splitting, Term};
 use super::stops::CAP_FROM_STEP;
 use super::vertex::{Vertex, Vertices};
 use crate::lanes::{Color, Float, Isa, Mask, kernel};
 use crate::material::{BsdfKind, SHARP};
+use crate::sampling::Purpose;
 
 /// Without advice, a path goes on for certain while its throughput is above this.
 const THRESHOLD: f32 = 0.25;
@@ -44,6 +46,11 @@ const FIRST_VERTEX_FACTOR: f32 = 0.6;
 
 /// Costs are counted in rays, and a shadow ray is cheaper than one that is shaded.
 const SHADOW_RAY_FACTOR: f32 = 1.2;
+
+const LEAST_SURVIVAL_OF_SHADOW_RAYS: f32 = 0.01;
+
+/// Names the random number of a shadow ray's roulette.
+const BRANCH: u32 = 1 << 21;
 
 pub(super) fn roulette<S: Isa>(
     context: &Context<'_>,
@@ -127,7 +134,7 @@ pub(super) fn light_samples<S: Isa>(
         return split(context, source, vertex, Term::Direct, factor, vertex.takes_light_samples());
     }
     let efficiency = vertex.advice.regional.direct;
-    let is_advised = is_advised(source, vertex) & efficiency.is_known();
+    let is_advised = is_advised(source, vertex) & efficiency.is_known() & !is_on_hair(vertex);
     if is_advised.any() {
         let throughput = reflected_throughput(context, vertex);
         let discount = Float::from(SHADOW_RAY_FACTOR)
@@ -141,6 +148,38 @@ pub(super) fn light_samples<S: Isa>(
         factor = factor.max(0.5 * least_branches(context, vertex, throughput));
     }
     split(context, source, vertex, Term::Direct, factor, vertex.takes_light_samples())
+}
+
+/// The factor on a light sample that has played roulette for its shadow ray.
+///
+/// Only those on hair play. Most of them miss its narrow lobes, and their rays are costly.
+#[inline(always)]
+pub(super) fn shadow_roulette<S: Isa>(
+    context: &Context<'_>,
+    source: &Source<'_>,
+    vertex: &Vertex<'_, S>,
+    connection: &Connection<S>,
+) -> Option<Float<S>> {
+    let is_on_hair = is_on_hair(vertex);
+    if !is_on_hair.any() {
+        return None;
+    }
+    // Others may see a junction's highlight, and a sample without a ray may still be aimed through glass.
+    let serves_others = vertex.roles.is_glossy_junction
+        | Mask::splat(context.world.has_glass) & connection.light.pdf.is_delta();
+    let plays = is_on_hair & is_advised(source, vertex) & !serves_others;
+    let throughput = vertex.path.unrefracted_throughput(context.world);
+    let light = throughput * connection.incident * connection.response;
+    let worth = light.mean() * vertex.path.guidance.importance;
+    let survival = worth.clamp(LEAST_SURVIVAL_OF_SHADOW_RAYS, 1.0).replaced(!plays, 1.0);
+    let u = context.settings.sampler.draw(connection.key.branch(BRANCH), Purpose::Light)[0];
+    Some(survival.recip().only(u.lt(survival)))
+}
+
+/// A pixel covers many hairs, so most of a region's variance lies between its vertices, where no split lessens it.
+#[inline(always)]
+fn is_on_hair<S: Isa>(vertex: &Vertex<'_, S>) -> Mask<S> {
+    vertex.scattering.bsdf.is(BsdfKind::Hair)
 }
 
 #[inline(always)]
@@ -218,7 +257,7 @@ fn advised<S: Isa>(
     let (path, advice) = (&vertex.path, &vertex.advice.regional);
     let importance = path.guidance.importance * throughput;
     let least = least_survival(throughput);
-    let may_split = vertex.scattering.bsdf.lobe_width().gt(0.0) & cap.eq(1.0);
+    let may_split = vertex.scattering.bsdf.lobe_width().gt(0.0) & cap.eq(1.0) & !is_on_hair(vertex);
     let most = may_split
         .select((MOST_BRANCHES / path.guidance.branching).clamp(1.0, 2.0 * MOST_BRANCHES), cap);
 

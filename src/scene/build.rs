@@ -13,6 +13,7 @@ use super::solids::Solids;
 use super::surface::{Geometry, Surface, Surfaces};
 use super::sweeps::Sweeps;
 use super::timeline::Timeline;
+use super::tufts::tufts_among;
 use super::world::{Census, Scene, World};
 use crate::bvh::{Bvh, Object};
 use crate::error::{Error, Result};
@@ -173,6 +174,7 @@ impl Description {
             flush_lamps: Vec::new(),
             polish: shaders.values().map(|shader| shader.polish).max().unwrap_or(Polish::Any),
             casters: Default::default(),
+            tufts: tufts_among(&surfaces),
             surfaces,
             bvh,
             lights: all_lights,

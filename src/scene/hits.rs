@@ -91,6 +91,23 @@ impl<S: Isa> Triangles<S> {
     }
 }
 
+/// For each lane that has hit a free form, the point there in that one's own space.
+fn spots<S: Isa>(surfaces: &[&Surface; LANES], rays: &Rays<S>, hits: &[Hit; LANES]) -> Vec<Spot> {
+    kernel!(S, {
+        let hit = |lane: usize| (rays.lane(lane), hits[lane].distance, hits[lane].part());
+        if let Geometry::Free(form) = &surfaces[0].geometry
+            && hits.iter().all(|hit| hit.object == hits[0].object)
+        {
+            return form.locate_each(each_lane(hit)).into();
+        }
+        let spot = |lane: usize| match (&surfaces[lane].geometry, hit(lane)) {
+            (Geometry::Free(form), (ray, distance, part)) => form.locate(&ray, distance, part),
+            _ => Spot::default(),
+        };
+        (0..LANES).map(spot).collect()
+    })
+}
+
 /// Its corners, and the normals there.
 #[inline(never)]
 fn moving_triangle(
@@ -137,11 +154,11 @@ impl<'a, S: Isa> SurfaceHits<'a, S> {
             for lane in triangles.is_exact.lanes() {
                 let ray = rays.lane(lane);
                 if let Geometry::Free(form) = &surfaces[lane].geometry {
-                    let spot = form.locate(&ray, hits[lane].distance, hits[lane].part());
+                    if found.spots.is_empty() {
+                        found.spots = spots(&surfaces, rays, hits);
+                    }
                     found.primitives[lane] = hits[lane].part();
-                    found.points.set_lane(lane, form.point(&spot, ray.time));
-                    found.spots.resize(LANES, Spot::default());
-                    found.spots[lane] = spot;
+                    found.points.set_lane(lane, form.point(&found.spots[lane], ray.time));
                     continue;
                 }
                 let met = surfaces[lane].quadric_at(

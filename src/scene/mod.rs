@@ -40,6 +40,7 @@ mod sweeps;
 mod tessellation;
 mod timeline;
 mod tracer;
+mod tufts;
 mod turntable;
 mod whereabouts;
 mod windows;

@@ -206,6 +206,10 @@ impl Surfaces {
         (self.owner(hit) >> GROUP_BITS) as usize
     }
 
+    pub(super) fn objects(&self) -> Range<usize> {
+        0..self.object_count as usize
+    }
+
     #[inline(always)]
     pub(super) fn of_object(&self, object: usize) -> &Surface {
         &self.all[(self.owners[object] >> GROUP_BITS) as usize]

@@ -6,10 +6,11 @@ use super::attenuation::{Attenuation, ShadowStart, Transmittance};
 use super::hits::SurfaceHits;
 use super::media::Media;
 use super::surface::Geometry;
+use super::tufts::Tufts;
 use super::world::World;
 use crate::bvh::{Fan, Hit, Occlusion, Traversal};
 use crate::geometry::SurfacePoint;
-use crate::lanes::{Float, Isa, LANES, Lanes, Mask, Rays, Table, Uint, dispatch, kernel};
+use crate::lanes::{Float, Isa, LANES, Lanes, Mask, Rays, Table, Uint, dispatch, kernel, set_bits};
 use crate::material::Arrival;
 use crate::math::{Ray, Rgb, Vector};
 
@@ -26,6 +27,7 @@ struct Crossing {
 pub(crate) struct Tracer<'a, S: Isa> {
     world: &'a World,
     traversal: Traversal<'a, S>,
+    tufts: Option<Tufts<'a, S>>,
     transmittances: Table<Transmittance>,
     attenuation: Attenuation,
     /// Traced so far.
@@ -33,21 +35,30 @@ pub(crate) struct Tracer<'a, S: Isa> {
 }
 
 impl World {
-    fn intersect_exact(&self, object: usize, ray: &Ray) -> Option<(f32, u32)> {
-        self.meet_exact(object, ray, false)
+    /// The objects in `left_out` are free forms.
+    #[inline(always)]
+    fn meet_exact(
+        &self,
+        object: usize,
+        ray: &Ray,
+        takes_any: bool,
+        left_out: &[usize],
+    ) -> Option<(f32, u32)> {
+        let surface = self.surfaces.of_object(object);
+        match &surface.geometry {
+            Geometry::Free(_) if left_out.contains(&object) => None,
+            Geometry::Free(form) => form.intersect(ray, takes_any),
+            _ => Some((surface.quadric_at(ray.time, |quadric| quadric.intersect(ray))??, 0)),
+        }
     }
 
-    #[inline(always)]
-    fn meet_exact(&self, object: usize, ray: &Ray, takes_any: bool) -> Option<(f32, u32)> {
-        let surface = self.surfaces.of_object(object);
-        if let Geometry::Free(form) = &surface.geometry {
-            return form.intersect(ray, takes_any);
-        }
-        Some((surface.quadric_at(ray.time, |quadric| quadric.intersect(ray))??, 0))
+    /// For a traversal, which leaves the tufts out.
+    fn exact_shapes<const TAKES_ANY: bool>(&self) -> impl Fn(usize, &Ray) -> Option<(f32, u32)> {
+        |object, ray| self.meet_exact(object, ray, TAKES_ANY, &self.tufts)
     }
 
     pub(super) fn all_hits<S: Isa>(&self, ray: &Ray) -> Vec<Hit> {
-        self.bvh.all_hits::<S>(ray, &|object, ray| self.intersect_exact(object, ray))
+        self.bvh.all_hits::<S>(ray, &|object, ray| self.meet_exact(object, ray, false, &[]))
     }
 
     pub(super) fn point_of<S: Isa>(&self, ray: &Ray, hit: &Hit) -> SurfacePoint {
@@ -84,6 +95,7 @@ impl<'a, S: Isa> Tracer<'a, S> {
         Self {
             world,
             traversal: Traversal::new(&world.bvh),
+            tufts: Tufts::of(world),
             transmittances: Table::default(),
             attenuation: Attenuation::default(),
             rays: 0,
@@ -93,14 +105,22 @@ impl<'a, S: Isa> Tracer<'a, S> {
     /// The closest hit of each ray in `range`.
     pub fn closest(&mut self, rays: &Table<Ray>, range: Range<usize>) -> &[Hit] {
         self.rays += range.len() as u64;
-        self.traversal.closest(rays, range, &|object, ray| self.world.intersect_exact(object, ray))
+        let hits = self.traversal.closest(rays, range.clone(), &self.world.exact_shapes::<false>());
+        if let Some(tufts) = &mut self.tufts {
+            tufts.shorten(rays, range, hits);
+        }
+        hits
     }
 
     /// The same, and quicker for rays from the camera.
     pub fn closest_in_packets(&mut self, rays: &Table<Ray>, range: Range<usize>) -> &[Hit] {
         self.rays += range.len() as u64;
-        self.traversal
-            .closest_in_packets(rays, range, &|object, ray| self.world.intersect_exact(object, ray))
+        let exact_shapes = self.world.exact_shapes::<false>();
+        let hits = self.traversal.closest_in_packets(rays, range.clone(), &exact_shapes);
+        if let Some(tufts) = &mut self.tufts {
+            tufts.shorten(rays, range, hits);
+        }
+        hits
     }
 
     /// The nodes and leaves that each ray visited in the last call of [`Tracer::closest`].
@@ -131,17 +151,24 @@ impl<'a, S: Isa> Tracer<'a, S> {
         self.rays += rays.len() as u64;
         self.transmittances.clear();
         let mut crossing = Crossing::default();
-        let exact_shapes = |object: usize, ray: &Ray| self.world.meet_exact(object, ray, true);
+        let exact_shapes = self.world.exact_shapes::<true>();
         let occlusions = self.traversal.occlusion(rays, &exact_shapes);
         self.transmittances.extend(occlusions.clone().map(|occlusion| {
             let passed = Rgb::grey(f32::from(occlusion != Occlusion::Blocked));
             Transmittance { passed, crossings: 0 }
         }));
+        if let Some(tufts) = &mut self.tufts {
+            let open = occlusions.clone().enumerate().filter(|(_, it)| *it != Occlusion::Blocked);
+            let blocked = Transmittance { passed: Rgb::BLACK, crossings: 0 };
+            let open = open.map(|(place, _)| (place, rays.get(place)));
+            tufts.block(open, |place| self.transmittances.set(place, blocked));
+        }
         for (place, occlusion) in occlusions.enumerate() {
-            if occlusion == Occlusion::Transparent {
+            let is_lit = || !self.transmittances.get(place).passed.is_black();
+            if occlusion == Occlusion::Transparent && is_lit() {
                 crossing.rays.push(rays.get(place));
                 crossing.places.push(place as u32);
-            } else if media.is_some() && !self.transmittances.get(place).passed.is_black() {
+            } else if media.is_some() && is_lit() {
                 self.attenuation.note(place, rays.get(place), 0);
             }
         }
@@ -155,8 +182,13 @@ impl<'a, S: Isa> Tracer<'a, S> {
     pub fn close(&mut self, fan: &mut Fan<S>) {
         if fan.open != 0 {
             self.rays += u64::from(fan.open.count_ones().div_ceil(16));
-            let exact_shapes = |object: usize, ray: &Ray| self.world.meet_exact(object, ray, true);
-            self.rays += self.traversal.close(fan, &exact_shapes) as u64;
+            self.rays += self.traversal.close(fan, &self.world.exact_shapes::<true>()) as u64;
+            if let Some(tufts) = &mut self.tufts {
+                let mut blocked = 0;
+                let open = set_bits(fan.open).map(|number| (number, fan.ray(number)));
+                self.rays += tufts.block(open, |number| blocked |= 1 << number) as u64;
+                fan.open &= !blocked;
+            }
         }
     }
 

@@ -35,6 +35,8 @@ pub struct Scene(pub(crate) Arc<World>);
 pub(crate) struct World {
     pub surfaces: Surfaces,
     pub bvh: Bvh,
+    /// The objects that batches of rays meet [apart from it](super::tufts).
+    pub(super) tufts: Vec<usize>,
     /// Whether a path can be refracted into anything.
     pub has_glass: bool,
     pub has_baths: bool,

@@ -1,8 +1,8 @@
 //! Eight pieces of curves in vector lanes, each between an outer capsule and an inner one.
 
 use super::tube::Hull;
-use crate::lanes::{Float, Float3, Isa, LANES, Mask};
-use crate::math::ROUNDING;
+use crate::lanes::{Float, Float3, Isa, LANES, Lanes, Mask};
+use crate::math::{ROUNDING, Ray};
 
 /// Unused lanes hold NaN, which fails every comparison.
 #[repr(C, align(32))]
@@ -13,6 +13,25 @@ pub(super) struct Capsules {
     /// The inner radius; NaN unless the piece is nearly straight.
     core: [f32; LANES],
     pub pieces: [u32; LANES],
+}
+
+/// The capsules as a ray along a unit direction sees them: a depth along it, and the rest across.
+pub(super) struct Passage<S: Isa> {
+    /// Those that it may meet.
+    pub is_near: Mask<S>,
+    start: Float3<S>,
+    step: Float3<S>,
+    depth: Float<S>,
+    rise: Float<S>,
+    /// The square of the step across.
+    width: Float<S>,
+    /// The share of the way along the piece at which the two lines are closest.
+    closest: Float<S>,
+    rounding: Float<S>,
+    radius: Float<S>,
+    core: Float<S>,
+    first: Float<S>,
+    reach: f32,
 }
 
 /// How a ray comes to the capsules that it meets.
@@ -43,15 +62,9 @@ impl Capsules {
         all
     }
 
-    /// For a ray along a unit direction; `None` if it meets none.
     #[inline(always)]
-    pub fn approach<S: Isa>(
-        &self,
-        origin: Float3<S>,
-        direction: Float3<S>,
-        reach: f32,
-    ) -> Option<Approach<S>> {
-        // As the ray sees them: a depth along it, and the rest across.
+    pub fn passage<S: Isa>(&self, ray: &Ray) -> Passage<S> {
+        let (origin, direction) = (Float3::splat(ray.origin), Float3::<S>::splat(ray.direction));
         let start = Float3::new(self.start[0], self.start[1], self.start[2]) - origin;
         let step = Float3::new(self.step[0], self.step[1], self.step[2]);
         let (depth, rise) = (start.dot(direction), step.dot(direction));
@@ -63,11 +76,42 @@ impl Capsules {
         let (first, last) = (depth + rise.min(0.0) - radius, depth + rise.max(0.0) + radius);
         let passes =
             step.mul_add(closest.clamp(0.0, 1.0), start).length_squared().le(radius.square());
-        let is_met = passes & first.lt(reach) & last.gt(0.0);
-        if !is_met.any() {
-            return None;
+        let is_near = passes & first.lt(ray.reach) & last.gt(0.0);
+        let (core, reach) = (self.core.into(), ray.reach);
+        Passage {
+            is_near,
+            start,
+            step,
+            depth,
+            rise,
+            width,
+            closest,
+            rounding,
+            radius,
+            core,
+            first,
+            reach,
         }
+    }
+}
 
+impl<S: Isa> Passage<S> {
+    #[inline(always)]
+    pub fn approach(self) -> Approach<S> {
+        let Self {
+            is_near,
+            start,
+            step,
+            depth,
+            rise,
+            width,
+            closest,
+            rounding,
+            radius,
+            core,
+            first,
+            reach,
+        } = self;
         // The endless cylinder is entered half a chord before the closest approach, if the ray is not along it.
         let (gap, length) =
             (step.mul_add(closest, start).length_squared(), rise.mul_add(rise, width));
@@ -75,15 +119,14 @@ impl Capsules {
         let half_chord = ((radius.square() - gap).max(0.0) * length / width).sqrt();
         let middle = rise.mul_add(closest, depth);
         let near = first.replaced(is_across, first.max(middle - half_chord));
-        let core = Float::from(self.core);
         let share = (rise * (near.max(0.0) - depth) - start.dot(step)) / length;
         let is_within = share.min(closest).gt(0.05) & share.max(closest).lt(0.95);
         let is_pierced = gap.sqrt().lt(core - rounding) & near.gt(0.0) & middle.lt(reach);
-        Some(Approach {
-            is_met: is_met & (!is_across | (middle + half_chord).gt(0.0)),
+        Approach {
+            is_met: is_near & near.lt(reach) & (!is_across | (middle + half_chord).gt(0.0)),
             near,
             share: share + 0.0 * core,
-            is_pierced: is_met & is_across & is_within & is_pierced,
-        })
+            is_pierced: is_near & is_across & is_within & is_pierced,
+        }
     }
 }

@@ -1,39 +1,29 @@
 //! Round curves with a varying radius: hair, fur, grass and wire.
 //!
 //! Their segments are cut into pieces, each in a capsule. A leaf of the tree tests eight capsules at once, and only a
-//! ray that meets one goes on to the exact surface.
+//! ray that meets one goes on to the exact surface. Here a ray goes alone; [`curve_stream`](super::curve_stream) takes
+//! many at once.
 
 use std::f32::consts::TAU;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec4};
 use rayon::prelude::*;
 
 use super::capsules::Capsules;
+use super::curve_spots::{part_on_cap, part_on_side, spots};
+use super::descent::Descent;
 use super::form::{Crossing, FreeForm, Query, Solid, Spot};
-use super::round_cone::RoundCone;
-use super::tube::{Hull, Tube, place};
+use super::strands::{Segment, Strands};
+use super::tube::{Hull, place};
 use crate::bvh::BoxTree;
-use crate::error::{Error, Result};
 use crate::geometry::{Basis, Enclosure};
-use crate::lanes::{Float3, Isa, Lanes, dispatch, kernel};
-use crate::limits;
+use crate::lanes::{Isa, LANES, Mask, dispatch, kernel};
 use crate::math::{Bounds, ROUNDING, Ray, Vector, lerp};
 
 /// Segments are halved until a piece is about so many radii long, while there are no more pieces than this.
-const RADII_IN_A_PIECE: f64 = 16.0;
+const RADII_IN_A_PIECE: f64 = 8.0;
 const SPARE_PIECES: usize = 1 << 20;
 const MOST_HALVINGS: u32 = 4;
-
-/// A crossing's part is its segment, and in the low bits its u in so many steps, or a cap.
-const PLACE_BITS: u32 = 5;
-const PLACES: u32 = 30;
-
-/// The cosine of a quarter of a degree.
-const SMOOTH_JOINT: f32 = 0.999_99;
-
-/// The products of coordinates must stay within `f32`.
-const FARTHEST: f32 = 1e12;
 
 /// Whose curves these are.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,76 +36,21 @@ pub(crate) enum Dialect {
     Pbrt,
 }
 
-/// Curves as a reader collects them.
-pub(crate) struct Strands {
-    basis: Basis,
-    /// Each with its radius.
-    points: Vec<Vec4>,
-    segments: Vec<Segment>,
-}
-
-#[derive(Clone, Copy)]
-struct Segment {
-    first_point: u32,
-    /// Its place in its strand, and how many that has.
-    number: u32,
-    count: u32,
-    /// Whether its start and its end lack a neighbour that goes on from there.
-    is_free: [bool; 2],
-}
-
-impl Strands {
-    pub fn new(basis: Basis) -> Self {
-        Self { basis, points: Vec::new(), segments: Vec::new() }
-    }
-
-    /// Takes the points out of `strand`.
-    pub fn add(&mut self, strand: &mut Vec<Vec4>) -> Result<()> {
-        let count = self.basis.prepare(strand)?;
-        limits::SEGMENTS.check((self.segments.len() + count) as u64)?;
-        if !strand.iter().all(|point| point.abs().cmplt(Vec4::splat(FARTHEST)).all()) {
-            return Err(Error::new(format!("a curve reaches further than {FARTHEST:e}")));
-        }
-        let tube = |number: usize| {
-            Tube(self.basis.coefficients::<_, f32>(&strand[number % count * self.basis.stride()..]))
-        };
-        // A linear curve has a ball at each joint, and a cubic one that turns a corner gets caps there.
-        let goes_on = |number: usize| {
-            let ([end, arriving, _], [start, leaving, _]) =
-                (tube(number).at(1.0), tube(number + 1).at(0.0));
-            let cos = place(arriving).normalize_or_zero().dot(place(leaving).normalize_or_zero());
-            let meets = number + 1 < count || count > 1 && end.distance(start) < 1e-3 * start.w;
-            meets && (self.basis == Basis::Linear || cos > SMOOTH_JOINT)
-        };
-        self.segments.extend((0..count).map(|number| Segment {
-            first_point: (self.points.len() + number * self.basis.stride()) as u32,
-            number: number as u32,
-            count: count as u32,
-            is_free: [!goes_on((number + count - 1) % count), !goes_on(number)],
-        }));
-        self.points.append(strand);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn tube(&self, segment: usize) -> Tube {
-        let points = &self.points[self.segments[segment].first_point as usize..];
-        Tube(self.basis.coefficients::<_, f32>(points))
-    }
-
-    fn round_cone(&self, segment: usize) -> RoundCone {
-        let first = self.segments[segment].first_point as usize;
-        RoundCone::new(self.points[first], self.points[first + 1])
-    }
-}
-
 pub(crate) struct Curves {
     strands: Strands,
     dialect: Dialect,
     halvings: u32,
-    tree: BoxTree,
-    leaves: Vec<Capsules>,
+    pub tree: BoxTree,
+    pub(super) leaves: Vec<Capsules>,
     bounds: Bounds,
+}
+
+/// The same ray along a unit direction, and the length of the one that it had.
+#[inline(always)]
+pub(super) fn at_unit_speed(ray: &Ray) -> (Ray, f32) {
+    let speed = ray.direction.length();
+    let (direction, reach) = (ray.direction / speed, (ray.reach * speed).min(f32::MAX));
+    (Ray { direction, reach, ..*ray }, speed)
 }
 
 impl std::fmt::Debug for Curves {
@@ -159,21 +94,29 @@ impl Curves {
         Self { strands, dialect, halvings, tree, leaves, bounds }
     }
 
+    pub fn segments(&self) -> usize {
+        self.strands.segments.len()
+    }
+
+    pub(super) fn meets_backs(&self, query: Query) -> bool {
+        self.dialect == Dialect::Own && !query.is_for_hair
+    }
+
     /// For a ray along a unit direction.
     fn trace<S: Isa>(&self, _: S, mut ray: Ray, query: Query) -> Option<Crossing> {
         kernel!(S, {
-            let (origin, direction) =
-                (Float3::<S>::splat(ray.origin), Float3::splat(ray.direction));
-            let meets_backs = self.dialect == Dialect::Own && !query.is_for_hair;
+            let meets_backs = self.meets_backs(query);
             let mut first = None;
             self.tree.walk::<S>(
                 &{ ray },
                 #[inline(always)]
                 |leaf| {
                     let capsules = &self.leaves[leaf];
-                    let Some(approach) = capsules.approach(origin, direction, ray.reach) else {
+                    let passage = capsules.passage::<S>(&ray);
+                    if !passage.is_near.any() {
                         return ray.reach;
-                    };
+                    }
+                    let approach = passage.approach();
                     if query.takes_any
                         && let Some(lane) = approach.is_pierced.lanes().next()
                     {
@@ -185,7 +128,7 @@ impl Curves {
                         let start = (approach.near[lane], approach.share[lane]);
                         if start.0 < ray.reach
                             && let Some(crossing) =
-                                self.cross(capsules.pieces[lane], &ray, start, meets_backs)
+                                self.cross::<S>(capsules.pieces[lane], &ray, start, meets_backs)
                         {
                             first = Some(crossing);
                             ray.reach = if query.takes_any { f32::MIN } else { crossing.distance };
@@ -198,50 +141,73 @@ impl Curves {
         })
     }
 
-    /// With what an [`Approach`](super::capsules::Approach) says of the piece.
+    /// The first crossing of one piece.
     #[inline(always)]
-    fn cross(
+    fn cross<S: Isa>(
+        &self,
+        piece: u32,
+        ray: &Ray,
+        start: (f32, f32),
+        meets_backs: bool,
+    ) -> Option<Crossing> {
+        let (mut on_side, mut reach) = (None, ray.reach);
+        let elsewhere = self.meet::<S>(piece, ray, start, meets_backs, |descent| {
+            kernel!(S, {
+                let landings = Descent::make::<S>([&descent; LANES], Mask::splat(true));
+                let (distance, part) =
+                    (landings.distance[0], part_on_side(descent.segment, landings.u[0]));
+                if landings.is_hit.any() && distance < reach {
+                    (on_side, reach) =
+                        (Some(Crossing { distance, part, enters: descent.way > 0.0 }), distance);
+                }
+            })
+        });
+        elsewhere.filter(|crossing| crossing.distance < reach).or(on_side)
+    }
+
+    /// Hands over the descents that find where a ray crosses the side of a cubic piece. Gives the first of its other
+    /// crossings. `near` and `share` are those of an [`Approach`](super::capsules::Approach).
+    #[inline(always)]
+    pub(super) fn meet<S: Isa>(
         &self,
         piece: u32,
         ray: &Ray,
         (near, share): (f32, f32),
         meets_backs: bool,
+        mut descend: impl FnMut(Descent),
     ) -> Option<Crossing> {
-        let (segment, span) = span_of(piece, self.halvings);
+        let (segment, span @ [from, to]) = span_of(piece, self.halvings);
         if self.strands.basis == Basis::Linear {
             return self.cross_round_cone(segment, ray, meets_backs);
         }
-        let skipped = near.max(0.0);
-        let tube =
-            self.strands.tube(segment).seen_from(ray.origin).seen_from(ray.direction * skipped);
-        let mut range = [-skipped, ray.reach - skipped];
-        let on_side = if meets_backs || share.is_nan() {
-            tube.intersect(ray.direction, range, span, meets_backs)
+        if meets_backs || share.is_nan() {
+            self.descent(segment, ray, near, from).spread::<S>(
+                span,
+                ray.reach,
+                meets_backs,
+                descend,
+            );
         } else {
-            let hit = tube.descend(ray.direction, lerp(span[0], span[1], share.clamp(-0.5, 1.5)));
-            hit.filter(|(t, _)| *t > range[0] && *t < range[1]).map(|(t, u)| (t, u, true))
-        };
-        let mut first = on_side.map(|(t, u, enters)| {
-            range[1] = t;
-            (t, ((u * PLACES as f32) as u32).min(PLACES - 1), enters)
-        });
-        let is_free = self.strands.segments[segment].is_free;
-        let ends = [is_free[0] && span[0] == 0.0, is_free[1] && span[1] == 1.0];
-        for end in (0..2).filter(|&end| ends[end as usize] && self.dialect == Dialect::Own) {
-            let (center, outwards) = cap(&tube, end);
-            let t = place(center).dot(outwards) / ray.direction.dot(outwards);
-            let enters = ray.direction.dot(outwards) < 0.0;
-            let is_on_cap = place(center).distance(ray.direction * t) < center.w;
-            if is_on_cap && t > range[0] && t < range[1] && (enters || meets_backs) {
-                (first, range[1]) = (Some((t, PLACES + end, enters)), t);
-            }
+            descend(self.descent(segment, ray, near, lerp(from, to, share.clamp(-0.5, 1.5))));
         }
-        let (t, place, enters) = first.filter(|(t, ..)| skipped + t > 0.0)?;
-        Some(Crossing {
-            distance: skipped + t,
-            part: (segment as u32) << PLACE_BITS | place,
-            enters,
-        })
+        if self.dialect != Dialect::Own {
+            return None;
+        }
+        let is_free = self.strands.segments[segment].is_free;
+        let is_capped = [is_free[0] && from == 0.0, is_free[1] && to == 1.0];
+        (0..2)
+            .filter(|&end| is_capped[end as usize])
+            .filter_map(|end| cross_cap(&self.descent(segment, ray, near, from), end))
+            .filter(|it| it.distance > 0.0 && it.distance < ray.reach && (it.enters || meets_backs))
+            .min_by(|a, b| a.distance.total_cmp(&b.distance))
+    }
+
+    /// From where a ray comes near a segment.
+    #[inline(always)]
+    fn descent(&self, segment: usize, ray: &Ray, near: f32, u: f32) -> Descent {
+        let (direction, distance) = (ray.direction, near.max(0.0));
+        let tube = self.strands.tube(segment).seen_from(ray.origin).seen_from(direction * distance);
+        Descent { tube, segment, u, direction, distance, way: 1.0 }
     }
 
     /// What lies within a neighbour is no surface.
@@ -259,30 +225,22 @@ impl Curves {
         let sides = [(entry, true), (exit, false)];
         let mut sides = sides.into_iter().take(1 + usize::from(meets_backs));
         let (distance, enters) = sides.find(|&(t, _)| t > 0.0 && t < ray.reach && is_bare(t))?;
-        Some(Crossing { distance, part: (segment as u32) << PLACE_BITS, enters })
+        Some(Crossing { distance, part: part_on_side(segment, 0.0), enters })
     }
 }
 
-/// The middle and radius of the disc at one end, and its normal.
-#[inline]
-fn cap(tube: &Tube, end: u32) -> (Vec4, Vector) {
+/// Where the line of a descent passes through the disc at the start of its tube, or at the end.
+fn cross_cap(descent: &Descent, end: u32) -> Option<Crossing> {
+    let Descent { ref tube, segment, direction, distance, .. } = *descent;
     let [center, tangent, _] = tube.at(end as f32);
     let onwards =
         place(tangent).normalize_or(place(tube.at(1.0)[0] - tube.at(0.0)[0]).normalize_or_zero());
-    (center, if end == 0 { -onwards } else { onwards })
-}
-
-/// The u of the cross-section that holds the origin, and the outward normal there.
-fn foot(tube: &Tube, mut u: f32) -> (f32, Vector) {
-    for _ in 0..4 {
-        let (step, _) = Tube::towards_foot(tube.at(u));
-        u = (u + step).clamp(-0.01, 1.01);
-        if step.abs() < 1e-3 {
-            break;
-        }
-    }
-    let at @ [center, tangent, _] = tube.at(u);
-    (u, -place(center).normalize_or_zero() - Tube::towards_foot(at).1 * tangent.w)
+    let further = place(center).dot(onwards) / direction.dot(onwards);
+    (place(center).distance(direction * further) < center.w).then_some(Crossing {
+        distance: distance + further,
+        part: part_on_cap(segment, end),
+        enters: (direction.dot(onwards) > 0.0) == (end == 0),
+    })
 }
 
 impl FreeForm for Curves {
@@ -295,53 +253,17 @@ impl FreeForm for Curves {
     }
 
     fn intersect(&self, ray: &Ray, query: Query) -> Option<Crossing> {
-        let speed = ray.direction.length();
-        let unit = Ray {
-            direction: ray.direction / speed,
-            reach: (ray.reach * speed).min(f32::MAX),
-            ..*ray
-        };
+        let (unit, speed) = at_unit_speed(ray);
         let crossing = dispatch!(isa => self.trace(isa, unit, query))?;
         Some(Crossing { distance: crossing.distance / speed, ..crossing })
     }
 
     fn locate(&self, point: Vector, part: u32) -> Spot {
-        let (segment, code) = ((part >> PLACE_BITS) as usize, part % (1 << PLACE_BITS));
-        let tube = self.strands.tube(segment).seen_from(point);
-        let (u, normal) = match code.checked_sub(PLACES) {
-            Some(end) => (end as f32, cap(&tube, end).1),
-            None if self.strands.basis == Basis::Linear => {
-                let (u, _) = self.strands.round_cone(segment).nearest(point);
-                (u, -place(tube.at(u)[0]))
-            }
-            None => foot(&tube, (code as f32 + 0.5) / PLACES as f32),
-        };
-        let [center, tangent, _] = tube.at(u);
-        let axis = place(tangent).normalize_or(Vector::Y);
-        let outwards = -place(center).normalize_or(axis.any_orthonormal_vector());
-        let normal = normal.normalize_or(outwards);
-        let to_surface = place(center) + outwards * center.w;
-        let shift =
-            if code < PLACES { to_surface } else { place(center) }.project_onto_normalized(normal);
+        self.locate_each(&[point; LANES], [part; LANES])[0]
+    }
 
-        let quarter = Vector::Z.reject_from_normalized(axis).normalize_or(Vector::Y);
-        let around =
-            (outwards.dot(quarter).atan2(outwards.dot(quarter.cross(axis))) / TAU).rem_euclid(1.0);
-        let Segment { number, count, .. } = self.strands.segments[segment];
-        let (number, count) = match self.dialect {
-            Dialect::Mitsuba => (segment as f32, self.strands.segments.len() as f32),
-            _ => (number as f32, count as f32),
-        };
-        let uv = Vec2::new(around, (number + u) / count);
-        let size = tube.0.iter().map(|term| term.abs()).sum::<Vec4>().max_element();
-        Spot {
-            position: point + shift,
-            normal,
-            shading_normal: normal,
-            clearance: 16.0 * ROUNDING * (point.abs().max_element() + size),
-            uv: if self.dialect == Dialect::Pbrt { Vec2::new(uv.y, uv.x) } else { uv },
-            along: [axis.cross(outwards) * (TAU * center.w), place(tangent) * count],
-        }
+    fn locate_each(&self, points: &[Vector; LANES], parts: [u32; LANES]) -> [Spot; LANES] {
+        dispatch!(isa => spots(isa, &self.strands, self.dialect, points, parts))
     }
 
     fn enclosure(&self) -> Enclosure {
@@ -351,6 +273,10 @@ impl FreeForm for Curves {
         };
         let closed = 0..if self.dialect == Dialect::Own { self.strands.segments.len() } else { 0 };
         Enclosure::of_volume(closed.map(volume).sum())
+    }
+
+    fn as_curves(&self) -> Option<&Curves> {
+        Some(self)
     }
 
     fn solid(self: Arc<Self>) -> Option<Arc<dyn Solid>> {

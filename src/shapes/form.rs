@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use glam::{Mat3A, Vec2};
 
+use super::curves::Curves;
 use crate::error::Named;
 use crate::geometry::{Enclosure, Mesh};
+use crate::lanes::{LANES, each_lane};
 use crate::math::{Bounds, ROUNDING, Ray, Transform, Vector};
 
 pub(crate) trait FreeForm: Debug + Send + Sync {
@@ -21,11 +23,20 @@ pub(crate) trait FreeForm: Debug + Send + Sync {
     /// The point of a crossing's `part` that is nearest to one which rounding has put beside it.
     fn locate(&self, point: Vector, part: u32) -> Spot;
 
+    /// The same for eight points.
+    fn locate_each(&self, points: &[Vector; LANES], parts: [u32; LANES]) -> [Spot; LANES] {
+        each_lane(|lane| self.locate(points[lane], parts[lane]))
+    }
+
     /// Its volume need only rank it among other solids.
     fn enclosure(&self) -> Enclosure;
 
     /// If it has an inside.
     fn solid(self: Arc<Self>) -> Option<Arc<dyn Solid>>;
+
+    fn as_curves(&self) -> Option<&Curves> {
+        None
+    }
 
     /// If it knows triangles for itself.
     fn mesh(&self) -> Option<Mesh> {

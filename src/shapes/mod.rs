@@ -4,7 +4,10 @@
 
 mod capsules;
 mod csg;
+mod curve_spots;
+mod curve_stream;
 mod curves;
+mod descent;
 mod distance_grid;
 mod field;
 mod form;
@@ -14,12 +17,14 @@ mod placed;
 mod polyhedron;
 mod round_cone;
 mod sector;
+mod strands;
 #[cfg(test)]
 mod tests;
 mod tube;
 
 pub(crate) use csg::Csg;
-pub(crate) use curves::{Curves, Dialect, Strands};
+pub(crate) use curve_stream::CurveStream;
+pub(crate) use curves::{Curves, Dialect};
 pub(crate) use distance_grid::DistanceGrid;
 pub(crate) use field::Field;
 pub(crate) use form::{FreeForm, Operation, Solid, Spot};
@@ -28,3 +33,4 @@ pub(crate) use metaballs::Metaballs;
 pub(crate) use placed::PlacedForm;
 pub(crate) use polyhedron::Polyhedron;
 pub(crate) use sector::{Profile, Sector};
+pub(crate) use strands::Strands;

@@ -6,6 +6,7 @@ use glam::Mat3A;
 
 use super::form::{FreeForm, Query, Spot};
 use crate::geometry::{SurfaceParameters, SurfacePoint};
+use crate::lanes::{LANES, PerLane};
 use crate::math::{Bounds, ROUNDING, Ray, Track, Transform, Vector, inverse};
 
 pub(crate) struct PlacedForm {
@@ -51,7 +52,7 @@ impl PlacedForm {
 
     /// The ray in the form's own space.
     #[inline]
-    fn local(&self, ray: &Ray) -> Ray {
+    pub(super) fn local(&self, ray: &Ray) -> Ray {
         let (transform, to_local) = self.pose(ray.time);
         let origin = to_local * (ray.origin - transform.translation);
         Ray { origin, direction: to_local * ray.direction, ..*ray }
@@ -75,6 +76,13 @@ impl PlacedForm {
     /// Where a ray has hit it, in its own space.
     pub fn locate(&self, ray: &Ray, distance: f32, part: u32) -> Spot {
         self.form.locate(self.local(ray).at(distance), part)
+    }
+
+    /// The same for eight rays, each with its distance and part.
+    #[inline(always)]
+    pub fn locate_each(&self, hits: [(Ray, f32, u32); LANES]) -> [Spot; LANES] {
+        let points = hits.each(|(ray, distance, _)| self.local(&ray).at(distance));
+        self.form.locate_each(&points, hits.each(|(.., part)| part))
     }
 
     #[inline(never)]

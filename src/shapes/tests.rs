@@ -8,6 +8,7 @@ use rand_pcg::Pcg64;
 use super::form::Query;
 use super::*;
 use crate::geometry::{Basis, Mesh, Quadric};
+use crate::lanes::on_every_isa;
 use crate::math::{Ray, Transform, Vector};
 
 /// Lines that are even over a ball, so that their chords measure volumes.
@@ -229,6 +230,53 @@ fn a_ray_leaves_a_hair_unseen() {
     assert!((hit.distance - 4.99).abs() < 1e-5);
     assert!(hair.intersect(&Ray::new(middle, Vector::NEG_Z), query).is_none());
     assert!(hair.intersect(&Ray::new(middle, Vector::NEG_Z), Query::default()).is_some());
+}
+
+/// Forty strands that wind about in the unit cube.
+fn tangle(basis: Basis, dialect: Dialect) -> Curves {
+    let (mut random, mut strands) = (Pcg64::seed_from_u64(2), Strands::new(basis));
+    let mut draw = || Vec3::new(random.random(), random.random(), random.random()) * 2.0 - 1.0;
+    for number in 0..40 {
+        // From nearly straight to curly.
+        let (middle, step, waviness) = (0.5 * draw(), 0.15 * draw(), 0.002 * number as f32);
+        let point = |n: i8| (middle + step * f32::from(n) + waviness * draw()).extend(0.03);
+        strands.add(&mut (-3..=3).map(point).collect()).unwrap();
+    }
+    Curves::new(strands, dialect)
+}
+
+on_every_isa! {
+    fn a_stream_of_rays_finds_on_curves_what_each_finds_alone<S>() {
+        let from_outside = lines(1.5, 4000);
+        let from_within = lines(0.7, 4000).map(|ray| Ray { origin: ray.at(1.4), reach: 0.5, ..ray });
+        let rays = Vec::from_iter(from_outside.chain(from_within).enumerate());
+        let kinds = [
+            (Basis::BSpline, Dialect::Mitsuba, true),
+            (Basis::CatmullRom, Dialect::Own, true),
+            (Basis::Bezier, Dialect::Own, false),
+            (Basis::Linear, Dialect::Own, false),
+        ];
+        for (basis, dialect, is_hair) in kinds {
+            let stretch = Transform::from_scale(Vec3::new(1.2, 0.9, 1.0));
+            let mut placed = PlacedForm::new(Arc::new(tangle(basis, dialect)), &[stretch], false).unwrap();
+            placed.is_hair = is_hair;
+            let curves = placed.form.as_curves().unwrap();
+            let mut stream = CurveStream::<S>::new([curves].into_iter()).unwrap();
+            for takes_any in [false, true] {
+                let mut found = vec![None; rays.len()];
+                stream.intersect((&placed, curves), &rays, takes_any, &mut |number, (distance, _)| {
+                    found[number] = Some(distance);
+                });
+                let differs = |(number, ray): &&(usize, Ray)| match (found[*number], placed.intersect(ray, false)) {
+                    (Some(ours), Some((alone, _))) => !takes_any && (ours - alone).abs() > 1e-4,
+                    (ours, alone) => ours.is_some() != alone.is_some(),
+                };
+                assert!(found.iter().flatten().count() > 1000);
+                // A lone ray takes the widest instruction set, which may round a grazing one otherwise.
+                assert!(rays.iter().filter(differs).count() <= 2, "{basis:?}, {takes_any}");
+            }
+        }
+    }
 }
 
 #[test]

@@ -3,8 +3,11 @@
 //! A piece that is nearly straight lies in a cylinder. From where a ray enters that, its height above the tube is
 //! nearly convex, so Newton's method comes down to the first hit, or finds the height rising and stops.
 
+use std::ops::{Add, Mul};
+
 use glam::Vec4;
 
+use crate::lanes::{Float, Float3, Isa, LANES, Lanes, Mask, PerLane, Uint, gather_quads};
 use crate::math::{ROUNDING, Vector};
 
 /// A piece is nearly straight if it sags by less than these shares of its radius and its length.
@@ -64,9 +67,7 @@ impl Tube {
     /// The point at u, and its first two derivatives.
     #[inline(always)]
     pub fn at(&self, u: f32) -> [Vec4; 3] {
-        let [a, b, c, d] = self.0;
-        let (cubic, inner) = (d * u, c + d * u);
-        [a + (b + inner * u) * u, b + (2.0 * inner + cubic) * u, 2.0 * inner + 4.0 * cubic]
+        cubic(self.0, u)
     }
 
     #[inline(always)]
@@ -76,16 +77,6 @@ impl Tube {
         Hull { start, end, sag: bend(first).max(bend(last)) * (to - from) * (to - from) / 8.0 }
     }
 
-    /// From the origin to the cross-section that holds it: the step in u by Newton's method, and how u changes as the
-    /// origin moves.
-    #[inline(always)]
-    pub fn towards_foot([point, tangent, bend]: [Vec4; 3]) -> (f32, Vector) {
-        let (offset, tangent) = (-place(point), place(tangent));
-        let speed = tangent.length_squared();
-        let gradient = tangent / (speed - offset.dot(place(bend))).max(0.1 * speed).max(1e-30);
-        (offset.dot(gradient), gradient)
-    }
-
     /// The same tube, seen from another origin.
     #[inline(always)]
     pub fn seen_from(mut self, origin: Vector) -> Self {
@@ -93,94 +84,179 @@ impl Tube {
         self
     }
 
-    /// The first hit between two values of u, of a ray from the origin along a unit direction: its distance, its u, and
-    /// whether it enters.
+    /// Cuts a span of u into pieces that are nearly straight. For each whose cylinder a line from the origin passes
+    /// within `range`, tells `visit` where it enters and leaves: the distance, and the u there.
     #[inline(always)]
-    pub fn intersect(
+    pub fn cylinders<S: Isa>(
         &self,
         direction: Vector,
-        [near, mut far]: [f32; 2],
+        [near, far]: [f32; 2],
         [from, to]: [f32; 2],
-        meets_backs: bool,
-    ) -> Option<(f32, f32, bool)> {
-        let whole = self.hull(from, to);
-        let pieces = whole.pieces();
-        let (step, mut first) = ((to - from) / pieces as f32, None);
-        for piece in 0..pieces {
-            let start = from + step * piece as f32;
-            let hull = if pieces == 1 { whole } else { self.hull(start, start + step) };
-            let Some([entry, exit]) = through_cylinder(&hull, direction) else { continue };
+        mut visit: impl FnMut([(f32, f32); 2]),
+    ) {
+        let (tubes, direction) = (Tubes::<S>::gather([self; LANES]), Float3::splat(direction));
+        let pieces = self.hull(from, to).pieces() as usize;
+        let width = (to - from) / pieces as f32;
+        for first in (0..pieces).step_by(LANES) {
+            let u = Float::from_whole(Uint::counting_from(first)).mul_add(width, from);
+            let (start, chord, radius) = tubes.capsules(u, width);
+            let (is_met, [entry, exit]) = through_cylinders(start, chord, radius, direction);
             let (entry, exit) = (entry.max(near), exit.min(far));
-            if entry > exit {
-                continue;
-            }
-            let chord = place(hull.end - hull.start);
-            // Inside a bend the height is concave, and a ray may leave and enter again within one piece.
-            let starts = [(entry, 1.0), (entry, -1.0), (exit, -1.0), (exit, 1.0)];
-            for &(t, way) in &starts[..if meets_backs { 4 } else { 1 }] {
-                let share = (direction * t - place(hull.start)).dot(chord) / chord.length_squared();
-                let u = start + step * share.clamp(-0.5, 1.5);
-                let seen = self.seen_from(direction * t);
-                let Some((further, u)) = seen.descend(direction * way, u) else { continue };
-                let t = t + way * further;
-                if t > near && t < far {
-                    (first, far) = (Some((t, u, way > 0.0)), t);
-                }
+            let per_length = chord * chord.length_squared().recip();
+            let (rate, behind) = (direction.dot(per_length), -start.dot(per_length));
+            let u_entry = entry.mul_add(rate, behind).clamp(-0.5, 1.5).mul_add(width, u);
+            let u_exit = exit.mul_add(rate, behind).clamp(-0.5, 1.5).mul_add(width, u);
+            for lane in (Mask::first(pieces - first) & is_met & entry.le(exit)).lanes() {
+                visit([(entry[lane], u_entry[lane]), (exit[lane], u_exit[lane])]);
             }
         }
-        first
-    }
-
-    /// Where a line from the origin comes down on the tube, and the u there.
-    #[inline(always)]
-    pub fn descend(&self, direction: Vector, mut u: f32) -> Option<(f32, f32)> {
-        let size = self.0.iter().map(|term| term.abs()).sum::<Vec4>().max_element();
-        let (tolerance, mut t) = (4.0 * ROUNDING * size, 0.0);
-        for _ in 0..MOST_STEPS {
-            let [point, tangent, bend] = self.seen_from(direction * t).at(u);
-            let (step, gradient) = Self::towards_foot([point, tangent, bend]);
-            let foot = point + tangent * step;
-            let distance = place(foot).length();
-            let (height, drift) = (distance - foot.w, gradient.dot(direction));
-            let slope = -place(foot).dot(direction) / distance - tangent.w * drift;
-            // What the bend adds to the height over that step.
-            let doubt = step * step * bend.abs().max_element();
-            u += step;
-            if doubt > 0.1 * height.abs() && doubt > tolerance {
-                continue;
-            } else if slope.is_nan() || slope >= 0.0 {
-                return None;
-            }
-            let advance = -height / slope;
-            // The height bends by one over the radius at most, so this bounds what the step leaves of it.
-            let is_close = advance * advance < 2.0 * tolerance * foot.w && doubt <= tolerance;
-            if is_close || height.abs() <= tolerance {
-                let advance = if is_close { advance } else { 0.0 };
-                let u = u + advance * drift;
-                return (-OVERLAP..=1.0 + OVERLAP).contains(&u).then_some((t + advance, u));
-            }
-            (t, u) = (t + advance, u + advance * drift);
-            if !(-1.0..2.0).contains(&u) {
-                return None;
-            }
-        }
-        None
     }
 }
 
-/// Where a line from the origin is within the cylinder around a hull, and level with it.
+/// Eight circles of tubes, with the first two derivatives by u of their centres and radii.
+#[derive(Clone, Copy)]
+pub(super) struct Section<S: Isa> {
+    pub center: Float3<S>,
+    pub tangent: Float3<S>,
+    bend: Float3<S>,
+    pub radius: Float<S>,
+    pub growth: Float<S>,
+    swell: Float<S>,
+}
+
+impl<S: Isa> Section<S> {
+    /// As the origin moves by a step, the u of the section that holds it changes by pace × step · tangent.
+    #[inline(always)]
+    pub fn pace(&self) -> Float<S> {
+        let speed = self.tangent.length_squared();
+        (speed + self.center.dot(self.bend)).max(0.1 * speed).max(1e-30).recip()
+    }
+
+    /// Newton's step in u towards that section.
+    #[inline(always)]
+    pub fn step_to_origin(&self) -> Float<S> {
+        -self.center.dot(self.tangent) * self.pace()
+    }
+}
+
+/// Eight tubes, each seen from an origin of its own.
+#[derive(Clone, Copy)]
+pub(super) struct Tubes<S: Isa> {
+    places: [Float3<S>; 4],
+    radii: [Float<S>; 4],
+}
+
+impl<S: Isa> Tubes<S> {
+    #[inline(always)]
+    pub fn gather(tubes: [&Tube; LANES]) -> Self {
+        let mut all = Self { places: Default::default(), radii: Default::default() };
+        for power in 0..4 {
+            let [x, y, z, radius] = gather_quads(tubes.each(|tube| tube.0[power].into()));
+            (all.places[power], all.radii[power]) = (Float3::new(x, y, z), radius);
+        }
+        all
+    }
+
+    #[inline(always)]
+    pub fn at(&self, u: Float<S>) -> Section<S> {
+        let ([center, tangent, bend], [radius, growth, swell]) =
+            (cubic(self.places, u), cubic(self.radii, u));
+        Section { center, tangent, bend, radius, growth, swell }
+    }
+
+    /// From start to end.
+    #[inline(always)]
+    pub fn chord(&self) -> Float3<S> {
+        self.places[1] + self.places[2] + self.places[3]
+    }
+
+    /// The rounding of a point on each is in proportion to this.
+    #[inline(always)]
+    pub fn size(&self) -> Float<S> {
+        let ([a, b, c, d], [e, f, g, h]) = (self.places, self.radii);
+        let of_places = (a.abs() + b.abs() + c.abs() + d.abs()).magnitude();
+        of_places.max(e.abs() + f.abs() + g.abs() + h.abs())
+    }
+
+    /// The start, the chord and the radius of the [`Hull`] of each piece from u on.
+    #[inline(always)]
+    fn capsules(&self, u: Float<S>, width: f32) -> (Float3<S>, Float3<S>, Float<S>) {
+        let (start, end) = (self.at(u), self.at(u + width));
+        let bend =
+            (start.bend.length() + start.swell.abs()).max(end.bend.length() + end.swell.abs());
+        let radius = bend.mul_add(width * width / 8.0, start.radius.max(end.radius));
+        (start.center, end.center - start.center, radius.max(0.0))
+    }
+
+    /// The lines that come down on their tubes, how far they go, and the u there. No lane depends on another.
+    #[inline(always)]
+    pub fn descend(
+        &self,
+        direction: Float3<S>,
+        mut u: Float<S>,
+        mut active: Mask<S>,
+    ) -> (Mask<S>, Float<S>, Float<S>) {
+        let tolerance = 4.0 * ROUNDING * self.size();
+        let (mut is_hit, mut t) = (Mask::default(), Float::default());
+        for _ in 0..MOST_STEPS {
+            let mut moved = *self;
+            moved.places[0] = direction.mul_add(-t, self.places[0]);
+            let section @ Section { center, tangent, bend, radius, growth, swell } = moved.at(u);
+            let (step, drift) = (section.step_to_origin(), tangent.dot(direction) * section.pace());
+            let (foot, radius) = (tangent.mul_add(step, center), growth.mul_add(step, radius));
+            let distance = foot.length();
+            let (height, slope) =
+                (distance - radius, -foot.dot(direction) / distance - growth * drift);
+
+            // What the bend adds to the height over that step. While it is large, only u moves.
+            let doubt = step.square() * bend.magnitude().max(swell.abs());
+            let is_sure = !doubt.gt(tolerance.max(0.1 * height.abs()));
+            active &= !is_sure | slope.lt(0.0);
+            let advance = -height / slope;
+            // The height bends by one over the radius at most, so this bounds what the step leaves of it.
+            let is_close = advance.square().lt(2.0 * tolerance * radius) & doubt.le(tolerance);
+            let arrives = active & is_sure & (is_close | height.abs().le(tolerance));
+            let advance = advance.only(active & is_sure & (is_close | !arrives));
+            t += advance;
+            u += advance.mul_add(drift, step).only(active);
+
+            is_hit |= arrives & u.ge(-OVERLAP) & u.le(1.0 + OVERLAP);
+            active &= !arrives & (!is_sure | u.ge(-1.0) & u.lt(2.0));
+            if !active.any() {
+                break;
+            }
+        }
+        (is_hit, t, u)
+    }
+}
+
+/// Its value at u, and its first two derivatives.
 #[inline(always)]
-fn through_cylinder(hull: &Hull, direction: Vector) -> Option<[f32; 2]> {
-    let (start, end, radius) = (place(hull.start), place(hull.end), hull.radius());
-    let axis = (end - start).try_normalize()?;
-    let [offset, across] = [start, direction].map(|vector| vector - axis * vector.dot(axis));
+fn cubic<T, U: Copy>([a, b, c, d]: [T; 4], u: U) -> [T; 3]
+where
+    T: Copy + Add<Output = T> + Mul<U, Output = T>,
+{
+    let (highest, inner) = (d * u, c + d * u);
+    let half_bend = inner + highest + highest;
+    [a + (b + inner * u) * u, b + (inner + inner + highest) * u, half_bend + half_bend]
+}
+
+/// The cylinders that a line from the origin meets, and where it is within them and level with their chords.
+#[inline(always)]
+fn through_cylinders<S: Isa>(
+    start: Float3<S>,
+    chord: Float3<S>,
+    radius: Float<S>,
+    direction: Float3<S>,
+) -> (Mask<S>, [Float<S>; 2]) {
+    let axis = chord.normalize();
+    let (offset, across) = (start - axis * start.dot(axis), direction - axis * direction.dot(axis));
     let speed = across.length_squared().max(1e-12);
     let closest = offset.dot(across) / speed;
-    let half_chord_squared = (radius * radius - offset.distance_squared(across * closest)) / speed;
-    let half_chord = (half_chord_squared >= 0.0).then(|| half_chord_squared.sqrt())?;
-    let [first, last] = [start, end].map(|end| end.dot(direction));
-    Some([
-        (closest - half_chord).max(first.min(last) - radius),
-        (closest + half_chord).min(first.max(last) + radius),
-    ])
+    let room = radius.square() - (offset - across * closest).length_squared();
+    let half_chord = (room.max(0.0) / speed).sqrt();
+    let (depth, rise) = (start.dot(direction), chord.dot(direction));
+    let entry = (closest - half_chord).max(depth + rise.min(0.0) - radius);
+    let exit = (closest + half_chord).min(depth + rise.max(0.0) + radius);
+    (room.ge(0.0), [entry, exit])
 }

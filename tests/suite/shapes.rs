@@ -41,12 +41,20 @@ fn vertices(obj: &[u8]) -> Vec<[f64; 3]> {
 /// Each is the text of one or more shapes, in which `LOOK` stands for their material.
 #[track_caller]
 fn assert_look_alike(ours: &str, exact: &str, look: &str) {
+    assert_look_alike_with([(ours, ""), (exact, "")], look);
+}
+
+/// The same, each with options of its own.
+#[track_caller]
+fn assert_look_alike_with([ours, exact]: [(&str, &str); 2], look: &str) {
     let folder = Folder::new();
-    for (seed, (name, shapes)) in [("ours", ours), ("exact", exact)].into_iter().enumerate() {
+    for (seed, (name, (shapes, options))) in
+        [("ours", ours), ("exact", exact)].into_iter().enumerate()
+    {
         folder
             .write("scene.toml", format!("{STAGE}\n[[shapes]]\n{}", shapes.replace("LOOK", look)));
         folder
-            .run(&format!("scene.toml --headless --spp 512 --seed {seed} -o {name}.exr"))
+            .run(&format!("scene.toml --headless --spp 512 --seed {seed} -o {name}.exr {options}"))
             .succeeded();
     }
     let verdict = folder.json("compare ours.exr exact.exr");
@@ -94,6 +102,25 @@ fn a_straight_curve_looks_like_a_cylinder_with_caps() {
     let curve = "type = 'curves'\nbasis = 'catmull_rom'\nradius = 0.6\nstrands = [[[-1, 0, -1], [0, 0, 0], [1, 0, 1]]]\nLOOK";
     let rod = "type = 'csg'\noperation = 'union'\nLOOK\nparts = [{ type = 'cylinder', start = [-1, 0, -1], end = [1, 0, 1], radius = 0.6 }]";
     LOOKS.iter().for_each(|look| assert_look_alike(curve, rod, look));
+}
+
+/// As one shape its rays go in streams, and with learning their light samples play roulette. As many, neither holds.
+#[test]
+fn a_tuft_looks_like_its_strands_one_by_one() {
+    let strands = (0..60).map(|number| {
+        let (x, z) = (f64::from(number) / 25.0 - 1.2, f64::from(number * 7 % 11) / 11.0 - 0.5);
+        format!("[[{x}, -1.1, {z}], [{}, 0, {z}], [{}, 1.1, {}]]", x + 0.1 * z, x + z, z - 0.3 * x)
+    });
+    let shape = |strands: String| {
+        format!(
+            "type = 'curves'\nbasis = 'catmull_rom'\nradius = 0.03\nstrands = [{strands}]\nLOOK"
+        )
+    };
+    let tuft = shape(Vec::from_iter(strands.clone()).join(", "));
+    let apart = Vec::from_iter(strands.map(shape)).join("\n[[shapes]]\n");
+    for look in ["material = { type = 'hair', eumelanin = 0.2 }", LOOKS[0]] {
+        assert_look_alike_with([(&tuft, ""), (&apart, "--guiding off")], look);
+    }
 }
 
 #[test]
