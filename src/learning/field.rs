@@ -9,7 +9,7 @@ use super::face::Faces;
 use super::octree::{Leaf, Octree};
 use super::splitting::Efficiency;
 use super::statistics::Statistics;
-use super::training::TrainingSet;
+use super::training_set::TrainingSet;
 use crate::lanes::{
     Float, Float2, Float3, Isa, LANES, Lanes, Mask, PerLane, Quad, Uint, gather_quads, pack,
     record, unpack,

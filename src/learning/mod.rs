@@ -18,6 +18,7 @@ mod splitting;
 mod spread;
 mod statistics;
 mod training;
+mod training_set;
 mod visibility;
 
 pub(crate) use aim::{Aim, Demand, Scores, Spray};
@@ -25,4 +26,4 @@ pub(crate) use audience::{Audience, Viewpoint};
 pub(crate) use field::{Advice, GLOSSY, GuidingField};
 pub(crate) use photon_guide::{GuidingPhoton, PhotonGuide};
 pub(crate) use score::Lesson;
-pub(crate) use training::{NONE, RecordedLights, RecordedVertices, TrainingSet};
+pub(crate) use training_set::{NONE, RecordedLights, RecordedVertices, TrainingSet};

@@ -15,7 +15,7 @@ const MOST_TUFTS: usize = 16;
 
 fn curves_of(surfaces: &Surfaces, object: usize) -> Option<(&PlacedForm, &Curves)> {
     let Geometry::Free(placed) = &surfaces.of_object(object).geometry else { return None };
-    Some((placed, placed.form.as_curves()?))
+    Some((placed, Curves::of(&*placed.form)?))
 }
 
 /// Their numbers as objects. A tuft is opaque.

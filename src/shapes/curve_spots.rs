@@ -4,9 +4,8 @@ use std::f32::consts::TAU;
 
 use glam::Vec2;
 
-use super::curves::Dialect;
 use super::form::Spot;
-use super::strands::Strands;
+use super::strands::{Dialect, Strands};
 use super::tube::{Section, Tubes};
 use crate::geometry::Basis;
 use crate::lanes::{

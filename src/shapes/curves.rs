@@ -4,6 +4,7 @@
 //! ray that meets one goes on to the exact surface. Here a ray goes alone; [`curve_stream`](super::curve_stream) takes
 //! many at once.
 
+use std::any::Any;
 use std::f32::consts::TAU;
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use super::capsules::Capsules;
 use super::curve_spots::{part_on_cap, part_on_side, spots};
 use super::descent::Descent;
 use super::form::{Crossing, FreeForm, Query, Solid, Spot};
-use super::strands::{Segment, Strands};
+use super::strands::{Dialect, Segment, Strands};
 use super::tube::{Hull, place};
 use crate::bvh::BoxTree;
 use crate::geometry::{Basis, Enclosure};
@@ -24,17 +25,6 @@ use crate::math::{Bounds, ROUNDING, Ray, Vector, lerp};
 const RADII_IN_A_PIECE: f64 = 8.0;
 const SPARE_PIECES: usize = 1 << 20;
 const MOST_HALVINGS: u32 = 4;
-
-/// Whose curves these are.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Dialect {
-    /// Closed, and seen from both sides. u goes around and v along each strand.
-    Own,
-    /// Open tubes, seen only from outside. v runs through all strands.
-    Mitsuba,
-    /// The same tubes, with u along each strand and v around.
-    Pbrt,
-}
 
 pub(crate) struct Curves {
     strands: Strands,
@@ -92,6 +82,11 @@ impl Curves {
         let (tree, leaves) = BoxTree::build(pieces, |piece| bounds_of(hull(piece)));
         let leaves = leaves.par_iter().map(|pieces| Capsules::new(pieces, hull)).collect();
         Self { strands, dialect, halvings, tree, leaves, bounds }
+    }
+
+    /// `None` for any other form.
+    pub fn of(form: &dyn FreeForm) -> Option<&Self> {
+        (form as &dyn Any).downcast_ref()
     }
 
     pub fn segments(&self) -> usize {
@@ -273,10 +268,6 @@ impl FreeForm for Curves {
         };
         let closed = 0..if self.dialect == Dialect::Own { self.strands.segments.len() } else { 0 };
         Enclosure::of_volume(closed.map(volume).sum())
-    }
-
-    fn as_curves(&self) -> Option<&Curves> {
-        Some(self)
     }
 
     fn solid(self: Arc<Self>) -> Option<Arc<dyn Solid>> {

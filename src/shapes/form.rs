@@ -1,17 +1,17 @@
 //! What every free form can do, and what a closed one adds.
 
+use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
 
 use glam::{Mat3A, Vec2};
 
-use super::curves::Curves;
 use crate::error::Named;
 use crate::geometry::{Enclosure, Mesh};
 use crate::lanes::{LANES, each_lane};
 use crate::math::{Bounds, ROUNDING, Ray, Transform, Vector};
 
-pub(crate) trait FreeForm: Debug + Send + Sync {
+pub(crate) trait FreeForm: Any + Debug + Send + Sync {
     /// For messages.
     fn name(&self) -> &'static str;
 
@@ -33,10 +33,6 @@ pub(crate) trait FreeForm: Debug + Send + Sync {
 
     /// If it has an inside.
     fn solid(self: Arc<Self>) -> Option<Arc<dyn Solid>>;
-
-    fn as_curves(&self) -> Option<&Curves> {
-        None
-    }
 
     /// If it knows triangles for itself.
     fn mesh(&self) -> Option<Mesh> {

@@ -24,7 +24,7 @@ mod tube;
 
 pub(crate) use csg::Csg;
 pub(crate) use curve_stream::CurveStream;
-pub(crate) use curves::{Curves, Dialect};
+pub(crate) use curves::Curves;
 pub(crate) use distance_grid::DistanceGrid;
 pub(crate) use field::Field;
 pub(crate) use form::{FreeForm, Operation, Solid, Spot};
@@ -33,4 +33,4 @@ pub(crate) use metaballs::Metaballs;
 pub(crate) use placed::PlacedForm;
 pub(crate) use polyhedron::Polyhedron;
 pub(crate) use sector::{Profile, Sector};
-pub(crate) use strands::Strands;
+pub(crate) use strands::{Dialect, Strands};

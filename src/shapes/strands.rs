@@ -14,6 +14,17 @@ const SMOOTH_JOINT: f32 = 0.999_99;
 /// The products of coordinates must stay within `f32`.
 const FARTHEST: f32 = 1e12;
 
+/// Whose curves these are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Dialect {
+    /// Closed, and seen from both sides. u goes around and v along each strand.
+    Own,
+    /// Open tubes, seen only from outside. v runs through all strands.
+    Mitsuba,
+    /// The same tubes, with u along each strand and v around.
+    Pbrt,
+}
+
 /// Curves as a reader collects them.
 pub(crate) struct Strands {
     pub(super) basis: Basis,

@@ -260,7 +260,7 @@ on_every_isa! {
             let stretch = Transform::from_scale(Vec3::new(1.2, 0.9, 1.0));
             let mut placed = PlacedForm::new(Arc::new(tangle(basis, dialect)), &[stretch], false).unwrap();
             placed.is_hair = is_hair;
-            let curves = placed.form.as_curves().unwrap();
+            let curves = Curves::of(&*placed.form).unwrap();
             let mut stream = CurveStream::<S>::new([curves].into_iter()).unwrap();
             for takes_any in [false, true] {
                 let mut found = vec![None; rays.len()];
