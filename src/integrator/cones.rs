@@ -41,11 +41,11 @@ impl<S: Isa> Cones<S> {
                 share = share.sqrt().recip();
             }
         }
-        let width_at = |point| view.lens.pixel_density(point, ray).sqrt().recip() * share;
-        let width = width_at(ray.origin).clamp(0.0, f32::MAX);
+        let width = (pixel_width(view, ray.origin, ray) * share).clamp(0.0, f32::MAX);
         // So far ahead that the origin's rounding does not matter.
         let ahead = ray.origin.magnitude() + 1.0;
-        Self { width, spread: (width_at(ray.direction.mul_add(ahead, ray.origin)) - width) / ahead }
+        let width_ahead = pixel_width(view, ray.direction.mul_add(ahead, ray.origin), ray) * share;
+        Self { width, spread: (width_ahead - width) / ahead }
     }
 
     /// Takes it a step on, to the hits, and tells them their footprints. Gives the surfaces' mean curvatures, positive
@@ -83,4 +83,9 @@ impl<S: Isa> Cones<S> {
         let turn = curvature * self.width;
         Self { spread: (self.spread + turn) / eta.abs() - turn * eta.sign(), ..self }
     }
+}
+
+#[inline(always)]
+fn pixel_width<S: Isa>(view: &View, point: Float3<S>, ray: &Rays<S>) -> Float<S> {
+    view.lens.pixel_density(point, ray).sqrt().recip()
 }

@@ -67,9 +67,10 @@ fn meet_surfaces<'a, S: Isa>(
 
         let mut firsts = (0..).step_by(LANES);
         let mut found = Vec::with_capacity(AHEAD);
+        let mut layers = [const { Vec::new() }; AHEAD];
         for run in vertices.interactions_mut()[..sorted.hits / LANES].chunks_mut(AHEAD) {
             found.clear();
-            for (vertex, first) in run.iter_mut().zip(&mut firsts) {
+            for ((vertex, layers), first) in run.iter_mut().zip(&mut layers).zip(&mut firsts) {
                 let places;
                 (places, vertex.active) = sorted.eight::<S>(first);
                 paths.load(places + paths.batch.start as u32, &mut vertex.path);
@@ -79,11 +80,11 @@ fn meet_surfaces<'a, S: Isa>(
                 for (hit, place) in vertex.hits.iter_mut().zip(places.to_array()) {
                     *hit = hits[place as usize];
                 }
-                let layers = choose_layers(world, vertex);
+                choose_layers(world, vertex, layers);
                 let hits = SurfaceHits::new(world, &vertex.path.ray, &vertex.hits);
-                found.push_mut((hits, layers)).0.prefetch_texels();
+                found.push_mut(hits).prefetch_texels();
             }
-            for (vertex, (found, layers)) in run.iter_mut().zip(&mut found) {
+            for ((vertex, found), layers) in run.iter_mut().zip(&mut found).zip(&layers) {
                 shade(context, vertex, found, layers);
             }
         }
@@ -145,16 +146,17 @@ fn meet_media<S: Isa>(
     })
 }
 
-/// Where surfaces coincide, puts the one whose turn it is in the place of the hit. Gives those lanes.
+/// Where surfaces coincide, puts the one whose turn it is in the place of the hit. Leaves those lanes in `tied`.
 #[inline(always)]
 fn choose_layers<'a, S: Isa>(
     world: &'a World,
     vertex: &mut Vertex<'_, S>,
-) -> Vec<(usize, Layers<'a>)> {
-    let mut all = Vec::new();
+    tied: &mut Vec<(usize, Layers<'a>)>,
+) {
+    tied.clear();
     vertex.has_next_layer = Mask::default();
     if !vertex.hits.iter().fold(false, |any, hit| any | hit.is_tied()) {
-        return all;
+        return;
     }
     let numbers = vertex.path.state.trail.layer();
     for lane in vertex.active.lanes() {
@@ -163,10 +165,9 @@ fn choose_layers<'a, S: Isa>(
             let (hit, has_next) = layers.hit(numbers[lane] as usize);
             vertex.hits[lane] = hit;
             vertex.has_next_layer |= Mask::from_bits(u32::from(has_next) << lane);
-            all.push((lane, layers));
+            tied.push((lane, layers));
         }
     }
-    all
 }
 
 #[inline(always)]
@@ -216,7 +217,7 @@ fn shade<'a, S: Isa>(
     vertex.scattering.is_adjoint = context.traveller == Traveller::Photon;
     let boundaries = Boundaries::at(context, vertex, found, layers);
     vertex.scattering.shade(
-        shaders,
+        &shaders,
         &found.arrivals(world, outgoing),
         &|lane, needs| found.parameters(lane, needs),
         boundaries.as_ref().map(|boundaries| &boundaries.each),
@@ -292,7 +293,7 @@ fn stand_on_probe<S: Isa>(
             vertex.is_emissive = Mask::default();
             vertex.has_next_layer = Mask::default();
             let blank = |_, _| SurfaceParameters::BLANK;
-            vertex.scattering.shade([&WHITE; LANES], &arrivals, &blank, None, Float::default());
+            vertex.scattering.shade(&[&WHITE; LANES], &arrivals, &blank, None, Float::default());
             vertex.active = Mask::first(batch.end - first);
             (vertex.sides, vertex.glimpsed, vertex.glow) = Default::default();
             (vertex.is_walking, vertex.is_under_surface, vertex.is_enclosed) = Default::default();

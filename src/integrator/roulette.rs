@@ -294,7 +294,7 @@ mod tests {
         let (points, outgoing, convention) = Default::default();
         let arrivals = Arrivals { points: &points, outgoing, convention };
         let blank = &|_, _| SurfaceParameters::BLANK;
-        vertex.scattering.shade([&shader; LANES], &arrivals, blank, None, 0.0.into());
+        vertex.scattering.shade(&[&shader; LANES], &arrivals, blank, None, 0.0.into());
         vertex.advice.regional.scattered = Lanes::splat(unpack(&[[3.0, 5.0, 0.0, 0.0]]));
         vertex.advice.regional.scattered_mean = Color::splat(Rgb::grey(4.0));
         vertex.path.state.throughput = Color::splat(Rgb::grey(0.25));

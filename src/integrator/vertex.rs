@@ -70,6 +70,9 @@ pub(crate) struct Vertex<'a, S: Isa> {
     // Written by `CausticRays`: how many it sends on average, and the leaf that guides them.
     pub caustic_rays: Float<S>,
     pub caustic_leaf: Uint<S>,
+
+    /// If its size were a multiple of a page, each field of all vertices would crowd into a few sets of the caches.
+    _padding: [Uint<S>; 2],
 }
 
 /// Eight paths that have left the scene.
@@ -319,5 +322,17 @@ pub(super) fn transmittance_over<S: Isa>(
         Color::white()
     } else {
         (-dielectric.absorption * distance).exp()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lanes::on_every_isa;
+
+    on_every_isa! {
+        fn the_vertices_of_a_batch_spread_over_the_sets_of_a_cache<S>() {
+            assert!(!size_of::<Vertex<'_, S>>().is_multiple_of(1024), "change its padding");
+        }
     }
 }

@@ -100,9 +100,16 @@ macro_rules! record {
     };
     ($visibility:vis $eight:ident for $one:ident { $($field_visibility:vis $field:ident: $type:ty),* }) => {
         #[doc = concat!("Eight of [`", stringify!($one), "`], in lanes.")]
-        #[derive(Clone, Copy, Default)]
+        #[derive(Clone, Copy)]
         $visibility struct $eight<S: $crate::lanes::Isa> {
             $($field_visibility $field: <$type as $crate::lanes::Words>::Lanes<S>),*
+        }
+
+        impl<S: $crate::lanes::Isa> Default for $eight<S> {
+            #[inline(always)]
+            fn default() -> Self {
+                Self { $($field: Default::default()),* }
+            }
         }
 
         impl<S: $crate::lanes::Isa> $crate::lanes::Select<S> for $eight<S> {

@@ -106,7 +106,7 @@ impl<'a, S: Isa> Scattering<'a, S> {
     #[inline(always)]
     pub fn shade(
         &mut self,
-        shaders: [&'a Shader; LANES],
+        shaders: &[&'a Shader; LANES],
         arrivals: &Arrivals<'_, S>,
         parameters: &dyn Fn(usize, Needs) -> SurfaceParameters,
         boundaries: Option<&[Option<Boundary>; LANES]>,

@@ -34,7 +34,7 @@ fn seen_at<S: Isa>(shader: &Shader, outgoing: Vector, point: SurfacePoint) -> Sc
     let mut scattering = Scattering::default();
     let parameters =
         SurfaceParameters { along: [Vector::X, Vector::Y], ..SurfaceParameters::BLANK };
-    scattering.shade([shader; LANES], &arrivals, &|_, _| parameters, None, 0.5.into());
+    scattering.shade(&[shader; LANES], &arrivals, &|_, _| parameters, None, 0.5.into());
     scattering
 }
 

@@ -54,7 +54,7 @@ fn shade<S: Isa>(shader: &Shader, outgoing: Float3<S>, u: Float<S>) -> Scatterin
             |_, _| SurfaceParameters { along: [Vector::X, Vector::Y], ..SurfaceParameters::BLANK };
         let arrivals = Arrivals { points, outgoing, convention: ShadingNormals::Raw };
         let mut scattering = Scattering::default();
-        scattering.shade([shader; LANES], &arrivals, &parameters, None, u);
+        scattering.shade(&[shader; LANES], &arrivals, &parameters, None, u);
         scattering
     })
 }

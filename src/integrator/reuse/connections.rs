@@ -151,7 +151,13 @@ impl<'a, S: Isa> Connections<'a, S> {
                 let arrivals = found.arrivals(world, outgoing.normalize());
                 if needs_shading {
                     let parameters = &|_, _| parameters;
-                    self.scattering.shade([shader; LANES], &arrivals, parameters, None, 0.0.into());
+                    self.scattering.shade(
+                        &[shader; LANES],
+                        &arrivals,
+                        parameters,
+                        None,
+                        0.0.into(),
+                    );
                     needs_shading = depends_on_view;
                 } else {
                     self.scattering.turn_to(&arrivals);

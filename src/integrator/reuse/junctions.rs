@@ -192,15 +192,18 @@ impl Junctions {
     ) {
         onwards.guidance.light_so_far =
             leaves.select(Color::black(), onwards.guidance.light_so_far);
+        // Copies, since an index into the path would keep all of it out of registers.
+        let (mut importance, mut term) = (onwards.guidance.importance, onwards.state.sample);
+        let (incoming, is_specular) = (sample.incoming, sample.pdf.is_delta());
         for lane in leaves.lanes() {
             let junction = vertex.roles.junction[lane];
-            if sample.pdf.is_delta().has(lane) {
-                onwards.guidance.importance[lane] = self.junctions[junction as usize].importance;
+            if is_specular.has(lane) {
+                importance[lane] = self.junctions[junction as usize].importance;
             } else {
-                let incoming = sample.incoming.lane(lane);
-                onwards.state.sample[lane] = self.add_term(junction, incoming, Rgb::BLACK, samples);
+                term[lane] = self.add_term(junction, incoming.lane(lane), Rgb::BLACK, samples);
             }
         }
+        (onwards.guidance.importance, onwards.state.sample) = (importance, term);
     }
 
     pub fn of_group(&self, group: usize) -> impl Iterator<Item = &Junction> {
