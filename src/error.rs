@@ -28,7 +28,11 @@ impl Error {
 
     /// Gives `place` to an error that has none.
     pub(crate) fn or_at(self, place: &Place) -> Self {
-        if self.place.file.is_some() { self } else { place.error(self.cause) }
+        if self.place.file.is_some() || self.place.entry.is_some() {
+            self
+        } else {
+            place.error(self.cause)
+        }
     }
 
     /// The message without its place.
@@ -52,15 +56,17 @@ impl Error {
 pub(crate) struct Place {
     pub file: Option<Arc<Path>>,
     pub line: Option<usize>,
+    /// In their stead, for a table that was made in code: such as `shapes[2]`.
+    pub entry: Option<Arc<str>>,
 }
 
 impl Place {
     pub fn file(file: &Path) -> Self {
-        Self { file: Some(file.into()), line: None }
+        Self { file: Some(file.into()), ..Self::default() }
     }
 
     pub fn at_line(&self, line: usize) -> Self {
-        Self { file: self.file.clone(), line: Some(line) }
+        Self { line: Some(line), ..self.clone() }
     }
 
     pub fn error(&self, cause: impl Display) -> Error {
@@ -73,7 +79,7 @@ impl Display for Place {
         match (&self.file, self.line) {
             (Some(file), Some(line)) => write!(out, "{}:{line}: ", file.display()),
             (Some(file), None) => write!(out, "{}: ", file.display()),
-            (None, _) => Ok(()),
+            (None, _) => self.entry.as_ref().map_or(Ok(()), |entry| write!(out, "{entry}: ")),
         }
     }
 }

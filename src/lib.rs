@@ -31,8 +31,10 @@
 //!
 //! Space is right-handed with +y up, and colours are linear Rec. 709.
 //!
+//! A [`table!`] describes all that a scene file can, and [changes](Scene::changed) a scene that is built.
+//!
 //! The default features `cli` and `window` build the `lucerna` program. A user of the library can
-//! switch them off.
+//! switch them off. `testing` brings the module of that name, and `packed-gltf` Draco, meshopt and KTX2.
 
 // Much of the crate serves the program alone.
 #![cfg_attr(not(feature = "window"), expect(dead_code))]
@@ -43,7 +45,7 @@ mod bvh;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;
-#[cfg(feature = "cli")]
+#[cfg(feature = "testing")]
 mod figure;
 mod film;
 mod geometry;
@@ -65,18 +67,22 @@ mod render;
 mod sampling;
 mod scene;
 mod shapes;
+#[cfg(feature = "testing")]
+pub mod testing;
 mod texture;
-#[cfg(feature = "cli")]
+mod value;
+#[cfg(feature = "testing")]
 mod verify;
 mod whitted;
 
 #[cfg(feature = "cli")]
-pub use cli::run_command_line;
+pub use cli::{run_command_line, run_program};
 pub use error::{Error, Result};
 pub use light::Light;
 pub use material::Material;
 pub use math::Rgb;
 pub use picture::ToneCurve;
-pub use render::{Irradiance, Progress, Render};
+pub use render::{Animation, Image, Irradiance, Progress, Render};
 pub use sampling::{Filter, Sampler};
-pub use scene::{Camera, Description, Integrator, Scene, Settings, Shape, Strategy};
+pub use scene::{Camera, Description, Hit, Integrator, Scene, Settings, Shape, Strategy};
+pub use value::Value;

@@ -28,6 +28,7 @@ pub(crate) const CELLS: Limit = Limit { most: 1024, what: "cells along a side fo
 pub(crate) const POLYGON_CORNERS: Limit = Limit { most: 100_000, what: "corners of a polygon" };
 pub(crate) const INSTANCES: Limit = Limit { most: 5_000_000, what: "shapes and instances" };
 pub(crate) const EMITTERS: Limit = Limit { most: 10_000_000, what: "glowing triangles" };
+pub(crate) const LIGHT_GROUPS: Limit = Limit { most: 64, what: "light groups" };
 pub(crate) const GRID_SIDE: Limit = Limit { most: 16_384, what: "voxels along a side of a grid" };
 pub(crate) const VOXELS: Limit = Limit { most: 1 << 31, what: "stored voxels" };
 pub(crate) const PARTS: Limit = Limit { most: 1024, what: "parts in one material or texture" };

@@ -174,6 +174,15 @@ impl Leaf {
         leaf
     }
 
+    /// Asks again which of its triangles are opaque.
+    pub fn repaint(&mut self, triangles: &impl Triangles) {
+        let used = self.triangles.iter_mut().zip(&self.coordinates).filter(|(_, x)| !x.is_nan());
+        for (entry, _) in used {
+            let number = *entry & !TRANSPARENT;
+            *entry = number | if triangles.is_opaque(number) { 0 } else { TRANSPARENT };
+        }
+    }
+
     /// With the corners between those of two keys. It keeps its own numbers.
     #[inline(always)]
     pub fn blend<S: Isa>(&mut self, [before, after]: [&Self; 2], blend: f32) {

@@ -17,6 +17,7 @@ mod packet;
 mod primitives;
 mod ray_state;
 mod reference;
+mod repaint;
 mod search;
 mod shaft;
 mod sort;

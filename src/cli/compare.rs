@@ -102,8 +102,9 @@ fn save(comparison: &Comparison<'_>, size: [usize; 2], path: &Path) -> Result<()
     let windows = exr::Windows { display: size, offset: [0, 0], data: size };
     let layout = exr::Layout {
         windows,
-        channels: vec!["R", "G", "B"],
-        half: false,
+        channels: ["R", "G", "B"]
+            .map(|name| exr::Channel { name: name.into(), is_half: false })
+            .into(),
         attributes: Default::default(),
     };
     let row = |y: usize| {

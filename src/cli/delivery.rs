@@ -15,11 +15,8 @@ use crate::film::Film;
 use crate::integrator::Features;
 use crate::picture::exr::{self, LARGEST_HALF};
 use crate::picture::{Denoiser, Tone, check_writable};
-use crate::render::{Extras, Format, Output, Render, denoised};
-use crate::scene::Settings;
-
-/// Camera rays to a pixel for albedo and normals.
-const FEATURE_SAMPLES: u32 = 16;
+use crate::render::{Extras, FEATURE_SAMPLES, Format, Output, Render, denoised};
+use crate::scene::{Layer, Settings};
 
 /// `name.exr`, or the first of `name-2.exr`, `name-3.exr`, … that replaces nothing.
 pub(super) fn unused_name(name: &Path, extension: &str) -> PathBuf {
@@ -80,7 +77,8 @@ pub(super) struct Delivery {
     pub paths: Vec<PathBuf>,
     /// For a picture of the luminance.
     pub false_color: Option<PathBuf>,
-    pub aov: bool,
+    /// Whether it has albedo, normal and depth; `None` leaves that to the render's settings.
+    pub aov: Option<bool>,
     pub half: bool,
     pub denoiser: Option<Arc<Denoiser>>,
 }
@@ -109,7 +107,7 @@ impl Delivery {
     /// Only what an unfinished frame can go on from.
     pub fn of_samples(&self) -> Self {
         let paths = self.checkpoint_path().filter(|_| !self.half).into_iter().cloned().collect();
-        Self { paths, false_color: None, aov: false, half: false, denoiser: None }
+        Self { paths, false_color: None, aov: Some(false), half: false, denoiser: None }
     }
 
     pub fn exists(&self) -> bool {
@@ -117,8 +115,13 @@ impl Delivery {
     }
 
     /// All that the files of a frame can differ in, and still be resumed.
-    fn request(&self, Settings { exposure, tone, .. }: &Settings, stop_rule: &Value) -> Value {
-        json!({ "stop": stop_rule, "aov": self.aov, "denoise": self.denoiser.is_some(), "exposure": exposure.to_string(), "tone": tone.name() })
+    fn request(&self, settings: &Settings, stop_rule: &Value) -> Value {
+        let (Settings { exposure, tone, .. }, aov) = (settings, self.has_features(settings));
+        json!({ "stop": stop_rule, "aov": aov, "denoise": self.denoiser.is_some(), "exposure": exposure.to_string(), "tone": tone.name() })
+    }
+
+    fn has_features(&self, settings: &Settings) -> bool {
+        self.aov.unwrap_or(settings.has_layer(Layer::Features))
     }
 
     /// Whether its checkpoint holds this frame, rendered to its end.
@@ -145,7 +148,7 @@ impl Delivery {
         let features = self
             .denoiser
             .as_ref()
-            .map(|_| render.features(FEATURE_SAMPLES, &AtomicBool::new(false)));
+            .map(|_| render.features(FEATURE_SAMPLES, &AtomicBool::new(false)).into());
         let (extras, mut file) = (self.extras(&render.film, features, console), Vec::new());
         render.output(&extras).bitmap().write_png(&mut file).map_err(Error::new)?;
         Ok(file)
@@ -195,15 +198,18 @@ impl Delivery {
         console: &Console,
     ) -> Result<()> {
         let stop_rule = is_finished.then(|| stop_rule(&render.settings));
-        let needs_features = self.aov || self.denoiser.is_some();
+        let has_features = self.has_features(&render.settings);
+        let needs_features = has_features || self.denoiser.is_some();
         // Features and denoising may outlast the grace after a signal, which can also come amid them.
         if needs_features && (signals.received() || render.is_precious()) {
             self.save_samples(render, stop_rule.as_ref(), console);
         }
-        let features =
-            needs_features.then(|| render.features(FEATURE_SAMPLES, &AtomicBool::new(false)));
+        let features = needs_features
+            .then(|| render.features(FEATURE_SAMPLES, &AtomicBool::new(false)).into());
         let finished = stop_rule.map(|rule| self.request(&render.settings, &rule).to_string());
-        let extras = Extras { finished, ..self.extras(&render.film, features, console) };
+        let extras = self.extras(&render.film, features, console);
+        let extras =
+            Extras { finished, features: extras.features.filter(|_| has_features), ..extras };
         let output = Output { tone, ..render.output(&extras) };
         self.write(&output, console)?;
         self.write_false_color(&output, render.scene.0.notes.is_photometric, console)
@@ -236,7 +242,7 @@ impl Delivery {
     pub fn extras(
         &self,
         film: &Film,
-        features: Option<Vec<Features>>,
+        features: Option<Arc<Vec<Features>>>,
         console: &Console,
     ) -> Extras {
         let denoised = self
@@ -246,12 +252,7 @@ impl Delivery {
             .map(|(denoiser, features)| denoised(denoiser, film, features));
         let denoised =
             denoised.and_then(|picture| picture.inspect_err(|error| console.warning(error)).ok());
-        Extras {
-            features: features.filter(|_| self.aov),
-            denoised,
-            half: self.half,
-            finished: None,
-        }
+        Extras { features, denoised, half: self.half, finished: None }
     }
 
     /// Writes every file that it can. If one fails, the samples go to a file elsewhere.

@@ -11,12 +11,12 @@ use super::options::Look;
 use super::{Console, Outcome};
 use crate::error::{Error, Place, Result};
 use crate::picture::Denoiser;
-use crate::render::{Checkpoint, Output};
+use crate::render::{Image, Output};
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  lucerna merge shards/*.exr -o room.exr -o room.png")]
 pub(super) struct Arguments {
-    /// Shards, renders with different seeds, or earlier merges, in any order
+    /// Shards, crops, renders with different seeds, or earlier merges, in any order
     #[arg(required = true, value_name = "FILE.exr")]
     parts: Vec<PathBuf>,
     /// An .exr or .png to write; can be repeated
@@ -40,45 +40,69 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let delivery = Delivery {
         paths: arguments.outputs.clone(),
         false_color: arguments.false_color.clone(),
-        aov: true,
+        aov: Some(true),
         half: arguments.half,
         denoiser,
     };
     delivery.check(&arguments.parts)?;
-    let mut whole = Checkpoint::read(&arguments.parts[0])?;
+    let mut whole = Image::open(&arguments.parts[0])?;
     let mut oldest = &arguments.parts[0];
     for (number, path) in arguments.parts.iter().enumerate().skip(1) {
         console.progress(number as f64 / arguments.parts.len() as f64, path.display());
-        let part = Checkpoint::read(path)?;
+        let part = Image::open(path)?;
         if part.record.revision.number < whole.record.revision.number {
             oldest = path;
         }
-        whole.merge(part).map_err(|error| error.or_at(&Place::file(path)))?;
+        whole.merge(&part).map_err(|error| error.or_at(&Place::file(path)))?;
     }
     console.end_progress();
     for warning in whole.record.revision.warnings(oldest.display()) {
         console.warning(warning);
     }
-    let Checkpoint { record, film, features } = whole;
+    if whole.lacks_features() {
+        console.warning(
+            "albedo, normal and depth are left out, since only some of the crops have them",
+        );
+    }
+    let features = whole.features();
     if arguments.denoise && features.is_none() {
         return Err(Error::new("--denoise needs albedo and normals; render a part with --aov"));
     }
-    if arguments.denoise && record.is_splatted {
+    if arguments.denoise && whole.record.is_splatted {
         console.warning("the parts' pixels share samples, which leaves the denoised picture grainy; render them with --disable sharing");
     }
-    let look = arguments.look.applied_to(record.look());
-    film.set_exposure(look.exposure);
-    let tone = look.display();
+    let look = arguments.look.applied_to(whole.record.look());
+    whole.film.set_exposure(look.exposure);
+    let (spp, error, missing) = (whole.spp(), whole.relative_error(), whole.missing());
+    let Image { record, film, .. } = whole;
     let extras = delivery.extras(&film, features, console);
-    let summary = film.summary();
-    let pixels = (film.width * film.height) as f64;
-    let spp = summary.samples as f64 / pixels;
-    let error = summary.relative_error(pixels);
-    let output = Output { film: &film, record, tone, extras: &extras };
+    let output = Output { film: &film, record, tone: look.display(), extras: &extras };
     delivery.write(&output, console)?;
     delivery.write_false_color(&output, false, console)?;
     console.notice(format!("{}x{}, {spp:.0} spp", film.width, film.height));
+
+    let missing_pixels: u64 = missing.iter().map(|it| u64::from(it[2]) * u64::from(it[3])).sum();
+    if missing_pixels > 0 {
+        console
+            .notice(format!("{missing_pixels} pixels are still missing: {}", as_crops(&missing)));
+    }
     let outputs = Vec::from_iter(delivery.paths.iter().map(|path| path.to_string_lossy()));
-    console.result(&json!({ "width": film.width, "height": film.height, "spp": spp, "relative_error": error, "outputs": outputs }), []);
+    let json = json!({
+        "width": film.width, "height": film.height, "spp": spp, "relative_error": error, "outputs": outputs,
+        "missing_pixels": missing_pixels, "missing": missing,
+    });
+    console.result(&json, []);
     Ok(Outcome::Done)
+}
+
+/// As the options that would render them.
+fn as_crops(rectangles: &[[u32; 4]]) -> String {
+    const MOST_LISTED: usize = 8;
+    let listed = rectangles
+        .iter()
+        .take(MOST_LISTED)
+        .map(|[x, y, width, height]| format!("--crop {x},{y},{width},{height}"));
+    let rest = rectangles.len().checked_sub(MOST_LISTED).filter(|&rest| rest > 0);
+    let rest = rest.map(|rest| format!("and {rest} more rectangles, which --json lists"));
+    Vec::from_iter(listed.chain(rest)).join(", ")
 }

@@ -86,9 +86,15 @@ enum Command {
 /// Runs the `lucerna` program on this process's arguments.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    let arguments = Arguments::parse_from(with_a_command(std::env::args_os().collect()));
+    run_program(std::env::args_os().collect()).into()
+}
+
+/// The same on these words, of which the first is its name. Gives its exit status.
+#[doc(hidden)]
+pub fn run_program(words: Vec<OsString>) -> u8 {
+    let arguments = Arguments::parse_from(with_a_command(words));
     let console = Console::new(arguments.json, arguments.quiet);
-    ExitCode::from(match run(arguments.command, &console) {
+    match run(arguments.command, &console) {
         Ok(Outcome::Done) => 0,
         Ok(Outcome::CheckFailed) => 1,
         Ok(Outcome::Interrupted(signal)) => 128 + signal,
@@ -96,7 +102,7 @@ pub fn run_command_line() -> ExitCode {
             console.error(error);
             2
         }
-    })
+    }
 }
 
 fn run(command: Command, console: &Console) -> Result<Outcome> {

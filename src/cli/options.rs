@@ -1,6 +1,5 @@
 //! The options that several commands share.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -15,9 +14,7 @@ use crate::import::{Casting, LoadOptions, Loader, Surroundings, Up};
 use crate::limits;
 use crate::picture::ToneCurve;
 use crate::sampling::{Filter, Sampler};
-use crate::scene::{
-    Description, Integrator, Scene, Settings, Strategy, Technique, parse_duration, parse_size,
-};
+use crate::scene::{Integrator, Scene, Settings, Strategy, Technique, parse_duration, parse_size};
 
 pub(super) fn one_of<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(T::NAMES.iter().map(|(name, _)| *name))
@@ -41,22 +38,6 @@ fn definition(text: &str) -> Result<(String, String), &'static str> {
         .ok_or("a definition is NAME=VALUE")
 }
 
-fn surroundings(word: OsString) -> Surroundings {
-    match word.to_ascii_lowercase().to_str() {
-        Some("studio") => Surroundings::Studio,
-        Some("uniform") => Surroundings::Uniform,
-        _ => Surroundings::Panorama(word.into()),
-    }
-}
-
-/// Reads a file, or a built-in scene.
-pub(super) fn describe(scene: &Path, loader: &Loader) -> Result<Description> {
-    match scenes::built_in(scene).filter(|_| !scene.is_file()) {
-        Some(text) => loader.scene_from_toml(scene, text),
-        None => loader.scene(scene),
-    }
-}
-
 /// Which scene, and how it is read.
 #[derive(Args, Clone)]
 pub(super) struct Source {
@@ -67,7 +48,7 @@ pub(super) struct Source {
     #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = definition)]
     defines: Vec<(String, String)>,
     /// Replace the scene's sky: studio, uniform, or a latitude-longitude image
-    #[arg(long, value_name = "studio|uniform|FILE", value_parser = OsStringValueParser::new().map(surroundings))]
+    #[arg(long, value_name = "studio|uniform|FILE", value_parser = OsStringValueParser::new().map(|word| Surroundings::named(&word)))]
     sky: Option<Surroundings>,
     /// Leave a model that has no light in the dark
     #[arg(long)]
@@ -124,9 +105,7 @@ impl Source {
 
     /// Loads the scene and prints its warnings.
     pub fn load_with(&self, loader: &Loader, console: &Console) -> Result<Scene> {
-        let mut description = describe(&self.scene, loader)?;
-        description.notes.definitions = self.defines.clone();
-        let scene = description.build()?;
+        let scene = loader.scene(&self.scene)?.build_for_good()?;
         scene.warnings().iter().for_each(|warning| console.warning(warning));
         Ok(scene)
     }

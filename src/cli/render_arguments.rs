@@ -11,14 +11,14 @@ use super::Console;
 use super::delivery::{Delivery, unused_name};
 use super::exposure::expose;
 use super::frames::{self, numbered};
-use super::options::{Picture, Source, StopRules, Transport};
+use super::options::{Picture, Source, StopRules, Transport, one_of};
 use super::render_report::checkpoint_warnings;
 use crate::error::{Error, Result};
 use crate::import::{Loader, Surroundings};
 use crate::picture::{Denoiser, ReelFormat};
 use crate::render::{Record, Render};
 use crate::sampling::hash;
-use crate::scene::{Scene, Settings, Shard, Technique, Turntable, parse_duration};
+use crate::scene::{Layer, Scene, Settings, Shard, Technique, Turntable, parse_duration};
 
 const EXAMPLES: &str = "Examples:
   lucerna room.toml                                      watch it converge; Esc saves room.exr
@@ -68,6 +68,9 @@ pub(super) struct Arguments {
     /// Add albedo, normal and depth layers
     #[arg(long, help_heading = "Compositing")]
     aov: bool,
+    /// Add these layers to the EXR
+    #[arg(long, help_heading = "Compositing", value_delimiter = ',', value_parser = one_of::<Layer>(), ignore_case = true)]
+    layers: Vec<Layer>,
     /// Add a layer from Intel Open Image Denoise, and show it in PNG files
     #[arg(long, help_heading = "Compositing")]
     denoise: bool,
@@ -136,6 +139,10 @@ impl Arguments {
         if self.denoise {
             settings.disabled.push(Technique::Sharing);
         }
+        if !self.layers.is_empty() {
+            settings.layers = self.layers.clone();
+        }
+        settings.layers.extend(self.aov.then_some(Layer::Features));
         let seed = frame.map_or(settings.seed, |frame| hash(settings.seed, frame.into()));
         Settings { shard: self.shard.unwrap_or(Shard::WHOLE), frame, seed, ..settings }
     }
@@ -209,7 +216,7 @@ impl Arguments {
         Ok(Delivery {
             paths,
             false_color: self.false_color.clone(),
-            aov: self.aov,
+            aov: None,
             half: self.half,
             denoiser: self.denoise.then(Denoiser::load).transpose()?.map(Arc::new),
         })
@@ -248,7 +255,7 @@ impl Arguments {
                 .checkpoint_path()
                 .ok_or_else(|| Error::new("--resume needs an .exr among the outputs"))?;
             if checkpoint.exists() {
-                render.resume(checkpoint)?;
+                render.resume_file(checkpoint)?;
                 if self.denoise && render.is_splatted {
                     console.warning("the checkpoint's pixels share samples, which leaves the denoised picture grainy until the new samples outnumber them");
                 }

@@ -1,38 +1,16 @@
-//! `lucerna scenes`, and the scenes that are built into the program.
+//! `lucerna scenes`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
 
 use super::{Console, Outcome};
 use crate::error::{Error, Result, unknown};
+use crate::import::{SCENES, built_in};
 
 pub(super) const DEFAULT: &str = "cornell-box";
-
-macro_rules! scenes {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../scenes/", $name, ".toml")))),*] };
-}
-
-/// Names and texts. Each text opens with a comment line that describes it.
-const SCENES: &[(&str, &str)] = scenes![
-    "cornell-box",
-    "lanterns",
-    "gallery",
-    "spheres",
-    "plates",
-    "spotlights",
-    "pool",
-    "mist",
-    "whirl",
-    "shapes",
-    "horizon"
-];
-
-pub(super) fn built_in(name: &Path) -> Option<&'static str> {
-    SCENES.iter().find(|(known, _)| name.as_os_str() == *known).map(|(_, text)| *text)
-}
 
 #[derive(Args)]
 #[command(after_help = "Examples:\n  lucerna scenes\n  lucerna scenes cornell-box -o mine.toml")]

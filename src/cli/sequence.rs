@@ -102,7 +102,8 @@ fn meter(arguments: &Arguments, scene: &Scene, console: &Console) -> Result<f32>
     let last = scene.0.timeline.as_ref().map_or(0, |timeline| timeline.last_frame());
     for frame in [0, last / 2, last] {
         let scene = scene.at_frame(frame)?;
-        let render = Render::new(&scene, arguments.settings(&scene))?;
+        let render =
+            Render::new(&scene, Settings { layers: Vec::new(), ..arguments.settings(&scene) })?;
         readings.extend(render.meter()?.map(|metering| metering.exposure()));
     }
     readings.sort_by(f32::total_cmp);

@@ -60,7 +60,7 @@ fn subjects(arguments: &Arguments, console: &Console) -> Result<Vec<Subject>> {
         arguments.scenes.iter().map(load).collect::<Result<_>>()?
     };
     let build = |(name, description): (String, Description)| {
-        let scene = description.build()?;
+        let scene = description.build_for_good()?;
         scene.warnings().iter().for_each(|warning| console.warning(warning));
         Ok(Subject { name, settings: arguments.transport.applied_to(scene.settings()), scene })
     };

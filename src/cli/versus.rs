@@ -73,8 +73,13 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     );
     check_output(&output, scene.0.notes.files().chain(&arguments.reference))?;
     let settings = arguments.picture.applied_to(arguments.transport.applied_to(scene.settings()));
-    let settings =
-        Settings { time: Some(arguments.time), spp: arguments.spp, target_error: None, ..settings };
+    let settings = Settings {
+        time: Some(arguments.time),
+        spp: arguments.spp,
+        target_error: None,
+        layers: Vec::new(),
+        ..settings
+    };
     let method = |words: &str| Method::of(&settings).changed_by(words).map_err(Error::new);
     let [left, right] = [method(&arguments.left)?, method(&arguments.right)?]
         .map(|method| method.applied_to(settings.clone()));

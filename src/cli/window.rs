@@ -89,7 +89,7 @@ impl Host for Program {
             delivery = Delivery {
                 false_color: None,
                 paths: vec![unused_name(name.as_ref(), "exr")],
-                aov: false,
+                aov: Some(false),
                 half: false,
                 denoiser: None,
             };

@@ -2,6 +2,9 @@
 
 mod cells;
 mod correlation;
+mod layer_patch;
+mod layer_set;
+mod matte;
 mod patch;
 mod pixel;
 mod relative;
@@ -12,13 +15,17 @@ mod splats;
 mod tests;
 mod weave;
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use glam::UVec2;
+use glam::{UVec2, Vec3};
 
 pub(crate) use cells::Cells;
 pub(crate) use correlation::Correlation;
+pub(crate) use layer_patch::{LayerPatch, LayerSample, PixelLayers, PixelLayersMut};
+pub(crate) use layer_set::LayerSet;
+pub(crate) use matte::{Matte, RANKS};
 pub(crate) use patch::Patch;
 pub(crate) use pixel::{Batch, Pixel};
 pub(crate) use relative::{DARK, DarkFloor};
@@ -30,18 +37,50 @@ pub(crate) use weave::{Strands, Weave};
 /// Pixels along a tile's side.
 pub(crate) const TILE: usize = 8;
 
-/// Tiles lock one by one, so the picture can be shown or saved while it is being rendered.
+/// Tiles lock one by one, so the picture can be shown or saved while it is being rendered. A clone shares each tile
+/// until one of the two changes it.
 pub(crate) struct Film {
     pub width: usize,
     pub height: usize,
-    tiles: Vec<Mutex<Tile>>,
+    pub layers: LayerSet,
+    tiles: Vec<Mutex<Arc<Tile>>>,
     /// The bits of an `f32`, in stops. It changes relative errors, and no pixel.
     exposure: AtomicU32,
 }
 
+#[derive(Clone)]
 pub(crate) struct Tile {
     pub pixels: [Pixel; TILE * TILE],
+    /// Of the layers, pixel by pixel.
+    values: Box<[Vec3]>,
+    mattes: Box<[Matte]>,
     summary: Summary,
+}
+
+impl Tile {
+    pub fn layers(&self, slot: usize) -> PixelLayers<'_> {
+        PixelLayers {
+            values: &self.values[part(slot, self.values.len())],
+            mattes: &self.mattes[part(slot, self.mattes.len())],
+        }
+    }
+}
+
+/// A pixel's, in a tile's list of this length.
+fn part(slot: usize, length: usize) -> Range<usize> {
+    let each = length / (TILE * TILE);
+    slot * each..(slot + 1) * each
+}
+
+impl Clone for Film {
+    fn clone(&self) -> Self {
+        Self {
+            layers: self.layers.clone(),
+            tiles: (0..self.tile_count()).map(|tile| self.tile(tile).clone().into()).collect(),
+            exposure: self.exposure.load(Relaxed).into(),
+            ..*self
+        }
+    }
 }
 
 /// Sums over pixels.
@@ -89,17 +128,28 @@ impl Summary {
 }
 
 impl Film {
+    #[cfg(test)]
     pub fn new(width: usize, height: usize, exposure: f32) -> Self {
-        let summary = Summary::of(&Pixel::default(), DarkFloor::at(exposure));
-        let blank = || Mutex::new(Tile { pixels: [Pixel::default(); TILE * TILE], summary });
-        Self {
-            width,
-            height,
-            tiles: std::iter::repeat_with(blank)
-                .take(width.div_ceil(TILE) * height.div_ceil(TILE))
-                .collect(),
-            exposure: AtomicU32::new(exposure.to_bits()),
-        }
+        Self::with_layers(width, height, exposure, LayerSet::default())
+    }
+
+    pub fn with_layers(width: usize, height: usize, exposure: f32, layers: LayerSet) -> Self {
+        let blank = Arc::new(Tile {
+            pixels: [Pixel::default(); TILE * TILE],
+            values: vec![Vec3::ZERO; TILE * TILE * layers.count()].into(),
+            mattes: vec![Matte::default(); TILE * TILE * layers.matte_count()].into(),
+            summary: Summary::of(&Pixel::default(), DarkFloor::at(exposure)),
+        });
+        let tiles = std::iter::repeat_n(blank, width.div_ceil(TILE) * height.div_ceil(TILE));
+        let (tiles, exposure) = (tiles.map(Mutex::new).collect(), exposure.to_bits().into());
+        Self { width, height, layers, tiles, exposure }
+    }
+
+    /// For each pixel of a film with these layers.
+    pub fn bytes_per_pixel(layers: &LayerSet) -> usize {
+        size_of::<Pixel>()
+            + layers.count() * size_of::<Vec3>()
+            + layers.matte_count() * size_of::<Matte>()
     }
 
     /// In stops.
@@ -133,21 +183,33 @@ impl Film {
         (0..TILE * TILE).map(place).filter(move |(_, place)| place.cmplt(size).all())
     }
 
-    pub fn tile(&self, tile: usize) -> MutexGuard<'_, Tile> {
+    pub fn tile(&self, tile: usize) -> MutexGuard<'_, Arc<Tile>> {
         self.tiles[tile].lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Changes each pixel of a tile, all at one moment as others see it.
     pub fn update(&self, index: usize, mut change: impl FnMut(usize, UVec2, &mut Pixel)) {
+        self.update_layered(index, |slot, place, pixel, _| change(slot, place, pixel));
+    }
+
+    /// The same with each pixel's layers.
+    pub fn update_layered(
+        &self,
+        index: usize,
+        mut change: impl FnMut(usize, UVec2, &mut Pixel, PixelLayersMut<'_>),
+    ) {
         let mut tile = self.tile(index);
+        let Tile { pixels, values, mattes, summary } = Arc::make_mut(&mut tile);
         // Read under the lock, so that a change of exposure cannot miss this tile.
-        let floor = self.dark_floor();
-        let mut summary = Summary::EMPTY;
+        let (floor, sampled) = (self.dark_floor(), self.layers.sampled_count());
+        let mut sum = Summary::EMPTY;
         for (slot, place) in self.places(index) {
-            change(slot, place, &mut tile.pixels[slot]);
-            summary = summary.and(Summary::of(&tile.pixels[slot], floor));
+            let (of_values, of_mattes) = (part(slot, values.len()), part(slot, mattes.len()));
+            let (values, mattes) = (&mut values[of_values], &mut mattes[of_mattes]);
+            change(slot, place, &mut pixels[slot], PixelLayersMut { values, mattes, sampled });
+            sum = sum.and(Summary::of(&pixels[slot], floor));
         }
-        tile.summary = summary;
+        *summary = sum;
     }
 
     pub fn summary(&self) -> Summary {
@@ -177,12 +239,21 @@ impl Film {
 
     /// Visits a row from left to right.
     pub fn read_row(&self, y: usize, mut visit: impl FnMut(usize, &Pixel)) {
+        self.read_layered_row(y, |x, pixel, _| visit(x, pixel));
+    }
+
+    /// The same with each pixel's layers.
+    pub fn read_layered_row(
+        &self,
+        y: usize,
+        mut visit: impl FnMut(usize, &Pixel, PixelLayers<'_>),
+    ) {
         let columns = self.width.div_ceil(TILE);
         for column in 0..columns {
             let tile = self.tile(y / TILE * columns + column);
-            (column * TILE..self.width)
-                .zip(&tile.pixels[y % TILE * TILE..][..TILE])
-                .for_each(|(x, pixel)| visit(x, pixel));
+            for (x, slot) in (column * TILE..self.width).zip(y % TILE * TILE..).take(TILE) {
+                visit(x, &tile.pixels[slot], tile.layers(slot));
+            }
         }
     }
 

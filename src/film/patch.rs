@@ -4,6 +4,7 @@ use glam::{DVec4, Vec2, Vec4};
 
 use super::TILE;
 use super::cells::REACH;
+use super::layer_patch::{LayerPatch, LayerSample};
 use crate::sampling::{Footprint, TAPS};
 
 /// The pixels that a tile of cells reaches, along a side.
@@ -16,6 +17,7 @@ pub(crate) struct Patch {
     pub(super) weights: [[f64; SIDE]; SIDE],
     /// The samples of each cell.
     pub counts: [u32; TILE * TILE],
+    pub layers: LayerPatch,
 }
 
 impl Patch {
@@ -23,6 +25,7 @@ impl Patch {
         sums: [[[0.0; 4]; SIDE]; SIDE],
         weights: [[0.0; SIDE]; SIDE],
         counts: [0; TILE * TILE],
+        layers: LayerPatch::BLANK,
     };
 
     /// Adds a sample that lies at `place` in its cell's unit square. Every cell counts the same, however
@@ -43,5 +46,23 @@ impl Patch {
                 *sum = (DVec4::from(*sum) + sample * weight).into();
             }
         }
+    }
+
+    /// The same sample's part in the layers.
+    pub fn splat_layers(
+        &mut self,
+        footprint: &Footprint,
+        slot: usize,
+        place: Vec2,
+        sample: LayerSample<'_>,
+    ) {
+        let [(left, across), (top, down)] = [place.x, place.y].map(|it| footprint.taps(it));
+        let corner = (top + slot / TILE) * SIDE + left + slot % TILE;
+        let down = down.as_dvec4() / f64::from(self.counts[slot]);
+        let places: [_; TAPS * TAPS] = std::array::from_fn(|tap| {
+            let (x, y) = (tap % TAPS, tap / TAPS);
+            (corner + y * SIDE + x, f64::from(across[x]) * down[y])
+        });
+        self.layers.add(&places, sample);
     }
 }

@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use glam::{DVec3, DVec4};
+use glam::{DVec3, DVec4, Vec3};
 
 use super::cells::{Cells, REACH};
 use super::patch::{Patch, SIDE};
@@ -56,7 +56,8 @@ impl<'a> Patchwork<'a> {
     }
 
     fn develop(&self, tile: usize, patches: [&Patch; 4]) {
-        self.film.update(tile, |slot, place, pixel| {
+        let (is_layered, mut parts) = (!self.film.layers.is_empty(), Vec::new());
+        self.film.update_layered(tile, |slot, place, pixel, mut layers| {
             // After an interruption some pixels are ahead of others.
             if pixel.position > self.samples.start {
                 return;
@@ -73,6 +74,9 @@ impl<'a> Patchwork<'a> {
                 if column < SIDE && row < SIDE {
                     sum += DVec4::from(patch.sums[row][column]);
                     weight += patch.weights[row][column];
+                    if is_layered {
+                        parts.push((&patch.layers, row * SIDE + column));
+                    }
                 }
             }
             let own = patches[x / TILE + 2 * (y / TILE)].counts[x % TILE + y % TILE * TILE];
@@ -84,6 +88,12 @@ impl<'a> Patchwork<'a> {
                 own,
                 self.samples.end,
             ));
+            if is_layered {
+                let splatted =
+                    |layer| self.splats.map_or(Vec3::ZERO, |it| it.in_layer(layer, place));
+                layers.add_batch((&parts, weight), splatted, self.weight * weight / pixel.weight);
+                parts.clear();
+            }
         });
     }
 }

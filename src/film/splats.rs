@@ -1,6 +1,6 @@
 //! The light that paths from the lamps bring to the film in one pass. Each pixel adds it to its batch.
 
-use glam::{DVec3, IVec2, Vec2};
+use glam::{DVec3, IVec2, UVec2, Vec2, Vec3};
 
 use super::Film;
 use crate::math::Rgb;
@@ -19,6 +19,8 @@ pub(crate) struct Splats {
     /// Otherwise each splat goes to one pixel, drawn by the filter, so that no two have noise in common.
     is_shared: bool,
     sums: Vec<DVec3>,
+    /// For each layer that sorts the light; empty until it gets any.
+    layers: Vec<Vec<Vec3>>,
 }
 
 impl Splats {
@@ -33,12 +35,14 @@ impl Splats {
             weights: heights.map(|height| height / area).collect(),
             is_shared,
             sums: vec![DVec3::ZERO; film.width * film.height],
+            layers: vec![Vec::new(); film.layers.light_count()],
         }
     }
 
-    /// `light` is radiance times the pixels that it covers.
-    pub fn add(&mut self, point: Vec2, light: Rgb) {
-        let Self { corner, size, radius, ref weights, ref mut sums, .. } = *self;
+    /// `light` is radiance times the pixels that it covers. Some layers each get their share of it.
+    pub fn add(&mut self, point: Vec2, light: Rgb, shares: &[(usize, Rgb)]) {
+        let Self { corner, size, radius, ref weights, ref mut sums, ref mut layers, .. } = *self;
+        shares.iter().for_each(|&(layer, _)| layers[layer].resize(sums.len(), Vec3::ZERO));
         let taps = |place: f32| {
             let weight = move |pixel: i32| {
                 let step = (pixel as f32 + 0.5 - place).abs() / radius * STEPS as f32;
@@ -50,8 +54,12 @@ impl Splats {
         };
         let mut add = |(x, across): (i32, f32), (y, down): (i32, f32)| {
             if (0..size.x).contains(&x) && (0..size.y).contains(&y) {
-                sums[y as usize * size.x as usize + x as usize] +=
-                    (light * (across * down)).0.as_dvec3();
+                let (pixel, light) =
+                    (y as usize * size.x as usize + x as usize, light * (across * down));
+                sums[pixel] += light.0.as_dvec3();
+                for &(layer, share) in shares {
+                    layers[layer][pixel] += Vec3::from((light * share).0);
+                }
             }
         };
         let place = point - corner;
@@ -67,6 +75,11 @@ impl Splats {
 
     pub fn at(&self, x: usize, y: usize) -> DVec3 {
         self.sums[y * self.size.x as usize + x]
+    }
+
+    pub fn in_layer(&self, layer: usize, place: UVec2) -> Vec3 {
+        let pixel = place.y as usize * self.size.x as usize + place.x as usize;
+        self.layers.get(layer).and_then(|sums| sums.get(pixel)).copied().unwrap_or_default()
     }
 
     /// In reading order.
@@ -108,7 +121,7 @@ mod tests {
             for index in 0..1200 * 1200 {
                 let point =
                     (Vec2::new((index % 1200) as f32, (index / 1200) as f32) + 0.5) / 200.0 - 2.0;
-                splats.add(corner + point, Rgb::grey(1.0 / 40_000.0));
+                splats.add(corner + point, Rgb::grey(1.0 / 40_000.0), &[]);
             }
             assert!(splats.brightnesses().all(|value| (value - 1.0).abs() < 0.02), "{filter:?}");
         }

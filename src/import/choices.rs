@@ -25,6 +25,7 @@ impl Loader {
         scene.settings.fps = options.fps.unwrap_or(scene.settings.fps);
         scene.settings.shutter = options.shutter.unwrap_or(scene.settings.shutter);
         scene.turntable = options.turntable;
+        scene.notes.definitions = options.defines.clone();
         if options.up == Up::Z {
             if scene.notes.has_world_textures {
                 return Err(
@@ -118,7 +119,7 @@ impl Loader {
                 )
             }
         };
-        scene.lights.push(Light(Source::Sky(sky)));
+        scene.lights.push(Light::from(Source::Sky(sky)));
         scene.notes.default_sky = *surroundings == Surroundings::Uniform && !had_sky;
         if !scene.notes.default_sky {
             scene.notes.choices.push(("sky", name.into()));

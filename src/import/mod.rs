@@ -1,12 +1,14 @@
 //! Reads scene files. Each format has one reader, and every reader gives a [`Description`].
 
 mod bpt;
+mod built_in;
 mod capture;
 mod choices;
 mod decoded;
 mod gltf;
 mod grids;
 mod images;
+mod library;
 mod loader;
 mod mitsuba;
 mod native;
@@ -30,6 +32,7 @@ use std::path::Path;
 use crate::error::{Error, Place, Result};
 use crate::scene::{Description, Form, Shape};
 
+pub(crate) use built_in::{SCENES, built_in};
 use decoded::Colors;
 pub(crate) use loader::Loader;
 use options::Materials;
@@ -77,32 +80,12 @@ impl Format {
     }
 }
 
-impl Description {
-    /// Reads a scene or a model, in the format that its extension names: Lucerna's TOML, OBJ, PLY,
-    /// STL, BPT, glTF, GLB, BVH, OpenVDB, IES, EULUMDAT, Mitsuba XML or pbrt. One in a foreign format that has no light gets a neutral sky.
-    ///
-    /// ```
-    /// let scene = lucerna::Description::load("scenes/cornell-box.toml")?.build()?;
-    /// # Ok::<(), lucerna::Error>(())
-    /// ```
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Loader::new(LoadOptions::default()).scene(path.as_ref())
-    }
-
-    /// Reads a scene from TOML text. Its paths are relative to the working directory.
-    ///
-    /// ```
-    /// let text = "[[lights]]\ntype = 'sky'\nradiance = 0.1";
-    /// let scene = lucerna::Description::from_toml(text)?.build()?;
-    /// # Ok::<(), lucerna::Error>(())
-    /// ```
-    pub fn from_toml(text: &str) -> Result<Self> {
-        Loader::new(LoadOptions::default()).scene_from_toml(Path::new("scene.toml"), text)
-    }
-}
-
 impl Loader {
+    /// Reads a file, or a built-in scene.
     pub fn scene(&self, path: &Path) -> Result<Description> {
+        if let Some(text) = built_in(path).filter(|_| !path.is_file()) {
+            return self.scene_from_toml(path, text);
+        }
         let format = Format::of(path)?;
         if format != Format::Gltf {
             self.refuse_casting(path)?;

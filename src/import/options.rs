@@ -1,5 +1,6 @@
 //! What is chosen from outside a scene's file.
 
+use std::ffi::OsStr;
 use std::path::PathBuf;
 
 use glam::Mat3A;
@@ -78,6 +79,17 @@ pub(crate) enum Surroundings {
     Studio,
     /// A latitude-longitude image.
     Panorama(PathBuf),
+}
+
+impl Surroundings {
+    /// Any other word than `studio` or `uniform` is a file.
+    pub fn named(word: &OsStr) -> Self {
+        match word.to_ascii_lowercase().to_str() {
+            Some("studio") => Self::Studio,
+            Some("uniform") => Self::Uniform,
+            _ => Self::Panorama(word.into()),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

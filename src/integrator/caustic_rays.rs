@@ -10,6 +10,7 @@
 use std::f32::consts::FRAC_1_PI;
 
 use super::accumulate::Samples;
+use super::booking::{book_emitted_light, book_light_samples};
 use super::caustic_record::{CausticRecord, record_of};
 use super::context::Context;
 use super::direct_light::direct_light;
@@ -116,6 +117,7 @@ impl<'a, S: Isa> CausticRays<'a, S> {
         while (are_all_due || self.walk.paths.len() >= BATCH) && self.walk.step(tracer) {
             let Walk { context, paths, vertices } = &mut self.walk;
             emitted_light(context, vertices);
+            book_emitted_light(context, vertices, samples);
             kernel!(S, {
                 for vertex in vertices.interactions_mut() {
                     go_on(context, vertex, paths);
@@ -124,8 +126,9 @@ impl<'a, S: Isa> CausticRays<'a, S> {
             });
             direct_light(context, source, vertices, &mut self.shadow_rays);
             self.shadow_rays.trace(tracer);
-            yield_to_rivals(context, vertices, &mut self.shadow_rays);
+            yield_to_rivals(context, vertices, &mut self.shadow_rays, samples);
             self.shadow_rays.deliver(vertices);
+            book_light_samples(vertices, &self.shadow_rays, samples);
 
             self.record = self.record.and(record_of(vertices));
             samples.accumulate(vertices);

@@ -1,10 +1,13 @@
 //! What every stage may read, and none changes.
 
+use std::sync::Arc;
+
+use super::light_layers::LightLayers;
 use crate::geometry::TextureFilter;
 use crate::lanes::{Float, Isa, Uint};
 use crate::learning::{Aim, GuidingField, PhotonGuide};
 use crate::light::{ROOT_BRANCHES, Selection};
-use crate::scene::{Integrator, Lens, Settings, Shading, Technique, Techniques, World};
+use crate::scene::{Integrator, Lens, Role, Settings, Shading, Technique, Techniques, World};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
@@ -25,6 +28,9 @@ pub(crate) struct Context<'a> {
     pub photon_guide: Option<&'a PhotonGuide>,
     /// The fewest branches of a view in a mirror or through glass.
     pub mirrored_branches: f32,
+    pub light_layers: Option<&'a Arc<LightLayers>>,
+    /// The camera sees shapes of this role, and all others are held out.
+    pub shown: Role,
 }
 
 /// What the paths are.
@@ -80,6 +86,8 @@ impl<'a> Context<'a> {
             rivals: None,
             photon_guide: None,
             mirrored_branches: 1.0,
+            light_layers: None,
+            shown: Role::Object,
         }
     }
 

@@ -11,7 +11,7 @@ use super::paths::Path;
 use super::rivalry::shares_of_hit;
 use super::vertex::{Escape, Vertex, Vertices};
 use crate::lanes::{Color, Float, Isa, Mask, Uint, kernel};
-use crate::light::{NO_EMITTER, ROOT_BRANCHES};
+use crate::light::{NO_EMITTER, ROOT_BRANCHES, SkyLight};
 use crate::sampling::SolidAnglePdf;
 use crate::scene::Strategy;
 
@@ -49,7 +49,7 @@ pub(crate) fn emitted_light<S: Isa>(context: &Context<'_>, vertices: &mut Vertic
 
 /// Whether a path that has left the scene shows a transparent background.
 #[inline(always)]
-fn is_background<S: Isa>(context: &Context<'_>, path: &Path<S>) -> Mask<S> {
+pub(super) fn is_background<S: Isa>(context: &Context<'_>, path: &Path<S>) -> Mask<S> {
     if !context.settings.transparent {
         Mask::default()
     } else if context.world.conventions.glass_covers {
@@ -78,24 +78,35 @@ fn lamp_light<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -> Color<S>
 /// Its contribution, and its unshared light.
 #[inline(always)]
 fn sky_light<S: Isa>(context: &Context<'_>, escape: &Escape<S>) -> [Color<S>; 2] {
-    let path = &escape.path;
-    let needs_mis = escape.active & !path.bsdf_pdf().is_delta();
     let (mut sum, mut unshared) = (Color::black(), Color::black());
     for (emitter, sky) in context.world.lights.skies() {
-        let from = needs_mis.select(
-            path.state.last_bounce.position,
-            sky.indoors(path.ray.origin, path.ray.direction),
-        );
-        let (radiance, pdf) = sky.look(&from, &path.ray.direction, &path.ray.time);
-        let mut light = radiance * mis_weight(context, path, (*emitter).into(), pdf, needs_mis);
-        if context.has_rivalry() {
-            let shares = shares_of_hit(context, path, (*emitter).into(), escape.active);
-            unshared += light * shares.own;
-            light *= shares.kept;
-        }
-        sum += light;
+        let [kept, own] = light_of_sky(context, escape, *emitter, sky);
+        sum += kept;
+        unshared += own;
     }
-    [path.state.throughput * sum, path.state.throughput * unshared]
+    let throughput = escape.path.state.throughput;
+    [throughput * sum, throughput * unshared]
+}
+
+/// The same from one sky, before the path's throughput.
+#[inline(always)]
+pub(super) fn light_of_sky<S: Isa>(
+    context: &Context<'_>,
+    escape: &Escape<S>,
+    emitter: u32,
+    sky: &SkyLight,
+) -> [Color<S>; 2] {
+    let path = &escape.path;
+    let needs_mis = escape.active & !path.bsdf_pdf().is_delta();
+    let from = needs_mis
+        .select(path.state.last_bounce.position, sky.indoors(path.ray.origin, path.ray.direction));
+    let (radiance, pdf) = sky.look(&from, &path.ray.direction, &path.ray.time);
+    let light = radiance * mis_weight(context, path, emitter.into(), pdf, needs_mis);
+    if !context.has_rivalry() {
+        return [light, Color::black()];
+    }
+    let shares = shares_of_hit(context, path, emitter.into(), escape.active);
+    [light * shares.kept, light * shares.own]
 }
 
 /// The weight of a scattered ray that has found an emitter, which light sampling would find with

@@ -75,8 +75,9 @@ pub(crate) fn features<S: Isa>(
     let hits = tracer.closest(&central, 0..pixels.len()).to_vec();
     let of_pixel = |pixel: usize| {
         let [albedo, normal] = sums[pixel].map(|sum| (sum / samples as f32).into());
-        let point = context.world.first_solid_point::<S>(&central.get(pixel), hits[pixel]);
-        let depth = point.map_or(f32::INFINITY, |point| view.lens.depth(point));
+        let ray = central.get(pixel);
+        let hit = context.world.first_solid_hit::<S>(&ray, hits[pixel]);
+        let depth = hit.map_or(f32::INFINITY, |hit| view.lens.depth(ray.at(hit.distance)));
         Features { albedo, normal, depth, cost: tracer.steps()[pixel] as f32 }
     };
     (0..pixels.len()).map(of_pixel).collect()

@@ -4,6 +4,8 @@
 //!
 //! Reads each vertex's BSDF and trail. Writes the paths that go on, and leaves those vertices nothing to scatter.
 
+use super::accumulate::Samples;
+use super::booking::open_accounts;
 use super::context::Context;
 use super::paths::Paths;
 use super::rivalry::after_bounce;
@@ -25,6 +27,7 @@ pub(super) fn fork<S: Isa>(
     source: &Source<'_>,
     vertices: &mut Vertices<'_, S>,
     paths: &mut Paths,
+    samples: &mut Samples,
 ) {
     if !source.may_split() {
         return;
@@ -38,8 +41,8 @@ pub(super) fn fork<S: Isa>(
             let is_in_view = state.trail.is_sharp() & state.bounces.lt(MOST_FORKS);
             let forks = vertex.scatters & is_on_glass & is_smooth & is_in_view;
             if forks.any() {
-                follow(context, vertex, true, forks, paths);
-                follow(context, vertex, false, forks, paths);
+                follow(context, vertex, true, forks, paths, samples);
+                follow(context, vertex, false, forks, paths, samples);
                 vertex.scatters &= !forks;
             }
         }
@@ -53,6 +56,7 @@ fn follow<S: Isa>(
     is_transmitted: bool,
     active: Mask<S>,
     paths: &mut Paths,
+    samples: &mut Samples,
 ) {
     let sample = vertex.scattering.specular(is_transmitted);
     let kept = sample.weight * vertex.scattering.eta_squared(sample.incoming);
@@ -68,5 +72,7 @@ fn follow<S: Isa>(
     if !is_transmitted {
         onwards.guidance.light_so_far = Color::black();
     }
-    paths.push(active & u.lt(survival), &onwards);
+    let goes_on = active & u.lt(survival);
+    open_accounts(vertex, &sample, goes_on, &mut onwards, samples);
+    paths.push(goes_on, &onwards);
 }

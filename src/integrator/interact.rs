@@ -12,6 +12,7 @@ use super::context::{Context, Traveller};
 use super::free_flight::{FreeFlights, segments, stand_in_medium};
 use super::glass_alone::meet_glass_alone;
 use super::glimpses;
+use super::holdouts::hold_out;
 use super::immersing::find_sides;
 use super::intersect::Hits;
 use super::nesting::Boundaries;
@@ -142,6 +143,9 @@ fn meet_media<S: Isa>(
                 vertex.path.state.key = vertex.path.state.key.branch(glimpses::BRANCH);
             }
             classify(context, vertex);
+            if context.world.has_holdouts {
+                hold_out(context, vertex);
+            }
         }
     })
 }
@@ -230,6 +234,9 @@ fn shade<'a, S: Isa>(
         find_sides(media, vertex, found, layers);
     }
     classify(context, vertex);
+    if world.has_holdouts {
+        hold_out(context, vertex);
+    }
 }
 
 /// Gives the lanes whose surfaces are not there for their rays: culled backs, and lamps that are

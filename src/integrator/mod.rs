@@ -4,6 +4,7 @@
 //! it reads and writes. What passes between them is in `paths.rs` and `vertex.rs`.
 
 mod accumulate;
+mod booking;
 mod caustic_rays;
 mod caustic_record;
 mod cones;
@@ -12,15 +13,20 @@ mod direct_light;
 mod emitted_light;
 mod estimator;
 mod features;
+mod first_surfaces;
 mod forks;
 mod free_flight;
 mod generate;
 mod glass_alone;
 mod glimpses;
 mod guiding;
+mod holdouts;
 mod immersing;
 mod interact;
 mod intersect;
+mod ledger;
+mod light_entries;
+mod light_layers;
 mod light_paths;
 mod manifold;
 mod nesting;
@@ -51,10 +57,12 @@ pub(crate) use direct_light::direct_light;
 pub(crate) use emitted_light::emitted_light;
 pub(crate) use estimator::{Estimator, Sample, Tally};
 pub(crate) use features::{Features, features};
+pub(crate) use first_surfaces::{FirstSurface, first_surfaces};
 pub(crate) use generate::generate;
 pub(crate) use generate::places_in_squares;
 pub(crate) use interact::interact;
 pub(crate) use intersect::intersect;
+pub(crate) use light_layers::{LightLayers, Way};
 pub(crate) use light_paths::{
     Carried, Destination, Flight, Haul, Photon, Plan, Splat, fly, rehearse,
 };

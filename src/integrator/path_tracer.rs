@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::booking::{book_emitted_light, book_light_samples};
 use super::caustic_rays::CausticRays;
 use super::context::{Context, InMedia};
 use super::direct_light::direct_light;
@@ -70,15 +71,18 @@ impl<S: Isa> Estimator for PathTracer<'_, S> {
 
             // Lₑ, and the integral from points on lights.
             emitted_light(context, vertices);
-            exits.light_through_boundaries(context, tracer, vertices);
+            exits.yield_hits(context, tracer, vertices);
+            book_emitted_light(context, vertices, samples);
+            exits.sample_lights(context, tracer, vertices, samples);
             direct_light(context, source, vertices, shadow_rays);
             shadow_rays.trace(tracer);
             manifold.aim_through_glass(context, tracer, vertices, shadow_rays);
-            yield_to_rivals(context, vertices, shadow_rays);
+            yield_to_rivals(context, vertices, shadow_rays, samples);
             shadow_rays.deliver(vertices);
+            book_light_samples(vertices, shadow_rays, samples);
 
             // The integral from scattered rays, whose Lᵢ later rounds of this loop find.
-            fork(context, source, vertices, paths);
+            fork(context, source, vertices, paths, samples);
             roulette(context, source, vertices);
             reuse.keep(source, vertices, shadow_rays, samples);
             caustic_rays.send(vertices, reuse, samples);
@@ -97,6 +101,7 @@ impl<S: Isa> Estimator for PathTracer<'_, S> {
         caustic_rays.trace(source, tracer, samples, true);
         reuse.deal(context, tracer, samples);
         guide.train::<S>(context, reuse.outcomes());
+        samples.close_accounts(context.settings, &mut source.light_layers);
         Some(samples.finish())
     }
 

@@ -19,6 +19,7 @@
 //! one in which a typical c stands for them all. What the cap leaves is reused, and the rest of a camera path's
 //! share is *unshared*: it goes to its own sample alone.
 
+use super::accumulate::Samples;
 use super::context::{Context, Rivals};
 use super::paths::{Path, Rivalries};
 use super::shadow::ShadowRays;
@@ -236,6 +237,7 @@ pub(super) fn yield_to_rivals<S: Isa>(
     context: &Context<'_>,
     vertices: &mut Vertices<'_, S>,
     shadow_rays: &mut ShadowRays<S>,
+    samples: &mut Samples,
 ) {
     if !context.has_rivalry() {
         return;
@@ -272,7 +274,11 @@ pub(super) fn yield_to_rivals<S: Isa>(
             let density = shadow.is_refracted.select(shadow.light_density, direct);
 
             let Shares { kept, own } = shares(&rivalry, density, is_reused);
-            vertex.unshared += shadow.contribution(vertex) * own;
+            let light = shadow.contribution(vertex) * own;
+            vertex.unshared += light;
+            if let Some(ledger) = &mut samples.ledger {
+                shadow.bringing(light).book(ledger, vertex, rivalry.own_sample);
+            }
             shadow.incident *= kept;
         }
     })

@@ -84,7 +84,9 @@ pub(super) fn roulette<S: Isa>(
                 is_advised &= !(is_on_glass & vertex.path.state.trail.is_sharp());
             }
             if is_advised.any() {
-                let (advised_factor, advised_control) = advised(vertex, throughput, cap);
+                let has_light_layers = context.light_layers.is_some();
+                let (advised_factor, advised_control) =
+                    advised(vertex, throughput, cap, has_light_layers);
                 factor = is_advised.select(advised_factor, factor);
                 control = advised_control.only(is_advised);
             }
@@ -253,6 +255,7 @@ fn advised<S: Isa>(
     vertex: &Vertex<'_, S>,
     throughput: Float<S>,
     cap: Float<S>,
+    has_light_layers: bool,
 ) -> (Float<S>, Color<S>) {
     let (path, advice) = (&vertex.path, &vertex.advice.regional);
     let importance = path.guidance.importance * throughput;
@@ -265,9 +268,9 @@ fn advised<S: Isa>(
     // so far can pay for, so that no sample of a pixel is negative.
     let expected = path.state.throughput * vertex.scattering.bsdf.albedo() * advice.scattered_mean;
     let light_so_far = (path.guidance.light_so_far + vertex.contribution).max(0.0) * 0.99;
-    // There is none where the scattered light goes to other samples than the light found so far.
-    let light_so_far =
-        light_so_far.only(!(vertex.roles.is_member | vertex.roles.is_glossy_junction));
+    // There is none where the scattered light goes to other samples or layers than the light found so far.
+    let goes_elsewhere = vertex.roles.is_member | vertex.roles.is_glossy_junction;
+    let light_so_far = light_so_far.only(!goes_elsewhere & Mask::splat(!has_light_layers));
     let lowest = advice.scattered.splitting_factor(importance, 1.0.into()).max(least).min(0.99);
     let control = expected.min(light_so_far * (lowest / (1.0 - lowest)));
 
@@ -302,7 +305,7 @@ mod tests {
         vertex.path.guidance.light_so_far = Color::splat(Rgb::grey(0.5 * light_so_far));
         vertex.contribution = vertex.path.guidance.light_so_far;
         vertex.path.guidance.branching = branching.into();
-        let (factor, control) = advised(&vertex, 0.125.into(), 1.0.into());
+        let (factor, control) = advised(&vertex, 0.125.into(), 1.0.into(), false);
         [factor[0], control.mean()[0]]
     }
 

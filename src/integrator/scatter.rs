@@ -4,6 +4,7 @@
 //! bounce, or straight through a null surface. Path reuse is shown each ray that leaves a junction.
 
 use super::accumulate::Samples;
+use super::booking::open_accounts;
 use super::caustic_rays::share_of_scattered;
 use super::context::Context;
 use super::paths::Paths;
@@ -49,6 +50,7 @@ pub(super) fn scatter<S: Isa>(
                     onwards.rivalry.share_of_caustic *=
                         share_of_scattered(context, vertex, &sample, goes_on);
                 }
+                open_accounts(vertex, &sample, goes_on, &mut onwards, samples);
                 reuse.follow(vertex, &sample, goes_on, &mut onwards, samples);
                 paths.push(goes_on, &onwards);
             }

@@ -4,6 +4,7 @@
 //! and keeps it for training.
 
 use super::context::Context;
+use super::light_entries::LightEntries;
 use super::vertex::{Vertex, Vertices, transmittance_over};
 use crate::lanes::{Color, Float, Float3, Isa, Lanes, Mask, Table, Uint, kernel};
 use crate::light::LightSample;
@@ -69,6 +70,13 @@ impl<S: Isa> Shadow<S> {
     #[inline(always)]
     pub fn contribution(&self, vertex: &Vertex<'_, S>) -> Color<S> {
         vertex.path.state.throughput * self.reflected() * self.weight
+    }
+
+    /// For the ledger, with that or a part of it.
+    #[inline(always)]
+    pub fn bringing(&self, light: Color<S>) -> LightEntries<S> {
+        let Self { emitter: emitters, direction, is_refracted, .. } = *self;
+        LightEntries { light, emitters, direction, is_refracted }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Where paths start: at a camera or at a probe.
 
-use glam::{IVec2, Vec2};
+use glam::{IVec2, Vec2, Vec3};
 
 use crate::bvh::FAN_EIGHTS;
 use crate::geometry::SurfacePoint;
@@ -23,6 +23,8 @@ pub(crate) struct Source<'a> {
     pub counters: Vec<[u32; 2]>,
     /// The thread whose statistics these paths are to train, if any.
     pub trainer: Option<usize>,
+    /// What the path tracer leaves here if there are light layers: their values, sample by sample.
+    pub light_layers: Vec<Vec3>,
 }
 
 #[derive(Clone, Copy)]
@@ -62,6 +64,7 @@ impl<'a> Source<'a> {
             group_ends: Vec::new(),
             counters: Vec::new(),
             trainer: None,
+            light_layers: Vec::new(),
         }
     }
 

@@ -50,6 +50,8 @@ pub(crate) struct Vertex<'a, S: Isa> {
     pub is_emissive: Mask<S>,
     pub emitted: Color<S>,
     pub emitter: Uint<S>,
+    /// How much of a hole it cuts into the picture, where it is [held out](super::holdouts).
+    pub(super) transparency: Float<S>,
 
     // Written by `Guide::advise`.
     pub advice: Advice<S>,
@@ -72,7 +74,7 @@ pub(crate) struct Vertex<'a, S: Isa> {
     pub caustic_leaf: Uint<S>,
 
     /// If its size were a multiple of a page, each field of all vertices would crowd into a few sets of the caches.
-    _padding: [Uint<S>; 2],
+    _padding: Uint<S>,
 }
 
 /// Eight paths that have left the scene.

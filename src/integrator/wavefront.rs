@@ -25,7 +25,7 @@ impl<'a, S: Isa> Wavefront<'a, S> {
             paths: Paths::new(context),
             vertices: Vertices::default(),
             shadow_rays: ShadowRays::default(),
-            samples: Samples::default(),
+            samples: Samples::new(context.light_layers),
         }
     }
 

@@ -24,6 +24,8 @@ pub(crate) struct Emission {
     pub coat: Option<Texture>,
     /// Multiplies the radiance, by the direction.
     pub glow: Option<Arc<Glow>>,
+    /// The light group that it is put in.
+    pub group: Option<Arc<str>>,
 }
 
 /// Which rays see a lamp. It lights the scene in any case.
@@ -53,6 +55,7 @@ impl Emission {
             visible,
             coat: None,
             glow: None,
+            group: None,
         })
     }
 

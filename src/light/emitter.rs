@@ -107,7 +107,7 @@ impl Emitters {
     /// The skies of an `earlier` frame lend their maps.
     pub fn add_light(&mut self, light: &Light, drift: Option<&Drift>, earlier: &[(u32, SkyLight)]) {
         let swept = |extent| drift.map_or(extent, |drift| drift.swept(extent));
-        match &light.0 {
+        match &light.source {
             Source::Point(point) => self.add_point(point.clone(), drift),
             Source::Luminaire(luminaire) => self.add_point(Point::of_luminaire(luminaire), drift),
             Source::Directional(sun) => {

@@ -184,6 +184,21 @@ impl<S: Isa> Bsdf<'_, S> {
         if self.overlays.is_empty() { below } else { self.overlays.evaluate(&below, incoming).0 }
     }
 
+    /// The share of its response that is matte, for `incoming` on the viewer's side.
+    pub(super) fn diffuse_share(&self, outgoing: &Float3<S>, incoming: &Float3<S>) -> Color<S> {
+        let diffuse = self.diffuse(outgoing, incoming);
+        kernel!(S, {
+            let (whole, left) =
+                self.overlays.evaluate(&self.evaluate_kinds(outgoing, incoming), incoming);
+            let share = diffuse * left / whole.value.max(f32::MIN_POSITIVE);
+            share.max(0.0).min(1.0).only(share.mean().lt(f32::INFINITY))
+        })
+    }
+
+    fn diffuse(&self, outgoing: &Float3<S>, incoming: &Float3<S>) -> Color<S> {
+        each_kind!(self, lobes => lobes.diffuse(*outgoing, *incoming))
+    }
+
     fn evaluate_kinds(&self, outgoing: &Float3<S>, incoming: &Float3<S>) -> Response<S> {
         each_kind!(self, lobes => lobes.evaluate(*outgoing, *incoming))
     }

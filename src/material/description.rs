@@ -20,11 +20,12 @@ use super::thin_principled::ThinPrincipled;
 use crate::geometry::Needs;
 use crate::math::Rgb;
 use crate::medium::Medium;
+use crate::sampling::digest_of;
 use crate::texture::{ImageTexture, Texture};
 
 /// What a surface is made of.
 ///
-/// These constructors cover the common kinds; a scene file can describe all of them.
+/// These constructors cover the common kinds; a [table](crate::table) can describe all of them.
 ///
 /// ```
 /// let clay = lucerna::Material::diffuse([0.7, 0.6, 0.5]);
@@ -40,6 +41,9 @@ pub struct Material {
     pub(crate) back: Back,
     /// What fills a shape of it.
     pub(crate) medium: Option<Arc<Medium>>,
+    pub(crate) name: Option<Arc<str>>,
+    /// Of the arguments of a public constructor.
+    pub(crate) digest: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -78,34 +82,65 @@ pub(crate) enum Back {
 impl Material {
     /// A matte surface that reflects the share `color` of the light.
     pub fn diffuse(color: impl Into<Rgb>) -> Self {
-        Diffuse::new(color.into()).into()
+        let color = color.into();
+        Self::from(Diffuse::new(color)).made_of(0, color, 0.0)
     }
 
     /// A perfect mirror.
     pub fn mirror(color: impl Into<Rgb>) -> Self {
-        Conductor {
-            reflectivity: Reflectivity::Total,
-            tint: color.into().into(),
-            roughness: Roughness::SMOOTH,
-        }
-        .into()
+        let (color, reflectivity) = (color.into(), Reflectivity::Total);
+        let mirror = Conductor { reflectivity, tint: color.into(), roughness: Roughness::SMOOTH };
+        Self::from(mirror).made_of(1, color, 0.0)
     }
 
     /// A metal that has `color` seen head-on. `roughness` is the α of its GGX distribution.
     pub fn metal(color: impl Into<Rgb>, roughness: f32) -> Self {
-        let reflectivity = Reflectivity::Schlick(color.into().into());
-        Conductor { reflectivity, tint: Texture::WHITE, roughness: Roughness::ggx(roughness) }
-            .into()
+        let color = color.into();
+        let reflectivity = Reflectivity::Schlick(color.into());
+        let metal =
+            Conductor { reflectivity, tint: Texture::WHITE, roughness: Roughness::ggx(roughness) };
+        Self::from(metal).made_of(2, color, roughness)
     }
 
     /// Clear, solid glass with this index of refraction.
     pub fn glass(ior: f32) -> Self {
-        Glass::new(ior, Roughness::SMOOTH).into()
+        Self::from(Glass::new(ior, Roughness::SMOOTH)).made_of(3, Rgb::WHITE, ior)
     }
 
     /// A matte `color` under a clear coat. `roughness` is the α of the coat's GGX distribution.
     pub fn plastic(color: impl Into<Rgb>, roughness: f32) -> Self {
-        Plastic::new(color.into().into(), 1.5, Roughness::ggx(roughness), Substrate::Linear).into()
+        let color = color.into();
+        let plastic = Plastic::new(color.into(), 1.5, Roughness::ggx(roughness), Substrate::Linear);
+        Self::from(plastic).made_of(4, color, roughness)
+    }
+
+    fn made_of(self, constructor: u8, color: Rgb, number: f32) -> Self {
+        Self {
+            digest: digest_of([constructor.into(), number].into_iter().chain(color.to_array())),
+            ..self
+        }
+    }
+
+    /// An empty name is none.
+    pub(crate) fn named(self, name: &str) -> Self {
+        Self { name: (!name.is_empty()).then(|| name.into()), ..self }
+    }
+
+    /// With `new` in the place of itself, or of its parts, that have that one's name. `None` if none has.
+    pub(crate) fn replaced(&self, new: &Arc<Self>) -> Option<Arc<Self>> {
+        if self.name == new.name {
+            return Some(new.clone());
+        } else if !self.any(&|part| part.name == new.name) {
+            return None;
+        }
+        let mut whole = self.clone();
+        let blended =
+            if let Kind::Blend { parts, .. } = &mut whole.kind { &mut parts[..] } else { &mut [] };
+        let back = if let Back::Other(back) = &mut whole.back { Some(back) } else { None };
+        for part in blended.iter_mut().chain(back) {
+            *part = part.replaced(new).unwrap_or_else(|| part.clone());
+        }
+        Some(whole.into())
     }
 
     /// No surface at all, as around a cloud.
@@ -180,7 +215,16 @@ impl Material {
     }
 
     fn of(kind: Kind) -> Self {
-        Self { kind, opacity: None, relief: None, coating: None, back: Back::Same, medium: None }
+        Self {
+            kind,
+            opacity: None,
+            relief: None,
+            coating: None,
+            back: Back::Same,
+            medium: None,
+            name: None,
+            digest: 0,
+        }
     }
 
     /// The materials that this one is made of.

@@ -11,7 +11,7 @@ use std::f32::consts::FRAC_1_PI;
 use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::lobes::{BsdfSample, Lobes, Response};
 use crate::geometry::SurfaceParameters;
-use crate::lanes::{Float, Float2, Float3, Isa, record};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, record};
 use crate::math::Rgb;
 use crate::sampling::{SolidAnglePdf, decide, warp};
 use crate::texture::Texture;
@@ -53,6 +53,11 @@ impl Diffuse {
 }
 
 impl<S: Isa> Lobes<S> for DiffuseBsdf<S> {
+    #[inline(always)]
+    fn diffuse(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Color<S> {
+        self.evaluate(outgoing, incoming).value
+    }
+
     #[inline(always)]
     fn evaluate(&self, _: Float3<S>, incoming: Float3<S>) -> Response<S> {
         let is_near = incoming.z.gt(0.0);

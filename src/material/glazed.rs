@@ -106,17 +106,28 @@ impl<S: Isa> GlazedBsdf<S> {
         }
     }
 
+    /// Given a facet's reflectances without the film and with it.
+    #[inline(always)]
+    fn body(
+        &self,
+        incoming: &Float3<S>,
+        view: &View<S>,
+        [bare, filmed]: [Color<S>; 2],
+    ) -> Color<S> {
+        let GlazedLanes { near, far, facets, .. } = self.glazed;
+        // As glTF has it, what the film adds to a facet's reflection is taken from the body.
+        let under_film = ((1.0 - filmed.peak()) / (1.0 - bare.peak()).max(1e-6)).min(1.0);
+        let passed = view.transmittance * self.transmittance(Mirrored::from(&facets, incoming));
+        incoming.z.gt(0.0).select(near, far) * (passed * under_film * incoming.z.abs() * FRAC_1_PI)
+    }
+
     fn respond(&self, outgoing: &Float3<S>, incoming: &Float3<S>, view: &View<S>) -> Response<S> {
         kernel!(S, {
-            let GlazedLanes { near, far, facets, .. } = self.glazed;
+            let facets = self.glazed.facets;
             let (is_near, cos) = (incoming.z.gt(0.0), incoming.z.abs());
             let facet = (*outgoing + incoming.xy().extend(cos)).normalize();
             let [bare, filmed] = self.reflectances(outgoing.dot(facet));
-
-            // As glTF has it, what the film adds to a facet's reflection is taken from the body.
-            let under_film = ((1.0 - filmed.peak()) / (1.0 - bare.peak()).max(1e-6)).min(1.0);
-            let passed = view.transmittance * self.transmittance(Mirrored::from(&facets, incoming));
-            let body = is_near.select(near, far) * (passed * under_film * cos * FRAC_1_PI);
+            let body = self.body(incoming, view, [bare, filmed]);
             let side = is_near.select(1.0 - view.far_probability, view.far_probability);
 
             let has_glaze = is_near & facets.is_rough();
@@ -130,6 +141,12 @@ impl<S: Isa> GlazedBsdf<S> {
 }
 
 impl<S: Isa> Lobes<S> for GlazedBsdf<S> {
+    #[inline(always)]
+    fn diffuse(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Color<S> {
+        let facet = (outgoing + incoming).normalize();
+        self.body(&incoming, &self.view(outgoing), self.reflectances(outgoing.dot(facet)))
+    }
+
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
         kernel!(S, self.respond(&outgoing, &incoming, &self.view(outgoing)))
     }

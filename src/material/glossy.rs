@@ -19,7 +19,7 @@ use super::lobes::{BsdfSample, Lobes, Response};
 use super::microfacet::Facets;
 use super::roughness::Roughness;
 use crate::geometry::SurfaceParameters;
-use crate::lanes::{Float, Float2, Float3, Isa, kernel, record};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, kernel, record};
 use crate::math::Rgb;
 use crate::sampling::{pick, warp};
 use crate::texture::Texture;
@@ -85,6 +85,11 @@ impl<S: Isa> GlossyBsdf<S> {
 }
 
 impl<S: Isa> Lobes<S> for GlossyBsdf<S> {
+    #[inline(always)]
+    fn diffuse(&self, _: Float3<S>, incoming: Float3<S>) -> Color<S> {
+        self.near * (incoming.z * FRAC_1_PI)
+    }
+
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
         kernel!(S, {
             let [near, far, highlight, _] = self.probabilities(outgoing);

@@ -11,6 +11,12 @@ use crate::sampling::SolidAnglePdf;
 pub(super) trait Lobes<S: Isa> {
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S>;
 
+    /// The part of that value which is matte, on the viewer's side.
+    #[inline(always)]
+    fn diffuse(&self, _outgoing: Float3<S>, _incoming: Float3<S>) -> Color<S> {
+        Color::black()
+    }
+
     /// `u` chooses the lobe too, unless that choice depends on the facet that `u` has picked.
     fn sample(&self, outgoing: Float3<S>, u: Float2<S>, lobe: Float<S>) -> BsdfSample<S>;
 

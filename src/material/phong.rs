@@ -13,7 +13,7 @@ use std::f32::consts::{FRAC_1_PI, TAU};
 use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::lobes::{BsdfSample, Lobes, Response};
 use crate::geometry::SurfaceParameters;
-use crate::lanes::{Float, Float2, Float3, Frames, Isa, record};
+use crate::lanes::{Color, Float, Float2, Float3, Frames, Isa, record};
 use crate::math::Rgb;
 use crate::sampling::{decide, warp};
 use crate::texture::Texture;
@@ -57,6 +57,11 @@ impl Phong {
 }
 
 impl<S: Isa> Lobes<S> for PhongBsdf<S> {
+    #[inline(always)]
+    fn diffuse(&self, _: Float3<S>, incoming: Float3<S>) -> Color<S> {
+        self.color * (incoming.z * FRAC_1_PI)
+    }
+
     #[inline(always)]
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
         let cos_alpha = incoming.dot(outgoing.mirrored());

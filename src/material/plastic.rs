@@ -20,7 +20,7 @@ use super::microfacet::{Distribution, Facets};
 use super::roughness::Roughness;
 use crate::error::Named;
 use crate::geometry::SurfaceParameters;
-use crate::lanes::{Float, Float2, Float3, Isa, LANES, Lanes, record};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, LANES, Lanes, record};
 use crate::math::{Rgb, square};
 use crate::sampling::{decide, warp};
 use crate::texture::Texture;
@@ -152,10 +152,16 @@ impl<'a, S: Isa> PlasticBsdf<'a, S> {
     }
 
     #[inline(always)]
+    fn body(&self, incoming: Float3<S>, view: View<S>) -> Color<S> {
+        self.plastic.body
+            * (incoming.z * FRAC_1_PI * view.transmittance * self.transmittance(incoming.z))
+    }
+
+    #[inline(always)]
     fn respond(&self, outgoing: Float3<S>, incoming: Float3<S>, view: View<S>) -> Response<S> {
-        let PlasticLanes { body, specular, ior, facets, .. } = self.plastic;
+        let PlasticLanes { specular, ior, facets, .. } = self.plastic;
         let matte = incoming.z * FRAC_1_PI;
-        let mut value = body * (matte * view.transmittance * self.transmittance(incoming.z));
+        let mut value = self.body(incoming, view);
         let mut pdf = (1.0 - view.coat_probability) * matte;
         if facets.is_rough().any() {
             let facet = (outgoing + incoming).normalize();
@@ -170,6 +176,11 @@ impl<'a, S: Isa> PlasticBsdf<'a, S> {
 }
 
 impl<S: Isa> Lobes<S> for PlasticBsdf<'_, S> {
+    #[inline(always)]
+    fn diffuse(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Color<S> {
+        self.body(incoming, self.view(outgoing))
+    }
+
     #[inline(always)]
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
         self.respond(outgoing, incoming, self.view(outgoing))

@@ -16,7 +16,7 @@ use super::lobes::{BsdfSample, Lobes, Response};
 use super::microfacet::Facets;
 use super::roughness::Roughness;
 use crate::geometry::SurfaceParameters;
-use crate::lanes::{Float, Float2, Float3, Isa, kernel, record};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, kernel, record};
 use crate::math::Rgb;
 use crate::sampling::{decide, warp};
 use crate::texture::Texture;
@@ -59,6 +59,11 @@ fn exposure<S: Isa>(cos: Float<S>) -> Float<S> {
 
 impl<S: Isa> PolishedBsdf<S> {
     #[inline(always)]
+    fn matte(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Color<S> {
+        self.body * (28.0 / (23.0 * PI) * exposure(outgoing.z) * exposure(incoming.z))
+    }
+
+    #[inline(always)]
     fn gloss_probability(&self, outgoing: Float3<S>) -> Float<S> {
         let gloss = fresnel::schlick(outgoing.z, self.specular).mean().max(0.02);
         gloss / (gloss + self.body.mean() * exposure(outgoing.z))
@@ -66,13 +71,18 @@ impl<S: Isa> PolishedBsdf<S> {
 }
 
 impl<S: Isa> Lobes<S> for PolishedBsdf<S> {
+    #[inline(always)]
+    fn diffuse(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Color<S> {
+        self.matte(outgoing, incoming) * incoming.z
+    }
+
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
         kernel!(S, {
             let facet = (outgoing + incoming).normalize();
             let cos = outgoing.dot(facet);
-            let matte = 28.0 / (23.0 * PI) * exposure(outgoing.z) * exposure(incoming.z);
             let gloss = self.facets.ndf(facet) / (4.0 * cos * outgoing.z.max(incoming.z));
-            let value = self.body * matte + fresnel::schlick(cos, self.specular) * gloss;
+            let value =
+                self.matte(outgoing, incoming) + fresnel::schlick(cos, self.specular) * gloss;
             let density = self.facets.reflection_density(outgoing, facet);
             let pdf = (incoming.z * FRAC_1_PI).lerp(density, self.gloss_probability(outgoing));
             Response::new(value * incoming.z, pdf).only(incoming.z.gt(0.0))

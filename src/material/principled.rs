@@ -143,6 +143,12 @@ fn reflection_probability<S: Isa>([reflected, refracted]: [Color<S>; 2]) -> Floa
 }
 
 impl<S: Isa> Lobes<S> for PrincipledBsdf<S> {
+    #[inline(always)]
+    fn diffuse(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Color<S> {
+        let cos = outgoing.dot((outgoing + incoming).normalize());
+        self.base.matte(outgoing, incoming, cos) * self.matte_share()
+    }
+
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
         kernel!(S, {
             let facets = self.base.facets(1.0.into());

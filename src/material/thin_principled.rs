@@ -18,7 +18,7 @@ use super::fresnel;
 use super::lobes::{BsdfSample, Lobes, Response};
 use super::microfacet::FacetLanes;
 use crate::geometry::SurfaceParameters;
-use crate::lanes::{Float, Float2, Float3, Isa, kernel, record};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, kernel, record};
 use crate::math::Rgb;
 use crate::sampling::{pick, warp};
 use crate::texture::Texture;
@@ -88,6 +88,13 @@ impl<S: Isa> ThinPrincipledBsdf<S> {
 }
 
 impl<S: Isa> Lobes<S> for ThinPrincipledBsdf<S> {
+    #[inline(always)]
+    fn diffuse(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Color<S> {
+        let cos = outgoing.dot((outgoing + incoming).normalize());
+        self.base.matte(outgoing, incoming, cos)
+            * ((1.0 - self.base.transmission) * (1.0 - self.translucency))
+    }
+
     fn evaluate(&self, outgoing: Float3<S>, incoming: Float3<S>) -> Response<S> {
         kernel!(S, {
             let (base, glass) = (self.base, self.base.transmission);

@@ -33,12 +33,24 @@ pub(crate) struct Windows {
     pub data: [usize; 2],
 }
 
+impl Windows {
+    /// Left, top, width and height of the data.
+    pub fn region(&self) -> [u32; 4] {
+        let [left, top] = self.offset.map(i32::cast_unsigned);
+        [left, top, self.data[0] as u32, self.data[1] as u32]
+    }
+}
+
 /// Everything about a file but its pixels.
 pub(crate) struct Layout {
     pub windows: Windows,
-    pub channels: Vec<&'static str>,
-    pub half: bool,
+    pub channels: Vec<Channel>,
     pub attributes: BTreeMap<String, String>,
+}
+
+pub(crate) struct Channel {
+    pub name: String,
+    pub is_half: bool,
 }
 
 /// Writes one part of ZIP scanlines. `row(y, values)` appends a row's pixels, each with its
@@ -49,7 +61,7 @@ pub(crate) fn write(
     row: impl Fn(usize, &mut Vec<f32>) + Sync,
 ) -> io::Result<()> {
     let mut order: Vec<usize> = (0..layout.channels.len()).collect();
-    order.sort_by_key(|&channel| layout.channels[channel]);
+    order.sort_by_key(|&channel| &layout.channels[channel].name);
     let written = exr::block::write(
         out,
         [header(layout, &order)].into_iter().collect(),
@@ -60,16 +72,15 @@ pub(crate) fn write(
                 for y in block.pixel_position.y()..block.pixel_position.y() + block.pixel_size.y() {
                     values.clear();
                     row(y, &mut values);
-                    for value in order
-                        .iter()
-                        .flat_map(|&channel| values[channel..].iter().step_by(order.len()))
-                    {
-                        match layout.half {
-                            true => data.extend(
-                                f16::from_f32(value.clamp(-LARGEST_HALF, LARGEST_HALF))
-                                    .to_ne_bytes(),
-                            ),
-                            false => data.extend(value.to_ne_bytes()),
+                    for &channel in &order {
+                        for value in values[channel..].iter().step_by(order.len()) {
+                            match layout.channels[channel].is_half {
+                                true => data.extend(
+                                    f16::from_f32(value.clamp(-LARGEST_HALF, LARGEST_HALF))
+                                        .to_ne_bytes(),
+                                ),
+                                false => data.extend(value.to_ne_bytes()),
+                            }
                         }
                     }
                 }
@@ -97,11 +108,14 @@ pub(crate) fn write(
 
 fn header(layout: &Layout, order: &[usize]) -> Header {
     let Windows { display, offset, data } = layout.windows;
-    let kind = if layout.half { SampleType::F16 } else { SampleType::F32 };
-    let channels = order
-        .iter()
-        .map(|&channel| ChannelDescription::new(layout.channels[channel], kind, false))
-        .collect();
+    let describe = |Channel { name, is_half }: &Channel| {
+        ChannelDescription::new(
+            &**name,
+            if *is_half { SampleType::F16 } else { SampleType::F32 },
+            false,
+        )
+    };
+    let channels = order.iter().map(|&channel| describe(&layout.channels[channel])).collect();
     let mut header = Header::new("picture".into(), (data[0], data[1]), channels).with_encoding(
         Compression::ZIP16,
         BlockDescription::ScanLines,
@@ -197,19 +211,15 @@ impl Layers {
         &mut self,
         names: [&str; COUNT],
     ) -> Option<[Vec<f32>; COUNT]> {
-        let floats = |samples| {
-            if let FlatSamples::F32(values) = samples {
-                values
-            } else {
-                samples.values_as_f32().collect()
-            }
-        };
-        names
-            .iter()
-            .map(|name| self.channels.remove(*name).map(floats))
-            .collect::<Option<Vec<_>>>()?
-            .try_into()
-            .ok()
+        names.map(|name| self.take(name)).into_iter().collect::<Option<Vec<_>>>()?.try_into().ok()
+    }
+
+    /// Takes one channel out, as floats.
+    pub fn take(&mut self, name: &str) -> Option<Vec<f32>> {
+        Some(match self.channels.remove(name)? {
+            FlatSamples::F32(values) => values,
+            samples => samples.values_as_f32().collect(),
+        })
     }
 
     /// The colour or luminance channels of the data window.
@@ -268,6 +278,14 @@ fn check_offsets(table: &mut impl Read, header: &Header, file_size: usize) -> Re
     (0..header.chunk_count).all(is_within).then_some(()).ok_or_else(|| {
         Error::new("this is not a whole EXR image: the header claims more than the file holds")
     })
+}
+
+/// The bytes that a file's pixels take once they are read.
+pub(crate) fn unpacked_size(path: &Path) -> Option<u64> {
+    let size = |header: &Header| {
+        (header.layer_size.area() as u64).saturating_mul(header.channels.bytes_per_pixel as u64)
+    };
+    MetaData::read_from_file(path, false).ok()?.headers.iter().map(size).max()
 }
 
 /// The text attributes of a file's first part.

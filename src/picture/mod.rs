@@ -16,7 +16,6 @@ mod pfm;
 mod png;
 mod radiance;
 mod raster;
-#[cfg(feature = "cli")]
 mod reel;
 mod replace;
 mod tiff;
@@ -35,7 +34,6 @@ pub(crate) use decode::decode;
 pub(crate) use denoise::Denoiser;
 pub(crate) use measured::{Measured, SHARING, sharing};
 pub(crate) use raster::{Raster, Samples};
-#[cfg(feature = "cli")]
 pub(crate) use reel::{Reel, ReelFormat};
 pub(crate) use replace::{check_writable, replace_file};
 pub use tone::ToneCurve;

@@ -66,7 +66,9 @@ impl Host for TestHost {
             let camera = if scene.0.notes.default_camera { camera } else { render.camera.clone() };
             let earlier = Render::with_camera(scene, camera, scene.settings())?;
             earlier.run_until(&Default::default(), |_| {});
-            earlier.save(self.path("a.exr")).and_then(|()| render.resume(&self.path("a.exr")))?;
+            earlier
+                .save(self.path("a.exr"))
+                .and_then(|()| render.resume_file(&self.path("a.exr")))?;
         }
         Ok(render)
     }

@@ -9,6 +9,9 @@ use super::Render;
 use crate::integrator::{Context, Features, features};
 use crate::lanes::dispatch;
 
+/// Camera rays to a pixel for the albedo and the normals of a file.
+pub(crate) const FEATURE_SAMPLES: u32 = 16;
+
 impl Render {
     /// From `samples` camera rays to a pixel, in rows from the top; incomplete if cancelled.
     pub(crate) fn features(&self, samples: u32, cancelled: &AtomicBool) -> Vec<Features> {

@@ -73,6 +73,7 @@ impl LightSide {
     fn context<'a>(&'a self, shot: Shot<'a>, learner: Option<&'a Learner>) -> Context<'a> {
         let field = learner.and_then(|learner| learner.field.as_ref());
         let mut context = Context::new(shot.world, shot.settings, field);
+        context.light_layers = shot.light_layers;
         context.rivals = self.tracing.as_ref().map(|tracing| tracing.rivals(shot));
         context.photon_guide = self.guiding.as_ref().map(|guiding| &guiding.guide);
         if let Some((guiding, learner)) = self.guiding.as_ref().zip(learner) {

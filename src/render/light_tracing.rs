@@ -11,7 +11,7 @@ use super::learner::Learner;
 use super::shot::Shot;
 use crate::film::Splats;
 use crate::integrator::{
-    Carried, Context, Destination, Flight, Haul, Rivals, Splat, fly, rehearse,
+    Carried, Context, Destination, Flight, Haul, Rivals, Splat, Way, fly, rehearse,
 };
 use crate::learning::{Aim, PhotonGuide, Scores};
 use crate::light::EmitterKind;
@@ -165,10 +165,17 @@ impl LightTracing {
         let take = |haul: Haul| {
             has_light |= !haul.splats.is_empty();
             spared += haul.variance_spared;
+            let mut shares = Vec::new();
             for splat in &haul.splats {
+                if let Some(layers) = shot.light_layers {
+                    let way = Way::Scattered { lobes: splat.lobes, is_direct: false };
+                    shares.clear();
+                    shares.extend(layers.shares(Some(way), layers.group_of(splat.emitter)));
+                }
                 splats.add(
                     splat.point,
                     settings.clamped(splat.light * per_sample) / samples.len() as f32,
+                    &shares,
                 );
             }
             shot.count(haul.rays, haul.discarded);

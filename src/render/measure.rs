@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 use std::ops::Range;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -130,7 +130,13 @@ impl Scene {
         samples: u64,
         settings: &Settings,
     ) -> Result<Irradiance> {
-        self.irradiance_at(position.map(f64::from).into(), normal.into(), samples, settings)
+        let position = self.0.upright(position.map(f64::from));
+        self.irradiance_at(
+            position,
+            self.0.upright(normal.map(f64::from)).as_vec3a(),
+            samples,
+            settings,
+        )
     }
 
     /// The position has enough digits for a map's coordinates.
@@ -141,12 +147,7 @@ impl Scene {
         samples: u64,
         settings: &Settings,
     ) -> Result<Irradiance> {
-        if !(2..=1 << 36).contains(&samples) {
-            return Err(Error::new(
-                "a probe needs from 2 to 2^36 samples: fewer tell nothing of their error",
-            ));
-        }
-        let count = samples.div_ceil(LARGEST_BATCH).max(BATCHES).min(samples);
+        let count = batch_count(samples)?;
         let batches = self.probe_batches(position, normal, [samples, count], settings)?;
         Ok(Irradiance::from_batches(&batches))
     }
@@ -161,8 +162,17 @@ impl Scene {
         settings: &Settings,
     ) -> Result<Vec<ProbeBatch>> {
         let gauge = Gauge::new(&self.0, position, normal, samples, settings)?;
-        Ok(gauge.batches([samples, count], 0..count))
+        Ok(gauge.batches([samples, count], 0..count, &AtomicBool::new(false)))
     }
+}
+
+pub(super) fn batch_count(samples: u64) -> Result<u64> {
+    if !(2..=1 << 36).contains(&samples) {
+        return Err(Error::new(
+            "a probe needs from 2 to 2^36 samples: fewer tell nothing of their error",
+        ));
+    }
+    Ok(samples.div_ceil(LARGEST_BATCH).max(BATCHES).min(samples))
 }
 
 /// A probe that is ready to be measured.
@@ -201,29 +211,53 @@ impl<'a> Gauge<'a> {
 
     /// The batches with these numbers, of `each` samples.
     pub fn batches_of(&self, each: u64, numbers: Range<u64>) -> Vec<ProbeBatch> {
-        self.batches([each * numbers.end, numbers.end], numbers)
+        self.batches([each * numbers.end, numbers.end], numbers, &AtomicBool::new(false))
     }
 
-    /// Those with these numbers, among `count` that share so many samples.
-    fn batches(&self, [samples, count]: [u64; 2], numbers: Range<u64>) -> Vec<ProbeBatch> {
-        let Self { lessons, lights, .. } = self;
-        let context =
-            Context::new(self.world, self.settings, lessons.as_ref().map(|lessons| &lessons.field));
-        let probe = Probe {
-            context,
-            lights: lights.as_ref(),
+    /// All of `count` batches; `None` if it was cancelled. A short measurement stays on this thread, and takes the
+    /// `plain` estimator, which nothing guides.
+    pub fn measure(
+        &self,
+        [samples, count]: [u64; 2],
+        plain: &mut dyn Estimator,
+        cancelled: &AtomicBool,
+    ) -> Option<Irradiance> {
+        let has_maps = self.lights.as_ref().is_some_and(ProbeLights::has_maps);
+        let batches = if samples <= JOB_SAMPLES && self.lessons.is_none() && !has_maps {
+            self.probe([samples, count]).measure(plain, 0..count)
+        } else {
+            self.batches([samples, count], 0..count, cancelled)
+        };
+        (batches.len() as u64 == count).then(|| Irradiance::from_batches(&batches))
+    }
+
+    fn probe(&self, [samples, count]: [u64; 2]) -> Probe<'_> {
+        let lessons = self.lessons.as_ref();
+        Probe {
+            context: Context::new(self.world, self.settings, lessons.map(|lessons| &lessons.field)),
+            lights: self.lights.as_ref(),
             origin: Origin::Probe(self.point),
             samples,
             count,
             seed: self.settings.seed,
-            importance: lessons.as_ref().map_or(0.0, |lessons| lessons.importance),
-        };
+            importance: lessons.map_or(0.0, |lessons| lessons.importance),
+        }
+    }
+
+    /// Those with these numbers, among `count` that share so many samples; fewer if it was cancelled.
+    fn batches(
+        &self,
+        [samples, count]: [u64; 2],
+        numbers: Range<u64>,
+        cancelled: &AtomicBool,
+    ) -> Vec<ProbeBatch> {
+        let (probe, lights) = (self.probe([samples, count]), &self.lights);
         // However few the samples, there are a few jobs to share out.
         let per_job = (JOB_SAMPLES * count / samples).min(count / 8).max(1);
         let per_job = if lights.as_ref().is_some_and(ProbeLights::has_maps) { 1 } else { per_job };
         let firsts = Vec::from_iter(numbers.clone().step_by(per_job as usize));
-        let measured = firsts.into_par_iter().map_init(
-            || estimator(context, None),
+        let measured = firsts.into_par_iter().filter(|_| !cancelled.load(Relaxed)).map_init(
+            || estimator(probe.context, None),
             |estimator, first| {
                 probe.measure(&mut **estimator, first..numbers.end.min(first + per_job))
             },

@@ -37,6 +37,7 @@ impl Render {
         let settings = Settings {
             size: [width, height].map(|side| (side * LONGER_SIDE).div_ceil(width.max(height))),
             crop: None,
+            layers: Vec::new(),
             seed: 0,
             shard: Shard::WHOLE,
             guiding: false,
@@ -57,6 +58,16 @@ impl Render {
             highlights_of_all,
         };
         Ok((!levels.is_empty()).then(metering))
+    }
+
+    /// Sets the exposure by a quick trial picture, if the scene leaves that open, as one in lux does.
+    pub fn expose(&mut self) -> Result<()> {
+        if let Some(metering) =
+            self.settings.auto_exposure.then(|| self.meter()).transpose()?.flatten()
+        {
+            self.set_exposure(metering.exposure());
+        }
+        Ok(())
     }
 
     pub(crate) fn set_exposure(&mut self, stops: f32) {

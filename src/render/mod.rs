@@ -1,18 +1,25 @@
 //! Runs the estimator over a film, pass by pass, and saves the result.
 
 mod adaptive;
+mod animation;
 mod camera_text;
 mod channels;
 mod checkpoint;
+mod compositing;
+mod cryptomatte;
 mod estimators;
 mod features;
 mod focus;
+mod image;
 mod job;
+mod layer_samples;
 mod learner;
 mod light_side;
 mod light_tracing;
 mod lock;
 mod measure;
+mod memory;
+mod merge;
 mod meter;
 mod output;
 mod own_noise;
@@ -21,6 +28,7 @@ mod photon_guiding;
 mod pilot;
 mod pool;
 mod probe_lights;
+mod probes;
 mod progress;
 mod record;
 mod rounds;
@@ -29,10 +37,13 @@ mod shot;
 mod state;
 mod survey;
 mod task;
+mod watch;
 
-pub(crate) use checkpoint::Checkpoint;
+pub use animation::Animation;
+pub(crate) use features::FEATURE_SAMPLES;
 #[cfg(feature = "cli")]
 pub(crate) use features::denoised;
+pub use image::Image;
 pub use measure::Irradiance;
 pub(crate) use measure::ProbeBatch;
 pub(crate) use output::{Extras, Format, Output};

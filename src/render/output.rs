@@ -1,9 +1,10 @@
 //! Writes a film as an EXR or a PNG.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use super::channels::{self, FEATURES, STATE};
-use super::{Record, Render};
+use super::channels::{self, Content, FEATURES, STATE};
+use super::record::Record;
 use crate::error::{Error, Result};
 use crate::film::Film;
 use crate::integrator::Features;
@@ -29,7 +30,7 @@ impl Format {
 /// What goes into a file beside the film.
 #[derive(Default)]
 pub(crate) struct Extras {
-    pub features: Option<Vec<Features>>,
+    pub features: Option<Arc<Vec<Features>>>,
     pub denoised: Option<Vec<[f32; 3]>>,
     /// Half floats and no state: smaller, and no checkpoint.
     pub half: bool,
@@ -53,7 +54,8 @@ impl Output<'_> {
     pub fn save(&self, path: &Path) -> Result<()> {
         match Format::of(path)? {
             Format::Exr => replace_file(path, |out| {
-                exr::write(out, &self.layout(), |y, values| self.row(y, values))
+                let (layout, contents) = self.layout();
+                exr::write(out, &layout, |y, values| self.row(y, &contents, values))
             }),
             Format::Png => self.bitmap().save_png(path),
         }
@@ -70,22 +72,37 @@ impl Output<'_> {
         count
     }
 
-    fn layout(&self) -> exr::Layout {
+    /// With what the channels of the layers hold.
+    pub(super) fn layout(&self) -> (exr::Layout, Vec<Content>) {
         let Extras { features, denoised, half, finished } = self.extras;
         let mut channels = vec!["R", "G", "B", "A", "error.R", "error.G", "error.B"];
         channels.extend(features.iter().flat_map(|_| FEATURES));
         channels.extend(denoised.iter().flat_map(|_| ["denoised.R", "denoised.G", "denoised.B"]));
         channels.extend(STATE.iter().filter(|_| !half));
+        let channel = |name: &str| exr::Channel { name: name.into(), is_half: *half };
+        let (mut channels, mut contents) =
+            (Vec::from_iter(channels.into_iter().map(channel)), Vec::new());
+        for (name, content) in channels::of_layers(&self.film.layers) {
+            if !(*half && name.starts_with("state.")) {
+                channels.push(exr::Channel {
+                    name,
+                    is_half: *half && !content.needs_all_digits(&self.film.layers),
+                });
+                contents.push(content);
+            }
+        }
         let spp = self.film.summary().samples as f64 / (self.film.width * self.film.height) as f64;
         let mut attributes = self.record.attributes(spp, *half);
         attributes.extend(finished.clone().map(|request| (Extras::FINISHED.into(), request)));
-        exr::Layout { windows: self.record.windows, channels, half: *half, attributes }
+        (exr::Layout { windows: self.record.windows, channels, attributes }, contents)
     }
 
-    fn row(&self, y: usize, values: &mut Vec<f32>) {
-        self.film.read_row(y, |x, pixel| {
+    /// Appends its pixels, each with the layout's channels.
+    pub(super) fn row(&self, y: usize, contents: &[Content], values: &mut Vec<f32>) {
+        let set = &self.film.layers;
+        self.film.read_layered_row(y, |x, pixel, layers| {
             let index = y * self.film.width + x;
-            values.extend(pixel.value().0.extend(pixel.alpha).to_array());
+            values.extend(pixel.value().0.extend(channels::alpha(set, pixel, &layers)).to_array());
             values.extend(pixel.error().to_array());
             if let Some(Features { albedo, normal, depth, .. }) =
                 self.extras.features.as_ref().map(|features| features[index])
@@ -96,6 +113,7 @@ impl Output<'_> {
             if !self.extras.half {
                 values.extend(channels::state(pixel));
             }
+            values.extend(contents.iter().map(|content| content.read(set, pixel, &layers)));
         });
     }
 
@@ -108,22 +126,14 @@ impl Output<'_> {
     pub fn shown<T>(&self, show: impl Fn(Rgb, f32) -> T) -> Vec<T> {
         let mut pixels = Vec::with_capacity(self.film.width * self.film.height);
         for y in 0..self.film.height {
-            self.film.read_row(y, |_, pixel| {
+            self.film.read_layered_row(y, |_, pixel, layers| {
                 let denoised = self.extras.denoised.as_ref().map(|all| all[pixels.len()].into());
-                pixels.push(show(denoised.unwrap_or(pixel.value()), pixel.alpha));
+                pixels.push(show(
+                    denoised.unwrap_or(pixel.value()),
+                    channels::alpha(&self.film.layers, pixel, &layers),
+                ));
             });
         }
         pixels
-    }
-}
-
-impl Render {
-    /// Writes an `.exr` or a `.png`. If that fails, the file that was there is unharmed.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.output(&Extras::default()).save(path.as_ref())
-    }
-
-    pub(crate) fn output<'a>(&'a self, extras: &'a Extras) -> Output<'a> {
-        Output { film: &self.film, record: Record::of(self), tone: self.settings.display(), extras }
     }
 }

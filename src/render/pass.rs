@@ -9,6 +9,7 @@ use glam::UVec2;
 use super::Render;
 use super::estimators::estimator;
 use super::job::{Job, Worker};
+use super::layer_samples::LayerSamples;
 use super::learner::Learner;
 use super::light_side::Supplies;
 use super::task::PixelTask;
@@ -112,6 +113,9 @@ impl<'a> Pass<'a> {
         };
         let tallies = render.pool.broadcast(|thread| {
             let mut estimator = estimator(supplies.context, supplies.maps);
+            let unguided = render.shot().context();
+            let mut layers =
+                LayerSamples::new(unguided, &render.film.layers, &render.compositing.ids);
             let mut all = Tally::default();
             let mut source = Source::new(Origin::Camera(&render.view, jitter));
             while let Some((number, blocks)) = take_job() {
@@ -124,6 +128,7 @@ impl<'a> Pass<'a> {
                 let worker = Worker {
                     estimator: &mut *estimator,
                     source: &mut source,
+                    layers: layers.as_mut(),
                     settings: &render.settings,
                     cancelled,
                 };
@@ -142,8 +147,10 @@ impl<'a> Pass<'a> {
                     learner.store_counters(&job.tasks, &source.counters);
                 }
                 let tally = estimator.take_tally();
-                render.rays.fetch_add(tally.rays, Relaxed);
-                render.discarded.fetch_add(tally.discarded, Relaxed);
+                let of_layers = layers.as_mut().map(LayerSamples::take_tally).unwrap_or_default();
+                render
+                    .shot()
+                    .count(tally.rays + of_layers.rays, tally.discarded + of_layers.discarded);
                 render.used_techniques.fetch_or(tally.used_techniques.0, Relaxed);
                 all = all.and(tally);
             }

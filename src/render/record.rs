@@ -5,11 +5,14 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Render;
 use super::camera_text::{describe_camera, parse_camera};
 use crate::error::{Error, Named, Place, Result};
+use crate::film::LayerSet;
 use crate::geometry::TextureFilter;
+use crate::limits;
 use crate::math::Vector;
 use crate::picture::exr::{self, Windows};
 use crate::picture::{SHARING, ToneCurve, sharing};
@@ -17,11 +20,16 @@ use crate::scene::{Camera, Classical, Integrator, Mended, Revision, Settings, Sh
 
 const VERSION: u32 = 1;
 
+/// The setting that holds the digest of what no file holds.
+const CODE: &str = "part of the scene that is made in code";
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Record {
     pub windows: Windows,
-    /// The seed and shard of each share of the samples.
-    pub sources: Vec<(u64, Shard)>,
+    pub sources: Vec<Source>,
+    pub layers: LayerSet,
+    /// The entries that Cryptomatte asks for.
+    cryptomatte: Arc<BTreeMap<String, String>>,
     pub revision: Revision,
     /// Over how many pixels a sample's noise is spread, at most.
     pub sharing: f32,
@@ -33,6 +41,23 @@ pub(crate) struct Record {
     files: Vec<(String, String)>,
     /// The tone curve and exposure of its PNG files, which change no sample.
     look: (ToneCurve, f32),
+}
+
+/// One share of the samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Source {
+    pub seed: u64,
+    pub shard: Shard,
+    /// Left, top, width and height of the pixels that it is for.
+    pub region: [u32; 4],
+}
+
+impl Source {
+    /// Whether the two give the same samples to any pixel that both are for.
+    pub fn repeats(&self, other: &Self) -> bool {
+        let (ours, theirs) = (self.shard, other.shard);
+        self.seed == other.seed && (ours.count != theirs.count || ours.index == theirs.index)
+    }
 }
 
 impl Record {
@@ -59,6 +84,8 @@ impl Record {
         if render.scene.0.origin != Vector::ZERO {
             described.insert("origin".into(), format!("{:?}", render.scene.0.origin.to_array()));
         }
+        described
+            .extend(render.scene.0.notes.code_digest.map(|it| (CODE.into(), format!("{it:016x}"))));
         // By custom `$spp` is the number of samples, which may be raised on resuming.
         let definitions = render.scene.0.notes.definitions.iter().filter(|(name, _)| name != "spp");
         described.extend(
@@ -70,7 +97,13 @@ impl Record {
                 offset: [left as i32, top as i32],
                 data: [width as usize, height as usize],
             },
-            sources: vec![(settings.seed, settings.shard)],
+            sources: vec![Source {
+                seed: settings.seed,
+                shard: settings.shard,
+                region: settings.region(),
+            }],
+            layers: render.film.layers.clone(),
+            cryptomatte: render.compositing.attributes.clone(),
             revision: render.revision.clone(),
             sharing: render.sharing(),
             is_splatted: render.is_splatted,
@@ -96,6 +129,12 @@ impl Record {
             .map_err(|error| error.or_at(&Place::file(path)))
     }
 
+    /// Becomes that of the whole picture.
+    pub(super) fn uncrop(&mut self) {
+        self.windows = Windows { offset: [0; 2], data: self.windows.display, ..self.windows };
+        self.settings.remove("crop");
+    }
+
     pub fn look(&self) -> Settings {
         Settings { tone: self.look.0, exposure: self.look.1, ..Settings::default() }
     }
@@ -105,7 +144,7 @@ impl Record {
         let sources: Vec<_> = self
             .sources
             .iter()
-            .map(|(seed, shard)| format!("{seed}:{}/{}", shard.index, shard.count))
+            .map(|Source { seed, shard, .. }| format!("{seed}:{}/{}", shard.index, shard.count))
             .collect();
         let is_mapped = self.setting("integrator") == Some(Integrator::Photon.name());
         let causes = [
@@ -137,7 +176,17 @@ impl Record {
             ("lucerna.precision", if half { "half" } else { "float" }.into()),
             ("lucerna.release", env!("CARGO_PKG_VERSION").into()),
         ];
-        attributes.into_iter().map(|(name, value)| (name.into(), value)).collect()
+        let regions = Vec::from_iter(self.sources.iter().map(|source| source.region));
+        let is_stitched = regions.iter().any(|region| *region != self.windows.region());
+        let optional = [
+            is_stitched.then(|| ("lucerna.crops", json(serde_json::json!(regions)))),
+            (!self.layers.is_empty())
+                .then(|| ("lucerna.layers", json(serde_json::json!(self.layers)))),
+        ];
+        let all = attributes.into_iter().chain(optional.into_iter().flatten());
+        all.map(|(name, value)| (name.into(), value))
+            .chain(BTreeMap::clone(&self.cryptomatte))
+            .collect()
     }
 
     pub(super) fn read(windows: Windows, attributes: &BTreeMap<String, String>) -> Result<Self> {
@@ -160,9 +209,9 @@ impl Record {
                 "it is a half-float image for delivery, and holds no samples to go on from",
             ));
         }
-        let source = |word: &str| {
-            word.split_once(':')
-                .and_then(|(seed, shard)| seed.parse().ok().zip(Shard::parse(shard).ok()))
+        let source = |(word, region): (&str, [u32; 4])| {
+            let (seed, shard) = word.split_once(':')?;
+            Some(Source { seed: seed.parse().ok()?, shard: Shard::parse(shard).ok()?, region })
         };
         let parsed = || {
             let (settings, files) = (
@@ -174,13 +223,28 @@ impl Record {
                 number: text("transport").map_or(Ok(Revision::FIRST), str::parse).ok()?,
                 corrections: serde_json::from_str(text("corrections").unwrap_or("[]")).ok()?,
             };
+            let regions: Vec<_> = serde_json::from_str(text("crops").unwrap_or("[]")).ok()?;
+            let regions = regions.into_iter().chain(std::iter::repeat(windows.region()));
+            let layers: LayerSet =
+                text("layers").map_or(Ok(LayerSet::default()), serde_json::from_str).ok()?;
+            limits::LIGHT_GROUPS.check(layers.light_groups.len() as u64).ok()?;
+            let cryptomatte =
+                attributes.iter().filter(|(name, _)| name.starts_with("cryptomatte/"));
             Some(Self {
+                layers,
+                cryptomatte: Arc::new(
+                    cryptomatte.map(|(name, it)| (name.clone(), it.clone())).collect(),
+                ),
                 revision,
                 sharing: sharing(attributes),
                 is_splatted: text("splatted") == Some("true"),
                 look: (ToneCurve::named("curve", curve).ok()?, stops.parse().ok()?),
                 windows,
-                sources: text("seeds")?.split(' ').map(source).collect::<Option<_>>()?,
+                sources: text("seeds")?
+                    .split(' ')
+                    .zip(regions)
+                    .map(source)
+                    .collect::<Option<_>>()?,
                 settings,
                 files,
             })
@@ -228,6 +292,11 @@ impl Record {
         // A Mitsuba film's alpha used to be ignored.
         excused.extend(both.has(Mended::Mitsuba).then_some("transparent background"));
         excused.extend(both.has(Mended::Motion).then_some("shutter"));
+        // Such a scene used to leave no trace.
+        let is_traceless = |record: &Self| {
+            record.setting(CODE).is_none() && record.revision.number < Revision::CURRENT
+        };
+        excused.extend((is_traceless(self) || is_traceless(other)).then_some(CODE));
         let in_settings = || {
             let mut names = self
                 .settings
@@ -245,9 +314,18 @@ impl Record {
             format!("--sky differs: {ours} against {theirs}")
         });
         // A camera that frames the scene moves when a file changes, so files come before it.
-        in_sky.or_else(in_files).or_else(in_settings).or_else(|| {
-            (self.windows != other.windows).then(|| "the size or the crop differs".into())
-        })
+        let in_layers = || {
+            (self.layers != other.layers)
+                .then(|| format!("the layers differ: {} against {}", self.layers, other.layers))
+        };
+        let in_windows = || {
+            let differ = match excused.contains(&"crop") {
+                true => self.windows.display != other.windows.display,
+                false => self.windows != other.windows,
+            };
+            differ.then(|| "the size or the crop differs".into())
+        };
+        in_sky.or_else(in_files).or_else(in_settings).or_else(in_layers).or_else(in_windows)
     }
 }
 

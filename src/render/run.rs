@@ -2,19 +2,18 @@
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
+
+use glam::UVec2;
 
 use super::learner::Learner;
 use super::light_side::LightSide;
 use super::lock::lock;
 use super::pass::Pass;
 use super::state::Clock;
+use super::watch::watched;
 use super::{Progress, Render};
 use crate::scene::{Integrator, Technique};
-
-/// The longest that a watcher waits for news.
-const HEARTBEAT: Duration = Duration::from_millis(100);
 
 impl Render {
     /// Renders until a stop rule is met or `watch` breaks.
@@ -22,15 +21,8 @@ impl Render {
     /// `watch` runs on the calling thread, beside the rendering, after every pass and at least ten
     /// times a second. It may read or save the picture. After a break, another run goes on from there.
     pub fn run(&self, mut watch: impl FnMut(&Progress) -> ControlFlow<()>) -> Progress {
-        let (cancelled, (news, inbox)) = (AtomicBool::new(false), mpsc::sync_channel(1));
-        std::thread::scope(|scope| {
-            let cancel = CancelOnDrop(&cancelled);
-            scope.spawn(|| self.run_until(&cancelled, move |_| _ = news.try_send(())));
-            while inbox.recv_timeout(HEARTBEAT) != Err(mpsc::RecvTimeoutError::Disconnected)
-                && watch(&self.progress()).is_continue()
-            {}
-            drop(cancel);
-        });
+        let work = |cancelled: &AtomicBool, news: &dyn Fn()| self.run_until(cancelled, |_| news());
+        watched(work, || watch(&self.progress()));
         self.progress()
     }
 
@@ -49,6 +41,10 @@ impl Render {
         }
         lock(&self.clock).running_since = Some(Instant::now());
         let Self { settings, film, pool, .. } = self;
+        let corner = UVec2::from_slice(&settings.region());
+        pool.install(|| {
+            self.compositing.look_through_centres(&self.scene.0, &self.view.lens, corner, film)
+        });
         if learner.is_none() {
             *learner = Learner::new(
                 || self.shot().focus(),
@@ -101,14 +97,5 @@ impl Render {
             light_side.learn(shot, learner, &pass.samples, light, &tally);
         }
         true
-    }
-}
-
-/// Ends the passes even if the watcher panics.
-struct CancelOnDrop<'a>(&'a AtomicBool);
-
-impl Drop for CancelOnDrop<'_> {
-    fn drop(&mut self) {
-        self.0.store(true, Relaxed);
     }
 }

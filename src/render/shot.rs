@@ -1,12 +1,13 @@
 //! What the paths from the lights need to know of a picture, and a survey of what it looks at.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use glam::Vec2;
 
 use super::focus;
 use crate::film::Film;
-use crate::integrator::{Context, Jitter, Origin, Source, Start, View};
+use crate::integrator::{Context, Jitter, LightLayers, Origin, Source, Start, View};
 use crate::math::Bounds;
 use crate::sampling::{SamplerKey, hash};
 use crate::scene::{Settings, World};
@@ -21,6 +22,7 @@ pub(super) struct Shot<'a> {
     pub settings: &'a Settings,
     pub view: &'a View,
     pub film: &'a Film,
+    pub light_layers: Option<&'a Arc<LightLayers>>,
     /// Whether a sample goes to all pixels under the filter.
     pub shares_samples: bool,
     /// The render's counts.

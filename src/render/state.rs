@@ -1,17 +1,19 @@
 //! All that a render holds: its scene, settings, film and counters.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU16, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+use super::compositing::Compositing;
 use super::learner::Learner;
 use super::light_side::LightSide;
 use super::lock::lock;
+use super::memory;
 use super::pool::Pool;
 use super::shot::Shot;
 use crate::error::Result;
 use crate::film::{Cells, Correlation, Film, Schedule};
-use crate::integrator::View;
+use crate::integrator::{Features, View};
 use crate::math::Rgb;
 use crate::sampling::Footprint;
 use crate::scene::{Camera, Mended, Revision, Scene, Settings, Technique, Techniques};
@@ -35,6 +37,9 @@ pub struct Render {
     pub(crate) camera: Camera,
     pub(crate) view: View,
     pub(crate) film: Film,
+    pub(super) compositing: Compositing,
+    /// For its [images](Render::image), if those are to have them.
+    pub(super) features: OnceLock<Arc<Vec<Features>>>,
     /// `None` if each pixel keeps its samples to itself.
     pub(super) footprint: Option<Footprint>,
     /// The least [sharing](Render::sharing): the filter's, or that of a checkpoint.
@@ -67,7 +72,7 @@ pub(super) struct Clock {
 }
 
 impl Render {
-    /// A blank picture of `scene`. Fails if the settings make no sense.
+    /// A blank picture of `scene`. Fails if the settings make no sense, or it would not fit in memory.
     pub fn new(scene: &Scene, settings: Settings) -> Result<Self> {
         Self::with_camera(scene, scene.0.camera.clone(), settings)
     }
@@ -80,6 +85,10 @@ impl Render {
         scene.0.check(&settings)?;
         // Paths of different times have no light in common.
         settings.disabled.extend(scene.0.light_changes.then_some(Technique::Reuse));
+        // The picture's noise says nothing of a shadow catcher's.
+        settings.disabled.extend(scene.0.bare_set.as_ref().map(|_| Technique::Adaptive));
+        let (compositing, layers) = Compositing::new(scene, &camera, &settings)?;
+        memory::check_render(&scene.0, &settings, &layers)?;
         let [_, _, width, height] = settings.region();
         let footprint = settings.footprint();
         let mut revision = scene.0.revision.clone();
@@ -89,7 +98,9 @@ impl Render {
         Ok(Self {
             scene: scene.clone(),
             view: View::new(&scene.0, &camera, &settings),
-            film: Film::new(width as usize, height as usize, settings.exposure),
+            film: Film::with_layers(width as usize, height as usize, settings.exposure, layers),
+            compositing,
+            features: OnceLock::new(),
             is_splatted: footprint.is_some(),
             least_sharing: footprint.as_ref().map_or(1.0, |footprint| footprint.sharing),
             correlation: Mutex::default(),
@@ -110,12 +121,32 @@ impl Render {
         })
     }
 
+    /// Replaces its stop rules, so that a finished render can go on. Each counts from its beginning.
+    pub fn stop_at(
+        &mut self,
+        spp: Option<u32>,
+        time: Option<Duration>,
+        target_error: Option<f64>,
+    ) -> Result<()> {
+        let settings = Settings { spp, time, target_error, ..self.settings.clone() };
+        settings.check()?;
+        self.settings = settings;
+        Ok(())
+    }
+
+    /// Forgets all that it has learnt and counted, once its film is another.
+    pub(super) fn start_afresh(&mut self) {
+        (self.learner, self.light_side, self.correlation, self.clock) = Default::default();
+        (self.features, self.compositing.centres) = Default::default();
+    }
+
     pub(super) fn shot(&self) -> Shot<'_> {
         Shot {
             world: &self.scene.0,
             settings: &self.settings,
             view: &self.view,
             film: &self.film,
+            light_layers: self.compositing.light.as_ref(),
             shares_samples: self.footprint.is_some(),
             rays: &self.rays,
             discarded: &self.discarded,

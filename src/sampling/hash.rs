@@ -11,6 +11,11 @@ pub(crate) fn hash(key: u64, value: u64) -> u64 {
     x ^ (x >> 31)
 }
 
+/// A hash of some numbers, in their order.
+pub(crate) fn digest_of(numbers: impl IntoIterator<Item = f32>) -> u64 {
+    numbers.into_iter().map(|number| number.to_bits().into()).fold(0, hash)
+}
+
 /// A permutation in which every bit depends on every other, with Wellons's constants.
 #[inline(always)]
 pub(super) fn mix<S: Isa>(mut x: Uint<S>) -> Uint<S> {

@@ -14,6 +14,6 @@ pub(crate) use discrete::{ALMOST_ONE, decide, decide_one, pick, rescaled};
 pub use filter::Filter;
 pub(crate) use filter::{FilterSampler, Profile};
 pub(crate) use footprint::{Footprint, TAPS};
-pub(crate) use hash::hash;
+pub(crate) use hash::{digest_of, hash};
 pub use sampler::Sampler;
 pub(crate) use sampler::{Purpose, SamplerKey, SamplerKeys};

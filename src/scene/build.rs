@@ -5,17 +5,18 @@ use std::sync::Arc;
 use super::builder::Builder;
 use super::camera::Camera;
 use super::description::Description;
+use super::lending::{Earlier, tree};
 use super::media::{Media, Plan};
 use super::mended::Mended;
 use super::prototypes::Prototypes;
 use super::revision::Revision;
+use super::shape::{Role, Shape};
 use super::solids::Solids;
 use super::surface::{Geometry, Surface, Surfaces};
 use super::sweeps::Sweeps;
 use super::timeline::Timeline;
 use super::tufts::tufts_among;
-use super::world::{Census, Scene, World};
-use crate::bvh::{Bvh, Object};
+use super::world::{Census, Scene, Still, World};
 use crate::error::{Error, Result};
 use crate::geometry::Needs;
 use crate::light::{Light, Lights, Visible};
@@ -30,33 +31,68 @@ const FARTHEST: f32 = 1e12;
 impl Description {
     /// Checks the description and makes it ready to trace.
     pub fn build(mut self) -> Result<Scene> {
+        self.settle()?;
+        self.notes.source = Some(Arc::new(self.clone()));
+        self.scene(None)
+    }
+
+    /// The same in less memory, for a scene that is never [changed](Scene::changed).
+    pub(crate) fn build_for_good(mut self) -> Result<Scene> {
+        self.settle()?;
+        self.scene(None)
+    }
+
+    /// Does what no later change undoes.
+    pub(super) fn settle(&mut self) -> Result<()> {
+        self.tessellate().map_err(|error| error.or_at(&self.notes.file()))?;
+        self.name_lights();
+        if self.last_key().is_none() {
+            self.recenter();
+        }
+        Ok(())
+    }
+
+    pub(super) fn scene(self, earlier: Option<Earlier<'_>>) -> Result<Scene> {
         let (file, frame) = (self.notes.file(), self.settings.frame);
-        self.tessellate().map_err(|error| error.or_at(&file))?;
         match self.last_key() {
-            Some(seconds) => Arc::new(Timeline::new(self, seconds)).build(frame, None),
-            None => {
-                self.recenter();
-                self.world(None).map(|world| Scene(Arc::new(world)))
-            }
+            Some(seconds) => Arc::new(Timeline::new(self, seconds)).build(frame, earlier),
+            None => self.world(earlier).map(|world| Scene(Arc::new(world))),
         }
         .map_err(|error| error.or_at(&file))
     }
 
-    /// Of a description in which nothing is left to pose. An `earlier` frame lends what stands still.
-    pub(super) fn world(mut self, earlier: Option<&World>) -> Result<World> {
+    /// What a photograph of its set would show: its holdouts and its lights. `None` without a shadow catcher.
+    fn bare_set(&mut self) -> Option<Self> {
+        if self.shapes.iter().all(|shape| shape.role != Role::ShadowCatcher) {
+            return None;
+        }
+        let all = std::mem::take(&mut self.shapes);
+        let real =
+            all.iter().filter(|shape| shape.role != Role::Object || shape.emission.is_some());
+        let shapes = real.map(|shape| Shape { role: Role::Object, ..shape.clone() }).collect();
+        let set = Self { shapes, medium: None, has_ground: false, ..self.clone() };
+        self.shapes = all;
+        Some(set)
+    }
+
+    /// Of a description in which nothing is left to pose.
+    pub(super) fn world(mut self, earlier: Option<Earlier<'_>>) -> Result<World> {
         let luminaires = self.embody_luminaires();
         let mut mended = Mended::in_description(&self);
         mended.extend((self.origin != Vector::ZERO).then_some(Mended::Scan));
         let above_ground = self.has_ground.then(|| self.lay_ground()).flatten();
+        let earlier_set =
+            earlier.and_then(|it| Some(Earlier { world: it.world.bare_set.as_ref()?, ..it }));
+        let bare_set = self.bare_set().map(|set| set.world(earlier_set)).transpose()?.map(Box::new);
         let Self {
             camera,
             settings,
-            mut shapes,
+            shapes,
             mut lights,
             conventions,
             mut notes,
             medium,
-            media_to_world,
+            file_to_world,
             origin,
             camera_track,
             drifting_lights,
@@ -70,7 +106,7 @@ impl Description {
             .try_for_each(Camera::check)?;
         let prototypes = Prototypes::among(&shapes, earlier.is_some())?;
         let mut builder = Builder { prototypes, ..Builder::default() };
-        let skies = earlier.map_or(&[][..], |earlier| earlier.lights.skies());
+        let skies = earlier.map_or(&[][..], |earlier| earlier.world.lights.skies());
         lights.iter().for_each(|light| builder.emitters.add_light(light, None, skies));
         let mut ways = Vec::from_iter(lights.iter().filter_map(Light::position));
         let mut light_moves = false;
@@ -82,10 +118,19 @@ impl Description {
             light_moves |= drift.0.moves();
             lights.push(light);
         }
-        let moving = Vec::from_iter(shapes.extract_if(.., |shape| shape.movement.is_some()));
-        shapes.into_iter().try_for_each(|shape| builder.add(shape))?;
-        let still_objects = builder.objects.len();
-        moving.into_iter().try_for_each(|shape| builder.add(shape))?;
+        let mut moving = Vec::new();
+        for (number, shape) in (0..).zip(shapes) {
+            match shape.movement {
+                Some(_) => moving.push((number, shape)),
+                None => builder.add(number, shape)?,
+            }
+        }
+        let still = Still {
+            surfaces: builder.surfaces.len(),
+            objects: builder.objects.len(),
+            prototypes: builder.prototypes.still().into_iter().cloned().collect(),
+        };
+        moving.into_iter().try_for_each(|(number, shape)| builder.add(number, shape))?;
 
         let Builder { prototypes, shaders, mut surfaces, objects, emitters, interfaces } = builder;
         let solids = Solids::among(&mut surfaces);
@@ -93,7 +138,7 @@ impl Description {
         let mut plan = Plan {
             ambient: medium,
             reach: Volumes::EVERYWHERE,
-            to_world: media_to_world,
+            to_world: file_to_world,
             glass_is_clear,
             interfaces,
         };
@@ -106,7 +151,7 @@ impl Description {
         mended.extend(media.as_ref().map(|_| Mended::Media));
         let surfaces = Surfaces::new(surfaces);
         let (bvh, all_lights) = rayon::join(
-            || tree(&surfaces, &prototypes, objects, still_objects, earlier),
+            || tree(&still, &surfaces, &prototypes, objects, earlier),
             || Lights::new(emitters),
         );
         if earlier.is_none() {
@@ -167,6 +212,7 @@ impl Description {
                 || lamps().any(|lamp| lamp.radiance.constant().is_none()),
             has_hair: shaders.values().any(|shader| shader.material.has_hair()),
             has_baths,
+            has_holdouts: all().any(|surface| surface.role != Role::Object),
             has_hidden_surfaces,
             has_invisible_lamps,
             solids,
@@ -185,6 +231,11 @@ impl Description {
             origin,
             revision: Revision::of(&mended),
             timeline: None,
+            groups_of_lights: lights.iter().map(Light::group).collect(),
+            names: Default::default(),
+            axes: file_to_world.matrix3,
+            bare_set,
+            still,
         };
         let mut world = World { flush_lamps: world.find_flush_lamps(), ..world };
         if conventions.media_by_sides {
@@ -200,20 +251,4 @@ impl Description {
         mended.extend(Mended::in_world(&world));
         Ok(World { revision: Revision::of(&mended), ..world })
     }
-}
-
-/// The first `still` objects are the same in all frames.
-fn tree(
-    surfaces: &Surfaces,
-    prototypes: &Prototypes,
-    mut objects: Vec<Object>,
-    still: usize,
-    earlier: Option<&World>,
-) -> Bvh {
-    let moving = objects.split_off(still);
-    if let Some(earlier) = earlier {
-        return earlier.bvh.with_moving(&prototypes.changing(), moving);
-    }
-    let bvh = Bvh::build(surfaces, &prototypes.still(), objects);
-    if moving.is_empty() { bvh } else { bvh.with_moving(&prototypes.changing(), moving) }
 }

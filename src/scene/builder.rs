@@ -36,7 +36,7 @@ struct Placed {
 
 impl Builder {
     /// An exact shape that its transform flattens to nothing is left out.
-    pub fn add(&mut self, shape: Shape) -> Result<()> {
+    pub fn add(&mut self, number: u32, shape: Shape) -> Result<()> {
         let Shape {
             form,
             transform,
@@ -46,6 +46,8 @@ impl Builder {
             interface,
             inside_out,
             smooth,
+            name,
+            role,
             ..
         } = shape;
         let transforms =
@@ -96,8 +98,8 @@ impl Builder {
             }
             None => Vec::new(),
         };
-        let (number, transform) = (self.surfaces.len(), sound_key(transforms).unwrap_or(transform));
-        self.interfaces.extend(interface.map(|interface| (number, interface, transform)));
+        let (place, transform) = (self.surfaces.len(), sound_key(transforms).unwrap_or(transform));
+        self.interfaces.extend(interface.map(|interface| (place, interface, transform)));
         self.surfaces.push(Surface {
             geometry,
             blur,
@@ -108,6 +110,9 @@ impl Builder {
             solid: None,
             transition: None,
             area: Default::default(),
+            number,
+            name,
+            role,
         });
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! A scene as plain data: what every reader produces.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -18,6 +18,8 @@ use crate::limits;
 use crate::material::{Material, ShadingNormals};
 use crate::math::{Bounds, Track, Transform, Vector};
 use crate::medium::Medium;
+use crate::sampling::hash;
+use crate::value::Value;
 
 /// A scene before it is built: loaded from a file, written in code, or both.
 ///
@@ -41,13 +43,15 @@ pub struct Description {
     pub(crate) moving_lights: Vec<MovingLight>,
     /// What the scene lies in; by [another convention](Conventions::media_by_sides), what its camera is in.
     pub(crate) medium: Option<Arc<Medium>>,
-    /// What has moved the media that lie in the world's space.
-    pub(crate) media_to_world: Transform,
+    /// What has moved it as a whole. The media that lie in the world's space follow that.
+    pub(crate) file_to_world: Transform,
     /// Whether the studio's ground is laid under the shapes.
     pub(crate) has_ground: bool,
     pub(crate) turntable: Option<Turntable>,
     /// Where its origin lies in the coordinates of its file.
     pub(crate) origin: Vector,
+    /// By a shape's name: what changes have moved it by, from where it was loaded.
+    pub(crate) moves: HashMap<Arc<str>, Transform>,
 
     // Of one frame of a timeline.
     /// The bounds of all frames, which the framing and the ground follow.
@@ -113,6 +117,12 @@ pub(crate) struct Notes {
     pub probes: Vec<Probe>,
     pub grids: Vec<Grid>,
     pub case: Option<Case>,
+    /// Of all that was made or changed in code.
+    pub code_digest: Option<u64>,
+    /// The tables of its named things, which a change may refer to or alter.
+    pub tables: Value,
+    /// What it was built from, if it may be changed.
+    pub source: Option<Arc<Description>>,
 }
 
 /// A file that the scene was read from.
@@ -124,6 +134,10 @@ pub(crate) struct Input {
 }
 
 impl Notes {
+    pub fn add_to_code_digest(&mut self, digest: u64) {
+        self.code_digest = Some(hash(self.code_digest.unwrap_or(0), digest));
+    }
+
     /// The scene's own, for an error that has no better place.
     pub fn file(&self) -> Place {
         self.inputs.first().map(|input| Place::file(&input.path)).unwrap_or_default()
@@ -148,12 +162,14 @@ impl Description {
 
     /// Adds a shape.
     pub fn shape(mut self, shape: Shape) -> Self {
+        self.notes.add_to_code_digest(shape.whole_digest());
         self.shapes.push(shape);
         self
     }
 
     /// Adds a light.
     pub fn light(mut self, light: Light) -> Self {
+        self.notes.add_to_code_digest(light.digest());
         self.lights.push(light);
         self
     }
@@ -162,6 +178,11 @@ impl Description {
     pub(crate) fn all_lights(&self) -> impl Iterator<Item = &Light> {
         let moving = self.moving_lights.iter().map(|moving| &moving.light);
         self.lights.iter().chain(moving).chain(self.drifting_lights.iter().map(|(light, _)| light))
+    }
+
+    /// Before it is posed.
+    pub(crate) fn lights_mut(&mut self) -> impl Iterator<Item = &mut Light> {
+        self.lights.iter_mut().chain(self.moving_lights.iter_mut().map(|moving| &mut moving.light))
     }
 }
 

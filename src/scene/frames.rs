@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
+use super::lending::Earlier;
 use super::timeline::Timeline;
 use super::world::{Scene, World};
 use crate::error::{Error, Result};
 use crate::math::Bounds;
 
 impl Timeline {
-    /// At a frame, or in the rest pose. An `earlier` frame lends what stands still.
+    /// At a frame, or in the rest pose. An `earlier` build lends what stands still.
     pub(super) fn build(
         self: Arc<Self>,
         frame: Option<u32>,
-        earlier: Option<&World>,
+        earlier: Option<Earlier<'_>>,
     ) -> Result<Scene> {
         let world = self.posed(frame).and_then(|posed| posed.world(earlier));
         let world = world.map_err(|error| match frame {
@@ -25,13 +26,13 @@ impl Timeline {
 
 impl Scene {
     /// The same scene at another frame, with no file read again. One in which nothing moves stays as it is.
-    pub(crate) fn at_frame(&self, frame: u32) -> Result<Self> {
+    pub fn at_frame(&self, frame: u32) -> Result<Self> {
         let world = &*self.0;
         let Some(timeline) = world.timeline.clone().filter(|_| world.settings.frame != Some(frame))
         else {
             return Ok(self.clone());
         };
-        let earlier = world.settings.moment().map(|_| world);
+        let earlier = world.settings.moment().map(|_| Earlier { world, is_changed: false });
         timeline.build(Some(frame), earlier).map_err(|error| error.or_at(&world.notes.file()))
     }
 

@@ -192,6 +192,24 @@ impl Lens {
         in_lanes(InstructionSet::baseline(), self, point)
     }
 
+    /// Where in the picture the middle of the lens sees a point as the shutter opens, if that is ahead.
+    pub(super) fn point_of(&self, point: Vector) -> Option<Vec2> {
+        let seen = point - self.opening.position;
+        if self.is_parallel { Some(self.in_pixels(seen)) } else { self.point_towards(seen) }
+    }
+
+    /// The same for what is infinitely far away.
+    pub(super) fn point_towards(&self, direction: Vector) -> Option<Vec2> {
+        let depth = direction.dot(self.opening.forward);
+        (depth > 0.0 && !self.is_parallel).then(|| self.in_pixels(direction / depth))
+    }
+
+    /// Of an offset from the middle of the lens, at a depth of one.
+    fn in_pixels(&self, offset: Vector) -> Vec2 {
+        let Setup { corner, right, down, .. } = self.opening;
+        Vec2::from([right, down].map(|step| (offset - corner).dot(step) / step.length_squared()))
+    }
+
     /// How far ahead of the camera a point then lies.
     pub fn depth(&self, point: Vector) -> f32 {
         (point - self.opening.position).dot(self.opening.forward)

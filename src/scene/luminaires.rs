@@ -14,15 +14,15 @@ use crate::math::{Track, Transform, Vector};
 impl Description {
     /// Gives all luminaires, with a body or without.
     pub(super) fn embody_luminaires(&mut self) -> Vec<Luminaire> {
-        let luminaire = |Light(source): &Light| match source {
+        let luminaire = |light: &Light| match &light.source {
             Source::Luminaire(luminaire) => Some(luminaire.clone()),
             _ => None,
         };
         let all = self.all_lights().filter_map(luminaire).collect();
         let black = Arc::new(Material::diffuse(0.0));
-        let mut is_left = |Light(source): &Light, drift: Option<&Drift>| match source {
+        let mut is_left = |light: &Light, drift: Option<&Drift>| match &light.source {
             Source::Luminaire(luminaire @ Luminaire { body: Some(body), .. }) => {
-                self.shapes.extend(shapes(luminaire, *body, drift, &black));
+                self.shapes.extend(shapes(light, luminaire, *body, drift, &black));
                 false
             }
             _ => true,
@@ -34,6 +34,7 @@ impl Description {
 }
 
 fn shapes(
+    light: &Light,
     luminaire: &Luminaire,
     body: Body,
     drift: Option<&Drift>,
@@ -43,8 +44,12 @@ fn shapes(
     let two_sided = body.size.min_element() == 0.0 && (!is_level || luminaire.shines_upwards());
     let blur = drift.filter(|drift| drift.0.moves()).cloned();
     let glow = Some(Arc::new(Glow { pattern: luminaire.pattern.clone(), body, drift: blur }));
-    let emission =
-        Emission::front(luminaire.tint).map(|front| Emission { two_sided, glow, ..front });
+    let emission = Emission::front(luminaire.tint).map(|front| Emission {
+        two_sided,
+        glow,
+        group: light.group.clone(),
+        ..front
+    });
     let placed = Transform { matrix3: luminaire.pattern.rotation, translation: luminaire.position };
     let shape = |(form, transform): (Form, Transform)| {
         let movement = drift.map(|drift| {
@@ -52,7 +57,8 @@ fn shapes(
                 if let Form::Mesh(mesh) = &form { Some(Track::still(mesh.clone())) } else { None };
             Movement { transforms: drift.carrying(placed * transform), meshes }.into()
         });
-        Shape { emission: emission.clone(), movement, ..Shape::new(form, material.clone()) }
+        let (emission, name) = (emission.clone(), light.name.clone());
+        Shape { emission, name, movement, ..Shape::new(form, material.clone()) }
             .then(placed * transform)
     };
     surfaces(body).into_iter().map(shape).collect()

@@ -25,7 +25,10 @@ impl Method {
     }
 
     pub fn applied_to(self, settings: Settings) -> Settings {
+        // Only the path tracer sorts its light.
+        let is_path = self.integrator == Integrator::Path;
         Settings {
+            layers: if is_path { settings.layers.clone() } else { settings.surface_layers() },
             integrator: self.integrator,
             strategy: self.strategy,
             max_bounces: self.max_bounces,

@@ -85,7 +85,7 @@ impl Description {
     fn pose_lights(&mut self, shutter: &mut Shutter) {
         let turns = self.turntable.is_some() && self.camera.is_none();
         let goes_along =
-            |light: &Light| turns && matches!(light.0, Source::Sky(Sky { portal: None, .. }));
+            |light: &Light| turns && matches!(light.source, Source::Sky(Sky { portal: None, .. }));
         let skies = self.lights.extract_if(.., |light| goes_along(light));
         self.moving_lights.extend(skies.map(|sky| MovingLight::carried(sky, Motion::default())));
         let most_steps = (ALL_STEPS / self.moving_lights.len().max(1)).clamp(FEW_STEPS, MOST_STEPS);

@@ -35,7 +35,7 @@ struct Uses<'a> {
 }
 
 impl Prototypes {
-    /// Those that are the same in all frames. Checks every such mesh too, unless an earlier frame has.
+    /// Those that are the same in all frames. Checks every such mesh too, unless an earlier build has.
     pub fn among(shapes: &[Shape], are_checked: bool) -> Result<Self> {
         limits::INSTANCES.check(shapes.len() as u64)?;
         // In the order of the shapes, so that one scene always gives one tree.
@@ -79,8 +79,8 @@ impl Prototypes {
         });
     }
 
-    pub fn still(&self) -> Vec<&Mesh> {
-        self.meshes[..self.still].iter().map(|(keys, _)| &**keys.opening()).collect()
+    pub fn still(&self) -> Vec<&Arc<Mesh>> {
+        self.meshes[..self.still].iter().map(|(keys, _)| keys.opening()).collect()
     }
 
     /// Those of one frame.

@@ -57,6 +57,7 @@ pub struct Settings {
     /// `None` leaves it to the integrator.
     pub(crate) texture_filter: Option<TextureFilter>,
     pub(crate) disabled: Vec<Technique>,
+    pub(crate) layers: Vec<Layer>,
     pub(crate) shard: Shard,
     /// Left, top, width and height of the part to render.
     pub(crate) crop: Option<[u32; 4]>,
@@ -102,6 +103,7 @@ impl Default for Settings {
             filter_sigma: None,
             texture_filter: None,
             disabled: Vec::new(),
+            layers: Vec::new(),
             shard: Shard::WHOLE,
             crop: None,
             transparent: false,
@@ -170,6 +172,32 @@ impl Brightness {
 impl Named for Brightness {
     const NAMES: &'static [(&'static str, Self)] =
         &[("peak", Self::Peak), ("luminance", Self::Luminance), ("xyz", Self::Tristimulus)];
+}
+
+/// What an EXR can hold beside the picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layer {
+    /// Direct and indirect light, by the lobe of its last bounce.
+    Light,
+    LightGroups,
+    Cryptomatte,
+    Position,
+    Motion,
+    /// Albedo, normal and depth.
+    Features,
+    All,
+}
+
+impl Named for Layer {
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("light", Self::Light),
+        ("light-groups", Self::LightGroups),
+        ("cryptomatte", Self::Cryptomatte),
+        ("position", Self::Position),
+        ("motion", Self::Motion),
+        ("aov", Self::Features),
+        ("all", Self::All),
+    ];
 }
 
 /// A way to lower noise that can be switched off, to see what it is worth.
@@ -268,6 +296,17 @@ impl Settings {
         Some(f64::from(frame) / self.fps)
     }
 
+    /// A draft has none.
+    pub(crate) fn has_layer(&self, layer: Layer) -> bool {
+        !self.is_draft && self.layers.iter().any(|&it| it == layer || it == Layer::All)
+    }
+
+    /// Those that were asked for, without any that sort the light.
+    pub(crate) fn surface_layers(&self) -> Vec<Layer> {
+        let all = [Layer::Cryptomatte, Layer::Position, Layer::Motion, Layer::Features];
+        all.into_iter().filter(|&layer| self.has_layer(layer)).collect()
+    }
+
     pub(crate) fn has_stop_rule(&self) -> bool {
         self.spp.is_some() || self.time.is_some() || self.target_error.is_some()
     }
@@ -307,9 +346,13 @@ impl Settings {
 
     /// A sample's radiance, within the clamp if there is one.
     pub(crate) fn clamped(&self, radiance: Rgb) -> Rgb {
-        let (Some(most), (measure, factor)) = (self.clamp, self.clamped) else { return radiance };
+        radiance * self.clamp_factor(radiance)
+    }
+
+    pub(crate) fn clamp_factor(&self, radiance: Rgb) -> f32 {
+        let (Some(most), (measure, factor)) = (self.clamp, self.clamped) else { return 1.0 };
         let most = (most * factor).clamp(f32::MIN_POSITIVE, f32::MAX);
-        radiance * (most / measure.of(radiance).max(most))
+        most / measure.of(radiance).max(most)
     }
 
     pub(crate) fn display(&self) -> Tone {

@@ -12,6 +12,7 @@ use crate::material::Material;
 use crate::math::{Bounds, Rgb, Track, Transform, Vector, handedness};
 use crate::medium::Medium;
 use crate::modelling::{Recipe, Refinement};
+use crate::sampling::{digest_of, hash};
 use crate::shapes::FreeForm;
 
 /// A surface and what it is made of. Clones of a mesh share its memory.
@@ -42,6 +43,21 @@ pub struct Shape {
     pub(crate) inside_out: bool,
     /// Whether a mesh's vertex normals shade it.
     pub(crate) smooth: bool,
+    /// Shapes of one name are one object.
+    pub(crate) name: Option<Arc<str>>,
+    pub(crate) role: Role,
+    /// Of the arguments of a public constructor.
+    pub(crate) digest: u64,
+}
+
+/// What the camera makes of a shape. To all other rays each is an ordinary surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Object,
+    /// It cuts a hole into the picture.
+    Holdout,
+    /// A holdout that keeps what the objects do to its light.
+    ShadowCatcher,
 }
 
 /// Of a shape that differs from frame to frame: where it is while the shutter is open.
@@ -94,6 +110,9 @@ impl Shape {
             interface: None,
             inside_out: false,
             smooth: true,
+            name: None,
+            role: Role::Object,
+            digest: 0,
         }
     }
 
@@ -118,21 +137,36 @@ impl Shape {
 
     /// The square from −1 to 1 in x and y, facing +z.
     pub fn rectangle() -> Self {
-        Self::new(Mesh::rectangle(), Arc::default())
+        Self { digest: 1, ..Self::new(Mesh::rectangle(), Arc::default()) }
     }
 
     /// The cube from −1 to 1.
     pub fn cube() -> Self {
-        Self::new(Mesh::cube(), Arc::default())
+        Self { digest: 2, ..Self::new(Mesh::cube(), Arc::default()) }
     }
 
     /// Flat triangles, each three indices into `positions`, counter-clockwise seen from the front.
     pub fn mesh(positions: &[[f32; 3]], triangles: &[[u32; 3]]) -> Self {
+        let corners = triangles.as_flattened().iter().copied().map(f32::from_bits);
+        let digest = digest_of(positions.as_flattened().iter().copied().chain(corners));
         let positions = positions.iter().copied().map(Vec3::from).collect();
-        Self::new(
-            Mesh { positions, triangles: triangles.to_vec(), ..Mesh::default() },
-            Arc::default(),
-        )
+        let mesh = Mesh { positions, triangles: triangles.to_vec(), ..Mesh::default() };
+        Self { digest, ..Self::new(mesh, Arc::default()) }
+    }
+
+    /// Tells apart those that the public methods make.
+    pub(super) fn whole_digest(&self) -> u64 {
+        let glow = self.emission.as_ref().and_then(Emission::constant).unwrap_or(Rgb::BLACK);
+        let numbers = digest_of(self.transform.to_cols_array().into_iter().chain(glow.to_array()));
+        hash(hash(self.digest, self.material.digest), numbers)
+    }
+
+    /// An empty name leaves them theirs.
+    pub(crate) fn name_all(shapes: &mut [Self], name: &str) {
+        if !name.is_empty() {
+            let name = Arc::<str>::from(name);
+            shapes.iter_mut().for_each(|shape| shape.name = Some(name.clone()));
+        }
     }
 
     /// Replaces the material, which starts as a light grey matte.

@@ -50,7 +50,8 @@ impl Description {
             .filter(|radius| radius.is_normal() && !bounds.is_empty())?;
         let center = bounds.center().with_y(bounds.min.y - GROUND_GAP * radius);
         let material = Material { back: Back::Culled, ..Material::diffuse(studio::GROUND_ALBEDO) };
-        let disc = Shape::new(Form::Quadric(Quadric::Disc), Arc::new(material));
+        let disc = Shape::new(Form::Quadric(Quadric::Disc), Arc::new(material.named("ground")));
+        let disc = Shape { name: Some("ground".into()), ..disc };
         self.shapes.push(
             disc.scale([GROUND_RADIUS * radius; 3])
                 .rotate([-90.0, 0.0, 0.0])
@@ -60,10 +61,10 @@ impl Description {
     }
 
     /// The transform must be rigid, and what moves must not be posed yet.
-    fn transform(&mut self, transform: &Transform) {
+    pub(crate) fn transform(&mut self, transform: &Transform) {
         self.shapes.iter_mut().for_each(|shape| shape.transform = *transform * shape.transform);
         self.lights.iter_mut().for_each(|light| light.transform(transform));
-        self.media_to_world = *transform * self.media_to_world;
+        self.file_to_world = *transform * self.file_to_world;
         self.extent = self.extent.map(|extent| extent.transformed(transform));
         match &mut self.camera_keys {
             Some(keys) => keys.motion = std::mem::take(&mut keys.motion).then(*transform),

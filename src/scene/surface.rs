@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::interface::Transition;
+use super::shape::Role;
 use super::solid::{Skin, Solid};
 use crate::bvh::{Hit, Triangles};
 use crate::geometry::{Mesh, MovingMesh, MovingQuadric, PlacedMesh, PlacedQuadric};
@@ -29,6 +30,10 @@ pub(crate) struct Surface {
     /// Between which media it lies.
     pub transition: Option<Transition>,
     pub(super) area: OnceLock<f32>,
+    /// Its shape's place in the description, which is the same in all frames.
+    pub(super) number: u32,
+    pub(super) name: Option<Arc<str>>,
+    pub role: Role,
 }
 
 pub(super) enum Geometry {
@@ -202,8 +207,12 @@ impl Surfaces {
     }
 
     #[inline(always)]
-    pub(super) fn number_of(&self, hit: &Hit) -> usize {
+    pub fn number_of(&self, hit: &Hit) -> usize {
         (self.owner(hit) >> GROUP_BITS) as usize
+    }
+
+    pub fn role(&self, surface: usize) -> Role {
+        self.all[surface].role
     }
 
     pub(super) fn objects(&self) -> Range<usize> {

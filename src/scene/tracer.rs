@@ -12,7 +12,7 @@ use crate::bvh::{Fan, Hit, Occlusion, Traversal};
 use crate::geometry::SurfacePoint;
 use crate::lanes::{Float, Isa, LANES, Lanes, Mask, Rays, Table, Uint, dispatch, kernel, set_bits};
 use crate::material::Arrival;
-use crate::math::{Ray, Rgb, Vector};
+use crate::math::{Ray, Rgb};
 
 /// No ray crosses more null surfaces in a row than this, which ends one that rounding has trapped.
 pub(crate) const MOST_CROSSINGS: u32 = 4096;
@@ -66,17 +66,16 @@ impl World {
     }
 
     /// Where a ray with this first hit meets a surface that is more than a medium's boundary.
-    pub fn first_solid_point<S: Isa>(&self, ray: &Ray, first: Hit) -> Option<Vector> {
+    pub fn first_solid_hit<S: Isa>(&self, ray: &Ray, first: Hit) -> Option<Hit> {
         let is_solid = |hit: &Hit| {
             let surface = self.surfaces.of(hit);
             surface.transition.is_none() || !surface.shader.is_null
         };
-        let hit = match first {
+        match first {
             _ if first.is_miss() => None,
             _ if is_solid(&first) => Some(first),
             _ => self.all_hits::<S>(ray).into_iter().find(is_solid),
-        };
-        hit.map(|hit| ray.at(hit.distance))
+        }
     }
 
     /// The distance to one ray's closest hit, and the point there.

@@ -1,12 +1,16 @@
 //! A scene as it is built for tracing.
 
+use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
+
+use glam::{DVec3, Mat3A};
 
 use super::camera::Camera;
 use super::casters::Casters;
 use super::description::{Conventions, Notes};
 use super::lens::Lens;
 use super::media::Media;
+use super::names::Names;
 use super::revision::Revision;
 use super::settings::{Integrator, Settings};
 use super::solids::Solids;
@@ -16,6 +20,7 @@ use super::timeline::Timeline;
 use crate::animation::Jumps;
 use crate::bvh::Bvh;
 use crate::error::{Error, Result};
+use crate::geometry::Mesh;
 use crate::lanes::{Float, Isa, LANES};
 use crate::light::Lights;
 use crate::material::Polish;
@@ -34,12 +39,17 @@ pub struct Scene(pub(crate) Arc<World>);
 
 pub(crate) struct World {
     pub surfaces: Surfaces,
-    pub bvh: Bvh,
+    pub bvh: Arc<Bvh>,
+    pub(super) still: Still,
     /// The objects that batches of rays meet [apart from it](super::tufts).
     pub(super) tufts: Vec<usize>,
     /// Whether a path can be refracted into anything.
     pub has_glass: bool,
     pub has_baths: bool,
+    /// Shadow catchers are among them.
+    pub has_holdouts: bool,
+    /// If it has a shadow catcher: the scene without its objects.
+    pub bare_set: Option<Box<World>>,
     pub has_textures: bool,
     pub(super) has_hair: bool,
     /// Whether the camera sees through any surface that other rays meet.
@@ -49,6 +59,8 @@ pub(crate) struct World {
     pub solids: Option<Solids>,
     pub media: Option<Media>,
     pub lights: Lights,
+    /// The light group of each light that is no surface.
+    pub(super) groups_of_lights: Vec<Arc<str>>,
     /// For each emitter, whether it coincides with another surface; empty if none does.
     pub flush_lamps: Vec<bool>,
     /// The most that any surface has.
@@ -69,9 +81,20 @@ pub(crate) struct World {
     pub census: Census,
     /// Where its origin lies in the coordinates of its file.
     pub origin: Vector,
+    /// What has stood it upright.
+    pub(super) axes: Mat3A,
+    /// Of its shapes and of its materials, once they are asked for.
+    pub(super) names: [OnceLock<Names>; 2],
     pub revision: Revision,
     /// What it is one frame of, if anything moves.
     pub timeline: Option<Arc<Timeline>>,
+}
+
+/// What is the same in all frames. Its surfaces and its objects come first.
+pub(super) struct Still {
+    pub surfaces: usize,
+    pub objects: usize,
+    pub prototypes: Vec<Arc<Mesh>>,
 }
 
 /// What a scene holds.
@@ -94,6 +117,24 @@ impl World {
     /// The surfaces that are at least so polished.
     pub fn casters(&self, least: Polish) -> &Arc<Casters> {
         self.casters[least as usize].get_or_init(|| Casters::among(&self.surfaces, least).into())
+    }
+
+    pub fn shape_names(&self) -> &Names {
+        self.names[0].get_or_init(|| Names::of_shapes(&self.surfaces.all))
+    }
+
+    pub fn material_names(&self) -> &Names {
+        self.names[1].get_or_init(|| Names::of_materials(&self.surfaces.all))
+    }
+
+    /// A point or a direction of its file, as it is in the upright scene. It is not yet measured from the origin.
+    pub fn upright(&self, vector: [f64; 3]) -> DVec3 {
+        self.axes.as_dmat3() * DVec3::from(vector)
+    }
+
+    /// A point of its own, in the coordinates of its file.
+    pub(super) fn in_file(&self, point: Vector) -> [f64; 3] {
+        (self.axes.transpose().as_dmat3() * (point.as_dvec3() + self.origin.as_dvec3())).into()
     }
 
     /// Refuses what cannot be done in this scene.
@@ -153,6 +194,35 @@ impl Scene {
     /// What was missing, ignored or approximated, once for each cause.
     pub fn warnings(&self) -> &[String] {
         &self.0.notes.warnings
+    }
+
+    /// The names of its shapes. One that was given none is `shape N`.
+    pub fn shapes(&self) -> impl Iterator<Item = &str> {
+        self.0.shape_names().all.iter().map(Arc::as_ref)
+    }
+
+    /// The names of the materials that its shapes have. One that was given none is `material N`.
+    pub fn materials(&self) -> impl Iterator<Item = &str> {
+        self.0.material_names().all.iter().map(Arc::as_ref)
+    }
+
+    /// The names of its lights that are no shapes. One that was given none is `light N`.
+    pub fn lights(&self) -> impl Iterator<Item = &str> {
+        let lights = self.0.notes.source.iter().flat_map(|source| source.all_lights());
+        let mut seen = HashSet::new();
+        lights.filter_map(|light| light.name.as_deref()).filter(move |name| seen.insert(*name))
+    }
+
+    /// Where its camera is, and a point that it looks at.
+    pub fn viewpoint(&self) -> [[f64; 3]; 2] {
+        [self.0.camera.position, self.0.camera.look_at].map(|point| self.0.in_file(point))
+    }
+
+    /// The least and the greatest corner of the box around its shapes; `None` if it has none.
+    pub fn extent(&self) -> Option<[[f64; 3]; 2]> {
+        let bounds = self.0.census.bounds;
+        let [a, b] = [bounds.min, bounds.max].map(|corner| DVec3::from(self.0.in_file(corner)));
+        (!bounds.is_empty()).then(|| [a.min(b).into(), a.max(b).into()])
     }
 }
 

@@ -18,7 +18,7 @@ pub(crate) struct Check {
 }
 
 impl Check {
-    pub(super) fn new(
+    pub fn new(
         quantity: &str,
         method: &str,
         formula: &str,

@@ -180,3 +180,17 @@ impl Cap {
         ]
     }
 }
+
+/// The same two checks of a sampler that turns four uniform numbers into a direction. A pilot finds where those lie.
+pub(crate) fn test_sampler(
+    sample: &(dyn Fn(&[[f32; 4]]) -> Vec<Vector> + Sync),
+    density: Density<'_>,
+    level: Level,
+    seed: u64,
+) -> [Check; 2] {
+    let draw = |draws: &Draws| sample(&draws.uniforms());
+    let mut pilot = draw(&Draws { sampler: Sampler::Independent, seed: !seed, indices: 0..DRAWS });
+    pilot.retain(|&direction| direction != Vector::ZERO);
+    let cap = if pilot.is_empty() { Cap::sphere() } else { Cap::around(&pilot) };
+    cap.test(["sampler", ""], &draw, density, level, seed)
+}

@@ -5,7 +5,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Estimate, Finding, Level};
-use crate::lanes::{Color, Float, Isa, LANES, Lanes, Mask, Table, Uint, Words, kernel, record};
+use crate::lanes::{
+    Color, Float, Isa, LANES, Lanes, Mask, Table, Uint, Words, dispatch, kernel, record,
+};
 use crate::math::Rgb;
 use crate::render::{Irradiance, ProbeBatch};
 use crate::sampling::{Purpose, Sampler, SamplerKey, SamplerKeys, hash};
@@ -40,6 +42,17 @@ impl<S: Isa> Randoms<S> {
 }
 
 impl Draws {
+    /// Four numbers for each.
+    pub fn uniforms(&self) -> Vec<[f32; 4]> {
+        dispatch!(isa => self.uniforms_with(isa))
+    }
+
+    fn uniforms_with<S: Isa>(&self, _: S) -> Vec<[f32; 4]> {
+        let part = |i| self.map(|randoms: Randoms<S>| randoms.draw(Purpose::Scattering)[i]);
+        let parts = [0, 1, 2, 3].map(part);
+        (0..self.indices.len()).map(|draw| parts.each_ref().map(|part| part[draw])).collect()
+    }
+
     /// What `function` gives for each.
     #[inline(always)]
     pub fn map<S: Isa, T: Lanes<S>>(

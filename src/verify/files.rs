@@ -4,5 +4,5 @@ macro_rules! files {
     ($($name:literal)*) => { &[$(($name, include_bytes!(concat!("../../scenes/verify/", $name)))),*] };
 }
 
-pub(super) const FILES: &[(&str, &[u8])] =
+pub(crate) const FILES: &[(&str, &[u8])] =
     files!("sky.pfm" "lambertian.ies" "lopsided.ies" "globe.ldt");

@@ -28,10 +28,12 @@ use crate::sampling::hash;
 
 pub(crate) use check::{Check, figure};
 pub(crate) use comparison::Comparison;
+pub(crate) use directions::test_sampler;
+pub(crate) use files::FILES;
 pub(crate) use report::report;
-pub(crate) use statistics::{Estimate, Finding, Level};
+pub(crate) use statistics::{Estimate, Finding, Level, ROUNDING};
 pub(crate) use subject::Subject;
-pub(crate) use suite::Suite;
+pub(crate) use suite::{CASES, Suite};
 pub(crate) use summary::{Interval, Summary};
 
 use trial::Trial;

@@ -13,7 +13,7 @@ macro_rules! cases {
 }
 
 /// The quick ones first.
-const CASES: &[(&str, &str)] = cases! {
+pub(crate) const CASES: &[(&str, &str)] = cases! {
     "point-light" "point-shadow" "spot" "spot-falloffs" "directional" "grid" "unequal-lights"
     "many-lights" "disc-off-axis" "polygon-concave" "polygon-horizon" "sphere-near" "sphere-far"
     "sphere-tiny" "one-sided" "checker-lamp" "instanced-lamps" "conductor" "rough-conductor" "phong"

@@ -8,7 +8,7 @@ use clap::Args;
 use serde_json::json;
 
 use super::delivery::check_output;
-use super::options::{describe, one_of};
+use super::options::one_of;
 use super::{Console, Outcome};
 use crate::error::{Error, Place, Result};
 use crate::import::{LoadOptions, Loader};
@@ -74,7 +74,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let loader =
         Loader::new(LoadOptions { default_sky: None, keeps_cages, ..LoadOptions::default() });
     let heights = arguments.displace.as_deref().map(|path| loader.heights(path)).transpose()?;
-    let scene = describe(input, &loader)?;
+    let scene = loader.scene(input)?;
     scene.notes.warnings.iter().for_each(|warning| console.warning(warning));
     check_output(output, scene.notes.files())?;
 

@@ -29,7 +29,9 @@ impl Reader<'_> {
             let (source, motion) = (item(defined, index, "light")?, performance.motion(node));
             let transform =
                 if motion.is_some() { Transform::IDENTITY } else { hierarchy.transforms[node] };
-            match (self.light(source, &transform).map_err(within("light", index))?, motion) {
+            let light = self.light(source, &transform).map_err(within("light", index))?;
+            let name = self.document.nodes[node].name.as_deref().or(source.name.as_deref());
+            match (light.map(|light| Light { name: name.map(Into::into), ..light }), motion) {
                 (Some(light), Some(motion)) => {
                     description.moving_lights.push(MovingLight::carried(light, motion))
                 }
@@ -67,7 +69,7 @@ impl Reader<'_> {
                 Some(Cone::new(axis, inner, outer, Falloff::Squared))
             }
         };
-        Ok(Some(Light(Source::Point(Point {
+        Ok(Some(Light::from(Source::Point(Point {
             cone,
             range,
             ..Point::new(transform.translation, intensity)

@@ -80,8 +80,9 @@ impl Recipe<'_> {
         // The inside of a volume is never culled.
         let back = if two_sided || is_solid { Back::Same } else { Back::Culled };
         let opacity = Some(opacity).filter(|opacity| !opacity.is(1.0));
+        let name = source.get("name").unwrap_or_default().unwrap_or("");
         Ok(Look {
-            material: Arc::new(Material { opacity, back, ..material }),
+            material: Arc::new(Material { opacity, back, ..material }.named(name)),
             emission: emission.map(|front| Emission { two_sided, coat, ..front }),
             uv_sets: self.textures.uv_sets.take(),
             needs_tangents: self.textures.needs_tangents.get(),

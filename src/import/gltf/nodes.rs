@@ -45,6 +45,7 @@ impl Reader<'_> {
                 Some(_) => (Transform::IDENTITY, None),
                 None => (hierarchy.transforms[number], performance.motion(number)),
             };
+            let first = shapes.len();
             for copy in self.copies(node)? {
                 match &motion {
                     Some(motion) => {
@@ -54,6 +55,12 @@ impl Reader<'_> {
                     None => Shape::place(group, &(transform * copy), &mut shapes)?,
                 }
             }
+            let names = [&node.name, &self.document.meshes[pose.mesh].name].into_iter().flatten();
+            let name = names.into_iter().find(|name| !name.is_empty());
+            Shape::name_all(
+                &mut shapes[first..],
+                name.map_or(&format!("node {number}"), |name| name),
+            );
         }
         if shapes.is_empty() {
             self.warn("the scene has no surfaces");

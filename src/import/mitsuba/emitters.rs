@@ -54,9 +54,9 @@ impl<'a> Reader<'a> {
         // What a light is in follows from where it is.
         self.nested(emitter, "medium").for_each(drop);
         let light = match emitter.kind.as_str() {
-            "point" => Light(Source::Point(self.bulb(emitter)?)),
-            "spot" => Light(Source::Point(self.spot(emitter)?)),
-            "projector" => Light(Source::Point(self.projector(emitter)?)),
+            "point" => Light::from(Source::Point(self.bulb(emitter)?)),
+            "spot" => Light::from(Source::Point(self.spot(emitter)?)),
+            "projector" => Light::from(Source::Point(self.projector(emitter)?)),
             "directional" => {
                 // Mitsuba's cosines grow with the transform's scale.
                 let scale =
@@ -79,7 +79,7 @@ impl<'a> Reader<'a> {
                 // Mitsuba has the image's edges towards −z, where we have its middle.
                 let orientation =
                     to_world.matrix3 * Mat3A::from_diagonal(Vector::new(-1.0, 1.0, -1.0).into());
-                Light(Source::Sky(Sky {
+                Light::from(Source::Sky(Sky {
                     radiance: emitter.number("scale", 1.0)?.max(0.0).into(),
                     form: SkyForm::Image(raster, Layout::PoleToPole),
                     orientation,

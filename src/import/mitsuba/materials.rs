@@ -70,7 +70,7 @@ impl<'a> Reader<'a> {
         self.once(&self.materials, plugin, two_sided, || {
             let material = self.adapter(plugin, two_sided)?;
             limits::PARTS.check(material.size(limits::PARTS.most as usize) as u64)?;
-            Ok(Arc::new(material))
+            Ok(Arc::new(if plugin.id.is_empty() { material } else { material.named(&plugin.id) }))
         })
     }
 

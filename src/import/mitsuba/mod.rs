@@ -22,6 +22,7 @@ use std::sync::Arc;
 
 use super::Loader;
 use crate::error::Result;
+use crate::light::Light;
 use crate::material::{Material, ShadingNormals};
 use crate::math::ROUNDING;
 use crate::scene::{Conventions, Description};
@@ -54,7 +55,9 @@ pub(super) fn read(loader: &Loader, path: &Path) -> Result<Description> {
     };
     let mut description = Description { conventions, ..Description::new() };
     for emitter in reader.nested(scene, "emitter") {
-        description.lights.extend(reader.lights(emitter)?);
+        let name = (!emitter.id.is_empty()).then(|| emitter.id.as_str().into());
+        let named = |light| Light { name: name.clone(), ..light };
+        description.lights.extend(reader.lights(emitter)?.into_iter().map(named));
     }
     for shape in reader.nested(scene, "shape").filter(|shape| shape.kind != "shapegroup") {
         reader.add_shape(shape, &mut description.shapes)?;

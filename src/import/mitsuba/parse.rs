@@ -51,6 +51,7 @@ impl<'a> Document<'a> {
         document.plugins.push(Plugin {
             tag: "scene".into(),
             kind: "scene".into(),
+            id: String::new(),
             place: Place::file(path),
             properties,
         });
@@ -160,7 +161,8 @@ impl<'a> Document<'a> {
             .filter(|id| !id.is_empty())
             .map_or(Ok(()), |id| self.define(id, self.plugins.len(), &place))?;
         let tag = if element.tag == "spectrum" { "texture" } else { &element.tag }.into();
-        self.plugins.push(Plugin { tag, kind: element.need("type")?.into(), place, properties });
+        let (kind, id) = (element.need("type")?.into(), element.get("id").unwrap_or("").into());
+        self.plugins.push(Plugin { tag, kind, id, place, properties });
         Ok(self.plugins.len() - 1)
     }
 

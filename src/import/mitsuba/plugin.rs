@@ -10,6 +10,8 @@ pub(super) struct Plugin {
     pub tag: String,
     /// Such as `diffuse`.
     pub kind: String,
+    /// Empty if it has none.
+    pub id: String,
     pub place: Place,
     pub properties: Vec<Property>,
 }

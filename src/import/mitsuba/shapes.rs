@@ -15,6 +15,7 @@ use crate::shapes::{Curves, Dialect, Field, Implicit};
 impl<'a> Reader<'a> {
     pub(super) fn add_shape(&self, plugin: &'a Plugin, shapes: &mut Vec<Shape>) -> Result<()> {
         let to_world = plugin.transform("to_world")?;
+        let first = shapes.len();
         let groups = match plugin.kind.as_str() {
             "instance" => Vec::from_iter(self.nested(plugin, "shape")),
             "shapegroup" | "merge" => vec![plugin],
@@ -27,6 +28,7 @@ impl<'a> Reader<'a> {
             Shape::place(&self.group(group)?, &to_world, shapes)
                 .map_err(|error| error.or_at(&plugin.place))?;
         }
+        Shape::name_all(&mut shapes[first..], &plugin.id);
         self.report_unused(plugin);
         Ok(())
     }
@@ -130,18 +132,12 @@ impl<'a> Reader<'a> {
         plugin.excuse(&["silhouette_sampling_weight"]);
         let (transform, interface) = (to_world * own, self.interface(plugin)?);
         Ok(Some(Shape {
-            form,
             transform,
-            material,
-            material_name: None,
             emission,
             interface,
             inside_out,
             smooth,
-            recipe: None,
-            deformation: None,
-            motion: None,
-            movement: None,
+            ..Shape::new(form, material)
         }))
     }
 }

@@ -55,7 +55,7 @@ impl<'a> Reader<'a> {
                 orientation,
                 ..Sky::uniform(Rgb::grey(of_sky?))
             };
-            lights.push(Light(Source::Sky(sky)));
+            lights.push(Light::from(Source::Sky(sky)));
         }
         let sunlight = air.sunlight(sun) * of_sun?;
         if emitter.kind != "sky" && !sunlight.is_black() {

@@ -9,7 +9,7 @@ use crate::light::daylight::Moment;
 fn datetime(value: Value<'_>) -> Option<Datetime> {
     // TOML wants two digits for the hour.
     let parse = |text: &str| text.parse().or_else(|_| format!("0{text}").parse()).ok();
-    value.inner.get_ref().as_datetime().copied().or_else(|| parse(value.text().ok()?.trim()))
+    value.as_datetime().or_else(|| parse(value.text().ok()?.trim()))
 }
 
 /// `time` may hold all three.

@@ -131,7 +131,7 @@ impl<'a> Reader<'a> {
         })?;
         let sun = (!sunlight.is_black()).then(|| Light::sun(orientation * sun, sunlight, radius));
         self.has_daylight.set(true);
-        Ok([Light(Source::Sky(sky))].into_iter().chain(sun).collect())
+        Ok([Light::from(Source::Sky(sky))].into_iter().chain(sun).collect())
     }
 }
 

@@ -1,33 +1,36 @@
-//! A digest of TOML values.
+//! A digest of a scene file's values.
 
-use toml::de::DeValue;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::table::Value;
+use crate::value::{Content, Value};
 
-/// Hashes what the file says, whatever its layout, comments and order of keys.
-pub(super) fn fingerprint(value: Value<'_>, skipped: &[&str], digest: &mut Xxh3) {
-    match value.inner.get_ref() {
-        DeValue::Table(_) => {
-            let mut entries: Vec<_> = value
-                .entries()
-                .into_iter()
-                .flatten()
-                .filter(|entry| !skipped.contains(&entry.key))
-                .collect();
-            entries.sort_by_key(|entry| entry.key);
-            for entry in entries {
-                digest.update(entry.key.as_bytes());
-                fingerprint(entry, &[], digest);
+/// Hashes what a table says, whatever its layout, comments and order of keys.
+pub(super) fn fingerprint(table: &Value, skipped: &[&str]) -> u64 {
+    let mut digest = Xxh3::new();
+    add(table, skipped, &mut digest);
+    digest.digest()
+}
+
+fn add(value: &Value, skipped: &[&str], digest: &mut Xxh3) {
+    match &value.content {
+        Content::Table(entries) => {
+            for (key, value) in entries.iter().filter(|(key, _)| !skipped.contains(&key.as_str())) {
+                digest.update(key.as_bytes());
+                add(value, &[], digest);
             }
         }
-        DeValue::Array(items) => {
-            items.iter().for_each(|inner| fingerprint(Value { inner, ..value }, &[], digest))
+        Content::List(items) => items.iter().for_each(|item| add(item, &[], digest)),
+        Content::Array(array) => {
+            let shape = array.shape.iter().map(|&length| length as f64);
+            shape
+                .chain(array.numbers.iter().copied())
+                .for_each(|it| digest.update(&it.to_le_bytes()));
         }
-        DeValue::String(text) => digest.update(text.as_bytes()),
-        DeValue::Datetime(moment) => digest.update(moment.to_string().as_bytes()),
-        DeValue::Boolean(flag) => digest.update(&[u8::from(*flag)]),
-        _ => digest.update(&value.as_f64().unwrap_or(0.0).to_le_bytes()),
+        Content::Text(text) => digest.update(text.as_bytes()),
+        Content::Moment(moment) => digest.update(moment.to_string().as_bytes()),
+        Content::Flag(flag) => digest.update(&[u8::from(*flag)]),
+        Content::Whole(whole) => digest.update(&(*whole as f64).to_le_bytes()),
+        Content::Number(number) => digest.update(&number.to_le_bytes()),
     }
     digest.update(b";");
 }

@@ -95,7 +95,7 @@ impl<'a> Keyframes<'a> {
         entry: Value<'a>,
         read: impl Fn(Value<'a>) -> Result<Vector>,
     ) -> Result<Written> {
-        if !entry.inner.get_ref().is_table() {
+        if !entry.is_table() {
             return Ok(Written { value: read(entry)?.as_dvec3(), handles: [None; 2] });
         }
         if !matches!(self.interpolation, Interpolation::Hermite | Interpolation::Bezier) {
@@ -109,7 +109,7 @@ impl<'a> Keyframes<'a> {
                     Ok(Vector::from(handle.one_or(Value::number)?).as_dvec3())
                 })
             };
-            let value = read(Value { key: entry.key, ..table.need("value")? })?.as_dvec3();
+            let value = read(table.need("value")?.called(entry.key))?.as_dvec3();
             Ok(Written { value, handles: [handle("in")?, handle("out")?] })
         })
     }

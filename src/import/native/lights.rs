@@ -1,6 +1,7 @@
 //! The `[[lights]]` list.
 
 use std::f32::consts::PI;
+use std::sync::Arc;
 
 use super::Reader;
 use super::placement::transform;
@@ -12,21 +13,41 @@ use crate::light::{
     studio,
 };
 use crate::math::{Rgb, Vector};
-use crate::scene::Description;
+use crate::scene::{Description, light_names};
 use crate::texture::Texture;
+use crate::value;
 
 const KINDS: [&str; 8] =
     ["point", "spot", "projector", "luminaire", "directional", "sky", "daylight", "studio"];
 
 impl<'a> Reader<'a> {
-    /// Those of one entry.
+    /// Those of the list `lights`, which get none of the names that are `taken`. Gives each one's table, by its name.
     pub(super) fn add_lights(
         &self,
+        root: &Table<'a>,
+        taken: &[Arc<str>],
+        description: &mut Description,
+    ) -> Result<Vec<(String, value::Value)>> {
+        let mut numbered = light_names(taken.iter().cloned().collect());
+        root.each("lights", |table| {
+            let name =
+                table.maybe("name", Value::name)?.or_else(|| numbered.next()).unwrap_or_default();
+            self.add_light(table, &name, description)?;
+            Ok((name.to_string(), table.value.plain().cloned().unwrap_or_default()))
+        })
+    }
+
+    /// Those of one table.
+    pub(super) fn add_light(
+        &self,
         table: &Table<'a>,
+        name: &Arc<str>,
         description: &mut Description,
     ) -> Result<()> {
         let kind = table.kind("light type", &KINDS)?;
+        let group = table.maybe("light_group", light_group)?;
         for light in self.lights(table, kind)? {
+            let light = Light { name: Some(name.clone()), group: group.clone(), ..light };
             match self.moving_light(table, kind, &light)? {
                 Some(moving) => description.moving_lights.push(moving),
                 None => description.lights.push(light),
@@ -36,7 +57,7 @@ impl<'a> Reader<'a> {
     }
 
     fn lights(&self, table: &Table<'a>, kind: &str) -> Result<Vec<Light>> {
-        Ok(vec![Light(match kind {
+        Ok(vec![Light::from(match kind {
             "daylight" => return self.daylight(table),
             "luminaire" => Source::Luminaire(self.luminaire(table)?),
             "point" => Source::Point(point(table)?),
@@ -108,6 +129,16 @@ impl<'a> Reader<'a> {
             portal: table.maybe("portal", |value| value.table(portal))?,
         })
     }
+}
+
+/// It becomes part of a layer's name, where compositors allow few letters.
+pub(super) fn light_group(value: Value<'_>) -> Result<Arc<str>> {
+    let name = value.text()?;
+    let is_plain = name.bytes().all(|letter| letter.is_ascii_alphanumeric() || letter == b'_');
+    if !is_plain || !(1..=64).contains(&name.len()) {
+        return Err(value.must_be("up to 64 of the letters A to Z and a to z, digits and _"));
+    }
+    Ok(name.into())
 }
 
 fn point(table: &Table<'_>) -> Result<Point> {

@@ -63,10 +63,19 @@ fn glazing(table: &Table<'_>) -> Result<Sheet> {
 }
 
 impl<'a> Reader<'a> {
+    /// An entry of `[materials]`. One that only names another is that one.
+    pub(super) fn named_material(&self, definition: Value<'a>) -> Result<Arc<Material>> {
+        let material = self.material(definition)?;
+        if !definition.is_table() {
+            return Ok(material);
+        }
+        Ok(Arc::unwrap_or_clone(material).named(definition.key).into())
+    }
+
     /// A name, or a table in place.
     pub(super) fn material(&self, value: Value<'a>) -> Result<Arc<Material>> {
         if value.text().is_ok() {
-            return self.materials.get(value, |definition| self.material(definition));
+            return self.materials.get(value, |definition| self.named_material(definition));
         }
         let material = value.table(|table| self.finished(table, self.kind(table)?))?;
         limits::PARTS

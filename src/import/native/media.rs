@@ -48,7 +48,7 @@ impl<'a> Reader<'a> {
 
     fn medium_in(&self, table: &Table<'a>) -> Result<Medium> {
         let placement = transform(table)?;
-        let field = |value: Value<'a>| match value.inner.get_ref().is_table() {
+        let field = |value: Value<'a>| match value.is_table() {
             true => value.table(|grid| self.grid(grid, placement)),
             false => value.color().map(Field::from),
         };

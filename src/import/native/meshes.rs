@@ -55,13 +55,8 @@ impl<'a> Reader<'a> {
         if table.get("file").is_none() {
             return Ok(Casting::default());
         }
-        let clip = |clip: Value<'_>| {
-            clip.whole::<u32>()
-                .map(|number| number.to_string())
-                .or_else(|_| clip.text().map(String::from))
-        };
         let casting = Casting {
-            clip: table.maybe("clip", clip)?,
+            clip: table.maybe("clip", Value::name_or_number)?,
             capture: table
                 .maybe("capture", |file| self.loader.find(file.text()?, &file.place()))?,
             skinning: table.or("skinning", Default::default(), Value::option)?,

@@ -1,11 +1,13 @@
 //! Lucerna's own scene file, in TOML.
 
 mod calendar;
+mod changes;
 mod daylight;
 mod fields;
 mod fingerprint;
 mod keyframes;
 mod lights;
+mod loading;
 mod luminaires;
 mod materials;
 mod media;
@@ -13,6 +15,7 @@ mod meshes;
 mod modifiers;
 mod moving;
 mod named;
+mod parse;
 mod physical;
 mod placement;
 mod quadrics;
@@ -24,22 +27,20 @@ mod splines;
 mod table;
 mod textures;
 
-use std::cell::{Cell, RefCell};
 use std::path::Path;
-use std::sync::Arc;
-
-use toml::de::DeValue;
-use xxhash_rust::xxh3::Xxh3;
 
 use super::Loader;
-use super::text::Lines;
 use crate::error::{Place, Result};
 use crate::scene::{Conventions, Description};
+use crate::value;
 
 use fingerprint::fingerprint;
-use named::Definitions;
 use reader::Reader;
-use table::{Source, Table, Value};
+use table::{Table, Value};
+
+pub(super) use changes::change;
+pub(super) use loading::load_options;
+pub(super) use settings::changed_settings;
 
 /// The newest version of the format. A file without one is version 1.
 const VERSION: u32 = 1;
@@ -49,30 +50,23 @@ const OUTSIDE_THE_FINGERPRINT: [&str; 7] =
     ["version", "camera", "render", "whitted", "probes", "grids", "case"];
 
 pub(super) fn read(loader: &Loader, path: &Path, text: &str) -> Result<Description> {
-    let source = Source { file: Place::file(path), lines: Lines::of(text) };
-    let document = toml::de::DeTable::parse(text).map_err(|error| {
-        let place = error
-            .span()
-            .map_or(source.file.clone(), |span| source.file.at_line(source.lines.at(span.start)));
-        let hint = if error.message().contains("escape") {
-            "; put a path with backslashes in single quotes"
-        } else {
-            ""
-        };
-        place.error(format!(
-            "this is not valid TOML: {}{hint}",
-            error.message().trim().replace('\n', "; ")
-        ))
-    })?;
-    let inner = toml::Spanned::new(document.span(), DeValue::Table(document.into_inner()));
-    let root = Value { key: "the scene", inner: &inner, source: &source };
+    let file = Place::file(path);
+    let document = parse::parse(&file, text)?;
+    let root = Value::root("the scene", &document, &file);
     if root.entries()?.next().is_none() {
-        return Err(source.file.error("the file is empty: it describes no scene"));
+        return Err(file.error("the file is empty: it describes no scene"));
     }
-    let mut digest = Xxh3::new();
-    fingerprint(root, &OUTSIDE_THE_FINGERPRINT, &mut digest);
-    loader.set_digest(path, digest.digest());
+    loader.set_digest(path, fingerprint(&document, &OUTSIDE_THE_FINGERPRINT));
     root.table(|root| describe(loader, root))
+}
+
+/// The same from a table that was made in code.
+pub(super) fn read_table(loader: &Loader, table: &value::Value) -> Result<Description> {
+    let nowhere = Place::default();
+    let mut description =
+        Value::root("the scene", table, &nowhere).table(|root| describe(loader, root))?;
+    description.notes.add_to_code_digest(fingerprint(table, &OUTSIDE_THE_FINGERPRINT));
+    Ok(description)
 }
 
 fn describe<'a>(loader: &'a Loader, root: &Table<'a>) -> Result<Description> {
@@ -82,25 +76,10 @@ fn describe<'a>(loader: &'a Loader, root: &Table<'a>) -> Result<Description> {
         return Err(version
             .error(format!("the file's format is newer than version {VERSION}; upgrade Lucerna")));
     }
-    let reader = Reader {
-        loader,
-        textures: Definitions::new("texture", root.get("textures"))?,
-        number_textures: Definitions::new("texture", root.get("textures"))?,
-        materials: Definitions::new("material", root.get("materials"))?,
-        media: Definitions::new("medium", root.get("media"))?,
-        groups: Definitions::new("group", root.get("groups"))?,
-        nodes: Definitions::new("node", root.get("nodes"))?,
-        models: RefCell::default(),
-        luminaires: RefCell::default(),
-        has_daylight: Cell::default(),
-        csg_triangles: Cell::default(),
-        plain: Arc::default(),
-        has_ground: Cell::default(),
-        has_world_textures: Cell::default(),
-    };
+    let reader = Reader::new(loader, root)?;
     reader.nodes.read_all(|value| reader.node(value))?;
     let camera = |table: &Table<'a>| {
-        let camera = settings::camera(table)?;
+        let camera = settings::camera(table, None)?;
         reader.camera_keys(table, &camera).map(|keys| (camera, keys))
     };
     let (camera, camera_keys) = root.maybe("camera", |value| value.table(camera))?.unzip();
@@ -116,12 +95,16 @@ fn describe<'a>(loader: &'a Loader, root: &Table<'a>) -> Result<Description> {
     shapes::check_count(root)?;
     // A mistake is a mistake even in something that is not used yet.
     reader.textures.read_all(|value| reader.texture(value, true))?;
-    description.notes.materials = reader.materials.read_all(|value| reader.material(value))?;
+    description.notes.materials =
+        reader.materials.read_all(|value| reader.named_material(value))?;
     description.notes.media = reader.media.read_all(|value| reader.medium(value))?;
     description.medium = root.maybe("medium", |medium| reader.medium(medium))?;
     reader.groups.read_all(|value| reader.group(value))?;
     description.shapes = reader.shapes(root)?;
-    root.each("lights", |light| reader.add_lights(light, &mut description))?;
+    let lights = reader.add_lights(root, &[], &mut description)?;
+    let named =
+        reader::NAMED.into_iter().filter_map(|key| Some((key, root.get(key)?.plain()?.clone())));
+    description.notes.tables = named.chain([("lights", lights.into_iter().collect())]).collect();
     description.notes.luminaires = reader.luminaires.take();
     if reader.has_daylight.get() || !description.notes.luminaires.is_empty() {
         description.notes.is_photometric = true;

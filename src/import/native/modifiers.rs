@@ -1,7 +1,5 @@
 //! The keys that subdivide, displace and simplify a shape.
 
-use xxhash_rust::xxh3::Xxh3;
-
 use super::Reader;
 use super::fingerprint::fingerprint;
 use super::table::{Table, Value};
@@ -22,12 +20,8 @@ const KEYS: [&str; 8] = [
 
 /// Equal for tables that modify a model alike.
 pub(super) fn digest(table: &Table<'_>) -> u64 {
-    let mut digest = Xxh3::new();
-    for value in KEYS.into_iter().filter_map(|key| table.get(key)) {
-        digest.update(value.key.as_bytes());
-        fingerprint(value, &[], &mut digest);
-    }
-    digest.digest()
+    let entry = |key| Some((key, table.get(key)?.plain()?.clone()));
+    fingerprint(&KEYS.into_iter().filter_map(entry).collect(), &[])
 }
 
 impl<'a> Reader<'a> {

@@ -1,7 +1,7 @@
 //! Things that are defined by name and used in any order.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::table::Value;
 use crate::error::{Result, unknown};
@@ -27,6 +27,11 @@ impl<'a, T: Clone> Definitions<'a, T> {
         Ok(Self { kind, values, read: RefCell::default(), open: RefCell::default() })
     }
 
+    /// Gives a name its meaning, whatever its table says.
+    pub fn preset(&self, name: &'a str, thing: T) {
+        self.read.borrow_mut().insert(name, thing);
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.values.contains_key(name)
     }
@@ -38,8 +43,13 @@ impl<'a, T: Clone> Definitions<'a, T> {
         read: impl FnOnce(Value<'a>) -> Result<T>,
     ) -> Result<T> {
         let name = reference.text()?;
+        if let Some(known) = self.read.borrow().get(name) {
+            return Ok(known.clone());
+        }
         let value = self.values.get(name).ok_or_else(|| {
-            reference.error(unknown(self.kind, name, self.values.keys().copied()))
+            let known =
+                BTreeSet::from_iter(self.values.keys().chain(self.read.borrow().keys()).copied());
+            reference.error(unknown(self.kind, name, known))
         })?;
         if self.open.borrow().contains(&name) {
             return Err(

@@ -6,13 +6,18 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::named::Definitions;
+use super::table::Table;
 use crate::animation::Motion;
+use crate::error::Result;
 use crate::import::{Casting, Loader};
 use crate::light::Photometry;
 use crate::material::Material;
 use crate::medium::Medium;
 use crate::scene::Shape;
 use crate::texture::Texture;
+
+/// The tables of named things that a scene keeps, so that a change can refer to them.
+pub(super) const NAMED: [&str; 4] = ["textures", "materials", "media", "nodes"];
 
 type Group = Arc<Vec<Shape>>;
 
@@ -34,6 +39,27 @@ pub(super) struct Reader<'a> {
     pub has_daylight: Cell<bool>,
     pub has_ground: Cell<bool>,
     pub has_world_textures: Cell<bool>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(loader: &'a Loader, root: &Table<'a>) -> Result<Self> {
+        Ok(Self {
+            loader,
+            textures: Definitions::new("texture", root.get("textures"))?,
+            number_textures: Definitions::new("texture", root.get("textures"))?,
+            materials: Definitions::new("material", root.get("materials"))?,
+            media: Definitions::new("medium", root.get("media"))?,
+            groups: Definitions::new("group", root.get("groups"))?,
+            nodes: Definitions::new("node", root.get("nodes"))?,
+            models: RefCell::default(),
+            luminaires: RefCell::default(),
+            has_daylight: Cell::default(),
+            csg_triangles: Cell::default(),
+            plain: Arc::default(),
+            has_ground: Cell::default(),
+            has_world_textures: Cell::default(),
+        })
+    }
 }
 
 /// What is done to a mesh after it is read.

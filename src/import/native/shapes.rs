@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Reader;
+use super::lights::light_group;
 use super::named::Definitions;
 use super::table::{Table, Value};
 use super::{quadrics, splines};
@@ -11,7 +12,7 @@ use crate::geometry::Mesh;
 use crate::light::Emission;
 use crate::limits;
 use crate::material::Material;
-use crate::scene::{Form, Interface, Shape, cannot_glow};
+use crate::scene::{Form, Interface, Role, Shape, cannot_glow};
 use crate::shapes::Csg;
 
 /// All but the last can be parts of a CSG shape.
@@ -47,7 +48,7 @@ pub(super) fn check_count(root: &Table<'_>) -> Result<()> {
 /// The shapes of a group or the scene, with those of each instance. A model counts as one.
 fn count<'a>(parent: Value<'a>, groups: &Definitions<'a, u64>) -> Result<u64> {
     let entry = |table: Value<'a>, key: &str| table.entries().ok()?.find(|entry| entry.key == key);
-    let list = entry(parent, "shapes").filter(|shapes| shapes.inner.get_ref().is_array());
+    let list = entry(parent, "shapes").filter(|shapes| shapes.is_list());
     let Some(shapes) = list else { return Ok(0) };
     let counts = shapes.list(|shape| {
         entry(shape, "group").map_or(Ok(1), |name| groups.get(name, |group| count(group, groups)))
@@ -92,11 +93,12 @@ impl<'a> Reader<'a> {
             self.replace_materials(table, &mut shapes[first..])?;
         }
 
-        let two_sided = table.maybe("two_sided", Value::flag)?;
+        if let Some(name) = table.maybe("name", Value::name)? {
+            Shape::name_all(&mut shapes[first..], &name);
+        }
+
         let emission = table.maybe("emission", |radiance| self.texture(radiance, true))?;
         let emission = emission.map(Emission::front);
-        let visible = table.maybe("visible", Value::option)?;
-        let coat = table.maybe("emission_coat", |cover| self.texture(cover, false))?;
         let flip = table.or("flip", false, Value::flag)?;
         let interface = medium.map(|medium| Arc::new(Interface::Fills(medium)));
         for shape in &mut shapes[first..] {
@@ -106,16 +108,41 @@ impl<'a> Reader<'a> {
                     (material.clone(), shape.emission.take().filter(|_| kind != "mesh"));
             }
             shape.emission = emission.clone().unwrap_or(shape.emission.take());
-            if let Some(emission) = &mut shape.emission {
-                emission.two_sided = two_sided.unwrap_or(emission.two_sided);
-                emission.visible = visible.unwrap_or(emission.visible);
-                emission.coat = coat.clone().or(emission.coat.take());
-            }
-            if let (Form::Free(form), Some(_)) = (&shape.form, &shape.emission) {
-                return Err(cannot_glow(&**form));
-            }
             shape.inside_out ^= flip;
             shape.smooth &= smooth != Some(false);
+        }
+        self.adjust(table, &mut shapes[first..])
+    }
+
+    /// Reads the keys that say how shapes glow, and what the camera makes of them.
+    pub(super) fn adjust<'s>(
+        &self,
+        table: &Table<'a>,
+        shapes: impl IntoIterator<Item = &'s mut Shape>,
+    ) -> Result<()> {
+        let two_sided = table.maybe("two_sided", Value::flag)?;
+        let visible = table.maybe("visible", Value::option)?;
+        let coat = table.maybe("emission_coat", |cover| self.texture(cover, false))?;
+        let group = table.maybe("light_group", light_group)?;
+        let role = match (
+            table.maybe("holdout", Value::flag)?,
+            table.maybe("shadow_catcher", Value::flag)?,
+        ) {
+            (None, None) => None,
+            (_, Some(true)) => Some(Role::ShadowCatcher),
+            (Some(true), _) => Some(Role::Holdout),
+            _ => Some(Role::Object),
+        };
+        for shape in shapes {
+            shape.role = role.unwrap_or(shape.role);
+            let Some(emission) = &mut shape.emission else { continue };
+            if let Form::Free(form) = &shape.form {
+                return Err(cannot_glow(&**form));
+            }
+            emission.two_sided = two_sided.unwrap_or(emission.two_sided);
+            emission.visible = visible.unwrap_or(emission.visible);
+            emission.coat = coat.clone().or(emission.coat.take());
+            emission.group = group.clone().or(emission.group.take());
         }
         Ok(())
     }

@@ -1,38 +1,109 @@
-//! Typed access to TOML values, with errors that know their line and the nearest valid key.
+//! Typed access to a scene file's values, with errors that know their place and the nearest valid key.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::fmt::Display;
+use std::sync::Arc;
 
-use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml_datetime::Datetime;
 
 use crate::error::{Error, Named, Place, Result, unknown};
-use crate::import::text::Lines;
 use crate::math::{Rgb, Vector};
-
-/// The file that values come from.
-pub(super) struct Source {
-    pub file: Place,
-    pub lines: Lines,
-}
+use crate::value::{self, Content};
 
 #[derive(Clone, Copy)]
 pub(super) struct Value<'a> {
     pub key: &'a str,
-    pub inner: &'a Spanned<DeValue<'a>>,
-    pub source: &'a Source,
+    inner: Inner<'a>,
+    file: &'a Place,
+    /// The root's key and the member of that, which stand for a line where there is no file.
+    entry: [Option<Step<'a>>; 2],
+}
+
+#[derive(Clone, Copy)]
+enum Inner<'a> {
+    Value(&'a value::Value),
+    /// A part of an array: its shape, which is empty for one number, and its numbers.
+    Numbers(&'a [usize], &'a [f64]),
+}
+
+#[derive(Clone, Copy)]
+enum Step<'a> {
+    Key(&'a str),
+    Index(usize),
 }
 
 /// Remembers which keys were asked for, so that any other is known to be a mistake.
 pub(super) struct Table<'a> {
-    entries: &'a DeTable<'a>,
+    entries: &'a BTreeMap<String, value::Value>,
     pub value: Value<'a>,
     asked: RefCell<Vec<&'static str>>,
 }
 
+impl<'a> From<&'a value::Value> for Inner<'a> {
+    fn from(value: &'a value::Value) -> Self {
+        match &value.content {
+            Content::Array(array) => Self::Numbers(&array.shape, &array.numbers),
+            _ => Self::Value(value),
+        }
+    }
+}
+
 impl<'a> Value<'a> {
+    /// `key` names it in messages. The lines of its parts are those of `file`.
+    pub fn root(key: &'a str, value: &'a value::Value, file: &'a Place) -> Self {
+        Self { key, inner: value.into(), file, entry: [None; 2] }
+    }
+
+    /// Under another name in messages.
+    pub fn called(self, key: &'a str) -> Self {
+        Self { key, ..self }
+    }
+
+    fn part(self, step: Step<'a>, inner: Inner<'a>) -> Self {
+        let key = if let Step::Key(key) = step { key } else { self.key };
+        let entry = match self.entry {
+            [None, _] => [Some(step), None],
+            [section, None] => [section, Some(step)],
+            deeper => deeper,
+        };
+        Self { key, inner, entry, ..self }
+    }
+
     pub fn place(&self) -> Place {
-        self.source.file.at_line(self.source.lines.at(self.inner.span().start))
+        let entry = match (self.inner, self.entry) {
+            (Inner::Value(value), _) if value.line > 0 => return self.file.at_line(value.line),
+            (_, [Some(Step::Key(section)), Some(Step::Key(name))]) => format!("{section}.{name}"),
+            (_, [Some(Step::Key(section)), Some(Step::Index(at))]) => format!("{section}[{at}]"),
+            _ => return Place::default(),
+        };
+        Place { entry: Some(entry.into()), ..Place::default() }
+    }
+
+    fn content(&self) -> Option<&'a Content> {
+        if let Inner::Value(value) = self.inner { Some(&value.content) } else { None }
+    }
+
+    /// `None` for a part of an array.
+    pub fn plain(&self) -> Option<&'a value::Value> {
+        if let Inner::Value(value) = self.inner { Some(value) } else { None }
+    }
+
+    pub fn is_table(&self) -> bool {
+        matches!(self.content(), Some(Content::Table(_)))
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self.inner, Inner::Numbers([_, ..], _))
+            || matches!(self.content(), Some(Content::List(_)))
+    }
+
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Content::Flag(flag) = self.content()? { Some(*flag) } else { None }
+    }
+
+    pub fn as_datetime(&self) -> Option<Datetime> {
+        if let Content::Moment(moment) = self.content()? { Some(*moment) } else { None }
     }
 
     pub fn error(&self, cause: impl Display) -> Error {
@@ -44,11 +115,9 @@ impl<'a> Value<'a> {
     }
 
     pub fn as_f64(&self) -> Option<f64> {
-        match self.inner.get_ref() {
-            DeValue::Float(float) => float.as_str().parse().ok(),
-            DeValue::Integer(integer) => i128::from_str_radix(integer.as_str(), integer.radix())
-                .ok()
-                .map(|integer| integer as f64),
+        match (self.inner, self.content()) {
+            (Inner::Numbers([], [number]), _) | (_, Some(Content::Number(number))) => Some(*number),
+            (_, Some(Content::Whole(whole))) => Some(*whole as f64),
             _ => None,
         }
     }
@@ -81,11 +150,13 @@ impl<'a> Value<'a> {
     }
 
     pub fn whole<T: TryFrom<u64>>(self) -> Result<T> {
-        let integer = self
-            .inner
-            .get_ref()
-            .as_integer()
-            .and_then(|integer| u64::from_str_radix(integer.as_str(), integer.radix()).ok());
+        let integer = match (self.inner, self.content()) {
+            (_, Some(Content::Whole(whole))) => Some(*whole),
+            (Inner::Numbers([], &[number]), _) => {
+                (number as u64 as f64 == number).then_some(number as u64)
+            }
+            _ => None,
+        };
         integer
             .and_then(|integer| integer.try_into().ok())
             .ok_or_else(|| self.must_be("a whole number, not negative and not huge"))
@@ -99,7 +170,7 @@ impl<'a> Value<'a> {
     }
 
     pub fn flag(self) -> Result<bool> {
-        match (self.inner.get_ref().as_bool(), self.inner.get_ref().as_str()) {
+        match (self.as_bool(), self.text().ok()) {
             (Some(flag), _) => Ok(flag),
             (_, Some(word @ ("on" | "off"))) => Ok(word == "on"),
             _ => Err(self.must_be("true or false")),
@@ -107,16 +178,46 @@ impl<'a> Value<'a> {
     }
 
     pub fn text(self) -> Result<&'a str> {
-        self.inner.get_ref().as_str().ok_or_else(|| self.must_be("text in quotes"))
+        match self.content() {
+            Some(Content::Text(text)) => Ok(text),
+            _ => Err(self.must_be("text in quotes")),
+        }
+    }
+
+    pub fn name(self) -> Result<Arc<str>> {
+        match self.text()? {
+            "" => Err(self.must_be("at least one letter")),
+            name => Ok(name.into()),
+        }
+    }
+
+    pub fn name_or_number(self) -> Result<String> {
+        self.whole::<u32>()
+            .map(|number| number.to_string())
+            .or_else(|_| self.text().map(String::from))
     }
 
     pub fn option<T: Named>(self) -> Result<T> {
         T::named(self.key, self.text()?).map_err(|cause| self.error(cause))
     }
 
-    pub fn list<T>(self, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
-        let items = self.inner.get_ref().as_array().ok_or_else(|| self.must_be("a list"))?;
-        items.iter().map(|inner| Self { inner, ..self }).map(read).collect()
+    /// A list of them, or one.
+    pub fn options<T: Named>(self) -> Result<Vec<T>> {
+        if self.text().is_ok() { Ok(vec![self.option()?]) } else { self.list(Self::option) }
+    }
+
+    pub fn list<T>(self, mut read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
+        let item = |(index, inner)| read(self.part(Step::Index(index), inner));
+        match (self.inner, self.content()) {
+            (_, Some(Content::List(items))) => {
+                items.iter().map(Inner::from).enumerate().map(item).collect()
+            }
+            (Inner::Numbers([_, shape @ ..], numbers), _) => {
+                let rows = numbers.chunks(shape.iter().product());
+                rows.map(|row| Inner::Numbers(shape, row)).enumerate().map(item).collect()
+            }
+            _ => Err(self.must_be("a list")),
+        }
     }
 
     pub fn array<T, const COUNT: usize>(
@@ -131,7 +232,7 @@ impl<'a> Value<'a> {
         self,
         mut read: impl FnMut(Self) -> Result<T>,
     ) -> Result<[T; COUNT]> {
-        if self.inner.get_ref().is_array() { self.array(read) } else { Ok([read(self)?; COUNT]) }
+        if self.is_list() { self.array(read) } else { Ok([read(self)?; COUNT]) }
     }
 
     pub fn vector(self) -> Result<Vector> {
@@ -148,7 +249,8 @@ impl<'a> Value<'a> {
 
     /// Reads a table, and then refuses any key that `read` did not ask for.
     pub fn table<T>(self, read: impl FnOnce(&Table<'a>) -> Result<T>) -> Result<T> {
-        let entries = self.inner.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
+        let entries =
+            self.plain().and_then(value::Value::entries).ok_or_else(|| self.must_be("a table"))?;
         let table = Table { entries, value: self, asked: RefCell::default() };
         let result = read(&table)?;
         let asked = table.asked.into_inner();
@@ -160,8 +262,9 @@ impl<'a> Value<'a> {
 
     /// The entries of a table whose keys are the user's own.
     pub fn entries(self) -> Result<impl Iterator<Item = Self>> {
-        let entries = self.inner.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
-        Ok(entries.iter().map(move |(key, inner)| Self { key: key.get_ref(), inner, ..self }))
+        let entries =
+            self.plain().and_then(value::Value::entries).ok_or_else(|| self.must_be("a table"))?;
+        Ok(entries.iter().map(move |(key, inner)| self.part(Step::Key(key), inner.into())))
     }
 }
 
@@ -170,7 +273,7 @@ impl<'a> Table<'a> {
         if !self.asked.borrow().contains(&key) {
             self.asked.borrow_mut().push(key);
         }
-        self.entries.get(key).map(|inner| Value { key, inner, ..self.value })
+        self.entries.get(key).map(|inner| self.value.part(Step::Key(key), inner.into()))
     }
 
     pub fn maybe<T>(
@@ -219,7 +322,7 @@ impl<'a> Table<'a> {
         key: &'static str,
         mut read: impl FnMut(&Self) -> Result<T>,
     ) -> Result<Vec<T>> {
-        self.or(key, Vec::new(), |list| match list.inner.get_ref().is_table() {
+        self.or(key, Vec::new(), |list| match list.is_table() {
             true => Err(list.must_be(format!("a list; write [[{key}]], with double brackets"))),
             false => list.list(|item| item.table(&mut read)),
         })

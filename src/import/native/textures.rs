@@ -3,6 +3,7 @@
 use glam::{Affine2, Vec2};
 
 use super::Reader;
+use super::named::Definitions;
 use super::placement::transform;
 use super::table::{Table, Value};
 use crate::error::Result;
@@ -42,9 +43,7 @@ impl<'a> Reader<'a> {
             Ok(_) => self
                 .textures_as(is_color)
                 .get(value, |definition| self.texture(definition, is_color))?,
-            Err(_) if value.inner.get_ref().is_table() => {
-                value.table(|table| self.pattern(table, is_color))?
-            }
+            Err(_) if value.is_table() => value.table(|table| self.pattern(table, is_color))?,
             Err(_) => value.color()?.into(),
         };
         limits::PARTS
@@ -53,7 +52,7 @@ impl<'a> Reader<'a> {
         Ok(texture)
     }
 
-    fn textures_as(&self, is_color: bool) -> &super::Definitions<'a, Texture> {
+    fn textures_as(&self, is_color: bool) -> &Definitions<'a, Texture> {
         if is_color { &self.textures } else { &self.number_textures }
     }
 

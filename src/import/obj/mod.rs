@@ -97,8 +97,9 @@ pub(super) fn shapes(
             surface::describe(loader, entry, dissolve, !mesh.colors.is_empty())?;
         Ok(Shape {
             emission,
+            name: (!name.is_empty()).then(|| name.as_str().into()),
             material_name: Some(name.as_str().into()),
-            ..Shape::new(mesh, Arc::new(material))
+            ..Shape::new(mesh, Arc::new(material.named(name)))
         }
         .translate(model.origin.into()))
     };

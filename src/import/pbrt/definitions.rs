@@ -21,7 +21,9 @@ impl<'a> Reader<'a> {
         self.names.in_progress.push(key);
         limits::NESTING.check(self.names.in_progress.len() as u64)?;
         let meaning = if table == Table::Materials {
-            Meaning::Material(self.definition(statement)?)
+            let Definition { material, parameters } = self.definition(statement)?;
+            let material = Arc::unwrap_or_clone(material).named(key.1).into();
+            Meaning::Material(Definition { material, parameters })
         } else {
             Meaning::Texture(self.texture(&self.parameters(statement, "texture"), table)?)
         };

@@ -120,7 +120,8 @@ impl<'a> Reader<'a> {
             }
             return self.forgiven_by_v3(&end.place, cause);
         };
-        if let Some(shapes) = self.objects.open.take_if(|_| is_object(begin)) {
+        if let Some(mut shapes) = self.objects.open.take_if(|_| is_object(begin)) {
+            Shape::name_all(&mut shapes, begin.name());
             self.objects.defined.insert(begin.name(), shapes.into());
         }
         // To pbrt-v4 a transform block is an attribute block.

@@ -45,7 +45,7 @@ impl<'a> Reader<'a> {
                 return Ok(());
             }
         };
-        self.description.lights.push(Light(source));
+        self.description.lights.push(Light::from(source));
         Ok(())
     }
 

@@ -36,7 +36,6 @@ use std::path::Path;
 
 use super::Loader;
 use crate::error::Result;
-use crate::light::{Light, Source};
 use crate::material::ShadingNormals;
 use crate::scene::{Brightness, Description, Mended};
 
@@ -146,13 +145,6 @@ impl Reader<'_> {
         for emission in shapes.iter_mut().filter_map(|shape| shape.emission.as_mut()) {
             emission.radiance = emission.radiance.clone().times(gain);
         }
-        for Light(source) in lights {
-            *match source {
-                Source::Point(point) => &mut point.intensity,
-                Source::Luminaire(luminaire) => &mut luminaire.tint,
-                Source::Directional(directional) => &mut directional.irradiance,
-                Source::Sky(sky) => &mut sky.radiance,
-            } *= gain.into();
-        }
+        lights.iter_mut().for_each(|light| *light.strength_mut() *= gain.into());
     }
 }

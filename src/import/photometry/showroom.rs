@@ -41,7 +41,7 @@ pub(crate) fn showroom(loader: &Loader, path: &Path) -> Result<Description> {
         .camera(Camera::new([0.0, 1.5, 5.5], [0.0, 1.3, 0.0], 40.0))
         .shape(wall)
         .shape(floor)
-        .light(Light(Source::Luminaire(luminaire)));
+        .light(Light::from(Source::Luminaire(luminaire)));
     scene.settings.auto_exposure = true;
     scene.settings.tone = ToneCurve::Reinhard;
     scene.notes.luminaires.push((path.into(), photometry));

@@ -259,6 +259,10 @@ impl<S: Isa> Arrival<'_, '_, S> {
             mis_weight = light_path_weight(light_density, camera_density, reused_density)
                 .replaced(has_no_rival, 1.0);
         }
+        let mut lobes = <[_; LANES]>::default();
+        if context.light_layers.is_some() {
+            lobes = scattering.lobe_shares(light, Mask::default());
+        }
         let light = sent * path.state.throughput * mis_weight;
         for lane in (is_lit & !light.is_black()).lanes() {
             splats.push(Splat {
@@ -267,6 +271,8 @@ impl<S: Isa> Arrival<'_, '_, S> {
                 mis_weight: mis_weight[lane],
                 rough_bounces: landings[number(lane)].rough_bounces,
                 path: landings[number(lane)].photon.path,
+                emitter: landings[number(lane)].emitter,
+                lobes: lobes[lane],
             });
         }
     }

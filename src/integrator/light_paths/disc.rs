@@ -35,6 +35,8 @@ pub(super) fn fall_on_disc<S: Isa>(
                 mis_weight: 1.0,
                 rough_bounces: 0,
                 path: leg.path,
+                emitter: 0,
+                lobes: Default::default(),
             });
         }
     }

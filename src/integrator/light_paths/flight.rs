@@ -6,6 +6,7 @@ use glam::Vec2;
 
 use crate::geometry::SurfacePoint;
 use crate::learning::{Aim, Lesson};
+use crate::material::LobeShares;
 use crate::math::{Located, Rgb, Vector};
 use crate::scene::Lens;
 
@@ -118,6 +119,9 @@ pub(crate) struct Splat {
     pub mis_weight: f32,
     pub rough_bounces: u32,
     pub path: u32,
+    /// For the light layers, if there are any.
+    pub emitter: u32,
+    pub lobes: LobeShares,
 }
 
 impl Splat {

@@ -65,6 +65,7 @@ pub(super) struct Landing {
     /// `None` if its light has no rival to agree with.
     pub is_in_a_bath: Option<bool>,
     /// As in a [`Journey`].
+    pub emitter: u32,
     pub rough_bounces: u32,
     pub density: f32,
     pub question: Option<u32>,

@@ -194,6 +194,7 @@ impl Transport<'_, '_> {
                 wavelength: path.interior.wavelength[lane],
                 time: path.ray.time[lane],
                 is_after_specular: is_after_specular.has(lane),
+                emitter: journey.emitter,
                 rough_bounces: journey.rough_bounces,
                 density: journey.density,
                 question: doubts[lane].or(journey.question),

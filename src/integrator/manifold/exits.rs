@@ -10,16 +10,18 @@ use std::f32::consts::PI;
 
 use super::search::{Chain, Question};
 use super::solver::Solver;
+use crate::integrator::accumulate::Samples;
 use crate::integrator::context::Context;
+use crate::integrator::light_entries::LightEntries;
 use crate::integrator::paths::Path;
 use crate::integrator::stops::{is_striding, usual_chance};
 use crate::integrator::vertex::{Vertex, Vertices};
-use crate::lanes::{Float, Float2, Float3, Isa, Lanes, Mask, Uint, kernel};
+use crate::lanes::{Color, Float, Float2, Float3, Isa, Lanes, Mask, Uint, kernel};
 use crate::light::{NO_EMITTER, Outline, Receivers, Selection};
 use crate::material::Polish;
 use crate::math::{Rgb, Vector};
 use crate::sampling::Purpose;
-use crate::scene::{Strategy, Technique, Tracer};
+use crate::scene::{Media, Strategy, Technique, Tracer};
 
 /// Names the random numbers of a vertex's search.
 const BRANCH: u32 = 1 << 23;
@@ -47,6 +49,7 @@ struct Exit {
 struct Asker {
     number: usize,
     lane: usize,
+    emitter: u32,
     /// How many times as often light samples find its light as isotropic rays would, were there no boundary.
     advantage: f32,
     /// A light sample's light and its lamp's normal, or an exit's direction.
@@ -71,22 +74,8 @@ impl<'a, S: Isa> Exits<'a, S> {
         self.exits.clear();
     }
 
-    pub fn light_through_boundaries(
-        &mut self,
-        context: &Context<'_>,
-        tracer: &mut Tracer<'_, S>,
-        vertices: &mut Vertices<'_, S>,
-    ) {
-        let world = context.world;
-        let Some(media) = world.media.as_ref().filter(|media| media.volumes.has_enclosed) else {
-            return;
-        };
-        let is_possible = world.polish == Polish::Clear && !world.has_invisible_lamps;
-        if !is_possible || context.settings.strategy == Strategy::Brdf {
-            return;
-        }
-        self.yield_hits(context, tracer, vertices);
-        self.sample_lights(context, tracer, vertices);
+    /// Marks the paths that have come to an exit.
+    fn note_exits(&mut self, context: &Context<'_>, media: &Media, vertices: &mut Vertices<'_, S>) {
         kernel!(S, {
             for vertex in
                 vertices.interactions_mut().iter_mut().filter(|it| !it.scattering.is_in_medium())
@@ -105,12 +94,14 @@ impl<'a, S: Isa> Exits<'a, S> {
         })
     }
 
-    fn sample_lights(
+    pub fn sample_lights(
         &mut self,
         context: &Context<'_>,
         tracer: &mut Tracer<'_, S>,
         vertices: &mut Vertices<'_, S>,
+        samples: &mut Samples,
     ) {
+        let Some(media) = enclosed_media(context) else { return };
         self.questions.clear();
         self.askers.clear();
         kernel!(S, {
@@ -144,8 +135,21 @@ impl<'a, S: Isa> Exits<'a, S> {
                     * chain.irradiance
                     * (moved.max(0.0) * phase * asker.mis_weight(&chain));
                 vertex.contribution.set_lane(lane, vertex.contribution.lane(lane) + light);
+                if let Some(ledger) = &mut samples.ledger {
+                    let is_refracted = Mask::from_bits(1 << lane);
+                    let (light, direction) =
+                        (Color::splat(light).only(is_refracted), Float3::splat(chain.direction));
+                    let entries = LightEntries {
+                        light,
+                        emitters: asker.emitter.into(),
+                        direction,
+                        is_refracted,
+                    };
+                    entries.book(ledger, vertex, vertex.path.state.sample);
+                }
             }
-        })
+        });
+        self.note_exits(context, media, vertices);
     }
 
     #[inline(always)]
@@ -176,17 +180,27 @@ impl<'a, S: Isa> Exits<'a, S> {
                 ..question(path, lane, receiver.position.lane(lane))
             });
             let (light, direction) = (light.lane(lane), sample.normal.lane(lane));
-            self.askers.push(Asker { number, lane, advantage: advantage[lane], light, direction });
+            self.askers.push(Asker {
+                number,
+                lane,
+                emitter: choice.emitter[lane],
+                advantage: advantage[lane],
+                light,
+                direction,
+            });
         }
     }
 
     /// Takes the light samples' share off the light that paths have found since their exits.
-    fn yield_hits(
+    pub fn yield_hits(
         &mut self,
         context: &Context<'_>,
         tracer: &mut Tracer<'_, S>,
         vertices: &mut Vertices<'_, S>,
     ) {
+        if enclosed_media(context).is_none() {
+            return;
+        }
         self.questions.clear();
         self.askers.clear();
         let (lights, count) = (&context.world.lights, vertices.interactions().len());
@@ -284,6 +298,7 @@ impl<'a, S: Isa> Exits<'a, S> {
                 self.askers.push(Asker {
                     number,
                     lane,
+                    emitter: emitters[lane],
                     advantage,
                     light: Rgb::BLACK,
                     direction: exit.direction,
@@ -291,6 +306,14 @@ impl<'a, S: Isa> Exits<'a, S> {
             }
         }
     }
+}
+
+/// The scene's media, if this stage has work to do in them.
+fn enclosed_media<'a>(context: &Context<'a>) -> Option<&'a Media> {
+    let world = context.world;
+    let is_possible = world.polish == Polish::Clear && !world.has_invisible_lamps;
+    let is_wanted = is_possible && context.settings.strategy != Strategy::Brdf;
+    world.media.as_ref().filter(|media| media.volumes.has_enclosed && is_wanted)
 }
 
 /// What is learnt of a region cannot count, since most steps are looked up in none.

@@ -24,6 +24,8 @@ pub(super) struct LitTerm {
     pub light: Rgb,
     pub incoming: Vector,
     pub incident: Option<Incident>,
+    /// The number of the sum that holds its light.
+    pub sum: u32,
 }
 
 /// How one term is reflected to each member.

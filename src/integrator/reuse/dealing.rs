@@ -5,6 +5,7 @@ use glam::Vec2;
 use super::connections::{Connections, Factors, LitTerm};
 use super::junctions::{Junction, Junctions};
 use super::members::{Group, Members};
+use super::sorted::Sorted;
 use crate::integrator::accumulate::Samples;
 use crate::lanes::{Color, Float, Isa, LANES, Lanes, kernel};
 use crate::scene::{Tracer, World};
@@ -59,6 +60,8 @@ pub(super) struct Dealer<'a, S: Isa> {
     /// Of the junction at hand.
     terms: Vec<LitTerm>,
     received: Factors<S>,
+    /// The same, if there are light layers.
+    sorted: Sorted<S>,
     pub outcomes: Vec<Outcome>,
     /// The rays of the last few dozen fans, and their number, both fading.
     spent: Vec2,
@@ -90,6 +93,9 @@ impl<'a, S: Isa> Dealer<'a, S> {
                     has_dealt |= self.connections.trace(tracer);
                     self.connections.weigh(world, junction, &self.terms);
                     outcome.noise_factor = self.hand_out(members, junction.finder);
+                    if let Some(ledger) = &samples.ledger {
+                        self.sorted.add(ledger, members, junction, &self.connections, &self.terms);
+                    }
                     outcome.rays = (tracer.rays - rays) as f32;
                     self.spent = self.spent * 0.97 + Vec2::new(outcome.rays, 1.0);
                 }
@@ -97,6 +103,9 @@ impl<'a, S: Isa> Dealer<'a, S> {
             }
             for (members, received) in members.iter().zip(self.received) {
                 samples.add(members.sample, received.only(members.active), Float::default());
+            }
+            if let Some(ledger) = &mut samples.ledger {
+                self.sorted.book(ledger, members);
             }
             has_dealt
         })
@@ -108,6 +117,7 @@ impl<'a, S: Isa> Dealer<'a, S> {
             light: samples.sum(term.sum),
             incoming: term.incoming,
             incident: term.incident,
+            sum: term.sum,
         });
         self.terms.clear();
         self.terms.extend(terms.filter(|term| !term.light.is_black() || term.incident.is_some()));

@@ -93,7 +93,9 @@ impl Junctions {
         let is_lambertian = vertex.scattering.bsdf.is_lambertian();
         let (mut matte, mut glossy) = (0, 0);
         for lane in candidates.lanes() {
-            let Some(seat) = groups.seat(vertex.path.state.sample[lane]) else { continue };
+            let Some(seat) = groups.seat(samples.owner(vertex.path.state.sample[lane])) else {
+                continue;
+            };
             let hit = vertex.hits[lane];
             let surface = context.world.surfaces.of(&hit);
             let shader = &surface.shader;
@@ -167,7 +169,15 @@ impl Junctions {
                 {
                     let light = shadow.contribution(vertex).lane(lane);
                     let junction = vertex.roles.junction[lane];
-                    self.add_term(junction, shadow.direction.lane(lane), light, samples);
+                    let sum = self.add_term(junction, shadow.direction.lane(lane), light, samples);
+                    if let Some(ledger) = &mut samples.ledger {
+                        // Only shares count there, and others may get light where the finder gets none.
+                        ledger.book_at_junction(
+                            sum,
+                            Rgb::WHITE,
+                            ledger.layers.group_of(shadow.emitter[lane]),
+                        );
+                    }
                     if !self.junctions[junction as usize].depends_on_view
                         && let Some(term) = self.terms.last_mut()
                     {

@@ -35,6 +35,7 @@ mod connections;
 mod dealing;
 mod junctions;
 mod members;
+mod sorted;
 
 use self::dealing::Dealer;
 pub(super) use self::dealing::Outcome;

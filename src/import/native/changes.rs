@@ -1,0 +1,291 @@
+//! The table from code that changes a scene: its camera, and its materials, lights and shapes by their names.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
+
+use super::fingerprint::fingerprint;
+use super::lights::light_group;
+use super::placement::transform;
+use super::reader::{NAMED, Reader};
+use super::table::{Table, Value};
+use super::{settings, shapes};
+use crate::error::{Place, Result, unknown};
+use crate::import::Loader;
+use crate::light::{Emission, Light};
+use crate::material::Material;
+use crate::scene::{Description, Shape};
+use crate::value;
+
+/// One of each pair takes the other's place.
+const ALTERNATIVES: [[&str; 2]; 2] = [["power", "intensity"], ["look_at", "direction"]];
+
+/// Its coordinates are those of the scene's file.
+pub(in crate::import) fn change(
+    loader: &Loader,
+    scene: &mut Description,
+    changes: &value::Value,
+) -> Result<()> {
+    let (file, nowhere) = (scene.notes.file(), Place::default());
+    let given = Value::root("the changes", changes, &nowhere);
+    let mut tables = tables_after(&scene.notes.tables, given)?;
+    let all = value::Value::from_iter(tables.clone());
+    let materials = BTreeMap::from_iter(
+        scene
+            .shapes
+            .iter()
+            .filter_map(|shape| Some((shape.material.name.clone()?, shape.material.clone()))),
+    );
+
+    let mut added = Description::new();
+    given.table(|given| {
+        let definitions = Value::root("the changes", &all, &file);
+        let reader = definitions.table(|all| {
+            all.get("lights");
+            Reader::new(loader, all)
+        })?;
+        for key in NAMED {
+            given.get(key);
+        }
+        let is_given =
+            |name: &str| changes.get("materials").is_some_and(|all| all.get(name).is_some());
+        for (name, material) in materials.iter().filter(|(name, _)| !is_given(name)) {
+            reader.materials.preset(name, material.clone());
+        }
+        let changer = Changer { reader, given, definitions };
+
+        changer.change_camera(scene)?;
+        changer.change_shapes(scene, &mut added)?;
+        changer.change_materials(scene, &added)?;
+        let lights = changer.change_lights(scene, &mut added)?;
+        tables.insert("lights", with_entries(&tables["lights"], lights));
+        let Reader { has_daylight, luminaires, has_ground, .. } = changer.reader;
+        scene.notes.is_photometric |= has_daylight.get() || !luminaires.take().is_empty();
+        scene.has_ground |= has_ground.get();
+        Ok(())
+    })?;
+
+    added.transform(&scene.file_to_world);
+    scene.shapes.extend(added.shapes);
+    scene.lights.extend(added.lights);
+    scene.moving_lights.extend(added.moving_lights);
+    scene.notes.tables = tables.into_iter().collect();
+    // An EXR records the camera by itself.
+    if given.entries()?.any(|entry| entry.key != "camera") {
+        scene.notes.add_to_code_digest(fingerprint(changes, &["camera"]));
+    }
+    Ok(())
+}
+
+/// The scene's tables of named things, with what is `given` of them.
+fn tables_after(
+    tables: &value::Value,
+    given: Value<'_>,
+) -> Result<BTreeMap<&'static str, value::Value>> {
+    let mut all = BTreeMap::new();
+    for section in NAMED.into_iter().chain(["lights"]) {
+        let old = tables.get(section).cloned().unwrap_or_default();
+        let new = given.entries()?.find(|entry| entry.key == section && !entry.is_list());
+        let mut entries = Vec::new();
+        for entry in new.map(Value::entries).transpose()?.into_iter().flatten() {
+            let before = old.get(entry.key);
+            if before.is_some() && !["materials", "lights"].contains(&section) {
+                let advice = "give the new one another name, and change what uses it";
+                return Err(entry.error(format!("{:?} is taken; {advice}", entry.key)));
+            }
+            let table = entry.plain().ok_or_else(|| entry.must_be("a table"))?;
+            entries.push((entry.key.into(), altered(before, table)));
+        }
+        all.insert(section, with_entries(&old, entries));
+    }
+    Ok(all)
+}
+
+/// A table that names its `type` stands alone. Any other changes only its own keys of the one `before`.
+fn altered(before: Option<&value::Value>, table: &value::Value) -> value::Value {
+    let (Some(before), Some(keys)) = (before.and_then(value::Value::entries), table.entries())
+    else {
+        return table.clone();
+    };
+    let is_replaced = |key: &str| {
+        let mut pairs = ALTERNATIVES.iter().filter(|pair| pair.contains(&key));
+        keys.contains_key("type") || pairs.any(|pair| pair.iter().any(|it| keys.contains_key(*it)))
+    };
+    let kept = before.iter().filter(|(key, _)| !is_replaced(key));
+    kept.chain(keys).map(|(key, value)| (key, value.clone())).collect()
+}
+
+fn with_entries(table: &value::Value, entries: Vec<(String, value::Value)>) -> value::Value {
+    table.entries().cloned().unwrap_or_default().into_iter().chain(entries).collect()
+}
+
+struct Changer<'a, 't> {
+    reader: Reader<'a>,
+    given: &'t Table<'a>,
+    /// The tables of named things, as they are after the change.
+    definitions: Value<'a>,
+}
+
+impl<'a> Changer<'a, '_> {
+    /// The entries of a section that is a table of names, and no list of new things.
+    fn named(&self, section: &'static str) -> Result<Vec<Value<'a>>> {
+        let table = self.given.get(section).filter(|value| !value.is_list());
+        table.map_or(Ok(Vec::new()), |table| Ok(table.entries()?.collect()))
+    }
+
+    /// What a given entry has become among the definitions.
+    fn definition(&self, section: &str, given: Value<'a>) -> Result<Value<'a>> {
+        let mut sections = self.definitions.entries()?.filter(|entry| entry.key == section);
+        let found = sections.find_map(|all| all.entries().ok()?.find(|it| it.key == given.key));
+        Ok(found.unwrap_or(given))
+    }
+
+    fn change_camera(&self, scene: &mut Description) -> Result<()> {
+        let Some(given) = self.given.get("camera") else { return Ok(()) };
+        let mut base = scene.camera.clone();
+        // One that has keys is still in the file's coordinates.
+        if scene.camera_keys.is_none() {
+            base.iter_mut().for_each(|camera| camera.transform(&scene.file_to_world.inverse()));
+        }
+        let mut changed = given.table(|table| {
+            let camera = settings::camera(table, base.as_ref())?;
+            let camera_keys = self.reader.camera_keys(table, &camera)?;
+            Ok(Description { camera: Some(camera), camera_keys, ..Description::new() })
+        })?;
+        changed.transform(&scene.file_to_world);
+        (scene.camera, scene.camera_keys) = (changed.camera, changed.camera_keys);
+        Ok(())
+    }
+
+    fn change_shapes(&self, scene: &mut Description, added: &mut Description) -> Result<()> {
+        if self.given.get("shapes").is_some_and(|shapes| shapes.is_list()) {
+            shapes::check_count(self.given)?;
+            added.shapes = self.reader.shapes(self.given)?;
+        }
+        let entries = self.named("shapes")?;
+        let mut by_name = HashMap::<_, _>::from_iter(entries.iter().map(|it| (it.key, Vec::new())));
+        let names = Vec::from_iter(scene.shapes.iter().filter_map(|shape| shape.name.clone()));
+        for (shape, name) in scene.shapes.iter_mut().zip(&names) {
+            if let Some(shapes) = by_name.get_mut(&**name) {
+                shapes.push(shape);
+            }
+        }
+        let mut removed = BTreeSet::new();
+        for entry in &entries {
+            let Some(shapes) = by_name.remove(entry.key).filter(|shapes| !shapes.is_empty()) else {
+                return Err(entry.error(unknown(
+                    "shape",
+                    entry.key,
+                    names.iter().map(Arc::as_ref),
+                )));
+            };
+            if entry.as_bool() == Some(false) {
+                removed.insert(entry.key);
+                scene.moves.remove(entry.key);
+                continue;
+            }
+            entry.table(|table| {
+                let moved = transform(table)?;
+                if ["scale", "rotate", "translate", "matrix"]
+                    .iter()
+                    .any(|key| table.get(key).is_some())
+                {
+                    let to_world = scene.file_to_world;
+                    scene.moves.insert(entry.key.into(), to_world * moved * to_world.inverse());
+                }
+                self.dress(table, shapes).map_err(|error| error.or_at(&entry.place()))
+            })?;
+        }
+        scene
+            .shapes
+            .retain(|shape| shape.name.as_deref().is_none_or(|name| !removed.contains(name)));
+        Ok(())
+    }
+
+    fn dress(&self, table: &Table<'a>, mut shapes: Vec<&mut Shape>) -> Result<()> {
+        let material = table.maybe("material", |material| self.reader.material(material))?;
+        let radiance = table.maybe("emission", |radiance| self.reader.texture(radiance, true))?;
+        for shape in &mut shapes {
+            shape.material = material.clone().unwrap_or_else(|| shape.material.clone());
+            let Some(radiance) = radiance.clone() else { continue };
+            // A lamp that is turned up or down stays the lamp that it was.
+            shape.emission = match (Emission::front(radiance), shape.emission.take()) {
+                (Some(new), Some(old)) => Some(Emission { radiance: new.radiance, ..old }),
+                (new, _) => new,
+            };
+        }
+        self.reader.adjust(table, shapes)
+    }
+
+    fn change_materials(&self, scene: &mut Description, added: &Description) -> Result<()> {
+        for entry in self.named("materials")? {
+            let definition = self.definition("materials", entry)?;
+            let new = Arc::unwrap_or_clone(self.reader.material(definition)?);
+            let new = Arc::new(new.named(entry.key));
+            // The old ones are kept, so that no other can get their addresses.
+            let mut known: HashMap<*const Material, (Arc<Material>, Option<_>)> = HashMap::new();
+            for shape in &mut scene.shapes {
+                let old = &shape.material;
+                let known = known
+                    .entry(Arc::as_ptr(old))
+                    .or_insert_with(|| (old.clone(), old.replaced(&new)));
+                shape.material = known.1.clone().unwrap_or_else(|| old.clone());
+            }
+            let all = || scene.shapes.iter().chain(&added.shapes).map(|shape| &shape.material);
+            if !all().any(|material| material.any(&|part| part.name == new.name)) {
+                let names = BTreeSet::from_iter(all().filter_map(|it| it.name.as_deref()));
+                return Err(entry.error(unknown("material", entry.key, names)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the tables of the new ones.
+    fn change_lights(
+        &self,
+        scene: &mut Description,
+        added: &mut Description,
+    ) -> Result<Vec<(String, value::Value)>> {
+        let names = Vec::from_iter(scene.all_lights().filter_map(|light| light.name.clone()));
+        if self.given.get("lights").is_some_and(|lights| lights.is_list()) {
+            return self.reader.add_lights(self.given, &names, added);
+        }
+        for entry in self.named("lights")? {
+            let Some(name) = names.iter().find(|name| ***name == *entry.key) else {
+                return Err(entry.error(unknown(
+                    "light",
+                    entry.key,
+                    names.iter().map(Arc::as_ref),
+                )));
+            };
+            let is_it = |light: &Light| light.name.as_ref() == Some(name);
+            let definition = self.definition("lights", entry)?;
+            let has_type = definition.plain().is_some_and(|table| table.get("type").is_some());
+            if !has_type && entry.as_bool() != Some(false) {
+                let group = foreign_light_group(definition)?;
+                scene
+                    .lights_mut()
+                    .filter(|it| is_it(it))
+                    .for_each(|it| it.group = Some(group.clone()));
+                continue;
+            }
+            scene.lights.retain(|light| !is_it(light));
+            scene.moving_lights.retain(|moving| !is_it(&moving.light));
+            if has_type {
+                definition.table(|table| {
+                    table.get("name");
+                    self.reader.add_light(table, name, added)
+                })?;
+            }
+        }
+        Ok(Vec::new())
+    }
+}
+
+/// A light from another format has no table to alter, so this is all that can be said without its `type`.
+fn foreign_light_group(definition: Value<'_>) -> Result<Arc<str>> {
+    match Vec::from_iter(definition.entries()?)[..] {
+        [only] if only.key == "light_group" => light_group(only),
+        _ => Err(definition
+            .error("this light was not made from a table; give its `type` and all its keys")),
+    }
+}

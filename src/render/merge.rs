@@ -1,0 +1,166 @@
+//! Merges renders of one picture: more samples for the same pixels, or other crops of it.
+
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use super::image::{Image, UNKNOWN};
+use super::record::Source;
+use crate::error::{Error, Result};
+use crate::film::Film;
+use crate::limits;
+use crate::scene::Shard;
+
+/// These change the noise or the pixels, and not what those converge to.
+const EXCUSED: [&str; 3] = ["sampler", "guiding", "crop"];
+
+/// `place` lies in the whole picture.
+fn contains([left, top, width, height]: [u32; 4], place: UVec2) -> bool {
+    place.x.wrapping_sub(left) < width && place.y.wrapping_sub(top) < height
+}
+
+impl Image {
+    /// Takes in the samples of another render of the same picture: another seed, shard or crop. If the crops differ, it
+    /// becomes as large as the whole picture.
+    ///
+    /// Where two crops of one seed overlap they hold the same samples, and the one with more is kept.
+    pub fn merge(&mut self, other: &Self) -> Result<()> {
+        if let Some(difference) = self.record.difference(&other.record, &EXCUSED) {
+            return Err(Error::new(format!(
+                "it is not a render of the same image as those before it: {difference}"
+            )));
+        }
+        let repeated = self.repeated_regions(other)?;
+        if self.record.windows != other.record.windows {
+            [&*self, other].into_iter().try_for_each(Self::check_windows)?;
+            self.uncrop();
+        }
+        self.take_pixels(other, &repeated);
+
+        let (ours, theirs) = (&mut self.record, &other.record);
+        ours.sources.extend(&theirs.sources);
+        ours.sources.sort_unstable();
+        ours.sharing = ours.sharing.max(theirs.sharing);
+        ours.is_splatted |= theirs.is_splatted;
+        ours.revision.merge(theirs.revision.clone());
+        Ok(())
+    }
+
+    /// Pairs of overlapping regions that have had the same samples. It fails if they are one.
+    fn repeated_regions(&self, other: &Self) -> Result<Vec<[[u32; 4]; 2]>> {
+        let mut pairs = Vec::new();
+        for theirs in &other.record.sources {
+            for ours in self.record.sources.iter().filter(|ours| ours.repeats(theirs)) {
+                if ours.region == theirs.region {
+                    let Source { seed, shard: Shard { index, count }, .. } = theirs;
+                    let advice = "render each part with another --seed or --crop, or as another --shard of the same count";
+                    return Err(Error::new(format!(
+                        "it repeats the same samples (seed {seed}, shard {index}/{count}); {advice}"
+                    )));
+                }
+                let corner = UVec2::from_slice(&ours.region).max(UVec2::from_slice(&theirs.region));
+                let pair = [ours.region, theirs.region];
+                pairs.extend(pair.iter().all(|&region| contains(region, corner)).then_some(pair));
+            }
+        }
+        Ok(pairs)
+    }
+
+    fn check_windows(&self) -> Result<()> {
+        let [width, height] = self.record.windows.display.map(|side| side as u64);
+        let [left, top, across, down] = self.region().map(u64::from);
+        if left + across > width || top + down > height {
+            return Err(Error::new("its pixels lie outside the picture"));
+        }
+        limits::RENDER_PIXELS.check_area(width, height)
+    }
+
+    fn uncrop(&mut self) {
+        let (mut record, Film { layers, .. }) = (self.record.clone(), &self.film);
+        record.uncrop();
+        if record.windows != self.record.windows {
+            let [width, height] = record.windows.data;
+            let film = Film::with_layers(width, height, self.film.exposure(), layers.clone());
+            let part = std::mem::replace(self, Self { record, film, features: None });
+            self.take_pixels(&part, &[]);
+        } else {
+            self.record = record;
+        }
+    }
+
+    /// `other` lies within it.
+    fn take_pixels(&mut self, other: &Self, repeated: &[[[u32; 4]; 2]]) {
+        let [corner, their_corner] =
+            [&*self, other].map(|image| UVec2::from_slice(&image.region()));
+        let (film, region) = (&self.film, other.region());
+        let in_picture = |place: UVec2| place.wrapping_add(corner);
+        let is_covered =
+            |&tile: &usize| film.places(tile).any(|(_, it)| contains(region, in_picture(it)));
+        for tile in (0..film.tile_count()).filter(is_covered) {
+            film.update_layered(tile, |_, place, pixel, mut layers| {
+                let place = in_picture(place);
+                if !contains(region, place) {
+                    return;
+                }
+                let (their_tile, slot) = other.film.locate(place.wrapping_sub(their_corner));
+                let theirs = other.film.tile(their_tile);
+                let added = &theirs.pixels[slot];
+                let is_repeated =
+                    repeated.iter().any(|pair| pair.iter().all(|&it| contains(it, place)));
+                if added.weight == 0.0 || is_repeated && added.samples <= pixel.samples {
+                    return;
+                } else if is_repeated {
+                    *pixel = Default::default();
+                }
+                pixel.merge(added);
+                layers.blend(&theirs.layers(slot), added.weight / pixel.weight);
+            });
+        }
+
+        let Some(theirs) = &other.features else { return };
+        let ours =
+            self.features.get_or_insert_with(|| vec![UNKNOWN; film.width * film.height].into());
+        let shift = their_corner.wrapping_sub(corner);
+        let rows = Arc::make_mut(ours).chunks_mut(film.width).skip(shift.y as usize);
+        for (ours, theirs) in rows.zip(theirs.chunks(other.film.width)) {
+            let pairs = ours[shift.x as usize..].iter_mut().zip(theirs);
+            pairs.filter(|(ours, _)| ours.cost.is_nan()).for_each(|(ours, theirs)| *ours = *theirs);
+        }
+    }
+
+    /// The pixels of the whole picture that have no samples, as rectangles: left, top, width and height.
+    pub fn missing(&self) -> Vec<[u32; 4]> {
+        let [width, height] =
+            self.record.windows.display.map(|side| side.min(limits::PICTURE_SIDE.most as usize));
+        let [left, top, ..] = self.region().map(|number| number as usize);
+        // Those that reach down to the row at hand, and those that have ended.
+        let (mut open, mut closed) = (Vec::<[u32; 4]>::new(), Vec::new());
+        for y in 0..height {
+            let mut is_missing = vec![true; width];
+            if let Some(row) = y.checked_sub(top).filter(|&row| row < self.film.height) {
+                self.film.read_row(row, |x, pixel| {
+                    is_missing
+                        .get_mut(left + x)
+                        .into_iter()
+                        .for_each(|it| *it = pixel.weight == 0.0);
+                });
+            }
+            let (mut above, mut x) = (std::mem::take(&mut open).into_iter().peekable(), 0);
+            for run in is_missing.chunk_by(|a, b| a == b) {
+                let length = run.len() as u32;
+                closed.extend(std::iter::from_fn(|| above.next_if(|it| it[0] < x)));
+                if run[0] {
+                    let taller = above.next_if(|it| [it[0], it[2]] == [x, length]);
+                    open.push(
+                        taller.map_or([x, y as u32, length, 1], |it| [x, it[1], length, it[3] + 1]),
+                    );
+                }
+                x += length;
+            }
+            closed.extend(above);
+        }
+        closed.extend(open);
+        closed.sort_by_key(|&[left, top, ..]| [top, left]);
+        closed
+    }
+}
