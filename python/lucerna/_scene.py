@@ -41,6 +41,7 @@ class Scene:
     """The latest picture of any of its renders, also of one that Ctrl-C has ended."""
     last_irradiance: Irradiance | None = None
     """Likewise of its probes. Those that Ctrl-C has left out are NaN."""
+    _warned: frozenset[str] = frozenset()
 
     def __init__(self, **tables: Any) -> None:
         """Makes one of the parts of a scene file: `camera`, `render`, `shapes`, `lights`, `materials`, ...
@@ -50,7 +51,6 @@ class Scene:
             Scene(shapes=[{"type": "mesh", "positions": xyz, "faces": triangles}], lights=[{"type": "sky"}])
         """
         self._native = _native.Scene.from_table(tables)
-        warn(self.warnings)
 
     @classmethod
     def from_toml(cls, text: str) -> Self:
@@ -61,8 +61,14 @@ class Scene:
     def _of(cls, native: _native.Scene) -> Self:
         scene = cls.__new__(cls)
         scene._native = native
-        warn(scene.warnings)
+        scene._warn()
         return scene
+
+    def _warn(self) -> None:
+        """Gives each warning once. A scene that is being put together gets them when its light is asked for."""
+        fresh = [warning for warning in self.warnings if warning not in self._warned]
+        self._warned = self._warned.union(fresh)
+        warn(fresh)
 
     @property
     def warnings(self) -> list[str]:
@@ -102,9 +108,7 @@ class Scene:
         of such keys by name, where `False` removes a light or a shape. A list of `lights` or `shapes`
         adds them. `textures`, `media` and `nodes` define new ones, for the others to name.
         """
-        known = set(self.warnings)
         self._native = self._native.changed(changes)
-        warn(warning for warning in self.warnings if warning not in known)
 
     def set_camera(self, **keys: Any) -> None:
         """Changes `position`, `look_at`, `fov` or any other key of the camera. The rest stay."""
@@ -162,6 +166,7 @@ class Scene:
         Ctrl-C raises as ever, and leaves the samples so far in `last_image`.
         """
         settings.update(spp=spp, size=size, seed=seed, time=time, target_error=target_error, layers=layers)
+        self._warn()
         return _render(weakref.ref(self), self._native, resume, **settings)
 
     def converge(self, *, resume: Image | PathLike | None = None, **settings: Any) -> Iterator[Image]:
@@ -169,11 +174,10 @@ class Scene:
 
         It takes the arguments of `render`, and with no stop rule has no end. It rests between pictures.
         """
+        self._warn()
         return _Progress(weakref.ref(self), self._native, resume, settings, default_spp=None).doublings()
 
-    def irradiance(
-        self, points: ArrayLike, normals: ArrayLike, samples: int = 65536, **settings: Any
-    ) -> Irradiance:
+    def irradiance(self, points: ArrayLike, normals: ArrayLike, samples: int = 65536, **settings: Any) -> Irradiance:
         """Measures the light that falls on small surfaces, with so many samples for each.
 
         `points` and `normals` have the shape (N, 3), or any others that end in 3 and broadcast.
@@ -181,6 +185,7 @@ class Scene:
 
         Ctrl-C raises as ever, and leaves the points so far in `last_irradiance`.
         """
+        self._warn()
         at, facing, shape = vector_pairs(points=points, normals=normals)
         packed, interruption = self._native.irradiances(at, facing, whole("samples", samples, 64), settings)
         self.last_irradiance = light = irradiance_of(packed, shape)

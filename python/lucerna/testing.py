@@ -113,9 +113,7 @@ def cases() -> dict[str, Case]:
     return {fields["name"]: case(**fields) for fields in _native.cases()}
 
 
-def check_samples(
-    samples: ArrayLike, expected: ArrayLike | Answer, *, bias: float = BIAS, tests: int = 1
-) -> Verdict:
+def check_samples(samples: ArrayLike, expected: ArrayLike | Answer, *, bias: float = BIAS, tests: int = 1) -> Verdict:
     """Student's t on an estimator's independent samples, of the shape (N,) or (N, 3).
 
     It fails if their mean is not `expected`, or if they are too noisy to show a relative `bias`.

@@ -6,11 +6,9 @@
 
 use glam::{IVec2, UVec2};
 
+use super::sizes::REACH;
 use super::{Film, TILE};
-use crate::sampling::{Footprint, TAPS};
-
-/// The most pixels that a sample reaches beyond its cell.
-pub(super) const REACH: usize = TAPS / 2;
+use crate::sampling::Footprint;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Cells {

@@ -2,9 +2,8 @@
 
 use glam::{DVec3, Vec3};
 
-use super::TILE;
-use super::cells::REACH;
 use super::matte::Matte;
+use super::sizes::{REACH, TILE};
 
 /// The pixels that a tile of cells reaches.
 const PLACES: usize = (TILE + 2 * REACH).pow(2);

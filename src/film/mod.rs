@@ -10,6 +10,7 @@ mod pixel;
 mod relative;
 mod schedule;
 mod sharing;
+mod sizes;
 mod splats;
 #[cfg(test)]
 mod tests;
@@ -31,11 +32,9 @@ pub(crate) use pixel::{Batch, Pixel};
 pub(crate) use relative::{DARK, DarkFloor};
 pub(crate) use schedule::Schedule;
 pub(crate) use sharing::Patchwork;
+pub(crate) use sizes::TILE;
 pub(crate) use splats::Splats;
 pub(crate) use weave::{Strands, Weave};
-
-/// Pixels along a tile's side.
-pub(crate) const TILE: usize = 8;
 
 /// Tiles lock one by one, so the picture can be shown or saved while it is being rendered. A clone shares each tile
 /// until one of the two changes it.

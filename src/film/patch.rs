@@ -3,8 +3,8 @@
 use glam::{DVec4, Vec2, Vec4};
 
 use super::TILE;
-use super::cells::REACH;
 use super::layer_patch::{LayerPatch, LayerSample};
+use super::sizes::REACH;
 use crate::sampling::{Footprint, TAPS};
 
 /// The pixels that a tile of cells reaches, along a side.

@@ -12,9 +12,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use glam::{DVec3, DVec4, Vec3};
 
-use super::cells::{Cells, REACH};
+use super::cells::Cells;
 use super::patch::{Patch, SIDE};
 use super::pixel::Pixel;
+use super::sizes::REACH;
 use super::splats::Splats;
 use super::{Film, TILE};
 

@@ -71,7 +71,7 @@ impl Format {
             "ies" | "ldt" => Ok(Self::Photometry),
             "bvh" => Ok(Self::Capture),
             "xml" => Ok(Self::Mitsuba),
-            _ if !path.exists() => Err(Error::in_file(path, "there is no such file")),
+            _ if !path.exists() => Err(Error::in_file(path, built_in::absence(path))),
             _ => Err(Error::in_file(
                 path,
                 "this is no scene that Lucerna reads; it reads .toml, .obj, .ply, .stl, .bpt, .gltf, .glb, .bvh, .vdb, .ies, .ldt, .xml (Mitsuba) and .pbrt",

@@ -74,7 +74,8 @@ impl Job {
                 let Some(task) = tasks[slot] else { return };
                 let splatted =
                     splats.map_or(DVec3::ZERO, |it| it.at(place.x as usize, place.y as usize));
-                pixel.merge(&own[task].brightened(splatted).weighted(weight, position));
+                let batch = own[task].brightened(splatted);
+                pixel.merge(&batch.weighted(weight, position));
                 let PixelTask { tile, slot, .. } = self.tasks[task];
                 let splatted = |layer| splats.map_or(Vec3::ZERO, |it| it.in_layer(layer, place));
                 layers.add_batch((&[(&patches[tile], slot)], 1.0), splatted, weight / pixel.weight);

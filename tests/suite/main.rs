@@ -15,6 +15,8 @@ mod exposure;
 mod furnace;
 mod gltf;
 mod inputs;
+mod layers;
+mod library;
 mod lighting;
 #[cfg(unix)]
 mod long_renders;
@@ -35,6 +37,7 @@ mod sharing;
 mod signals;
 #[cfg(target_os = "linux")]
 mod slurm;
+mod stitching;
 mod studio;
 mod support;
 mod texture_filters;

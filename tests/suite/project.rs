@@ -50,6 +50,7 @@ fn each_folder_uses_only_those_below_it_in_the_architecture() {
             .lines()
             .filter(|line| !line.trim_start().starts_with("//") && !["lib", "main"].contains(&own));
         for used in code
+            .filter(|line| !line.contains("$crate"))
             .flat_map(|line| line.split("crate::").skip(1))
             .map(|rest| rest.split("::").next().unwrap().trim_end_matches(';'))
         {

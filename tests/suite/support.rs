@@ -247,7 +247,7 @@ impl Image {
                 self.channels[name].iter().zip(&other.channels[name]).enumerate()
             {
                 assert!(
-                    (ours - theirs).abs() <= tolerance * (ours.abs() + 0.01),
+                    ours == theirs || (ours - theirs).abs() <= tolerance * (ours.abs() + 0.01),
                     "{name}[{index}]: {ours} against {theirs}"
                 );
             }
