@@ -37,7 +37,7 @@ pub(crate) struct Array {
     pub numbers: Vec<f64>,
 }
 
-/// Makes a [`Value`] that is a table of the scene file.
+/// Makes a [`Value`] that is a table of the scene file. A key is a word, or text in quotes or parentheses.
 ///
 /// ```
 /// use lucerna::table;
@@ -49,9 +49,11 @@ pub(crate) struct Array {
 /// ```
 #[macro_export]
 macro_rules! table {
-    ($($key:ident: $value:expr),* $(,)?) => {
+    (@key $word:ident) => { ::core::stringify!($word) };
+    (@key $text:expr) => { &*$text };
+    ($($key:tt: $value:expr),* $(,)?) => {
         <$crate::Value as ::core::iter::FromIterator<(&str, $crate::Value)>>::from_iter([
-            $((::core::stringify!($key), $crate::Value::from($value))),*
+            $(($crate::table!(@key $key), $crate::Value::from($value))),*
         ])
     };
 }
@@ -159,5 +161,11 @@ impl<Item: Into<Value>> From<Vec<Item>> for Value {
 impl<Item: Into<Value>, const COUNT: usize> From<[Item; COUNT]> for Value {
     fn from(items: [Item; COUNT]) -> Self {
         Vec::from(items).into()
+    }
+}
+
+impl<Item: Into<Value> + Clone> From<&[Item]> for Value {
+    fn from(items: &[Item]) -> Self {
+        items.to_vec().into()
     }
 }

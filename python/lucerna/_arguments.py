@@ -14,8 +14,10 @@ Floats: TypeAlias = NDArray[np.float32]
 Doubles: TypeAlias = NDArray[np.float64]
 
 
-def whole(name: str, number: SupportsIndex, bits: int) -> int:
+def whole(name: str, number: SupportsIndex | float, bits: int) -> int:
     """An integer that fits into so many bits without a sign."""
+    if isinstance(number, float) and number.is_integer():
+        number = int(number)
     if isinstance(number, SupportsIndex) and 0 <= operator.index(number) < 1 << bits:
         return operator.index(number)
     raise Error(f"`{name}` must be a whole number from 0 to {(1 << bits) - 1}, and is {number!r}")

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, reduce
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -100,6 +102,12 @@ class Image:
         """Writes a `.png`, or an `.exr` with all layers, from which a render can go on."""
         self._native.save(path)
 
+    def __reduce__(self) -> tuple[Callable[[bytes, float], "Image"], tuple[bytes, float]]:
+        """It is pickled as its EXR, and without its scene."""
+        with TemporaryDirectory() as folder:
+            self.save(path := Path(folder, "image.exr"))
+            return _unpickled, (path.read_bytes(), self.seconds)
+
     def _repr_png_(self) -> bytes:
         return self._native.png()
 
@@ -110,6 +118,12 @@ class Image:
         (_, _, width, height), error = self.region, self.relative_error
         noise = "" if error is None else f", error {error:.2%}"
         return f"<lucerna.Image {width}x{height}, {self.spp:.0f} spp{noise}>"
+
+
+def _unpickled(exr: bytes, seconds: float) -> Image:
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "image.exr")).write_bytes(exr)
+        return Image(_native.Image.open(path), seconds)
 
 
 def _read(image: _native.Image, channels: list[str]) -> Floats:
@@ -156,7 +170,7 @@ def merge(images: Iterable[Image | PathLike]) -> Image:
 
     Different crops make an image as large as the whole picture; see its `missing`.
     """
-    parts = map(native_image, images)
+    parts = map(native_image, [images] if isinstance(images, str) else images)
     if (first := next(parts, None)) is None:
         raise Error("there are no images to merge")
     whole = reduce(_native.Image.merged, parts, first)

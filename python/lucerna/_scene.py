@@ -1,6 +1,7 @@
 """Scenes: loaded or made, changed, rendered and measured."""
 
 import copy
+import threading
 import weakref
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -11,12 +12,15 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arguments import Doubles, PathLike, vector_pairs, whole
-from ._errors import warn
+from ._errors import Error, warn
 from ._image import Image, native_image
 from ._measurements import Hits, Irradiance, hits_of, irradiance_of
 
 DEFAULT_SPP = 256
 MOST_SPP = (1 << 32) - 1
+
+# Of two changes at once, one would be lost.
+_CHANGING = threading.Lock()
 
 
 def load(path: PathLike, **options: Any) -> "Scene":
@@ -31,7 +35,7 @@ def load(path: PathLike, **options: Any) -> "Scene":
 class Scene:
     """Shapes, lights and a camera, ready to render.
 
-    A change reads no file again, and one that fails leaves the scene as it was. Renders that have
+    A change does not load it again, and one that fails leaves the scene as it was. Renders that have
     begun do not see it, nor does a `copy.copy` of the scene.
     """
 
@@ -108,7 +112,8 @@ class Scene:
         of such keys by name, where `False` removes a light or a shape. A list of `lights` or `shapes`
         adds them. `textures`, `media` and `nodes` define new ones, for the others to name.
         """
-        self._native = self._native.changed(changes)
+        with _CHANGING:
+            self._native = self._native.changed(changes)
 
     def set_camera(self, **keys: Any) -> None:
         """Changes `position`, `look_at`, `fov` or any other key of the camera. The rest stay."""
@@ -125,7 +130,8 @@ class Scene:
     def set_shape(self, name: str, /, **keys: Any) -> None:
         """Changes a shape's `material`, `emission`, `light_group`, `holdout` or `shadow_catcher`.
 
-        `scale`, `rotate`, `translate` and `matrix` move it from where it was loaded.
+        `scale`, `rotate`, `translate` and `matrix` move it from where it was loaded, in that order and about
+        the origin. Each holds until it is given again.
         """
         self.change(shapes={name: keys})
 
@@ -169,11 +175,20 @@ class Scene:
         self._warn()
         return _render(weakref.ref(self), self._native, resume, **settings)
 
-    def converge(self, *, resume: Image | PathLike | None = None, **settings: Any) -> Iterator[Image]:
+    def converge(
+        self,
+        spp: int | None = None,
+        size: Sequence[int] | str | None = None,
+        seed: int | None = None,
+        *,
+        resume: Image | PathLike | None = None,
+        **settings: Any,
+    ) -> Iterator[Image]:
         """Yields the picture each time that its samples have doubled, and when a stop rule is met.
 
         It takes the arguments of `render`, and with no stop rule has no end. It rests between pictures.
         """
+        settings.update(spp=spp, size=size, seed=seed)
         self._warn()
         return _Progress(weakref.ref(self), self._native, resume, settings, default_spp=None).doublings()
 
@@ -185,6 +200,8 @@ class Scene:
 
         Ctrl-C raises as ever, and leaves the points so far in `last_irradiance`.
         """
+        if rules := settings.keys() & {"spp", "time", "target_error"}:
+            raise Error(f"`{min(rules)}` is for pictures; a probe stops at its `samples`")
         self._warn()
         at, facing, shape = vector_pairs(points=points, normals=normals)
         packed, interruption = self._native.irradiances(at, facing, whole("samples", samples, 64), settings)
@@ -197,6 +214,9 @@ class Scene:
         """Finds the first shape along each ray. The arrays are shaped as those of `irradiance`."""
         starts, ways, shape = vector_pairs(origins=origins, directions=directions)
         return hits_of(self._native.cast(starts, ways), shape)
+
+    def __deepcopy__(self, _: object) -> Self:
+        return copy.copy(self)
 
     def __repr__(self) -> str:
         return f"<lucerna.Scene of {len(self.shapes)} shapes and {len(self.lights)} lights>"

@@ -117,7 +117,8 @@ def check_samples(samples: ArrayLike, expected: ArrayLike | Answer, *, bias: flo
     """Student's t on an estimator's independent samples, of the shape (N,) or (N, 3).
 
     It fails if their mean is not `expected`, or if they are too noisy to show a relative `bias`.
-    For stratified or quasi-random samples, give the means of independent runs.
+    For stratified or quasi-random samples, give the means of independent runs. A few samples that are
+    far from normal raise more false alarms.
     """
     values = doubles("samples", samples)
     if values.ndim == 0 or values.shape[1:] not in [(), (3,)]:
@@ -136,17 +137,21 @@ def check_image(
     *,
     error: ArrayLike | None = None,
     sharing: float = 1.0,
+    bias: float = 0.05,
+    tests: int = 1,
 ) -> Verdict:
     """The test of `lucerna compare`: whether noise explains the gaps in the mean and in each 16x16 block.
 
-    Each of the two is an `Image`, a file, an array of (height, width, 3), or four or more independent
+    It also fails if the images are too noisy to show a relative `bias` of the whole picture.
+
+    Each of the two is an `Image`, a file, an array of (height, width, 3), or eight or more independent
     renders in an array of (N, height, width, 3), whose scatter gives their noise.
 
     One array counts as exact, unless it is `image` and has its standard `error`. If its filter shares
     samples between pixels, `sharing` is the variance of a sum of pixels over the sum of their variances.
     """
     pictures = _picture("image", image, error, sharing), _picture("reference", reference, None, 1.0)
-    return Verdict(**_native.check_image(*pictures))
+    return Verdict(**_native.check_image(*pictures, whole("tests", tests, 32), bias))
 
 
 def _picture(
@@ -192,6 +197,8 @@ def check_sampler(
 
     def densities(packed: bytearray) -> Floats:
         vectors = _rows(packed, 3)
+        # Their lengths are one only to seven digits, which is too few for the cosine of a narrow cone.
+        vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
         return _answer("pdf", pdf(vectors), (len(vectors),))
 
     counts = whole("seed", seed, 64), whole("tests", tests, 32)

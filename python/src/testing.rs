@@ -15,7 +15,7 @@ pub struct VerdictFields {
     agrees: bool,
     p_value: f64,
     sensitivity: Option<f64>,
-    regions: Vec<(usize, usize, usize, usize)>,
+    regions: Vec<(u32, u32, u32, u32)>,
     message: String,
 }
 
@@ -62,12 +62,6 @@ pub fn cases(py: Python<'_>) -> PyResult<Vec<CaseFields>> {
     Ok(detached(py, testing::cases)?.into_iter().map(case).collect())
 }
 
-fn rigor(tests: usize, bias: f64) -> Rigor {
-    let mut rigor = Rigor::default();
-    (rigor.tests, rigor.bias) = (tests, bias);
-    rigor
-}
-
 /// `expected` has one channel or three.
 #[pyfunction]
 pub fn check_samples(
@@ -77,7 +71,7 @@ pub fn check_samples(
     tests: usize,
     bias: f64,
 ) -> PyResult<VerdictFields> {
-    let rigor = rigor(tests, bias);
+    let rigor = Rigor::new(tests, bias);
     let verdict = if let [expected] = expected[..] {
         let samples = rows(samples)?;
         detached(py, || testing::check_samples(&samples, [expected], rigor))
@@ -128,8 +122,11 @@ pub fn check_image(
     py: Python<'_>,
     image: &Picture,
     reference: &Picture,
+    tests: usize,
+    bias: f64,
 ) -> PyResult<VerdictFields> {
-    detached(py, || testing::check_image(&image.0, &reference.0)).map(Into::into)
+    detached(py, || testing::check_image(&image.0, &reference.0, Rigor::new(tests, bias)))
+        .map(Into::into)
 }
 
 /// Both functions take the bytes of floats, and give an array of them. They are called on this thread alone, where
@@ -154,7 +151,7 @@ pub fn check_sampler(
         };
         let sample = |it: &[[f32; 4]]| call(sample, it.as_flattened()).as_chunks().0.to_vec();
         let density = |it: &[[f32; 3]]| call(density, it.as_flattened());
-        testing::check_sampler(sample, density, seed, rigor(tests, bias))
+        testing::check_sampler(sample, density, seed, Rigor::new(tests, bias))
     };
     let verdict = detached(py, || {
         let raised = &raised;

@@ -118,7 +118,7 @@ def test_threads_render_side_by_side(yard):
 
 
 def render_in_a_worker():
-    return lucerna.load("cornell-box").render(1, (4, 4)).rgb.shape
+    return lucerna.load("cornell-box").render(1, (4, 4))
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -127,4 +127,4 @@ def test_a_fork_is_told_to_spawn():
     with multiprocessing.get_context("fork").Pool(1) as pool, pytest.raises(RuntimeError, match="spawn"):
         pool.apply(render_in_a_worker)
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        assert pool.apply(render_in_a_worker) == (4, 4, 3)
+        assert pool.apply(render_in_a_worker).rgb.shape == (4, 4, 3)

@@ -1,8 +1,10 @@
 import copy
 import datetime
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import PIL.Image
 import pytest
 
 import lucerna
@@ -126,6 +128,11 @@ def mesh(**keys):
         (lambda scene: scene.set_material("pant", type="mirror"), '"paint"'),
         (lambda scene: scene.set_light("bulb", power=-1), "power"),
         (lambda scene: scene.set_shape("ball", scale=float("inf")), "scale"),
+        (lambda scene: scene.add_light(type="sky", name="bulb"), "another light"),
+        (lambda scene: scene.set_material("material 0", color=0.1), "`type`"),
+        (lambda scene: scene.change(materials=[{"type": "mirror"}]), "materials"),
+        (lambda scene: scene.set_shape("ball", matrix=np.ones((4, 4))), "fourth row"),
+        (lambda scene: scene.irradiance(UP, UP, time=1), "samples"),
         (lambda scene: scene.at_frame(-1), "frame"),
         (lambda scene: scene.irradiance(np.zeros((4, 2)), UP), "points"),
         (lambda scene: scene.irradiance(np.zeros((4, 3)), np.ones((5, 3))), "together"),
@@ -143,3 +150,25 @@ def test_bad_input_raises_our_error_and_harms_nothing(yard, mistake, message, tm
     with pytest.raises(lucerna.Error, match=message):
         mistake(yard)
     assert direct(yard, (4, 0, 0)) == pytest.approx(2, 1e-4)
+
+
+def test_no_change_from_a_thread_is_lost(yard):
+    with ThreadPoolExecutor(4) as threads:
+        list(threads.map(lambda x: yard.add_shape(type="sphere", center=(x, 5, 0)), range(40)))
+    assert len(yard.shapes) == 42
+
+
+def test_a_change_keeps_an_image_that_is_gone_and_reads_one_that_is_new(tmp_path, monkeypatch):
+    def sky(grey, side):
+        PIL.Image.new("L", (2 * side, side), grey).save(tmp_path / "sky.png")
+
+    monkeypatch.chdir(tmp_path)
+    sky(255, 4)
+    scene = lucerna.Scene(lights=[{"type": "sky", "name": "sky", "file": "sky.png"}])
+    monkeypatch.chdir(tmp_path.parent)
+    (tmp_path / "sky.png").unlink()
+    scene.set_light("sky", radiance=2)
+    assert scene.render(1, (1, 1)).rgb.mean() == pytest.approx(2)
+    sky(0, 64)
+    scene.set_light("sky", radiance=3)
+    assert scene.render(1, (1, 1)).rgb.mean() == 0

@@ -61,12 +61,13 @@ def test_an_image_is_tested_block_by_block():
         testing.check_image(image, truth)
 
 
-def test_renders_whose_neighbours_share_their_noise_raise_no_more_false_alarms():
-    random, truth = np.random.default_rng(0), np.ones((32, 32, 3))
-    stacks = [random.normal(1, 0.1, (4, 8, 8, 3)).repeat(4, 1).repeat(4, 2) for _ in range(300)]
+def test_renders_whose_pixels_share_their_noise_raise_no_more_false_alarms():
+    random, truth = np.random.default_rng(0), np.ones((17, 17, 3))
+    stacks = random.normal(1, 0.1, (300, 8, 17, 17, 3)) + random.normal(0, 0.02, (300, 8, 1, 1, 1))
     # A rate of 1% gives more than 9 once in a thousand times.
-    assert sum(not testing.check_image(renders, truth) for renders in stacks) <= 9
-    assert not testing.check_image(stacks[0] * 1.1, truth)
+    assert sum(not testing.check_image(renders, truth).agrees for renders in stacks) <= 9
+    assert not testing.check_image(stacks[0] * 1.2, truth).agrees
+    assert "too noisy" in str(testing.check_image(2 * truth, truth, error=100 * truth))
 
 
 def test_our_own_images_and_files_are_references(yard, tmp_path):
@@ -86,11 +87,34 @@ def test_a_sampler_is_held_to_its_density():
     assert "NaN" in str(testing.check_sampler(cosine, lambda it: np.full(len(it), np.nan)))
 
 
+def ggx(alpha):
+    """The normals of GGX's facets, and their density."""
+
+    def sample(u):
+        slope, angle = alpha * np.sqrt(u[:, 0] / (1 - u[:, 0])), 2 * np.pi * u[:, 1]
+        return np.column_stack([slope * np.cos(angle), slope * np.sin(angle), np.ones(len(u))])
+
+    def pdf(normals):
+        cos = np.maximum(normals[:, 2], 0)
+        return cos * alpha**2 / (np.pi * (1 - cos**2 * (1 - alpha**2)) ** 2)
+
+    return sample, pdf
+
+
+@pytest.mark.parametrize("alpha", [0.001, 0.03, 0.5])
+def test_a_lobe_is_tested_at_its_own_scale(alpha):
+    sample, pdf = ggx(alpha)
+    assert testing.check_sampler(sample, pdf, tests=3)
+    assert not testing.check_sampler(sample, ggx(1.05 * alpha)[1])
+    assert not testing.check_sampler(sample, lambda it: pdf(it) + 0.01 * (it[:, 2] < -0.5))
+
+
 def test_a_sampler_may_find_no_direction():
     def half(u):
         return cosine(u) * (u[:, 2:] < 0.5)
 
     assert testing.check_sampler(half, lambda it: cosine_pdf(it) / 2, dimensions=3)
+    assert not testing.check_sampler(lambda u: 0 * cosine(u), lambda it: 0 * cosine_pdf(it))
 
 
 def test_what_a_sampler_raises_reaches_the_caller():

@@ -1,6 +1,7 @@
 //! `lucerna merge`.
 
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
@@ -10,8 +11,8 @@ use super::delivery::Delivery;
 use super::options::Look;
 use super::{Console, Outcome};
 use crate::error::{Error, Place, Result};
-use crate::picture::Denoiser;
-use crate::render::{Image, Output};
+use crate::picture::{Denoiser, exr};
+use crate::render::{Image, Output, Record};
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  lucerna merge shards/*.exr -o room.exr -o room.png")]
@@ -45,20 +46,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         denoiser,
     };
     delivery.check(&arguments.parts)?;
-    let mut whole = Image::open(&arguments.parts[0])?;
-    let mut oldest = &arguments.parts[0];
-    for (number, path) in arguments.parts.iter().enumerate().skip(1) {
-        console.progress(number as f64 / arguments.parts.len() as f64, path.display());
-        let part = Image::open(path)?;
-        if part.record.revision.number < whole.record.revision.number {
-            oldest = path;
-        }
-        whole.merge(&part).map_err(|error| error.or_at(&Place::file(path)))?;
-    }
-    console.end_progress();
-    for warning in whole.record.revision.warnings(oldest.display()) {
-        console.warning(warning);
-    }
+    let whole = merged(&arguments.parts, console)?;
     if whole.lacks_features() {
         console.warning(
             "albedo, normal and depth are left out, since only some of the crops have them",
@@ -93,6 +81,45 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     });
     console.result(&json, []);
     Ok(Outcome::Done)
+}
+
+/// The crops of one seed and shard are stitched first, since only then can their overlaps be told from new samples.
+fn merged(parts: &[PathBuf], console: &Console) -> Result<Image> {
+    let mut groups: Vec<(BTreeSet<String>, Vec<&PathBuf>)> = Vec::new();
+    for path in parts {
+        let seeds =
+            exr::attributes(path).unwrap_or_default().remove(Record::SEEDS).unwrap_or_default();
+        let seeds = seeds.split(' ').map(String::from).collect();
+        match groups.iter_mut().find(|(known, _)| *known == seeds) {
+            Some((_, paths)) => paths.push(path),
+            None => groups.push((seeds, vec![path])),
+        }
+    }
+    let add = |sum: &mut Option<Image>, part: Image, path: &Path| match sum {
+        Some(sum) => sum.merge(&part).map_err(|error| error.or_at(&Place::file(path))),
+        None => {
+            *sum = Some(part);
+            Ok(())
+        }
+    };
+    let (mut whole, mut oldest, mut done) = (None, (u32::MAX, &parts[0]), 0.0);
+    for (_, paths) in groups {
+        let mut stitched = None;
+        for &path in &paths {
+            console.progress(done / parts.len() as f64, path.display());
+            let part = Image::open(path)?;
+            oldest = oldest.min((part.record.revision.number, path));
+            add(&mut stitched, part, path)?;
+            done += 1.0;
+        }
+        stitched.map_or(Ok(()), |stitched| add(&mut whole, stitched, paths[0]))?;
+    }
+    console.end_progress();
+    let whole = whole.ok_or(Error::new("there is nothing to merge"))?;
+    for warning in whole.record.revision.warnings(oldest.1.display()) {
+        console.warning(warning);
+    }
+    Ok(whole)
 }
 
 /// As the options that would render them.

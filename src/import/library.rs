@@ -48,7 +48,7 @@ impl Description {
     /// Reads a scene from a [table](crate::table), which can hold all that a scene file can. Its paths are
     /// relative to the working directory.
     pub fn from_table(table: &Value) -> Result<Self> {
-        let loader = playing_loader(Up::Y);
+        let loader = Loader::new(playing(Up::Y));
         let mut description = native::read_table(&loader, table)?;
         take_notes(&loader, &mut description.notes);
         Ok(description)
@@ -56,13 +56,13 @@ impl Description {
 }
 
 impl Scene {
-    /// A scene with the changes in a [table](crate::table). No file is read again, and what stands still keeps its tree.
+    /// A scene with the changes in a [table](crate::table). The scene's file is not read again, and what stands still keeps its tree.
     ///
     /// | Key | Holds |
     /// |---|---|
     /// | `camera` | Keys of `[camera]`. The others stay as they are. |
     /// | `materials`, `lights` | Tables by name. One with a `type` replaces the old one, and any other alters its keys. |
-    /// | `shapes` | Tables by name, with `material`, `emission` and the keys that go with it, `holdout` or `shadow_catcher`. `scale`, `rotate`, `translate` and `matrix` move it from where it was loaded. |
+    /// | `shapes` | Tables by name, with `material`, `emission` and the keys that go with it, `holdout` or `shadow_catcher`. `scale`, `rotate`, `translate` and `matrix` move it from where it was loaded; each holds until it is given again. |
     /// | `textures`, `media`, `nodes` | New ones, for those to name. |
     ///
     /// `false` in place of a light's or a shape's table removes it. A list in place of `lights` or `shapes` adds new ones.
@@ -77,9 +77,15 @@ impl Scene {
     /// # Ok::<(), lucerna::Error>(())
     /// ```
     pub fn changed(&self, changes: &Value) -> Result<Self> {
-        self.rebuilt(|description| {
+        let moves_shapes = changes.get("shapes").is_some_and(|shapes| shapes.entries().is_some());
+        let keeps_view =
+            changes.get("camera").is_some() || moves_shapes && self.0.timeline.is_none();
+        self.rebuilt(keeps_view, |description| {
             let is_upright = description.file_to_world.matrix3.y_axis == Vector::Y;
-            let loader = playing_loader(if is_upright { Up::Y } else { Up::Z });
+            let loader = Loader::recalling(
+                playing(if is_upright { Up::Y } else { Up::Z }),
+                &description.notes,
+            );
             native::change(&loader, description, changes)?;
             take_notes(&loader, &mut description.notes);
             Ok(())
@@ -101,16 +107,17 @@ impl Settings {
     }
 }
 
-fn playing_loader(up: Up) -> Loader {
-    Loader::new(LoadOptions { up, plays: true, ..LoadOptions::default() })
+fn playing(up: Up) -> LoadOptions {
+    LoadOptions { up, plays: true, ..LoadOptions::default() }
 }
 
 /// Of what a table from code has made the loader read.
 fn take_notes(loader: &Loader, notes: &mut Notes) {
-    let Notes { inputs, mended, warnings, .. } = loader.finish(Description::new()).notes;
+    let Notes { inputs, mended, warnings, recall, .. } = loader.finish(Description::new()).notes;
     let mut digests = Vec::from_iter(inputs.iter().map(|input| input.digest));
     digests.sort_unstable();
     digests.into_iter().for_each(|digest| notes.add_to_code_digest(digest));
+    notes.recall = recall;
     notes.mended.extend(mended);
     notes.warnings.extend(warnings);
 }

@@ -1,5 +1,6 @@
 //! What every reader shares: access to files, the images read so far, and the warnings.
 
+use std::any::Any;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fmt::Display;
 use std::fs::File;
@@ -11,6 +12,7 @@ use rayon::prelude::*;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::decoded::SharedImage;
+use super::recall::Recall;
 use super::{LoadOptions, paths, text};
 use crate::error::{Error, Place, Result};
 use crate::medium::Grid;
@@ -33,6 +35,9 @@ struct State {
     inputs: Vec<Input>,
     input_of: HashMap<PathBuf, usize>,
     sought: Vec<PathBuf>,
+    /// As in a [`Recall`]: what this loader has found, and what earlier ones did.
+    found: HashMap<(PathBuf, String), PathBuf>,
+    recalled: HashMap<(PathBuf, String), PathBuf>,
     images: HashMap<PathBuf, SharedImage>,
     grids: HashMap<(PathBuf, String), Arc<Grid>>,
     warnings: Vec<String>,
@@ -44,6 +49,19 @@ struct State {
 impl Loader {
     pub fn new(options: LoadOptions) -> Self {
         Self { options, state: Mutex::default() }
+    }
+
+    /// One that knows the files of a scene that is to be changed.
+    pub(super) fn recalling(options: LoadOptions, notes: &Notes) -> Self {
+        let recall =
+            notes.recall.as_deref().and_then(|it| (it as &dyn Any).downcast_ref::<Recall>());
+        let state = recall.map_or_else(State::default, |recall| State {
+            found: recall.found.clone(),
+            recalled: recall.found.clone(),
+            images: recall.images(),
+            ..State::default()
+        });
+        Self { options, state: state.into() }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -87,11 +105,15 @@ impl Loader {
 
     /// Finds the file that a scene calls `name` at `from`, starting in `folder`.
     pub(super) fn find_in(&self, folder: &Path, name: &str, from: &Place) -> Result<PathBuf> {
+        let search = (folder.to_owned(), name.to_owned());
         let embedded = self.embedded(name.as_ref()).map(|_| name.into());
-        embedded.or_else(|| paths::resolve(folder, name)).ok_or_else(|| {
+        let known = embedded.or_else(|| self.state().recalled.get(&search).cloned());
+        let Some(path) = known.or_else(|| paths::resolve(folder, name)) else {
             self.state().sought.push(folder.join(name));
-            from.error(format!("cannot find the file {name:?}"))
-        })
+            return Err(from.error(format!("cannot find the file {name:?}")));
+        };
+        self.state().found.insert(search, path.clone());
+        Ok(path)
     }
 
     /// The same, starting beside the file of `from`.
@@ -222,7 +244,9 @@ impl Loader {
 
     pub(super) fn finish(&self, mut description: Description) -> Description {
         let mut state = self.state();
-        state.images.clear();
+        let recall =
+            Recall::new(std::mem::take(&mut state.found), std::mem::take(&mut state.images));
+        description.notes.recall = Some(Arc::new(recall));
         state.grids.clear();
         state.is_finished = true;
         description.notes.inputs = std::mem::take(&mut state.inputs);

@@ -19,6 +19,7 @@ mod pbrt;
 mod photometry;
 mod ply;
 mod points;
+mod recall;
 mod spectrum;
 mod stl;
 mod strands;

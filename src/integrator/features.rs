@@ -12,6 +12,7 @@ use super::wavefront::Wavefront;
 use crate::lanes::{Color, Float, Isa, Lanes, Table, kernel};
 use crate::material::BsdfKind;
 use crate::math::Vector;
+use crate::scene::Sight;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Features {
@@ -76,7 +77,7 @@ pub(crate) fn features<S: Isa>(
     let of_pixel = |pixel: usize| {
         let [albedo, normal] = sums[pixel].map(|sum| (sum / samples as f32).into());
         let ray = central.get(pixel);
-        let hit = context.world.first_solid_hit::<S>(&ray, hits[pixel]);
+        let hit = context.world.first_in_sight::<S>(Sight::Camera, &ray, hits[pixel]);
         let depth = hit.map_or(f32::INFINITY, |hit| view.lens.depth(ray.at(hit.distance)));
         Features { albedo, normal, depth, cost: tracer.steps()[pixel] as f32 }
     };

@@ -26,6 +26,8 @@ pub(crate) struct Emission {
     pub glow: Option<Arc<Glow>>,
     /// The light group that it is put in.
     pub group: Option<Arc<str>>,
+    /// Whether it has lit the photograph that a shadow catcher stands for, if the scene says so.
+    pub on_set: Option<bool>,
 }
 
 /// Which rays see a lamp. It lights the scene in any case.
@@ -56,7 +58,13 @@ impl Emission {
             coat: None,
             glow: None,
             group: None,
+            on_set: None,
         })
+    }
+
+    /// One colour makes a lamp, and a texture part of an object.
+    pub fn is_on_set(&self) -> bool {
+        self.on_set.unwrap_or(self.radiance.constant().is_some())
     }
 
     /// Its radiance, if that is the same at every point and angle.

@@ -1,6 +1,7 @@
 //! Parametric surfaces, and their triangles.
 
 use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3, UVec2, Vec2};
@@ -15,7 +16,7 @@ use crate::shapes::Sector;
 const INSET: f64 = 1e-4;
 
 /// A grid of *spans*, each of which is smooth. Its front is that of ∂/∂u × ∂/∂v.
-pub(crate) trait Patch: Debug + Send + Sync {
+pub(crate) trait Patch: Debug + Send + Sync + RefUnwindSafe {
     fn spans(&self) -> UVec2;
 
     /// `within` is from 0 to 1.

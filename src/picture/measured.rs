@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use glam::DVec3;
+
 use super::{decode, exr};
 use crate::error::{Error, Place, Result};
 use crate::math::{Rgb, Vector};
@@ -15,6 +17,8 @@ pub(crate) struct Measured {
     pub errors: Option<Vec<Rgb>>,
     /// The variance of a sum of neighbouring pixels, over the sum of their variances.
     pub sharing: f32,
+    /// Those that it is the mean of, if they are known. They are independent.
+    pub renders: Vec<Vec<Rgb>>,
 }
 
 /// The EXR attribute that holds it.
@@ -56,11 +60,26 @@ impl Measured {
             height,
             values,
             sharing,
+            renders: Vec::new(),
             errors: errors.filter(|errors| errors.iter().any(|error| !error.is_black())),
         })
     }
 
-    pub fn variance(&self, pixel: usize) -> Rgb {
-        self.errors.as_ref().map_or(Rgb::BLACK, |errors| errors[pixel] * errors[pixel])
+    pub fn variance(&self, pixel: usize) -> DVec3 {
+        self.errors.as_ref().map_or(DVec3::ZERO, |errors| errors[pixel].0.as_dvec3().powf(2.0))
+    }
+
+    /// The variance of a sum of pixels.
+    pub fn variance_of_sum(&self, pixels: &[usize]) -> DVec3 {
+        if self.renders.is_empty() {
+            return pixels.iter().map(|&pixel| self.variance(pixel)).sum::<DVec3>()
+                * f64::from(self.sharing);
+        }
+        let sum =
+            |values: &[Rgb]| pixels.iter().map(|&pixel| values[pixel].0.as_dvec3()).sum::<DVec3>();
+        let (sums, count) =
+            (Vec::from_iter(self.renders.iter().map(|it| sum(it))), self.renders.len() as f64);
+        let mean = sums.iter().sum::<DVec3>() / count;
+        sums.iter().map(|sum| (sum - mean) * (sum - mean)).sum::<DVec3>() / (count * (count - 1.0))
     }
 }

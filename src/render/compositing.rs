@@ -10,7 +10,7 @@ use super::cryptomatte;
 use crate::error::{Error, Named, Result};
 use crate::film::{Film, LayerSet};
 use crate::integrator::LightLayers;
-use crate::scene::{Camera, Flow, Integrator, Layer, Lens, Scene, Settings, World};
+use crate::scene::{Camera, Flow, Integrator, Layer, Lens, Scene, Settings, Sight, World};
 
 pub(super) struct Compositing {
     pub light: Option<Arc<LightLayers>>,
@@ -70,7 +70,7 @@ impl Compositing {
         let fill = |tile: usize| {
             let centre = |place: UVec2| (corner + place).as_vec2() + 0.5;
             let rays = film.places(tile).map(|(_, place)| lens.chief_ray(centre(place))).collect();
-            let mut strikes = world.strikes(&rays).into_iter().enumerate();
+            let mut strikes = world.strikes(Sight::Camera, &rays).into_iter().enumerate();
             film.update_layered(tile, |_, place, _, layers| {
                 let Some((number, strike)) = strikes.next() else { return };
                 let position = strike.map_or(Vec3::ZERO, |it| (it.position + world.origin).into());

@@ -161,7 +161,8 @@ impl Scene {
         [samples, count]: [u64; 2],
         settings: &Settings,
     ) -> Result<Vec<ProbeBatch>> {
-        let gauge = Gauge::new(&self.0, position, normal, samples, settings)?;
+        let gauge =
+            Gauge::new(&self.0, position, normal, samples, settings, &AtomicBool::new(false))?;
         Ok(gauge.batches([samples, count], 0..count, &AtomicBool::new(false)))
     }
 }
@@ -193,6 +194,7 @@ impl<'a> Gauge<'a> {
         normal: Vector,
         samples: u64,
         settings: &'a Settings,
+        cancelled: &AtomicBool,
     ) -> Result<Self> {
         world.check(settings)?;
         let position = (position - world.origin.as_dvec3()).as_vec3a();
@@ -203,7 +205,7 @@ impl<'a> Gauge<'a> {
         };
         let point = probe_point(world, position, normal);
         let pool = Pool::of(settings.threads)?;
-        let lessons = pool.install(|| Pilot { world, settings, point }.run(samples));
+        let lessons = pool.install(|| Pilot { world, settings, point, cancelled }.run(samples));
         let lights =
             pool.install(|| ProbeLights::new(&Context::new(world, settings, None), point, samples));
         Ok(Self { world, settings, point, pool, lessons, lights })

@@ -1,5 +1,6 @@
 //! Merges renders of one picture: more samples for the same pixels, or other crops of it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::UVec2;
@@ -19,11 +20,19 @@ fn contains([left, top, width, height]: [u32; 4], place: UVec2) -> bool {
     place.x.wrapping_sub(left) < width && place.y.wrapping_sub(top) < height
 }
 
+/// Whether some pixel lies in all of them.
+fn overlap(regions: &[[u32; 4]]) -> bool {
+    let corner =
+        regions.iter().map(|region| UVec2::from_slice(region)).fold(UVec2::ZERO, UVec2::max);
+    regions.iter().all(|&region| contains(region, corner))
+}
+
 impl Image {
     /// Takes in the samples of another render of the same picture: another seed, shard or crop. If the crops differ, it
     /// becomes as large as the whole picture.
     ///
-    /// Where two crops of one seed overlap they hold the same samples, and the one with more is kept.
+    /// Where two crops of one seed overlap they hold the same samples, and the one with more is kept. So crops that
+    /// overlap must be merged before other seeds are.
     pub fn merge(&mut self, other: &Self) -> Result<()> {
         if let Some(difference) = self.record.difference(&other.record, &EXCUSED) {
             return Err(Error::new(format!(
@@ -58,12 +67,28 @@ impl Image {
                         "it repeats the same samples (seed {seed}, shard {index}/{count}); {advice}"
                     )));
                 }
-                let corner = UVec2::from_slice(&ours.region).max(UVec2::from_slice(&theirs.region));
                 let pair = [ours.region, theirs.region];
-                pairs.extend(pair.iter().all(|&region| contains(region, corner)).then_some(pair));
+                if !overlap(&pair) {
+                    continue;
+                }
+                // A pixel does not know which of its samples came from where.
+                let shares = [self, other].map(|image| image.shares_within(pair));
+                if shares[0] != shares[1] && shares.iter().any(|shares| shares.len() > 1) {
+                    return Err(Error::new(format!(
+                        "it overlaps a crop of the seed {} whose samples are mixed with others; merge the crops of each seed and shard first",
+                        ours.seed
+                    )));
+                }
+                pairs.push(pair);
             }
         }
         Ok(pairs)
+    }
+
+    /// The seeds and shards that have samples where both regions lie.
+    fn shares_within(&self, [a, b]: [[u32; 4]; 2]) -> BTreeSet<(u64, Shard)> {
+        let sources = self.record.sources.iter().filter(|source| overlap(&[a, b, source.region]));
+        sources.map(|source| (source.seed, source.shard)).collect()
     }
 
     fn check_windows(&self) -> Result<()> {

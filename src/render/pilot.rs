@@ -57,6 +57,8 @@ pub(super) struct Pilot<'a> {
     pub world: &'a World,
     pub settings: &'a Settings,
     pub point: SurfacePoint,
+    /// Once it is set, what is learnt is of no use.
+    pub cancelled: &'a AtomicBool,
 }
 
 /// Sums over samples.
@@ -153,9 +155,7 @@ impl Pilot<'_> {
             for index in first..count.min(first + CHUNK) {
                 source.starts.push(start.at_index(index as u32));
             }
-            for sample in
-                estimator.estimate(&mut source, &AtomicBool::new(false)).unwrap_or_default()
-            {
+            for sample in estimator.estimate(&mut source, self.cancelled).unwrap_or_default() {
                 let light = f64::from(sample.radiance.mean());
                 moments.light += light;
                 moments.squares += light * light;

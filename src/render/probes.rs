@@ -69,7 +69,7 @@ impl Scene {
                     if number == 0 { settings.seed } else { hash(settings.seed, number as u64) };
                 let ((position, normal), settings) =
                     (place(number), Settings { seed, ..settings.clone() });
-                let gauge = Gauge::new(world, position, normal, samples, &settings);
+                let gauge = Gauge::new(world, position, normal, samples, &settings, cancelled);
                 let measured =
                     gauge.map(|gauge| gauge.measure([samples, batches], &mut *plain, cancelled));
                 _ = results[number].set(measured);

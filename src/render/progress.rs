@@ -180,7 +180,14 @@ mod tests {
             let render = Render::new(&scene, settings).unwrap();
             render.run_until(&Default::default(), |_| {});
             let values = vec![Rgb::grey(0.075 * unit); 6];
-            let reference = Measured { width: 3, height: 2, values, errors: None, sharing: 1.0 };
+            let reference = Measured {
+                width: 3,
+                height: 2,
+                values,
+                errors: None,
+                sharing: 1.0,
+                renders: Vec::new(),
+            };
             // Black against 0.075 is off by 0.075 / √(0.075² + 0.01).
             assert!((render.reading(Some(&reference)).unwrap().error - 0.6).abs() < 1e-6);
         }

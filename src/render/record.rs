@@ -61,6 +61,9 @@ impl Source {
 }
 
 impl Record {
+    /// The attribute that lists the seed and the shard of each source.
+    pub const SEEDS: &str = "lucerna.seeds";
+
     pub fn of(render: &Render) -> Self {
         let ([left, top, width, height], settings) = (render.settings.region(), &render.settings);
         let name =
@@ -168,7 +171,7 @@ impl Record {
             ("lucerna.samples", spp.to_string()),
             (SHARING, self.sharing.to_string()),
             ("lucerna.splatted", self.is_splatted.to_string()),
-            ("lucerna.seeds", sources.join(" ")),
+            (Self::SEEDS, sources.join(" ")),
             ("lucerna.settings", json(serde_json::json!(self.settings))),
             ("lucerna.fingerprint", json(serde_json::json!(self.files))),
             ("lucerna.bias", bias),

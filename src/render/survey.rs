@@ -103,8 +103,14 @@ impl Scene {
         let planned = loop {
             let settings =
                 Settings { seed: hash(station.settings.seed, each), ..station.settings.clone() };
-            let gauge =
-                Gauge::new(&self.0, station.position, station.normal, BATCHES * each, &settings)?;
+            let gauge = Gauge::new(
+                &self.0,
+                station.position,
+                station.normal,
+                BATCHES * each,
+                &settings,
+                &Default::default(),
+            )?;
             let pilot = Irradiance::from_batches(&gauge.batches_of(each, 0..BATCHES));
             let planned = (MARGIN * needed(&pilot)).min(most as f64);
             if planned <= NEAR_ENOUGH * pilot.samples as f64 || each == longest {
@@ -115,8 +121,14 @@ impl Scene {
 
         // Sobol points gain from long batches.
         let each = longest.min(1 << (planned / BATCHES).ilog2());
-        let gauge =
-            Gauge::new(&self.0, station.position, station.normal, planned, &station.settings)?;
+        let gauge = Gauge::new(
+            &self.0,
+            station.position,
+            station.normal,
+            planned,
+            &station.settings,
+            &Default::default(),
+        )?;
         let mut batches = gauge.batches_of(each, 0..planned / each);
         loop {
             let (measured, count) = (Irradiance::from_batches(&batches), batches.len() as u64);

@@ -19,7 +19,7 @@ use super::tufts::tufts_among;
 use super::world::{Census, Scene, Still, World};
 use crate::error::{Error, Result};
 use crate::geometry::Needs;
-use crate::light::{Light, Lights, Visible};
+use crate::light::{Emission, Light, Lights, Visible};
 use crate::material::Polish;
 use crate::math::memory::release_free_pages;
 use crate::math::{Track, Vector};
@@ -38,6 +38,7 @@ impl Description {
 
     /// The same in less memory, for a scene that is never [changed](Scene::changed).
     pub(crate) fn build_for_good(mut self) -> Result<Scene> {
+        self.notes.recall = None;
         self.settle()?;
         self.scene(None)
     }
@@ -67,8 +68,8 @@ impl Description {
             return None;
         }
         let all = std::mem::take(&mut self.shapes);
-        let real =
-            all.iter().filter(|shape| shape.role != Role::Object || shape.emission.is_some());
+        let is_lamp = |shape: &Shape| shape.emission.as_ref().is_some_and(Emission::is_on_set);
+        let real = all.iter().filter(|shape| shape.role != Role::Object || is_lamp(shape));
         let shapes = real.map(|shape| Shape { role: Role::Object, ..shape.clone() }).collect();
         let set = Self { shapes, medium: None, has_ground: false, ..self.clone() };
         self.shapes = all;

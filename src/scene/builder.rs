@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::interface::Interface;
 use super::prototypes::Prototypes;
-use super::shape::{Form, Movement, Shape};
+use super::shape::{Form, Movement, Role, Shape};
 use super::surface::{Blur, Geometry, Surface};
 use crate::bvh::{Object, ObjectForm};
 use crate::error::{Error, Result};
@@ -62,6 +62,11 @@ impl Builder {
         {
             return Err(Error::new(
                 "a medium with a grid cannot move while the shutter is open; use --shutter 0",
+            ));
+        }
+        if interface.is_some() && material.is_null() && role != Role::Object {
+            return Err(Error::new(
+                "a medium without a surface can be no holdout or shadow catcher",
             ));
         }
         if interface.is_some() && matches!(form, Form::Free(_)) && material.has_hair() {

@@ -4,6 +4,7 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::hits::SurfaceHits;
+use super::sight::Sight;
 use super::tracer::Tracer;
 use super::world::{Scene, World};
 use crate::error::{Error, Result};
@@ -44,16 +45,16 @@ pub(crate) struct Strike {
 }
 
 impl World {
-    /// On the calling thread. A medium's bare boundary is no surface, and the holes of a cut-out are.
-    pub fn strikes(&self, rays: &Table<Ray>) -> Vec<Option<Strike>> {
-        dispatch!(isa => self.strikes_with(isa, rays))
+    /// On the calling thread.
+    pub fn strikes(&self, sight: Sight, rays: &Table<Ray>) -> Vec<Option<Strike>> {
+        dispatch!(isa => self.strikes_with(isa, sight, rays))
     }
 
-    fn strikes_with<S: Isa>(&self, _: S, rays: &Table<Ray>) -> Vec<Option<Strike>> {
+    fn strikes_with<S: Isa>(&self, _: S, sight: Sight, rays: &Table<Ray>) -> Vec<Option<Strike>> {
         let mut tracer = Tracer::<S>::new(self);
         let hits = tracer.closest(rays, 0..rays.len()).iter().enumerate();
         let solid =
-            |(place, &hit)| Some((place, self.first_solid_hit::<S>(&rays.get(place), hit)?));
+            |(place, &hit)| Some((place, self.first_in_sight::<S>(sight, &rays.get(place), hit)?));
         let struck = Vec::from_iter(hits.filter_map(solid));
         let mut strikes = vec![None; rays.len()];
         kernel!(S, {
@@ -114,7 +115,7 @@ impl Scene {
         hits.par_chunks_mut(BATCH).enumerate().try_for_each(|(batch, hits)| {
             let rays = (batch * BATCH..).take(hits.len()).map(ray).collect::<Result<_>>()?;
             hits.iter_mut()
-                .zip(world.strikes(&rays))
+                .zip(world.strikes(Sight::Geometry, &rays))
                 .for_each(|(it, strike)| *it = strike.map(hit));
             Ok::<_, Error>(())
         })?;

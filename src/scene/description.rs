@@ -1,6 +1,9 @@
 //! A scene as plain data: what every reader produces.
 
+use std::any::Any;
 use std::collections::{BTreeSet, HashMap};
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -123,7 +126,12 @@ pub(crate) struct Notes {
     pub tables: Value,
     /// What it was built from, if it may be changed.
     pub source: Option<Arc<Description>>,
+    /// What its reader remembers of its files, for such a change.
+    pub recall: Option<Arc<dyn Keepsake>>,
 }
+
+/// Something that a scene keeps for its reader, and knows nothing of.
+pub(crate) trait Keepsake: Any + Debug + Send + Sync + RefUnwindSafe {}
 
 /// A file that the scene was read from.
 #[derive(Clone, Debug, PartialEq)]

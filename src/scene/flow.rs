@@ -24,7 +24,7 @@ impl Flow {
     /// To the next frame and to the last. Each is `None` if there is no such frame, or nothing moves.
     pub fn around(scene: &Scene, camera: &Camera, size: [u32; 2]) -> Result<[Option<Self>; 2]> {
         let world = &*scene.0;
-        if world.timeline.is_none() || world.settings.moment().is_none() {
+        if world.timeline.is_none() {
             return Ok([None, None]);
         }
         let to = |frame: u32| {

@@ -37,7 +37,8 @@ pub(super) fn tree(
     };
 
     let mut pairs = world.surfaces.all.iter().zip(&surfaces.all[..still.surfaces]);
-    let is_repainted = is_changed && pairs.any(|(a, b)| a.shader.is_opaque != b.shader.is_opaque);
+    // What has turned opaque needs no new marks: shadow rays look at it again, as they did before.
+    let is_repainted = is_changed && pairs.any(|(a, b)| a.shader.is_opaque && !b.shader.is_opaque);
     if !is_repainted && moving.is_empty() && world.surfaces.all.len() == world.still.surfaces {
         return world.bvh.clone();
     }

@@ -65,19 +65,6 @@ impl World {
         kernel!(S, SurfaceHits::<S>::new(self, &Rays::splat(*ray), &[*hit; LANES]).points.lane(0))
     }
 
-    /// Where a ray with this first hit meets a surface that is more than a medium's boundary.
-    pub fn first_solid_hit<S: Isa>(&self, ray: &Ray, first: Hit) -> Option<Hit> {
-        let is_solid = |hit: &Hit| {
-            let surface = self.surfaces.of(hit);
-            surface.transition.is_none() || !surface.shader.is_null
-        };
-        match first {
-            _ if first.is_miss() => None,
-            _ if is_solid(&first) => Some(first),
-            _ => self.all_hits::<S>(ray).into_iter().find(is_solid),
-        }
-    }
-
     /// The distance to one ray's closest hit, and the point there.
     pub fn first_hit(&self, ray: Ray) -> Option<(f32, SurfacePoint)> {
         fn trace<S: Isa>(_: S, world: &World, ray: Ray) -> Option<(f32, SurfacePoint)> {

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use glam::{Mat3A, Vec2};
@@ -11,7 +12,7 @@ use crate::geometry::{Enclosure, Mesh};
 use crate::lanes::{LANES, each_lane};
 use crate::math::{Bounds, ROUNDING, Ray, Transform, Vector};
 
-pub(crate) trait FreeForm: Any + Debug + Send + Sync {
+pub(crate) trait FreeForm: Any + Debug + Send + Sync + RefUnwindSafe {
     /// For messages.
     fn name(&self) -> &'static str;
 

@@ -5,17 +5,14 @@ use std::path::Path;
 
 use glam::DVec3;
 
-use super::Verdict;
+use super::{Rigor, Verdict};
 use crate::error::{Error, Result};
 use crate::math::Rgb;
 use crate::picture::Measured;
 use crate::verify::Comparison;
 
-/// Fewer renders say too little about the noise of their pixels.
-const FEWEST_RENDERS: usize = 4;
-
-/// The side of the squares in which the correlation of neighbours is measured.
-const BLOCK: usize = 8;
+/// With fewer, Student's t could see only gross faults.
+const FEWEST_RENDERS: usize = 8;
 
 /// An image to test, or to test by. Its pixels come in rows from the top.
 pub struct Picture(Measured);
@@ -32,48 +29,32 @@ impl Picture {
         if !(1.0..1e4).contains(&sharing) {
             return Err(Error::new("`sharing` must be from 1 to 10,000"));
         }
-        let colors = |pixels: &[[f32; 3]]| {
-            check_pixels([width, height], pixels)?;
-            Ok(Vec::from_iter(pixels.iter().map(|&pixel| Rgb::from(pixel))))
-        };
+        let colors = |pixels| colors([width, height], pixels);
         let (values, errors) = (colors(pixels)?, errors.map(colors).transpose()?);
-        Ok(Self(Measured { width, height, values, errors, sharing }))
+        if errors.iter().flatten().any(|error| error.0.min_element() < 0.0) {
+            return Err(Error::new("some of the errors are negative"));
+        }
+        Ok(Self(Measured { width, height, values, errors, sharing, renders: Vec::new() }))
     }
 
-    /// The mean of four or more independent renders. Their scatter gives its errors and its sharing.
+    /// The mean of eight or more independent renders. Their scatter gives its noise, however that is spread over the pixels.
     pub fn of_renders([width, height]: [usize; 2], renders: &[&[[f32; 3]]]) -> Result<Self> {
         if renders.len() < FEWEST_RENDERS {
             return Err(Error::new(format!(
                 "it takes {FEWEST_RENDERS} renders to tell their noise"
             )));
         }
-        renders.iter().try_for_each(|pixels| check_pixels([width, height], pixels))?;
-        let count = renders.len() as f64;
-        let at = |pixel: usize| renders.iter().map(move |it| DVec3::from(it[pixel].map(f64::from)));
-        let mean = |pixel: usize| at(pixel).sum::<DVec3>() / count;
-
-        // For each block: each render's sum of deviations, and the sum of all their squares.
-        let columns = width.div_ceil(BLOCK);
-        let blank = (vec![DVec3::ZERO; renders.len()], 0.0);
-        let mut blocks = vec![blank; columns * height.div_ceil(BLOCK)];
-        let (mut values, mut errors) = (Vec::new(), Vec::new());
-        for pixel in 0..width * height {
-            let (sums, squares) =
-                &mut blocks[pixel / width / BLOCK * columns + pixel % width / BLOCK];
-            let (mean, mut scatter) = (mean(pixel), DVec3::ZERO);
-            for (sum, value) in sums.iter_mut().zip(at(pixel)) {
-                *sum += value - mean;
-                scatter += (value - mean) * (value - mean);
-            }
-            *squares += scatter.element_sum();
-            values.push(Rgb(mean.as_vec3a()));
-            errors.push(Rgb((scatter / (count * (count - 1.0))).map(f64::sqrt).as_vec3a()));
-        }
-        let ratios = Vec::from_iter(blocks.iter().filter(|(_, squares)| *squares > 0.0).map(
-            |(sums, squares)| sums.iter().map(|sum| sum.length_squared()).sum::<f64>() / squares,
-        ));
-        let sharing = (ratios.iter().sum::<f64>() / ratios.len() as f64).max(1.0) as f32;
-        Ok(Self(Measured { width, height, values, errors: Some(errors), sharing }))
+        let renders =
+            renders.iter().map(|it| colors([width, height], it)).collect::<Result<Vec<_>>>()?;
+        let mean = |pixel: usize| {
+            let sum: DVec3 = renders.iter().map(|it| it[pixel].0.as_dvec3()).sum();
+            Rgb((sum / renders.len() as f64).as_vec3a())
+        };
+        let values = (0..width * height).map(mean).collect();
+        let mut picture = Measured { width, height, values, errors: None, sharing: 1.0, renders };
+        let error = |pixel| Rgb(picture.variance_of_sum(&[pixel]).map(f64::sqrt).as_vec3a());
+        picture.errors = Some((0..width * height).map(error).collect());
+        Ok(Self(picture))
     }
 
     /// Reads an image file. An EXR's errors are its channels `error.R`, `error.G` and `error.B`.
@@ -82,13 +63,13 @@ impl Picture {
     }
 }
 
-fn check_pixels([width, height]: [usize; 2], pixels: &[[f32; 3]]) -> Result<()> {
+fn colors([width, height]: [usize; 2], pixels: &[[f32; 3]]) -> Result<Vec<Rgb>> {
     if pixels.is_empty() || width.checked_mul(height) != Some(pixels.len()) {
         Err(Error::new(format!("{} pixels make no image of {width}x{height}", pixels.len())))
     } else if !pixels.as_flattened().iter().all(|value| value.is_finite()) {
         Err(Error::new("some of the pixels are not finite numbers"))
     } else {
-        Ok(())
+        Ok(pixels.iter().map(|&pixel| Rgb::from(pixel)).collect())
     }
 }
 
@@ -98,28 +79,37 @@ impl fmt::Debug for Picture {
     }
 }
 
-/// Whether noise explains the gaps between the images' means, and those of each block of 16×16 pixels. It raises a
-/// false alarm at most once in a hundred times. One of the images needs errors.
-pub fn check_image(image: &Picture, reference: &Picture) -> Result<Verdict> {
-    let comparison = Comparison::new(&image.0, &reference.0)?;
+/// Whether noise explains the gap between the images' means, and between those of each block of 16×16 pixels. One of
+/// the two needs errors. The `rigor`'s bias is that of the whole picture.
+pub fn check_image(image: &Picture, reference: &Picture, rigor: Rigor) -> Result<Verdict> {
+    let (level, comparison) = (rigor.level(1)?, Comparison::new(&image.0, &reference.0)?);
     let Some(bias) = &comparison.bias else {
         return Err(Error::new("neither image has errors, so noise cannot be told from bias"));
     };
-    let regions = bias.regions.iter().map(|area| [area.left, area.top, area.width, area.height]);
-    let (agrees, ratio) = (!bias.differs(), comparison.mean_ratio);
-    let gap = match &bias.regions[..] {
-        _ if agrees => "the images agree within their noise".into(),
-        [] => "the means differ by more than noise".into(),
-        all @ [worst, ..] => {
-            format!("{} blocks differ, most at x = {}, y = {}", all.len(), worst.left, worst.top)
+    let (agrees, ratio) = (bias.p_value >= level.alpha, comparison.mean_ratio);
+    let sensitivity = comparison.sensitivity(level);
+    let blunt = sensitivity.filter(|&least| least > level.bias);
+    let regions = bias.regions.iter().filter(|_| !agrees);
+    let regions = Vec::from_iter(
+        regions.map(|it| [it.left, it.top, it.width, it.height].map(|it| it as u32)),
+    );
+    let finding = match (&regions[..], blunt) {
+        ([[x, y, ..], ..], _) => {
+            format!("{} blocks differ, most at x = {x}, y = {y}", regions.len())
         }
+        _ if !agrees => "the means differ by more than noise".into(),
+        (_, Some(least)) => format!("too noisy: it could see no bias below {:.2}%", 100.0 * least),
+        _ => "the images agree within their noise".into(),
     };
     Ok(Verdict {
-        passed: agrees,
+        passed: agrees && blunt.is_none(),
         agrees,
         p_value: bias.p_value,
-        sensitivity: None,
-        regions: regions.collect(),
-        reason: format!("{gap} (p = {:.1e}); the ratio of the means is {ratio:.4}", bias.p_value),
+        sensitivity,
+        regions,
+        reason: format!(
+            "{finding} (p = {:.1e}); the ratio of the means is {ratio:.4}",
+            bias.p_value
+        ),
     })
 }

@@ -41,7 +41,10 @@ pub fn check_sampler(
     // On threads of its own, so that the functions may wait for other work.
     let threads = rayon::ThreadPoolBuilder::new().build().map_err(Error::new)?;
     let checks = threads.install(|| test_sampler(&sample, &density, level, seed));
-    fault.0.into_inner().unwrap_or_else(|| Ok(Verdict::of_checks(&checks)))
+    fault.0.into_inner().unwrap_or_else(|| {
+        let blank = || Verdict::failure("the sampler finds no direction".into());
+        Ok(checks.map_or_else(blank, |checks| Verdict::of_checks(&checks)))
+    })
 }
 
 /// The first answer that makes no sense. It settles the test, and no more are asked for.

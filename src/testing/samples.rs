@@ -5,7 +5,8 @@ use crate::error::{Error, Result};
 use crate::verify::{Check, Estimate, Finding, Level};
 
 /// Student's t on independent samples, in each of their channels. For stratified or quasi-random samples, give the
-/// means of independent runs.
+/// means of independent runs. A few samples that are far from normal raise more false alarms than the `rigor` allows.
+/// No noise is too great for a channel that is expected to be zero.
 pub fn check_samples<const CHANNELS: usize>(
     samples: &[[f64; CHANNELS]],
     expected: [f64; CHANNELS],

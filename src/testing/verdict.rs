@@ -22,6 +22,11 @@ impl Default for Rigor {
 }
 
 impl Rigor {
+    /// With these two fields.
+    pub fn new(tests: usize, bias: f64) -> Self {
+        Self { tests, bias }
+    }
+
     /// For each of so many parts of one test.
     pub(super) fn level(self, parts: usize) -> Result<Level> {
         if self.tests == 0 {
@@ -47,7 +52,7 @@ pub struct Verdict {
     /// Of a mean: the least relative bias that the test would have seen.
     pub sensitivity: Option<f64>,
     /// Of an image: the blocks that differ, worst first, by their left, top, width and height.
-    pub regions: Vec<[usize; 4]>,
+    pub regions: Vec<[u32; 4]>,
     pub(super) reason: String,
 }
 

@@ -73,26 +73,39 @@ impl<'a> Comparison<'a> {
     }
 
     fn variance(&self, pixel: usize) -> DVec3 {
-        (self.image.variance(pixel) + self.reference.variance(pixel)).0.as_dvec3()
+        self.image.variance(pixel) + self.reference.variance(pixel)
+    }
+
+    /// For each channel: the gap between the sums over an area, and the reference's sum.
+    fn gaps(&self, area: Area) -> [(Estimate, f64); 3] {
+        let pixels = Vec::from_iter(area.pixels().map(|(x, y)| y * self.image.width + x));
+        let gap: DVec3 = pixels.iter().map(|&pixel| self.difference(pixel)).sum();
+        let scale: DVec3 =
+            pixels.iter().map(|&pixel| self.reference.values[pixel].0.abs().as_dvec3()).sum();
+        let variance =
+            self.image.variance_of_sum(&pixels) + self.reference.variance_of_sum(&pixels);
+        // Rare bright paths skew a sum of pixels, so the tails are taken as wider than a normal's.
+        let freedoms = [self.image, self.reference].map(|it| it.renders.len().checked_sub(1));
+        let degrees_of_freedom = freedoms.into_iter().flatten().fold(12, usize::min) as f64;
+        [0, 1, 2].map(|i| {
+            (Estimate { value: gap[i], error: variance[i].sqrt(), degrees_of_freedom }, scale[i])
+        })
     }
 
     /// The least p-value of an area's three means.
     fn p_value(&self, area: Area) -> f64 {
-        let sum = |of: &dyn Fn(usize) -> DVec3| {
-            area.pixels().map(|(x, y)| of(y * self.image.width + x)).sum::<DVec3>()
-        };
-        let gap = sum(&|pixel| self.difference(pixel));
-        let variance_of =
-            |of: &Measured| sum(&|pixel| of.variance(pixel).0.as_dvec3()) * f64::from(of.sharing);
-        let variance = variance_of(self.image) + variance_of(self.reference);
-        let allowance = ROUNDING * sum(&|pixel| self.reference.values[pixel].0.abs().as_dvec3());
-        // Rare bright paths skew a sum of pixels, so the tails are taken as wider than a normal's.
-        let estimate = |i: usize| Estimate {
-            value: gap[i],
-            error: variance[i].sqrt(),
-            degrees_of_freedom: 12.0,
-        };
-        (0..3).map(|i| estimate(i).p_value(0.0, allowance[i])).fold(1.0, f64::min)
+        self.gaps(area)
+            .map(|(gap, scale)| gap.p_value(0.0, ROUNDING * scale))
+            .into_iter()
+            .fold(1.0, f64::min)
+    }
+
+    /// The least relative bias of the whole picture that a test at this level would see; `None` if it is black.
+    pub fn sensitivity(&self, level: Level) -> Option<f64> {
+        let level = Level { alpha: level.alpha / 6.0, ..level };
+        let gaps = self.gaps(Area::new(0, 0, self.image.width, self.image.height));
+        let lit = gaps.into_iter().filter(|(_, scale)| *scale > 0.0);
+        lit.map(|(gap, scale)| ROUNDING + gap.resolution(level) / scale).reduce(f64::max)
     }
 
     /// Half of the false alarms go to the whole picture's mean, and half to the blocks.

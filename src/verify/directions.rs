@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
@@ -27,15 +27,40 @@ type Sampling<'a> = &'a (dyn Fn(&Draws) -> Vec<Vector> + Sync);
 /// Gives the density of each direction.
 type Density<'a> = &'a (dyn Fn(&[Vector]) -> Vec<f32> + Sync);
 
-/// The directions within an angle of an axis, cut into rings of equal width and into sectors.
+/// The directions within an angle of an axis, cut into rings and sectors.
 pub(super) struct Cap {
     frame: Frame,
-    angle: f64,
+    /// The rings' angles from the axis, from zero outwards.
+    edges: [f64; RINGS + 1],
+}
+
+fn polar_angle(local: DVec3) -> f64 {
+    local.truncate().length().atan2(local.z)
 }
 
 impl Cap {
     pub fn sphere() -> Self {
-        Self { frame: Frame::around(Vector::Z), angle: PI }
+        Self::in_even_rings(Vector::Z, PI)
+    }
+
+    fn in_even_rings(axis: Vector, angle: f64) -> Self {
+        let edges = std::array::from_fn(|ring| ring as f64 * angle / RINGS as f64);
+        Self { frame: Frame::around(axis), edges }
+    }
+
+    /// The whole sphere. Its rings hold equal numbers of `directions`, but for the last, which lies beyond them all.
+    fn fitted_to(directions: &[Vector]) -> Self {
+        let sum: DVec3 = directions.iter().map(|direction| direction.as_dvec3()).sum();
+        let frame = Frame::around(sum.normalize_or(DVec3::Z).as_vec3a());
+        let mut angles =
+            Vec::from_iter(directions.iter().map(|&it| polar_angle(frame.to_local(it).as_dvec3())));
+        angles.sort_by(f64::total_cmp);
+        let edges = std::array::from_fn(|ring| match ring {
+            0 => 0.0,
+            RINGS => PI,
+            _ => angles[(angles.len() - 1) * ring / (RINGS - 1)],
+        });
+        Self { frame, edges }
     }
 
     /// Around all of `directions`, with room for others that they should have included.
@@ -43,43 +68,51 @@ impl Cap {
         let axis = directions.iter().sum::<Vector>().normalize_or(Vector::Z);
         let widest =
             directions.iter().map(|direction| direction.distance(axis)).fold(1e-3, f32::max);
-        Self {
-            frame: Frame::around(axis),
-            angle: (3.0 * f64::from(0.5 * widest).min(1.0).asin()).min(PI),
+        Self::in_even_rings(axis, (3.0 * f64::from(0.5 * widest).min(1.0).asin()).min(PI))
+    }
+
+    /// The angle at a share of the way across a ring, and its derivative. A ring that widens manifold is crossed by
+    /// equal factors, since a lobe's tail falls by a power.
+    fn across(&self, ring: usize, share: f64) -> (f64, f64) {
+        let [inner, outer] = [self.edges[ring], self.edges[ring + 1]];
+        if 0.0 < inner && 3.0 * inner < outer {
+            let angle = inner * (outer / inner).powf(share);
+            return (angle, angle * (outer / inner).ln());
         }
+        (inner + share * (outer - inner), outer - inner)
     }
 
     fn cell(&self, direction: Vector) -> usize {
         let local = self.frame.to_local(direction).as_dvec3();
-        let ring = local.truncate().length().atan2(local.z) / self.angle * RINGS as f64;
+        let ring = self.edges[1..RINGS].partition_point(|&edge| edge <= polar_angle(local));
         let sector = (local.y.atan2(local.x) / TAU).rem_euclid(1.0) * SECTORS as f64;
-        (ring as usize).min(RINGS - 1) * SECTORS + (sector as usize).min(SECTORS - 1)
+        ring * SECTORS + (sector as usize).min(SECTORS - 1)
     }
 
     /// Unbiased estimates of a cell's probability: a lattice under each of the random `shifts`.
     fn integrate(&self, cell: usize, shifts: &[DVec2], density: Density<'_>) -> Vec<f64> {
-        let ring_width = self.angle / RINGS as f64;
         let count = f64::from(LATTICE[0]);
         let at = |shift: DVec2, index: u32| {
             // Folded, so that a smooth density is continuous across the lattice's wrap.
             let place =
                 (DVec2::new(index.into(), (index * LATTICE[1]).into()) / count + shift).fract();
             let place = (2.0 * place - 1.0).abs();
-            let (sin, cos) = (((cell / SECTORS) as f64 + place.x) * ring_width).sin_cos();
+            let (angle, stretch) = self.across(cell / SECTORS, place.x);
+            let (sin, cos) = angle.sin_cos();
             let heading =
                 DVec2::from_angle(((cell % SECTORS) as f64 + place.y) * TAU / SECTORS as f64);
-            (sin, self.frame.to_world((heading * sin).extend(cos).as_vec3a()))
+            (sin * stretch, self.frame.to_world((heading * sin).extend(cos).as_vec3a()))
         };
         let points =
             shifts.iter().flat_map(|&shift| (0..LATTICE[0]).map(move |index| at(shift, index)));
-        let (sines, directions): (Vec<_>, Vec<_>) = points.unzip();
+        let (jacobians, directions): (Vec<_>, Vec<_>) = points.unzip();
         let terms = Vec::from_iter(
-            sines.into_iter().zip(density(&directions)).map(|(sin, pdf)| sin * f64::from(pdf)),
+            jacobians.into_iter().zip(density(&directions)).map(|(it, pdf)| it * f64::from(pdf)),
         );
-        let area = ring_width * TAU / SECTORS as f64;
+        let sector = TAU / SECTORS as f64;
         terms
             .chunks(LATTICE[0] as usize)
-            .map(|lattice| lattice.iter().sum::<f64>() / count * area)
+            .map(|lattice| lattice.iter().sum::<f64>() / count * sector)
             .collect()
     }
 
@@ -181,16 +214,17 @@ impl Cap {
     }
 }
 
-/// The same two checks of a sampler that turns four uniform numbers into a direction. A pilot finds where those lie.
+/// The same two checks of a sampler that turns four uniform numbers into a direction. A pilot finds where those lie;
+/// `None` if it finds none.
 pub(crate) fn test_sampler(
     sample: &(dyn Fn(&[[f32; 4]]) -> Vec<Vector> + Sync),
     density: Density<'_>,
     level: Level,
     seed: u64,
-) -> [Check; 2] {
+) -> Option<[Check; 2]> {
     let draw = |draws: &Draws| sample(&draws.uniforms());
     let mut pilot = draw(&Draws { sampler: Sampler::Independent, seed: !seed, indices: 0..DRAWS });
     pilot.retain(|&direction| direction != Vector::ZERO);
-    let cap = if pilot.is_empty() { Cap::sphere() } else { Cap::around(&pilot) };
-    cap.test(["sampler", ""], &draw, density, level, seed)
+    (!pilot.is_empty())
+        .then(|| Cap::fitted_to(&pilot).test(["sampler", ""], &draw, density, level, seed))
 }

@@ -114,7 +114,7 @@ impl Estimate {
     }
 
     /// The gap that a test at `level` finds with the chance `POWER`.
-    fn resolution(&self, level: Level) -> f64 {
+    pub(super) fn resolution(&self, level: Level) -> f64 {
         self.error
             * (self.student().inverse_cdf(POWER) - self.student().inverse_cdf(level.alpha / 2.0))
     }

@@ -222,6 +222,9 @@ fn a_holdout_is_a_hole_for_the_camera_and_a_surface_for_light() {
     // A black ball hides (r / h)² of the sky from the point below it.
     render(&under_a_ball("", "holdout = true"), "--size 16x16 --spp 256")
         .assert_mean_is([0.375; 3], "held");
+
+    let cloud = "shapes = [{ type = 'cube', medium = { extinction = 1 }, holdout = true }]";
+    Folder::new().write("cloud.toml", cloud).run("info cloud.toml").refused(&["medium", "holdout"]);
 }
 
 /// A close look at a floor of albedo 0.5, from under a black ball that hides a quarter of its light.
@@ -250,6 +253,12 @@ fn a_shadow_catcher_gives_the_share_of_its_light_that_is_left() {
         (mean(&image, "shadow.G") - 0.75).abs() < 0.005 && (mean(&image, "A") - 0.25).abs() < 0.005
     );
 
+    // A lamp is in the photograph too, unless it is said to be an object.
+    for (ball, share) in [("emission = 3", 1.0), ("emission = 3\non_set = false", 1.5)] {
+        let image = render(&under_a_ball("shadow_catcher = true", ball), options);
+        assert!((mean(&image, "shadow.G") - share).abs() < 0.01, "{ball}");
+    }
+
     // The shadow of another part of the set is in the photograph already.
     let image = render(&under_a_ball("shadow_catcher = true", "shadow_catcher = true"), options);
     assert!(image.channels["shadow.G"].iter().all(|share| (share - 1.0).abs() < 1e-4));
@@ -274,6 +283,25 @@ fn position_and_motion_are_those_of_the_pixels_centre() {
     for (name, expected) in names.into_iter().zip([0.375, 0.125, 1.0, 1.0, 2.0, -1.0, -2.0]) {
         assert!((image.channels[name][3 * 8 + 5] - expected).abs() < 1e-4, "{name}");
         assert_eq!(image.channels[name][0], 0.0);
+    }
+}
+
+#[test]
+fn position_and_depth_are_those_of_what_the_camera_sees() {
+    for (screen, z) in [
+        ("emission = 1, visible = 'indirectly'", 1.0),
+        ("flip = true, material = { type = 'diffuse', culled = true }", 1.0),
+        ("material = { type = 'diffuse', culled = true }", 3.0),
+        ("material = { type = 'diffuse', opacity = 0.4 }", 1.0),
+        ("material = { type = 'diffuse', opacity = 0.6 }", 3.0),
+    ] {
+        let shapes = format!(
+            "shapes = [{{ type = 'rectangle', translate = [0, 0, 1] }}, {{ type = 'rectangle', translate = [0, 0, 3], {screen} }}]"
+        );
+        let image =
+            render(&format!("{FACING}{SKY}{shapes}"), "--size 2x2 --spp 1 --layers position,aov");
+        assert!((mean(&image, "position.Z") - z).abs() < 1e-4, "{screen}");
+        assert!((mean(&image, "depth.Z") - (5.0 - z)).abs() < 1e-4, "{screen}");
     }
 }
 

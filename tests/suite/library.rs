@@ -103,6 +103,13 @@ fn a_change_gives_the_scene_that_an_edit_of_its_file_would() {
         assert_same_picture(&scene.changed(&change).unwrap(), &yard(old, new));
     }
     assert_eq!(pixels(&scene), pixels(&yard("", "")));
+
+    let veiled = yard("'plastic'", "'plastic', opacity = 0.5");
+    let plain = table! { type: "plastic", color: [0.8, 0.1, 0.1] };
+    assert_same_picture(
+        &veiled.changed(&table! { materials: table! { paint: plain } }).unwrap(),
+        &scene,
+    );
 }
 
 #[test]
@@ -112,6 +119,34 @@ fn a_move_counts_from_where_the_shape_was_loaded_and_outlasts_other_changes() {
     };
     let scene = moved(&moved(&yard("", ""), -2), 1).changed(&table! { camera: table! { fov: 40 } });
     assert_same_picture(&scene.unwrap(), &yard("[0, 0.6, 0]", "[1, 0.6, 0]"));
+}
+
+#[test]
+fn each_key_of_a_move_holds_until_it_is_given_again() {
+    let moved = |scene: Scene, keys: Value| {
+        scene.changed(&table! { shapes: table! { "box": keys } }).unwrap()
+    };
+    let scene =
+        moved(moved(yard("", ""), table! { translate: [1, 0, 0] }), table! { rotate: [0, 30, 0] });
+    assert_same_picture(&scene, &yard("[0, 0.6, 0]", "[1, 0.6, 0], rotate = [0, 30, 0]"));
+}
+
+#[test]
+fn a_change_leaves_the_rest_of_an_animation_as_it_is() {
+    let keys = "keys = [{ time = 0, position = [0, 2, 6], fov = 40 }, { time = 1, position = [6, 2, 0], fov = 60 }]";
+    let scene = yard("0.5, 0] }", &format!("0.5, 0], {keys} }}"))
+        .changed(&table! { camera: table! { fov: 30 } });
+    assert_same_picture(
+        &scene.unwrap().at_frame(24).unwrap(),
+        &yard("[0, 2, 6]", "[6, 2, 0], fov = 30"),
+    );
+}
+
+#[test]
+fn a_scene_that_is_built_step_by_step_is_framed_and_exposed_as_a_whole_one() {
+    let parts = table! { shapes: [table! { type: "sphere", center: [10, 0, 0] }], lights: [table! { type: "daylight" }] };
+    let [stepwise, whole] = [built(&table! {}).changed(&parts).unwrap(), built(&parts)];
+    assert_eq!((stepwise.viewpoint(), stepwise.settings()), (whole.viewpoint(), whole.settings()));
 }
 
 #[test]

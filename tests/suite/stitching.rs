@@ -62,3 +62,21 @@ fn crops_of_another_picture_and_the_same_crop_twice_are_refused() {
     folder.run("merge 0.exr wider.exr -o out.exr").refused(&["wider.exr", "size"]);
     folder.run("merge 0.exr 0.exr -o out.exr").refused(&["same samples"]);
 }
+
+#[test]
+fn overlapping_crops_of_several_seeds_merge_in_any_order_or_are_refused() {
+    let folder = with_crops(&["0,0,24,16"], "--spp 2");
+    folder.json("set.toml --headless --spp 16 --seed 1 -o other.exr");
+    folder.json("set.toml --headless --spp 8 --crop 0,0,8,8 -o more.exr");
+    for parts in
+        ["0.exr more.exr other.exr", "0.exr other.exr more.exr", "other.exr more.exr 0.exr"]
+    {
+        folder.json(&format!("merge {parts} -o all.exr"));
+        assert_eq!(
+            [0, 8].map(|x| folder.image("all.exr").channels["state.samples"][x]),
+            [24.0, 18.0]
+        );
+    }
+    folder.json("merge 0.exr other.exr -o mixed.exr");
+    folder.run("merge mixed.exr more.exr -o all.exr").refused(&["more.exr", "seed 0"]);
+}

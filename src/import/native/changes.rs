@@ -13,14 +13,17 @@ use crate::error::{Place, Result, unknown};
 use crate::import::Loader;
 use crate::light::{Emission, Light};
 use crate::material::Material;
-use crate::scene::{Description, Shape};
+use crate::scene::{CameraKeys, Description, Shape};
 use crate::value;
 
 /// One of each pair takes the other's place.
-const ALTERNATIVES: [[&str; 2]; 2] = [["power", "intensity"], ["look_at", "direction"]];
+const ALTERNATIVES: [[&str; 2]; 3] =
+    [["power", "intensity"], ["look_at", "direction"], ["metal", "color"]];
+
+const TRANSFORM: [&str; 4] = ["scale", "rotate", "translate", "matrix"];
 
 /// Its coordinates are those of the scene's file.
-pub(in crate::import) fn change(
+pub(crate) fn change(
     loader: &Loader,
     scene: &mut Description,
     changes: &value::Value,
@@ -41,10 +44,11 @@ pub(in crate::import) fn change(
         let definitions = Value::root("the changes", &all, &file);
         let reader = definitions.table(|all| {
             all.get("lights");
+            all.get("shapes");
             Reader::new(loader, all)
         })?;
         for key in NAMED {
-            given.get(key);
+            given.maybe(key, Value::entries)?;
         }
         let is_given =
             |name: &str| changes.get("materials").is_some_and(|all| all.get(name).is_some());
@@ -59,7 +63,10 @@ pub(in crate::import) fn change(
         let lights = changer.change_lights(scene, &mut added)?;
         tables.insert("lights", with_entries(&tables["lights"], lights));
         let Reader { has_daylight, luminaires, has_ground, .. } = changer.reader;
-        scene.notes.is_photometric |= has_daylight.get() || !luminaires.take().is_empty();
+        if !scene.notes.is_photometric && (has_daylight.get() || !luminaires.take().is_empty()) {
+            scene.notes.is_photometric = true;
+            scene.settings.auto_exposure |= scene.settings.exposure == 0.0;
+        }
         scene.has_ground |= has_ground.get();
         Ok(())
     })?;
@@ -97,7 +104,24 @@ fn tables_after(
         }
         all.insert(section, with_entries(&old, entries));
     }
+    all.insert(
+        "shapes",
+        moves_after(tables.get("shapes"), given.plain().and_then(|it| it.get("shapes"))),
+    );
     Ok(all)
+}
+
+/// For each shape that has been moved, the keys of its transform.
+fn moves_after(old: Option<&value::Value>, given: Option<&value::Value>) -> value::Value {
+    let mut all = old.and_then(value::Value::entries).cloned().unwrap_or_default();
+    for (name, table) in given.and_then(value::Value::entries).into_iter().flatten() {
+        let before = all.remove(name);
+        let Some(keys) = table.entries() else { continue };
+        let moves = keys.iter().filter(|(key, _)| TRANSFORM.contains(&key.as_str()));
+        let moves = moves.map(|(key, value)| (key, value.clone())).collect();
+        all.insert(name.clone(), altered(before.as_ref(), &moves));
+    }
+    all.into_iter().collect()
 }
 
 /// A table that names its `type` stands alone. Any other changes only its own keys of the one `before`.
@@ -146,12 +170,22 @@ impl<'a> Changer<'a, '_> {
         if scene.camera_keys.is_none() {
             base.iter_mut().for_each(|camera| camera.transform(&scene.file_to_world.inverse()));
         }
+        let mut kept = None;
         let mut changed = given.table(|table| {
             let camera = settings::camera(table, base.as_ref())?;
             let camera_keys = self.reader.camera_keys(table, &camera)?;
+            let is_keyed_anew = table.get("keys").or(table.get("parent")).is_some();
+            kept = scene
+                .camera_keys
+                .clone()
+                .filter(|_| !is_keyed_anew)
+                .map(|keys| keys_left(keys, table));
             Ok(Description { camera: Some(camera), camera_keys, ..Description::new() })
         })?;
-        changed.transform(&scene.file_to_world);
+        match kept {
+            Some(_) => changed.camera_keys = kept,
+            None => changed.transform(&scene.file_to_world),
+        }
         (scene.camera, scene.camera_keys) = (changed.camera, changed.camera_keys);
         Ok(())
     }
@@ -184,11 +218,8 @@ impl<'a> Changer<'a, '_> {
                 continue;
             }
             entry.table(|table| {
-                let moved = transform(table)?;
-                if ["scale", "rotate", "translate", "matrix"]
-                    .iter()
-                    .any(|key| table.get(key).is_some())
-                {
+                if TRANSFORM.map(|key| table.get(key)).iter().any(Option::is_some) {
+                    let moved = self.definition("shapes", *entry)?.table(transform)?;
                     let to_world = scene.file_to_world;
                     scene.moves.insert(entry.key.into(), to_world * moved * to_world.inverse());
                 }
@@ -219,6 +250,16 @@ impl<'a> Changer<'a, '_> {
     fn change_materials(&self, scene: &mut Description, added: &Description) -> Result<()> {
         for entry in self.named("materials")? {
             let definition = self.definition("materials", entry)?;
+            if definition
+                .plain()
+                .is_some_and(|table| table.entries().is_some() && table.get("type").is_none())
+            {
+                let mut names = scene.shapes.iter().filter_map(|it| it.material.name.as_deref());
+                return Err(entry.error(match names.clone().any(|name| name == entry.key) {
+                    true => "this material has no table in `materials` to alter; give its `type` and all its keys".into(),
+                    false => unknown("material", entry.key, BTreeSet::from_iter(&mut names)),
+                }));
+            }
             let new = Arc::unwrap_or_clone(self.reader.material(definition)?);
             let new = Arc::new(new.named(entry.key));
             // The old ones are kept, so that no other can get their addresses.
@@ -231,7 +272,9 @@ impl<'a> Changer<'a, '_> {
                 shape.material = known.1.clone().unwrap_or_else(|| old.clone());
             }
             let all = || scene.shapes.iter().chain(&added.shapes).map(|shape| &shape.material);
-            if !all().any(|material| material.any(&|part| part.name == new.name)) {
+            let is_defined =
+                scene.notes.tables.get("materials").is_some_and(|it| it.get(entry.key).is_some());
+            if !is_defined && !all().any(|material| material.any(&|part| part.name == new.name)) {
                 let names = BTreeSet::from_iter(all().filter_map(|it| it.name.as_deref()));
                 return Err(entry.error(unknown("material", entry.key, names)));
             }
@@ -272,13 +315,28 @@ impl<'a> Changer<'a, '_> {
             scene.moving_lights.retain(|moving| !is_it(&moving.light));
             if has_type {
                 definition.table(|table| {
-                    table.get("name");
+                    if table.maybe("name", Value::name)?.is_some_and(|given| given != *name) {
+                        return Err(entry.error("a light keeps its name"));
+                    }
                     self.reader.add_light(table, name, added)
                 })?;
             }
         }
         Ok(Vec::new())
     }
+}
+
+/// What a table sets of a camera is no longer animated.
+fn keys_left(mut keys: CameraKeys, table: &Table<'_>) -> CameraKeys {
+    let CameraKeys { position, look_at, up, span, aperture, focus, .. } = &mut keys;
+    let curves = [position, look_at, up, span, aperture, focus];
+    let names: [&[&str]; _] =
+        [&["position"], &["look_at"], &["up"], &["fov", "span", "type"], &["aperture"], &["focus"]];
+    let is_set = |name: &&str| table.value.plain().is_some_and(|table| table.get(name).is_some());
+    for (curve, names) in curves.into_iter().zip(names) {
+        curve.take_if(|_| names.iter().any(is_set));
+    }
+    keys
 }
 
 /// A light from another format has no table to alter, so this is all that can be said without its `type`.

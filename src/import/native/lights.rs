@@ -1,5 +1,6 @@
 //! The `[[lights]]` list.
 
+use std::collections::HashSet;
 use std::f32::consts::PI;
 use std::sync::Arc;
 
@@ -28,10 +29,15 @@ impl<'a> Reader<'a> {
         taken: &[Arc<str>],
         description: &mut Description,
     ) -> Result<Vec<(String, value::Value)>> {
-        let mut numbered = light_names(taken.iter().cloned().collect());
+        let mut taken = HashSet::from_iter(taken.iter().cloned());
+        let mut numbered = light_names(taken.clone());
         root.each("lights", |table| {
+            let given = table.maybe("name", Value::name)?;
             let name =
-                table.maybe("name", Value::name)?.or_else(|| numbered.next()).unwrap_or_default();
+                given.or_else(|| numbered.find(|name| !taken.contains(name))).unwrap_or_default();
+            if !taken.insert(name.clone()) {
+                return Err(table.value.error(format!("another light is called {name:?}")));
+            }
             self.add_light(table, &name, description)?;
             Ok((name.to_string(), table.value.plain().cloned().unwrap_or_default()))
         })

@@ -6,7 +6,7 @@ use crate::error::{Place, Result};
 use crate::import::{Casting, LoadOptions, Surroundings, Up};
 use crate::value;
 
-pub(in crate::import) fn load_options(table: &value::Value) -> Result<LoadOptions> {
+pub(crate) fn load_options(table: &value::Value) -> Result<LoadOptions> {
     Value::root("the options", table, &Place::default()).table(options)
 }
 

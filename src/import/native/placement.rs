@@ -34,7 +34,12 @@ fn parts(table: &Table<'_>) -> Result<[Vector; 3]> {
 
 fn matrix(table: &Table<'_>) -> Result<Option<Transform>> {
     table.maybe("matrix", |rows| {
-        let rows = rows.array::<_, 3>(|row| row.array::<_, 4>(Value::number))?;
+        let row = |row: Value<'_>| row.array::<_, 4>(Value::number);
+        let rows = match rows.array::<_, 4>(row) {
+            Ok([x, y, z, [0.0, 0.0, 0.0, 1.0]]) => [x, y, z],
+            Ok(_) => return Err(rows.error("a fourth row of `matrix` must be [0, 0, 0, 1]")),
+            Err(_) => rows.array(row)?,
+        };
         Ok(Transform::from_cols_array_2d(&[0, 1, 2, 3].map(|column| rows.map(|row| row[column]))))
     })
 }

@@ -87,10 +87,7 @@ pub(super) fn shutter(value: Value<'_>) -> Result<f64> {
 }
 
 /// `base`, with the keys of `[render]` that a table from code holds.
-pub(in crate::import) fn changed_settings(
-    base: Settings,
-    table: &value::Value,
-) -> Result<Settings> {
+pub(crate) fn changed_settings(base: Settings, table: &value::Value) -> Result<Settings> {
     Value::root("the settings", table, &Place::default()).table(|table| {
         if table.value.plain().is_some_and(|table| table.get("shutter").is_some()) {
             return Err(table.value.error("`shutter` is chosen when a scene is loaded or made"));

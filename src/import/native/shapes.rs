@@ -124,6 +124,7 @@ impl<'a> Reader<'a> {
         let visible = table.maybe("visible", Value::option)?;
         let coat = table.maybe("emission_coat", |cover| self.texture(cover, false))?;
         let group = table.maybe("light_group", light_group)?;
+        let on_set = table.maybe("on_set", Value::flag)?;
         let role = match (
             table.maybe("holdout", Value::flag)?,
             table.maybe("shadow_catcher", Value::flag)?,
@@ -142,6 +143,7 @@ impl<'a> Reader<'a> {
             emission.two_sided = two_sided.unwrap_or(emission.two_sided);
             emission.visible = visible.unwrap_or(emission.visible);
             emission.coat = coat.clone().or(emission.coat.take());
+            emission.on_set = on_set.or(emission.on_set);
             emission.group = group.clone().or(emission.group.take());
         }
         Ok(())
