@@ -11,7 +11,7 @@ use support::{FPS, film, matrix, paint, stage};
 const ROOST: Vec3 = Vec3::new(0.0, 2.6, 0.0);
 const SPEED: f32 = 2.5;
 /// How far a bird sees, and how near it lets others come.
-const SIGHT: f32 = 1.5;
+const SIGHT: f32 = 2.5;
 const ELBOW_ROOM: f32 = 0.6;
 
 #[derive(Clone, Copy)]
@@ -42,11 +42,11 @@ impl Bird {
                 cohesion += towards;
             }
         }
-        let homing = (ROOST - self.position) * Vec3::new(0.8, 2.0, 0.8);
-        10.0 * separation
-            + 4.0 * alignment.normalize_or_zero()
-            + cohesion.normalize_or_zero() * 0.7
-            + homing * 0.6
+        let homing = (ROOST - self.position) * Vec3::new(0.5, 3.0, 0.5);
+        6.0 * separation
+            + 5.0 * alignment.normalize_or_zero()
+            + 1.5 * cohesion.normalize_or_zero()
+            + homing
     }
 }
 
@@ -73,7 +73,7 @@ fn scene(flock: &[Bird]) -> Result<Scene> {
 
 fn main() -> Result<()> {
     let mut flock = scattered(150, 0);
-    film("boids", 144, |_| {
+    film("boids", 120, |_| {
         fly(&mut flock, 1.0 / FPS);
         scene(&flock)
     })
@@ -89,6 +89,7 @@ fn scattered_birds_come_to_fly_one_way_without_touching() {
         (0..480).for_each(|_| fly(&mut flock, 1.0 / FPS));
         assert!(order(&flock) > 0.7, "{}", order(&flock));
         for (number, bird) in flock.iter().enumerate() {
+            assert!(bird.position.y > 0.0);
             assert!(flock[..number].iter().all(|it| it.position.distance(bird.position) > 0.1));
         }
         let highest =

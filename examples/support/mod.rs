@@ -15,7 +15,7 @@ pub fn stage(eye: Vec3, target: Vec3, mut shapes: Vec<Value>) -> Result<Scene> {
     );
     let scene = table! {
         camera: table! { position: eye.to_array(), look_at: target.to_array(), fov: 32 },
-        render: table! { size: [480, 320], spp: 32, tone: "neutral" },
+        render: table! { size: [480, 320], spp: 8, tone: "neutral" },
         lights: [
             table! { type: "sky", radiance: [0.45, 0.55, 0.75] },
             table! { type: "directional", direction: [0.5, -1.0, -0.4], irradiance: [2.6, 2.4, 2.0] },
