@@ -67,7 +67,7 @@ def prepared(kind: str, count: int) -> Callable[[], object]:
         return partial(lucerna.Scene, shapes=[{"type": "mesh", "positions": positions, "faces": faces}])
     scene, random = lucerna.load("cornell-box"), np.random.default_rng(0)
     points, directions = random.uniform((-0.9, 0.1, -0.9), (0.9, 1.9, 0.9), (count, 3)), random.normal(size=(count, 3))
-    return partial(scene.cast, points, directions) if kind == "rays" else partial(scene.irradiance, points, directions, 64)
+    return partial(scene.cast, points, directions) if kind == "rays" else partial(scene.irradiance, points, directions, 8)
 
 
 def cost(kind: str, count: int) -> str:
@@ -78,7 +78,7 @@ def cost(kind: str, count: int) -> str:
 
 def scale(_: argparse.Namespace) -> None:
     """The time of one call on arrays, and the peak memory that it adds, each in a process of its own."""
-    counts = (250_000, 1_000_000, 4_000_000)
+    counts = (250_000, 500_000, 1_000_000)
     print("| Of |", " | ".join(f"{count:,}" for count in counts), "|\n|---|--:|--:|--:|")
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         for kind in ("triangles", "probes", "rays"):

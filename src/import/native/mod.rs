@@ -15,6 +15,7 @@ mod meshes;
 mod modifiers;
 mod moving;
 mod named;
+mod overlay;
 mod parse;
 mod physical;
 mod placement;
