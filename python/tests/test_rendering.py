@@ -83,6 +83,8 @@ def press_ctrl_c_after_some_work():
             time.sleep(0.01)
         os.kill(os.getpid(), signal.SIGINT)
 
+    # A shell's background job starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=press, args=[time.process_time()]).start()
 
 
