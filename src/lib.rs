@@ -40,6 +40,7 @@
 #![cfg_attr(not(feature = "window"), expect(dead_code))]
 #![cfg_attr(not(feature = "cli"), expect(unused_imports))]
 
+mod accelerator;
 mod animation;
 mod bvh;
 #[cfg(feature = "cli")]
@@ -54,6 +55,8 @@ mod integrator;
 mod lanes;
 mod learning;
 mod light;
+#[cfg(feature = "cli")]
+mod light_field;
 mod limits;
 mod material;
 mod math;
@@ -63,6 +66,8 @@ mod photon;
 mod picture;
 #[cfg(feature = "window")]
 mod preview;
+mod radiosity;
+mod raster;
 mod render;
 mod sampling;
 mod scene;

@@ -20,6 +20,12 @@ pub(crate) const SUBDIVIDED_TRIANGLES: Limit =
     Limit { most: 20_000_000, what: "triangles after subdivision" };
 pub(crate) const SEGMENTS: Limit =
     Limit { most: 50_000_000, what: "segments in one shape of curves" };
+pub(crate) const RASTER_SIDE: Limit =
+    Limit { most: 31_000, what: "samples along a side for the rasteriser" };
+pub(crate) const RASTER_TRIANGLES: Limit =
+    Limit { most: 1 << 30, what: "triangles for the rasteriser, with every instance" };
+pub(crate) const SORTED_TRIANGLES: Limit =
+    Limit { most: 1 << 23, what: "triangles for radiosity or a BSP tree, with every instance" };
 pub(crate) const PATCH_DEGREE: Limit = Limit { most: 31, what: "degrees of a patch" };
 pub(crate) const SOLID_PARTS: Limit =
     Limit { most: 1024, what: "parts in one CSG or implicit shape" };

@@ -9,7 +9,7 @@ use super::delivery::{check_output, unused_name};
 use super::{Console, Outcome};
 use crate::error::{Place, Result};
 use crate::picture::{Measured, exr, replace_file};
-use crate::render::Format;
+use crate::render::{Format, Record};
 use crate::verify::{Comparison, figure};
 
 #[derive(Args)]
@@ -51,6 +51,12 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         format!("relative MSE  {}", figure(*relative_mse)),
         format!("mean ratio    {:.5} {:.5} {:.5}", mean_ratio.x, mean_ratio.y, mean_ratio.z),
     ];
+    let stated = [&arguments.image, &arguments.reference].map(|path| stated_bias(path));
+    for (name, stated) in ["image", "reference"].into_iter().zip(&stated) {
+        lines.extend(
+            stated.as_ref().map(|causes| format!("The {name} says that it is biased: {causes}.")),
+        );
+    }
     match bias {
         None => lines.push("Neither file has errors, so noise cannot be told from bias.".into()),
         Some(bias) => {
@@ -89,24 +95,23 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let json = json!({
         "rmse": rmse, "relative_mse": relative_mse, "mean_ratio": mean_ratio.to_array(), "differs": differs,
         "p_value": bias.map(|bias| bias.p_value), "coverage": bias.map(|bias| bias.coverage),
-        "regions": Vec::from_iter(regions), "outputs": Vec::from_iter(outputs.iter().map(|path| path.to_string_lossy())),
+        "stated_bias": stated[0], "regions": Vec::from_iter(regions), "outputs": Vec::from_iter(outputs.iter().map(|path| path.to_string_lossy())),
     });
     console.result(&json, lines);
     Ok(Outcome::of_check(differs != Some(true)))
+}
+
+/// The causes that a Lucerna EXR names, on one line.
+fn stated_bias(path: &Path) -> Option<String> {
+    let attributes = exr::attributes(path).ok()?;
+    Some(attributes.get(Record::BIAS)?.strip_prefix("biased: ")?.replace(char::is_control, " "))
 }
 
 fn save(comparison: &Comparison<'_>, size: [usize; 2], path: &Path) -> Result<()> {
     if Format::of(path)? == Format::Png {
         return comparison.picture().save_png(path);
     }
-    let windows = exr::Windows { display: size, offset: [0, 0], data: size };
-    let layout = exr::Layout {
-        windows,
-        channels: ["R", "G", "B"]
-            .map(|name| exr::Channel { name: name.into(), is_half: false })
-            .into(),
-        attributes: Default::default(),
-    };
+    let layout = exr::Layout::plain(size, "RGB", []);
     let row = |y: usize| {
         (y * size[0]..(y + 1) * size[0])
             .flat_map(|pixel| comparison.difference(pixel).as_vec3().to_array())

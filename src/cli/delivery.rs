@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use serde_json::{Value, json};
 
 use super::Console;
-use super::false_color::luminance;
+use super::companions::Companion;
 use super::frames::numbered;
 use super::signals::Signals;
 use crate::error::{Error, Named, Result};
@@ -75,8 +75,7 @@ fn finishing_mark(path: &Path) -> Option<Value> {
 #[derive(Clone)]
 pub(super) struct Delivery {
     pub paths: Vec<PathBuf>,
-    /// For a picture of the luminance.
-    pub false_color: Option<PathBuf>,
+    pub companions: Vec<(Companion, PathBuf)>,
     /// Whether it has albedo, normal and depth; `None` leaves that to the render's settings.
     pub aov: Option<bool>,
     pub half: bool,
@@ -84,11 +83,13 @@ pub(super) struct Delivery {
 }
 
 impl Delivery {
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.paths.iter().chain(self.companions.iter().map(|(_, path)| path))
+    }
+
     pub fn check(&self, inputs: &[impl AsRef<Path>]) -> Result<()> {
-        if let Some(path) = &self.false_color {
-            if !is_png(path) || self.paths.contains(path) {
-                return Err(Error::in_file(path, "--false-color needs a .png file of its own"));
-            }
+        for (companion, path) in &self.companions {
+            companion.check(path, self.files().filter(|other| *other == path).count() > 1)?;
             check_output(path, inputs)?;
         }
         self.paths
@@ -99,19 +100,18 @@ impl Delivery {
     /// With the frame's number in place of each name's `#`.
     pub fn of_frame(&self, frame: u32) -> Self {
         let name = |path: &PathBuf| numbered(path, frame).unwrap_or_else(|| path.clone());
-        let (paths, false_color) =
-            (self.paths.iter().map(name).collect(), self.false_color.as_ref().map(name));
-        Self { paths, false_color, ..self.clone() }
+        let companions = self.companions.iter().map(|(kind, path)| (*kind, name(path))).collect();
+        Self { paths: self.paths.iter().map(name).collect(), companions, ..self.clone() }
     }
 
     /// Only what an unfinished frame can go on from.
     pub fn of_samples(&self) -> Self {
         let paths = self.checkpoint_path().filter(|_| !self.half).into_iter().cloned().collect();
-        Self { paths, false_color: None, aov: Some(false), half: false, denoiser: None }
+        Self { paths, companions: Vec::new(), aov: Some(false), half: false, denoiser: None }
     }
 
     pub fn exists(&self) -> bool {
-        self.paths.iter().chain(&self.false_color).all(|path| path.exists())
+        self.files().all(|path| path.exists())
     }
 
     /// All that the files of a frame can differ in, and still be resumed.
@@ -137,7 +137,7 @@ impl Delivery {
             self.request(settings, &stop_rule(settings)),
             self.checkpoint_path().and_then(written),
         );
-        self.paths.iter().chain(&self.false_color).all(|path| match is_exr(path) {
+        self.files().all(|path| match is_exr(path) {
             true => finishing_mark(path).is_some_and(|mark| mark == request),
             false => written(path) >= samples,
         })
@@ -212,18 +212,19 @@ impl Delivery {
             Extras { finished, features: extras.features.filter(|_| has_features), ..extras };
         let output = Output { tone, ..render.output(&extras) };
         self.write(&output, console)?;
-        self.write_false_color(&output, render.scene.0.notes.is_photometric, console)
+        self.write_companions(&output, Some(render), console)
     }
 
-    pub fn write_false_color(
+    pub fn write_companions(
         &self,
         output: &Output<'_>,
-        is_photometric: bool,
+        render: Option<&Render>,
         console: &Console,
     ) -> Result<()> {
-        let Some(path) = &self.false_color else { return Ok(()) };
-        luminance(output, is_photometric).save_png(path)?;
-        console.notice(format!("Saved {}", path.display()));
+        for (companion, path) in &self.companions {
+            companion.save(path, output, render)?;
+            console.notice(format!("Saved {}", path.display()));
+        }
         Ok(())
     }
 

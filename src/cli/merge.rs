@@ -7,6 +7,7 @@ use std::sync::Arc;
 use clap::Args;
 use serde_json::json;
 
+use super::companions::Companion;
 use super::delivery::Delivery;
 use super::options::Look;
 use super::{Console, Outcome};
@@ -40,7 +41,9 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let denoiser = arguments.denoise.then(Denoiser::load).transpose()?.map(Arc::new);
     let delivery = Delivery {
         paths: arguments.outputs.clone(),
-        false_color: arguments.false_color.clone(),
+        companions: Vec::from_iter(
+            arguments.false_color.clone().map(|path| (Companion::FalseColor, path)),
+        ),
         aov: Some(true),
         half: arguments.half,
         denoiser,
@@ -66,7 +69,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let extras = delivery.extras(&film, features, console);
     let output = Output { film: &film, record, tone: look.display(), extras: &extras };
     delivery.write(&output, console)?;
-    delivery.write_false_color(&output, false, console)?;
+    delivery.write_companions(&output, None, console)?;
     console.notice(format!("{}x{}, {spp:.0} spp", film.width, film.height));
 
     let missing_pixels: u64 = missing.iter().map(|it| u64::from(it[2]) * u64::from(it[3])).sum();

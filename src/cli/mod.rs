@@ -1,18 +1,20 @@
 //! The command line, one file to a command. This is the only code that prints.
 
+mod companions;
 mod compare;
 mod console;
 mod delivery;
 mod exposure;
-mod false_color;
 mod frames;
 mod headless;
 mod info;
 mod irradiance;
+mod light_field;
 mod merge;
 mod mesh;
 mod options;
 mod outcome;
+mod refocus;
 mod render;
 mod render_arguments;
 mod render_report;
@@ -71,6 +73,10 @@ enum Command {
     Compare(compare::Arguments),
     /// Render with two methods for equal time, and draw them side by side
     Versus(Box<versus::Arguments>),
+    /// Render an array of views into one file
+    LightField(Box<light_field::Arguments>),
+    /// Refocus such a light field, change its aperture and move within it
+    Refocus(refocus::Arguments),
     /// Combine independent renders of one scene
     Merge(merge::Arguments),
     /// Load and check a scene, and say what is in it
@@ -117,6 +123,8 @@ fn run(command: Command, console: &Console) -> Result<Outcome> {
         Command::Verify(arguments) => verify::run(&arguments, console),
         Command::Compare(arguments) => compare::run(&arguments, console),
         Command::Versus(arguments) => versus::run(&arguments, console),
+        Command::LightField(arguments) => light_field::run(&arguments, console),
+        Command::Refocus(arguments) => refocus::run(&arguments, console),
         Command::Merge(arguments) => merge::run(&arguments, console),
         Command::Info(arguments) => info::run(&arguments, console),
         Command::Mesh(arguments) => mesh::run(&arguments, console),

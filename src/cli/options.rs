@@ -7,6 +7,7 @@ use clap::Args;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 
 use super::{Console, frames, scenes};
+use crate::accelerator::Accelerator;
 use crate::animation::Skinning;
 use crate::error::{Error, Named, Result};
 use crate::geometry::TextureFilter;
@@ -14,7 +15,10 @@ use crate::import::{Casting, LoadOptions, Loader, Surroundings, Up};
 use crate::limits;
 use crate::picture::ToneCurve;
 use crate::sampling::{Filter, Sampler};
-use crate::scene::{Integrator, Scene, Settings, Strategy, Technique, parse_duration, parse_size};
+use crate::scene::{
+    Antialiasing, FormFactors, Integrator, RadiositySettings, RasterSettings, Scene, Settings,
+    Shading, Strategy, Technique, Visibility, parse_duration, parse_size,
+};
 
 pub(super) fn one_of<T: Named + Send + Sync>() -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(T::NAMES.iter().map(|(name, _)| *name))
@@ -126,6 +130,12 @@ pub(super) struct Transport {
     /// The algorithm [default: path]
     #[arg(long, value_parser = one_of::<Integrator>(), ignore_case = true)]
     integrator: Option<Integrator>,
+    /// What finds a ray's hits; given, it also counts the steps per ray [default: bvh]
+    #[arg(long, value_parser = one_of::<Accelerator>(), ignore_case = true)]
+    accelerator: Option<Accelerator>,
+    /// How a radiosity patch finds those that it shines on [default: rays]
+    #[arg(long, value_parser = one_of::<FormFactors>(), ignore_case = true)]
+    form_factors: Option<FormFactors>,
     /// How direct light is found [default: mis]
     #[arg(long, value_parser = one_of::<Strategy>(), ignore_case = true)]
     strategy: Option<Strategy>,
@@ -162,13 +172,15 @@ impl Transport {
     pub fn applied_to(&self, scene: Settings) -> Settings {
         Settings {
             integrator: self.integrator.unwrap_or(scene.integrator),
+            accelerator: self.accelerator.or(scene.accelerator),
+            radiosity: RadiositySettings {
+                form_factors: self.form_factors.unwrap_or(scene.radiosity.form_factors),
+                ..scene.radiosity
+            },
             strategy: self.strategy.unwrap_or(scene.strategy),
             sampler: self.sampler.unwrap_or(scene.sampler),
             max_bounces: self.max_bounces.or(scene.max_bounces),
-            guiding: self
-                .guiding
-                .as_ref()
-                .map_or(scene.guiding, |word| word.eq_ignore_ascii_case("on")),
+            guiding: is_on(&self.guiding).unwrap_or(scene.guiding),
             disabled: [&scene.disabled[..], &self.disable].concat(),
             seed: self.seed.unwrap_or(scene.seed),
             threads: self.threads.map(|count| count as usize).or(scene.threads),
@@ -215,7 +227,7 @@ pub(super) struct Picture {
     /// The pixel filter [default: gaussian]
     #[arg(long, value_parser = one_of::<Filter>(), ignore_case = true)]
     filter: Option<Filter>,
-    /// How textures are averaged over a ray's footprint [default: unfiltered, and ewa for whitted]
+    /// How textures are averaged over a ray's footprint [default: unfiltered, and ewa for whitted, radiosity and raster]
     #[arg(long, value_name = "FILTER", value_parser = one_of::<TextureFilter>(), ignore_case = true)]
     texture_filter: Option<TextureFilter>,
     /// Render only this rectangle, which becomes the EXR's data window
@@ -229,10 +241,13 @@ pub(super) struct Picture {
     clamp: Option<f32>,
     #[command(flatten)]
     look: Look,
+    #[command(flatten)]
+    raster: Raster,
 }
 
 impl Picture {
     pub fn applied_to(&self, scene: Settings) -> Settings {
+        let scene = self.raster.applied_to(scene);
         self.look.applied_to(Settings {
             size: self.size.unwrap_or(scene.size),
             filter: self.filter.unwrap_or(scene.filter),
@@ -272,4 +287,43 @@ impl Look {
             ..scene
         }
     }
+}
+
+/// How the rasteriser draws.
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Rasteriser")]
+struct Raster {
+    /// How the nearest surface is found [default: z-buffer]
+    #[arg(long, value_parser = one_of::<Visibility>(), ignore_case = true)]
+    visibility: Option<Visibility>,
+    /// Where a triangle is lit; for whitted too [default: phong]
+    #[arg(long, value_parser = one_of::<Shading>(), ignore_case = true)]
+    shading: Option<Shading>,
+    /// Within one frame [default: none]
+    #[arg(long, value_parser = one_of::<Antialiasing>(), ignore_case = true)]
+    antialiasing: Option<Antialiasing>,
+    /// Shadow maps [default: on]
+    #[arg(long, value_parser = ["on", "off"], ignore_case = true)]
+    shadows: Option<String>,
+    /// Draw the triangles' edges
+    #[arg(long)]
+    wireframe: bool,
+}
+
+impl Raster {
+    fn applied_to(&self, mut scene: Settings) -> Settings {
+        scene.classical.shading = self.shading.unwrap_or(scene.classical.shading);
+        scene.raster = RasterSettings {
+            visibility: self.visibility.unwrap_or(scene.raster.visibility),
+            antialiasing: self.antialiasing.unwrap_or(scene.raster.antialiasing),
+            has_shadows: is_on(&self.shadows).unwrap_or(scene.raster.has_shadows),
+            is_wireframe: self.wireframe || scene.raster.is_wireframe,
+            ..scene.raster
+        };
+        scene
+    }
+}
+
+fn is_on(switch: &Option<String>) -> Option<bool> {
+    switch.as_ref().map(|word| word.eq_ignore_ascii_case("on"))
 }

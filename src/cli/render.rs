@@ -39,7 +39,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let load_time = start.elapsed();
     let signals = Signals::catch()?;
     converge(&render, &delivery, arguments.checkpoint, &signals, console, |progress| {
-        console.progress(progress.share(), progress);
+        console
+            .progress(progress.share(), render.activity().unwrap_or_else(|| progress.to_string()));
     });
     console.end_progress();
     delivery.save(&render, render.settings.display(), &signals, console)?;

@@ -8,6 +8,7 @@ use std::time::Duration;
 use clap::Args;
 
 use super::Console;
+use super::companions::{Companion, NO_SOLUTION, is_ply};
 use super::delivery::{Delivery, unused_name};
 use super::exposure::expose;
 use super::frames::{self, numbered};
@@ -18,7 +19,9 @@ use crate::import::{Loader, Surroundings};
 use crate::picture::{Denoiser, ReelFormat};
 use crate::render::{Record, Render};
 use crate::sampling::hash;
-use crate::scene::{Layer, Scene, Settings, Shard, Technique, Turntable, parse_duration};
+use crate::scene::{
+    Integrator, Layer, Scene, Settings, Shard, Technique, Turntable, parse_duration,
+};
 
 const EXAMPLES: &str = "Examples:
   lucerna room.toml                                      watch it converge; Esc saves room.exr
@@ -35,12 +38,15 @@ const TURNTABLE_FRAMES: u32 = 96;
 pub(super) struct Arguments {
     #[command(flatten)]
     pub source: Source,
-    /// An .exr or .png to write, or an animated .gif, .apng or .webp; can be repeated [default: the scene's name, numbered]
+    /// An .exr or .png to write, an animated .gif, .apng or .webp, or radiosity's .ply; can be repeated [default: the scene's name, numbered]
     #[arg(short, long = "output", value_name = "FILE")]
     outputs: Vec<PathBuf>,
     /// Also write the luminance in false colours, with a legend
     #[arg(long, value_name = "FILE.png", alias = "false-colour")]
     false_color: Option<PathBuf>,
+    /// Also write the accelerator's steps for each camera ray, with a legend
+    #[arg(long, value_name = "FILE.png")]
+    heat_map: Option<PathBuf>,
     /// Open no window
     #[arg(long)]
     pub headless: bool,
@@ -172,20 +178,19 @@ impl Arguments {
         else {
             return first.clone();
         };
-        Delivery {
-            paths: self.outputs.clone(),
-            false_color: self.false_color.clone(),
-            ..first.clone()
-        }
-        .of_frame(frame)
+        Delivery { paths: pictures(&self.outputs), companions: self.companions(), ..first.clone() }
+            .of_frame(frame)
     }
 
     /// The files of each frame, with `#` in their names.
     pub fn sequence_delivery(&self) -> Result<Delivery> {
         let stills = self.outputs.iter().filter(|path| ReelFormat::of(path).is_none());
         let (paths, has_reel) = (Vec::from_iter(stills.cloned()), !self.reels().is_empty());
-        if let Some(path) =
-            paths.iter().chain(&self.false_color).find(|path| numbered(path, 0).is_none())
+        if let Some(path) = paths
+            .iter()
+            .chain(&self.false_color)
+            .chain(&self.heat_map)
+            .find(|path| numbered(path, 0).is_none())
         {
             let cause = "a sequence needs a # in this name for each frame's number, as in frame-####.exr; an animated picture is a .gif, .apng or .webp";
             return Err(Error::in_file(path, cause));
@@ -212,10 +217,23 @@ impl Arguments {
         self.delivery_to(paths)
     }
 
+    fn companions(&self) -> Vec<(Companion, PathBuf)> {
+        let solutions = self
+            .outputs
+            .iter()
+            .filter(|path| is_ply(path))
+            .map(|path| (Companion::Solution, Some(path)));
+        let maps = [
+            (Companion::FalseColor, self.false_color.as_ref()),
+            (Companion::HeatMap, self.heat_map.as_ref()),
+        ];
+        solutions.chain(maps).filter_map(|(kind, path)| Some((kind, path?.clone()))).collect()
+    }
+
     fn delivery_to(&self, paths: Vec<PathBuf>) -> Result<Delivery> {
         Ok(Delivery {
-            paths,
-            false_color: self.false_color.clone(),
+            paths: pictures(&paths),
+            companions: self.companions(),
             aov: None,
             half: self.half,
             denoiser: self.denoise.then(Denoiser::load).transpose()?.map(Arc::new),
@@ -236,6 +254,10 @@ impl Arguments {
     ) -> Result<Render> {
         self.check_outputs(scene, delivery)?;
         let mut render = self.open(scene, settings, delivery, self.resume, console)?;
+        for warning in scene.warnings_under(&render.settings) {
+            console.warning(&warning);
+            render.warnings.push(warning);
+        }
         expose(&mut render, console)?;
         Ok(render)
     }
@@ -249,6 +271,11 @@ impl Arguments {
         resumes: bool,
         console: &Console,
     ) -> Result<Render> {
+        if let Some(path) = self.outputs.iter().find(|path| is_ply(path))
+            && settings.integrator != Integrator::Radiosity
+        {
+            return Err(Error::in_file(path, NO_SOLUTION));
+        }
         let mut render = Render::new(scene, settings)?;
         if resumes {
             let checkpoint = delivery
@@ -266,4 +293,8 @@ impl Arguments {
         }
         Ok(render)
     }
+}
+
+fn pictures(outputs: &[PathBuf]) -> Vec<PathBuf> {
+    outputs.iter().filter(|path| !is_ply(path)).cloned().collect()
 }

@@ -14,15 +14,23 @@ pub(super) fn report(render: &Render, load_time: Duration, delivery: &Delivery, 
     console.warn_of_discarded(progress.discarded_samples);
     console.notice(format!("{width}x{height}, {progress}"));
     let outputs: Vec<_> = delivery.paths.iter().map(|path| path.to_string_lossy()).collect();
-    let warnings =
+    let mut warnings =
         [render.scene.warnings(), &render.warnings, &checkpoint_warnings(render, delivery)]
             .concat();
-    let json = json!({
+    if let Some(shortfall) = render.shortfall() {
+        console.warning(shortfall);
+        warnings.push(shortfall.into());
+    }
+    let mut json = json!({
         "width": width, "height": height, "spp": progress.spp, "triangles": render.scene.0.census.triangles,
         "rays": progress.rays, "load_seconds": load_time.as_secs_f64(), "render_seconds": progress.elapsed.as_secs_f64(),
         "simd": InstructionSet::chosen().name(), "relative_error": progress.relative_error,
         "discarded_samples": progress.discarded_samples, "exposure": render.film.exposure(), "outputs": outputs, "warnings": warnings,
     });
+    if render.settings.accelerator.is_some() {
+        json["steps_per_ray"] = render.steps_per_ray().into();
+        render.steps_per_ray().inspect(|steps| console.notice(format!("{steps:.1} steps per ray")));
+    }
     console.result(&json, []);
 }
 

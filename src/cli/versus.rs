@@ -21,14 +21,16 @@ const EXAMPLES: &str = "Examples:
   lucerna versus cornell-box
   lucerna versus plates --left light --right brdf --time 5 -o strategies.png
   lucerna versus room.toml --left path,1 --right path
-  lucerna versus horizon --left whitted,trilinear --right whitted,ewa --spp 1";
+  lucerna versus horizon --left whitted,trilinear --right whitted,ewa --spp 1
+  lucerna versus spheres --left raster,gouraud --right radiosity
+  lucerna versus gallery --left kd --right bvh";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// Any of path, whitted, photon, mis, light, brdf, a number of bounces and a texture filter, with commas between them
+    /// Any of an integrator, a strategy, a number of bounces, a texture filter, an accelerator and the rasteriser's choices, with commas between them
     #[arg(long, value_name = "METHOD", default_value = "path")]
     left: String,
     /// The same for the right side
@@ -107,11 +109,13 @@ fn render(
 ) -> Result<Side> {
     let (method, tone, render, mut readings) =
         (Method::of(&settings), settings.display(), Render::new(scene, settings)?, Vec::new());
+    scene.warnings_under(&render.settings).iter().for_each(|warning| console.warning(warning));
     reference.map_or(Ok(()), |reference| render.check_reference(reference))?;
     render.run_until(&AtomicBool::new(false), |render| {
         console.progress(render.progress().share(), format!("{method}: {}", render.progress()));
         readings.extend(render.reading(reference));
     });
+    render.shortfall().inspect(|shortfall| console.warning(shortfall));
     let picture = Bitmap {
         width: render.film.width,
         height: render.film.height,

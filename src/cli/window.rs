@@ -84,10 +84,15 @@ impl Host for Program {
     fn save(&self, render: &Render, tone: Tone, kind: SaveKind) -> Result<String> {
         let mut delivery = self.arguments.delivery_at(&self.delivery, render.settings.frame);
         if kind == SaveKind::Backup {
-            let mut name = delivery.paths[0].with_extension("").into_os_string();
+            let mut name = delivery
+                .files()
+                .next()
+                .map(|it| it.with_extension(""))
+                .unwrap_or_default()
+                .into_os_string();
             name.push("-kept");
             delivery = Delivery {
-                false_color: None,
+                companions: Vec::new(),
                 paths: vec![unused_name(name.as_ref(), "exr")],
                 aov: Some(false),
                 half: false,
@@ -98,7 +103,7 @@ impl Host for Program {
             SaveKind::Checkpoint => delivery.checkpoint(render, tone, &self.console)?,
             _ => delivery.save(render, tone, &self.signals, &self.console)?,
         }
-        Ok(Vec::from_iter(delivery.paths.iter().map(|path| path.to_string_lossy())).join(", "))
+        Ok(Vec::from_iter(delivery.files().map(|path| path.to_string_lossy())).join(", "))
     }
 
     fn print(&self, text: &str) {

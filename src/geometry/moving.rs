@@ -36,6 +36,21 @@ impl MovingMesh {
         MeshPose { after: self.meshes.moves().then(|| (before.with(after), blend)), before }
     }
 
+    /// As a mesh of its own.
+    pub fn frozen(&self, time: f32) -> PlacedMesh {
+        let (before, after, blend) = self.meshes.around(time);
+        let mut mesh = before.clone();
+        if self.meshes.moves() {
+            let Mesh { positions, normals, .. } = Arc::make_mut(&mut mesh);
+            let pairs = positions
+                .iter_mut()
+                .zip(&after.positions)
+                .chain(normals.iter_mut().zip(&after.normals));
+            pairs.for_each(|(from, to)| *from = from.lerp(*to, blend));
+        }
+        PlacedMesh::new(mesh, self.transforms.at(time), self.inside_out, self.smooth)
+    }
+
     /// Of one triangle, at all times.
     pub fn bounds_of(&self, triangle: u32) -> Bounds {
         let corners = |mesh: &Arc<Mesh>| mesh.corners(mesh.triangles[triangle as usize]);

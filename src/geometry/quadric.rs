@@ -4,19 +4,46 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Mat3A, Vec2};
 
+use super::mesh::Mesh;
 use super::point::{SurfaceParameters, SurfacePoint};
 use crate::math::{
     Bounds, ROUNDING, Ray, Transform, Vector, direction_change, inverse, normal_matrix,
 };
 
 /// A shape of radius one about the z axis.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Quadric {
     Sphere,
     /// In the plane z = 0, facing +z.
     Disc,
     /// From z = 0 to z = 1, without caps.
     Cylinder,
+}
+
+impl Quadric {
+    /// With so many cells around, and the UVs of the exact shape.
+    pub fn mesh(self, around: u32) -> Mesh {
+        // A whole turn ends on the very points where it began.
+        let circle = |turns: f32| Vec2::from_angle(TAU * turns.fract()).extend(0.0);
+        let mut mesh = match self {
+            Self::Sphere => Mesh::grid(around, around / 2),
+            Self::Disc => Mesh::grid(1, around),
+            Self::Cylinder => Mesh::grid(around, 1),
+        };
+        let point = |&Vec2 { x: u, y: v }: &Vec2| match self {
+            Self::Sphere => {
+                let point = (circle(u) * (PI * v).sin().max(0.0)).with_z((PI * v).cos());
+                (point, point)
+            }
+            Self::Disc => (circle(v) * u, glam::Vec3::Z),
+            Self::Cylinder => (circle(u).with_z(v), circle(u)),
+        };
+        (mesh.positions, mesh.normals) = mesh.uvs.iter().map(point).unzip();
+        if self == Self::Sphere {
+            mesh.triangles.iter_mut().for_each(|corners| corners.swap(1, 2));
+        }
+        mesh
+    }
 }
 
 #[derive(Debug)]

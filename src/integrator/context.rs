@@ -17,7 +17,7 @@ pub(crate) struct Context<'a> {
     pub(super) max_bounces: u32,
     pub(super) shading: Shading,
     /// If there are textures, and paths carry cones to filter them.
-    pub(super) texture_filter: Option<TextureFilter>,
+    pub texture_filter: Option<TextureFilter>,
     /// Without one, nothing is guided.
     pub(super) field: Option<&'a GuidingField>,
     pub(super) traveller: Traveller,

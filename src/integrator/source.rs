@@ -80,7 +80,7 @@ impl<'a> Source<'a> {
 /// A camera with its pixel filter.
 pub(crate) struct View {
     pub lens: Lens,
-    pub(super) filter: FilterSampler,
+    pub filter: FilterSampler,
     width: u32,
 }
 

@@ -21,7 +21,7 @@ pub(crate) struct Wavefront<'a, S: Isa> {
 impl<'a, S: Isa> Wavefront<'a, S> {
     pub fn new(context: &Context<'a>) -> Self {
         Self {
-            tracer: Tracer::new(context.world),
+            tracer: Tracer::with(context.world, context.settings.accelerator),
             paths: Paths::new(context),
             vertices: Vertices::default(),
             shadow_rays: ShadowRays::default(),

@@ -28,6 +28,7 @@ mod shell;
 mod sky;
 mod sky_map;
 mod slide;
+mod stand_in;
 pub(crate) mod studio;
 #[cfg(test)]
 mod tests;
@@ -55,5 +56,6 @@ pub(crate) use portal::Portal;
 pub(crate) use sample::{LightSample, Receiver, Receivers, cos_at_light};
 pub(crate) use sky::{Sky, SkyForm, SkyLight};
 pub(crate) use slide::{Slide, Throw};
+pub(crate) use stand_in::{StandIn, Whence};
 pub(crate) use tree::Choice;
 pub(crate) use web::{Peak, Symmetry, Web};

@@ -122,6 +122,26 @@ impl Shader {
         shade(&self.material, arrival, u)
     }
 
+    /// The mean of what it scatters, over the parts that a ray may meet. What crosses it unbent does not count.
+    pub fn albedo(&self, arrival: Arrival<'_>) -> Rgb {
+        let count = if self.is_stochastic { 8 } else { 1 };
+        let closures =
+            (0..count).map(|part| self.shade(arrival, (part as f32 + 0.5) / count as f32).closure);
+        let solid = closures.filter(|closure| closure.flags != BsdfKind::Null.flag());
+        solid.fold(Rgb::BLACK, |sum, it| sum + unpack::<BsdfSummary>(&it.summary).albedo)
+            / count as f32
+    }
+
+    /// Whether all of it reflects by Lambert's law, and transmits nothing.
+    pub fn is_matte(&self) -> bool {
+        !self.material.any(&|part| match &part.kind {
+            _ if part.coating.is_some() => true,
+            Kind::Diffuse(diffuse) => !diffuse.transmission.is(0.0),
+            Kind::Blend { fresnel, .. } => fresnel.is_some(),
+            _ => true,
+        })
+    }
+
     /// The mean of what crosses it unbent, for shadow rays.
     pub fn transmittance(&self, arrival: Arrival<'_>) -> Rgb {
         transmittance(&self.material, None, arrival)

@@ -48,6 +48,24 @@ pub(crate) struct Layout {
     pub attributes: BTreeMap<String, String>,
 }
 
+impl Layout {
+    /// Of a whole picture of floats, with one letter to each channel.
+    pub fn plain<const COUNT: usize>(
+        size: [usize; 2],
+        channels: &str,
+        attributes: [(&str, String); COUNT],
+    ) -> Self {
+        Self {
+            windows: Windows { display: size, offset: [0, 0], data: size },
+            channels: channels
+                .chars()
+                .map(|name| Channel { name: name.into(), is_half: false })
+                .collect(),
+            attributes: attributes.into_iter().map(|(name, text)| (name.into(), text)).collect(),
+        }
+    }
+}
+
 pub(crate) struct Channel {
     pub name: String,
     pub is_half: bool,

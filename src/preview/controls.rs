@@ -6,12 +6,13 @@ use minifb::Key;
 use super::SaveKind;
 use super::session::{Gesture, Session};
 use super::views::View;
+use crate::accelerator::Accelerator;
 use crate::error::Named;
 use crate::math::Transform;
 use crate::math::Vector;
 use crate::scene::{Integrator, Method, Strategy};
 
-pub(super) const HELP: [(&str, &str); 21] = [
+pub(super) const HELP: [(&str, &str); 22] = [
     ("drag", "orbit; right or middle: pan"),
     ("wheel", "dolly"),
     ("W A S D", "fly; Q E down, up; Shift fast"),
@@ -21,11 +22,12 @@ pub(super) const HELP: [(&str, &str); 21] = [
     ("C", "print the camera as TOML"),
     ("Z X", "zoom in, out at the pointer"),
     ("1 2 3", "picture, error, luminance"),
-    ("4 5 6 7", "normals, albedo, depth, BVH cost"),
+    ("4 5 6 7", "normals, albedo, depth, steps"),
     ("8", "denoised"),
     ("- +", "exposure"),
     ("T", "tone curve"),
     ("I M B", "integrator, strategy, bounces"),
+    ("G L F", "accelerator, shading, wireframe"),
     ("V", "split the picture"),
     ("K , .", "play; a frame back, on"),
     ("Space", "pause"),
@@ -39,7 +41,7 @@ const VIEW_KEYS: [Key; 8] =
     [Key::Key1, Key::Key2, Key::Key3, Key::Key4, Key::Key5, Key::Key6, Key::Key7, Key::Key8];
 
 /// Right, up and ahead.
-const FLIGHT: [([Key; 2], Vector); 6] = [
+pub(super) const FLIGHT: [([Key; 2], Vector); 6] = [
     ([Key::D, Key::Right], Vector::X),
     ([Key::A, Key::Left], Vector::NEG_X),
     ([Key::E, Key::PageUp], Vector::Y),
@@ -153,7 +155,9 @@ impl Session {
             Key::Equal | Key::NumPadPlus => self.stops = (self.stops + 0.5).min(100.0),
             Key::Minus | Key::NumPadMinus => self.stops = (self.stops - 0.5).max(-100.0),
             Key::T => self.curve = self.curve.next(),
-            Key::I | Key::M | Key::B => self.switch(key, self.side_at(pointer)),
+            Key::I | Key::M | Key::B | Key::G | Key::L | Key::F => {
+                self.switch(key, self.side_at(pointer))
+            }
             Key::V => self.split(),
             Key::Space | Key::P if self.job.is_paused() => self.job.resume(),
             Key::Space | Key::P => self.job.pause(),
@@ -177,19 +181,44 @@ impl Session {
     }
 
     fn switch(&mut self, key: Key, side: usize) {
-        let method = &mut self.methods[side];
+        let mut method = self.methods[side];
         match key {
-            Key::I => method.integrator = method.integrator.next(),
+            Key::I => method.integrator = self.next_integrator(method),
             Key::M => {
                 method.integrator = Integrator::Path;
                 method.strategy = method.strategy.next();
             }
+            Key::G => {
+                method.accelerator = Some(method.accelerator.unwrap_or(Accelerator::Bvh).next())
+            }
+            Key::L => method.shading = method.shading.next(),
+            Key::F => method.raster.is_wireframe ^= true,
             _ => {
                 method.max_bounces =
                     [0, 1, 2, 3, 5].into_iter().find(|&most| Some(most) > method.max_bounces)
             }
         }
+        let has_effect = match key {
+            Key::L => matches!(method.integrator, Integrator::Whitted | Integrator::Raster),
+            Key::F => method.integrator.is_rasterised(),
+            _ => true,
+        };
+        if !has_effect {
+            return self.tell("That key is for the rasteriser; I changes the integrator".into());
+        }
+        self.methods[side] = method;
         self.needs_restart = true;
+    }
+
+    /// The next that can render this scene. It says why any before that cannot.
+    fn next_integrator(&mut self, mut method: Method) -> Integrator {
+        loop {
+            method.integrator = method.integrator.next();
+            match self.scene.0.check(&method.applied_to(self.settings.clone())) {
+                Err(error) if method.integrator != Integrator::Path => self.tell(error.to_string()),
+                _ => return method.integrator,
+            }
+        }
     }
 
     /// Path against Whitted, then light against BRDF sampling, then the whole picture again.

@@ -1,7 +1,8 @@
-//! The window. All but `window.rs` works without a display.
+//! The window. All but `screen.rs` works without a display.
 
 mod buffers;
 mod controls;
+mod explorer;
 mod host;
 mod job;
 mod loading;
@@ -10,13 +11,16 @@ mod overlay;
 mod painting;
 mod playback;
 mod saving;
+mod screen;
 mod session;
+mod sheet;
 #[cfg(test)]
 mod tests;
 mod viewport;
 mod views;
 mod window;
 
+pub(crate) use explorer::explore;
 pub(crate) use host::{Host, SaveKind};
 pub(crate) use loading::Loading;
 pub(crate) use window::{Ending, watch};

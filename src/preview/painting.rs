@@ -12,11 +12,13 @@ use crate::film::DarkFloor;
 use crate::picture::Bitmap;
 
 /// Numbers that change whenever there is more to show.
-fn state(buffers: &Buffers) -> [u64; 5] {
+fn state(buffers: &Buffers) -> [u64; 6] {
     let progress = buffers.render.progress();
     let denoised_spp = buffers.denoised().map_or(0.0, |(spp, _)| spp);
     [
         progress.spp.to_bits(),
+        // A radiosity solution changes while the samples stay at one.
+        progress.elapsed.as_millis() as u64 * u64::from(progress.position == 0),
         progress.finished.into(),
         buffers.features.get().is_some().into(),
         denoised_spp.to_bits(),

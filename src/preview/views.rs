@@ -45,7 +45,7 @@ impl View {
             Self::Normals => "normals",
             Self::Albedo => "albedo",
             Self::Depth => "depth",
-            Self::Cost => "BVH steps per ray",
+            Self::Cost => "steps per ray",
             Self::Denoised => "denoised",
         }
     }

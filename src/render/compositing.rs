@@ -34,11 +34,19 @@ impl Compositing {
                 settings.integrator.name()
             )));
         }
+        if settings.integrator.is_rasterised() && has(Layer::Cryptomatte) {
+            return Err(Error::new(format!(
+                "the integrator {} has no Cryptomatte; ask only for position, motion and aov",
+                settings.integrator.name()
+            )));
+        }
         let groups = has(Layer::LightGroups).then(|| world.light_groups()).transpose()?;
         let layers = LayerSet {
             light: has(Layer::Light),
             light_groups: groups.as_ref().map_or(Vec::new(), |groups| groups.names.clone()),
-            shadow_catcher: world.bare_set.is_some() && !settings.is_draft,
+            shadow_catcher: world.bare_set.is_some()
+                && !settings.is_draft
+                && !settings.integrator.is_rasterised(),
             position: has(Layer::Position),
             motion: has(Layer::Motion),
             cryptomatte: has(Layer::Cryptomatte),

@@ -3,6 +3,7 @@
 use crate::integrator::{Context, Estimator, PathTracer};
 use crate::lanes::dispatch;
 use crate::photon::{PhotonMaps, PhotonTracer};
+use crate::radiosity::RadiosityProbe;
 use crate::scene::Integrator;
 use crate::whitted::Whitted;
 
@@ -13,6 +14,7 @@ pub(super) fn estimator<'a>(
 ) -> Box<dyn Estimator + 'a> {
     match (context.settings.integrator, maps) {
         (Integrator::Whitted, _) => dispatch!(isa => Box::new(Whitted::new(isa, context))),
+        (Integrator::Radiosity, _) => Box::new(RadiosityProbe::new(context)),
         (_, Some(maps)) => dispatch!(isa => Box::new(PhotonTracer::new(isa, context, maps))),
         (_, None) => dispatch!(isa => Box::new(PathTracer::new(isa, context))),
     }

@@ -52,7 +52,7 @@ impl LightSide {
     pub fn new(shot: Shot<'_>) -> Self {
         match shot.settings.integrator {
             _ if shot.settings.is_draft => Self::default(),
-            Integrator::Whitted => Self::default(),
+            Integrator::Whitted | Integrator::Radiosity | Integrator::Raster => Self::default(),
             Integrator::Path => {
                 let guiding = PhotonGuiding::new(shot);
                 let tracing = LightTracing::new(shot, guiding.as_ref().map(|it| &it.guide));

@@ -11,6 +11,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 use super::estimators::estimator;
 use super::pilot::{Lessons, Pilot};
 use super::pool::Pool;
+use super::preparation::prepare_probes;
 use super::probe_lights::{BatchLight, ProbeLights};
 use crate::error::{Error, Result};
 use crate::geometry::SurfacePoint;
@@ -196,7 +197,7 @@ impl<'a> Gauge<'a> {
         settings: &'a Settings,
         cancelled: &AtomicBool,
     ) -> Result<Self> {
-        world.check(settings)?;
+        let pool = prepare_probes(world, settings, cancelled)?;
         let position = (position - world.origin.as_dvec3()).as_vec3a();
         let Some(normal) = normal.try_normalize().filter(|_| position.is_finite()) else {
             return Err(Error::new(
@@ -204,7 +205,6 @@ impl<'a> Gauge<'a> {
             ));
         };
         let point = probe_point(world, position, normal);
-        let pool = Pool::of(settings.threads)?;
         let lessons = pool.install(|| Pilot { world, settings, point, cancelled }.run(samples));
         let lights =
             pool.install(|| ProbeLights::new(&Context::new(world, settings, None), point, samples));

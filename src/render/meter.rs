@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::Render;
 use crate::error::Result;
-use crate::scene::{Settings, Shard};
+use crate::scene::{Integrator, Settings, Shard};
 
 const LONGER_SIDE: u32 = 48;
 const SAMPLES: u32 = 16;
@@ -36,6 +36,11 @@ impl Render {
         let [width, height] = self.settings.size;
         let settings = Settings {
             size: [width, height].map(|side| (side * LONGER_SIDE).div_ceil(width.max(height))),
+            // A radiosity solution takes far longer, and is as bright.
+            integrator: match self.settings.integrator {
+                Integrator::Radiosity => Integrator::Path,
+                other => other,
+            },
             crop: None,
             layers: Vec::new(),
             seed: 0,

@@ -46,8 +46,8 @@ impl<'a> Pass<'a> {
         let settings = &render.settings;
         let mut samples = render.schedule.next(progress.position);
         let longest = match settings.integrator {
-            // Each sample has photons of its own.
-            Integrator::Photon => 1,
+            // Each sample has photons of its own, or is a frame.
+            Integrator::Photon | Integrator::Radiosity | Integrator::Raster => 1,
             _ => learner.map_or(u32::MAX, Learner::longest_pass),
         };
         samples.end = samples.end.min(samples.start.saturating_add(longest));

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::estimators::estimator;
 use super::measure::{Gauge, Irradiance, batch_count};
-use super::pool::Pool;
+use super::preparation::prepare_probes;
 use super::watch::watched;
 use crate::error::{Error, Result};
 use crate::integrator::Context;
@@ -55,8 +55,8 @@ impl Scene {
             let cause = "needs a finite position, and a finite normal that is not zero";
             return Err(Error::new(format!("probe {number} {cause}")));
         }
-        world.check(settings)?;
-        let (batches, pool) = (batch_count(samples)?, Pool::of(settings.threads)?);
+        let batches = batch_count(samples)?;
+        let pool = prepare_probes(world, settings, &AtomicBool::new(true))?;
 
         let results = Vec::from_iter(positions.iter().map(|_| OnceLock::new()));
         let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
@@ -77,6 +77,8 @@ impl Scene {
             }
         };
         let on_all_threads = |cancelled: &AtomicBool, _: &dyn Fn()| {
+            // A radiosity solution takes long, and so is made where it can be cancelled.
+            _ = prepare_probes(world, settings, cancelled);
             let threads = (0..pool.current_num_threads()).into_par_iter().with_max_len(1);
             pool.install(|| threads.for_each(|_| work(cancelled)));
         };

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use super::Render;
 use super::camera_text::{describe_camera, parse_camera};
+use super::settings_text::describe;
 use crate::error::{Error, Named, Place, Result};
 use crate::film::LayerSet;
 use crate::geometry::TextureFilter;
@@ -16,7 +17,7 @@ use crate::limits;
 use crate::math::Vector;
 use crate::picture::exr::{self, Windows};
 use crate::picture::{SHARING, ToneCurve, sharing};
-use crate::scene::{Camera, Classical, Integrator, Mended, Revision, Settings, Shard};
+use crate::scene::{Camera, Integrator, Mended, Revision, Settings, Shard};
 
 const VERSION: u32 = 1;
 
@@ -63,6 +64,9 @@ impl Source {
 impl Record {
     /// The attribute that lists the seed and the shard of each source.
     pub const SEEDS: &str = "lucerna.seeds";
+
+    /// The attribute that says `none`, or `biased:` and why.
+    pub const BIAS: &str = "lucerna.bias";
 
     pub fn of(render: &Render) -> Self {
         let ([left, top, width, height], settings) = (render.settings.region(), &render.settings);
@@ -142,16 +146,17 @@ impl Record {
         Settings { tone: self.look.0, exposure: self.look.1, ..Settings::default() }
     }
 
-    pub(super) fn attributes(&self, spp: f64, half: bool) -> BTreeMap<String, String> {
-        let json = |value: serde_json::Value| value.to_string();
-        let sources: Vec<_> = self
-            .sources
-            .iter()
-            .map(|Source { seed, shard, .. }| format!("{seed}:{}/{}", shard.index, shard.count))
-            .collect();
-        let is_mapped = self.setting("integrator") == Some(Integrator::Photon.name());
+    pub fn bias(&self) -> String {
+        let method =
+            match self.setting("integrator").and_then(|name| Integrator::named("", name).ok()) {
+                Some(Integrator::Whitted) => Some("whitted ray tracing, without indirect light"),
+                Some(Integrator::Photon) => Some("progressive photon mapping"),
+                Some(Integrator::Radiosity) => Some("radiosity, on matte patches"),
+                Some(Integrator::Raster) => Some("rasterisation, without indirect light"),
+                Some(Integrator::Path) | None => None,
+            };
         let causes = [
-            is_mapped.then(|| "progressive photon mapping".into()),
+            method.map(String::from),
             (self
                 .setting("texture filter")
                 .filter(|&name| name != TextureFilter::Unfiltered.name()))
@@ -159,11 +164,21 @@ impl Record {
             self.setting("clamp").map(|most| format!("samples clamped to {most}")),
         ];
         let causes = Vec::from_iter(causes.into_iter().flatten());
-        let bias = if causes.is_empty() {
-            "none".into()
-        } else {
-            format!("biased: {}", causes.join("; "))
-        };
+        if causes.is_empty() { "none".into() } else { format!("biased: {}", causes.join("; ")) }
+    }
+
+    /// Its scene and its settings, as one text.
+    pub fn request(&self) -> String {
+        serde_json::json!([self.files, self.settings]).to_string()
+    }
+
+    pub(super) fn attributes(&self, spp: f64, half: bool) -> BTreeMap<String, String> {
+        let json = |value: serde_json::Value| value.to_string();
+        let sources: Vec<_> = self
+            .sources
+            .iter()
+            .map(|Source { seed, shard, .. }| format!("{seed}:{}/{}", shard.index, shard.count))
+            .collect();
         let attributes = [
             ("lucerna.version", VERSION.to_string()),
             ("lucerna.transport", self.revision.number.to_string()),
@@ -174,7 +189,7 @@ impl Record {
             (Self::SEEDS, sources.join(" ")),
             ("lucerna.settings", json(serde_json::json!(self.settings))),
             ("lucerna.fingerprint", json(serde_json::json!(self.files))),
-            ("lucerna.bias", bias),
+            (Self::BIAS, self.bias()),
             ("lucerna.look", format!("{} {}", self.look.0.name(), self.look.1)),
             ("lucerna.precision", if half { "half" } else { "float" }.into()),
             ("lucerna.release", env!("CARGO_PKG_VERSION").into()),
@@ -330,66 +345,4 @@ impl Record {
         };
         in_sky.or_else(in_files).or_else(in_settings).or_else(in_layers).or_else(in_windows)
     }
-}
-
-fn describe(settings: &Settings) -> BTreeMap<String, String> {
-    let entries = [
-        ("size", Some(format!("{}x{}", settings.size[0], settings.size[1]))),
-        ("crop", settings.crop.map(|crop| format!("{crop:?}"))),
-        ("filter", Some(settings.filter.name().into())),
-        ("filter radius", settings.filter_radius.map(|radius| radius.to_string())),
-        ("filter sigma", settings.filter_sigma.map(|sigma| sigma.to_string())),
-        (
-            "time of the frame",
-            settings.frame.and(settings.moment()).map(|seconds| format!("{seconds} s")),
-        ),
-        (
-            "shutter",
-            (settings.shutter > 0.0).then(|| format!("{} s", settings.shutter / settings.fps)),
-        ),
-        (
-            "texture filter",
-            settings
-                .texture_filter
-                .filter(|it| *it != settings.usual_texture_filter())
-                .map(|it| it.name().into()),
-        ),
-        ("integrator", Some(settings.integrator.name().into())),
-        ("strategy", Some(settings.strategy.name().into())),
-        ("sampler", Some(settings.sampler.name().into())),
-        ("guiding", Some(if settings.guiding { "on" } else { "off" }.into())),
-        ("max-bounces", settings.max_bounces.map(|most| most.to_string())),
-        ("transparent background", settings.transparent.then(|| "on".into())),
-        ("clamp", settings.clamp.map(|most| most.to_string())),
-        (
-            "Whitted model",
-            (settings.integrator == Integrator::Whitted)
-                .then(|| describe_classical(&settings.classical)),
-        ),
-    ];
-    entries.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect()
-}
-
-fn describe_classical(classical: &Classical) -> String {
-    let Classical {
-        ambient,
-        highlight,
-        attenuation,
-        spot_exponent,
-        depth_cue,
-        shading,
-        supersampling,
-        grid,
-        depth,
-        least_weight,
-    } = classical;
-    let cue = depth_cue.map_or("none".into(), |cue| {
-        format!("{} {} {:?}", cue.near, cue.far, cue.color.to_array())
-    });
-    let [highlight, shading, supersampling] =
-        [highlight.name(), shading.name(), supersampling.name()];
-    format!(
-        "ambient {:?} highlight {highlight} attenuation {attenuation:?} spot {spot_exponent} cue {cue} shading {shading} {supersampling} {grid} depth {depth} {least_weight}",
-        ambient.to_array()
-    )
 }

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use glam::UVec2;
 
+use super::drawing::Drawing;
 use super::learner::Learner;
 use super::light_side::LightSide;
 use super::lock::lock;
@@ -40,11 +41,35 @@ impl Render {
             return false;
         }
         lock(&self.clock).running_since = Some(Instant::now());
-        let Self { settings, film, pool, .. } = self;
-        let corner = UVec2::from_slice(&settings.region());
-        pool.install(|| {
-            self.compositing.look_through_centres(&self.scene.0, &self.view.lens, corner, film)
+        let corner = UVec2::from_slice(&self.settings.region());
+        self.pool.install(|| {
+            self.compositing.look_through_centres(
+                &self.scene.0,
+                &self.view.lens,
+                corner,
+                &self.film,
+            )
         });
+        let has_worked = match &self.drawing {
+            Some(drawing) => self.draw(drawing, cancelled),
+            None => self.trace(&mut learner, cancelled),
+        };
+        let spent = self.elapsed();
+        *lock(&self.clock) = Clock { spent, running_since: None };
+        has_worked
+    }
+
+    fn draw(&self, drawing: &Drawing, cancelled: &AtomicBool) -> bool {
+        if drawing.solve(self.shot(), &self.pool, cancelled) {
+            return true;
+        }
+        let Some(pass) = Pass::next(self, None) else { return false };
+        drawing.draw(self.shot(), &self.pool, pass.samples, cancelled);
+        true
+    }
+
+    fn trace(&self, learner: &mut Option<Learner>, cancelled: &AtomicBool) -> bool {
+        let Self { settings, film, pool, .. } = self;
         if learner.is_none() {
             *learner = Learner::new(
                 || self.shot().focus(),
@@ -71,8 +96,6 @@ impl Render {
         {
             lock(&self.correlation).observe(film);
         }
-        let spent = self.elapsed();
-        *lock(&self.clock) = Clock { spent, running_since: None };
         samples.is_some()
     }
 

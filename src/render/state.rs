@@ -5,11 +5,13 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::compositing::Compositing;
+use super::drawing::Drawing;
 use super::learner::Learner;
 use super::light_side::LightSide;
 use super::lock::lock;
 use super::memory;
 use super::pool::Pool;
+use super::preparation::prepare;
 use super::shot::Shot;
 use crate::error::Result;
 use crate::film::{Cells, Correlation, Film, Schedule};
@@ -50,6 +52,8 @@ pub struct Render {
     pub(super) correlation: Mutex<Correlation>,
     pub(super) schedule: Schedule,
     pub(super) pool: Pool,
+    /// If its method is rasterised.
+    pub(super) drawing: Option<Drawing>,
     /// Held for the whole of a pass, so that there is one at a time.
     pub(super) learner: Mutex<Option<Learner>>,
     pub(super) light_side: Mutex<Option<LightSide>>,
@@ -57,7 +61,7 @@ pub struct Render {
     /// Samples that came from a checkpoint, and took none of the clock's time.
     pub(super) inherited_samples: u64,
     pub(crate) revision: Revision,
-    /// Those that arose after the scene was built.
+    /// Those that arose after the scene was built, and have been given.
     pub(crate) warnings: Vec<String>,
     pub(super) rays: AtomicU64,
     pub(super) discarded: AtomicU64,
@@ -82,7 +86,7 @@ impl Render {
         camera: Camera,
         mut settings: Settings,
     ) -> Result<Self> {
-        scene.0.check(&settings)?;
+        let pool = prepare(&scene.0, &settings)?;
         // Paths of different times have no light in common.
         settings.disabled.extend(scene.0.light_changes.then_some(Technique::Reuse));
         // The picture's noise says nothing of a shadow catcher's.
@@ -106,7 +110,8 @@ impl Render {
             correlation: Mutex::default(),
             footprint,
             schedule: Schedule::new(settings.shard),
-            pool: Pool::of(settings.threads)?,
+            drawing: Drawing::new(&scene.0, &settings, &pool),
+            pool,
             learner: Mutex::default(),
             light_side: Mutex::default(),
             clock: Mutex::default(),

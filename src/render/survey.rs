@@ -1,16 +1,16 @@
 //! Measures many probes, each with a number of samples or until its error is small enough.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use glam::DVec3;
 use rayon::prelude::*;
 
 use super::measure::{Gauge, Irradiance, LARGEST_BATCH};
-use super::pool::Pool;
+use super::preparation::prepare_probes;
 use crate::error::Result;
 use crate::math::Vector;
 use crate::sampling::hash;
-use crate::scene::{Scene, Settings};
+use crate::scene::{Integrator, Scene, Settings};
 
 /// A run to a target has at least so many batches, of so many samples.
 const BATCHES: u64 = 32;
@@ -69,7 +69,11 @@ impl Scene {
         rule: StopRule,
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Vec<Irradiance>> {
-        let pool = Pool::of(station(0).settings.threads)?;
+        let first = station(0).settings;
+        let pool = prepare_probes(&self.0, &first, &AtomicBool::new(false))?;
+        // Each limit on bounces has a radiosity solution of its own, and the scene keeps one.
+        let is_alike = |number: usize| station(number).settings.max_bounces == first.max_bounces;
+        let takes_turns = first.integrator == Integrator::Radiosity && !(0..count).all(is_alike);
         let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let measure = |number: usize| {
             let station = station(number);
@@ -82,6 +86,9 @@ impl Scene {
             progress(number, done.fetch_add(1, Relaxed) + 1);
             Ok((number, measured?))
         };
+        if takes_turns {
+            return (0..count).map(|number| Ok(measure(number)?.1)).collect();
+        }
         // Each thread has one probe under way, since one that learns takes much memory.
         let work = |_| -> Result<Vec<_>> {
             let numbers = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));

@@ -224,6 +224,8 @@ impl Description {
             tufts: tufts_among(&surfaces),
             surfaces,
             bvh,
+            structures: Default::default(),
+            memo: Default::default(),
             lights: all_lights,
             settings,
             conventions,

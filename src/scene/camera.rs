@@ -191,7 +191,7 @@ impl Camera {
         [if self.mirrored { -right } else { right }, right.cross(forward), forward]
     }
 
-    pub(super) fn focus_distance(&self) -> f32 {
+    pub(crate) fn focus_distance(&self) -> f32 {
         self.focus.unwrap_or(self.position.distance(self.look_at))
     }
 

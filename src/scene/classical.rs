@@ -1,4 +1,4 @@
-//! The models of classical ray tracing. Only the Whitted integrator reads them.
+//! The models of classical ray tracing. Only the Whitted integrator and the rasteriser read them.
 
 use crate::error::Named;
 use crate::math::Rgb;

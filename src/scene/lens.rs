@@ -1,8 +1,9 @@
 //! From points of the picture to rays.
 
-use glam::Vec2;
+use glam::{Mat3A, Vec2};
 
 use super::camera::{Camera, Span};
+use crate::geometry::Projection;
 use crate::lanes::{Float, Float2, Float3, InstructionSet, Isa, Lanes, Rays, Table, record};
 use crate::math::{Ray, Track, Vector, step_at};
 use crate::sampling::warp;
@@ -158,6 +159,23 @@ impl Lens {
             from_corner.dot(now.right / now.right.length_squared()),
             from_corner.dot(now.down / now.down.length_squared()),
         )
+    }
+
+    /// The same as a matrix, for one time and one point of the lens, or its middle.
+    pub fn projection<S: Isa>(&self, u: Option<Vec2>, time: f32) -> Projection {
+        let now = self.at::<S>(time.into());
+        let offset = u.map_or(Vector::ZERO, |u| now.on_lens(Float2::splat(u)).lane(0));
+        let Setup { position, focus, forward, corner, right, down, .. } = now.lane(0);
+        let per_step = [right, down].map(|step| step / step.length_squared());
+        // The shear keeps the plane in focus where it is.
+        let [x, y] = per_step.map(|it| it + forward * (offset.dot(it) / focus));
+        Projection {
+            eye: position + offset,
+            matrix: Mat3A::from_cols(x, y, forward).transpose(),
+            shift: per_step.map(|it| -corner.dot(it)).into(),
+            is_parallel: self.is_parallel,
+            clip: self.clip,
+        }
     }
 
     /// The pixels to a unit of area across camera rays, where they reach these points.

@@ -3,6 +3,9 @@
 use std::time::Duration;
 
 use super::classical::{Classical, Supersampling};
+use super::radiosity_settings::RadiositySettings;
+use super::raster_settings::RasterSettings;
+use crate::accelerator::Accelerator;
 use crate::error::{Error, Named, Result};
 use crate::geometry::TextureFilter;
 use crate::limits;
@@ -70,6 +73,10 @@ pub struct Settings {
     /// Whether the program is to choose `exposure`.
     pub(crate) auto_exposure: bool,
     pub(crate) classical: Classical,
+    pub(crate) raster: RasterSettings,
+    pub(crate) radiosity: RadiositySettings,
+    /// `None` for the BVH, without a count of its steps.
+    pub(crate) accelerator: Option<Accelerator>,
     /// A picture that is only glanced at has no time for paths from the lights.
     pub(crate) is_draft: bool,
     /// `None` for the rest pose.
@@ -111,6 +118,9 @@ impl Default for Settings {
             clamped: (Brightness::Peak, 1.0),
             auto_exposure: false,
             classical: Classical::default(),
+            raster: RasterSettings::default(),
+            radiosity: RadiositySettings::default(),
+            accelerator: None,
             is_draft: false,
             frame: None,
             fps: 24.0,
@@ -130,6 +140,17 @@ pub enum Integrator {
     Whitted,
     /// Progressive photon mapping. It is biased, by less the longer it runs, and finds all caustics.
     Photon,
+    /// The light on matte patches, solved once for all views. Other materials count by their albedo.
+    Radiosity,
+    /// Rasterisation, with shadow maps and environment maps. It has no probes.
+    Raster,
+}
+
+impl Integrator {
+    /// Whether the rasteriser draws its pictures.
+    pub(crate) fn is_rasterised(self) -> bool {
+        matches!(self, Self::Radiosity | Self::Raster)
+    }
 }
 
 /// How the path tracer finds direct light.
@@ -243,8 +264,13 @@ impl Techniques {
 }
 
 impl Named for Integrator {
-    const NAMES: &'static [(&'static str, Self)] =
-        &[("path", Self::Path), ("whitted", Self::Whitted), ("photon", Self::Photon)];
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("path", Self::Path),
+        ("whitted", Self::Whitted),
+        ("photon", Self::Photon),
+        ("radiosity", Self::Radiosity),
+        ("raster", Self::Raster),
+    ];
 }
 
 impl Named for Strategy {
@@ -301,10 +327,20 @@ impl Settings {
         !self.is_draft && self.layers.iter().any(|&it| it == layer || it == Layer::All)
     }
 
-    /// Those that were asked for, without any that sort the light.
-    pub(crate) fn surface_layers(&self) -> Vec<Layer> {
-        let all = [Layer::Cryptomatte, Layer::Position, Layer::Motion, Layer::Features];
-        all.into_iter().filter(|&layer| self.has_layer(layer)).collect()
+    /// Those that were asked for, and that an integrator can give.
+    pub(crate) fn layers_of(&self, integrator: Integrator) -> Vec<Layer> {
+        let gives = |layer: &Layer| match layer {
+            Layer::Light | Layer::LightGroups => integrator == Integrator::Path,
+            Layer::Cryptomatte => !integrator.is_rasterised(),
+            Layer::Position | Layer::Motion | Layer::Features => true,
+            Layer::All => false,
+        };
+        Layer::NAMES
+            .iter()
+            .map(|(_, layer)| *layer)
+            .filter(|&it| self.has_layer(it))
+            .filter(gives)
+            .collect()
     }
 
     pub(crate) fn has_stop_rule(&self) -> bool {
@@ -327,7 +363,7 @@ impl Settings {
     pub(crate) fn usual_texture_filter(&self) -> TextureFilter {
         match self.integrator {
             _ if self.is_draft => TextureFilter::Trilinear,
-            Integrator::Whitted => TextureFilter::Ewa,
+            Integrator::Whitted | Integrator::Radiosity | Integrator::Raster => TextureFilter::Ewa,
             _ => TextureFilter::Unfiltered,
         }
     }
@@ -338,8 +374,9 @@ impl Settings {
 
     /// `None` if each pixel keeps its samples to itself.
     pub(crate) fn footprint(&self) -> Option<Footprint> {
-        let has_own_grid = self.integrator == Integrator::Whitted
-            && self.classical.supersampling != Supersampling::Filter;
+        let has_own_grid = self.integrator.is_rasterised()
+            || self.integrator == Integrator::Whitted
+                && self.classical.supersampling != Supersampling::Filter;
         Footprint::of(&self.profile())
             .filter(|_| self.techniques().has(Technique::Sharing) && !has_own_grid)
     }

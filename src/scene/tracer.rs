@@ -8,7 +8,8 @@ use super::media::Media;
 use super::surface::Geometry;
 use super::tufts::Tufts;
 use super::world::World;
-use crate::bvh::{Fan, Hit, Occlusion, Traversal};
+use crate::accelerator::{Accelerator, Search};
+use crate::bvh::{Fan, Hit, Occlusion};
 use crate::geometry::SurfacePoint;
 use crate::lanes::{Float, Isa, LANES, Lanes, Mask, Rays, Table, Uint, dispatch, kernel, set_bits};
 use crate::material::Arrival;
@@ -26,7 +27,7 @@ struct Crossing {
 
 pub(crate) struct Tracer<'a, S: Isa> {
     world: &'a World,
-    traversal: Traversal<'a, S>,
+    search: Search<'a, S>,
     tufts: Option<Tufts<'a, S>>,
     transmittances: Table<Transmittance>,
     attenuation: Attenuation,
@@ -78,9 +79,13 @@ impl World {
 
 impl<'a, S: Isa> Tracer<'a, S> {
     pub fn new(world: &'a World) -> Self {
+        Self::with(world, None)
+    }
+
+    pub fn with(world: &'a World, accelerator: Option<Accelerator>) -> Self {
         Self {
             world,
-            traversal: Traversal::new(&world.bvh),
+            search: Search::new(&world.bvh, accelerator.map(|kind| world.structure(kind))),
             tufts: Tufts::of(world),
             transmittances: Table::default(),
             attenuation: Attenuation::default(),
@@ -90,19 +95,18 @@ impl<'a, S: Isa> Tracer<'a, S> {
 
     /// The closest hit of each ray in `range`.
     pub fn closest(&mut self, rays: &Table<Ray>, range: Range<usize>) -> &[Hit] {
-        self.rays += range.len() as u64;
-        let hits = self.traversal.closest(rays, range.clone(), &self.world.exact_shapes::<false>());
-        if let Some(tufts) = &mut self.tufts {
-            tufts.shorten(rays, range, hits);
-        }
-        hits
+        self.trace(rays, range, false)
     }
 
     /// The same, and quicker for rays from the camera.
     pub fn closest_in_packets(&mut self, rays: &Table<Ray>, range: Range<usize>) -> &[Hit] {
+        self.trace(rays, range, true)
+    }
+
+    fn trace(&mut self, rays: &Table<Ray>, range: Range<usize>, are_coherent: bool) -> &[Hit] {
         self.rays += range.len() as u64;
         let exact_shapes = self.world.exact_shapes::<false>();
-        let hits = self.traversal.closest_in_packets(rays, range.clone(), &exact_shapes);
+        let hits = self.search.closest(rays, range.clone(), are_coherent, &exact_shapes);
         if let Some(tufts) = &mut self.tufts {
             tufts.shorten(rays, range, hits);
         }
@@ -111,7 +115,7 @@ impl<'a, S: Isa> Tracer<'a, S> {
 
     /// The nodes and leaves that each ray visited in the last call of [`Tracer::closest`].
     pub fn steps(&self) -> &[u32] {
-        self.traversal.steps()
+        self.search.steps()
     }
 
     /// For each shadow ray, as if there were no media.
@@ -138,7 +142,7 @@ impl<'a, S: Isa> Tracer<'a, S> {
         self.transmittances.clear();
         let mut crossing = Crossing::default();
         let exact_shapes = self.world.exact_shapes::<true>();
-        let occlusions = self.traversal.occlusion(rays, &exact_shapes);
+        let occlusions = self.search.occlusion(rays, &exact_shapes).iter().copied();
         self.transmittances.extend(occlusions.clone().map(|occlusion| {
             let passed = Rgb::grey(f32::from(occlusion != Occlusion::Blocked));
             Transmittance { passed, crossings: 0 }
@@ -168,7 +172,7 @@ impl<'a, S: Isa> Tracer<'a, S> {
     pub fn close(&mut self, fan: &mut Fan<S>) {
         if fan.open != 0 {
             self.rays += u64::from(fan.open.count_ones().div_ceil(16));
-            self.rays += self.traversal.close(fan, &self.world.exact_shapes::<true>()) as u64;
+            self.rays += self.search.close(fan, &self.world.exact_shapes::<true>()) as u64;
             if let Some(tufts) = &mut self.tufts {
                 let mut blocked = 0;
                 let open = set_bits(fan.open).map(|number| (number, fan.ray(number)));

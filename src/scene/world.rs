@@ -10,20 +10,26 @@ use super::casters::Casters;
 use super::description::{Conventions, Notes};
 use super::lens::Lens;
 use super::media::Media;
+use super::memo::Memo;
+use super::models::Tessellation;
 use super::names::Names;
+use super::raster_settings::Visibility;
 use super::revision::Revision;
 use super::settings::{Integrator, Settings};
 use super::solids::Solids;
 use super::surface::Surfaces;
 use super::sweeps::Sweeps;
 use super::timeline::Timeline;
+use crate::accelerator::{Accelerator, Structure};
 use crate::animation::Jumps;
 use crate::bvh::Bvh;
 use crate::error::{Error, Result};
 use crate::geometry::Mesh;
 use crate::lanes::{Float, Isa, LANES};
 use crate::light::Lights;
+use crate::limits;
 use crate::material::Polish;
+use crate::math::memory::once;
 use crate::math::{Bounds, Track, Vector};
 
 /// A scene that is ready to render or measure. Clones share it.
@@ -40,6 +46,9 @@ pub struct Scene(pub(crate) Arc<World>);
 pub(crate) struct World {
     pub surfaces: Surfaces,
     pub bvh: Arc<Bvh>,
+    /// For each accelerator, once it is asked for.
+    pub(super) structures: [OnceLock<Structure>; 5],
+    pub memo: Memo,
     pub(super) still: Still,
     /// The objects that batches of rays meet [apart from it](super::tufts).
     pub(super) tufts: Vec<usize>,
@@ -119,6 +128,10 @@ impl World {
         self.casters[least as usize].get_or_init(|| Casters::among(&self.surfaces, least).into())
     }
 
+    pub fn structure(&self, kind: Accelerator) -> &Structure {
+        once(&self.structures[kind as usize], || Structure::new(kind, &self.bvh))
+    }
+
     pub fn shape_names(&self) -> &Names {
         self.names[0].get_or_init(|| Names::of_shapes(&self.surfaces.all))
     }
@@ -133,13 +146,22 @@ impl World {
     }
 
     /// A point of its own, in the coordinates of its file.
-    pub(super) fn in_file(&self, point: Vector) -> [f64; 3] {
+    pub fn in_file(&self, point: Vector) -> [f64; 3] {
         (self.axes.transpose().as_dmat3() * (point.as_dvec3() + self.origin.as_dvec3())).into()
     }
 
     /// Refuses what cannot be done in this scene.
     pub fn check(&self, settings: &Settings) -> Result<()> {
         settings.check()?;
+        if settings.integrator.is_rasterised() {
+            let [_, _, width, height] = settings.region();
+            limits::RASTER_SIDE
+                .check((width.max(height) * settings.raster.samples_per_side()).into())?;
+            let is_sorted = settings.integrator == Integrator::Radiosity
+                || settings.raster.visibility == Visibility::BspTree;
+            let limit = if is_sorted { limits::SORTED_TRIANGLES } else { limits::RASTER_TRIANGLES };
+            limit.check(self.census.triangles + Tessellation::least_triangles(self))?;
+        }
         if settings.integrator == Integrator::Photon && self.media.is_some() {
             return Err(Error::new(
                 "photon mapping does not render media or subsurface scattering; use --integrator path",
@@ -160,6 +182,10 @@ impl World {
     #[inline(always)]
     pub fn is_blurred(&self) -> bool {
         self.light_changes || self.camera_track.is_some()
+    }
+
+    pub fn is_camera_blurred(&self) -> bool {
+        self.camera_track.is_some()
     }
 
     /// The times of paths, from numbers that are even over the exposure.

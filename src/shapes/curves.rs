@@ -14,10 +14,11 @@ use super::capsules::Capsules;
 use super::curve_spots::{part_on_cap, part_on_side, spots};
 use super::descent::Descent;
 use super::form::{Crossing, FreeForm, Query, Solid, Spot};
+use super::prisms::prisms;
 use super::strands::{Dialect, Segment, Strands};
 use super::tube::{Hull, place};
 use crate::bvh::BoxTree;
-use crate::geometry::{Basis, Enclosure};
+use crate::geometry::{Basis, Enclosure, Mesh};
 use crate::lanes::{Isa, LANES, Mask, dispatch, kernel};
 use crate::math::{Bounds, ROUNDING, Ray, Vector, lerp};
 
@@ -91,6 +92,11 @@ impl Curves {
 
     pub fn segments(&self) -> usize {
         self.strands.segments.len()
+    }
+
+    /// In at most so many triangles, or in six to a segment.
+    pub fn prisms(&self, most: usize) -> Mesh {
+        prisms(&self.strands, self.dialect, most)
     }
 
     pub(super) fn meets_backs(&self, query: Query) -> bool {

@@ -42,7 +42,7 @@ impl PlacedForm {
 
     /// Its transform, and the inverse of that one's linear part.
     #[inline]
-    fn pose(&self, time: f32) -> (Transform, Mat3A) {
+    pub fn pose(&self, time: f32) -> (Transform, Mat3A) {
         if !self.moves() {
             return (self.transform, self.to_local);
         }

@@ -2,17 +2,13 @@
 //!
 //! Reads each vertex's BSDF. Adds the ambient term to its contribution, and writes its shadow rays.
 
-use std::f32::consts::FRAC_1_PI;
-
+use super::models::{FEW_EMITTERS, ambient, reflectance, shaping};
 use crate::integrator::{Connection, Context, ShadowRays, Vertex, Vertices, receiver};
-use crate::lanes::{Color, Float, Float2, Float3, Isa, Lanes, Mask, Uint, kernel};
+use crate::lanes::{Float, Float2, Isa, Mask, Uint, kernel};
 use crate::light::Selection;
-use crate::material::{Arrivals, BsdfKind, Scattering};
+use crate::material::{Arrivals, Scattering};
 use crate::sampling::{Purpose, SolidAnglePdf};
-use crate::scene::{Classical, Highlight, Shading};
-
-/// Up to this many emitters are all sampled, so that point lights make no noise at all.
-const FEW_EMITTERS: u32 = 16;
+use crate::scene::Shading;
 
 pub(super) fn local_light<S: Isa>(
     context: &Context<'_>,
@@ -24,11 +20,9 @@ pub(super) fn local_light<S: Isa>(
     kernel!(S, {
         for (index, vertex) in vertices.interactions_mut().iter_mut().enumerate() {
             let mut is_lit = vertex.takes_light_samples();
-            let bsdf = &vertex.scattering.bsdf;
-            let color = bsdf.is(BsdfKind::Phong).select(bsdf.as_phong().color, bsdf.albedo());
-            vertex.contribution +=
-                (vertex.path.state.throughput * color * Color::splat(classical.ambient))
-                    .only(is_lit);
+            vertex.contribution += (vertex.path.state.throughput
+                * ambient(classical, &vertex.scattering))
+            .only(is_lit);
 
             // After Gouraud, a triangle is lit at its corners, and the colours are interpolated.
             if classical.shading == Shading::Gouraud && !vertex.hits[0].is_miss() {
@@ -77,7 +71,7 @@ impl<S: Isa> Lit<'_, '_, S> {
             if !self.active.any() {
                 return;
             }
-            let lights = &context.world.lights;
+            let (classical, lights) = (&context.settings.classical, &context.world.lights);
             let receiver = receiver(self.scattering);
             let [x, y, u_choice, _] =
                 context.settings.sampler.draw(self.vertex.path.state.key, Purpose::Light);
@@ -98,9 +92,9 @@ impl<S: Isa> Lit<'_, '_, S> {
                 let time = &self.vertex.path.ray.time;
                 let light =
                     lights.sample(&emitter, &receiver, &Float2::new(x, y), time, &is_chosen);
-                let shaping = shaping(context, emitter, is_chosen, receiver.position, time);
-                let reflectance =
-                    reflectance(&context.settings.classical, self.scattering, light.direction);
+                let shaping =
+                    shaping(classical, lights, emitter, is_chosen, receiver.position, time);
+                let reflectance = reflectance(classical, self.scattering, light.direction);
                 let is_needed = is_chosen & !reflectance.is_black() & !light.weight.is_black();
                 let connection = Connection {
                     sampled: self.active,
@@ -124,50 +118,4 @@ impl<S: Isa> Lit<'_, '_, S> {
             }
         })
     }
-}
-
-/// For point lights: puts 1 / (a + bd + cd²) in the place of 1 / d², and narrows a spot by its exponent.
-#[inline(always)]
-fn shaping<S: Isa>(
-    context: &Context<'_>,
-    emitter: Uint<S>,
-    active: Mask<S>,
-    position: Float3<S>,
-    time: &Float<S>,
-) -> Float<S> {
-    let Classical { attenuation, spot_exponent, .. } = context.settings.classical;
-    let (is_point, light) = context.world.lights.point_lights(emitter, time, active);
-    if !is_point.any() {
-        return 1.0.into();
-    }
-    let offset = position - light.position;
-    let distance = offset.length();
-    let mut shaping = distance.square() / distance.polynomial(attenuation);
-    if spot_exponent != 0.0 {
-        let cos = offset.dot(light.axis) / distance;
-        let is_spot = light.axis.length_squared().gt(0.0);
-        shaping *= cos.powf(spot_exponent).only(cos.gt(0.0)).replaced(!is_spot, 1.0);
-    }
-    shaping.replaced(!is_point, 1.0)
-}
-
-/// f · cos θ or, for the classical highlights, (color · N·L + specular · cosⁿ) / π.
-#[inline(always)]
-fn reflectance<S: Isa>(
-    classical: &Classical,
-    scattering: &Scattering<'_, S>,
-    direction: Float3<S>,
-) -> Color<S> {
-    let physical = scattering.evaluate(direction).value;
-    let (view, light) = (scattering.outgoing, scattering.frame.to_local(direction));
-    let cos = match classical.highlight {
-        Highlight::Material => return physical,
-        Highlight::Phong => light.mirrored().dot(view),
-        Highlight::BlinnPhong => (light + view).normalize().z,
-    };
-    let phong = scattering.bsdf.as_phong();
-    let highlight =
-        cos.powf(phong.exponent).only(cos.gt(0.0)).replaced(phong.exponent.eq(0.0), 1.0);
-    let is_classical = scattering.bsdf.is(BsdfKind::Phong) & light.z.gt(0.0);
-    is_classical.select((phong.color * light.z + phong.specular * highlight) * FRAC_1_PI, physical)
 }

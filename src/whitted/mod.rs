@@ -5,6 +5,7 @@
 //! trade physics for control, are here too; at their defaults they change nothing.
 
 mod local_light;
+pub(crate) mod models;
 mod supersampling;
 mod tracer;
 

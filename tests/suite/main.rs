@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod accelerators;
 mod animation;
 mod blur;
 mod caustics;
@@ -17,6 +18,7 @@ mod gltf;
 mod inputs;
 mod layers;
 mod library;
+mod light_field;
 mod lighting;
 #[cfg(unix)]
 mod long_renders;
@@ -28,6 +30,8 @@ mod pbrt;
 mod project;
 mod proof;
 mod properties;
+mod radiosity;
+mod raster;
 mod reuse;
 mod revisions;
 mod sequences;

@@ -238,6 +238,36 @@ impl Image {
         }
     }
 
+    /// For each block of 8×8 pixels, from the least: its worst channel's gap to `truth`, over that and a hundredth of the mean.
+    pub fn block_gaps(&self, truth: &Self) -> Vec<f64> {
+        assert_eq!((self.width, self.height), (truth.width, truth.height));
+        let floor = 0.01 * truth.channels["G"].iter().map(|&it| f64::from(it)).sum::<f64>()
+            / (self.width * self.height) as f64;
+        let gap = |[left, top]: [usize; 2], channel: usize| {
+            let mean = |image: &Self| {
+                (0..64)
+                    .map(|it| f64::from(image.at(left + it % 8, top + it / 8)[channel]) / 64.0)
+                    .sum::<f64>()
+            };
+            (mean(self) - mean(truth)).abs() / (mean(truth) + floor)
+        };
+        let corners =
+            (0..self.height / 8).flat_map(|y| (0..self.width / 8).map(move |x| [8 * x, 8 * y]));
+        let mut gaps = Vec::from_iter(
+            corners.map(|corner| (0..3).map(|it| gap(corner, it)).fold(0.0, f64::max)),
+        );
+        gaps.sort_by(f64::total_cmp);
+        gaps
+    }
+
+    /// This share of those blocks is within 3%.
+    #[track_caller]
+    pub fn assert_blocks_agree(&self, truth: &Self, share: f64, about: &str) {
+        let gaps = self.block_gaps(truth);
+        let gap = gaps[((share * gaps.len() as f64).ceil() as usize).max(1) - 1];
+        assert!(gap <= 0.03, "{about}: {gap}, and at worst {}", gaps[gaps.len() - 1]);
+    }
+
     /// Pixel by pixel, to a relative `tolerance`.
     #[track_caller]
     pub fn assert_equals(&self, other: &Self, channels: &[&str], tolerance: f32) {

@@ -114,6 +114,7 @@ impl Arguments {
                 "a probe sees a sun, a point light or a spot through glass, but not in a mirror; {remedy}"
             ));
         }
+        scene.warnings_under(&settings).iter().for_each(|warning| console.warning(warning));
         let upright = self.source.options().up.axes().transpose().as_dmat3();
         let position = |probe: &Probe| match (self.at, probe.written) {
             (Some(at), _) => at.into(),

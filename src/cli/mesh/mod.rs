@@ -17,7 +17,8 @@ use crate::modelling::{Detail, Displacement, Scheme};
 use crate::picture::replace_file;
 use crate::scene::{Modifiers, Shape};
 
-use formats::{Part, write_obj, write_ply};
+use formats::write_obj;
+pub(super) use formats::{Part, write_ply};
 
 const EXAMPLES: &str = "Examples:
   lucerna mesh cage.obj --subdivide 3 --limit -o smooth.obj

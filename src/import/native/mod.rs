@@ -12,6 +12,7 @@ mod luminaires;
 mod materials;
 mod media;
 mod meshes;
+mod methods;
 mod modifiers;
 mod moving;
 mod named;
@@ -47,8 +48,8 @@ pub(super) use settings::changed_settings;
 const VERSION: u32 = 1;
 
 /// The parts that do not shape the scene's light, or that an EXR's header records by themselves.
-const OUTSIDE_THE_FINGERPRINT: [&str; 7] =
-    ["version", "camera", "render", "whitted", "probes", "grids", "case"];
+const OUTSIDE_THE_FINGERPRINT: [&str; 9] =
+    ["version", "camera", "render", "whitted", "raster", "radiosity", "probes", "grids", "case"];
 
 pub(super) fn read(loader: &Loader, path: &Path, text: &str) -> Result<Description> {
     let file = Place::file(path);

@@ -1,12 +1,12 @@
-//! The `[camera]`, `[render]`, `[whitted]` and `[conventions]` tables.
+//! The `[camera]`, `[render]` and `[conventions]` tables.
 
 use std::time::Duration;
 
+use super::methods::methods;
 use super::table::{Table, Value};
 use crate::error::{Place, Result};
 use crate::scene::{
-    Camera, Classical, Conventions, DepthCue, LONGEST_SHUTTER, Settings, Shard, Span,
-    parse_duration, parse_size,
+    Camera, Conventions, LONGEST_SHUTTER, Settings, Shard, Span, parse_duration, parse_size,
 };
 use crate::value;
 
@@ -70,10 +70,7 @@ pub(super) fn settings(root: &Table<'_>) -> Result<Settings> {
         Ok(Settings { shutter: table.or("shutter", 0.0, shutter)?, ..settings })
     };
     let settings = root.or("render", Settings::default(), |table| table.table(of_file))?;
-    Ok(Settings {
-        classical: root.or("whitted", Classical::default(), |table| table.table(classical))?,
-        ..settings
-    })
+    methods(root, settings)
 }
 
 pub(super) fn has_exposure(root: &Table<'_>) -> bool {
@@ -86,7 +83,7 @@ pub(super) fn shutter(value: Value<'_>) -> Result<f64> {
     Value::within(0.0, LONGEST_SHUTTER)(value).map(f64::from)
 }
 
-/// `base`, with the keys of `[render]` that a table from code holds.
+/// `base`, with the keys of `[render]`, and the tables of the methods, that a table from code holds.
 pub(crate) fn changed_settings(base: Settings, table: &value::Value) -> Result<Settings> {
     Value::root("the settings", table, &Place::default()).table(|table| {
         if table.value.plain().is_some_and(|table| table.get("shutter").is_some()) {
@@ -94,7 +91,7 @@ pub(crate) fn changed_settings(base: Settings, table: &value::Value) -> Result<S
         }
         let shard =
             |shard: Value<'_>| Shard::parse(shard.text()?).map_err(|cause| shard.error(cause));
-        let settings = render(table, base)?;
+        let settings = methods(table, render(table, base)?)?;
         Ok(Settings { shard: table.or("shard", settings.shard, shard)?, ..settings })
     })
 }
@@ -136,6 +133,7 @@ fn render(table: &Table<'_>, base: Settings) -> Result<Settings> {
         seed: table.or("seed", base.seed, Value::whole)?,
         threads: table.maybe("threads", Value::whole)?.or(base.threads),
         integrator: table.or("integrator", base.integrator, Value::option)?,
+        accelerator: table.maybe("accelerator", Value::option)?.or(base.accelerator),
         strategy: table.or("strategy", base.strategy, Value::option)?,
         sampler: table.or("sampler", base.sampler, Value::option)?,
         max_bounces: table.maybe("max_bounces", Value::whole)?.or(base.max_bounces),
@@ -168,33 +166,4 @@ fn duration(value: Value<'_>) -> Result<Duration> {
         .as_f64()
         .map_or_else(|| value.text().map(String::from), |seconds| Ok(seconds.to_string()))?;
     parse_duration(&text).map_err(|cause| value.error(cause))
-}
-
-fn classical(table: &Table<'_>) -> Result<Classical> {
-    let default = Classical::default();
-    let attenuation = |value: Value<'_>| {
-        Some(value.array(Value::not_negative)?)
-            .filter(|terms| *terms != [0.0; 3])
-            .ok_or_else(|| value.must_be("not all zero"))
-    };
-    let depth_cue = |cue: &Table<'_>| {
-        let near = cue.or("near", 0.0, Value::not_negative)?;
-        Ok(DepthCue {
-            near,
-            far: Value::within(near.next_up(), 1e12)(cue.need("far")?)?,
-            color: cue.or("color", 0.0.into(), Value::color)?,
-        })
-    };
-    Ok(Classical {
-        ambient: table.or("ambient", default.ambient, Value::color)?,
-        highlight: table.or("highlight", default.highlight, Value::option)?,
-        attenuation: table.or("attenuation", default.attenuation, attenuation)?,
-        spot_exponent: table.or("spot_exponent", default.spot_exponent, Value::not_negative)?,
-        depth_cue: table.maybe("depth_cue", |cue| cue.table(depth_cue))?,
-        shading: table.or("shading", default.shading, Value::option)?,
-        supersampling: table.or("supersampling", default.supersampling, Value::option)?,
-        grid: table.or("grid", default.grid, Value::whole_within(1, 256))?,
-        depth: table.or("depth", default.depth, Value::whole_within(0, 256))?,
-        least_weight: table.or("least_weight", default.least_weight, Value::within(1e-6, 1.0))?,
-    })
 }

@@ -21,7 +21,7 @@ pub(super) fn trace_light_paths(context: &Context<'_>, flight: &Flight<'_>) -> H
 }
 
 fn trace<S: Isa>(_: S, context: &Context<'_>, flight: &Flight<'_>) -> Haul {
-    let mut tracer = Tracer::<S>::new(context.world);
+    let mut tracer = Tracer::<S>::with(context.world, context.settings.accelerator);
     let mut walk = Walk::new(context.for_traveller(Traveller::Photon));
     let mut transport = Transport {
         context: walk.context,

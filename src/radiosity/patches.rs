@@ -1,0 +1,64 @@
+//! The patches: the elements that exchange light, each with one value all over.
+
+use std::collections::BinaryHeap;
+
+use glam::Vec2;
+use rayon::prelude::*;
+
+use super::mesh::Mesh;
+use super::soup::{Location, Soup};
+use crate::material::Arrival;
+use crate::math::Rgb;
+
+/// A texture is averaged over the middles of a patch's four quarters.
+const QUARTERS: [[f32; 2]; 4] = [[2.0, 2.0], [1.0, 1.0], [4.0, 1.0], [1.0, 4.0]];
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Patch {
+    pub reflectance: Rgb,
+    pub irradiance: Rgb,
+    /// Zero for an element that is halved into smaller patches.
+    pub area: f32,
+}
+
+/// Halves the element that looks largest, so many times. Gives a patch for each element that there then is.
+pub(super) fn subdivide(soup: &Soup, mesh: &mut Mesh, count: u32) -> Vec<Patch> {
+    // Positive numbers sort as their bits do.
+    let rated = |mesh: &Mesh, element: u32| (mesh.apparent_size(soup, element).to_bits(), element);
+    let sides: Vec<_> =
+        (0..soup.side_count()).into_par_iter().map(|side| rated(mesh, side)).collect();
+    let mut largest = BinaryHeap::from(sides);
+    for _ in 0..count {
+        let Some((1.., element)) = largest.pop() else { break };
+        largest.extend(mesh.halve(soup, element).map(|half| rated(mesh, half)));
+    }
+
+    let patch = |number: u32| {
+        let element = &mesh.elements[number as usize];
+        let [a, b, c] = element.positions(soup);
+        let area = 0.5 * (b - a).cross(c - a).length();
+        if mesh.children(number).is_some() || !area.is_normal() {
+            return Patch::default();
+        }
+        let albedos =
+            QUARTERS.map(|sixths| albedo(soup, element.location(Vec2::from(sixths) / 6.0)));
+        Patch {
+            reflectance: albedos.into_iter().fold(Rgb::BLACK, |sum, it| sum + it / 4.0),
+            area,
+            ..Patch::default()
+        }
+    };
+    (0..mesh.elements.len() as u32).into_par_iter().map(patch).collect()
+}
+
+pub(super) fn albedo(soup: &Soup, Location { side, weights }: Location) -> Rgb {
+    let (scenery, facet) = (soup.scenery(), soup.facet(side));
+    let shader = &scenery.model(facet).shader;
+    shader
+        .albedo(Arrival::new(
+            &scenery.parameters(facet, weights, shader.needs),
+            1.0,
+            side.is_back(),
+        ))
+        .saturated()
+}

@@ -1,0 +1,23 @@
+//! Adaptive subdivision: which elements are worth halving.
+
+use rayon::prelude::*;
+
+use super::solution::Solution;
+
+/// An element is left whole if its darkest vertex is within this share of its brightest.
+const TOLERANCE: f32 = 0.05;
+
+/// At most so many elements, by the contrast between their vertices times their size.
+pub(super) fn roughest(solution: &Solution, most: usize) -> Vec<u32> {
+    let rated = |element: u32| {
+        let [a, b, c] = solution.irradiances_of(element)?.map(|it| it.element_sum());
+        let contrast = 1.0 - a.min(b).min(c) / a.max(b).max(c);
+        let rating = (contrast > TOLERANCE)
+            .then(|| contrast * solution.mesh.apparent_size(&solution.soup, element))?;
+        (rating > 0.0).then_some((rating, element))
+    };
+    let leaves = Vec::from_iter(solution.mesh.leaves());
+    let mut all: Vec<_> = leaves.into_par_iter().filter_map(rated).collect();
+    all.par_sort_by(|a, b| b.0.total_cmp(&a.0));
+    all.into_iter().take(most).map(|(_, element)| element).collect()
+}

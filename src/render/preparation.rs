@@ -1,0 +1,81 @@
+//! What a method needs of a scene before its first sample, and what it then has to say.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::Render;
+use super::drawing::Drawing;
+use super::pool::Pool;
+use crate::error::{Error, Result};
+use crate::geometry::Mesh;
+use crate::radiosity::Solver;
+use crate::scene::{Integrator, Scene, Settings, World};
+
+/// Checks the settings, and builds their accelerator.
+pub(super) fn prepare(world: &World, settings: &Settings) -> Result<Pool> {
+    world.check(settings)?;
+    let pool = Pool::of(settings.threads)?;
+    if let Some(kind) = settings.accelerator.filter(|_| !settings.integrator.is_rasterised()) {
+        pool.install(|| world.structure(kind));
+    }
+    Ok(pool)
+}
+
+/// The same for probes, with all of a radiosity solution. The first call must come from outside the pool.
+pub(super) fn prepare_probes(
+    world: &World,
+    settings: &Settings,
+    cancelled: &AtomicBool,
+) -> Result<Pool> {
+    let pool = prepare(world, settings)?;
+    if settings.integrator == Integrator::Raster {
+        return Err(Error::new(
+            "the rasteriser only draws pictures; a probe needs another --integrator",
+        ));
+    }
+    if settings.integrator == Integrator::Radiosity {
+        let solver = Solver::of(world, settings, None);
+        while !solver.is_done() && !cancelled.load(Relaxed) {
+            solver.step(world, &pool);
+        }
+    }
+    Ok(pool)
+}
+
+impl Scene {
+    /// What the method of these settings leaves out of it, or only approximates.
+    pub fn warnings_under(&self, settings: &Settings) -> Vec<String> {
+        Drawing::warnings(&self.0, settings)
+    }
+}
+
+impl Render {
+    fn solver(&self) -> Option<&Solver> {
+        self.drawing.as_ref()?.solver.as_deref()
+    }
+
+    /// What it does while it takes no samples yet.
+    pub(crate) fn activity(&self) -> Option<String> {
+        self.solver()?.activity().filter(|activity| !activity.is_empty())
+    }
+
+    /// Why its radiosity solution is not to be trusted.
+    pub(crate) fn shortfall(&self) -> Option<&'static str> {
+        self.solver()?.shortfall()
+    }
+
+    /// That solution, with radiances for vertex colours.
+    pub(crate) fn solution(&self) -> Option<Mesh> {
+        Some(self.solver()?.solution(&self.scene.0).painted())
+    }
+
+    /// The nodes or cells that a ray has visited, on average, if an accelerator was chosen and has served any.
+    pub(crate) fn steps_per_ray(&self) -> Option<f64> {
+        let (world, kind) = (&self.scene.0, self.settings.accelerator?);
+        let [rays, steps] = match self.settings.integrator {
+            Integrator::Raster => return None,
+            Integrator::Radiosity => self.solver()?.counts(world)?,
+            _ => world.structure(kind).counts(),
+        };
+        (rays > 0).then(|| steps as f64 / rays as f64)
+    }
+}
