@@ -39,6 +39,8 @@ class Run:
     rays: float = math.nan
     # The standard error that it states for each pixel.
     error: Picture | None = None
+    # For each ray, if an accelerator was named.
+    steps: float = math.nan
 
     @property
     def paths_per_second(self) -> float:
@@ -70,7 +72,8 @@ def render(binary: Path, scene: Path, *options: object) -> Run:
     report = json.loads(answer)
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
     seconds, load_seconds = report["render_seconds"], report["load_seconds"]
-    return Run(picture, report["spp"], seconds, load_seconds, peak, report["rays"], error)
+    steps = report.get("steps_per_ray") or math.nan
+    return Run(picture, report["spp"], seconds, load_seconds, peak, report["rays"], error, steps)
 
 
 @dataclass(frozen=True)

@@ -257,6 +257,7 @@ class _Progress:
             scene.last_image = image
         if interruption is not None:
             raise interruption
+        warn(self._render.warnings() if self.is_finished else [])
         if discarded and self.is_finished:
             warn([f"{discarded} samples were NaN or infinite, and count as zero"])
         return image

@@ -14,6 +14,8 @@ pub struct Render {
     render: lucerna::Render,
     /// With the stop rules of the whole render.
     settings: Settings,
+    /// What its method leaves out of the scene.
+    omissions: Vec<String>,
 }
 
 #[pymethods]
@@ -36,7 +38,7 @@ impl Render {
             let mut render = lucerna::Render::new(&scene.0, settings.clone())?;
             resume.map_or(Ok(()), |image| render.resume(image.0.clone()))?;
             render.expose()?;
-            Ok(Self { render, settings })
+            Ok(Self { render, omissions: scene.0.warnings_under(&settings), settings })
         })
     }
 
@@ -54,6 +56,10 @@ impl Render {
 
     fn image(&self, py: Python<'_>) -> PyResult<Image> {
         detached(py, || Ok(Image(self.render.image())))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.omissions.iter().cloned().chain(self.render.shortfall().map(String::from)).collect()
     }
 
     /// Whether it is finished, its seconds, and the samples that were NaN or infinite.

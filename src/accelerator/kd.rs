@@ -105,11 +105,7 @@ impl BoxCell {
         }
         let [mut below, mut above] = [0, self.pieces.len()];
         for number in 0..SWEPT {
-            rate(
-                low + (high - low) * (number as f32 / SWEPT as f32),
-                [below, above],
-                number > 0 && low < high,
-            );
+            rate(low + (high - low) * (number as f32 / SWEPT as f32), [below, above], number > 0);
             (below, above) = (below + starting[number], above - ending[number]);
         }
         rate(high, [below, above], true);

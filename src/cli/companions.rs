@@ -36,15 +36,17 @@ impl Companion {
         }
     }
 
-    /// A merged picture has no render, and so only its luminance.
-    pub fn save(self, path: &Path, output: &Output<'_>, render: Option<&Render>) -> Result<()> {
+    /// A merged picture has no render, and so only its luminance. Says whether there was anything to save.
+    pub fn save(self, path: &Path, output: &Output<'_>, render: Option<&Render>) -> Result<bool> {
         let width = output.film.width;
         match (self, render) {
             (Self::HeatMap, Some(render)) => {
                 let steps = Vec::from_iter(
                     render.features(1, &AtomicBool::new(false)).iter().map(|it| it.cost),
                 );
-                false_colors(&steps, width, Scale::linear(&steps), "steps per ray").save_png(path)
+                false_colors(&steps, width, Scale::linear(&steps), "steps per ray")
+                    .save_png(path)
+                    .map(|()| true)
             }
             (Self::Solution, Some(render)) => save_solution(path, output, render),
             _ => {
@@ -52,7 +54,9 @@ impl Companion {
                 let is_photometric =
                     render.is_some_and(|render| render.scene.0.notes.is_photometric);
                 let title = if is_photometric { "luminance, cd/m²" } else { "luminance" };
-                false_colors(&levels, width, Scale::decades(&levels), title).save_png(path)
+                false_colors(&levels, width, Scale::decades(&levels), title)
+                    .save_png(path)
+                    .map(|()| true)
             }
         }
     }
@@ -65,8 +69,8 @@ fn false_colors(values: &[f32], width: usize, scale: Scale, title: &str) -> Bitm
 }
 
 /// With the colours that a PNG would show, in the coordinates of the scene's file.
-fn save_solution(path: &Path, output: &Output<'_>, render: &Render) -> Result<()> {
-    let mut mesh = render.solution().ok_or_else(|| Error::in_file(path, NO_SOLUTION))?;
+fn save_solution(path: &Path, output: &Output<'_>, render: &Render) -> Result<bool> {
+    let Some(mut mesh) = render.solution() else { return Ok(false) };
     for position in &mut mesh.positions {
         *position = render.scene.0.in_file((*position).into()).map(|it| it as f32).into();
     }
@@ -75,7 +79,7 @@ fn save_solution(path: &Path, output: &Output<'_>, render: &Render) -> Result<()
         *color = shown.map(|level| srgb_to_linear(f32::from(level) / 255.0)).into();
     }
     let parts = [Part { mesh, material: None }];
-    replace_file(path, |out| write_ply(&parts, false, out).map(drop))
+    replace_file(path, |out| write_ply(&parts, false, out).map(drop)).map(|()| true)
 }
 
 pub(super) const NO_SOLUTION: &str =

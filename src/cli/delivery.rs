@@ -222,8 +222,13 @@ impl Delivery {
         console: &Console,
     ) -> Result<()> {
         for (companion, path) in &self.companions {
-            companion.save(path, output, render)?;
-            console.notice(format!("Saved {}", path.display()));
+            match companion.save(path, output, render)? {
+                true => console.notice(format!("Saved {}", path.display())),
+                false => console.warning(format!(
+                    "{} is not written, since there is no finished solution",
+                    path.display()
+                )),
+            }
         }
         Ok(())
     }

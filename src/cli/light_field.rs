@@ -15,7 +15,7 @@ use super::signals::Signals;
 use super::{Console, Outcome};
 use crate::error::{Error, Result};
 use crate::light_field::{Array, LightField};
-use crate::render::{Format, Record, Render};
+use crate::render::{Format, Record, Render, check_memory};
 use crate::sampling::hash;
 use crate::scene::{Lens, Scene, Settings};
 
@@ -112,6 +112,13 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         arguments.aperture,
         arguments.focus(scene, size),
     )?;
+    let bytes = size_of::<glam::Vec4>() as u64
+        * array.count() as u64
+        * u64::from(size[0])
+        * u64::from(size[1]);
+    check_memory(bytes, || {
+        ["this light field".into(), "; take fewer --views, or a smaller --size".into()]
+    })?;
     scene.warnings_under(&middle.settings).iter().for_each(|warning| console.warning(warning));
     expose(&mut middle, console)?;
     let Render { camera, settings, .. } = middle;
@@ -141,6 +148,10 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         if !progress.finished {
             break;
         }
+        render
+            .shortfall()
+            .filter(|_| view + 1 == array.count())
+            .inspect(|shortfall| console.warning(shortfall));
         console.warn_of_discarded(progress.discarded_samples);
         field.views.push(render.film.map(|pixel| pixel.value().0.extend(pixel.alpha)));
         if last_saved.elapsed() > CHECKPOINT {

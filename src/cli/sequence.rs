@@ -57,6 +57,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
 
     let settings = arguments.settings(&scene);
     scene.0.check(&settings)?;
+    scene.warnings_under(&settings).iter().for_each(|warning| console.warning(warning));
     let [_, _, size @ ..] = settings.region();
     for (path, format) in &reels {
         format.check(size, settings.fps).map_err(|error| Error::in_file(path, error))?;
@@ -148,6 +149,9 @@ impl Sequence<'_> {
         delivery.save(&render, tone, &self.signals, self.console)?;
         self.add_to_reel(&delivery, Some(&render))?;
         self.console.warn_of_discarded(progress.discarded_samples);
+        render
+            .shortfall()
+            .inspect(|shortfall| self.console.warning(format!("frame {frame}: {shortfall}")));
         self.tally.done += 1;
         self.tally.rendered += 1;
         self.tally.time += start.elapsed();

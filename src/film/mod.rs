@@ -98,6 +98,7 @@ impl Summary {
     const EMPTY: Self =
         Self { samples: 0, relative_variance: 0.0, is_lit: false, position: u32::MAX, foremost: 0 };
 
+    #[inline]
     fn of(pixel: &Pixel, floor: DarkFloor) -> Self {
         let relative_variance = pixel.relative_variance(floor).unwrap_or(f64::NAN);
         Self {

@@ -27,7 +27,14 @@ impl Quadric {
         let circle = |turns: f32| Vec2::from_angle(TAU * turns.fract()).extend(0.0);
         let mut mesh = match self {
             Self::Sphere => Mesh::grid(around, around / 2),
-            Self::Disc => Mesh::grid(1, around),
+            Self::Disc => {
+                // Each ring is narrower than the next by one factor, which keeps the cells near to squares.
+                let (rings, mut mesh) = (around / 4, Mesh::grid(around / 4, around));
+                let narrowing = 1.0 + 4.0 * TAU / around as f32;
+                let uvs = mesh.uvs.iter_mut().filter(|uv| uv.x > 0.0);
+                uvs.for_each(|uv| uv.x = narrowing.powf((uv.x - 1.0) * rings as f32));
+                mesh
+            }
             Self::Cylinder => Mesh::grid(around, 1),
         };
         let point = |&Vec2 { x: u, y: v }: &Vec2| match self {

@@ -10,7 +10,7 @@ use super::field::LightField;
 use crate::error::{Error, Named, Place, Result};
 use crate::picture::exr::{self, Layers, Layout};
 use crate::picture::{ToneCurve, replace_file};
-use crate::render::Record;
+use crate::render::{Record, check_memory};
 
 const ATTRIBUTE: &str = "lucerna.light_field";
 const VERSION: u32 = 1;
@@ -59,7 +59,10 @@ impl LightField {
     }
 
     pub fn open(path: &Path) -> Result<Self> {
-        Self::read(Layers::open(path)?).map_err(|error| error.or_at(&Place::file(path)))
+        let bytes = exr::unpacked_size(path).unwrap_or(0).saturating_mul(2);
+        check_memory(bytes, || ["reading it".into(), String::new()])
+            .and_then(|()| Self::read(Layers::open(path)?))
+            .map_err(|error| error.or_at(&Place::file(path)))
     }
 
     fn read(mut layers: Layers) -> Result<Self> {

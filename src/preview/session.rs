@@ -294,10 +294,13 @@ impl Session {
         if settings.auto_exposure {
             settings.exposure = self.settings.exposure;
         }
-        settings.check()?;
-        if Method::of(&settings) != Method::of(&self.settings) {
-            self.methods = vec![Method::of(&settings)];
-        }
+        let is_same_method = Method::of(&settings) == Method::of(&self.settings);
+        let methods =
+            if is_same_method { self.methods.clone() } else { vec![Method::of(&settings)] };
+        methods
+            .iter()
+            .try_for_each(|method| scene.0.check(&method.applied_to(settings.clone())))?;
+        self.methods = methods;
         if settings.display() != self.settings.display() {
             self.stops = settings.exposure;
             self.curve = settings.tone;
@@ -357,6 +360,7 @@ impl Session {
         self.job.pause();
         let render = self.job.sides.wait()[0].render.clone();
         let tone = self.tone();
+        render.hurry();
         // Every pixel gets a value, unless a signal says to hurry.
         while render.progress().position == 0
             && !self.host.is_interrupted()

@@ -8,6 +8,12 @@ use crate::lanes::{Float, Float2, Isa, LANES, PerLane, Table};
 use crate::math::{Ray, Rgb};
 use crate::scene::MOST_CROSSINGS;
 
+pub(super) struct Landings {
+    pub locations: Vec<Location>,
+    /// For each: its ray's place, and how much of that arrives.
+    pub rays: Vec<(usize, Rgb)>,
+}
+
 pub(super) struct Caster<'a, S: Isa> {
     pub soup: &'a Soup,
     search: Search<'a, S>,
@@ -37,14 +43,17 @@ impl<'a, S: Isa> Caster<'a, S> {
         }
     }
 
-    /// Tells `land` each ray's place, each location on its way, and how much of it arrives there. Gives how much of
-    /// each comes to its end. A ray passes the lamp that `emitter` names for it.
+    /// Gives every surface that the rays meet, and how much of each ray comes to its end. A ray passes the lamp that
+    /// `emitter` names for it.
     pub fn follow(
         &mut self,
         rays: &Table<Ray>,
         emitter: &dyn Fn(usize) -> Option<u32>,
-        mut land: impl FnMut(usize, Location, Rgb),
-    ) -> Vec<Rgb> {
+    ) -> (Landings, Vec<Rgb>) {
+        let mut landings = Landings {
+            locations: Vec::with_capacity(rays.len()),
+            rays: Vec::with_capacity(rays.len()),
+        };
         let (soup, mut shares) = (self.soup, vec![Rgb::WHITE; rays.len()]);
         let mut onwards: Option<(Table<Ray>, Vec<usize>)> = None;
         for _ in 0..MOST_CROSSINGS {
@@ -57,7 +66,8 @@ impl<'a, S: Isa> Caster<'a, S> {
                 let (ray, place) = (rays.get(index), places.map_or(index, |places| places[index]));
                 let (is_back, weights) = crossing(soup.bvh.corners(hit), ray.origin, ray.direction);
                 let side = Side::new(hit.triangle, is_back);
-                land(place, Location { side, weights }, shares[place]);
+                landings.locations.push(Location { side, weights });
+                landings.rays.push((place, shares[place]));
 
                 let model = soup.scenery().model(soup.facet(side));
                 shares[place] *= match model.shader.is_opaque {
@@ -78,7 +88,7 @@ impl<'a, S: Isa> Caster<'a, S> {
             }
             onwards = Some(next);
         }
-        shares
+        (landings, shares)
     }
 
     /// Of shadow rays, each to one of `emitters`.
@@ -91,8 +101,7 @@ impl<'a, S: Isa> Caster<'a, S> {
         let places =
             Vec::from_iter((0..rays.len()).filter(|&it| occlusions[it] == Occlusion::Transparent));
         let crossing = places.iter().map(|&place| rays.get(place)).collect();
-        let passed =
-            self.follow(&crossing, &|index| Some(emitters.get(places[index])), |_, _, _| {});
+        let (_, passed) = self.follow(&crossing, &|index| Some(emitters.get(places[index])));
         places.iter().zip(passed).for_each(|(&place, passed)| all[place] = passed);
         all
     }

@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_1_PI;
 
 use glam::UVec2;
 
-use super::caster::Caster;
+use super::caster::{Caster, Landings};
 use super::gathering::{Sample, Samples, cosine_rays};
 use super::solution::Solution;
 use super::soup::{Location, crossing};
@@ -46,28 +46,28 @@ pub(super) fn shoot<S: Isa>(
     (step, first): (u32, usize),
     shots: &[Shot],
 ) -> (Vec<Deposit>, u64) {
-    let (mut caster, mut deposits) = (Caster::new(isa, &solution.soup), Vec::new());
+    let mut caster = Caster::new(isa, &solution.soup);
     let starts = starts(&caster, solution, (step, first), shots);
-    let mut deposit = |location: Location, power: Rgb| {
-        let patch = solution.patch_at(location).0;
-        match deposits.last_mut() {
-            Some(Deposit { patch: last, power: sum }) if *last == patch => *sum += power,
-            _ => deposits.push(Deposit { patch, power }),
-        }
-    };
-    match method {
-        FormFactors::Rays => {
-            let rays = cosine_rays::<S>(&starts, Sampler::Sobol);
-            caster.follow(&rays, &|_| None, |shot, location, share| {
-                deposit(location, shots[shot].power * share)
-            });
-        }
+    let landings = match method {
+        FormFactors::Rays => caster.follow(&cosine_rays::<S>(&starts, Sampler::Sobol), &|_| None).0,
         FormFactors::Hemicube => {
-            for (place, shot) in shots.iter().enumerate() {
-                hemicube(solution, starts.get(place), &mut |location, factor| {
-                    deposit(location, shot.power * factor)
+            let mut landings = Landings { locations: Vec::new(), rays: Vec::new() };
+            for shot in 0..shots.len() {
+                hemicube(solution, starts.get(shot), &mut |location, factor| {
+                    landings.locations.push(location);
+                    landings.rays.push((shot, Rgb::grey(factor)));
                 });
             }
+            landings
+        }
+    };
+    let mut deposits = Vec::<Deposit>::new();
+    for (patch, (shot, share)) in
+        solution.patches_at::<S>(&landings.locations).into_iter().zip(landings.rays)
+    {
+        match deposits.last_mut() {
+            Some(last) if last.patch == patch => last.power += shots[shot].power * share,
+            _ => deposits.push(Deposit { patch, power: shots[shot].power * share }),
         }
     }
     (deposits, caster.rays)

@@ -30,6 +30,14 @@ record! {
     }
 }
 
+/// What some work has taken.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Effort {
+    /// What it counts for, in rays; and those that were really traced.
+    pub cost: f64,
+    pub rays: u64,
+}
+
 /// Where light is gathered from.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Term {
@@ -44,19 +52,22 @@ pub(super) struct Gatherer<'a> {
 }
 
 impl Gatherer<'_> {
-    /// The mean of these samples at each location, in parallel; and the rays that it took. Their number is a multiple of
+    /// The mean of these samples at each location, in parallel. Their number is a multiple of
     /// eight. A location's random numbers go by its `name`.
     pub fn means(
         &self,
         term: Term,
         locations: &[(u64, Location)],
         indices: Range<u32>,
-    ) -> (Vec<Rgb>, u64) {
+    ) -> (Vec<Rgb>, Effort) {
         let task = |locations: &[_]| dispatch!(isa => self.means_with(isa, term, locations, indices.clone()));
         let parts: Vec<_> =
             locations.par_chunks(TASK_SIZE.div_ceil(indices.len())).map(task).collect();
-        let rays = parts.iter().map(|(_, rays)| rays).sum();
-        (parts.into_iter().flat_map(|(means, _)| means).collect(), rays)
+        let effort = Effort {
+            cost: (locations.len() * indices.len()) as f64,
+            rays: parts.iter().map(|(_, rays)| rays).sum(),
+        };
+        (parts.into_iter().flat_map(|(means, _)| means).collect(), effort)
     }
 
     fn means_with<S: Isa>(
@@ -151,10 +162,13 @@ impl Gatherer<'_> {
         sampler: Sampler,
     ) -> Vec<Rgb> {
         let mut values = vec![Rgb::BLACK; samples.len()];
-        caster.follow(&cosine_rays::<S>(samples, sampler), &|_| None, |place, location, share| {
-            let patch = &self.solution.patches[self.solution.patch_at(location).0 as usize];
+        let (landings, _) = caster.follow(&cosine_rays::<S>(samples, sampler), &|_| None);
+        for (patch, (place, share)) in
+            self.solution.patches_at::<S>(&landings.locations).into_iter().zip(landings.rays)
+        {
+            let patch = &self.solution.patches[patch as usize];
             values[place] += patch.reflectance * patch.irradiance * share;
-        });
+        }
         values
     }
 }

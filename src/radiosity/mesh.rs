@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use glam::{Vec2, Vec3};
 
 use super::soup::{Location, Side, Soup};
+use crate::lanes::{Float2, Float3, Isa, LANES, PerLane, Uint};
 use crate::math::{Bounds, Vector};
 use crate::sampling::hash;
 
@@ -24,21 +25,22 @@ pub(super) struct Element {
     corners: [Vec2; 3],
 }
 
-/// How an element is halved.
-#[derive(Clone, Copy, Default)]
-struct Link {
-    /// The first of two; zero if it has none.
-    child: u32,
-    /// The corner opposite the edge that is halved.
-    apex: u8,
+pub(super) struct Vertex {
+    /// Where it gathers its light.
+    pub location: Location,
+    /// The apparent size of the largest triangle that it belongs to.
+    pub size: f32,
 }
+
+/// How an element is halved: the first of its two halves, or zero if it has none; and in the lowest two bits the corner
+/// opposite the edge that is halved.
+type Link = u32;
 
 /// The first elements are the sides themselves, in their order.
 pub(super) struct Mesh {
     pub elements: Vec<Element>,
     links: Vec<Link>,
-    /// Where each gathers its light.
-    pub vertices: Vec<Location>,
+    pub vertices: Vec<Vertex>,
     /// The vertex in the middle of each edge that has been halved.
     middles: HashMap<[u32; 2], u32>,
     /// Around the scene's detail, without any vast ground.
@@ -71,19 +73,32 @@ fn longest_edge([a, b, c]: [Vector; 3]) -> (f32, usize) {
     (lengths.max_element(), lengths.max_position())
 }
 
+/// Around the triangles that are small against the scene, and belong to no flat model that nearly spans it.
 fn core_of(soup: &Soup) -> Bounds {
-    let whole = soup.scenery().bounds;
-    let boxes =
-        (0..soup.side_count()).step_by(2).map(|side| Bounds::around(soup.corners(Side(side))));
-    let detail = boxes.filter(|it| it.size().max_element() < whole.size().max_element() / 8.0);
-    Some(detail.fold(Bounds::EMPTY, Bounds::union))
-        .filter(|it| it.size().max_element() > 0.0)
-        .unwrap_or(whole)
+    let (scenery, whole) = (soup.scenery(), soup.scenery().bounds);
+    let extent = whole.size().max_element();
+    let is_ground =
+        |size: Vector| size.max_element() > extent / 2.0 && size.min_element() < 1e-3 * extent;
+    let grounds = Vec::from_iter(
+        (0..scenery.models.len()).map(|model| is_ground(scenery.bounds_of(model).size())),
+    );
+    let facets = scenery.facets().filter(|facet| !grounds[facet.model as usize]);
+    let boxes = facets.map(|facet| Bounds::around(scenery.corners(facet)));
+    let core = boxes
+        .filter(|it| it.size().max_element() < extent / 8.0)
+        .fold(Bounds::EMPTY, Bounds::union);
+    if core.size().max_element() > 0.0 { core } else { whole }
+}
+
+/// Of a triangle from the core's middle, and never less than the core's own size.
+fn distance_from(core: &Bounds, positions: [Vector; 3]) -> f32 {
+    Bounds::around(positions).distance_squared(core.center()).sqrt().max(core.size().length())
 }
 
 impl Mesh {
     pub fn new(soup: &Soup) -> Self {
         let (mut elements, mut vertices, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+        let core = core_of(soup);
         for front in (0..soup.side_count()).step_by(2) {
             let (facet, positions @ [a, b, c]) =
                 (soup.facet(Side(front)), soup.corners(Side(front)));
@@ -95,6 +110,7 @@ impl Mesh {
                 vertices: [0; 3],
                 corners: CORNERS,
             });
+            let size = longest_edge(positions).0 / distance_from(&core, positions);
             for corner in 0..3 {
                 // A triangle without area shares nothing.
                 let normal = normals[corner].normalize_or(flat) * NORMAL_STEPS * flat.length();
@@ -105,19 +121,26 @@ impl Mesh {
                     .iter()
                     .fold(facet.model.into(), |name, it| hash(name, it.to_bits().into()));
                 let first = *known.entry(name).or_insert_with(|| {
-                    vertices.extend(sides.iter().map(|side| side.inset(CORNERS[corner])));
+                    vertices.extend(
+                        sides
+                            .iter()
+                            .map(|side| Vertex { location: side.inset(CORNERS[corner]), size }),
+                    );
                     vertices.len() as u32 - 2
                 });
+                vertices[first as usize..][..2]
+                    .iter_mut()
+                    .for_each(|it| it.size = it.size.max(size));
                 [sides[0].vertices[corner], sides[1].vertices[corner]] = [first, first + 1];
             }
             elements.extend(sides);
         }
-        let links = vec![Link::default(); elements.len()];
-        Self { elements, links, vertices, middles: HashMap::new(), core: core_of(soup) }
+        let links = vec![0; elements.len()];
+        Self { elements, links, vertices, middles: HashMap::new(), core }
     }
 
     pub fn children(&self, element: u32) -> Option<[u32; 2]> {
-        let child = self.links[element as usize].child;
+        let child = self.links[element as usize] >> 2;
         (child > 0).then_some([child, child + 1])
     }
 
@@ -125,16 +148,18 @@ impl Mesh {
         (0..self.elements.len() as u32).filter(|&element| self.children(element).is_none())
     }
 
-    /// The angle that its longest edge takes in from the scene's core, or from that one's own size away. It is zero if the
-    /// element cannot be halved.
+    /// The angle that its longest edge takes in, from the core. It is zero if the element cannot be halved.
     pub fn apparent_size(&self, soup: &Soup, element: u32) -> f32 {
         let positions @ [a, b, c] = self.elements[element as usize].positions(soup);
-        let (bounds, (length, _)) = (Bounds::around(positions), longest_edge(positions));
-        let distance =
-            bounds.distance_squared(self.core.center()).sqrt().max(self.core.size().length());
-        let can_be_halved =
-            length > FINEST * bounds.magnitude() && (b - a).cross(c - a) != Vector::ZERO;
-        if can_be_halved { length / distance } else { 0.0 }
+        let (length, _) = longest_edge(positions);
+        let can_be_halved = length > FINEST * Bounds::around(positions).magnitude()
+            && (b - a).cross(c - a) != Vector::ZERO;
+        if can_be_halved { length / distance_from(&self.core, positions) } else { 0.0 }
+    }
+
+    /// How much light that leaves a triangle matters to the core: all of it, or less by the square of the distance.
+    pub fn importance(&self, positions: [Vector; 3]) -> f32 {
+        (self.core.size().length() / distance_from(&self.core, positions)).powi(2)
     }
 
     /// Gives the halves.
@@ -144,7 +169,8 @@ impl Mesh {
         let ends = [(apex + 1) % 3, (apex + 2) % 3];
         let [from, to] = ends.map(|end| element.vertices[end]);
         let middle = *self.middles.entry([from.min(to), from.max(to)]).or_insert_with(|| {
-            self.vertices.push(element.inset(CORNERS[ends[0]].midpoint(CORNERS[ends[1]])));
+            let location = element.inset(CORNERS[ends[0]].midpoint(CORNERS[ends[1]]));
+            self.vertices.push(Vertex { location, size: f32::MAX });
             self.vertices.len() as u32 - 1
         });
         // Each half keeps one end, and has the middle in place of the other.
@@ -155,32 +181,50 @@ impl Mesh {
             half
         });
         let child = self.elements.len() as u32;
-        self.links[number as usize] = Link { child, apex: apex as u8 };
-        self.links.extend([Link::default(); 2]);
+        self.links[number as usize] = child << 2 | apex as u32;
+        self.links.extend([0; 2]);
         self.elements.extend(halves);
         [child, child + 1]
     }
 
-    /// Goes down from an element, with the weights of its corners, as long as `goes_to` the half that holds the point.
-    #[inline]
-    pub fn descend(
+    /// The smallest elements that hold eight points, among those whose numbers are below `end`; with the weights of their
+    /// corners there.
+    #[inline(always)]
+    pub fn locate<S: Isa>(
         &self,
-        (mut element, mut weights): (u32, [f32; 3]),
-        goes_to: impl Fn(u32) -> bool,
-    ) -> (u32, [f32; 3]) {
+        locations: &[Location; LANES],
+        end: usize,
+    ) -> (Uint<S>, Float3<S>) {
+        let mut elements = Uint::<S>::from(locations.each(|it| it.side.0));
+        let Float2 { x, y } =
+            Float2::new(locations.each(|it| it.weights.x), locations.each(|it| it.weights.y));
+        let mut weights = Float3::new(1.0 - x - y, x, y);
         loop {
-            let Link { child, apex } = self.links[element as usize];
-            let [first, second] = [[1, 2], [2, 0], [0, 1]][usize::from(apex)];
-            let is_second = weights[second] > weights[first];
-            let half = child + u32::from(is_second);
-            if child == 0 || !goes_to(half) {
-                return (element, weights);
+            let links =
+                Uint::<S>::from(elements.to_array().each(|element| self.links[element as usize]));
+            let goes_on = !(links >> 2).eq(0) & (links >> 2).lt(end as u32);
+            if !goes_on.any() {
+                return (elements, weights);
             }
-            let [kept, replaced] =
-                std::hint::select_unpredictable(is_second, [second, first], [first, second]);
-            weights[kept] -= weights[replaced];
-            weights[replaced] *= 2.0;
-            element = half;
+            // Turned so that the apex comes first. The heavier end is kept, and the middle takes twice the other's weight.
+            let (is_second, is_third) = ((links & 3).eq(1), (links & 3).eq(2));
+            let Float3 { x: apex, y: from, z: to } = is_second
+                .select(turned(weights), is_third.select(turned(turned(weights)), weights));
+            let keeps_to = to.gt(from);
+            let within = keeps_to.select(
+                Float3::new(apex, from + from, to - from),
+                Float3::new(apex, from - to, to + to),
+            );
+            weights = goes_on.select(
+                is_second.select(turned(turned(within)), is_third.select(turned(within), within)),
+                weights,
+            );
+            elements = goes_on.select((links >> 2).incremented(keeps_to), elements);
         }
     }
+}
+
+#[inline(always)]
+fn turned<S: Isa>(Float3 { x, y, z }: Float3<S>) -> Float3<S> {
+    Float3::new(y, z, x)
 }

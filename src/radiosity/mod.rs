@@ -9,8 +9,8 @@
 //! 1. `mesh`: large triangles are halved into patches, each side by itself.
 //! 2. `gathering`: the lights shine on the patches.
 //! 3. `shooting`: the patches that have the most unshot light pass it on, until little is left (Cohen et al. 1988).
-//! 4. `refinement`: the vertices gather from the lights and the patches. Where those of an *element* differ, it is halved
-//!    (Cohen et al. 1986).
+//! 4. `vertices` gather from the lights and the patches.
+//! 5. `refinement`: where those of an *element* differ, it is halved (Cohen et al. 1986).
 //!
 //! The rasteriser draws the result.
 
@@ -26,6 +26,8 @@ mod shooting;
 mod solution;
 mod solver;
 mod soup;
+mod step;
+mod vertices;
 
 pub(crate) use probe::RadiosityProbe;
 pub(crate) use solver::Solver;

@@ -10,6 +10,7 @@ use super::patches::albedo;
 use super::solution::Solution;
 use super::soup::{Location, Side};
 use crate::geometry::Mesh;
+use crate::lanes::{LANES, dispatch};
 use crate::math::Rgb;
 
 impl Solution {
@@ -58,7 +59,7 @@ impl Solution {
             .emission
             .as_ref()
             .map(|lamp| lamp.towards(cos, 0.0, normal, point));
-        emitted.unwrap_or_default()
-            + albedo(&self.soup, location) * self.irradiance_at(location) * FRAC_1_PI
+        let [irradiance, ..] = dispatch!(isa => self.irradiances_at(isa, &[location; LANES]));
+        emitted.unwrap_or_default() + albedo(&self.soup, location) * irradiance * FRAC_1_PI
     }
 }

@@ -19,6 +19,8 @@ pub(super) struct Patch {
     pub irradiance: Rgb,
     /// Zero for an element that is halved into smaller patches.
     pub area: f32,
+    /// How much its light matters, from 0 to 1. Without that, a vast ground would have nearly all of the power.
+    pub importance: f32,
 }
 
 /// Halves the element that looks largest, so many times. Gives a patch for each element that there then is.
@@ -45,6 +47,7 @@ pub(super) fn subdivide(soup: &Soup, mesh: &mut Mesh, count: u32) -> Vec<Patch> 
         Patch {
             reflectance: albedos.into_iter().fold(Rgb::BLACK, |sum, it| sum + it / 4.0),
             area,
+            importance: mesh.importance([a, b, c]),
             ..Patch::default()
         }
     };

@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 
 use super::form_factors::{Deposit, Shot, shoot};
+use super::gathering::Effort;
 use super::patches::Patch;
 use super::solution::Solution;
 use crate::lanes::dispatch;
@@ -26,7 +27,7 @@ const TASK_SIZE: f64 = 8192.0;
 
 pub(super) struct Shooting {
     method: FormFactors,
-    /// For each patch: the power that it has reflected and not yet shot.
+    /// For each patch: the power that it has reflected and not yet shot, times its importance.
     unshot: Vec<Rgb>,
     /// Their sum, and that at first.
     total: f64,
@@ -34,6 +35,8 @@ pub(super) struct Shooting {
     /// The share of what the last step shot that has been reflected again.
     returned: f64,
     steps: u32,
+    /// In rays.
+    pub spent: f64,
     /// Under a limit on bounces, each step shoots all that is unshot, and there are so many.
     generations: Option<u32>,
 }
@@ -44,22 +47,37 @@ fn sum(powers: impl IntoIterator<Item = Rgb>) -> f64 {
 
 impl Shooting {
     pub fn new(patches: &[Patch], method: FormFactors, generations: Option<u32>) -> Self {
-        let unshot =
-            Vec::from_iter(patches.iter().map(|it| it.reflectance * it.irradiance * it.area));
+        let unshot = Vec::from_iter(
+            patches.iter().map(|it| it.reflectance * it.irradiance * (it.area * it.importance)),
+        );
         let total = sum(unshot.iter().copied());
-        Self { method, unshot, total, first_total: total, returned: 0.5, steps: 0, generations }
+        Self {
+            method,
+            unshot,
+            total,
+            first_total: total,
+            returned: 0.5,
+            steps: 0,
+            spent: 0.0,
+            generations,
+        }
     }
 
     pub fn unshot_share(&self) -> f64 {
         if self.first_total > 0.0 { self.total / self.first_total } else { 0.0 }
     }
 
-    pub fn is_converged(&self) -> bool {
+    fn is_converged(&self) -> bool {
         self.unshot_share() <= TOLERANCE || !self.total.is_finite()
     }
 
     pub fn is_done(&self) -> bool {
         self.is_converged() || self.steps >= self.generations.unwrap_or(MOST_STEPS).min(MOST_STEPS)
+    }
+
+    /// Whether it has given up.
+    pub fn is_stuck(&self) -> bool {
+        self.steps >= MOST_STEPS && !self.is_converged()
     }
 
     /// The least power of a patch that shoots in this step, from a histogram with four classes to an octave.
@@ -78,9 +96,8 @@ impl Shooting {
         f32::from_bits((least.unwrap_or(0) as u32) << SHIFT).max(f32::MIN_POSITIVE)
     }
 
-    /// One step, with its share of the `rays` that are left for all. Gives where the light has gone, the step's cost in rays,
-    /// and the rays that it has traced.
-    pub fn shoot(&mut self, solution: &Solution, rays: f64) -> (Vec<Deposit>, f64, u64) {
+    /// One step, with its share of the `rays` that are left for all. Gives where the light has gone.
+    pub fn shoot(&mut self, solution: &Solution, rays: f64) -> (Vec<Deposit>, Effort) {
         let threshold = self.threshold();
         let shot_power = sum(self.unshot.iter().copied().filter(|power| power.mean() >= threshold));
         let cost = self.method.cost(solution.soup.scenery().triangles);
@@ -95,10 +112,9 @@ impl Shooting {
         {
             let power = std::mem::replace(unshot, Rgb::BLACK);
             credit += f64::from(power.mean()) / quantum;
-            shots.extend(std::iter::repeat_n(
-                Shot { patch, power: power / power.mean() * quantum as f32 },
-                credit as usize,
-            ));
+            let power = power / power.mean()
+                * (quantum as f32 / solution.patches[patch as usize].importance);
+            shots.extend(std::iter::repeat_n(Shot { patch, power }, credit as usize));
             credit = credit.fract();
         }
 
@@ -110,11 +126,13 @@ impl Shooting {
 
         let kept = self.total - shot_power;
         for &Deposit { patch, power } in &deposits {
-            self.unshot[patch as usize] += power * solution.patches[patch as usize].reflectance;
+            let Patch { reflectance, importance, .. } = solution.patches[patch as usize];
+            self.unshot[patch as usize] += power * reflectance * importance;
         }
         self.total = sum(self.unshot.iter().copied());
         self.returned = ((self.total - kept) / shot_power).clamp(0.0, 0.98);
         self.steps += 1;
-        (deposits, count * cost, traced)
+        self.spent += count * cost;
+        (deposits, Effort { cost: count * cost, rays: traced })
     }
 }

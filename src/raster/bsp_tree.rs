@@ -19,6 +19,11 @@ const COST_OF_A_CUT: usize = 8;
 const FEW_TRIANGLES: usize = 16;
 const TASK_SIZE: usize = 4096;
 
+/// There is room for so many parts to each triangle, and some more. Where that is used up, a triangle stays whole, on the
+/// side of its middle.
+const PARTS: usize = 8;
+const SPARE_PARTS: usize = 1 << 20;
+
 /// A facet, or a triangle that has been cut from it.
 pub(super) struct Part {
     pub facet: Facet,
@@ -95,17 +100,24 @@ fn best_plane(scenery: &Scenery, parts: &[Part]) -> Option<(Plane, Option<usize>
 impl BspTree {
     pub fn new(scenery: &Scenery) -> Self {
         let parts = scenery.facets().map(|facet| Part { facet, outline: None });
-        Self::of(scenery, parts.filter(|part| part.plane(scenery).is_some()).collect())
+        let budget = PARTS * scenery.triangles as usize + SPARE_PARTS;
+        Self::of(scenery, parts.filter(|part| part.plane(scenery).is_some()).collect(), budget)
     }
 
-    fn of(scenery: &Scenery, parts: Vec<Part>) -> Self {
+    fn of(scenery: &Scenery, parts: Vec<Part>, budget: usize) -> Self {
         let Some((plane, owner)) = best_plane(scenery, &parts) else { return Self(None) };
         let (count, mut within, mut beside) = (parts.len(), Vec::new(), [Vec::new(), Vec::new()]);
+        let mut room = budget.saturating_sub(count);
         for (place, part) in parts.into_iter().enumerate() {
             let corners = part.corners(scenery);
             match plane.sides(corners) {
                 sides if sides == [false; 2] || owner == Some(place) => within.push(part),
+                [true, true] if room < 2 => {
+                    beside[usize::from(plane.height(corners.iter().sum::<DVec3>() / 3.0) > 0.0)]
+                        .push(part);
+                }
                 [true, true] => {
+                    room -= 2;
                     for (side, sign) in beside.iter_mut().zip([1.0, -1.0]) {
                         let mut polygon = Convex::new(corners);
                         polygon.clip(|corner| sign * plane.height(corner));
@@ -118,7 +130,12 @@ impl BspTree {
                 [_, is_above] => beside[usize::from(is_above)].push(part),
             }
         }
-        let [below, above] = beside.map(|parts| move || Self::of(scenery, parts));
+        let each =
+            (budget - within.len().min(budget)) as f64 / (beside[0].len() + beside[1].len()) as f64;
+        let [below, above] = beside.map(|parts| {
+            let share = (each * parts.len() as f64) as usize;
+            move || Self::of(scenery, parts, share)
+        });
         let children =
             if count < TASK_SIZE { (below(), above()) } else { rayon::join(below, above) };
         Self(Some(Box::new(Node { plane, parts: within, children: children.into() })))

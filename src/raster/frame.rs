@@ -6,12 +6,14 @@ use super::environment::Environments;
 use super::lighting::Lamp;
 use super::scenery::{Facet, Scenery};
 use crate::geometry::{Projection, TextureFilter};
+use crate::lanes::LANES;
 use crate::math::Rgb;
 use crate::scene::{RasterSettings, Settings, World};
 
 /// Light that is known beforehand at every point.
 pub(crate) trait Baked: Sync {
-    fn irradiance(&self, facet: Facet, is_back: bool, weights: Vec2) -> Rgb;
+    /// Each point is a facet, whether its back, and the weights of its second and third corner.
+    fn irradiances(&self, points: [(Facet, bool, Vec2); LANES]) -> [Rgb; LANES];
 }
 
 pub(super) enum Illumination<'a> {

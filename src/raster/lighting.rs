@@ -17,6 +17,9 @@ use crate::whitted::models::{FEW_EMITTERS, reflectance, shaping};
 const COARSER: u32 = 4;
 const LEAST_SIDE: u32 = 32;
 
+/// Where anything lets light through, a sharp light's map is dithered anew after so many frames.
+const FRAMES_TO_A_DITHER: u32 = 4;
+
 pub(super) struct Lamp {
     light: StandIn,
     /// One over how often a frame has it.
@@ -29,8 +32,8 @@ pub(super) struct Lighting {
     focus: Focus,
     /// For each emitter, if there are many: the light that it and all before it bring to the focus.
     ratings: Vec<f64>,
-    /// Otherwise: its shadow map, if that is the same in all frames.
-    lasting: Vec<Option<Arc<ShadowMap>>>,
+    /// Otherwise: its shadow map, if that serves many frames, and the seed of its dither.
+    lasting: Vec<Option<(u64, Arc<ShadowMap>)>>,
 }
 
 impl Lighting {
@@ -73,6 +76,9 @@ impl Lighting {
         } else {
             settings.raster.lights
         };
+        let is_opaque = scenery.models.iter().all(|model| model.shader.is_opaque);
+        let dither =
+            if is_opaque { 0 } else { key.at_index(key.index() / FRAMES_TO_A_DITHER).seed() };
         let lamp = |number: u32| {
             let numbers = settings
                 .sampler
@@ -92,7 +98,8 @@ impl Lighting {
             let shadows = match self.lasting.get_mut(emitter) {
                 _ if !settings.raster.has_shadows => None,
                 Some(lasting) if is_sharp && !world.light_changes => {
-                    Some(lasting.get_or_insert_with(|| map(0)).clone())
+                    lasting.take_if(|(seed, _)| *seed != dither);
+                    Some(lasting.get_or_insert_with(|| (dither, map(dither))).1.clone())
                 }
                 _ => Some(map(key.seed())),
             };

@@ -99,7 +99,9 @@ impl Setup<'_> {
             }
             false => per_w,
         };
-        let offset = POLYGON_OFFSET * rank(model, shows_back);
+        // A sun's eye may stand so far away that a share of the depth would be a long way.
+        let is_sun = self.projection.is_parallel && self.viewer == Viewer::Light;
+        let offset = if is_sun { 0.0 } else { POLYGON_OFFSET * rank(model, shows_back) };
         let nearness =
             nearness * (1.0 + if self.projection.is_parallel { -offset } else { offset });
 

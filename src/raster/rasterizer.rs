@@ -40,19 +40,29 @@ pub(crate) struct Rasterizer {
 
 /// A square of pixels that has been drawn.
 pub(crate) struct Drawn<'a> {
-    /// From the corner of the region. Both are multiples of eight.
+    /// Among the squares of a frame.
+    pub number: usize,
+    /// From the corner of the region. It and the side are multiples of eight.
     pub corner: UVec2,
     pub side: u32,
+    /// Of its part within the region.
+    pub size: UVec2,
     samples: &'a [Vec4],
 }
 
 impl Drawn<'_> {
+    /// In a frame.
+    pub fn count(settings: &Settings) -> usize {
+        let samples =
+            UVec2::from_slice(&settings.region()[2..]) * settings.raster.samples_per_side();
+        samples.map(|side| side.div_ceil(TILE as u32)).element_product() as usize
+    }
+
     /// The radiance and the alpha of one of its pixels.
     #[inline(always)]
-    pub fn at(&self, pixel: UVec2) -> Vec4 {
-        let grid = TILE / self.side as usize;
-        let first =
-            ((pixel.y - self.corner.y) as usize * TILE + (pixel.x - self.corner.x) as usize) * grid;
+    pub fn at(&self, x: usize, y: usize) -> Vec4 {
+        let grid = TILE >> self.side.ilog2();
+        let first = (y * TILE + x) * grid;
         let mean = match grid {
             1 => self.samples[first],
             _ => {
@@ -209,6 +219,13 @@ fn draw_tiles<S: Isa>(
         let (corner, primitives) = screen.tile(tile);
         let samples =
             painter.draw(Bin { corner, primitives: &primitives }, size.as_ivec2() - corner);
-        deliver(Drawn { corner: corner.as_uvec2() / grid, side: TILE as u32 / grid, samples });
+        let (corner, side) = (corner.as_uvec2() / grid, TILE as u32 / grid);
+        deliver(Drawn {
+            number: tile,
+            corner,
+            side,
+            size: (size / grid - corner).min(UVec2::splat(side)),
+            samples,
+        });
     }
 }

@@ -103,7 +103,7 @@ impl Scenery {
         Self { bounds: boxes.fold(Bounds::EMPTY, Bounds::union), ..scenery }
     }
 
-    pub(super) fn bounds_of(&self, model: usize) -> Bounds {
+    pub fn bounds_of(&self, model: usize) -> Bounds {
         self.clusters[model].bounds.transformed(&self.models[model].mesh.transform)
     }
 

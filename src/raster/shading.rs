@@ -9,7 +9,9 @@ use super::fragments::Fragments;
 use super::frame::{Frame, Illumination};
 use super::lighting::{Lamp, direct_light};
 use crate::geometry::{Corners, Needs, SurfaceParameters, SurfacePoints, TextureFootprint};
-use crate::lanes::{Color, Float, Float2, Float3, Isa, Lanes, Mask, PerLane, Rays, kernel};
+use crate::lanes::{
+    Color, Float, Float2, Float3, Isa, Lanes, Mask, PerLane, Rays, each_lane, kernel,
+};
 use crate::light::Visible;
 use crate::material::{Arrivals, BsdfKind, Polish, Scattering, Shader};
 use crate::math::Vector;
@@ -57,12 +59,12 @@ pub(super) fn shade<'a, S: Isa>(
         let scatters = look.active & !is_null & Mask::splat(may_bounce);
         match frame.illumination {
             Illumination::Baked(baked) => {
+                let Fragments { facets, weights, .. } = look.fragments;
+                let each = baked.irradiances(each_lane(|lane| {
+                    (facets[lane], is_back.has(lane), weights.lane(lane))
+                }));
                 let mut irradiance = Color::black();
-                for lane in scatters.lanes() {
-                    let (facet, weights) =
-                        (look.fragments.facets[lane], look.fragments.weights.lane(lane));
-                    irradiance.set_lane(lane, baked.irradiance(facet, is_back.has(lane), weights));
-                }
+                scatters.lanes().for_each(|lane| irradiance.set_lane(lane, each[lane]));
                 color += scattering.bsdf.albedo() * irradiance * FRAC_1_PI;
             }
             Illumination::Local(lamps, environments) => {

@@ -135,7 +135,10 @@ impl ShadowMap {
             let is_within =
                 least.ge(BORDER - 1.0) & most.le(map.size.x as f32 - BORDER) & seen.z.gt(0.0);
             let nearness = projection.nearness(seen.z);
-            let nearness = nearness.abs().mul_add(GREATEST_OFFSET, nearness);
+            let nearness = nearness.abs().mul_add(
+                if projection.is_parallel { 8.0 * ROUNDING } else { GREATEST_OFFSET },
+                nearness,
+            );
             for lane in (remaining & is_within).lanes().filter(|_| !map.nearness.is_empty()) {
                 lit[lane] =
                     percentage_closer::<S>(map, [seen.x[lane], seen.y[lane]], nearness[lane]);

@@ -1,16 +1,16 @@
-//! The passes of the methods that are rasterised: one frame each.
+//! The passes of the methods that are rasterised.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use glam::UVec2;
+use glam::{UVec2, Vec4};
 
 use super::lock::lock;
 use super::pool::Pool;
 use super::shot::Shot;
-use crate::film::{Pixel, TILE};
+use crate::film::{Film, Pixel, TILE};
 use crate::math::{Rgb, Vector};
 use crate::radiosity::Solver;
 use crate::raster::{Baked, Drawn, Rasterizer, Scenery};
@@ -22,6 +22,9 @@ const SOLVING_SHARE: f64 = 0.8;
 /// A solution that is under way is drawn at most so often, and for no more than one part in so many of the time.
 const SKETCH_INTERVAL: Duration = Duration::from_millis(80);
 const SKETCH_PARTS: u32 = 8;
+
+/// If a sketch is saved and merged, it counts only where there is nothing else.
+const SKETCH_WEIGHT: f64 = 1e-9;
 
 pub(super) struct Drawing {
     rasterizer: Mutex<Rasterizer>,
@@ -42,6 +45,23 @@ impl Drawing {
                 .then(|| Solver::of(world, settings, time)),
             next_sketch: Instant::now().into(),
         })
+    }
+
+    /// Roughly what it needs beside the film.
+    pub fn bytes(world: &World, settings: &Settings) -> u64 {
+        // From the peaks on a scene of 1.4 million triangles.
+        const OF_A_TRIANGLE: [u64; 2] = [80, 700];
+        let sharp_lights =
+            world.lights.kinds().iter().filter(|kind| kind.is_delta()).count().min(16) as u64;
+        let shadow_maps = sharp_lights * 8 * 4 * u64::from(settings.raster.shadow_size).pow(2);
+        match settings.integrator {
+            Integrator::Raster => {
+                OF_A_TRIANGLE[0] * world.census.triangles.min(1 << 24)
+                    + shadow_maps * u64::from(settings.raster.has_shadows)
+            }
+            Integrator::Radiosity => OF_A_TRIANGLE[1] * world.census.triangles,
+            _ => 0,
+        }
     }
 
     /// What the method leaves out of this scene.
@@ -88,47 +108,68 @@ impl Drawing {
         true
     }
 
-    /// Adds the frame at this place of the schedule to the pixels that lack it. One that takes no place is a sketch, which
-    /// the next frame replaces.
-    pub fn draw(&self, shot: Shot<'_>, pool: &Pool, place: Range<u32>, cancelled: &AtomicBool) {
-        let (film, discarded) = (shot.film, AtomicU64::new(0));
-        let deliver = |drawn: Drawn<'_>| {
-            let end =
-                (drawn.corner + drawn.side).min(UVec2::new(film.width as u32, film.height as u32));
-            for y in (drawn.corner.y..end.y).step_by(TILE) {
-                for x in (drawn.corner.x..end.x).step_by(TILE) {
-                    film.update(film.locate(UVec2::new(x, y)).0, |_, at, pixel| {
-                        let value = Some(drawn.at(at))
-                            .filter(|value| value.is_finite())
-                            .unwrap_or_else(|| {
-                                discarded.fetch_add(1, Relaxed);
-                                glam::Vec4::W
-                            });
-                        let radiance = shot.settings.clamped(Rgb(Vector::from_vec4(value)));
-                        let frame = Pixel::of_batch(
-                            radiance.0.extend(value.w).as_dvec4(),
-                            1.0,
-                            1,
-                            place.end,
-                        );
-                        match pixel.position {
-                            0 => *pixel = frame,
-                            position if position <= place.start => pixel.merge(&frame),
-                            _ => {}
-                        }
-                    });
-                }
-            }
-        };
+    /// Adds the frames at these places of the schedule, as one batch, to the pixels that lack them. A frame that takes no
+    /// place is a sketch, which the next batch replaces.
+    pub fn draw(&self, shot: Shot<'_>, pool: &Pool, places: Range<u32>, cancelled: &AtomicBool) {
         if let Some(solver) = &self.solver {
             pool.install(|| solver.prepare(shot.world));
         }
         let solution = self.solver.as_ref().map(|solver| solver.solution(shot.world));
         let (baked, rasterizer) =
             (solution.as_deref().map(|it| it as &dyn Baked), &mut *lock(&self.rasterizer));
-        pool.install(|| {
-            rasterizer.draw((shot.context(), shot.view), place.start, baked, cancelled, &deliver)
-        });
-        shot.count(0, discarded.into_inner());
+        // The film is too large for any cache, so it takes only the sums.
+        let sums = Vec::from_iter((0..Drawn::count(shot.settings)).map(|_| Mutex::new(Vec::new())));
+        let last = places.end.max(places.start + 1) - 1;
+        for number in (places.start..=last).take_while(|_| !cancelled.load(Relaxed)) {
+            let deliver = |drawn: Drawn<'_>| {
+                let mut sums = lock(&sums[drawn.number]);
+                add_frame(shot, &drawn, &mut sums);
+                if number == last {
+                    add_batch(shot.film, &drawn, &std::mem::take(&mut *sums), &places);
+                }
+            };
+            pool.install(|| {
+                rasterizer.draw((shot.context(), shot.view), number, baked, cancelled, &deliver)
+            });
+        }
+    }
+}
+
+fn add_frame(shot: Shot<'_>, drawn: &Drawn<'_>, sums: &mut Vec<Vec4>) {
+    sums.resize((drawn.side * drawn.side) as usize, Vec4::ZERO);
+    let mut discarded = 0;
+    for (y, row) in sums.chunks_mut(drawn.side as usize).enumerate().take(drawn.size.y as usize) {
+        for (x, sum) in row.iter_mut().enumerate().take(drawn.size.x as usize) {
+            let value = drawn.at(x, y);
+            discarded += u64::from(!value.is_finite());
+            let radiance =
+                Rgb(Vector::from_vec4(if value.is_finite() { value } else { Vec4::ZERO }));
+            *sum += shot.settings.clamped(radiance).0.extend(if value.is_finite() {
+                value.w
+            } else {
+                1.0
+            });
+        }
+    }
+    shot.count(0, discarded);
+}
+
+fn add_batch(film: &Film, drawn: &Drawn<'_>, sums: &[Vec4], places: &Range<u32>) {
+    let frames = places.len().max(1) as u32;
+    let weight = if places.is_empty() { SKETCH_WEIGHT } else { frames.into() };
+    for y in (0..drawn.size.y).step_by(TILE) {
+        for x in (0..drawn.size.x).step_by(TILE) {
+            film.update(film.locate(drawn.corner + UVec2::new(x, y)).0, |_, at, pixel| {
+                let sum =
+                    sums[((at.y - drawn.corner.y) * drawn.side + at.x - drawn.corner.x) as usize];
+                let batch =
+                    Pixel::of_batch((sum / frames as f32).as_dvec4(), weight, frames, places.end);
+                match pixel.position {
+                    0 => *pixel = batch,
+                    position if position <= places.start => pixel.merge(&batch),
+                    _ => {}
+                }
+            });
+        }
     }
 }

@@ -10,8 +10,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::estimators::estimator;
 use super::pilot::{Lessons, Pilot};
-use super::pool::Pool;
-use super::preparation::prepare_probes;
+use super::preparation::{Bench, prepare_probes};
 use super::probe_lights::{BatchLight, ProbeLights};
 use crate::error::{Error, Result};
 use crate::geometry::SurfacePoint;
@@ -182,7 +181,7 @@ pub(super) struct Gauge<'a> {
     world: &'a World,
     settings: &'a Settings,
     point: SurfacePoint,
-    pool: Pool,
+    bench: Bench,
     lessons: Option<Lessons>,
     lights: Option<ProbeLights>,
 }
@@ -197,7 +196,8 @@ impl<'a> Gauge<'a> {
         settings: &'a Settings,
         cancelled: &AtomicBool,
     ) -> Result<Self> {
-        let pool = prepare_probes(world, settings, cancelled)?;
+        let bench = prepare_probes(world, settings, cancelled)?;
+        let pool = &bench.pool;
         let position = (position - world.origin.as_dvec3()).as_vec3a();
         let Some(normal) = normal.try_normalize().filter(|_| position.is_finite()) else {
             return Err(Error::new(
@@ -208,7 +208,7 @@ impl<'a> Gauge<'a> {
         let lessons = pool.install(|| Pilot { world, settings, point, cancelled }.run(samples));
         let lights =
             pool.install(|| ProbeLights::new(&Context::new(world, settings, None), point, samples));
-        Ok(Self { world, settings, point, pool, lessons, lights })
+        Ok(Self { world, settings, point, bench, lessons, lights })
     }
 
     /// The batches with these numbers, of `each` samples.
@@ -264,7 +264,7 @@ impl<'a> Gauge<'a> {
                 probe.measure(&mut **estimator, first..numbers.end.min(first + per_job))
             },
         );
-        self.pool.install(|| measured.flatten_iter().collect())
+        self.bench.pool.install(|| measured.flatten_iter().collect())
     }
 }
 

@@ -4,6 +4,7 @@ use std::fs::read_to_string;
 use std::path::Path;
 
 use super::channels;
+use super::drawing::Drawing;
 use crate::error::{Error, Result};
 use crate::film::{Film, LayerSet};
 use crate::integrator::Features;
@@ -33,7 +34,7 @@ pub(super) fn check_render(world: &World, settings: &Settings, layers: &LayerSet
         each += 24 + 12 * (4 * usize::from(layers.light) + layers.light_groups.len());
     }
     let saving = ROWS_IN_FLIGHT * 4 * channels::of_layers(layers).len();
-    check(width * (height * each as u64 + saving as u64), || {
+    check(width * (height * each as u64 + saving as u64) + Drawing::bytes(world, settings), || {
         let [what, advice] = match layers.is_empty() {
             true => ["", ""],
             false => [" with these layers", "take fewer layers, or "],
@@ -46,7 +47,7 @@ pub(super) fn check_render(world: &World, settings: &Settings, layers: &LayerSet
 }
 
 /// `words` says what needs so many bytes, and what to do.
-pub(super) fn check(bytes: u64, words: impl FnOnce() -> [String; 2]) -> Result<()> {
+pub(crate) fn check(bytes: u64, words: impl FnOnce() -> [String; 2]) -> Result<()> {
     match (bytes > NEGLIGIBLE).then(available).flatten() {
         Some(available) if available < bytes => {
             let ([what, advice], [needed, free]) =

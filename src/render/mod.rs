@@ -49,6 +49,7 @@ pub(crate) use features::denoised;
 pub use image::Image;
 pub use measure::Irradiance;
 pub(crate) use measure::ProbeBatch;
+pub(crate) use memory::check as check_memory;
 pub(crate) use output::{Extras, Format, Output};
 pub use progress::Progress;
 pub(crate) use progress::{Reading, clock};

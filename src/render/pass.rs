@@ -25,6 +25,9 @@ const JOB_SAMPLES: RangeInclusive<usize> = 512..=8192;
 /// threads, so that those change no bit.
 const PARTS: usize = 4;
 
+/// Of a rasterised pass, none of which shows before the last.
+const MOST_FRAMES: u32 = 16;
+
 /// Everything about a pass is fixed before it starts, so that no sample decides its own weight.
 pub(super) struct Pass<'a> {
     /// Its part of the schedule.
@@ -46,8 +49,9 @@ impl<'a> Pass<'a> {
         let settings = &render.settings;
         let mut samples = render.schedule.next(progress.position);
         let longest = match settings.integrator {
-            // Each sample has photons of its own, or is a frame.
-            Integrator::Photon | Integrator::Radiosity | Integrator::Raster => 1,
+            // Each sample has photons of its own.
+            Integrator::Photon => 1,
+            Integrator::Radiosity | Integrator::Raster => MOST_FRAMES,
             _ => learner.map_or(u32::MAX, Learner::longest_pass),
         };
         samples.end = samples.end.min(samples.start.saturating_add(longest));

@@ -1,6 +1,7 @@
 //! What a method needs of a scene before its first sample, and what it then has to say.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use super::Render;
 use super::drawing::Drawing;
@@ -20,25 +21,29 @@ pub(super) fn prepare(world: &World, settings: &Settings) -> Result<Pool> {
     Ok(pool)
 }
 
+/// What probes are measured with.
+pub(super) struct Bench {
+    pub pool: Pool,
+    /// The scene keeps a radiosity solution for as long as this does.
+    _solver: Option<Arc<Solver>>,
+}
+
 /// The same for probes, with all of a radiosity solution. The first call must come from outside the pool.
 pub(super) fn prepare_probes(
     world: &World,
     settings: &Settings,
     cancelled: &AtomicBool,
-) -> Result<Pool> {
+) -> Result<Bench> {
     let pool = prepare(world, settings)?;
     if settings.integrator == Integrator::Raster {
         return Err(Error::new(
             "the rasteriser only draws pictures; a probe needs another --integrator",
         ));
     }
-    if settings.integrator == Integrator::Radiosity {
-        let solver = Solver::of(world, settings, None);
-        while !solver.is_done() && !cancelled.load(Relaxed) {
-            solver.step(world, &pool);
-        }
-    }
-    Ok(pool)
+    let solver =
+        (settings.integrator == Integrator::Radiosity).then(|| Solver::of(world, settings, None));
+    solver.iter().for_each(|solver| solver.finish(world, &pool, cancelled));
+    Ok(Bench { pool, _solver: solver })
 }
 
 impl Scene {
@@ -55,17 +60,25 @@ impl Render {
 
     /// What it does while it takes no samples yet.
     pub(crate) fn activity(&self) -> Option<String> {
-        self.solver()?.activity().filter(|activity| !activity.is_empty())
+        self.solver()?.activity()
     }
 
-    /// Why its radiosity solution is not to be trusted.
-    pub(crate) fn shortfall(&self) -> Option<&'static str> {
+    /// Ends its radiosity solution as soon as there is any picture.
+    pub(crate) fn hurry(&self) {
+        self.solver().inspect(|solver| solver.hurry());
+    }
+
+    /// Why its radiosity solution is not to be trusted, if it has one and there is a reason.
+    pub fn shortfall(&self) -> Option<&'static str> {
         self.solver()?.shortfall()
     }
 
-    /// That solution, with radiances for vertex colours.
+    /// That solution, with radiances for vertex colours. A resumed render may have all its samples and no solution, and
+    /// then solves here. `None` for one that was stopped before it had both.
     pub(crate) fn solution(&self) -> Option<Mesh> {
-        Some(self.solver()?.solution(&self.scene.0).painted())
+        let (world, solver) = (&self.scene.0, self.solver()?);
+        solver.finish(world, &self.pool, &AtomicBool::new(!self.progress().finished));
+        solver.is_done().then(|| solver.solution(world).painted())
     }
 
     /// The nodes or cells that a ray has visited, on average, if an accelerator was chosen and has served any.

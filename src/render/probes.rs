@@ -56,7 +56,8 @@ impl Scene {
             return Err(Error::new(format!("probe {number} {cause}")));
         }
         let batches = batch_count(samples)?;
-        let pool = prepare_probes(world, settings, &AtomicBool::new(true))?;
+        let bench = prepare_probes(world, settings, &AtomicBool::new(true))?;
+        let pool = &bench.pool;
 
         let results = Vec::from_iter(positions.iter().map(|_| OnceLock::new()));
         let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));

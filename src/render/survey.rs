@@ -70,8 +70,9 @@ impl Scene {
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Vec<Irradiance>> {
         let first = station(0).settings;
-        let pool = prepare_probes(&self.0, &first, &AtomicBool::new(false))?;
-        // Each limit on bounces has a radiosity solution of its own, and the scene keeps one.
+        let bench = prepare_probes(&self.0, &first, &AtomicBool::new(false))?;
+        let pool = &bench.pool;
+        // Each limit on bounces has a radiosity solution of its own, which must be made from outside the pool.
         let is_alike = |number: usize| station(number).settings.max_bounces == first.max_bounces;
         let takes_turns = first.integrator == Integrator::Radiosity && !(0..count).all(is_alike);
         let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
