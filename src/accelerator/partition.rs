@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::piece::Piece;
 use crate::bvh::Primitive;
-use crate::math::{Bounds, ROUNDING, Ray};
+use crate::math::{Bounds, Ray};
 
 /// A partition has room for so many references to each primitive, and a small one for some more.
 const REFERENCES: usize = 12;
@@ -15,9 +15,6 @@ const SPARE_REFERENCES: usize = 1 << 16;
 pub(super) fn budget(pieces: &[Piece]) -> usize {
     pieces.len() * REFERENCES + SPARE_REFERENCES.min(pieces.len() * 64)
 }
-
-/// Rounding moves a hit by less than this share of its coordinates.
-pub(super) const SLACK: f32 = 16.0 * ROUNDING;
 
 pub(super) trait Partition: Send + Sync {
     /// Visits the cells along the line, the nearest first, as far as it reaches.

@@ -2,10 +2,12 @@
 
 use glam::DVec3;
 
-use super::partition::SLACK;
 use crate::bvh::{Bvh, Primitive};
 use crate::geometry::Convex;
-use crate::math::{Bounds, Vector};
+use crate::math::{Bounds, ROUNDING, Vector};
+
+/// Rounding moves a hit by less than this share of its coordinates.
+pub(super) const SLACK: f32 = 16.0 * ROUNDING;
 
 /// Fewer pieces than this are not worth a task of their own.
 pub(super) const TASK_SIZE: usize = 2048;

@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use glam::{DVec3, Vec3};
 
-use super::partition::{Lists, Partition, SLACK, Walk, budget};
-use super::piece::{Piece, TASK_SIZE};
+use super::partition::{Lists, Partition, Walk, budget};
+use super::piece::{Piece, SLACK, TASK_SIZE};
 use crate::bvh::{Bvh, Primitive};
 use crate::math::Bounds;
 

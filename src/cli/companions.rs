@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
-use super::mesh::{Part, write_ply};
+use super::mesh_files::{Part, write_ply};
 use crate::error::{Error, Result};
 use crate::figure::{Scale, with_legend};
 use crate::math::Rgb;

@@ -12,6 +12,7 @@ mod irradiance;
 mod light_field;
 mod merge;
 mod mesh;
+mod mesh_files;
 mod options;
 mod outcome;
 mod refocus;

@@ -71,7 +71,9 @@ impl<'a, S: Isa> Caster<'a, S> {
 
                 let model = soup.scenery().model(soup.facet(side));
                 shares[place] *= match model.shader.is_opaque {
-                    _ if model.exact_emitter.is_some() && model.exact_emitter == emitter(place) => {
+                    _ if model.exact_emitter().is_some()
+                        && model.exact_emitter() == emitter(place) =>
+                    {
                         Rgb::WHITE
                     }
                     true => Rgb::BLACK,

@@ -6,11 +6,13 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 use super::caster::Caster;
+use super::near_lamps::NearLamps;
 use super::solution::Solution;
 use super::soup::Location;
 use crate::geometry::SurfacePoints;
 use crate::lanes::{
-    Float, Float2, Frames, Isa, LANES, Lanes, Mask, Rays, Table, Uint, dispatch, kernel, record,
+    Float, Float2, Frames, Isa, LANES, Lanes, Mask, PerLane, Rays, Table, Uint, dispatch, kernel,
+    record,
 };
 use crate::light::{Receivers, Selection};
 use crate::math::{Ray, Rgb, Vector};
@@ -120,6 +122,7 @@ impl Gatherer<'_> {
         sampler: Sampler,
     ) -> Vec<Rgb> {
         let lights = &self.world.lights;
+        let near_lamps = NearLamps::of(lights, &self.solution.soup);
         let (mut rays, mut emitters) = (Table::<Ray>::default(), Table::<u32>::default());
         let (mut places, mut unshadowed) = (Table::<u32>::default(), Table::<Rgb>::default());
         kernel!(S, {
@@ -140,7 +143,12 @@ impl Gatherer<'_> {
                     &is_chosen,
                 );
                 let cos = light.direction.dot(normal);
-                let shines = is_chosen & cos.gt(0.0) & !light.weight.is_black();
+                let mut shines = is_chosen & cos.gt(0.0) & !light.weight.is_black();
+                if let Some(near_lamps) = near_lamps {
+                    let reach =
+                        choice.emitter.only(shines).to_array().each(|it| near_lamps.reach(it));
+                    shines &= (light.end - origin).length().ge(reach);
+                }
                 rays.append(shines, light.shadow_ray(origin, time));
                 emitters.append(shines, choice.emitter);
                 places.append(shines, own);
@@ -150,6 +158,9 @@ impl Gatherer<'_> {
         let mut values = vec![Rgb::BLACK; samples.len()];
         for (index, passed) in caster.transmittances(&rays, &emitters).into_iter().enumerate() {
             values[places.get(index) as usize] = unshadowed.get(index) * passed;
+        }
+        if let Some(near_lamps) = near_lamps {
+            near_lamps.add(caster, &cosine_rays::<S>(samples, sampler), &mut values);
         }
         values
     }

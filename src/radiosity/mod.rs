@@ -18,6 +18,7 @@ mod caster;
 mod form_factors;
 mod gathering;
 mod mesh;
+mod near_lamps;
 mod painted;
 mod patches;
 mod probe;

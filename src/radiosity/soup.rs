@@ -57,7 +57,7 @@ impl Triangles for Numbering {
     /// The triangles of an exact lamp do not stop the shadow rays to itself.
     fn is_opaque(&self, triangle: u32) -> bool {
         let model = self.scenery.model(self.facets[triangle as usize]);
-        model.shader.is_opaque && model.exact_emitter.is_none()
+        model.shader.is_opaque && model.exact_emitter().is_none()
     }
 }
 

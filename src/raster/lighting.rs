@@ -133,10 +133,8 @@ pub(super) fn direct_light<S: Isa>(
                 reflected *= shaping(&settings.classical, lights, emitter, is_lit, position, &time);
             }
             if let Some(shadows) = shadows.as_ref().filter(|_| is_lit.any()) {
-                reflected *= shadows.lit(
-                    [shaded.point.position, shaded.point.shading_normal, light.direction],
-                    is_lit,
-                );
+                reflected *=
+                    shadows.lit(shaded.origin(light.direction), shaded.point.normal, is_lit);
             }
             sum += (reflected * *weight).only(is_lit);
         }

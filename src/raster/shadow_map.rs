@@ -2,14 +2,14 @@
 //!
 //! A light has *cascades*: maps of ever larger balls around what the camera sees. The faces of a cube take the rest.
 
-use glam::UVec2;
+use glam::{UVec2, Vec2};
 use rayon::prelude::*;
 
 use super::depth_map::{BORDER, DepthMap, cube_faces};
 use super::primitive::GREATEST_OFFSET;
 use super::scenery::Scenery;
 use crate::geometry::Projection;
-use crate::lanes::{Float, Float3, Isa, Mask, Uint};
+use crate::lanes::{Float, Float3, Isa, Lanes, Mask, Uint};
 use crate::light::{StandIn, Whence};
 use crate::math::{Bounds, Frame, ROUNDING, Vector};
 
@@ -20,9 +20,8 @@ const MOST_CASCADES: usize = 4;
 /// The sine of the widest half angle for which a cascade is finer than a cube.
 const WIDEST_CASCADE: f32 = 0.6;
 
-/// A point is looked up so many texels off its surface, where the light is head-on and where it grazes. The filter
-/// then stays clear of the surface itself.
-const NORMAL_OFFSET: [f32; 2] = [0.4, 2.6];
+/// What lies less than so many texels before a surface casts no shadow on it, or a crease would shade itself.
+const BIAS: f32 = 1.5;
 
 /// A ball around most of what the camera sees.
 #[derive(Clone, Copy)]
@@ -99,7 +98,7 @@ impl ShadowMap {
             }
         }
         let own =
-            scenery.models.iter().position(|model| model.exact_emitter == Some(light.emitter));
+            scenery.models.iter().position(|model| model.exact_emitter() == Some(light.emitter));
         let map = |projection| {
             DepthMap::new(
                 scenery,
@@ -112,38 +111,46 @@ impl ShadowMap {
         Self(projections.into_par_iter().map(map).collect())
     }
 
-    /// The share of the light from `direction` that reaches points with these normals.
+    /// The share of the light that reaches points with these true normals.
     #[inline(always)]
     pub fn lit<S: Isa>(
         &self,
-        [points, normals, direction]: [Float3<S>; 3],
+        points: Float3<S>,
+        normals: Float3<S>,
         mut remaining: Mask<S>,
     ) -> Float<S> {
-        let cos = normals.dot(direction);
-        let texels = cos
-            .complement()
-            .mul_add(NORMAL_OFFSET[1] - NORMAL_OFFSET[0], NORMAL_OFFSET[0])
-            .copysign(cos);
         let mut lit = Float::from(1.0);
         for map in &self.0 {
-            let projection = &map.projection;
-            let depth =
-                if projection.is_parallel { 1.0.into() } else { projection.project(points).z };
-            let texel = depth / projection.matrix.row(0).length();
-            let seen = projection.project(normals.mul_add(texels * texel, points));
+            let (projection, seen) = (&map.projection, map.projection.project(points));
             let (least, most) = (seen.x.min(seen.y), seen.x.max(seen.y));
-            let is_within =
-                least.ge(BORDER - 1.0) & most.le(map.size.x as f32 - BORDER) & seen.z.gt(0.0);
-            let nearness = projection.nearness(seen.z);
-            let nearness = nearness.abs().mul_add(
-                if projection.is_parallel { 8.0 * ROUNDING } else { GREATEST_OFFSET },
-                nearness,
-            );
-            for lane in (remaining & is_within).lanes().filter(|_| !map.nearness.is_empty()) {
-                lit[lane] =
-                    percentage_closer::<S>(map, [seen.x[lane], seen.y[lane]], nearness[lane]);
-            }
+            let is_within = remaining
+                & least.ge(BORDER - 1.0)
+                & most.le(map.size.x as f32 - BORDER)
+                & seen.z.gt(0.0);
             remaining &= !is_within;
+            if is_within.any() && !map.nearness.is_empty() {
+                let (scale, turned) =
+                    (projection.matrix.row(0).length(), normals.transformed(&projection.matrix));
+                let (bias, height) = match projection.is_parallel {
+                    true => (seen.z.mul_add(8.0 * ROUNDING, BIAS / scale), turned.z),
+                    false => (
+                        seen.z * (GREATEST_OFFSET + BIAS / scale),
+                        normals.dot(points - Float3::splat(projection.eye)),
+                    ),
+                };
+                let (nearness, slopes) = (
+                    projection.nearness(seen.z - bias),
+                    turned.xy() * (height * scale * scale).recip(),
+                );
+                for lane in is_within.lanes() {
+                    lit[lane] = percentage_closer::<S>(
+                        map,
+                        seen.xy().lane(lane),
+                        nearness[lane],
+                        slopes.lane(lane),
+                    );
+                }
+            }
             if !remaining.any() {
                 break;
             }
@@ -152,17 +159,24 @@ impl ShadowMap {
     }
 }
 
-/// The share of a box of three texels by three in which nothing is nearer to the light.
+/// The share of a box of three texels by three in which nothing is nearer to the light than the point, and than its plane
+/// (Isidoro 2006). That gains `slopes` in nearness from texel to texel.
 #[inline(always)]
-fn percentage_closer<S: Isa>(map: &DepthMap, [x, y]: [f32; 2], nearness: f32) -> f32 {
-    let (left, top) = (x as usize - 1, y as usize - 1);
-    let rows = overlaps::<S>(y - top as f32);
+fn percentage_closer<S: Isa>(map: &DepthMap, place: Vec2, nearness: f32, slopes: Vec2) -> f32 {
+    let first = place.as_uvec2() - 1;
+    let Vec2 { x, y } = place - first.as_vec2();
+    let (rows, across) =
+        (overlaps::<S>(y), (Float::from_whole(Uint::counting_from(0)) - x) * slopes.x);
     let mut lit = Float::<S>::default();
     for row in 0..4 {
-        let occluders = Float::load(&map.nearness, (top + row) * map.size.x as usize + left);
-        lit += Float::from(rows[row]).only(occluders.le(nearness));
+        let occluders = Float::load(
+            &map.nearness,
+            (first.y as usize + row) * map.size.x as usize + first.x as usize,
+        );
+        let on_plane = (across + (row as f32 - y) * slopes.y).max(0.0) + nearness;
+        lit += Float::from(rows[row]).only(occluders.le(on_plane));
     }
-    (lit * overlaps(x - left as f32)).sum() / 9.0
+    (lit * overlaps(x)).sum() / 9.0
 }
 
 /// How much of each texel of a row lies in a box of three around `middle`.

@@ -10,6 +10,7 @@ mod cryptomatte;
 mod drawing;
 mod estimators;
 mod features;
+mod findings;
 mod focus;
 mod image;
 mod job;

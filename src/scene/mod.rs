@@ -39,6 +39,7 @@ mod prototypes;
 mod question;
 mod radiosity_settings;
 mod raster_settings;
+mod refusals;
 mod revision;
 mod settings;
 mod shape;

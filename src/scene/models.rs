@@ -9,7 +9,7 @@ use super::shape::Role;
 use super::surface::{Blur, Geometry, Surface};
 use super::world::World;
 use crate::geometry::{Mesh, PlacedMesh, Quadric};
-use crate::light::Emission;
+use crate::light::{Emission, NO_EMITTER};
 use crate::material::Shader;
 use crate::math::{Ray, Vector};
 use crate::modelling::polygonized;
@@ -29,11 +29,25 @@ pub(crate) struct Model {
     pub mesh: Arc<PlacedMesh>,
     pub shader: Arc<Shader>,
     pub emission: Option<Arc<Emission>>,
-    /// If it stands for an exact lamp, whose points lie beside its triangles.
-    pub exact_emitter: Option<u32>,
+    /// The emitter of each triangle; or the one of an exact lamp, whose points lie beside its triangles.
+    emitters: Arc<[u32]>,
+    is_exact: bool,
     pub is_held_out: bool,
     /// Roughly.
     pub area: f32,
+}
+
+impl Model {
+    pub fn emitter(&self, triangle: u32) -> Option<u32> {
+        self.emitters
+            .get(if self.is_exact { 0 } else { triangle as usize })
+            .copied()
+            .filter(|it| *it != NO_EMITTER)
+    }
+
+    pub fn exact_emitter(&self) -> Option<u32> {
+        self.is_exact.then(|| self.emitter(0)).flatten()
+    }
 }
 
 /// The meshes that stand for a scene's exact shapes.
@@ -88,11 +102,8 @@ impl Tessellation {
                 mesh: self.mesh(surface, time)?,
                 shader: surface.shader.clone(),
                 emission: surface.emission.clone(),
-                exact_emitter: surface
-                    .emitters
-                    .first()
-                    .copied()
-                    .filter(|_| surface.mesh().is_none()),
+                emitters: surface.emitters.as_ref().into(),
+                is_exact: surface.mesh().is_none(),
                 is_held_out: surface.role != Role::Object,
                 area: surface.area(),
             })

@@ -11,11 +11,9 @@ use super::description::{Conventions, Notes};
 use super::lens::Lens;
 use super::media::Media;
 use super::memo::Memo;
-use super::models::Tessellation;
 use super::names::Names;
-use super::raster_settings::Visibility;
 use super::revision::Revision;
-use super::settings::{Integrator, Settings};
+use super::settings::Settings;
 use super::solids::Solids;
 use super::surface::Surfaces;
 use super::sweeps::Sweeps;
@@ -23,11 +21,9 @@ use super::timeline::Timeline;
 use crate::accelerator::{Accelerator, Structure};
 use crate::animation::Jumps;
 use crate::bvh::Bvh;
-use crate::error::{Error, Result};
 use crate::geometry::Mesh;
 use crate::lanes::{Float, Isa, LANES};
 use crate::light::Lights;
-use crate::limits;
 use crate::material::Polish;
 use crate::math::memory::once;
 use crate::math::{Bounds, Track, Vector};
@@ -148,34 +144,6 @@ impl World {
     /// A point of its own, in the coordinates of its file.
     pub fn in_file(&self, point: Vector) -> [f64; 3] {
         (self.axes.transpose().as_dmat3() * (point.as_dvec3() + self.origin.as_dvec3())).into()
-    }
-
-    /// Refuses what cannot be done in this scene.
-    pub fn check(&self, settings: &Settings) -> Result<()> {
-        settings.check()?;
-        if settings.integrator.is_rasterised() {
-            let [_, _, width, height] = settings.region();
-            limits::RASTER_SIDE
-                .check((width.max(height) * settings.raster.samples_per_side()).into())?;
-            let is_sorted = settings.integrator == Integrator::Radiosity
-                || settings.raster.visibility == Visibility::BspTree;
-            let limit = if is_sorted { limits::SORTED_TRIANGLES } else { limits::RASTER_TRIANGLES };
-            limit.check(self.census.triangles + Tessellation::least_triangles(self))?;
-        }
-        if settings.integrator == Integrator::Photon && self.media.is_some() {
-            return Err(Error::new(
-                "photon mapping does not render media or subsurface scattering; use --integrator path",
-            ));
-        }
-        if settings.integrator == Integrator::Photon && self.has_hair {
-            return Err(Error::new("photon mapping does not render hair; use --integrator path"));
-        }
-        if settings.integrator == Integrator::Photon && self.light_changes {
-            return Err(Error::new(
-                "photon mapping does not blur shapes or lights; use --integrator path, or --shutter 0",
-            ));
-        }
-        Ok(())
     }
 
     /// Whether paths need times.

@@ -38,7 +38,9 @@ impl Display {
     /// Starts the program, and puts its window in the screen's corner, under the pointer.
     pub fn open(&self, command: &mut Command) -> Running {
         let running = Running::start(command.env("DISPLAY", &self.name));
-        self.wait_for_title("spp");
+        wait_for("a picture", || {
+            ["spp", "focus"].iter().any(|it| self.title().contains(it)).then_some(())
+        });
         self.act("search --name Lucerna windowmove 0 0 mousemove 200 200");
         running
     }

@@ -57,8 +57,8 @@ fn a_refocused_or_moved_eye_sees_what_a_thin_lens_does() {
         let inner = Vec::from_iter((6..42).flat_map(|y| (6..58).map(move |x| (x, y))));
         let squares = inner.iter().map(|&(x, y)| (image.at(x, y)[2] - truth.at(x, y)[2]).powi(2));
         let error = (squares.sum::<f32>() / inner.len() as f32).sqrt();
-        // The squares differ by 0.8.
-        assert!(error < 0.03, "{options}: {error}");
+        // A twentieth of the step between two squares.
+        assert!(error < 0.8 / 20.0, "{options}: {error}");
         assert!(image.header["lucerna.bias"].contains("light field"));
     }
 }

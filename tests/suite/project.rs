@@ -155,7 +155,7 @@ fn the_scenes_and_commands_in_the_docs_work() {
         lucerna() {
             case "$1 $2" in
                 "verify " | "verify --"*) "$PROGRAM" "$@" --help ;;
-                verify* | irradiance* | compare* | merge* | info* | mesh* | scenes* | completions* | *--help*) "$PROGRAM" "$@" ;;
+                verify* | irradiance* | compare* | merge* | info* | mesh* | scenes* | completions* | refocus* | *--help*) "$PROGRAM" "$@" ;;
                 *) case "$*" in *--size*) "$PROGRAM" "$@" ;; *) "$PROGRAM" "$@" --size 24x16 ;; esac ;;
             esac
         }

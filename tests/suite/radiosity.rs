@@ -42,11 +42,12 @@ fn a_probe_in_an_integrating_sphere_reads_what_its_formula_says() {
         "shapes = [{ type = 'sphere', radius = 2, material = { type = 'diffuse', color = 0.8 } }]
         lights = [{ type = 'point', position = [0, 1, 0], intensity = 3 }]";
     folder.write("a.toml", format!("{sphere}\n{QUICK}"));
-    // All that is reflected falls evenly: Φ ρ / (4π r² (1 − ρ)).
-    let (direct, indirect) = (3.0 / 4.0, 3.0 / 4.0 * 0.8 / 0.2);
+    // All that is reflected falls evenly on the wall: Φ ρ / (4π r² (1 − ρ)).
+    let (direct, indirect) = (3.0 / 2.995f64.powi(2), 3.0 / 4.0 * 0.8 / 0.2);
     for (options, expected) in [("", direct + indirect), ("--max-bounces 1", direct)] {
-        let (measured, _) = folder
-            .probe(&format!("a.toml --integrator radiosity --at 0,-1,0 --normal 0,1,0 {options}"));
+        let (measured, _) = folder.probe(&format!(
+            "a.toml --integrator radiosity --at 0,-1.995,0 --normal 0,1,0 {options}"
+        ));
         assert!((measured / expected - 1.0).abs() < 0.01, "{measured} against {expected}");
     }
 }
@@ -109,7 +110,10 @@ fn the_solution_is_a_ply_whose_vertices_crowd_at_a_shadows_edge() {
             && floor.iter().all(|&(x, green)| x < 0.3 || green == 80)
     );
 
-    assert!(folder.json("info a.ply")["triangles"].as_u64() > Some(1000));
+    assert!(header.contains(&format!("element face {}\n", folder.json("info a.ply")["triangles"])));
+    // A render that has all its samples still solves for the file.
+    folder.render("a.toml --integrator radiosity --size 32x32 --spp 1 -o a.ply --resume");
+    assert!(folder.read("a.ply") == file);
     folder.run("a.toml --headless -o b.ply").refused(&["b.ply", "--integrator radiosity"]);
 }
 
@@ -162,4 +166,32 @@ fn a_scene_without_shapes_or_without_light_is_solved() {
             [expected; 3]
         );
     }
+}
+
+#[test]
+fn a_vast_lit_ground_does_not_end_the_bounces_in_a_room() {
+    let folder = Folder::new();
+    let ground =
+        "{ type = 'rectangle', scale = 3000, rotate = [-90, 0, 0], translate = [0, -2, 0] }]";
+    let scene = FURNACE.replace("}]", &format!("}}, {ground}"));
+    folder
+        .write("a.toml", format!("{scene}\nlights = [{{ type = 'sky', radiance = 1 }}]\n{QUICK}"));
+    let (mean, _) = folder.render("a.toml --integrator radiosity --size 32x32 --spp 2").mean("G");
+    assert!((mean / 2.0 - 1.0).abs() < 0.02, "{mean}");
+}
+
+#[test]
+fn probes_may_be_asked_for_from_many_threads_of_a_pool() {
+    use lucerna::{Description, Integrator};
+    use rayon::prelude::*;
+
+    let scene = Description::from_toml(&format!("{FURNACE}\n{QUICK}")).unwrap().build().unwrap();
+    let mut settings = scene.settings();
+    settings.integrator = Integrator::Radiosity;
+    (0..16).into_par_iter().for_each(|number| {
+        let light = scene
+            .irradiance([0.05 * number as f32, 0.0, 0.0], [0.0, 1.0, 0.0], 16_384, &settings)
+            .unwrap();
+        assert!((light.value[1] / (2.0 * PI) - 1.0).abs() < 0.02, "{light:?}");
+    });
 }

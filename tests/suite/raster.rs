@@ -64,6 +64,27 @@ fn shadows_textures_and_highlights_are_whitteds_under_each_sharp_light() {
 }
 
 #[test]
+fn the_sun_casts_a_shadow_on_a_vast_ground_and_a_cut_out_dims_it_evenly() {
+    let text = |opacity: f32| {
+        format!(
+            "{PARALLEL}\nlights = [{{ type = 'directional', direction = [-1, 0, -0.1], irradiance = 10 }}]
+            shapes = [
+                {{ type = 'rectangle', scale = 10000, material = {{ type = 'diffuse', color = 0.5 }} }},
+                {{ type = 'rectangle', scale = [0.5, 2, 1], rotate = [0, 90, 0], translate = [1.5, 0, 0], material = {{ type = 'diffuse', opacity = {opacity} }} }},
+            ]"
+        )
+    };
+    for opacity in [1.0, 0.5] {
+        let lit = 0.5 / PI * 10.0 * 0.1 / 1.01f32.sqrt();
+        let image = drawn(&text(opacity), "--size 16x16 --spp 256 --filter box");
+        assert!(
+            image.channels["G"].iter().all(|it| (it / lit - (1.0 - opacity)).abs() < 0.07),
+            "{opacity}"
+        );
+    }
+}
+
+#[test]
 fn flat_gouraud_and_phong_shading_are_whitteds() {
     let folder = Folder::new();
     folder
@@ -170,7 +191,7 @@ fn antialiasing_gives_a_pixel_its_coverage_and_multisampling_shades_it_once() {
     let edge = format!(
         "{PARALLEL}\nshapes = [{{ type = 'rectangle', emission = 1, scale = 2, translate = [-2.5, 0, 0] }}]"
     );
-    let checkers = "{ type = 'checker', uv_scale = 4, colors = [1, 0] }";
+    let checkers = "{ type = 'checker', uv_scale = 2, colors = [1, 0] }";
     let triangle = format!(
         "{PARALLEL}\nshapes = [{{ type = 'mesh', positions = [[-1, -1, 0], [7, -1, 0], [-1, 7, 0]], uvs = [[0.01, 0.01], [4.01, 0.01], [0.01, 4.01]], faces = [[0, 1, 2]], emission = {checkers} }}]"
     );
@@ -218,7 +239,7 @@ fn a_mirror_shows_the_room_from_its_environment_map() {
             raster = {{ {raster} }}
             shapes = [
                 {{ type = 'sphere', radius = 0.5, material = {{ type = 'conductor', color = 0.8 }} }},
-                {{ type = 'cube', scale = 3, flip = true, emission = {{ type = 'checker', uv_scale = 2, colors = [[1, 0.4, 0.2], [0.3, 0.5, 1]] }} }},
+                {{ type = 'cube', scale = 3, flip = true, material = {{ type = 'diffuse', color = 0 }}, emission = {{ type = 'checker', uv_scale = 2, colors = [[1, 0.4, 0.2], [0.3, 0.5, 1]] }} }},
             ]"
         )
     };
@@ -259,7 +280,7 @@ fn every_exact_shape_is_tessellated() {
         "type = 'cylinder', rotate = [70, 0, 0]",
         "type = 'cone', rotate = [70, 0, 0]",
         "type = 'curves', basis = 'catmull_rom', radius = 0.2, strands = [[[-1, 0, 0], [-0.5, 0.5, 0], [0.5, -0.5, 0], [1, 0, 0]]]",
-        "type = 'csg', operation = 'difference', parts = [{ type = 'cube', scale = 0.7 }, { type = 'sphere', radius = 0.9 }]",
+        "type = 'csg', operation = 'difference', parts = [{ type = 'cube', scale = 0.7 }, { type = 'sphere', center = [0.7, 0.7, 0], radius = 0.9 }]",
     ];
     for shape in shapes {
         folder.write("a.toml", format!("{PARALLEL}\nshapes = [{{ {shape} }}]"));

@@ -8,7 +8,7 @@ use glam::{Vec2, Vec3};
 use crate::geometry::{Mesh, with_quads};
 use crate::picture::linear_to_srgb;
 
-pub(crate) struct Part {
+pub(super) struct Part {
     pub mesh: Mesh,
     pub material: Option<Arc<str>>,
 }
@@ -76,7 +76,7 @@ pub(super) fn write_obj(
     Ok((vertices, face_count))
 }
 
-pub(crate) fn write_ply(
+pub(super) fn write_ply(
     parts: &[Part],
     has_quads: bool,
     out: &mut impl Write,

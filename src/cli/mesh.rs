@@ -1,13 +1,12 @@
 //! `lucerna mesh`.
 
-mod formats;
-
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde_json::json;
 
 use super::delivery::check_output;
+use super::mesh_files::{Part, write_obj, write_ply};
 use super::options::one_of;
 use super::{Console, Outcome};
 use crate::error::{Error, Place, Result};
@@ -16,9 +15,6 @@ use crate::limits;
 use crate::modelling::{Detail, Displacement, Scheme};
 use crate::picture::replace_file;
 use crate::scene::{Modifiers, Shape};
-
-use formats::write_obj;
-pub(super) use formats::{Part, write_ply};
 
 const EXAMPLES: &str = "Examples:
   lucerna mesh cage.obj --subdivide 3 --limit -o smooth.obj
