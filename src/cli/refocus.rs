@@ -95,7 +95,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     look.check()?;
 
     let save = |eye: &Eye, tone: Tone| {
-        let picture = field.picture(eye);
+        let picture = field.picture(eye, false);
         outputs.iter().try_for_each(|path| {
             save(field, &picture, tone, path)
                 .map(|()| console.notice(format!("Saved {}", path.display())))

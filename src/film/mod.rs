@@ -98,7 +98,7 @@ impl Summary {
     const EMPTY: Self =
         Self { samples: 0, relative_variance: 0.0, is_lit: false, position: u32::MAX, foremost: 0 };
 
-    #[inline]
+    #[inline(always)]
     fn of(pixel: &Pixel, floor: DarkFloor) -> Self {
         let relative_variance = pixel.relative_variance(floor).unwrap_or(f64::NAN);
         Self {
@@ -116,6 +116,7 @@ impl Summary {
         error.is_finite().then_some(error)
     }
 
+    #[inline(always)]
     fn and(self, other: Self) -> Self {
         Self {
             samples: self.samples + other.samples,
@@ -202,14 +203,14 @@ impl Film {
         let Tile { pixels, values, mattes, summary } = Arc::make_mut(&mut tile);
         // Read under the lock, so that a change of exposure cannot miss this tile.
         let (floor, sampled) = (self.dark_floor(), self.layers.sampled_count());
-        let mut sum = Summary::EMPTY;
         for (slot, place) in self.places(index) {
             let (of_values, of_mattes) = (part(slot, values.len()), part(slot, mattes.len()));
             let (values, mattes) = (&mut values[of_values], &mut mattes[of_mattes]);
             change(slot, place, &mut pixels[slot], PixelLayersMut { values, mattes, sampled });
-            sum = sum.and(Summary::of(&pixels[slot], floor));
         }
-        *summary = sum;
+        // In a loop of its own, since reading a pixel that has only just been written stalls the processor.
+        let each = self.places(index).map(|(slot, _)| Summary::of(&pixels[slot], floor));
+        *summary = each.fold(Summary::EMPTY, Summary::and);
     }
 
     pub fn summary(&self) -> Summary {

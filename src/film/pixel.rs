@@ -7,7 +7,7 @@
 use glam::{DVec3, DVec4, Vec3};
 
 use super::relative::DarkFloor;
-use crate::math::Rgb;
+use crate::math::{Rgb, Vector};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Pixel {
@@ -61,6 +61,7 @@ impl Batch {
 
 impl Pixel {
     /// From one batch's mean radiance and alpha.
+    #[inline]
     pub fn of_batch(mean: DVec4, weight: f64, samples: u32, position: u32) -> Self {
         Self {
             mean: mean.truncate(),
@@ -75,6 +76,7 @@ impl Pixel {
     }
 
     /// Takes in independent samples, by the update of Chan, Golub and LeVeque (1979).
+    #[inline(always)]
     pub fn merge(&mut self, other: &Self) {
         if other.weight == 0.0 {
             return;
@@ -108,9 +110,9 @@ impl Pixel {
             return None;
         }
         // The scatter about the mean, by the parallel axis theorem.
-        let offset = self.centre - self.mean.as_vec3();
-        let scatter = self.scatter + offset * offset * self.square_weight;
-        Some(Rgb((scatter / pairs).min(Vec3::MAX).into()))
+        let offset = Vector::from(self.centre) - self.value().0;
+        let scatter = Vector::from(self.scatter) + offset * offset * self.square_weight;
+        Some(Rgb((scatter / pairs).min(Vector::MAX)))
     }
 
     /// The standard error, or zero while it is unknown.

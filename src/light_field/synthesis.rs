@@ -59,15 +59,16 @@ impl Eye {
 }
 
 impl LightField {
-    /// Radiance and alpha, in rows from the top. It must be whole.
-    pub fn picture(&self, eye: &Eye) -> Vec<Vec4> {
+    /// Radiance and alpha, in rows from the top. It must be whole. A draft is a little softer, and much quicker.
+    pub fn picture(&self, eye: &Eye, is_draft: bool) -> Vec<Vec4> {
         let [width, height] = self.array.size;
-        let pixel =
-            |index: u32| self.pixel(eye, UVec2::new(index % width, index / width).as_vec2() + 0.5);
+        let pixel = |index: u32| {
+            self.pixel(eye, UVec2::new(index % width, index / width).as_vec2() + 0.5, is_draft)
+        };
         (0..width * height).into_par_iter().map(pixel).collect()
     }
 
-    fn pixel(&self, eye: &Eye, point: Vec2) -> Vec4 {
+    fn pixel(&self, eye: &Eye, point: Vec2, is_draft: bool) -> Vec4 {
         let (array, depth) = (&self.array, eye.position.z + eye.focus);
         let (slope, last) = (array.slope(point), Vec2::splat((array.views - 1) as f32));
         // The lens as it falls on the array, in cells. A pinhole takes the views around it.
@@ -92,7 +93,12 @@ impl LightField {
                 } else {
                     1e-4 * share
                 };
-                (sum, total) = (sum + self.look_up(cell, seen) * weight, total + weight);
+                let value = if is_draft {
+                    self.look_up(cell, seen)
+                } else {
+                    self.look_up_sharply(cell, seen)
+                };
+                (sum, total) = (sum + value * weight, total + weight);
             }
         }
         sum / total

@@ -112,7 +112,10 @@ impl Explorer<'_> {
     fn frame(&self, notice: Option<&str>) -> Bitmap {
         let (Shown { eye, viewport, .. }, tone) = (self.shown, self.shown.tone());
         let colors = Vec::from_iter(
-            self.field.picture(&eye).into_iter().map(|it| tone.encode(Rgb(Vector::from_vec4(it)))),
+            self.field
+                .picture(&eye, true)
+                .into_iter()
+                .map(|it| tone.encode(Rgb(Vector::from_vec4(it)))),
         );
         let color = |x: usize, y: usize| {
             let pixel = viewport.pixel(Vec2::new(x as f32, y as f32) + 0.5).map(|it| it.as_uvec2());

@@ -63,7 +63,7 @@ pub(super) fn shoot<S: Isa>(
     };
     let mut deposits = Vec::<Deposit>::new();
     for (patch, (shot, share)) in
-        solution.patches_at::<S>(&landings.locations).into_iter().zip(landings.rays)
+        solution.patches_at(S::default(), &landings.locations).into_iter().zip(landings.rays)
     {
         match deposits.last_mut() {
             Some(last) if last.patch == patch => last.power += shots[shot].power * share,

@@ -122,7 +122,7 @@ impl Gatherer<'_> {
         sampler: Sampler,
     ) -> Vec<Rgb> {
         let lights = &self.world.lights;
-        let near_lamps = NearLamps::of(lights, &self.solution.soup);
+        let near_lamps = NearLamps::of(lights, &self.solution.mesh.core);
         let (mut rays, mut emitters) = (Table::<Ray>::default(), Table::<u32>::default());
         let (mut places, mut unshadowed) = (Table::<u32>::default(), Table::<Rgb>::default());
         kernel!(S, {
@@ -174,8 +174,11 @@ impl Gatherer<'_> {
     ) -> Vec<Rgb> {
         let mut values = vec![Rgb::BLACK; samples.len()];
         let (landings, _) = caster.follow(&cosine_rays::<S>(samples, sampler), &|_| None);
-        for (patch, (place, share)) in
-            self.solution.patches_at::<S>(&landings.locations).into_iter().zip(landings.rays)
+        for (patch, (place, share)) in self
+            .solution
+            .patches_at(S::default(), &landings.locations)
+            .into_iter()
+            .zip(landings.rays)
         {
             let patch = &self.solution.patches[patch as usize];
             values[place] += patch.reflectance * patch.irradiance * share;

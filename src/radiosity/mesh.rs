@@ -44,7 +44,7 @@ pub(super) struct Mesh {
     /// The vertex in the middle of each edge that has been halved.
     middles: HashMap<[u32; 2], u32>,
     /// Around the scene's detail, without any vast ground.
-    core: Bounds,
+    pub core: Bounds,
 }
 
 impl Element {

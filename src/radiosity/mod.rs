@@ -7,7 +7,7 @@
 //! ```
 //!
 //! 1. `mesh`: large triangles are halved into patches, each side by itself.
-//! 2. `gathering`: the lights shine on the patches.
+//! 2. `gathering`: the lights shine on the patches, which are halved where that is uneven.
 //! 3. `shooting`: the patches that have the most unshot light pass it on, until little is left (Cohen et al. 1988).
 //! 4. `vertices` gather from the lights and the patches.
 //! 5. `refinement`: where those of an *element* differ, it is halved (Cohen et al. 1986).

@@ -4,13 +4,12 @@
 use std::f32::consts::PI;
 
 use super::caster::Caster;
-use super::soup::Soup;
 use crate::lanes::{Isa, Table};
 use crate::light::Lights;
-use crate::math::{Ray, Rgb};
+use crate::math::{Bounds, Ray, Rgb};
 
-/// A lamp is large if its radius is over this share of the scene's size; and near within this share of its radius.
-const LARGE: f32 = 0.2;
+/// A lamp is large if its radius is over this share of the size of the scene's core; and near within this share of its radius.
+const LARGE: f32 = 0.3;
 const NEAR: f32 = 0.5;
 
 #[derive(Clone, Copy)]
@@ -21,8 +20,8 @@ pub(super) struct NearLamps<'a> {
 
 impl<'a> NearLamps<'a> {
     /// `None` if no lamp is large.
-    pub fn of(lights: &'a Lights, soup: &Soup) -> Option<Self> {
-        let near = Self { lights, least_radius: LARGE * soup.scenery().bounds.size().length() };
+    pub fn of(lights: &'a Lights, core: &Bounds) -> Option<Self> {
+        let near = Self { lights, least_radius: LARGE * core.size().length() };
         // Among many emitters, few are large.
         (0..lights.outlines.len().min(1024) as u32)
             .any(|emitter| near.reach(emitter) > 0.0)

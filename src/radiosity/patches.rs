@@ -21,6 +21,8 @@ pub(super) struct Patch {
     pub area: f32,
     /// How much its light matters, from 0 to 1. Without that, a vast ground would have nearly all of the power.
     pub importance: f32,
+    /// The standard deviation of its direct light.
+    pub unevenness: f32,
 }
 
 /// Halves the element that looks largest, so many times. Gives a patch for each element that there then is.
@@ -34,24 +36,26 @@ pub(super) fn subdivide(soup: &Soup, mesh: &mut Mesh, count: u32) -> Vec<Patch> 
         let Some((1.., element)) = largest.pop() else { break };
         largest.extend(mesh.halve(soup, element).map(|half| rated(mesh, half)));
     }
+    (0..mesh.elements.len() as u32)
+        .into_par_iter()
+        .map(|element| Patch::new(soup, mesh, element))
+        .collect()
+}
 
-    let patch = |number: u32| {
+impl Patch {
+    /// In the dark.
+    pub fn new(soup: &Soup, mesh: &Mesh, number: u32) -> Self {
         let element = &mesh.elements[number as usize];
-        let [a, b, c] = element.positions(soup);
+        let positions @ [a, b, c] = element.positions(soup);
         let area = 0.5 * (b - a).cross(c - a).length();
         if mesh.children(number).is_some() || !area.is_normal() {
-            return Patch::default();
+            return Self::default();
         }
         let albedos =
             QUARTERS.map(|sixths| albedo(soup, element.location(Vec2::from(sixths) / 6.0)));
-        Patch {
-            reflectance: albedos.into_iter().fold(Rgb::BLACK, |sum, it| sum + it / 4.0),
-            area,
-            importance: mesh.importance([a, b, c]),
-            ..Patch::default()
-        }
-    };
-    (0..mesh.elements.len() as u32).into_par_iter().map(patch).collect()
+        let reflectance = albedos.into_iter().fold(Rgb::BLACK, |sum, it| sum + it / 4.0);
+        Self { reflectance, area, importance: mesh.importance(positions), ..Self::default() }
+    }
 }
 
 pub(super) fn albedo(soup: &Soup, Location { side, weights }: Location) -> Rgb {

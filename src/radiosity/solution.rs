@@ -29,7 +29,7 @@ impl Solution {
     }
 
     /// The number of the patch at each location.
-    pub(super) fn patches_at<S: Isa>(&self, locations: &[Location]) -> Vec<u32> {
+    pub(super) fn patches_at<S: Isa>(&self, _: S, locations: &[Location]) -> Vec<u32> {
         let mut patches = Vec::with_capacity(locations.len() + LANES);
         kernel!(S, {
             for eight in locations.chunks(LANES) {

@@ -5,7 +5,7 @@ use std::sync::{PoisonError, RwLock, RwLockWriteGuard};
 use rayon::ThreadPool;
 
 use super::gathering::{Effort, Gatherer, Term, spread};
-use super::refinement::roughest;
+use super::refinement::{halve_uneven_patches, roughest};
 use super::shooting::Shooting;
 use super::solution::Solution;
 use super::vertices;
@@ -23,12 +23,13 @@ const STEP_SIZE: usize = 1 << 21;
 /// The most points of a patch that take its direct light.
 const MOST_POINTS: usize = 64;
 
-/// The rounds of adaptive subdivision, each of which may halve an element once.
+/// The rounds of adaptive subdivision, each of which may halve a patch or an element once.
+const PATCH_ROUNDS: u32 = 6;
 const ROUNDS: u32 = 12;
 
 pub(super) enum Phase {
-    /// So many patches have their direct light.
-    Direct(usize),
+    /// So many patches have their direct light, after so many rounds of their subdivision.
+    Direct(usize, u32),
     Shooting(Shooting),
     /// After so many rounds of subdivision.
     Gathering(u32),
@@ -37,13 +38,13 @@ pub(super) enum Phase {
 
 impl Default for Phase {
     fn default() -> Self {
-        Self::Direct(0)
+        Self::Direct(0, 0)
     }
 }
 
 impl Phase {
     pub fn has_light(&self) -> bool {
-        !matches!(self, Self::Direct(_))
+        !matches!(self, Self::Direct(_, 0))
     }
 
     /// Whether the vertices of all patches have their light.
@@ -53,7 +54,7 @@ impl Phase {
 
     pub fn activity(&self) -> Option<String> {
         match self {
-            Self::Direct(_) => Some("direct light".into()),
+            Self::Direct(..) => Some("direct light".into()),
             Self::Shooting(shooting) => {
                 Some(format!("shooting, {:.1}% unshot", 100.0 * shooting.unshot_share()))
             }
@@ -78,7 +79,7 @@ impl Step<'_> {
     pub fn take(&self, phase: Phase) -> (Phase, Effort) {
         match phase {
             _ if self.max_bounces == Some(0) => (Phase::Done, Effort::default()),
-            Phase::Direct(done) => self.light_patches(done),
+            Phase::Direct(done, round) => self.light_patches(done, round),
             Phase::Shooting(shooting) if shooting.is_done() => {
                 (Phase::Gathering(0), Effort::default())
             }
@@ -97,7 +98,7 @@ impl Step<'_> {
         self.solution.write().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn light_patches(&self, done: usize) -> (Phase, Effort) {
+    fn light_patches(&self, done: usize, round: u32) -> (Phase, Effort) {
         let (end, lit, points, (means, effort)) = self.read(|gatherer| {
             let Solution { patches, mesh, .. } = gatherer.solution;
             let points = (DIRECT_SHARE * self.rays_left / (LANES * patches.len()) as f64) as usize;
@@ -111,13 +112,20 @@ impl Step<'_> {
                 Vec::from_iter(((done * MOST_POINTS) as u64..).zip(lit.iter().flat_map(of_patch)));
             (end, lit, points, gatherer.means(Term::Lights, &locations, 0..LANES as u32))
         });
-        let patches = &mut self.write().patches;
+        let solution = &mut *self.write();
+        let patches = &mut solution.patches;
         for (patch, own) in lit.into_iter().zip(means.chunks(points)) {
-            patches[patch].irradiance =
-                own.iter().fold(Rgb::BLACK, |sum, it| sum + *it) / points as f32;
+            let mean = own.iter().fold(Rgb::BLACK, |sum, it| sum + *it) / points as f32;
+            let variance =
+                own.iter().map(|it| (it.mean() - mean.mean()).powi(2)).sum::<f32>() / points as f32;
+            (patches[patch].irradiance, patches[patch].unevenness) = (mean, variance.sqrt());
         }
         if end < patches.len() {
-            return (Phase::Direct(end), effort);
+            return (Phase::Direct(end, round), effort);
+        }
+        if round < PATCH_ROUNDS {
+            halve_uneven_patches(solution, (self.settings.patches / PATCH_ROUNDS) as usize);
+            return (Phase::Direct(end, round + 1), effort);
         }
         // A picture's first bounce is the vertices' direct light, and its second their gathering.
         let generations = self.max_bounces.map(|most| most.saturating_sub(2));

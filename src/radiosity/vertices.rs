@@ -4,12 +4,16 @@ use glam::Vec3;
 
 use super::gathering::{Effort, Gatherer, Term};
 use super::solution::Solution;
+use crate::lanes::dispatch;
 
 /// The fewest and the most samples of each term.
 const SAMPLES: [u32; 2] = [8, 4096];
 
-/// A vertex that finds no light in so many takes no more. Most backs are in the dark.
-const TRIAL_SAMPLES: u32 = 64;
+/// A vertex on a dark patch that finds no light in so many takes no more. Most backs are in the dark.
+const TRIAL_SAMPLES: u32 = 32;
+
+/// Vertices with so many take the same points on the lights. Their errors are then alike, and do not show as a mottle.
+const SHARED_SAMPLES: u32 = 64;
 
 /// Among triangles that look smaller than this, light is averaged over about this size.
 const FINE_DETAIL: f32 = 1.0 / 160.0;
@@ -43,14 +47,20 @@ pub(super) fn gather(
         }
     }
 
+    let all =
+        Vec::from_iter(mesh.vertices[first..][..counts.len()].iter().map(|vertex| vertex.location));
+    let patches = dispatch!(isa => gatherer.solution.patches_at(isa, &all));
+    let is_dark =
+        |place: usize| gatherer.solution.patches[patches[place] as usize].irradiance.is_black();
     let (mut sums, mut effort) = (vec![Vec3::ZERO; counts.len()], Effort::default());
     let (mut places, mut indices) = (Vec::from_iter(0..counts.len()), 0..SAMPLES[0]);
     while !places.is_empty() {
-        let named = |&place: &usize| {
-            ((first + place) as u64 | 1 << 63, mesh.vertices[first + place].location)
-        };
-        let locations = Vec::from_iter(places.iter().map(named));
         for &term in terms {
+            let named = |&place: &usize| {
+                let is_shared = term == Term::Lights && counts[place] >= SHARED_SAMPLES;
+                (if is_shared { u64::MAX } else { (first + place) as u64 | 1 << 63 }, all[place])
+            };
+            let locations = Vec::from_iter(places.iter().map(named));
             let (means, taken) = gatherer.means(term, &locations, indices.clone());
             for (&place, mean) in places.iter().zip(means) {
                 sums[place] += Vec3::from(mean.0) * (indices.len() as f32 / counts[place] as f32);
@@ -60,7 +70,8 @@ pub(super) fn gather(
             effort.rays += taken.rays;
         }
         places.retain(|&it| {
-            counts[it] > indices.end && (indices.end < TRIAL_SAMPLES || sums[it] != Vec3::ZERO)
+            counts[it] > indices.end
+                && (indices.end < TRIAL_SAMPLES || sums[it] != Vec3::ZERO || !is_dark(it))
         });
         indices = indices.end..2 * indices.end;
     }

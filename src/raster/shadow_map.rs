@@ -14,8 +14,8 @@ use crate::light::{StandIn, Whence};
 use crate::math::{Bounds, Frame, ROUNDING, Vector};
 
 /// Each cascade is so many times as wide as the last, and the last of these takes the whole scene.
-const GROWTH: f32 = 4.0;
-const MOST_CASCADES: usize = 4;
+const GROWTH: f32 = 3.0;
+const MOST_CASCADES: usize = 5;
 
 /// The sine of the widest half angle for which a cascade is finer than a cube.
 const WIDEST_CASCADE: f32 = 0.6;
@@ -23,7 +23,7 @@ const WIDEST_CASCADE: f32 = 0.6;
 /// What lies less than so many texels before a surface casts no shadow on it, or a crease would shade itself.
 const BIAS: f32 = 1.5;
 
-/// A ball around most of what the camera sees.
+/// A ball around half of what the camera sees.
 #[derive(Clone, Copy)]
 pub(super) struct Focus {
     pub center: Vector,
@@ -40,7 +40,7 @@ impl Focus {
             *values.select_nth_unstable_by((share * points.len() as f32) as usize, f32::total_cmp).1
         };
         let center = Vector::from([0, 1, 2].map(|axis| quantile(0.5, &|point| point[axis])));
-        let radius = quantile(0.8, &|point| point.distance(center));
+        let radius = quantile(0.5, &|point| point.distance(center));
         Self { center, radius: radius.max(1e-4 * center.length()).max(1e-12) }
     }
 
