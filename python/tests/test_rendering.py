@@ -130,3 +130,14 @@ def test_a_fork_is_told_to_spawn():
         pool.apply(render_in_a_worker)
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         assert pool.apply(render_in_a_worker).rgb.shape == (4, 4, 3)
+
+
+def test_the_classical_methods_are_settings():
+    ball = {"type": "sphere", "material": {"type": "conductor", "color": 0.5}}
+    scene = lucerna.Scene(shapes=[ball], lights=[{"type": "sky", "radiance": 1}])
+    with pytest.warns(lucerna.SceneWarning, match="count by their albedo"):
+        image = scene.render(1, size=(9, 9), integrator="radiosity", radiosity={"rays": 1_000_000})
+    assert 0.4 < image.rgb[4, 4, 1] < 0.6
+    assert scene.render(1, size=(9, 9), integrator="raster").rgb[4, 4, 1] == pytest.approx(0.5, abs=0.01)
+    with pytest.raises(lucerna.Error, match="only draws pictures"):
+        scene.irradiance([[0, 2, 0]], [[0, 1, 0]], integrator="raster")

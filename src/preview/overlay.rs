@@ -11,7 +11,6 @@ use crate::error::Named;
 use crate::figure::{Area, BACKDROP, CURVE_COLORS, FAINT_INK, INK, Plot};
 use crate::picture::Bitmap;
 use crate::render::clock;
-use crate::scene::Integrator;
 
 const ALARM: u32 = 0xf08c_1c1c;
 
@@ -160,9 +159,9 @@ impl Session {
         let seconds = progress.elapsed.as_secs_f64().max(1e-3);
         let mut lines = vec![
             format!("{:.0} spp in {}", progress.spp.floor(), clock(progress.elapsed)),
-            match side.render.settings.integrator {
-                Integrator::Raster => format!("{:.1} frames/s", progress.spp / seconds),
-                _ => format!("{:.1} Mrays/s", progress.rays as f64 / seconds / 1e6),
+            match side.render.settings.integrator.is_rasterised() && progress.position > 0 {
+                true => format!("{:.1} frames/s", progress.spp / seconds),
+                false => format!("{:.1} Mrays/s", progress.rays as f64 / seconds / 1e6),
             },
         ];
         lines.extend(side.render.activity());

@@ -240,6 +240,49 @@ fn a_split_has_two_methods_and_its_divider_moves_without_a_restart() {
 }
 
 #[test]
+fn each_integrator_and_accelerator_is_a_key_away_and_the_camera_moves_in_a_radiosity_solution() {
+    let (host, mut session) = open(false);
+    host.write(&format!("{BALL}radiosity = {{ rays = 1_000_000 }}"));
+    until(&mut session, |session| session.settings.radiosity.rays == 1_000_000);
+    press(&mut session, &[Key::F]);
+    assert!(!session.methods[0].raster.is_wireframe && session.notice.is_some());
+
+    press(&mut session, &[Key::G, Key::I, Key::I, Key::I]);
+    settled(&mut session);
+    assert!(
+        session.title().contains("Radiosity, grid")
+            && session.job.main().unwrap().progress().rays > 0
+    );
+    press(&mut session, &[Key::W]);
+    settled(&mut session);
+    let moved = session.job.main().unwrap();
+    assert!(
+        moved.progress().rays == 0 && (moved.pixels()[15 * 40 + 20].mean() - 0.25).abs() < 0.03
+    );
+
+    press(&mut session, &[Key::I, Key::L, Key::F]);
+    settled(&mut session);
+    assert!(session.title().contains("Raster, flat, wireframe"));
+}
+
+#[test]
+fn a_scene_that_the_method_cannot_render_is_a_mistake_and_the_key_passes_such_a_method_by() {
+    let foggy = format!("{BALL}medium = {{ extinction = 0.1 }}");
+    let (host, mut session) = open(false);
+    press(&mut session, &[Key::I, Key::I]);
+    host.write(&foggy);
+    until(&mut session, |session| session.mistake.is_some());
+    assert!(session.mistake.as_ref().unwrap().contains("photon mapping"));
+
+    let (host, mut session) = open(false);
+    host.write(&foggy);
+    until(&mut session, |session| session.scene.0.media.is_some());
+    press(&mut session, &[Key::I]);
+    session.handle(&Input { pressed: vec![Key::I], ..Input::default() });
+    assert_eq!(session.methods[0].integrator, Integrator::Radiosity);
+}
+
+#[test]
 fn an_edit_keeps_the_camera_and_a_mistake_keeps_the_scene() {
     let (host, mut session) = open(false);
     press(&mut session, &[Key::D]);

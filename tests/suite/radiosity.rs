@@ -62,8 +62,9 @@ fn a_matte_cornell_box_is_the_path_tracers_and_any_other_gets_a_warning() {
     folder.write("matte.toml", format!("{matte}\n[radiosity]\nrays = 40000000\nelements = 20000"));
     // The tail of a wider filter would make the lamp's edge the noisiest thing in the blocks beside it.
     let truth = folder.render("matte.toml --size 96x96 --filter box --spp 512");
-    let json =
-        folder.json("matte.toml --size 96x96 --filter box --spp 256 --integrator radiosity --headless -o a.exr");
+    let json = folder.json(
+        "matte.toml --size 96x96 --filter box --spp 256 --integrator radiosity --headless -o a.exr",
+    );
     folder.image("a.exr").assert_blocks_agree(&truth, 0.98, "radiosity");
     assert_eq!(json["warnings"], serde_json::json!([]));
 
