@@ -108,10 +108,10 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
             crate::preview::explore(field, shown.0, &look, &save, &|| signals.received());
         #[cfg(not(feature = "window"))]
         let explored = None;
-        shown = explored.unwrap_or_else(|| {
-            console.notice("No window can be opened, so this is headless.");
-            shown
-        });
+        match explored {
+            Some(last) => shown = last,
+            None => console.notice("No window can be opened, so this is headless."),
+        }
     }
     let ((eye, tone), [width, height]) = (shown, field.array.size);
     save(&eye, tone)?;
