@@ -1,6 +1,7 @@
 //! What every partition of space can do.
 
 use std::ops::Range;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use glam::DVec3;
 
@@ -16,7 +17,7 @@ pub(super) fn budget(pieces: &[Piece]) -> usize {
     pieces.len() * REFERENCES + SPARE_REFERENCES.min(pieces.len() * 64)
 }
 
-pub(super) trait Partition: Send + Sync {
+pub(super) trait Partition: Send + Sync + RefUnwindSafe + UnwindSafe {
     /// Visits the cells along the line, the nearest first, as far as it reaches.
     fn walk(&self, walk: &mut Walk<'_>);
 }

@@ -1,6 +1,5 @@
 //! The choice of an accelerator, and one that is built.
 
-use std::panic::RefUnwindSafe;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
@@ -36,14 +35,14 @@ impl Named for Accelerator {
 
 pub(crate) struct Structure {
     /// The scene's, and then each prototype's. The BVH has none.
-    pub(super) partitions: Vec<Box<dyn Partition + RefUnwindSafe>>,
+    pub(super) partitions: Vec<Box<dyn Partition>>,
     rays: AtomicU64,
     steps: AtomicU64,
 }
 
 impl Structure {
     pub fn new(kind: Accelerator, bvh: &Bvh) -> Self {
-        let partition = |number: usize| -> Option<Box<dyn Partition + RefUnwindSafe>> {
+        let partition = |number: usize| -> Option<Box<dyn Partition>> {
             let pieces = || Piece::all(bvh, number.checked_sub(1));
             Some(match kind {
                 Accelerator::Bvh => return None,
