@@ -81,7 +81,7 @@ impl PhotonMapping {
             let mut photons = Vec::new();
             let take = |haul: Haul| {
                 let share = |photon: Photon| Photon { flux: photon.flux / paths as f32, ..photon };
-                photons.extend(haul.photons.into_iter().map(share));
+                photons.extend(haul.photons.into_iter().filter(|it| it.bounces > 0).map(share));
                 (rays, discarded) = (rays + haul.rays, discarded + haul.discarded);
                 ControlFlow::Continue(())
             };

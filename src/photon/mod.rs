@@ -7,7 +7,8 @@
 //!
 //! - **Direct light,** from light samples and scattered rays, as in the path tracer.
 //! - **Caustics,** from the *caustic map*: the photons that have had specular bounces and no others.
-//! - **All else,** by a *final gather*: one scattered ray, to a surface whose light the *global map* of all photons tells.
+//! - **All else,** by a *final gather*: one scattered ray, to a surface. Its direct light is sampled, and the *global map*
+//!   of all photons that have bounced tells the rest.
 
 mod density;
 mod maps;

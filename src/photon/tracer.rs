@@ -12,9 +12,13 @@ use crate::lanes::{Float, Float2, Isa, Mask, Uint, kernel};
 use crate::material::SHARP;
 use crate::sampling::Purpose;
 
-/// The first pass's radii: for caustics in pixels, and for the global map in lengths of the gathering ray.
+/// The first pass's radius for caustics, in pixels.
 const CAUSTIC_RADIUS: f32 = 2.5;
-const GLOBAL_RADIUS: f32 = 0.05;
+
+/// That for the global map: in lengths of the gathering ray, and at least so many pixels. In a Cornell box after 10 s,
+/// twice as much left more bias than noise.
+const GLOBAL_RADIUS: f32 = 0.08;
+const LEAST_GLOBAL_RADIUS: f32 = 4.0;
 
 /// A gathering ray that ends within so many pixels is in a corner, where the global map is too dark. It gathers again.
 const CORNER: f32 = 8.0;
@@ -30,6 +34,8 @@ struct Course {
     is_gathering: bool,
     /// Whether a specular bounce has followed that, and was its last.
     follows_caustic: bool,
+    /// Whether the global map has given it the light that was scattered. Only what is emitted is left to find.
+    seeks_emitter: bool,
 }
 
 pub(crate) struct PhotonTracer<'a, S: Isa> {
@@ -66,9 +72,10 @@ impl<S: Isa> Estimator for PhotonTracer<'_, S> {
             gather.leave_caustics_to_photons(vertices);
             kernel!(S, {
                 for vertex in vertices.interactions_mut() {
+                    let samples = vertex.path.state.sample;
+                    vertex.scatters &= !gather.lanes_where(samples, |it| it.seeks_emitter);
                     let is_last = gather.look_up_photons(context, source, vertex);
                     gather.scatter(context, vertex, is_last, paths);
-                    vertex.scatters &= !is_last;
                 }
             });
             direct_light(context, source, vertices, shadow_rays);
@@ -109,7 +116,7 @@ impl Gather<'_> {
         })
     }
 
-    /// Adds the photons' light. Gives the lanes that have all of theirs from the global map.
+    /// Adds the photons' light. Gives the lanes that have all their indirect light from the global map.
     #[inline(always)]
     fn look_up_photons<S: Isa>(
         &mut self,
@@ -132,13 +139,15 @@ impl Gather<'_> {
             };
             let is_last = course.is_gathering
                 && course.gathering_length > CORNER * pixel * self.maps.shrinkage;
-            let least = CAUSTIC_RADIUS * pixel;
-            radius[lane] =
-                self.maps.shrinkage * if is_last { global_radius.max(least) } else { least };
+            let first_radius = match is_last {
+                true => global_radius.max(LEAST_GLOBAL_RADIUS * pixel),
+                false => CAUSTIC_RADIUS * pixel,
+            };
+            radius[lane] = self.maps.shrinkage * first_radius;
             last |= u32::from(is_last) << lane;
         }
-        let (is_last, gathers) =
-            (Mask::from_bits(last), vertex.takes_light_samples() & radius.gt(0.0));
+        let is_last = Mask::from_bits(last);
+        let gathers = vertex.takes_light_samples() & radius.gt(0.0);
         let reach = (radius, context.settings.max_bounces.unwrap_or(u32::MAX));
         for (map, lanes) in
             [(&self.maps.caustic, gathers & !is_last), (&self.maps.global, gathers & is_last)]
@@ -151,7 +160,7 @@ impl Gather<'_> {
         is_last
     }
 
-    /// Past a look-up in the global map only specular lobes are left to follow.
+    /// Past a look-up in the global map, a rough lobe's ray is only the other half of the direct light's MIS.
     #[inline(always)]
     fn scatter<S: Isa>(
         &mut self,
@@ -170,7 +179,7 @@ impl Gather<'_> {
         let survival =
             plain_survival(vertex, throughput.peak() * scattering.eta_squared(sample.incoming));
         let is_specular = sample.pdf.is_delta();
-        let goes_on = vertex.scatters & (is_specular | !is_last) & u_roulette.lt(survival);
+        let goes_on = vertex.scatters & u_roulette.lt(survival);
         for lane in goes_on.lanes() {
             let course = &mut self.courses[vertex.path.state.sample[lane] as usize];
             course.follows_caustic = course.has_scattered && is_specular.has(lane);
@@ -178,6 +187,7 @@ impl Gather<'_> {
                 continue;
             }
             course.has_scattered = true;
+            course.seeks_emitter = is_last.has(lane);
             course.is_gathering |= scattering.bsdf.lobe_width()[lane] >= SHARP;
             course.gathering_length = 0.0;
         }
