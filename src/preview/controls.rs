@@ -8,8 +8,8 @@ use super::session::{Gesture, Session};
 use super::views::View;
 use crate::accelerator::Accelerator;
 use crate::error::Named;
-use crate::math::Transform;
-use crate::math::Vector;
+use crate::math::{Transform, Vector};
+use crate::picture::ToneCurve;
 use crate::scene::{Integrator, Method, Strategy};
 
 pub(super) const HELP: [(&str, &str); 22] = [
@@ -41,7 +41,7 @@ const VIEW_KEYS: [Key; 8] =
     [Key::Key1, Key::Key2, Key::Key3, Key::Key4, Key::Key5, Key::Key6, Key::Key7, Key::Key8];
 
 /// Right, up and ahead.
-pub(super) const FLIGHT: [([Key; 2], Vector); 6] = [
+const FLIGHT: [([Key; 2], Vector); 6] = [
     ([Key::D, Key::Right], Vector::X),
     ([Key::A, Key::Left], Vector::NEG_X),
     ([Key::E, Key::PageUp], Vector::Y),
@@ -65,19 +65,41 @@ pub(super) struct Input {
     pub seconds: f32,
 }
 
+impl Input {
+    pub fn is_idle(&self) -> bool {
+        self.pressed.is_empty() && !self.left && !self.other && self.wheel == 0.0
+    }
+
+    fn is_down(&self, key: &Key) -> bool {
+        self.held.contains(key) || self.pressed.contains(key)
+    }
+
+    /// Right, up and ahead, each for as many seconds as its key has been down.
+    pub fn flight(&self) -> Vector {
+        let down = FLIGHT.iter().filter(|(keys, _)| keys.iter().any(|key| self.is_down(key)));
+        let heading: Vector = down.map(|(_, direction)| direction).sum();
+        heading * self.seconds.clamp(0.005, 0.1)
+    }
+}
+
+/// The keys for the exposure and the tone curve. Others change nothing.
+pub(super) fn adjust_tone(key: Key, curve: &mut ToneCurve, stops: &mut f32) {
+    match key {
+        Key::Equal | Key::NumPadPlus => *stops = (*stops + 0.5).min(100.0),
+        Key::Minus | Key::NumPadMinus => *stops = (*stops - 0.5).max(-100.0),
+        Key::T => *curve = curve.next(),
+        _ => {}
+    }
+}
+
 impl Session {
     pub fn handle(&mut self, input: &Input) {
         self.point(input);
         input.pressed.iter().for_each(|&key| self.press(key));
-        let is_down = |key: &Key| input.held.contains(key) || input.pressed.contains(key);
-        let heading: Vector = FLIGHT
-            .iter()
-            .filter(|(keys, _)| keys.iter().any(is_down))
-            .map(|(_, direction)| direction)
-            .sum();
-        let speed = if [Key::LeftShift, Key::RightShift].iter().any(is_down) { 2.0 } else { 0.5 };
-        if heading != Vector::ZERO {
-            self.steer(|camera| camera.slide(heading * speed * input.seconds.clamp(0.005, 0.1)));
+        let is_fast = input.is_down(&Key::LeftShift) || input.is_down(&Key::RightShift);
+        let step = input.flight() * if is_fast { 2.0 } else { 0.5 };
+        if step != Vector::ZERO {
+            self.steer(|camera| camera.slide(step));
         }
         if input.wheel != 0.0 {
             self.steer(|camera| camera.dolly(0.9f32.powf(input.wheel)));
@@ -152,9 +174,6 @@ impl Session {
             }
             Key::Z => self.viewport.magnify(2.0, pointer),
             Key::X => self.viewport.magnify(0.5, pointer),
-            Key::Equal | Key::NumPadPlus => self.stops = (self.stops + 0.5).min(100.0),
-            Key::Minus | Key::NumPadMinus => self.stops = (self.stops - 0.5).max(-100.0),
-            Key::T => self.curve = self.curve.next(),
             Key::I | Key::M | Key::B | Key::G | Key::L | Key::F => {
                 self.switch(key, self.side_at(pointer))
             }
@@ -171,12 +190,10 @@ impl Session {
             Key::Enter | Key::NumPadEnter => self.save(SaveKind::Delivery),
             Key::O | Key::Tab => self.shows_overlay ^= true,
             Key::H | Key::F1 => self.shows_help ^= true,
-            _ => {
-                self.view = VIEW_KEYS
-                    .iter()
-                    .position(|&each| each == key)
-                    .map_or(self.view, |number| View::ALL[number])
-            }
+            _ => match VIEW_KEYS.iter().position(|&each| each == key) {
+                Some(number) => self.view = View::ALL[number],
+                None => adjust_tone(key, &mut self.curve, &mut self.stops),
+            },
         }
     }
 

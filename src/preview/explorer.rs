@@ -3,11 +3,11 @@
 use glam::{UVec2, Vec2, Vec3};
 use minifb::Key;
 
-use super::controls::{FLIGHT, Input};
+use super::controls::{Input, adjust_tone};
 use super::screen::{CALM_POLL, Screen};
 use super::sheet::{GLASS, Sheet, TOP_LEFT};
 use super::viewport::Viewport;
-use crate::error::{Named, Result};
+use crate::error::Result;
 use crate::figure::{BACKDROP, CURVE_COLORS, FAINT_INK, INK};
 use crate::light_field::{Eye, LightField};
 use crate::math::{Rgb, Vector};
@@ -55,11 +55,8 @@ impl Shown {
 impl Explorer<'_> {
     fn handle(&mut self, input: &Input) {
         let (array, mut eye) = (&self.field.array, self.shown.eye);
-        let is_down = |key: &Key| input.held.contains(key) || input.pressed.contains(key);
-        let heading: Vector =
-            FLIGHT.iter().filter(|(keys, _)| keys.iter().any(is_down)).map(|it| it.1).sum();
         let pace = Vec3::new(array.radius, array.radius, 10.0 * DOLLY_STEP * array.focus);
-        let mut step = Vec3::from(heading) * pace * input.seconds.clamp(0.005, 0.1);
+        let mut step = Vec3::from(input.flight()) * pace;
         step.z += input.wheel * DOLLY_STEP * array.focus;
 
         match (self.grip, input.pointer) {
@@ -101,11 +98,8 @@ impl Explorer<'_> {
             Key::Comma => eye.focus /= 1.0 + FOCUS_STEP,
             Key::Period => eye.focus *= 1.0 + FOCUS_STEP,
             Key::R => *eye = Eye::of(array),
-            Key::Equal | Key::NumPadPlus => shown.stops = (shown.stops + 0.5).min(100.0),
-            Key::Minus | Key::NumPadMinus => shown.stops = (shown.stops - 0.5).max(-100.0),
-            Key::T => shown.curve = shown.curve.next(),
             Key::O | Key::Tab => shown.has_overlay ^= true,
-            _ => {}
+            _ => adjust_tone(key, &mut shown.curve, &mut shown.stops),
         }
     }
 
@@ -132,7 +126,9 @@ impl Explorer<'_> {
             lines.extend(HELP.map(|line| (line.into(), FAINT_INK)));
             sheet.text(TOP_LEFT, &lines, GLASS);
         }
-        notice.inspect(|notice| sheet.message(notice, GLASS));
+        if let Some(notice) = notice {
+            sheet.message(notice, GLASS);
+        }
         sheet.bitmap
     }
 }
@@ -148,11 +144,10 @@ pub(crate) fn explore(
     let size = UVec2::from(field.array.size).as_vec2();
     let (mut screen, viewport) = (Screen::open(size)?, Viewport::new(size, size));
     let shown = Shown { eye, curve: look.tone, stops: look.exposure, has_overlay: true, viewport };
-    let (mut explorer, mut painted, mut missed_wheel) =
-        (Explorer { field, shown, grip: None }, None, 0.0);
+    let mut explorer = Explorer { field, shown, grip: None };
+    let mut painted = None;
     while let Some(input) = screen.poll(CALM_POLL).filter(|_| !is_interrupted()) {
         explorer.shown.viewport.window = screen.size();
-        let input = Input { wheel: input.wheel + missed_wheel, ..input };
         explorer.handle(&input);
         let shown = explorer.shown;
         let saves = input.pressed.iter().any(|key| matches!(key, Key::Enter | Key::NumPadEnter));
@@ -162,7 +157,7 @@ pub(crate) fn explore(
         });
         let frame = (painted.replace(shown) != Some(shown) || saves)
             .then(|| explorer.frame(notice.as_deref()));
-        missed_wheel = if screen.show(frame) { screen.wheel() } else { 0.0 };
+        screen.show(frame);
         screen.entitle(format!("Lucerna: {}", shown.caption()));
     }
     Some((explorer.shown.eye, explorer.shown.tone()))

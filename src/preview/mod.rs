@@ -1,4 +1,4 @@
-//! The window. All but `screen.rs` works without a display.
+//! The window. All but `screen.rs` and `mouse.rs` works without a display.
 
 mod buffers;
 mod controls;
@@ -6,6 +6,8 @@ mod explorer;
 mod host;
 mod job;
 mod loading;
+#[cfg(all(unix, not(target_os = "macos")))]
+mod mouse;
 mod navigation;
 mod overlay;
 mod painting;

@@ -1,5 +1,7 @@
 //! What is drawn over the picture. It never reaches a saved file.
 
+use std::sync::Arc;
+
 use glam::Vec2;
 
 use super::buffers::Buffers;
@@ -22,6 +24,23 @@ pub(super) fn loading_screen(size: Vec2, progress: &str) -> Bitmap {
         0,
     );
     sheet.bitmap
+}
+
+fn draw_divider(sheet: &mut Sheet, share: f32) {
+    let x = (share * sheet.size().x).floor();
+    let height = sheet.size().y;
+    sheet.bitmap.fill(Area::new((x as usize).saturating_sub(1), 0, 2, height as usize), INK);
+    let [top, bottom] = [-16.0, 16.0].map(|offset| Vec2::new(x, 0.5 * height + offset));
+    sheet.bitmap.line(top, bottom, 9.0, INK);
+}
+
+fn draw_help(sheet: &mut Sheet) {
+    let effects = HELP.map(|(_, effect)| (format!("{:9}{effect}", ""), INK));
+    let area = sheet.text(MIDDLE, &effects, GLASS | 0xe800_0000);
+    for (row, (keys, _)) in HELP.iter().enumerate() {
+        let place = area.corner() + Vec2::Y * (row * sheet.pen.line_height()) as f32;
+        sheet.pen.with(CURVE_COLORS[0]).write(&mut sheet.bitmap, place, keys);
+    }
 }
 
 impl Session {
@@ -59,56 +78,48 @@ impl Session {
     pub fn with_overlay(&self, picture: Bitmap) -> Bitmap {
         let mut sheet = Sheet::new(picture);
         if self.methods.len() == 2 {
-            let x = (self.divider * sheet.size().x).floor();
-            let height = sheet.size().y;
-            sheet
-                .bitmap
-                .fill(Area::new((x as usize).saturating_sub(1), 0, 2, height as usize), INK);
-            sheet.bitmap.line(
-                Vec2::new(x, 0.5 * height - 16.0),
-                Vec2::new(x, 0.5 * height + 16.0),
-                9.0,
-                INK,
-            );
+            draw_divider(&mut sheet, self.divider);
         }
-        self.mistake.iter().for_each(|mistake| sheet.message(mistake, ALARM));
-        self.reloading.iter().for_each(|loading| sheet.message(&loading.progress(), GLASS));
+        if let Some(mistake) = &self.mistake {
+            sheet.message(mistake, ALARM);
+        }
+        if let Some(loading) = &self.reloading {
+            sheet.message(&loading.progress(), GLASS);
+        }
         if self.shows_help {
-            let area = sheet.text(
-                MIDDLE,
-                &HELP.map(|(_, effect)| (format!("{:9}{effect}", ""), INK)),
-                GLASS | 0xe800_0000,
-            );
-            for (row, (keys, _)) in HELP.iter().enumerate() {
-                sheet.pen.with(CURVE_COLORS[0]).write(
-                    &mut sheet.bitmap,
-                    area.corner() + Vec2::Y * (row * sheet.pen.line_height()) as f32,
-                    keys,
-                );
-            }
+            draw_help(&mut sheet);
         } else if self.shows_overlay {
-            self.notice.iter().for_each(|(notice, _)| sheet.message(notice, GLASS));
-            self.instruments(&mut sheet);
+            if let Some((notice, _)) = &self.notice {
+                sheet.message(notice, GLASS);
+            }
+            self.draw_figures(&mut sheet);
+            self.draw_scale_and_plot(&mut sheet);
+            self.draw_pixel(&mut sheet);
         }
         sheet.bitmap
     }
 
-    fn instruments(&self, sheet: &mut Sheet) {
-        let sides = self.job.sides.get().map_or(&[][..], Vec::as_slice);
+    fn sides(&self) -> &[Arc<Buffers>] {
+        self.job.sides.get().map_or(&[], Vec::as_slice)
+    }
+
+    fn draw_figures(&self, sheet: &mut Sheet) {
         for (number, (method, place)) in self.methods.iter().zip([TOP_LEFT, TOP_RIGHT]).enumerate()
         {
             let mut lines = vec![(method.to_string(), CURVE_COLORS[number])];
-            lines.extend(
-                sides
-                    .get(number)
-                    .into_iter()
-                    .flat_map(|side| self.figures(side))
-                    .map(|text| (text, INK)),
-            );
-            lines.extend(self.moment().filter(|_| number == 0).map(|moment| (moment, INK)));
-            lines.extend((number == 0).then(|| (self.manner(), FAINT_INK)));
+            if let Some(side) = self.sides().get(number) {
+                lines.extend(self.figures(side).into_iter().map(|text| (text, INK)));
+            }
+            if number == 0 {
+                lines.extend(self.moment().map(|moment| (moment, INK)));
+                lines.push((self.manner(), FAINT_INK));
+            }
             sheet.text(place, &lines, GLASS);
         }
+    }
+
+    fn draw_scale_and_plot(&self, sheet: &mut Sheet) {
+        let sides = self.sides();
         let is_roomy = sheet.size().x >= 64.0 * sheet.pen.advance()
             && sheet.size().y >= 20.0 * sheet.pen.line_height() as f32;
         if let Some(scale) = self.scale {
@@ -134,6 +145,9 @@ impl Session {
             let area = sheet.panel(BOTTOM_RIGHT, if is_roomy { [28, 8] } else { [22, 6] }, GLASS);
             plot.draw(&mut sheet.bitmap, area, sheet.pen);
         }
+    }
+
+    fn draw_pixel(&self, sheet: &mut Sheet) {
         if self.gesture.is_none()
             && let Some(pointer) = self.pointer
             && let Some(lines) = self.under(pointer)

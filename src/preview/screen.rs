@@ -7,6 +7,8 @@ use glam::Vec2;
 use minifb::{InputCallback, Key, MouseButton, MouseMode, ScaleMode, Window, WindowOptions};
 
 use super::controls::Input;
+#[cfg(all(unix, not(target_os = "macos")))]
+use super::mouse::Mouse;
 use crate::picture::Bitmap;
 
 /// Between two looks at the input: just after some, and otherwise.
@@ -29,6 +31,10 @@ impl InputCallback for Keyboard {
 pub(super) struct Screen {
     window: Window,
     keys: mpsc::Receiver<Key>,
+    #[cfg(all(unix, not(target_os = "macos")))]
+    mouse: Option<Mouse>,
+    /// The wheel's notches that came in while a frame was shown.
+    missed_wheel: f32,
     shown: Bitmap,
     shown_at: Instant,
     title: String,
@@ -51,8 +57,11 @@ impl Screen {
         window.set_target_fps(0);
         window.set_input_callback(Box::new(Keyboard(sender)));
         Some(Self {
+            #[cfg(all(unix, not(target_os = "macos")))]
+            mouse: Mouse::of(&window),
             window,
             keys,
+            missed_wheel: 0.0,
             shown: Bitmap::default(),
             shown_at: Instant::now(),
             title: String::new(),
@@ -69,11 +78,15 @@ impl Screen {
     pub fn poll(&mut self, rest: Duration) -> Option<Input> {
         std::thread::sleep(rest.saturating_sub(self.last_poll.elapsed()));
         self.window.update();
-        let input = self.input();
+        let input = &mut self.input();
+        #[cfg(all(unix, not(target_os = "macos")))]
+        if let Some(mouse) = &mut self.mouse {
+            mouse.report(input);
+        }
         if !self.window.is_open() || input.pressed.contains(&Key::Escape) {
             return None;
         }
-        Some(input)
+        Some(std::mem::take(input))
     }
 
     fn input(&mut self) -> Input {
@@ -85,27 +98,28 @@ impl Screen {
             left: window.get_mouse_down(MouseButton::Left),
             other: window.get_mouse_down(MouseButton::Right)
                 || window.get_mouse_down(MouseButton::Middle),
-            wheel: self.wheel(),
+            wheel: self.wheel() + std::mem::take(&mut self.missed_wheel),
             seconds: std::mem::replace(&mut self.last_poll, Instant::now()).elapsed().as_secs_f32(),
         }
     }
 
     /// Systems disagree on how much a notch is.
-    pub fn wheel(&self) -> f32 {
+    fn wheel(&self) -> f32 {
         self.window.get_scroll_wheel().map_or(0.0, |(_, notches)| notches.clamp(-1.0, 1.0))
     }
 
     /// Nothing tells us when the window was uncovered, so an old frame is shown again now and then.
-    /// Says whether it showed one, which takes in events too.
-    pub fn show(&mut self, frame: Option<Bitmap>) -> bool {
+    pub fn show(&mut self, frame: Option<Bitmap>) {
         match frame {
             Some(frame) => self.shown = frame,
             None if self.shown_at.elapsed() > Duration::from_secs(1) => {}
-            None => return false,
+            None => return,
         }
         self.shown_at = Instant::now();
         let Bitmap { width, height, pixels } = &self.shown;
-        !pixels.is_empty() && self.window.update_with_buffer(pixels, *width, *height).is_ok()
+        if !pixels.is_empty() && self.window.update_with_buffer(pixels, *width, *height).is_ok() {
+            self.missed_wheel += self.wheel();
+        }
     }
 
     pub fn entitle(&mut self, title: String) {

@@ -9,7 +9,7 @@ use glam::Vec2;
 use super::job::{Job, JobSpec};
 use super::loading::Watch;
 use super::playback::Playback;
-use super::saving::Saver;
+use super::saving::{Saver, Subject};
 use super::viewport::Viewport;
 use super::views::View;
 use super::{Host, Loading, SaveKind};
@@ -77,20 +77,6 @@ pub(super) struct Session {
     watch: Watch,
     pub reloading: Option<Loading>,
     saver: Saver,
-    last_saved: Instant,
-    delivered: Delivered,
-}
-
-/// What became of the job's last delivery.
-#[derive(Clone, Copy, PartialEq)]
-enum Delivered {
-    Nothing,
-    Picture {
-        spp: f64,
-        tone: Tone,
-    },
-    /// It is tried again only on request or on closing.
-    Failed,
 }
 
 fn picture_size(settings: &Settings) -> Vec2 {
@@ -142,12 +128,11 @@ impl Session {
             watch: loading.watch(),
             reloading: None,
             saver: Saver::start(host.clone()),
-            last_saved: Instant::now(),
-            delivered: Delivered::Nothing,
             scene,
             settings,
         };
         session.find_pivot();
+        session.saver.follow(Some(session.subject()));
         Ok(session)
     }
 
@@ -193,17 +178,12 @@ impl Session {
         self.find_pivot();
     }
 
-    pub fn save(&mut self, kind: SaveKind) {
-        let Some(render) = self.job.main() else { return };
-        let progress = render.progress();
-        if progress.position == 0 {
-            return;
-        }
-        self.saver.order(render, self.tone(), kind);
-        self.last_saved = Instant::now();
-        if kind == SaveKind::Delivery {
-            self.delivered = Delivered::Picture { spp: progress.spp, tone: self.tone() };
-        }
+    fn subject(&self) -> Subject {
+        Subject { job: self.job.clone(), tone: self.tone() }
+    }
+
+    pub fn save(&self, kind: SaveKind) {
+        self.saver.order(self.subject(), kind);
     }
 
     pub fn is_finished(&self) -> bool {
@@ -227,40 +207,19 @@ impl Session {
             self.restart();
         }
         self.job.follow_exposure(self.stops);
-        if let Some(kind) = self.save_due() {
-            self.save(kind);
-        }
+        let is_at_rest = !self.needs_restart && !self.playback.is_playing();
+        self.saver.follow(is_at_rest.then(|| self.subject()));
         self.overlay_is_stale |=
             self.notice.take_if(|(_, since)| since.elapsed() > NOTICE_TIME).is_some();
     }
 
     fn read_receipt(&mut self) {
         let Ok((kind, receipt)) = self.saver.receipts.try_recv() else { return };
-        if receipt.is_err() && self.delivered != Delivered::Nothing {
-            self.delivered = Delivered::Failed;
-        }
         match receipt {
             Ok(_) if kind == SaveKind::Checkpoint => {}
             Ok(name) => self.tell(format!("Saved {name}")),
             Err(error) => self.tell(error.to_string()),
         }
-    }
-
-    fn save_due(&self) -> Option<SaveKind> {
-        if self.needs_restart || self.playback.is_playing() {
-            return None;
-        }
-        let progress = self.job.main()?.progress();
-        if progress.finished {
-            let has_news = match self.delivered {
-                Delivered::Nothing => true,
-                Delivered::Picture { spp, .. } => spp < progress.spp,
-                Delivered::Failed => false,
-            };
-            return has_news.then_some(SaveKind::Delivery);
-        }
-        let is_due = !self.job.is_paused() && self.host.wants_checkpoint(self.last_saved.elapsed());
-        is_due.then_some(SaveKind::Checkpoint)
     }
 
     fn reload(&mut self) {
@@ -318,6 +277,7 @@ impl Session {
     }
 
     fn restart(&mut self) {
+        self.saver.follow(None);
         self.job.cancel();
         if self.job.main().is_some_and(|render| render.is_precious()) {
             self.save(SaveKind::Backup);
@@ -326,8 +286,6 @@ impl Session {
         self.repaint();
         self.job = Job::start(&self.host, spec);
         self.needs_restart = false;
-        self.delivered = Delivered::Nothing;
-        self.last_saved = Instant::now();
         self.painted.clear();
         self.overlay_is_stale = true;
     }
@@ -359,7 +317,6 @@ impl Session {
     pub fn close(self) -> Result<Arc<Render>> {
         self.job.pause();
         let render = self.job.sides.wait()[0].render.clone();
-        let tone = self.tone();
         render.hurry();
         // Every pixel gets a value, unless a signal says to hurry.
         while render.progress().position == 0
@@ -368,11 +325,8 @@ impl Session {
         {}
         // This waits for a pass that is still breaking off.
         render.step(&AtomicBool::new(true));
-        let all_went_well = self.saver.finish().iter().all(|(_, receipt)| receipt.is_ok());
-        let shown = Delivered::Picture { spp: render.progress().spp, tone };
-        if !all_went_well || self.delivered != shown {
-            self.host.save(&render, tone, SaveKind::Delivery)?;
-        }
+        let last = self.subject();
+        self.saver.finish(&*self.host, &last)?;
         Ok(render)
     }
 }

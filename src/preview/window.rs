@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::controls::Input;
 use super::overlay::loading_screen;
 use super::screen::{ALERT_POLL, CALM_POLL, Screen};
 use super::session::Session;
@@ -30,10 +29,10 @@ pub(crate) fn watch(host: &Arc<dyn Host>) -> Result<Ending> {
         .as_ref()
         .map_or([960, 600], |scene| [2, 3].map(|side| host.settings(scene).region()[side].max(1)));
     let Some(mut screen) = Screen::open(glam::UVec2::from(size).as_vec2()) else {
-        let scene = scene
-            .map(Ok)
-            .or_else(|| std::iter::repeat_with(|| loading.wait(PATIENCE)).flatten().next());
-        return scene.map_or(Ok(Ending::ClosedWhileLoading), |scene| scene.map(Ending::NoDisplay));
+        while scene.is_none() {
+            scene = loading.wait(PATIENCE).transpose()?;
+        }
+        return Ok(scene.map_or(Ending::ClosedWhileLoading, Ending::NoDisplay));
     };
     let scene = loop {
         if let Some(scene) = scene {
@@ -48,20 +47,13 @@ pub(crate) fn watch(host: &Arc<dyn Host>) -> Result<Ending> {
     let load_time = loading.started.elapsed();
     let mut session = Session::new(host, scene, &loading)?;
     let mut last_action = Instant::now();
-    let mut missed_wheel = 0.0;
     let rest = |last_action: Instant| {
         if last_action.elapsed() < Duration::from_millis(400) { ALERT_POLL } else { CALM_POLL }
     };
     while let Some(input) = screen.poll(rest(last_action))
         && !host.is_interrupted()
     {
-        let input = Input { wheel: input.wheel + missed_wheel, ..input };
-        if !input.pressed.is_empty()
-            || input.left
-            || input.other
-            || input.wheel != 0.0
-            || session.needs_restart
-        {
+        if !input.is_idle() || session.needs_restart {
             last_action = Instant::now();
         }
         session.handle(&input);
@@ -70,7 +62,7 @@ pub(crate) fn watch(host: &Arc<dyn Host>) -> Result<Ending> {
         if frame.is_some() {
             screen.entitle(session.title());
         }
-        missed_wheel = if screen.show(frame) { screen.wheel() } else { 0.0 };
+        screen.show(frame);
     }
     drop(screen);
     Ok(Ending::Closed(session.close()?, load_time))
