@@ -22,6 +22,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use glam::{UVec2, Vec3};
 
+use crate::math::memory::expect_small_block;
+
 pub(crate) use cells::Cells;
 pub(crate) use correlation::Correlation;
 pub(crate) use layer_patch::{LayerPatch, LayerSample, PixelLayers, PixelLayersMut};
@@ -200,6 +202,9 @@ impl Film {
         mut change: impl FnMut(usize, UVec2, &mut Pixel, PixelLayersMut<'_>),
     ) {
         let mut tile = self.tile(index);
+        if Arc::strong_count(&tile) > 1 {
+            expect_small_block(TILE * TILE * Self::bytes_per_pixel(&self.layers));
+        }
         let Tile { pixels, values, mattes, summary } = Arc::make_mut(&mut tile);
         // Read under the lock, so that a change of exposure cannot miss this tile.
         let (floor, sampled) = (self.dark_floor(), self.layers.sampled_count());

@@ -1,7 +1,7 @@
 //! What a render holds for its layers, and those of them that need no samples.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use glam::{UVec2, Vec2, Vec3};
 use rayon::prelude::*;
@@ -19,8 +19,6 @@ pub(super) struct Compositing {
     pub attributes: Arc<BTreeMap<String, String>>,
     /// To the next frame and to the last.
     flows: [Option<Flow>; 2],
-    /// Set once the film has its positions and its motion.
-    pub centres: OnceLock<()>,
 }
 
 impl Compositing {
@@ -65,12 +63,11 @@ impl Compositing {
             } else {
                 [None, None]
             },
-            centres: OnceLock::new(),
         };
         Ok((compositing, layers))
     }
 
-    /// Fills in position and motion, the first time. They do not mix, so each is that of a pixel's centre.
+    /// Fills in position and motion. They do not mix, so each is that of a pixel's centre.
     pub fn look_through_centres(&self, world: &World, lens: &Lens, corner: UVec2, film: &Film) {
         if film.layers.count() == film.layers.sampled_count() {
             return;
@@ -100,6 +97,6 @@ impl Compositing {
                 places.zip(values).for_each(|(place, value)| *place = value);
             });
         };
-        self.centres.get_or_init(|| (0..film.tile_count()).into_par_iter().for_each(fill));
+        (0..film.tile_count()).into_par_iter().for_each(fill);
     }
 }

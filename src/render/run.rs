@@ -41,15 +41,7 @@ impl Render {
             return false;
         }
         lock(&self.clock).running_since = Some(Instant::now());
-        let corner = UVec2::from_slice(&self.settings.region());
-        self.pool.install(|| {
-            self.compositing.look_through_centres(
-                &self.scene.0,
-                &self.view.lens,
-                corner,
-                &self.film,
-            )
-        });
+        self.film_is_prepared.get_or_init(|| self.prepare_film());
         let has_worked = match &self.drawing {
             Some(drawing) => self.draw(drawing, cancelled),
             None => self.trace(&mut learner, cancelled),
@@ -57,6 +49,15 @@ impl Render {
         let spent = self.elapsed();
         *lock(&self.clock) = Clock { spent, running_since: None };
         has_worked
+    }
+
+    /// Fills in the layers that need no samples.
+    fn prepare_film(&self) {
+        let Self { film, pool, .. } = self;
+        let corner = UVec2::from_slice(&self.settings.region());
+        pool.install(|| {
+            self.compositing.look_through_centres(&self.scene.0, &self.view.lens, corner, film)
+        });
     }
 
     fn draw(&self, drawing: &Drawing, cancelled: &AtomicBool) -> bool {
@@ -82,15 +83,17 @@ impl Render {
         let mut light_side = lock(&self.light_side);
         let light_side =
             light_side.get_or_insert_with(|| pool.install(|| LightSide::new(self.shot())));
-        learner.iter_mut().for_each(|learner| {
+        if let Some(learner) = learner {
             learner.before_pass(film, pool);
             pool.install(|| light_side.review(self.shot(), learner.age));
             learner.choose_strands(lock(&self.correlation).factor(), self.footprint.is_some());
-        });
+        }
         let pass = Pass::next(self, learner.as_ref());
         let pass = pass.filter(|pass| self.take(pass, light_side, learner.as_ref(), cancelled));
         let samples = pass.map(|pass| pass.samples.len() as u32);
-        learner.iter_mut().for_each(|learner| learner.after_pass(samples.unwrap_or(0)));
+        if let Some(learner) = learner {
+            learner.after_pass(samples.unwrap_or(0));
+        }
         if self.techniques_at_work().has(Technique::Reuse)
             || settings.integrator == Integrator::Photon
         {

@@ -39,6 +39,7 @@ pub struct Render {
     pub(crate) camera: Camera,
     pub(crate) view: View,
     pub(crate) film: Film,
+    pub(super) film_is_prepared: OnceLock<()>,
     pub(super) compositing: Compositing,
     /// For its [images](Render::image), if those are to have them.
     pub(super) features: OnceLock<Arc<Vec<Features>>>,
@@ -103,6 +104,7 @@ impl Render {
             scene: scene.clone(),
             view: View::new(&scene.0, &camera, &settings),
             film: Film::with_layers(width as usize, height as usize, settings.exposure, layers),
+            film_is_prepared: OnceLock::new(),
             compositing,
             features: OnceLock::new(),
             is_splatted: footprint.is_some(),
@@ -142,7 +144,7 @@ impl Render {
     /// Forgets all that it has learnt and counted, once its film is another.
     pub(super) fn start_afresh(&mut self) {
         (self.learner, self.light_side, self.correlation, self.clock) = Default::default();
-        (self.features, self.compositing.centres) = Default::default();
+        (self.features, self.film_is_prepared) = Default::default();
     }
 
     pub(super) fn shot(&self) -> Shot<'_> {
