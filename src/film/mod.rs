@@ -144,8 +144,8 @@ impl Film {
             summary: Summary::of(&Pixel::default(), DarkFloor::at(exposure)),
         });
         let tiles = std::iter::repeat_n(blank, width.div_ceil(TILE) * height.div_ceil(TILE));
-        let (tiles, exposure) = (tiles.map(Mutex::new).collect(), exposure.to_bits().into());
-        Self { width, height, layers, tiles, exposure }
+        let tiles = tiles.map(Mutex::new).collect();
+        Self { width, height, layers, tiles, exposure: exposure.to_bits().into() }
     }
 
     /// For each pixel of a film with these layers.

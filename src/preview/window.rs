@@ -29,10 +29,12 @@ pub(crate) fn watch(host: &Arc<dyn Host>) -> Result<Ending> {
         .as_ref()
         .map_or([960, 600], |scene| [2, 3].map(|side| host.settings(scene).region()[side].max(1)));
     let Some(mut screen) = Screen::open(glam::UVec2::from(size).as_vec2()) else {
-        while scene.is_none() {
-            scene = loading.wait(PATIENCE).transpose()?;
+        loop {
+            match scene {
+                Some(scene) => return Ok(Ending::NoDisplay(scene)),
+                None => scene = loading.wait(PATIENCE).transpose()?,
+            }
         }
-        return Ok(scene.map_or(Ending::ClosedWhileLoading, Ending::NoDisplay));
     };
     let scene = loop {
         if let Some(scene) = scene {

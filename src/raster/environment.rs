@@ -83,14 +83,14 @@ impl Environments {
             let [a, b, c] = scenery.corners(facet);
             let normal = (b - a).normalize().cross(c - a);
             let distance = (a - point).dot(normal) / direction.dot(normal);
-            let there = Some(distance)
-                .filter(|it| *it > 0.0 && it.is_finite())
-                .map(|it| point + direction * it);
-            match there.map(|there| map.facet_towards(there - map.center)) {
-                Some(Some(found)) if found != facet => facet = found,
-                Some(None) => return None,
-                _ => break,
+            if !(distance > 0.0 && distance.is_finite()) {
+                break;
             }
+            let found = map.facet_towards(point + direction * distance - map.center)?;
+            if found == facet {
+                break;
+            }
+            facet = found;
         }
         Some(facet)
     }

@@ -142,13 +142,15 @@ impl Rasterizer {
         cancelled: &AtomicBool,
         deliver: &(dyn Fn(Drawn<'_>) + Sync),
     ) {
-        let (Context { world, settings, .. }, plain) = (context, InstructionSet::baseline());
+        let Context { world, settings, texture_filter, .. } = context;
+        let plain = InstructionSet::baseline();
         let Moment { key, time, projection } = Moment::new(plain, world, settings, view, number);
         let (scenery, derived) = match world.light_changes && baked.is_none() {
             true => (Arc::new(self.scenery.at(world, time)), Arc::default()),
             false => (self.scenery.clone(), world.memo.recall(|_| true, Derived::default)),
         };
-        let (scenery, raster) = (&*scenery, settings.raster);
+        let scenery = &*scenery;
+        let raster = settings.raster;
 
         let lamps;
         let illumination = match baked {
@@ -182,7 +184,7 @@ impl Rasterizer {
             }
             _ => Screen::new(setup, None),
         };
-        let (to_direction, texture_filter) = (projection.directions(), context.texture_filter);
+        let to_direction = projection.directions();
         let frame = &Frame {
             world,
             settings,
@@ -198,8 +200,8 @@ impl Rasterizer {
 
         let next_tile = AtomicUsize::new(0);
         let take_tile = || {
-            Some(next_tile.fetch_add(1, Relaxed))
-                .filter(|it| *it < screen.tile_count() && !cancelled.load(Relaxed))
+            let tile = next_tile.fetch_add(1, Relaxed);
+            (tile < screen.tile_count() && !cancelled.load(Relaxed)).then_some(tile)
         };
         rayon::broadcast(
             |_| dispatch!(isa => draw_tiles(isa, frame, (&screen, size), &take_tile, deliver)),

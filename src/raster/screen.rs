@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::bsp_tree::Part;
 use super::culling::cull;
 use super::primitive::{Primitive, Setup};
-use super::scenery::CLUSTER;
+use super::scenery::{CLUSTER, Scenery};
 use crate::lanes::dispatch;
 
 /// The side of a tile, in samples. Its buffers stay in the nearest cache.
@@ -58,28 +58,36 @@ impl Bins {
     }
 }
 
+/// Runs of clusters, each with its model, that make up about [`TASK_SIZE`] triangles.
+fn tasks(scenery: &Scenery, left_out: Option<u32>) -> Vec<Vec<(u32, Range<usize>)>> {
+    const CLUSTERS: usize = TASK_SIZE / CLUSTER;
+    let (mut tasks, mut task) = (Vec::new(), Vec::new());
+    let mut room = CLUSTERS;
+    for (model, clusters) in (0..).zip(&scenery.clusters).filter(|it| Some(it.0) != left_out) {
+        let mut first = 0;
+        while first < clusters.all.len() {
+            let count = room.min(clusters.all.len() - first);
+            task.push((model, first..first + count));
+            first += count;
+            room -= count;
+            if room == 0 {
+                tasks.push(std::mem::take(&mut task));
+                room = CLUSTERS;
+            }
+        }
+    }
+    tasks.push(task);
+    tasks
+}
+
 impl Screen {
     /// Of all models but one, in their own order.
     pub fn new(setup: &Setup<'_>, left_out: Option<u32>) -> Self {
-        let (mut tasks, mut room) = (Vec::<Vec<(u32, Range<usize>)>>::new(), 0);
-        for (model, clusters) in
-            (0..).zip(&setup.scenery.clusters).filter(|it| Some(it.0) != left_out)
-        {
-            let mut left = 0..clusters.all.len();
-            while !left.is_empty() {
-                if room == 0 {
-                    tasks.push(Vec::new());
-                    room = TASK_SIZE / CLUSTER;
-                }
-                let taken = left.start..left.end.min(left.start + room);
-                (left.start, room) = (taken.end, room - taken.len());
-                tasks.last_mut().into_iter().for_each(|task| task.push((model, taken.clone())));
-            }
-        }
+        let tasks = tasks(setup.scenery, left_out);
         Self::of_tasks(setup, tasks.par_iter(), |task, primitives| {
             for clusters in task.iter().cloned() {
-                let (view, keep) =
-                    ((setup.projection, setup.size), &mut |it| setup.add(it, None, primitives));
+                let view = (setup.projection, setup.size);
+                let keep = &mut |facet| setup.add(facet, None, primitives);
                 dispatch!(isa => cull(isa, setup.scenery, clusters, view, keep));
             }
         })

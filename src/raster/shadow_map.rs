@@ -61,8 +61,8 @@ fn looking(ahead: Vector) -> [Vector; 3] {
 
 impl ShadowMap {
     pub fn new(scenery: &Scenery, light: &StandIn, focus: &Focus, side: u32, seed: u64) -> Self {
-        let (cascades, border) =
-            (Vec::from_iter(focus.cascades(&scenery.bounds)), DepthMap::reach_of_face(side));
+        let cascades = Vec::from_iter(focus.cascades(&scenery.bounds));
+        let border = DepthMap::reach_of_face(side);
         let whole = cascades[cascades.len() - 1];
         let mut projections = Vec::new();
         match light.whence() {
@@ -129,8 +129,8 @@ impl ShadowMap {
                 & seen.z.gt(0.0);
             remaining &= !is_within;
             if is_within.any() && !map.nearness.is_empty() {
-                let (scale, turned) =
-                    (projection.matrix.row(0).length(), normals.transformed(&projection.matrix));
+                let scale = projection.matrix.row(0).length();
+                let turned = normals.transformed(&projection.matrix);
                 let (bias, height) = match projection.is_parallel {
                     true => (seen.z.mul_add(8.0 * ROUNDING, BIAS / scale), turned.z),
                     false => (
@@ -138,10 +138,8 @@ impl ShadowMap {
                         normals.dot(points - Float3::splat(projection.eye)),
                     ),
                 };
-                let (nearness, slopes) = (
-                    projection.nearness(seen.z - bias),
-                    turned.xy() * (height * scale * scale).recip(),
-                );
+                let nearness = projection.nearness(seen.z - bias);
+                let slopes = turned.xy() * (height * scale * scale).recip();
                 for lane in is_within.lanes() {
                     lit[lane] = percentage_closer::<S>(
                         map,

@@ -114,6 +114,7 @@ impl Render {
         }
         self.view = View::new(&self.scene.0, &self.camera, &self.settings);
         self.inherited_samples = saved.film.summary().samples;
+        self.inherited_shortfall = saved.record.shortfall;
         self.least_sharing = self.least_sharing.max(saved.record.sharing);
         self.is_splatted |= saved.record.is_splatted;
         self.revision.merge(saved.record.revision);

@@ -115,8 +115,8 @@ impl Drawing {
             pool.install(|| solver.prepare(shot.world));
         }
         let solution = self.solver.as_ref().map(|solver| solver.solution(shot.world));
-        let (baked, rasterizer) =
-            (solution.as_deref().map(|it| it as &dyn Baked), &mut *lock(&self.rasterizer));
+        let baked = solution.as_deref().map(|it| it as &dyn Baked);
+        let rasterizer = &mut *lock(&self.rasterizer);
         // The film is too large for any cache, so it takes only the sums.
         let sums = Vec::from_iter((0..Drawn::count(shot.settings)).map(|_| Mutex::new(Vec::new())));
         let last = places.end.max(places.start + 1) - 1;
@@ -140,15 +140,12 @@ fn add_frame(shot: Shot<'_>, drawn: &Drawn<'_>, sums: &mut Vec<Vec4>) {
     let mut discarded = 0;
     for (y, row) in sums.chunks_mut(drawn.side as usize).enumerate().take(drawn.size.y as usize) {
         for (x, sum) in row.iter_mut().enumerate().take(drawn.size.x as usize) {
-            let value = drawn.at(x, y);
-            discarded += u64::from(!value.is_finite());
-            let radiance =
-                Rgb(Vector::from_vec4(if value.is_finite() { value } else { Vec4::ZERO }));
-            *sum += shot.settings.clamped(radiance).0.extend(if value.is_finite() {
-                value.w
-            } else {
-                1.0
-            });
+            let mut value = drawn.at(x, y);
+            if !value.is_finite() {
+                discarded += 1;
+                value = Vec4::W;
+            }
+            *sum += shot.settings.clamped(Rgb(Vector::from_vec4(value))).0.extend(value.w);
         }
     }
     shot.count(0, discarded);

@@ -19,7 +19,9 @@ impl Render {
         let mut all = vec![Features::default(); width as usize * height as usize];
         let context = Context::new(&self.scene.0, &self.settings, None);
         // A rasterised picture has not built it, and each row would.
-        self.settings.accelerator.inspect(|kind| _ = self.scene.0.structure(*kind));
+        if let Some(kind) = self.settings.accelerator {
+            self.scene.0.structure(kind);
+        }
         let fill_row = |(y, row): (usize, &mut [Features])| {
             if !cancelled.load(Relaxed) {
                 let pixels =

@@ -27,7 +27,9 @@ impl Render {
 
     /// Ends its radiosity solution as soon as there is any picture.
     pub(crate) fn hurry(&self) {
-        self.solver().inspect(|solver| solver.hurry());
+        if let Some(solver) = self.solver() {
+            solver.hurry();
+        }
     }
 
     /// Why its radiosity solution is not to be trusted, if it has one and there is a reason.

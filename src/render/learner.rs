@@ -192,7 +192,9 @@ impl Learner {
         // Two noise maps of a large picture would not fit where one does.
         self.noise_map = None;
         pool.install(|| {
-            self.field.iter_mut().for_each(|field| field.update(self.age));
+            if let Some(field) = &mut self.field {
+                field.update(self.age);
+            }
             self.noise_map = NoiseMap::of(
                 &lock(&self.own_noise),
                 &lock(&self.splatted),

@@ -102,7 +102,9 @@ impl LightSide {
             let shrinkage = PhotonMapping::shrinkage(samples.start as f32);
             mapping.maps(&context, name, [caustic_paths, GLOBAL_PATHS], shrinkage)
         });
-        maps.iter().for_each(|maps| shot.count(maps.rays, maps.discarded));
+        if let Some(maps) = &maps {
+            shot.count(maps.rays, maps.discarded);
+        }
         Some(PassLight { traced, maps })
     }
 

@@ -1,4 +1,4 @@
-//! Irradiance at a point, with an honest error.
+//! Measures the irradiance at one point.
 
 use std::f32::consts::PI;
 use std::ops::Range;
@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use glam::DVec3;
 use rayon::prelude::*;
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::estimators::estimator;
+use super::irradiance::{Irradiance, ProbeBatch};
 use super::pilot::{Lessons, Pilot};
 use super::preparation::{Bench, prepare_probes};
 use super::probe_lights::{BatchLight, ProbeLights};
@@ -25,92 +25,6 @@ pub(super) const LARGEST_BATCH: u64 = 1 << 16;
 
 /// Small batches are taken together, up to so many samples at a time.
 const JOB_SAMPLES: u64 = 8192;
-
-/// An estimate of irradiance in W/m², for red, green and blue.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Irradiance {
-    /// The estimate.
-    pub value: [f64; 3],
-    /// Its standard error.
-    pub error: [f64; 3],
-    /// The lower end of its 95% interval.
-    pub low: [f64; 3],
-    /// The upper end.
-    pub high: [f64; 3],
-    /// How many samples were taken.
-    pub samples: u64,
-    /// Samples that were NaN or infinite, and were counted as zero.
-    pub discarded_samples: u64,
-    /// The three channels as the eye weighs them, and the standard error of that.
-    pub(crate) luminance: [f64; 2],
-    /// One fewer than the independent batches that the error comes from.
-    pub(crate) degrees_of_freedom: f64,
-}
-
-/// Samples of a probe that share one scramble.
-#[derive(Clone, Default)]
-pub(crate) struct ProbeBatch {
-    sum: DVec3,
-    samples: u64,
-    discarded: u64,
-    /// How many samples found light.
-    pub lit: u64,
-    /// The means of the first 1, 2, 4, … samples.
-    pub early_means: Vec<DVec3>,
-}
-
-impl ProbeBatch {
-    #[inline(always)]
-    pub fn add(&mut self, sample: Rgb) {
-        self.sum += sample.0.as_dvec3();
-        self.samples += 1;
-        self.lit += u64::from(!sample.is_black());
-        if self.samples.is_power_of_two() {
-            self.early_means.push(self.sum / self.samples as f64);
-        }
-    }
-
-    /// Adds another probe's batch of as many samples, as a term of a weighted sum.
-    pub fn add_term(&mut self, term: &Self, weight: f64) {
-        self.sum += term.sum * weight;
-        self.samples = term.samples;
-        self.discarded += term.discarded;
-        self.lit = self.lit.max(term.lit);
-        self.early_means.resize(term.early_means.len(), DVec3::ZERO);
-        self.early_means
-            .iter_mut()
-            .zip(&term.early_means)
-            .for_each(|(sum, mean)| *sum += *mean * weight);
-    }
-}
-
-impl Irradiance {
-    /// From two or more independent batches that are alike, by Student's t.
-    pub(crate) fn from_batches(batches: &[ProbeBatch]) -> Self {
-        let means = Vec::from_iter(batches.iter().map(|batch| batch.sum / batch.samples as f64));
-        let (count, degrees_of_freedom) = (means.len() as f64, means.len() as f64 - 1.0);
-        let value = means.iter().sum::<DVec3>() / count;
-        let error = (means.iter().map(|mean| (mean - value) * (mean - value)).sum::<DVec3>()
-            / (count * degrees_of_freedom))
-            .map(f64::sqrt);
-        let eye = DVec3::from(Vector::AXES.map(|channel| f64::from(Rgb(channel).luminance())));
-        let scatter: f64 = means.iter().map(|mean| (mean - value).dot(eye).powi(2)).sum();
-        let reach = error
-            * StudentsT::new(0.0, 1.0, degrees_of_freedom)
-                .map_or(f64::INFINITY, |t| t.inverse_cdf(0.975));
-        Self {
-            value: value.into(),
-            error: error.into(),
-            low: (value - reach).into(),
-            high: (value + reach).into(),
-            samples: batches.iter().map(|batch| batch.samples).sum(),
-            discarded_samples: batches.iter().map(|batch| batch.discarded).sum(),
-            luminance: [value.dot(eye), (scatter / (count * degrees_of_freedom)).sqrt()],
-            degrees_of_freedom,
-        }
-    }
-}
 
 impl Scene {
     /// Measures the irradiance at `position` on a surface that faces `normal`, with the same light
@@ -224,13 +138,16 @@ impl<'a> Gauge<'a> {
         plain: &mut dyn Estimator,
         cancelled: &AtomicBool,
     ) -> Option<Irradiance> {
-        let has_maps = self.lights.as_ref().is_some_and(ProbeLights::has_maps);
-        let batches = if samples <= JOB_SAMPLES && self.lessons.is_none() && !has_maps {
+        let batches = if samples <= JOB_SAMPLES && self.lessons.is_none() && !self.has_maps() {
             self.probe([samples, count]).measure(plain, 0..count)
         } else {
             self.batches([samples, count], 0..count, cancelled)
         };
         (batches.len() as u64 == count).then(|| Irradiance::from_batches(&batches))
+    }
+
+    fn has_maps(&self) -> bool {
+        self.lights.as_ref().is_some_and(ProbeLights::has_maps)
     }
 
     fn probe(&self, [samples, count]: [u64; 2]) -> Probe<'_> {
@@ -253,10 +170,10 @@ impl<'a> Gauge<'a> {
         numbers: Range<u64>,
         cancelled: &AtomicBool,
     ) -> Vec<ProbeBatch> {
-        let (probe, lights) = (self.probe([samples, count]), &self.lights);
+        let probe = self.probe([samples, count]);
         // However few the samples, there are a few jobs to share out.
         let per_job = (JOB_SAMPLES * count / samples).min(count / 8).max(1);
-        let per_job = if lights.as_ref().is_some_and(ProbeLights::has_maps) { 1 } else { per_job };
+        let per_job = if self.has_maps() { 1 } else { per_job };
         let firsts = Vec::from_iter(numbers.clone().step_by(per_job as usize));
         let measured = firsts.into_par_iter().filter(|_| !cancelled.load(Relaxed)).map_init(
             || estimator(probe.context, None),
@@ -309,7 +226,8 @@ impl Probe<'_> {
         let batch = |(number, light): (u64, &Option<BatchLight>)| {
             let (from_lights, discarded) =
                 light.as_ref().map_or((Rgb::BLACK, 0), |it| (it.irradiance, it.discarded));
-            let mut batch = ProbeBatch { discarded, ..ProbeBatch::default() };
+            let mut batch = ProbeBatch::default();
+            batch.discarded = discarded;
             samples
                 .by_ref()
                 .take(size(number) as usize)

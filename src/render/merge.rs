@@ -51,6 +51,7 @@ impl Image {
         ours.sources.sort_unstable();
         ours.sharing = ours.sharing.max(theirs.sharing);
         ours.is_splatted |= theirs.is_splatted;
+        ours.shortfall = ours.shortfall.take().or(theirs.shortfall.clone());
         ours.revision.merge(theirs.revision.clone());
         Ok(())
     }
@@ -151,41 +152,5 @@ impl Image {
             let pairs = ours[shift.x as usize..].iter_mut().zip(theirs);
             pairs.filter(|(ours, _)| ours.cost.is_nan()).for_each(|(ours, theirs)| *ours = *theirs);
         }
-    }
-
-    /// The pixels of the whole picture that have no samples, as rectangles: left, top, width and height.
-    pub fn missing(&self) -> Vec<[u32; 4]> {
-        let [width, height] =
-            self.record.windows.display.map(|side| side.min(limits::PICTURE_SIDE.most as usize));
-        let [left, top, ..] = self.region().map(|number| number as usize);
-        // Those that reach down to the row at hand, and those that have ended.
-        let (mut open, mut closed) = (Vec::<[u32; 4]>::new(), Vec::new());
-        for y in 0..height {
-            let mut is_missing = vec![true; width];
-            if let Some(row) = y.checked_sub(top).filter(|&row| row < self.film.height) {
-                self.film.read_row(row, |x, pixel| {
-                    is_missing
-                        .get_mut(left + x)
-                        .into_iter()
-                        .for_each(|it| *it = pixel.weight == 0.0);
-                });
-            }
-            let (mut above, mut x) = (std::mem::take(&mut open).into_iter().peekable(), 0);
-            for run in is_missing.chunk_by(|a, b| a == b) {
-                let length = run.len() as u32;
-                closed.extend(std::iter::from_fn(|| above.next_if(|it| it[0] < x)));
-                if run[0] {
-                    let taller = above.next_if(|it| [it[0], it[2]] == [x, length]);
-                    open.push(
-                        taller.map_or([x, y as u32, length, 1], |it| [x, it[1], length, it[3] + 1]),
-                    );
-                }
-                x += length;
-            }
-            closed.extend(above);
-        }
-        closed.extend(open);
-        closed.sort_by_key(|&[left, top, ..]| [top, left]);
-        closed
     }
 }

@@ -67,8 +67,8 @@ impl Render {
 
     /// Sets the exposure by a quick trial picture, if the scene leaves that open, as one in lux does.
     pub fn expose(&mut self) -> Result<()> {
-        if let Some(metering) =
-            self.settings.auto_exposure.then(|| self.meter()).transpose()?.flatten()
+        if self.settings.auto_exposure
+            && let Some(metering) = self.meter()?
         {
             self.set_exposure(metering.exposure());
         }

@@ -83,7 +83,9 @@ impl PhotonGuiding {
         let aim = Aim::new(world, Polish::Sharp, |_| true, || shot.focus())?;
 
         let mut plan = Plan { aim, light: Carried::Sharp, destination: Destination::Surfaces };
-        plan.rehearse(&context, REHEARSED, |haul| appraise(haul, &audience)).then_some(())?;
+        if !plan.rehearse(&context, REHEARSED, |haul| appraise(haul, &audience)) {
+            return None;
+        }
         let mut shooter = Shooter { plan, audience, paths: 0, photons: 0, flux_seen: 0.0 };
         let mut guide = shooter.guide(shot, Vec::new(), FIRST_PATHS.start)?;
 
@@ -122,7 +124,9 @@ impl PhotonGuiding {
         let worth =
             std::mem::take(&mut self.variance_spared) / std::mem::take(&mut self.rays) as f32;
         self.next_review = age.saturating_mul(2);
-        (worth >= NEGLIGIBLE).then_some(())?;
+        if worth < NEGLIGIBLE || worth.is_nan() {
+            return None;
+        }
         let due = (RATE * worth.min(1.0) * 2.0 * age as f32 * shot.pixel_count() as f32) as u64;
         let Shooter { paths, photons, .. } = self.shooter;
         let due = due.min(paths * MOST_PHOTONS as u64 / photons as u64);

@@ -39,6 +39,8 @@ pub(super) fn prepare_probes(
     }
     let solver =
         (settings.integrator == Integrator::Radiosity).then(|| Solver::of(world, settings, None));
-    solver.iter().for_each(|solver| solver.finish(world, &pool, cancelled));
+    if let Some(solver) = &solver {
+        solver.finish(world, &pool, cancelled);
+    }
     Ok(Bench { pool, _solver: solver })
 }

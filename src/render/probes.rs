@@ -8,7 +8,8 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::estimators::estimator;
-use super::measure::{Gauge, Irradiance, batch_count};
+use super::irradiance::Irradiance;
+use super::measure::{Gauge, batch_count};
 use super::preparation::prepare_probes;
 use super::watch::watched;
 use crate::error::{Error, Result};

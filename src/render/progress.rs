@@ -50,10 +50,13 @@ impl Progress {
 impl fmt::Display for Progress {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{:.0} spp in {}", self.spp.floor(), clock(self.elapsed))?;
-        self.relative_error.map_or(Ok(()), |error| write!(out, ", error {:.2}%", 100.0 * error))?;
-        self.remaining
-            .filter(|_| !self.finished)
-            .map_or(Ok(()), |left| write!(out, ", {} left", clock(left)))
+        if let Some(error) = self.relative_error {
+            write!(out, ", error {:.2}%", 100.0 * error)?;
+        }
+        match self.remaining {
+            Some(left) if !self.finished => write!(out, ", {} left", clock(left)),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -120,24 +123,25 @@ impl Render {
 
     /// How far the picture has come. It can be asked from any thread, at any time.
     pub fn progress(&self) -> Progress {
-        let (summary, settings, elapsed) = (self.film.summary(), &self.settings, self.elapsed());
+        let summary = self.film.summary();
+        let settings = &self.settings;
+        let elapsed = self.elapsed();
         let pixels = (self.film.width * self.film.height) as f64;
-        let (spp, own_spp) = (
-            summary.samples as f64 / pixels,
-            summary.samples.saturating_sub(self.inherited_samples) as f64 / pixels,
-        );
+        let spp = summary.samples as f64 / pixels;
+        let own_spp = summary.samples.saturating_sub(self.inherited_samples) as f64 / pixels;
         let relative_error = summary.relative_error(pixels);
         let pace = (own_spp > 0.0).then(|| elapsed.as_secs_f64() / own_spp);
 
         let clean_enough = relative_error
             .zip(settings.target_error)
             .is_some_and(|(error, target)| error <= target);
-        let finished = self.schedule.next(summary.position).start
-            >= settings.spp.unwrap_or(limits::SAMPLES.most as u32)
-            || settings.time.is_some_and(|time| elapsed >= time && summary.position > 0)
-            || clean_enough
-                && summary.is_lit
-                && self.schedule.share_of(summary.position) >= TRUSTED_SAMPLES as u32;
+        let has_all_samples = self.schedule.next(summary.position).start
+            >= settings.spp.unwrap_or(limits::SAMPLES.most as u32);
+        let is_out_of_time =
+            settings.time.is_some_and(|time| elapsed >= time) && summary.position > 0;
+        let is_trusted = || self.schedule.share_of(summary.position) >= TRUSTED_SAMPLES as u32;
+        let finished =
+            has_all_samples || is_out_of_time || clean_enough && summary.is_lit && is_trusted();
 
         // The error falls with the square root of the samples.
         let for_error = relative_error

@@ -17,12 +17,12 @@ use crate::limits;
 use crate::math::Vector;
 use crate::picture::exr::{self, Windows};
 use crate::picture::{SHARING, ToneCurve, sharing};
-use crate::scene::{Camera, Integrator, Mended, Revision, Settings, Shard};
+use crate::scene::{Camera, Integrator, Revision, Settings, Shard, World};
 
 const VERSION: u32 = 1;
 
 /// The setting that holds the digest of what no file holds.
-const CODE: &str = "part of the scene that is made in code";
+pub(super) const CODE: &str = "part of the scene that is made in code";
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Record {
@@ -36,10 +36,12 @@ pub(crate) struct Record {
     pub sharing: f32,
     /// Whether any sample went to all pixels under the filter.
     pub is_splatted: bool,
+    /// Why the radiosity solution behind some of its samples is not to be trusted.
+    pub shortfall: Option<String>,
     /// Everything that changes the image, by name.
-    settings: BTreeMap<String, String>,
+    pub(super) settings: BTreeMap<String, String>,
     /// The names and digests of the scene file and, in order of name, the files that it uses.
-    files: Vec<(String, String)>,
+    pub(super) files: Vec<(String, String)>,
     /// The tone curve and exposure of its PNG files, which change no sample.
     look: (ToneCurve, f32),
 }
@@ -61,6 +63,24 @@ impl Source {
     }
 }
 
+/// What shapes a scene beside its files.
+fn describe_scene(world: &World) -> BTreeMap<String, String> {
+    let notes = &world.notes;
+    let mut described = BTreeMap::from([("default sky".into(), notes.default_sky.to_string())]);
+    described.extend(notes.choices.iter().map(|(name, value)| ((*name).into(), value.clone())));
+    if world.origin != Vector::ZERO {
+        described.insert("origin".into(), format!("{:?}", world.origin.to_array()));
+    }
+    if let Some(digest) = notes.code_digest {
+        described.insert(CODE.into(), format!("{digest:016x}"));
+    }
+    // By custom `$spp` is the number of samples, which may be raised on resuming.
+    for (name, value) in notes.definitions.iter().filter(|(name, _)| name != "spp") {
+        described.insert(format!("definition of ${name}"), value.clone());
+    }
+    described
+}
+
 impl Record {
     /// The attribute that lists the seed and the shard of each source.
     pub const SEEDS: &str = "lucerna.seeds";
@@ -69,7 +89,8 @@ impl Record {
     pub const BIAS: &str = "lucerna.bias";
 
     pub fn of(render: &Render) -> Self {
-        let ([left, top, width, height], settings) = (render.settings.region(), &render.settings);
+        let settings = &render.settings;
+        let [left, top, width, height] = settings.region();
         let name =
             |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         let inputs = render.scene.0.notes.inputs.iter();
@@ -78,26 +99,7 @@ impl Record {
         files.get_mut(1..).unwrap_or_default().sort();
         let mut described = describe(settings);
         described.insert("camera".into(), describe_camera(&render.camera));
-        described.insert("default sky".into(), render.scene.0.notes.default_sky.to_string());
-        described.extend(
-            render
-                .scene
-                .0
-                .notes
-                .choices
-                .iter()
-                .map(|(name, value)| ((*name).into(), value.clone())),
-        );
-        if render.scene.0.origin != Vector::ZERO {
-            described.insert("origin".into(), format!("{:?}", render.scene.0.origin.to_array()));
-        }
-        described
-            .extend(render.scene.0.notes.code_digest.map(|it| (CODE.into(), format!("{it:016x}"))));
-        // By custom `$spp` is the number of samples, which may be raised on resuming.
-        let definitions = render.scene.0.notes.definitions.iter().filter(|(name, _)| name != "spp");
-        described.extend(
-            definitions.map(|(name, value)| (format!("definition of ${name}"), value.clone())),
-        );
+        described.extend(describe_scene(&render.scene.0));
         Self {
             windows: Windows {
                 display: settings.size.map(|side| side as usize),
@@ -114,6 +116,7 @@ impl Record {
             revision: render.revision.clone(),
             sharing: render.sharing(),
             is_splatted: render.is_splatted,
+            shortfall: render.shortfall().map(String::from).or(render.inherited_shortfall.clone()),
             settings: described,
             look: (settings.tone, render.film.exposure()),
             files,
@@ -157,6 +160,7 @@ impl Record {
             };
         let causes = [
             method.map(String::from),
+            self.shortfall.clone(),
             (self
                 .setting("texture filter")
                 .filter(|&name| name != TextureFilter::Unfiltered.name()))
@@ -197,6 +201,7 @@ impl Record {
         let regions = Vec::from_iter(self.sources.iter().map(|source| source.region));
         let is_stitched = regions.iter().any(|region| *region != self.windows.region());
         let optional = [
+            self.shortfall.clone().map(|shortfall| ("lucerna.shortfall", shortfall)),
             is_stitched.then(|| ("lucerna.crops", json(serde_json::json!(regions)))),
             (!self.layers.is_empty())
                 .then(|| ("lucerna.layers", json(serde_json::json!(self.layers)))),
@@ -232,10 +237,8 @@ impl Record {
             Some(Source { seed: seed.parse().ok()?, shard: Shard::parse(shard).ok()?, region })
         };
         let parsed = || {
-            let (settings, files) = (
-                serde_json::from_str(text("settings")?).ok()?,
-                serde_json::from_str(text("fingerprint")?).ok()?,
-            );
+            let settings = serde_json::from_str(text("settings")?).ok()?;
+            let files = serde_json::from_str(text("fingerprint")?).ok()?;
             let (curve, stops) = text("look")?.split_once(' ')?;
             let revision = Revision {
                 number: text("transport").map_or(Ok(Revision::FIRST), str::parse).ok()?,
@@ -256,6 +259,7 @@ impl Record {
                 revision,
                 sharing: sharing(attributes),
                 is_splatted: text("splatted") == Some("true"),
+                shortfall: text("shortfall").map(String::from),
                 look: (ToneCurve::named("curve", curve).ok()?, stops.parse().ok()?),
                 windows,
                 sources: text("seeds")?
@@ -268,81 +272,5 @@ impl Record {
             })
         };
         parsed().ok_or_else(|| Error::new("the record of the render in its header is damaged"))
-    }
-
-    /// The first way in which `other` is not a render of the same image. Settings in `excused`
-    /// may differ. Where the files lie does not matter, nor what the scene file is called.
-    pub fn difference(&self, other: &Self, excused: &[&str]) -> Option<String> {
-        let mut both = self.revision.clone();
-        both.merge(other.revision.clone());
-        // A corrected reader may open files that it used to pass over.
-        let reads_more = [Mended::Gltf, Mended::Scan, Mended::Pbrt, Mended::Shapes]
-            .into_iter()
-            .any(|fault| both.has(fault));
-        let compared = |of: &Self, with: &Self| {
-            let is_known = |name: &String| with.files.iter().any(|(known, _)| known == name);
-            let forgives = reads_more && with.revision.number < Revision::CURRENT;
-            let files = of
-                .files
-                .iter()
-                .enumerate()
-                .filter(|(at, (name, _))| *at == 0 || !forgives || is_known(name));
-            Vec::from_iter(files.map(|(_, file)| file.clone()))
-        };
-        let (ours, theirs) = (compared(self, other), compared(other, self));
-        let in_files = || {
-            let lacks = |files: &[(String, String)], file: &(String, String)| {
-                !files.iter().any(|(_, digest)| *digest == file.1)
-            };
-            let changed = theirs
-                .iter()
-                .find(|file| lacks(&ours, file))
-                .or(ours.iter().find(|file| lacks(&theirs, file)));
-            let swapped = ours
-                .iter()
-                .zip(&theirs)
-                .skip(1)
-                .find(|(ours, theirs)| ours != theirs)
-                .map(|(ours, _)| ours);
-            changed.or(swapped).map(|(name, _)| format!("the scene differs in its file {name:?}"))
-        };
-        let mut excused = excused.to_vec();
-        // A Mitsuba film's alpha used to be ignored.
-        excused.extend(both.has(Mended::Mitsuba).then_some("transparent background"));
-        excused.extend(both.has(Mended::Motion).then_some("shutter"));
-        // Such a scene used to leave no trace.
-        let is_traceless = |record: &Self| {
-            record.setting(CODE).is_none() && record.revision.number < Revision::CURRENT
-        };
-        excused.extend((is_traceless(self) || is_traceless(other)).then_some(CODE));
-        let in_settings = || {
-            let mut names = self
-                .settings
-                .keys()
-                .chain(other.settings.keys())
-                .filter(|name| !excused.contains(&name.as_str()));
-            let name = names.find(|&name| self.settings.get(name) != other.settings.get(name))?;
-            let [ours, theirs] = [self, other]
-                .map(|record| record.settings.get(name).map_or("not set", String::as_str));
-            Some(format!("the {name} differs: {ours} against {theirs}"))
-        };
-        let in_sky = (self.setting("sky") != other.setting("sky")).then(|| {
-            let [ours, theirs] =
-                [self, other].map(|record| record.setting("sky").unwrap_or("not given"));
-            format!("--sky differs: {ours} against {theirs}")
-        });
-        // A camera that frames the scene moves when a file changes, so files come before it.
-        let in_layers = || {
-            (self.layers != other.layers)
-                .then(|| format!("the layers differ: {} against {}", self.layers, other.layers))
-        };
-        let in_windows = || {
-            let differ = match excused.contains(&"crop") {
-                true => self.windows.display != other.windows.display,
-                false => self.windows != other.windows,
-            };
-            differ.then(|| "the size or the crop differs".into())
-        };
-        in_sky.or_else(in_files).or_else(in_settings).or_else(in_layers).or_else(in_windows)
     }
 }

@@ -61,6 +61,7 @@ pub struct Render {
     pub(super) clock: Mutex<Clock>,
     /// Samples that came from a checkpoint, and took none of the clock's time.
     pub(super) inherited_samples: u64,
+    pub(super) inherited_shortfall: Option<String>,
     pub(crate) revision: Revision,
     /// Those that arose after the scene was built, and have been given.
     pub(crate) warnings: Vec<String>,
@@ -118,6 +119,7 @@ impl Render {
             light_side: Mutex::default(),
             clock: Mutex::default(),
             inherited_samples: 0,
+            inherited_shortfall: None,
             revision,
             warnings: Vec::new(),
             rays: AtomicU64::new(0),

@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::measure::{Gauge, Irradiance, LARGEST_BATCH};
+use super::irradiance::Irradiance;
+use super::measure::{Gauge, LARGEST_BATCH};
 use super::preparation::prepare_probes;
 use crate::error::Result;
 use crate::math::Vector;

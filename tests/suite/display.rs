@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use crate::support::{Folder, Run, Running, has_tools, wait_for};
 
 pub struct Display {
-    _server: Running,
+    pub server: Running,
     name: String,
     memory: Folder,
 }
@@ -32,15 +32,18 @@ impl Display {
             .arg(memory.path(""));
         let mut server = Running::start(command.stdout(Stdio::piped()).stderr(Stdio::null()));
         BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut number).unwrap();
-        Some(Self { _server: server, name: format!(":{}", number.trim()), memory })
+        Some(Self { server, name: format!(":{}", number.trim()), memory })
     }
 
     /// Starts the program, and puts its window in the screen's corner, under the pointer.
     pub fn open(&self, command: &mut Command) -> Running {
+        self.open_until(command, |title| title.contains("spp") || title.contains("focus"))
+    }
+
+    /// The same, as soon as its title is the one that is awaited.
+    pub fn open_until(&self, command: &mut Command, is_awaited: fn(&str) -> bool) -> Running {
         let running = Running::start(command.env("DISPLAY", &self.name));
-        wait_for("a picture", || {
-            ["spp", "focus"].iter().any(|it| self.title().contains(it)).then_some(())
-        });
+        wait_for("a window", || is_awaited(&self.title()).then_some(()));
         self.act("search --name Lucerna windowmove 0 0 mousemove 200 200");
         running
     }

@@ -1,7 +1,7 @@
 //! The real window, under Xvfb.
 
 use crate::display::Display;
-use crate::support::{Folder, wait_for};
+use crate::support::{Folder, Running, wait_for};
 
 /// The mean step in green between neighbours on the back wall.
 fn graininess(display: &Display) -> f64 {
@@ -40,8 +40,7 @@ lights = [{ type = 'sky', radiance = [1, 1, 0] }]
 fn a_user_orbits_looks_splits_edits_breaks_mends_and_leaves() {
     let Some(display) = Display::start("the window's controls") else { return };
     let folder = Folder::new();
-    let camera = std::fs::File::create(folder.write("a.toml", BALL).path("camera.txt")).unwrap();
-    let mut program = display.open(folder.command("a.toml -q -o a.exr").stdout(camera));
+    let mut program = open_ball(&display, &folder, "");
     let see = |what: &str, x: usize, is_right: fn([u8; 3]) -> bool| {
         wait_for(what, || is_right(display.look(x, 190, 1)[0][0]).then_some(()))
     };
@@ -82,4 +81,95 @@ fn a_user_orbits_looks_splits_edits_breaks_mends_and_leaves() {
     display.act("keydown Escape");
     assert_eq!(program.exit_status(), Some(0));
     assert_eq!(folder.image("a.exr").at(200, 200), [0.0, 0.0, 1.0]);
+}
+
+/// The ball, with the camera that `C` prints going to a file.
+fn open_ball(display: &Display, folder: &Folder, options: &str) -> Running {
+    let camera = std::fs::File::create(folder.write("a.toml", BALL).path("camera.txt")).unwrap();
+    display.open(folder.command(&format!("a.toml -q -o a.exr {options}")).stdout(camera))
+}
+
+/// Presses `C` until the camera's `key` is a number, or a list that ends in a number, near `expected`.
+#[track_caller]
+fn wait_for_camera(display: &Display, folder: &Folder, key: &str, expected: f64) {
+    wait_for(&format!("a {key} of {expected}"), || {
+        display.act("key c");
+        let printed = String::from_utf8(folder.read("camera.txt")).ok()?;
+        let line = printed.lines().rfind(|line| line.starts_with(key))?;
+        let number: f64 = line.trim_end_matches(']').rsplit(' ').next()?.parse().ok()?;
+        ((number - expected).abs() < 1e-3).then_some(())
+    });
+}
+
+#[test]
+fn a_click_and_a_turn_of_the_wheel_count_in_full_even_between_two_frames() {
+    let Some(display) = Display::start("the mouse") else { return };
+    let folder = Folder::new();
+    let program = open_ball(&display, &folder, "");
+    let unseen = |actions: &str| {
+        program.signal("STOP");
+        display.act(actions);
+        program.signal("CONT");
+    };
+    unseen("click --repeat 5 --delay 0 4 click --delay 0 5");
+    let distance = 4.0 * 0.9f64.powi(4);
+    wait_for_camera(&display, &folder, "position", distance);
+    // The ball's front is at z = 1.3. By the next frame the pointer is on the sky.
+    unseen("click --delay 0 1 mousemove 5 5");
+    wait_for_camera(&display, &folder, "focus", distance - 1.3);
+}
+
+fn saved_samples(folder: &Folder) -> Option<f64> {
+    let exists = folder.path("a.exr").exists();
+    exists.then(|| folder.image("a.exr").header["lucerna.samples"].parse().unwrap())
+}
+
+#[test]
+fn sampling_and_checkpoints_go_on_while_the_window_is_stalled() {
+    let Some(display) = Display::start("a stalled window") else { return };
+    let folder = Folder::new();
+    let mut program = open_ball(&display, &folder, "--size 64x64 --spp 100000000 --checkpoint 1");
+    display.server.signal("STOP");
+    let mut samples = 0.0;
+    for _ in 0..3 {
+        samples = wait_for("a checkpoint", || saved_samples(&folder).filter(|it| *it > samples));
+    }
+    display.server.signal("CONT");
+    display.act("keydown Escape");
+    assert_eq!(program.exit_status(), Some(0));
+    assert!(saved_samples(&folder).unwrap() >= samples);
+}
+
+#[test]
+fn a_pause_stops_the_samples_and_enter_saves_them() {
+    let Some(display) = Display::start("pausing") else { return };
+    let folder = Folder::new();
+    let _program = open_ball(&display, &folder, "--size 64x64 --spp 100000000");
+    wait_for("an error", || display.title().contains("error").then_some(()));
+    display.act("key space");
+    display.wait_for_title("paused");
+    let save = || {
+        _ = std::fs::remove_file(folder.path("a.exr"));
+        display.act("key Return");
+        wait_for("the file", || saved_samples(&folder))
+    };
+    let paused = wait_for("the samples to stand still", || Some(save()).filter(|it| *it == save()));
+    display.act("key space");
+    wait_for("more samples", || (save() > paused).then_some(()));
+}
+
+#[test]
+fn the_loading_screen_shows_until_the_scene_is_read_and_escape_leaves_it() {
+    let Some(display) = Display::start("the loading screen") else { return };
+    let folder = Folder::new();
+    let triangles = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+    // 4¹³ triangles take seconds to make.
+    folder
+        .write("a.obj", triangles)
+        .write("a.toml", "shapes = [{ type = 'mesh', file = 'a.obj', subdivide = 11 }]");
+    let mut program = display.open_until(&mut folder.command("a.toml -q"), |it| !it.is_empty());
+    assert_eq!(display.title().trim(), "Lucerna");
+    display.act("keydown Escape");
+    assert_eq!(program.exit_status(), Some(0));
+    assert!(!folder.path("a.exr").exists());
 }
