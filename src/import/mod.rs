@@ -10,6 +10,7 @@ mod grids;
 mod images;
 mod library;
 mod loader;
+mod materials;
 mod mitsuba;
 mod native;
 mod obj;

@@ -7,6 +7,7 @@ use super::document::{Object, item, within};
 use super::look::{Look, Paint};
 use super::textures::Textures;
 use crate::error::{Error, Result, unknown};
+use crate::import::materials::{cut_out, inverted};
 use crate::light::Emission;
 use crate::material::{Back, Finish, Material, Pbr, Substance};
 use crate::math::{Rgb, Vector};
@@ -79,7 +80,7 @@ impl Recipe<'_> {
         let emission = Emission::front(radiance.times(opacity.clone()));
         // The inside of a volume is never culled.
         let back = if two_sided || is_solid { Back::Same } else { Back::Culled };
-        let opacity = Some(opacity).filter(|opacity| !opacity.is(1.0));
+        let opacity = cut_out(opacity);
         let name = source.get("name").unwrap_or_default().unwrap_or("");
         Ok(Look {
             material: Arc::new(Material { opacity, back, ..material }.named(name)),
@@ -250,7 +251,7 @@ impl Recipe<'_> {
             self.textures.number(model.number("glossinessFactor", 1.0)?, packed, Channel::Alpha)?;
         Ok(Pbr {
             color,
-            roughness: Texture::mix(Texture::WHITE, Texture::BLACK, gloss),
+            roughness: inverted(gloss),
             multiscatters: true,
             finish: Finish {
                 specular_color: specular.times(DEFAULT_REFLECTANCE.recip()),

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use glam::{Affine2, Vec2};
+use glam::Affine2;
 use gltf::json::texture::{MagFilter, WrappingMode};
 use gltf::json::validation::Checked;
 
@@ -14,6 +14,7 @@ use super::extensions::{KTX2, WEBP, is_read};
 use crate::error::{Error, Result};
 use crate::geometry::MOST_UV_SETS;
 use crate::import::Colors;
+use crate::import::materials::FLIP_V;
 use crate::material::Relief;
 use crate::math::{Rgb, Vector};
 use crate::picture::{self, Raster};
@@ -122,13 +123,12 @@ fn wrap(mode: WrappingMode) -> Wrap {
 
 /// The transform works on glTF's UVs, whose v points down, and turns them anticlockwise there.
 fn mapping(transform: Object<'_>) -> Result<Mapping> {
-    let flip = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
     let moved = Affine2::from_scale_angle_translation(
         transform.numbers("scale", [1.0; 2])?.into(),
         -transform.number("rotation", 0.0)?,
         transform.numbers("offset", [0.0; 2])?.into(),
     );
-    Ok(Mapping::uv(flip * moved * flip))
+    Ok(Mapping::uv(FLIP_V * moved * FLIP_V))
 }
 
 impl Reader<'_> {

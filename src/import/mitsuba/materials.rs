@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Plugin, Reader, Value};
 use crate::error::{Result, unknown};
-use crate::limits;
+use crate::import::materials::{check_material_size, cut_out};
 use crate::material::{
     Back, BumpUnit, Conductor, Diffuse, Distribution, Glass, Hair, Material, Phong, Pigment,
     Plastic, Reflectivity, Relief, Roughness, Sheet, Substrate, metals,
@@ -69,7 +69,7 @@ impl<'a> Reader<'a> {
     pub(super) fn material(&self, plugin: &'a Plugin, two_sided: bool) -> Result<Arc<Material>> {
         self.once(&self.materials, plugin, two_sided, || {
             let material = self.adapter(plugin, two_sided)?;
-            limits::PARTS.check(material.size(limits::PARTS.most as usize) as u64)?;
+            check_material_size(&material)?;
             Ok(Arc::new(if plugin.id.is_empty() { material } else { material.named(&plugin.id) }))
         })
     }
@@ -96,7 +96,7 @@ impl<'a> Reader<'a> {
             "mask" => {
                 let (inner, opacity) = (part(0, two_sided)?, self.number(plugin, "opacity", 0.5)?);
                 let opacity = inner.opacity.clone().unwrap_or(Texture::WHITE).times(opacity);
-                Ok(Material { opacity: Some(opacity).filter(|opacity| !opacity.is(1.0)), ..inner })
+                Ok(Material { opacity: cut_out(opacity), ..inner })
             }
             "bumpmap" | "bump" => relieved(Relief::Bump {
                 heights: self.sole_texture(plugin)?,

@@ -4,8 +4,8 @@ use glam::{Affine2, Vec2};
 
 use super::{Plugin, Reader, Value, values};
 use crate::error::Result;
+use crate::import::materials::{FLIP_V, MISSING, check_texture_size};
 use crate::import::{Colors, spectrum, text};
-use crate::limits;
 use crate::texture::{ImageTexture, Interpolation, Mapping, Pattern, Texture, Wrap};
 
 impl<'a> Reader<'a> {
@@ -83,18 +83,17 @@ impl<'a> Reader<'a> {
                 "regular" | "irregular" => spectrum::reflectance(&tabulated(plugin)?).into(),
                 _ => {
                     self.approximate(plugin, "replaced by grey");
-                    0.5.into()
+                    MISSING
                 }
             };
-            limits::PARTS.check(texture.size(limits::PARTS.most as usize) as u64)?;
+            check_texture_size(&texture)?;
             Ok(texture)
         })
     }
 
     fn bitmap(&self, plugin: &Plugin) -> Result<Texture> {
         // Mitsuba's v runs down an image.
-        let mapping =
-            Mapping::uv(Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y) * to_uv(plugin)?);
+        let mapping = Mapping::uv(FLIP_V * to_uv(plugin)?);
         let interpolation = if plugin.text("filter_type")? == Some("nearest") {
             Interpolation::Nearest
         } else {
@@ -110,7 +109,7 @@ impl<'a> Reader<'a> {
             &plugin.place,
             Colors::ExrAsDeclared,
         )?;
-        Ok(raster.map_or(0.5.into(), |raster| {
+        Ok(raster.map_or(MISSING, |raster| {
             ImageTexture {
                 mapping,
                 interpolation,

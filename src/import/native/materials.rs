@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Reader;
 use super::table::{Table, Value};
 use crate::error::Result;
-use crate::limits;
+use crate::import::materials::{check_material_size, cut_out};
 use crate::material::{
     Back, BumpUnit, Conductor, Diffuse, Distribution, Glass, Glazing, Glossy, Hair, Material,
     Phong, Pigment, Plastic, Polished, Reflectivity, Relief, Roughness, Sheet, Substance, metals,
@@ -78,9 +78,7 @@ impl<'a> Reader<'a> {
             return self.materials.get(value, |definition| self.named_material(definition));
         }
         let material = value.table(|table| self.finished(table, self.kind(table)?))?;
-        limits::PARTS
-            .check(material.size(limits::PARTS.most as usize) as u64)
-            .map_err(|error| error.or_at(&value.place()))?;
+        check_material_size(&material).map_err(|error| error.or_at(&value.place()))?;
         Ok(Arc::new(material))
     }
 
@@ -235,7 +233,7 @@ impl<'a> Reader<'a> {
             (None, false) => material.back,
         };
         Ok(Material {
-            opacity: Some(opacity).filter(|opacity| !opacity.is(1.0)),
+            opacity: cut_out(opacity),
             relief: relief.or(material.relief),
             back,
             ..material

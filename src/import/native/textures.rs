@@ -9,7 +9,7 @@ use super::table::{Table, Value};
 use crate::error::Result;
 use crate::geometry::MOST_UV_SETS;
 use crate::import::Colors;
-use crate::limits;
+use crate::import::materials::{MISSING, check_texture_size};
 use crate::math::{Rgb, inverse};
 use crate::texture::{Grain, ImageTexture, Mapping, Pattern, Projection, Space, Texture, Wrap};
 
@@ -46,9 +46,7 @@ impl<'a> Reader<'a> {
             Err(_) if value.is_table() => value.table(|table| self.pattern(table, is_color))?,
             Err(_) => value.color()?.into(),
         };
-        limits::PARTS
-            .check(texture.size(limits::PARTS.most as usize) as u64)
-            .map_err(|error| error.or_at(&value.place()))?;
+        check_texture_size(&texture).map_err(|error| error.or_at(&value.place()))?;
         Ok(texture)
     }
 
@@ -159,6 +157,3 @@ impl<'a> Reader<'a> {
         Ok(Space { transform, is_in_world })
     }
 }
-
-/// Stands in for an image that cannot be found.
-const MISSING: Texture = Texture::Constant(Rgb::grey(0.5));

@@ -7,6 +7,7 @@ use glam::{Affine2, Vec2};
 
 use super::syntax::{keyword, statements};
 use crate::error::{Place, Result};
+use crate::import::materials::has_holes;
 use crate::import::{Colors, Loader, text};
 use crate::math::Rgb;
 use crate::texture::{Channel, ImageTexture, Mapping, Texture, Wrap};
@@ -156,12 +157,7 @@ impl Entry {
             Some("g") => Channel::Green,
             Some("b") => Channel::Blue,
             Some("m") => Channel::Alpha,
-            None if keyword == "map_d"
-                && (0..raster.height)
-                    .any(|y| (0..raster.width).any(|x| raster.texel(x, y, false).w < 1.0)) =>
-            {
-                Channel::Alpha
-            }
+            None if keyword == "map_d" && has_holes(&raster) => Channel::Alpha,
             _ => Channel::Color,
         };
         let mapping = Mapping::uv(Affine2::from_scale_angle_translation(

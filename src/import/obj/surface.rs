@@ -4,6 +4,7 @@ use super::mtl::Entry;
 use crate::error::Result;
 use crate::geometry::Mesh;
 use crate::import::Loader;
+use crate::import::materials::cut_out;
 use crate::light::Emission;
 use crate::material::{
     BumpUnit, Conductor, Diffuse, Glass, Material, Pbr, Phong, Reflectivity, Relief, Roughness,
@@ -85,11 +86,7 @@ pub(super) fn describe(
         loader.mended(Mended::Scan);
     }
     let emission = Emission::front(radiance.times(opacity.clone()));
-    let material = Material {
-        opacity: Some(opacity).filter(|opacity| !opacity.is(1.0)),
-        relief: reader.relief()?,
-        ..material
-    };
+    let material = Material { opacity: cut_out(opacity), relief: reader.relief()?, ..material };
     Ok((material, emission))
 }
 

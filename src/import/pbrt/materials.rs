@@ -7,7 +7,7 @@ use super::version::V3_MATERIALS;
 use super::{Parameters, Reader, Version, spectra};
 use crate::error::Result;
 use crate::import::Colors;
-use crate::limits;
+use crate::import::materials::check_material_size;
 use crate::material::{
     BumpUnit, Conductor, Diffuse, Distribution, Glass, Hair, Material, Pigment, Plastic,
     Reflectivity, Relief, Roughness, Sheet, Substrate,
@@ -19,7 +19,7 @@ impl<'a> Reader<'a> {
     pub(super) fn material(&mut self, of: &Parameters<'a>) -> Result<Material> {
         let mut material = self.model(of)?;
         material.relief = self.relief(of)?.or(material.relief);
-        limits::PARTS.check(material.size(limits::PARTS.most as usize) as u64)?;
+        check_material_size(&material)?;
         Ok(material)
     }
 

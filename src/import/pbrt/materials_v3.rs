@@ -3,6 +3,7 @@
 use super::names::Table;
 use super::{Parameters, Reader};
 use crate::error::Result;
+use crate::import::materials::cut_out;
 use crate::material::{
     Burley, Conductor, Diffuse, Glass, Glossy, Material, Polished, Principled, Reflectivity,
     Roughness, ThinPrincipled,
@@ -122,7 +123,7 @@ impl<'a> Reader<'a> {
             ..body
         };
         let material = Material::blend(simplified(body), glass.into(), clear_share.into());
-        Ok(Material { opacity: Some(opacity).filter(|opacity| !opacity.is(1.0)), ..material })
+        Ok(Material { opacity: cut_out(opacity), ..material })
     }
 
     fn disney(&mut self, of: &Parameters<'a>) -> Result<Material> {

@@ -9,15 +9,12 @@ use super::parameter::Parameter;
 use super::{Parameters, Reader, Version};
 use crate::error::{Result, unknown};
 use crate::import::Colors;
-use crate::limits;
+use crate::import::materials::{MISSING, check_texture_size, has_holes, inverted};
 use crate::math::{Rgb, Transform, Vector, inverse};
 use crate::picture::{Raster, Samples};
 use crate::texture::{
     Channel, Grain, ImageTexture, Interpolation, Mapping, Pattern, Projection, Space, Texture, Wrap,
 };
-
-/// Stands in for a texture that cannot be had.
-const MISSING: Texture = Texture::Constant(Rgb::grey(0.5));
 
 impl<'a> Reader<'a> {
     /// The parameter `name`, which is a constant or names a texture in `table`.
@@ -78,7 +75,7 @@ impl<'a> Reader<'a> {
 
     pub(super) fn texture(&mut self, of: &Parameters<'a>, table: Table) -> Result<Texture> {
         let texture = self.pattern(of, table)?;
-        limits::PARTS.check(texture.size(limits::PARTS.most as usize) as u64)?;
+        check_texture_size(&texture)?;
         Ok(texture)
     }
 
@@ -156,7 +153,9 @@ impl<'a> Reader<'a> {
         // pbrt-v4 takes a number from an image's alpha if that says anything, and decodes it like a colour.
         let is_encoded = srgb && matches!(raster.samples, Samples::Bytes(_) | Samples::Words(_));
         let channel = match (table, self.version) {
-            (Table::Numbers, Version::V4) if !has_holes(&raster) => Channel::Mean,
+            (Table::Numbers, Version::V4) if raster.channels != 4 || !has_holes(&raster) => {
+                Channel::Mean
+            }
             (Table::Numbers, Version::V4) if is_encoded => Channel::SrgbAlpha,
             (Table::Numbers, Version::V4) => Channel::Alpha,
             _ => Channel::Color,
@@ -290,10 +289,6 @@ fn planar([u, v]: [Vector; 2], space: Space) -> Mapping {
     Mapping { projection: Projection::Planar, space, to_texture: Affine2::IDENTITY }
 }
 
-fn inverted(texture: Texture) -> Texture {
-    Texture::mix(Texture::WHITE, Texture::BLACK, texture)
-}
-
 /// Interpolates between the values at (0, 0), (1, 0), (0, 1) and (1, 1).
 fn between_corners([a, b, c, d]: [Texture; 4], mapping: Mapping) -> Texture {
     // Between the centres of these texels, red is u and green is v.
@@ -319,9 +314,4 @@ fn between_corners([a, b, c, d]: [Texture; 4], mapping: Mapping) -> Texture {
     let [bottom, top] =
         [(a, b), (c, d)].map(|(left, right)| Texture::mix(left, right, ramp(Channel::Red)));
     Texture::mix(bottom, top, ramp(Channel::Green))
-}
-
-fn has_holes(raster: &Raster) -> bool {
-    let row_has_holes = |y| (0..raster.width).any(|x| raster.texel(x, y, false).w < 1.0);
-    raster.channels == 4 && (0..raster.height).any(row_has_holes)
 }
