@@ -69,6 +69,11 @@ impl Place {
         Self { line: Some(line), ..self.clone() }
     }
 
+    /// The one that its file lies in, or else the working directory.
+    pub fn folder(&self) -> &Path {
+        self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
+    }
+
     pub fn error(&self, cause: impl Display) -> Error {
         Error { place: self.clone(), cause: cause.to_string() }
     }

@@ -66,7 +66,7 @@ fn whole(word: &str) -> Result<usize, String> {
 
 pub(super) fn shape(loader: &Loader, path: &Path, from: &Place) -> Result<Shape> {
     let text = loader.text(path, from)?;
-    let contents = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim_ascii());
+    let contents = text.lines().map(|line| text::before_comment(line).trim_ascii());
     let rest = (1..).zip(contents).filter(|(_, content)| !content.is_empty());
     let mut lines = Lines { rest, file: Place::file(path), line: 1 };
     let [count] = lines.next("the number of patches", whole)?;

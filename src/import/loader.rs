@@ -118,11 +118,7 @@ impl Loader {
 
     /// The same, starting beside the file of `from`.
     pub(super) fn find(&self, name: &str, from: &Place) -> Result<PathBuf> {
-        self.find_in(
-            from.file.as_deref().and_then(Path::parent).unwrap_or(Path::new("")),
-            name,
-            from,
-        )
+        self.find_in(from.folder(), name, from)
     }
 
     /// A file's content, which may be empty. It becomes part of the scene's fingerprint.
@@ -210,7 +206,7 @@ impl Loader {
 
     /// A file's text, whatever its encoding, with `\n` or `\r\n` between its lines.
     pub(super) fn text(&self, path: &Path, from: &Place) -> Result<String> {
-        text::decode(self.bytes(path, from)?).map_err(|error| error.or_at(&Place::file(path)))
+        text::decode_file(self.bytes(path, from)?, path)
     }
 
     pub(super) fn set_digest(&self, path: &Path, digest: u64) {
@@ -233,7 +229,7 @@ impl Loader {
 
     /// One for each image, however often and by whatever path it is named.
     pub(super) fn shared_image(&self, path: &Path) -> SharedImage {
-        let key = path.canonicalize().unwrap_or_else(|_| path.into());
+        let key = paths::canonical(path);
         self.state().images.entry(key).or_default().clone()
     }
 

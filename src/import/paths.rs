@@ -27,10 +27,15 @@ pub(super) fn resolve(folder: &Path, name: &str) -> Option<PathBuf> {
         });
     let parts: Vec<&str> = name.split('/').filter(|part| !part.is_empty()).collect();
     let as_absolute = name.starts_with('/').then(|| descend(Path::new("/"), &parts)).flatten();
-    let tails = (parts.len().saturating_sub(64)..parts.len()).map(|start| &parts[start..]);
+    let mut tails = (parts.len().saturating_sub(64)..parts.len()).map(|start| &parts[start..]);
     as_absolute
-        .or_else(|| tails.into_iter().find_map(|tail| descend(folder, tail)))
+        .or_else(|| tails.find_map(|tail| descend(folder, tail)))
         .or_else(|| descend(folder, &["textures", parts.last()?]))
+}
+
+/// The same for every path to one file. One that leads nowhere stays as it is.
+pub(super) fn canonical(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
 }
 
 fn descend(folder: &Path, parts: &[&str]) -> Option<PathBuf> {

@@ -23,7 +23,7 @@ fn words(line: &str) -> Vec<&str> {
 
 /// `None` for a line without a point. Six zeros only tell Radiance to flush its output.
 fn point(line: &str) -> Result<Option<[DVec3; 2]>, String> {
-    let words = words(line.split('#').next().unwrap_or_default());
+    let words = words(text::before_comment(line));
     let precisely =
         |word: &str| text::number(word).map(|rounded| word.parse().unwrap_or(rounded.into()));
     let numbers: Vec<f64> = words.into_iter().map(precisely).collect::<Result<_, _>>()?;

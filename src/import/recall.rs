@@ -7,6 +7,7 @@ use std::sync::{Arc, PoisonError};
 use std::time::SystemTime;
 
 use super::decoded::SharedImage;
+use super::paths;
 use crate::scene::Keepsake;
 
 /// A file's size and the time of its last change; `None` if it is gone.
@@ -51,8 +52,7 @@ impl Recall {
                 .any(|it| Arc::strong_count(it) > 1)
         };
         let stamped = |(path, image): (PathBuf, SharedImage)| (path.clone(), stamp(&path), image);
-        let canonical =
-            |(search, path): (_, PathBuf)| (search, path.canonicalize().unwrap_or(path));
+        let canonical = |(search, path): (_, PathBuf)| (search, paths::canonical(&path));
         Self {
             found: found.into_iter().map(canonical).collect(),
             images: images.into_iter().filter(is_in_use).map(stamped).collect(),

@@ -21,7 +21,7 @@ pub(super) fn read(
     let (text, file) = (loader.text(path, from)?, Place::file(path));
     let (mut strands, mut strand, mut is_empty) = (Strands::new(basis), Vec::new(), true);
     for (number, line) in (1usize..).zip(text.lines().chain([""])) {
-        let content = line.split('#').next().unwrap_or_default().trim_ascii();
+        let content = text::before_comment(line).trim_ascii();
         if !content.is_empty() {
             let is_tangent = basis == Basis::Hermite && strand.len() % 2 == 1;
             let point =

@@ -1,8 +1,10 @@
 //! The one place where bytes become text.
 
+use std::path::Path;
+
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result};
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and stray Latin-1 or Shift-JIS.
 /// Lines end in `\n` or `\r\n` afterwards, and no space is a no-break space.
@@ -37,6 +39,11 @@ pub(super) fn decode(mut bytes: Vec<u8>) -> Result<String> {
     Ok(text)
 }
 
+/// The same for the content of the file at `path`.
+pub(super) fn decode_file(bytes: Vec<u8>, path: &Path) -> Result<String> {
+    decode(bytes).map_err(|error| error.or_at(&Place::file(path)))
+}
+
 /// Whether a text surely has no zero, no lone `\r` and no no-break space, which ends in 0xA0.
 /// It never stops early, and so runs in vector lanes.
 fn is_tidy(text: &[u8]) -> bool {
@@ -61,6 +68,11 @@ fn legacy_word(word: &[u8]) -> std::borrow::Cow<'_, str> {
         .map(Into::into)
         .or_else(japanese)
         .unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(word).0)
+}
+
+/// A line up to its first `#`.
+pub(super) fn before_comment(line: &str) -> &str {
+    line.split('#').next().unwrap_or_default()
 }
 
 /// A finite number, or why `word` is none.

@@ -13,7 +13,7 @@ use super::Reader;
 use super::document::{Object, item, other_version, within};
 use super::extensions::MESHOPT;
 use crate::error::{Error, Result};
-use crate::import::text;
+use crate::import::{paths, text};
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
@@ -105,7 +105,7 @@ impl Reader<'_> {
                 return bytes.map(Rc::new);
             }
             let path = self.find(uri)?;
-            let key = path.canonicalize().unwrap_or_else(|_| path.clone());
+            let key = paths::canonical(&path);
             let bytes = match files.get(&key) {
                 Some(known) => known.clone(),
                 None => self.loader.bytes(&path, &self.file)?.into(),

@@ -10,8 +10,8 @@ use super::document::{Document, Element};
 use super::plugin::{Plugin, Property, Value};
 use super::{values, xml};
 use crate::error::{Place, Result, unknown};
-use crate::import::Loader;
 use crate::import::text::Lines;
+use crate::import::{Loader, paths};
 use crate::limits;
 
 const PLUGINS: [&str; 13] = [
@@ -60,8 +60,8 @@ impl<'a> Document<'a> {
     }
 
     fn include(&mut self, path: &Path, from: &Place, properties: &mut Vec<Property>) -> Result<()> {
-        let (file, identity) =
-            (Place::file(path), path.canonicalize().unwrap_or_else(|_| path.into()));
+        let file = Place::file(path);
+        let identity = paths::canonical(path);
         if self.open.contains(&identity) {
             return Err(from.error(format!("{} includes itself: a cycle", path.display())));
         }
@@ -121,10 +121,7 @@ impl<'a> Document<'a> {
             "include" => {
                 self.include(&self.find(element.need("filename")?, place)?, place, properties)?
             }
-            "path" => {
-                let beside = place.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-                self.folders.insert(0, beside.join(element.need("value")?));
-            }
+            "path" => self.folders.insert(0, place.folder().join(element.need("value")?)),
             "alias" => self.define(
                 element.need("as")?,
                 self.identified(element.need("id")?, place)?,

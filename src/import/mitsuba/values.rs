@@ -116,7 +116,7 @@ fn sampled_spectrum(document: &Document<'_>, element: &Element<'_>) -> Result<Va
         Some(name) => {
             let file =
                 document.loader.text(&document.find(name, &element.place)?, &element.place)?;
-            Vec::from_iter(file.lines().filter_map(|line| line.split('#').next())).join(" ")
+            Vec::from_iter(file.lines().map(text::before_comment)).join(" ")
         }
         None if !element.need("value")?.contains(':') => {
             return Ok(match numbers(element, element.need("value")?)?[..] {

@@ -44,8 +44,7 @@ pub(super) fn libraries(
             match found {
                 Ok(path) if done.contains(&path) => {}
                 Ok(path) => {
-                    let text = text::decode(loader.bytes_or_none(&path, place)?)
-                        .map_err(|error| error.or_at(&Place::file(&path)))?;
+                    let text = text::decode_file(loader.bytes_or_none(&path, place)?, &path)?;
                     parse(&text, &Place::file(&path), model, &mut entries);
                     done.push(path);
                 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::statement::Statement;
 use super::version::{V3_MATERIALS, V4_MATERIALS, Version};
 use crate::error::{Place, Result};
-use crate::import::{Loader, text};
+use crate::import::{Loader, paths, text};
 use crate::limits;
 
 pub(super) struct Script {
@@ -80,7 +80,7 @@ struct Gatherer<'a> {
 impl Gatherer<'_> {
     /// Reads a file that lies `level` includes deep, and returns its index.
     fn add(&mut self, path: &Path, from: &Place, level: u64) -> Result<usize> {
-        let key = path.canonicalize().unwrap_or_else(|_| path.into());
+        let key = paths::canonical(path);
         if let Some(known) = self.known.get(&key) {
             return known.ok_or_else(|| from.error(format!("{} includes itself", path.display())));
         }
@@ -117,6 +117,6 @@ impl Gatherer<'_> {
             true => self.loader.bytes_or_none(path, from)?,
             false => self.loader.unpacked(path, from)?,
         };
-        text::decode(bytes).map_err(|error| error.or_at(&Place::file(path)))
+        text::decode_file(bytes, path)
     }
 }

@@ -103,7 +103,7 @@ impl Reader<'_> {
         let path = self.find(name, place).map_err(neither)?;
         let (file, mut numbers) = (Place::file(&path), Vec::new());
         for (line, content) in (1..).zip(self.loader.text(&path, place)?.lines()) {
-            for word in content.split('#').next().unwrap_or_default().split_whitespace() {
+            for word in text::before_comment(content).split_whitespace() {
                 numbers.push(text::number(word).map_err(|cause| file.at_line(line).error(cause))?);
             }
         }
