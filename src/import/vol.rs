@@ -1,6 +1,9 @@
 //! Mitsuba's grid files: a header of 48 bytes, and then floats.
 
-use crate::error::{Error, Result};
+use std::path::Path;
+
+use super::Loader;
+use crate::error::{Error, Place, Result};
 use crate::math::{Bounds, Vector};
 use crate::medium::{Border, Grid};
 use crate::shapes::DistanceGrid;
@@ -8,15 +11,19 @@ use crate::shapes::DistanceGrid;
 const HEADER: usize = 48;
 
 /// The grid, and the box that its header gives it.
-pub(super) fn read(bytes: &[u8]) -> Result<(Grid, Bounds)> {
-    let (size, values, bounds) = contents(bytes)?;
-    Ok((Grid::dense(size, &values, Border::Itself)?, bounds))
+pub(super) fn read(loader: &Loader, path: &Path, from: &Place) -> Result<(Grid, Bounds)> {
+    contents(&loader.bytes(path, from)?)
+        .and_then(|(size, values, bounds)| {
+            Ok((Grid::dense(size, &values, Border::Itself)?, bounds))
+        })
+        .map_err(|error| error.or_at(&Place::file(path)))
 }
 
 /// The same for signed distances.
-pub(super) fn distances(bytes: &[u8]) -> Result<DistanceGrid> {
-    let (size, values, _) = contents(bytes)?;
-    DistanceGrid::new(size, values)
+pub(super) fn distances(loader: &Loader, path: &Path, from: &Place) -> Result<DistanceGrid> {
+    contents(&loader.bytes(path, from)?)
+        .and_then(|(size, values, _)| DistanceGrid::new(size, values))
+        .map_err(|error| error.or_at(&Place::file(path)))
 }
 
 fn contents(bytes: &[u8]) -> Result<([u32; 3], Vec<f32>, Bounds)> {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Plugin, Reader, Value};
-use crate::error::{Place, Result};
-use crate::import::grids::onto;
+use crate::error::Result;
+use crate::import::media::{interface_between, onto};
 use crate::import::vol;
 use crate::math::{Rgb, Transform};
 use crate::medium::{Border, Field, Grid, Medium, Phase, measured};
@@ -18,9 +18,7 @@ impl<'a> Reader<'a> {
             let plugin = self.plugin_of(property).filter(|plugin| plugin.tag == "medium");
             self.medium(plugin.ok_or_else(|| property.must_be("a medium"))?).map(Some)
         };
-        let (inside, outside) = (side("interior")?, side("exterior")?);
-        let names_any = inside.is_some() || outside.is_some();
-        Ok(names_any.then(|| Interface::Parts { inside, outside }.into()))
+        Ok(interface_between(side("interior")?, side("exterior")?))
     }
 
     pub(super) fn medium(&self, plugin: &'a Plugin) -> Result<Arc<Medium>> {
@@ -88,9 +86,7 @@ impl<'a> Reader<'a> {
 
     fn grid(&self, plugin: &Plugin, placement: Transform) -> Result<Field> {
         let path = self.document.find(plugin.filename()?, &plugin.place)?;
-        let bytes = self.document.loader.bytes(&path, &plugin.place)?;
-        let (mut grid, bounds) =
-            vol::read(&bytes).map_err(|error| error.or_at(&Place::file(&path)))?;
+        let (mut grid, bounds) = vol::read(self.document.loader, &path, &plugin.place)?;
         grid.is_blocky = plugin.text("filter_type")? == Some("nearest");
         if plugin.text("wrap_mode")?.is_some_and(|mode| mode != "clamp") {
             self.document

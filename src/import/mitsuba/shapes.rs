@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::Mat3A;
 
 use super::{Plugin, Reader};
-use crate::error::{Place, Result, unknown};
+use crate::error::{Result, unknown};
 use crate::geometry::{Basis, Mesh, Quadric};
 use crate::import::{strands, vol};
 use crate::math::{Frame, Transform, Vector, handedness};
@@ -60,8 +60,7 @@ impl<'a> Reader<'a> {
         let (loader, from) = (self.document.loader, &plugin.place);
         loader.mended(Mended::Shapes);
         let path = self.document.find(plugin.filename()?, from)?;
-        let grid = vol::distances(&loader.bytes(&path, from)?);
-        let mut grid = grid.map_err(|error| error.or_at(&Place::file(&path)))?;
+        let mut grid = vol::distances(loader, &path, from)?;
         grid.is_smooth = match plugin.text("normals")? {
             None | Some("smooth") => true,
             Some("analytic") => false,

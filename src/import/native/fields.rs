@@ -5,7 +5,7 @@ use glam::{DVec3, DVec4, UVec3};
 use super::Reader;
 use super::placement::transform;
 use super::table::{Table, Value};
-use crate::error::{Named, Place, Result};
+use crate::error::{Named, Result};
 use crate::import::vol;
 use crate::limits;
 use crate::scene::Form;
@@ -85,8 +85,7 @@ impl<'a> Reader<'a> {
             "grid" => {
                 let file = table.need("file")?;
                 let path = self.loader.find(file.text()?, &file.place())?;
-                let grid = vol::distances(&self.loader.bytes(&path, &file.place())?);
-                Field::Grid(grid.map_err(|error| error.or_at(&Place::file(&path)))?.into())
+                Field::Grid(vol::distances(self.loader, &path, &file.place())?.into())
             }
             "repeat" => self.repeated(table)?,
             operation => {

@@ -6,7 +6,7 @@ use super::Reader;
 use super::placement::transform;
 use super::table::{Table, Value};
 use crate::error::Result;
-use crate::import::grids::{black_body, onto};
+use crate::import::media::{black_body, onto};
 use crate::import::vol;
 use crate::material::{Glass, Material, Subsurface};
 use crate::math::{Bounds, Rgb, Transform, Vector};
@@ -97,8 +97,7 @@ impl<'a> Reader<'a> {
         let (loader, from) = (self.loader, &file.place());
         let path = &loader.find(file.text()?, from)?;
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vol")) {
-            let grid =
-                loader.shared_grid(path, "", || Ok(vol::read(&loader.bytes(path, from)?)?.0))?;
+            let grid = loader.shared_grid(path, "", || Ok(vol::read(loader, path, from)?.0))?;
             return Ok(Field::of(grid, in_cube));
         }
         Ok(Field::of(loader.vdb_grid(path, table.maybe("grid", Value::text)?, from)?, placement))

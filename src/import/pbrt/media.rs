@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::spectra::with_a_peak_of_one;
 use super::{Parameter, Parameters, Reader, Statement, Version};
 use crate::error::{Place, Result, unknown};
-use crate::import::grids::onto;
+use crate::import::media::{interface_between, onto};
 use crate::math::{Bounds, Rgb, Transform, Vector};
 use crate::medium::{Border, Field, Grid, Medium, Phase, Ramp, Scatter, cloud, measured};
 use crate::scene::Interface;
@@ -49,10 +49,7 @@ impl<'a> Reader<'a> {
         if inside == outside {
             return Ok(None);
         }
-        let (inside, outside) =
-            (self.named_medium(inside, place)?, self.named_medium(outside, place)?);
-        let names_any = inside.is_some() || outside.is_some();
-        Ok(names_any.then(|| Interface::Parts { inside, outside }.into()))
+        Ok(interface_between(self.named_medium(inside, place)?, self.named_medium(outside, place)?))
     }
 
     /// pbrt-v3 makes its camera once the world has ended.

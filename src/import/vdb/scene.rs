@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::file::VdbFile;
 use crate::error::{Error, Place, Result, unknown};
 use crate::import::Loader;
-use crate::import::grids::black_body;
+use crate::import::media::black_body;
 use crate::light::Light;
 use crate::math::{Rgb, Transform};
 use crate::medium::{Field, Grid, Medium, Phase};

@@ -5,9 +5,9 @@ use std::io::Cursor;
 use glam::{DAffine3, DVec3, IVec3, UVec3};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::blosc;
 use super::file::{VdbFile, VdbGrid};
 use super::lz::{self, Zlib};
-use super::{blosc, values};
 use crate::error::Result;
 use crate::medium::{Sparse, SparseBuilder};
 
@@ -184,13 +184,6 @@ fn matches_may_overlap_their_output_but_not_precede_it() {
     assert!(lz::lz4(b"\x22ab\x03\0\x10c", &mut out).is_none());
     assert!(lz::lz4(b"\x22ab\0\0\x10c", &mut out).is_none());
     assert!(lz::blosclz(b"\x01xy\x80\x02\0z", &mut out).is_none());
-}
-
-#[test]
-fn halves_keep_their_extremes() {
-    let expected = [1.0 / 16_777_216.0, -2.0, 65_504.0, f32::INFINITY];
-    assert_eq!([1, 0xc000, 0x7bff, 0x7c00].map(values::from_half), expected);
-    assert!(values::from_half(0x7e00).is_nan());
 }
 
 #[test]

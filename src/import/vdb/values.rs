@@ -2,6 +2,8 @@
 
 use std::io::{Read, Seek};
 
+use exr::prelude::f16;
+
 use super::blosc;
 use super::input::{Input, damaged};
 use super::lz::Zlib;
@@ -156,18 +158,8 @@ pub(super) fn is_set(mask: &[u8], bit: usize) -> bool {
 /// A half, float or double, told by its width. Anything else is only passed over.
 fn number(bytes: &[u8]) -> f32 {
     match *bytes {
-        [a, b] => from_half(u16::from_le_bytes([a, b])),
+        [a, b] => f16::from_le_bytes([a, b]).into(),
         [a, b, c, d] => f32::from_le_bytes([a, b, c, d]),
         _ => bytes.try_into().map_or(0.0, f64::from_le_bytes) as f32,
     }
-}
-
-pub(super) fn from_half(bits: u16) -> f32 {
-    let (exponent, fraction) = (u32::from(bits >> 10 & 31), u32::from(bits & 1023));
-    let magnitude = match exponent {
-        0 => fraction as f32 / (1 << 24) as f32,
-        31 => f32::from_bits(255 << 23 | fraction << 13),
-        _ => f32::from_bits((exponent + 127 - 15) << 23 | fraction << 13),
-    };
-    if bits >> 15 == 0 { magnitude } else { -magnitude }
 }

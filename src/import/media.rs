@@ -1,11 +1,25 @@
 //! What the readers of media share.
 
+use std::sync::Arc;
+
 use super::spectrum;
 use crate::math::{Bounds, Rgb, Transform};
-use crate::medium::{Field, Ramp};
+use crate::medium::{Field, Medium, Ramp};
+use crate::scene::Interface;
 
 /// Below this, in kelvin, a body's light is lost in `f32`.
 const COLD: f32 = 300.0;
+
+/// `None` for a surface that names a medium on neither side.
+pub(super) fn interface_between(
+    inside: Option<Arc<Medium>>,
+    outside: Option<Arc<Medium>>,
+) -> Option<Arc<Interface>> {
+    if inside.is_none() && outside.is_none() {
+        return None;
+    }
+    Some(Interface::Parts { inside, outside }.into())
+}
 
 /// Takes the cube from 0 to 1 to this box.
 pub(super) fn onto(bounds: Bounds) -> Transform {
@@ -13,7 +27,7 @@ pub(super) fn onto(bounds: Bounds) -> Transform {
 }
 
 /// Planck's law in W / (m² sr nm), and black for what is cold.
-pub(super) fn incandescence(kelvin: f32) -> Rgb {
+fn incandescence(kelvin: f32) -> Rgb {
     if kelvin > COLD { spectrum::blackbody(kelvin.min(1e7)) } else { Rgb::BLACK }
 }
 
