@@ -93,10 +93,8 @@ impl<'a> Changer<'a, '_> {
     }
 
     /// What a given entry has become among the definitions.
-    fn definition(&self, section: &str, given: Value<'a>) -> Result<Value<'a>> {
-        let mut sections = self.definitions.entries()?.filter(|entry| entry.key == section);
-        let found = sections.find_map(|all| all.entries().ok()?.find(|it| it.key == given.key));
-        Ok(found.unwrap_or(given))
+    fn definition(&self, section: &str, given: Value<'a>) -> Value<'a> {
+        self.definitions.entry(section).and_then(|all| all.entry(given.key)).unwrap_or(given)
     }
 
     fn change_camera(&self, scene: &mut Description) -> Result<()> {
@@ -155,7 +153,7 @@ impl<'a> Changer<'a, '_> {
             }
             entry.table(|table| {
                 if TRANSFORM.map(|key| table.get(key)).iter().any(Option::is_some) {
-                    let moved = self.definition("shapes", *entry)?.table(transform)?;
+                    let moved = self.definition("shapes", *entry).table(transform)?;
                     let to_world = scene.file_to_world;
                     scene.moves.insert(entry.key.into(), to_world * moved * to_world.inverse());
                 }
@@ -185,11 +183,8 @@ impl<'a> Changer<'a, '_> {
 
     fn change_materials(&self, scene: &mut Description, added: &Description) -> Result<()> {
         for entry in self.named("materials")? {
-            let definition = self.definition("materials", entry)?;
-            if definition
-                .plain()
-                .is_some_and(|table| table.entries().is_some() && table.get("type").is_none())
-            {
+            let definition = self.definition("materials", entry);
+            if definition.is_table() && definition.entry("type").is_none() {
                 let mut names = scene.shapes.iter().filter_map(|it| it.material.name.as_deref());
                 return Err(entry.error(match names.clone().any(|name| name == entry.key) {
                     true => "this material has no table in `materials` to alter; give its `type` and all its keys".into(),
@@ -237,8 +232,8 @@ impl<'a> Changer<'a, '_> {
                 )));
             };
             let is_it = |light: &Light| light.name.as_ref() == Some(name);
-            let definition = self.definition("lights", entry)?;
-            let has_type = definition.plain().is_some_and(|table| table.get("type").is_some());
+            let definition = self.definition("lights", entry);
+            let has_type = definition.entry("type").is_some();
             if !has_type && entry.as_bool() != Some(false) {
                 let group = foreign_light_group(definition)?;
                 scene
@@ -268,7 +263,7 @@ fn keys_left(mut keys: CameraKeys, table: &Table<'_>) -> CameraKeys {
     let curves = [position, look_at, up, span, aperture, focus];
     let names: [&[&str]; _] =
         [&["position"], &["look_at"], &["up"], &["fov", "span", "type"], &["aperture"], &["focus"]];
-    let is_set = |name: &&str| table.value.plain().is_some_and(|table| table.get(name).is_some());
+    let is_set = |name: &&str| table.value.entry(name).is_some();
     for (curve, names) in curves.into_iter().zip(names) {
         curve.take_if(|_| names.iter().any(is_set));
     }

@@ -84,7 +84,7 @@ impl<'a> Reader<'a> {
             },
             "grid" => {
                 let file = table.need("file")?;
-                let path = self.loader.find(file.text()?, &file.place())?;
+                let path = file.path(self.loader)?;
                 Field::Grid(vol::distances(self.loader, &path, &file.place())?.into())
             }
             "repeat" => self.repeated(table)?,
@@ -113,9 +113,7 @@ impl<'a> Reader<'a> {
 fn metaballs(list: Value<'_>) -> Result<Field> {
     let balls = list.list(|ball| {
         let numbers = DVec4::from(ball.array(Value::number)?.map(f64::from));
-        Some(numbers)
-            .filter(|it| it.w > 0.0)
-            .ok_or_else(|| ball.must_be("centres, each with a radius above zero"))
+        ball.require(numbers, |it| it.w > 0.0, "centres, each with a radius above zero")
     })?;
     limits::SOLID_PARTS.check(balls.len() as u64)?;
     if balls.is_empty() {

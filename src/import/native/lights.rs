@@ -118,15 +118,12 @@ impl<'a> Reader<'a> {
     fn sky(&self, table: &Table<'a>) -> Result<Sky> {
         let layout = table.or("layout", Layout::default(), Value::option)?;
         let form = table.or("file", SkyForm::Even, |file| {
-            let raster = self.loader.sky(
-                &self.loader.find(file.text()?, &file.place())?,
-                &file.place(),
-                Colors::AsDeclared,
-            )?;
-            layout
-                .fits(&raster)
-                .then_some(SkyForm::Image(raster, layout))
-                .ok_or_else(|| file.error("a cube map's sides must be as 4:3, 3:4, 6:1 or 1:6"))
+            let raster =
+                self.loader.sky(&file.path(self.loader)?, &file.place(), Colors::AsDeclared)?;
+            if !layout.fits(&raster) {
+                return Err(file.error("a cube map's sides must be as 4:3, 3:4, 6:1 or 1:6"));
+            }
+            Ok(SkyForm::Image(raster, layout))
         })?;
         Ok(Sky {
             radiance: table.or("radiance", Rgb::WHITE, Value::color)?,

@@ -45,7 +45,7 @@ impl<'a> Reader<'a> {
 
     /// Each file is read once.
     fn photometry(&self, file: Value<'a>) -> Result<Arc<Photometry>> {
-        let path = self.loader.find(file.text()?, &file.place())?;
+        let path = file.path(self.loader)?;
         if let Some((_, known)) = self.luminaires.borrow().iter().find(|(known, _)| *known == path)
         {
             return Ok(known.clone());
@@ -69,7 +69,5 @@ fn hue(table: &Table<'_>) -> Result<Rgb> {
         }
     };
     let color = color.max(Rgb::BLACK);
-    Some(color / color.luminance())
-        .filter(|hue| hue.is_finite())
-        .ok_or_else(|| value.must_be("brighter than black"))
+    value.require(color / color.luminance(), |hue| hue.is_finite(), "brighter than black")
 }

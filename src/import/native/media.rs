@@ -57,9 +57,11 @@ impl<'a> Reader<'a> {
             None => Medium::new(
                 table.or("extinction", Rgb::WHITE, Value::color)?,
                 table.or("albedo", Rgb::grey(0.8).into(), |albedo| {
-                    let field = field(albedo)?;
-                    let is_a_share = field.factor.peak() <= 1.0;
-                    is_a_share.then_some(field).ok_or_else(|| albedo.must_be("from 0 to 1"))
+                    albedo.require(
+                        field(albedo)?,
+                        |field| field.factor.peak() <= 1.0,
+                        "from 0 to 1",
+                    )
                 })?,
             ),
         };
@@ -95,7 +97,7 @@ impl<'a> Reader<'a> {
         }
         let file = table.need("file")?;
         let (loader, from) = (self.loader, &file.place());
-        let path = &loader.find(file.text()?, from)?;
+        let path = &file.path(loader)?;
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vol")) {
             let grid = loader.shared_grid(path, "", || Ok(vol::read(loader, path, from)?.0))?;
             return Ok(Field::of(grid, in_cube));

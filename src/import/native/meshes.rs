@@ -31,7 +31,7 @@ impl<'a> Reader<'a> {
         let file = table.need("file")?;
         let preparation =
             Preparation { own_materials, modifiers: digest(table), casting: self.casting(table)? };
-        let key = (self.loader.find(file.text()?, &file.place())?, preparation);
+        let key = (file.path(self.loader)?, preparation);
         if let Some(known) = self.models.borrow().get(&key) {
             return Ok(known.clone());
         }
@@ -57,8 +57,7 @@ impl<'a> Reader<'a> {
         }
         let casting = Casting {
             clip: table.maybe("clip", Value::name_or_number)?,
-            capture: table
-                .maybe("capture", |file| self.loader.find(file.text()?, &file.place()))?,
+            capture: table.maybe("capture", |file| file.path(self.loader))?,
             skinning: table.or("skinning", Default::default(), Value::option)?,
         };
         if casting.clip.is_some() && casting.capture.is_some() {
@@ -74,9 +73,7 @@ fn written_mesh(table: &Table<'_>) -> Result<(Mesh, Vec<Vec<u32>>)> {
         |key| table.or(key, Vec::new(), |list| list.list(|triple| triple.vector().map(Vec3::from)));
     let pairs = |list: Value<'_>| list.list(|pair| pair.array(Value::number).map(Vec2::from));
     let more_uvs = |sets: Value<'_>| {
-        Some(sets.list(pairs)?)
-            .filter(|all| all.len() < MOST_UV_SETS)
-            .ok_or_else(|| sets.must_be("at most three lists"))
+        sets.require(sets.list(pairs)?, |all| all.len() < MOST_UV_SETS, "at most three lists")
     };
     let mut mesh = Mesh {
         positions: triples("positions")?,
@@ -98,9 +95,7 @@ fn written_mesh(table: &Table<'_>) -> Result<(Mesh, Vec<Vec<u32>>)> {
         ))),
     };
     let polygon = |face: Value<'_>| {
-        Some(face.list(corner)?)
-            .filter(|corners| corners.len() >= 3)
-            .ok_or_else(|| face.must_be("lists of three or more corners"))
+        face.require(face.list(corner)?, |all| all.len() >= 3, "lists of three or more corners")
     };
     let faces =
         table.or("faces", vec![(0..count as u32).collect()], |faces| faces.list(polygon))?;

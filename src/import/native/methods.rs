@@ -19,11 +19,8 @@ pub(super) fn methods(root: &Table<'_>, base: Settings) -> Result<Settings> {
 }
 
 fn raster(table: &Table<'_>, base: RasterSettings) -> Result<RasterSettings> {
-    let grid = |value: Value<'_>| {
-        Some(value.whole()?)
-            .filter(|it| [2, 4, 8].contains(it))
-            .ok_or_else(|| value.must_be("2, 4 or 8"))
-    };
+    let grid =
+        |value: Value<'_>| value.require(value.whole()?, |it| [2, 4, 8].contains(it), "2, 4 or 8");
     Ok(RasterSettings {
         visibility: table.or("visibility", base.visibility, Value::option)?,
         antialiasing: table.or("antialiasing", base.antialiasing, Value::option)?,
@@ -48,9 +45,8 @@ fn radiosity(table: &Table<'_>, base: RadiositySettings) -> Result<RadiositySett
 
 fn classical(table: &Table<'_>, base: &Classical) -> Result<Classical> {
     let attenuation = |value: Value<'_>| {
-        Some(value.array(Value::not_negative)?)
-            .filter(|terms| *terms != [0.0; 3])
-            .ok_or_else(|| value.must_be("not all zero"))
+        let terms = value.array(Value::not_negative)?;
+        value.require(terms, |terms| *terms != [0.0; 3], "not all zero")
     };
     let depth_cue = |cue: &Table<'_>| {
         let near = cue.or("near", 0.0, Value::not_negative)?;

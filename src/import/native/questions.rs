@@ -18,12 +18,7 @@ pub(super) fn read(loader: &Loader, root: &Table<'_>, notes: &mut Notes) -> Resu
         Some(file) => {
             let pattern =
                 probe(table, &format!("grid {}", notes.grids.len() + 1), Vector::ZERO, Vector::Y)?;
-            loader.add_points(
-                &loader.find(file.text()?, &file.place())?,
-                &file.place(),
-                &pattern,
-                notes,
-            )
+            loader.add_points(&file.path(loader)?, &file.place(), &pattern, notes)
         }
         None => grid(table, notes),
     })?;

@@ -74,9 +74,7 @@ pub(super) fn settings(root: &Table<'_>) -> Result<Settings> {
 }
 
 pub(super) fn has_exposure(root: &Table<'_>) -> bool {
-    let mut entries =
-        root.get("render").and_then(|render| render.entries().ok()).into_iter().flatten();
-    entries.any(|entry| entry.key == "exposure")
+    root.get("render").is_some_and(|render| render.entry("exposure").is_some())
 }
 
 pub(super) fn shutter(value: Value<'_>) -> Result<f64> {
@@ -86,7 +84,7 @@ pub(super) fn shutter(value: Value<'_>) -> Result<f64> {
 /// `base`, with the keys of `[render]`, and the tables of the methods, that a table from code holds.
 pub(crate) fn changed_settings(base: Settings, table: &value::Value) -> Result<Settings> {
     Value::root("the settings", table, &Place::default()).table(|table| {
-        if table.value.plain().is_some_and(|table| table.get("shutter").is_some()) {
+        if table.value.entry("shutter").is_some() {
             return Err(table.value.error("`shutter` is chosen when a scene is loaded or made"));
         }
         let shard =

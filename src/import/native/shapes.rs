@@ -47,11 +47,10 @@ pub(super) fn check_count(root: &Table<'_>) -> Result<()> {
 
 /// The shapes of a group or the scene, with those of each instance. A model counts as one.
 fn count<'a>(parent: Value<'a>, groups: &Definitions<'a, u64>) -> Result<u64> {
-    let entry = |table: Value<'a>, key: &str| table.entries().ok()?.find(|entry| entry.key == key);
-    let list = entry(parent, "shapes").filter(|shapes| shapes.is_list());
+    let list = parent.entry("shapes").filter(|shapes| shapes.is_list());
     let Some(shapes) = list else { return Ok(0) };
     let counts = shapes.list(|shape| {
-        entry(shape, "group").map_or(Ok(1), |name| groups.get(name, |group| count(group, groups)))
+        shape.entry("group").map_or(Ok(1), |name| groups.get(name, |group| count(group, groups)))
     })?;
     let total = counts.iter().sum();
     limits::INSTANCES.check(total).map_err(|error| error.or_at(&shapes.place()))?;
@@ -104,8 +103,11 @@ impl<'a> Reader<'a> {
         for shape in &mut shapes[first..] {
             shape.interface = interface.clone().or(shape.interface.take());
             if let Some(material) = &material {
-                (shape.material, shape.emission) =
-                    (material.clone(), shape.emission.take().filter(|_| kind != "mesh"));
+                shape.material = material.clone();
+                // A model's glow goes with its materials.
+                if kind == "mesh" {
+                    shape.emission = None;
+                }
             }
             shape.emission = emission.clone().unwrap_or(shape.emission.take());
             shape.inside_out ^= flip;

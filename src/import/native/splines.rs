@@ -92,7 +92,7 @@ fn nurbs(table: &Table<'_>) -> Result<Nurbs> {
 pub(super) fn curves(loader: &Loader, table: &Table<'_>) -> Result<Form> {
     let basis = table.or("basis", Basis::BSpline, Value::option)?;
     let strands = if let Some(file) = table.get("file") {
-        let path = loader.find(file.text()?, &file.place())?;
+        let path = file.path(loader)?;
         strands::read(loader, &path, &file.place(), basis, &Transform::IDENTITY)?
     } else {
         let (mut strands, radius) =

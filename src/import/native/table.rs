@@ -3,11 +3,13 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt::Display;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use toml_datetime::Datetime;
 
 use crate::error::{Error, Named, Place, Result, unknown};
+use crate::import::Loader;
 use crate::math::{Rgb, Vector};
 use crate::value::{self, Content};
 
@@ -114,6 +116,11 @@ impl<'a> Value<'a> {
         self.error(format!("`{}` must be {what}", self.key))
     }
 
+    /// `thing`, which was read from this value, if it `is_valid`.
+    pub fn require<T>(&self, thing: T, is_valid: impl FnOnce(&T) -> bool, what: &str) -> Result<T> {
+        if is_valid(&thing) { Ok(thing) } else { Err(self.must_be(what)) }
+    }
+
     pub fn as_f64(&self) -> Option<f64> {
         match (self.inner, self.content()) {
             (Inner::Numbers([], [number]), _) | (_, Some(Content::Number(number))) => Some(*number),
@@ -138,15 +145,11 @@ impl<'a> Value<'a> {
     }
 
     pub fn not_negative(self) -> Result<f32> {
-        Some(self.number()?)
-            .filter(|number| *number >= 0.0)
-            .ok_or_else(|| self.must_be("zero or more"))
+        self.require(self.number()?, |number| *number >= 0.0, "zero or more")
     }
 
     pub fn positive(self) -> Result<f32> {
-        Some(self.number()?)
-            .filter(|number| *number > 0.0)
-            .ok_or_else(|| self.must_be("above zero"))
+        self.require(self.number()?, |number| *number > 0.0, "above zero")
     }
 
     pub fn whole<T: TryFrom<u64>>(self) -> Result<T> {
@@ -182,6 +185,11 @@ impl<'a> Value<'a> {
             Some(Content::Text(text)) => Ok(text),
             _ => Err(self.must_be("text in quotes")),
         }
+    }
+
+    /// The file that it names.
+    pub fn path(self, loader: &Loader) -> Result<PathBuf> {
+        loader.find(self.text()?, &self.place())
     }
 
     pub fn name(self) -> Result<Arc<str>> {
@@ -249,9 +257,7 @@ impl<'a> Value<'a> {
 
     /// Reads a table, and then refuses any key that `read` did not ask for.
     pub fn table<T>(self, read: impl FnOnce(&Table<'a>) -> Result<T>) -> Result<T> {
-        let entries =
-            self.plain().and_then(value::Value::entries).ok_or_else(|| self.must_be("a table"))?;
-        let table = Table { entries, value: self, asked: RefCell::default() };
+        let table = Table { entries: self.map()?, value: self, asked: RefCell::default() };
         let result = read(&table)?;
         let asked = table.asked.into_inner();
         match self.entries()?.find(|value| !asked.contains(&value.key)) {
@@ -262,9 +268,16 @@ impl<'a> Value<'a> {
 
     /// The entries of a table whose keys are the user's own.
     pub fn entries(self) -> Result<impl Iterator<Item = Self>> {
-        let entries =
-            self.plain().and_then(value::Value::entries).ok_or_else(|| self.must_be("a table"))?;
-        Ok(entries.iter().map(move |(key, inner)| self.part(Step::Key(key), inner.into())))
+        Ok(self.map()?.iter().map(move |(key, inner)| self.part(Step::Key(key), inner.into())))
+    }
+
+    /// One of those. It does not count as asked for.
+    pub fn entry(self, key: &str) -> Option<Self> {
+        self.entries().ok()?.find(|entry| entry.key == key)
+    }
+
+    fn map(self) -> Result<&'a BTreeMap<String, value::Value>> {
+        self.plain().and_then(value::Value::entries).ok_or_else(|| self.must_be("a table"))
     }
 }
 

@@ -79,11 +79,9 @@ impl<'a> Reader<'a> {
             Ok(Texture::mix(from, to, share))
         };
         let noise = |grain| between_colors(Pattern::Noise(grain, self.space(table)?).into());
-        match if table.get("type").is_none() && table.get("file").is_some() {
-            "image"
-        } else {
-            table.kind("texture type", &KINDS)?
-        } {
+        let is_bare_file = table.get("type").is_none() && table.get("file").is_some();
+        let kind = if is_bare_file { "image" } else { table.kind("texture type", &KINDS)? };
+        match kind {
             "image" => self.image(table, is_color),
             "checker" => between_colors(Pattern::Checker(self.mapping(table)?).into()),
             "noise" => noise(Grain::Clouds),
@@ -103,25 +101,20 @@ impl<'a> Reader<'a> {
 
     fn image(&self, table: &Table<'a>, is_color: bool) -> Result<Texture> {
         let file = table.need("file")?;
-        let (srgb, mapping) = (table.maybe("srgb", Value::flag)?, self.mapping(table)?);
-        let colors = Colors::declared_if(is_color && srgb.is_none());
-        let srgb = srgb.unwrap_or(is_color);
-        let (channel, interpolation) =
-            (table.maybe("channel", Value::option)?, table.maybe("filter", Value::option)?);
+        let srgb = table.maybe("srgb", Value::flag)?;
+        let mapping = self.mapping(table)?;
+        let channel = table.or("channel", Default::default(), Value::option)?;
+        let interpolation = table.or("filter", Default::default(), Value::option)?;
         let wrap = table.or("wrap", [Wrap::Repeat; 2], |wrap| wrap.one_or(Value::option))?;
-        let (border, cutoff) =
-            (table.or("border", Rgb::BLACK, Value::color)?, table.maybe("cutoff", Value::number)?);
-        let Some(raster) = self.loader.texture(
-            self.loader.find(file.text()?, &file.place()),
-            &file.place(),
-            colors,
-        )?
-        else {
+        let border = table.or("border", Rgb::BLACK, Value::color)?;
+        let cutoff = table.maybe("cutoff", Value::number)?;
+
+        let found = self.loader.find(file.text()?, &file.place());
+        let colors = Colors::declared_if(is_color && srgb.is_none());
+        let Some(raster) = self.loader.texture(found, &file.place(), colors)? else {
             return Ok(MISSING);
         };
-        let (channel, interpolation) =
-            (channel.unwrap_or_default(), interpolation.unwrap_or_default());
-        let plain = ImageTexture::new(raster, srgb);
+        let plain = ImageTexture::new(raster, srgb.unwrap_or(is_color));
         Ok(ImageTexture { channel, mapping, wrap, border, interpolation, cutoff, ..plain }.into())
     }
 
