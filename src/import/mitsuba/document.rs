@@ -58,6 +58,11 @@ impl Document<'_> {
         in_folders.map_or_else(|| self.loader.find(name, from).or_else(loosely), Ok)
     }
 
+    /// The one that a plugin's `filename` names.
+    pub fn file_of(&self, plugin: &Plugin) -> Result<PathBuf> {
+        self.find(plugin.filename()?, &plugin.place)
+    }
+
     pub fn element<'x>(
         &self,
         node: Node<'x, 'x>,

@@ -30,8 +30,8 @@ impl<'a> Reader<'a> {
     fn even_color(&self, emitter: &'a Plugin, name: &str) -> Result<Rgb> {
         let color = self.light_color(emitter, name)?;
         if color.constant().is_none() {
-            self.document.loader.warn(
-                &emitter.place,
+            self.warn(
+                emitter,
                 format!("a texture on the emitter {:?} is replaced by its mean", emitter.kind),
             );
         }
@@ -72,7 +72,7 @@ impl<'a> Reader<'a> {
             "constant" => Light::sky(self.even_color(emitter, "radiance")?),
             "envmap" => {
                 let raster = self.document.loader.sky(
-                    &self.document.find(emitter.filename()?, &emitter.place)?,
+                    &self.document.file_of(emitter)?,
                     &emitter.place,
                     Colors::ExrAsDeclared,
                 )?;
@@ -115,9 +115,7 @@ impl<'a> Reader<'a> {
             .iter()
             .any(|axis| (axis.length() - depth).abs() > 1e-3 * depth)
         {
-            self.document
-                .loader
-                .warn(&emitter.place, "a spot's cone stays round, whatever its scale");
+            self.warn(emitter, "a spot's cone stays round, whatever its scale");
         }
         let image = self.maybe_texture(emitter, "texture")?.inspect(|_| self.mended());
         let slide =

@@ -230,10 +230,7 @@ impl<'a> Reader<'a> {
         plugin.excuse(&["sample_visible"]);
         let distribution = match plugin.text("distribution")? {
             Some("phong" | "as") => {
-                self.document.loader.warn(
-                    &plugin.place,
-                    "Phong's distribution of facets is replaced by Beckmann's",
-                );
+                self.warn(plugin, "Phong's distribution of facets is replaced by Beckmann's");
                 Distribution::Beckmann
             }
             _ => plugin.option("distribution", Distribution::Beckmann)?,
@@ -260,9 +257,7 @@ impl<'a> Reader<'a> {
             (Some(name), None, None) => match metals::index(name.trim_end_matches("_palik")) {
                 Ok((eta, k)) => (eta.into(), k.into()),
                 Err(cause) => {
-                    self.document
-                        .loader
-                        .warn(&plugin.place, format!("{cause} (it is shown as a mirror)"));
+                    self.warn(plugin, format!("{cause} (it is shown as a mirror)"));
                     return Ok(Reflectivity::Total);
                 }
             },

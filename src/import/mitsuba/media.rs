@@ -85,13 +85,11 @@ impl<'a> Reader<'a> {
     }
 
     fn grid(&self, plugin: &Plugin, placement: Transform) -> Result<Field> {
-        let path = self.document.find(plugin.filename()?, &plugin.place)?;
+        let path = self.document.file_of(plugin)?;
         let (mut grid, bounds) = vol::read(self.document.loader, &path, &plugin.place)?;
         grid.is_blocky = plugin.text("filter_type")? == Some("nearest");
         if plugin.text("wrap_mode")?.is_some_and(|mode| mode != "clamp") {
-            self.document
-                .loader
-                .warn(&plugin.place, "a gridvolume is clamped, whatever its wrap_mode");
+            self.warn(plugin, "a gridvolume is clamped, whatever its wrap_mode");
         }
         plugin.excuse(&["raw", "accel", "max_value"]);
         let own =

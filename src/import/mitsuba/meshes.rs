@@ -77,7 +77,7 @@ impl Request {
         let unit = linear / linear.x_axis.length();
         let keeps_angles = (unit.transpose() * unit).abs_diff_eq(glam::Mat3A::IDENTITY, 1e-3);
         Ok(Some(Self {
-            path: document.find(plugin.filename()?, &plugin.place)?,
+            path: document.file_of(plugin)?,
             format: plugin.kind.clone(),
             shape_index: plugin.number("shape_index", 0.0)? as usize,
             flip_v: plugin.flag("flip_tex_coords", plugin.kind == "obj")?,
@@ -93,7 +93,9 @@ impl Request {
             _ => serialized(&loader.bytes(&self.path, from)?, self.shape_index)
                 .map_err(|error| error.or_at(&Place::file(&self.path)))?,
         };
-        mesh.uvs.iter_mut().filter(|_| self.flip_v).for_each(|uv| uv.y = 1.0 - uv.y);
+        if self.flip_v {
+            mesh.uvs.iter_mut().for_each(|uv| uv.y = 1.0 - uv.y);
+        }
         let has_own_normals = !self.face_normals && !mesh.normals.is_empty();
         if self.face_normals {
             mesh.normals = Vec::new();

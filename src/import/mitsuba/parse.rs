@@ -153,13 +153,13 @@ impl<'a> Document<'a> {
         let (mut properties, place) = (Vec::new(), element.place.clone());
         self.children(element, &mut properties)?;
         limits::INSTANCES.check(self.plugins.len() as u64).map_err(|error| error.or_at(&place))?;
-        element
-            .get("id")
-            .filter(|id| !id.is_empty())
-            .map_or(Ok(()), |id| self.define(id, self.plugins.len(), &place))?;
+        let id = element.get("id").unwrap_or("");
+        if !id.is_empty() {
+            self.define(id, self.plugins.len(), &place)?;
+        }
         let tag = if element.tag == "spectrum" { "texture" } else { &element.tag }.into();
-        let (kind, id) = (element.need("type")?.into(), element.get("id").unwrap_or("").into());
-        self.plugins.push(Plugin { tag, kind, id, place, properties });
+        let kind = element.need("type")?.into();
+        self.plugins.push(Plugin { tag, kind, id: id.into(), place, properties });
         Ok(self.plugins.len() - 1)
     }
 

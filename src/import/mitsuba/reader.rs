@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::fmt::Display;
 use std::hash::Hash;
 use std::sync::Arc;
 
@@ -84,12 +85,14 @@ impl<'a> Reader<'a> {
         self.document.loader.mended(Mended::Mitsuba);
     }
 
+    pub fn warn(&self, about: &Plugin, cause: impl Display) {
+        self.document.loader.warn(&about.place, cause);
+    }
+
     /// Says what becomes of a plugin that has no equal here.
     pub fn approximate(&self, plugin: &Plugin, how: &str) {
         plugin.excuse_all();
-        self.document
-            .loader
-            .warn(&plugin.place, format!("the {} {:?} is {how}", plugin.tag, plugin.kind));
+        self.warn(plugin, format!("the {} {:?} is {how}", plugin.tag, plugin.kind));
     }
 
     pub fn report_unused(&self, plugin: &Plugin) {

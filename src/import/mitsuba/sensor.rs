@@ -60,7 +60,7 @@ impl<'a> Reader<'a> {
         let Some(wanted) = &self.document.loader.options.camera else {
             if let Some(second) = sensors.get(1) {
                 let cause = "sensors after the first are ignored; --camera chooses one";
-                self.document.loader.warn(&second.place, cause);
+                self.warn(second, cause);
             }
             return Ok(sensors.first().copied());
         };
@@ -168,7 +168,7 @@ impl<'a> Reader<'a> {
                     "the integrator {:?} ignores media, as in Mitsuba; \"volpath\" renders them",
                     integrator.kind
                 );
-                self.document.loader.warn(&integrator.place, cause);
+                self.warn(integrator, cause);
                 description.medium = None;
                 description.shapes.iter_mut().for_each(|shape| shape.interface = None);
             } else {

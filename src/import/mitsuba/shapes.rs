@@ -51,7 +51,7 @@ impl<'a> Reader<'a> {
         let (loader, from) = (self.document.loader, &plugin.place);
         loader.mended(Mended::Shapes);
         let basis = if plugin.kind == "linearcurve" { Basis::Linear } else { Basis::BSpline };
-        let path = self.document.find(plugin.filename()?, from)?;
+        let path = self.document.file_of(plugin)?;
         let strands = strands::read(loader, &path, from, basis, to_world)?;
         Ok(Form::free(Curves::new(strands, Dialect::Mitsuba)))
     }
@@ -59,7 +59,7 @@ impl<'a> Reader<'a> {
     fn distance_grid(&self, plugin: &Plugin) -> Result<Form> {
         let (loader, from) = (self.document.loader, &plugin.place);
         loader.mended(Mended::Shapes);
-        let path = self.document.find(plugin.filename()?, from)?;
+        let path = self.document.file_of(plugin)?;
         let mut grid = vol::distances(loader, &path, from)?;
         grid.is_smooth = match plugin.text("normals")? {
             None | Some("smooth") => true,

@@ -16,8 +16,7 @@ const Z_UP: Mat3A = Mat3A::from_cols(Vector::NEG_Y, Vector::Z, Vector::X);
 
 impl<'a> Reader<'a> {
     pub(super) fn sun_and_sky(&self, emitter: &'a Plugin) -> Result<Vec<Light>> {
-        let loader = self.document.loader;
-        loader.mended(Mended::Daylight);
+        self.document.loader.mended(Mended::Daylight);
         let axes = if self.document.is_before_version_1 { Mat3A::IDENTITY } else { Z_UP };
         let orientation = emitter.transform("to_world")?.matrix3 * axes;
         let sun = match emitter.get("sun_direction") {
@@ -43,7 +42,7 @@ impl<'a> Reader<'a> {
         emitter.excuse(&["sampling_weight", "resolution"]);
         self.report_unused(emitter);
         if sun.y < 0.0 {
-            loader.warn(&emitter.place, "the sun is below the horizon, so the sky is black");
+            self.warn(emitter, "the sun is below the horizon, so the sky is black");
             return Ok(vec![Light::sky(0.0)]);
         }
 

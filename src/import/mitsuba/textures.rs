@@ -99,10 +99,8 @@ impl<'a> Reader<'a> {
         } else {
             Interpolation::Bilinear
         };
-        let (wrap, raw) = (
-            plugin.option("wrap_mode", Wrap::Repeat)?,
-            plugin.flag("raw", false)? || plugin.number("gamma", 0.0)? == 1.0,
-        );
+        let wrap = plugin.option("wrap_mode", Wrap::Repeat)?;
+        let raw = plugin.flag("raw", false)? || plugin.number("gamma", 0.0)? == 1.0;
         plugin.excuse(&["accel", "format"]);
         let raster = self.document.loader.texture(
             self.document.find(plugin.filename()?, &plugin.place),

@@ -139,9 +139,11 @@ fn transform(document: &Document<'_>, element: &Element<'_>) -> Result<Transform
     let whole = document.elements(element).try_fold(DAffine3::IDENTITY, |so_far, next| {
         Result::<_>::Ok(step(document, &next?)? * so_far)
     })?;
-    Some(Transform::from_cols_array(&whole.to_cols_array().map(|entry| entry as f32)))
-        .filter(Transform::is_finite)
-        .ok_or_else(|| element.place.error("the transform is not finite"))
+    let transform = whole.as_affine3a();
+    if !transform.is_finite() {
+        return Err(element.place.error("the transform is not finite"));
+    }
+    Ok(transform)
 }
 
 /// From version 2 on, Mitsuba takes the axis at its length, and so distorts what it turns.
