@@ -5,13 +5,11 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::{Document, Plugin};
-use crate::error::{Error, Place, Result};
+use super::{Document, Plugin, serialized};
+use crate::error::{Place, Result};
 use crate::geometry::Mesh;
-use crate::import::loader::inflate;
 use crate::import::{Colors, Loader, obj, ply};
 use crate::math::inverse;
 
@@ -90,7 +88,7 @@ impl Request {
         let mut mesh = match self.format.as_str() {
             "obj" => obj::mesh(loader, &self.path, from)?,
             "ply" => ply::mesh(loader, &self.path, from)?,
-            _ => serialized(&loader.bytes(&self.path, from)?, self.shape_index)
+            _ => serialized::mesh(&loader.bytes(&self.path, from)?, self.shape_index)
                 .map_err(|error| error.or_at(&Place::file(&self.path)))?,
         };
         if self.flip_v {
@@ -123,65 +121,4 @@ impl Request {
         mesh.positions = positions;
         mesh.normals.iter_mut().for_each(|normal| *normal *= crate::math::handedness(&there));
     }
-}
-
-/// One mesh of Mitsuba's own binary format: zlib streams, and a table of their offsets at the end.
-fn serialized(bytes: &[u8], index: usize) -> Result<Mesh> {
-    let broken =
-        || Error::new(format!("this is not a whole serialized mesh with a shape number {index}"));
-    let whole =
-        |bytes: &[u8]| bytes.iter().rev().fold(0usize, |sum, &byte| sum << 8 | usize::from(byte));
-    let (offset_size, has_name) = match bytes {
-        [0x1c, 0x04, 3, 0, ..] => (4, false),
-        [0x1c, 0x04, 4, 0, ..] => (8, true),
-        _ => return Err(broken()),
-    };
-    let start = || {
-        let (table, count) = bytes.split_last_chunk::<4>()?;
-        let entry = table
-            .rchunks_exact(offset_size)
-            .nth(whole(count).checked_sub(index)?.checked_sub(1)?)?;
-        bytes.get(whole(entry)..)?.get(4..)
-    };
-    let packed = if index == 0 { &bytes[4..] } else { start().ok_or_else(broken)? };
-    let data = inflate(flate2::read::ZlibDecoder::new(packed), packed.len())?;
-    let parse = || {
-        let mut rest = &data[..];
-        let flags = whole(rest.split_off(..4)?);
-        rest = if has_name { &rest[rest.iter().position(|&byte| byte == 0)? + 1..] } else { rest };
-        let (vertices, triangles) = (whole(rest.split_off(..8)?), whole(rest.split_off(..8)?));
-        let mut floats = |is_there: bool, each: usize| -> Option<Vec<f32>> {
-            let size = if flags & 0x2000 != 0 { 8 } else { 4 };
-            let numbers = rest
-                .split_off(..vertices.checked_mul(each * size * usize::from(is_there))?)?
-                .chunks_exact(size)
-                .map(whole);
-            Some(
-                numbers
-                    .map(|bits| {
-                        if size == 8 {
-                            f64::from_bits(bits as u64) as f32
-                        } else {
-                            f32::from_bits(bits as u32)
-                        }
-                    })
-                    .collect(),
-            )
-        };
-        let triples = |floats: Vec<f32>| floats.chunks_exact(3).map(Vec3::from_slice).collect();
-        Some(Mesh {
-            positions: triples(floats(true, 3)?),
-            normals: triples(floats(flags & 1 != 0, 3)?),
-            uvs: floats(flags & 2 != 0, 2)?.chunks_exact(2).map(Vec2::from_slice).collect(),
-            colors: triples(floats(flags & 8 != 0, 3)?),
-            triangles: rest
-                .get(..triangles.checked_mul(12)?)?
-                .chunks_exact(12)
-                .map(|corners| [0, 4, 8].map(|at| whole(&corners[at..at + 4]) as u32))
-                .collect(),
-            ..Mesh::default()
-        })
-    };
-    let mesh = parse().ok_or_else(broken)?;
-    mesh.check().map(|()| mesh)
 }

@@ -2,6 +2,7 @@
 
 mod document;
 mod emitters;
+mod integrator;
 mod materials;
 mod media;
 mod meshes;
@@ -10,6 +11,7 @@ mod plugin;
 mod principled;
 mod reader;
 mod sensor;
+mod serialized;
 mod shapes;
 mod sunsky;
 mod textures;
