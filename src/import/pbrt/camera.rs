@@ -2,7 +2,6 @@
 
 use glam::Vec2;
 
-use super::transforms::single;
 use super::{Parameters, Reader, Statement, Version};
 use crate::animation::Motion;
 use crate::error::Result;
@@ -13,7 +12,7 @@ impl<'a> Reader<'a> {
     /// The current transform leads from the world to the camera.
     pub(super) fn place_camera(&mut self, statement: &'a Statement) -> Result<()> {
         let to_world = self.state.transforms.map(|transform| transform.inverse());
-        if !to_world.iter().all(|transform| single(transform).is_finite()) {
+        if !to_world.iter().all(|transform| transform.as_affine3a().is_finite()) {
             return Err(statement.place.error("the camera's transform flattens space"));
         }
         self.coordinate_systems.insert("camera", to_world);
@@ -30,7 +29,7 @@ impl<'a> Reader<'a> {
             return Ok(None);
         };
         let times = self.by_version(self.times(), self.times_at_camera);
-        let back = Motion::default().then(single(&start.inverse()));
+        let back = Motion::default().then(start.inverse().as_affine3a());
         Ok(Some(CameraKeys {
             motion: back.followed_by(&self.motion([start, end], times)?),
             ..Default::default()
@@ -45,7 +44,7 @@ impl<'a> Reader<'a> {
             self.dismiss(&parameters, "becomes a pinhole with a field of view of 90°");
             parameters = Parameters::default();
         }
-        let camera = self.projection(&parameters, &single(to_world))?;
+        let camera = self.projection(&parameters, &to_world.as_affine3a())?;
         camera.check().map_err(|error| error.or_at(&place))?;
         Ok(Some(camera))
     }

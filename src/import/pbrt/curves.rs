@@ -49,11 +49,7 @@ impl<'a> Reader<'a> {
     pub(super) fn finish_tuft(&mut self) -> Result<()> {
         let Some(Tuft { shape, motion, strands, .. }) = self.tuft.take() else { return Ok(()) };
         let shape = Shape { form: Form::free(Curves::new(strands, Dialect::Pbrt)), ..shape };
-        Shape::hang(
-            &[shape],
-            &motion,
-            self.objects.open.as_mut().unwrap_or(&mut self.description.shapes),
-        )
+        self.hang(shape, &motion)
     }
 }
 

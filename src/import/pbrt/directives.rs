@@ -41,7 +41,7 @@ impl<'a> Reader<'a> {
             "Shape" => self.add_shape(statement)?,
             "ReverseOrientation" => self.state.reversed ^= true,
             "ObjectInstance" => self.add_instance(statement)?,
-            "ActiveTransform" => self.activate(statement)?,
+            "ActiveTransform" => self.activate(statement),
             "LightSource" => {
                 let light = self.parameters(statement, "light");
                 if self.state.transforms[0] != self.state.transforms[1] {

@@ -6,7 +6,6 @@ use glam::{Mat3A, Vec2};
 
 use super::{Parameters, Reader, Version};
 use crate::error::Result;
-use crate::import::Colors;
 use crate::light::{Globe, Pattern, Point, Slide, Throw};
 use crate::math::{Rgb, Vector, inverse};
 use crate::picture::Raster;
@@ -32,16 +31,7 @@ impl Reader<'_> {
     /// pbrt-v3 takes its samples as they are stored, blends them and wraps round. pbrt-v4 takes the nearest.
     fn light_image(&self, light: &Parameters<'_>) -> Result<Option<ImageTexture>> {
         self.loader.mended(Mended::Daylight);
-        let path = match light.word(self.by_version("mapname", "filename"), "")? {
-            "" => None,
-            name => self.unless_forgiven(self.find(name, &light.place), &light.place)?,
-        };
-        let Some(path) = path else { return Ok(None) };
-        let raster = self.loader.sky(
-            &path,
-            &light.place,
-            self.by_version(Colors::Gamma(1.0), self.colors()),
-        )?;
+        let Some(raster) = self.light_raster(light)? else { return Ok(None) };
         Ok(Some(ImageTexture {
             wrap: [self.by_version(Wrap::Repeat, Wrap::Clamp); 2],
             interpolation: self.by_version(Interpolation::Bilinear, Interpolation::Nearest),

@@ -1,6 +1,7 @@
 //! `LightSource` and `AreaLightSource`.
 
 use std::f32::consts::{PI, TAU};
+use std::sync::Arc;
 
 use glam::Mat3A;
 
@@ -63,10 +64,10 @@ impl<'a> Reader<'a> {
         let color = self.light_color(given(name))? * self.light_color(given("scale"))?;
         let color =
             color * self.asked(light, total)?.map_or(1.0, |asked| asked / unit_total.max(1e-20));
-        color
-            .is_finite()
-            .then_some(color)
-            .ok_or_else(|| light.place.error("this light is infinitely bright"))
+        if !color.is_finite() {
+            return Err(light.place.error("this light is infinitely bright"));
+        }
+        Ok(color)
     }
 
     fn asked(&self, light: &Parameters<'_>, total: &str) -> Result<Option<f32>> {
@@ -114,19 +115,20 @@ impl<'a> Reader<'a> {
         portal.ok_or_else(|| given.must_be("the four corners of a rectangle")).map(Some)
     }
 
-    fn sky(&self, light: &Parameters<'_>) -> Result<Sky> {
+    /// The image that a light names, if it names one.
+    pub(super) fn light_raster(&self, light: &Parameters<'_>) -> Result<Option<Arc<Raster>>> {
         let path = match light.word(self.by_version("mapname", "filename"), "")? {
             "" => None,
             name => self.unless_forgiven(self.find(name, &light.place), &light.place)?,
         };
-        let Some(path) = path else {
+        let colors = self.by_version(Colors::Gamma(1.0), self.colors());
+        path.map(|path| self.loader.sky(&path, &light.place, colors)).transpose()
+    }
+
+    fn sky(&self, light: &Parameters<'_>) -> Result<Sky> {
+        let Some(raster) = self.light_raster(light)? else {
             return Ok(Sky::uniform(self.strength(light, "L", "illuminance", PI)?));
         };
-        let raster = self.loader.sky(
-            &path,
-            &light.place,
-            self.by_version(Colors::Gamma(1.0), self.colors()),
-        )?;
         let axes = self.transform().matrix3;
         if self.version == Version::V4 && raster.width == raster.height {
             let is_measured = self.asked(light, "illuminance")?.is_some();

@@ -9,6 +9,7 @@ use super::names::Table;
 use super::parameter::Values;
 use super::solid::{Origin, Solid};
 use super::{Parameters, Reader, Statement, Version, tessellation};
+use crate::animation::Motion;
 use crate::error::Result;
 use crate::geometry::{Mesh, Needs, Quadric};
 use crate::import::ply;
@@ -57,8 +58,13 @@ impl<'a> Reader<'a> {
             ..Shape::new(solid.form, material)
         };
         let motion = self.motion(self.state.transforms, self.times())?;
+        self.hang(shape, &motion)
+    }
+
+    /// Into the object that is being defined, or else into the world.
+    pub(super) fn hang(&mut self, shape: Shape, motion: &Motion) -> Result<()> {
         let shapes = self.objects.open.as_mut().unwrap_or(&mut self.description.shapes);
-        Shape::hang(&[shape], &motion, shapes)
+        Shape::hang(&[shape], motion, shapes)
     }
 
     /// The current material, in pbrt-v3 with the shape's own material parameters.

@@ -5,26 +5,19 @@ use glam::{DAffine3, DMat4, DVec3, DVec4};
 
 use super::{Reader, Statement};
 use crate::animation::{Motion, Tween};
-use crate::error::{Error, Result, unknown};
+use crate::error::{Error, Result};
 use crate::math::Transform;
 use crate::scene::Mended;
 
 impl<'a> Reader<'a> {
     /// At the first of its times.
     pub(super) fn transform(&self) -> Transform {
-        single(&self.state.transforms[0])
+        self.state.transforms[0].as_affine3a()
     }
 
-    pub(super) fn activate(&mut self, statement: &Statement) -> Result<()> {
-        self.state.is_inactive = match statement.name() {
-            "All" => [false, false],
-            "StartTime" => [false, true],
-            "EndTime" => [true, false],
-            other => {
-                return Err(Error::new(unknown("time", other, ["All", "StartTime", "EndTime"])));
-            }
-        };
-        Ok(())
+    pub(super) fn activate(&mut self, statement: &Statement) {
+        let times = statement.name();
+        self.state.is_inactive = [times == "EndTime", times == "StartTime"];
     }
 
     pub(super) fn change_transform(&mut self, statement: &'a Statement) -> Result<()> {
@@ -59,7 +52,7 @@ impl<'a> Reader<'a> {
         for time in (0..2).filter(|&time| !self.state.is_inactive[time]) {
             let current = &mut self.state.transforms[time];
             *current = if replaces { change } else { *current * change };
-            if !single(current).is_finite() {
+            if !current.as_affine3a().is_finite() {
                 return Err(Error::new("the transform has grown beyond any finite number"));
             }
         }
@@ -74,7 +67,7 @@ impl<'a> Reader<'a> {
     /// From one transform to the other, between two times. The camera's exposure becomes the whole of frame 0.
     pub(super) fn motion(&self, ends: [DAffine3; 2], times: [f32; 2]) -> Result<Motion> {
         if ends[0] == ends[1] {
-            return Ok(Motion::default().then(single(&ends[0])));
+            return Ok(Motion::default().then(ends[0].as_affine3a()));
         }
         self.loader.mended(Mended::Motion);
         self.has_motion.set(true);
@@ -94,10 +87,6 @@ impl<'a> Reader<'a> {
         }
         DAffine3::from_mat4(matrix)
     }
-}
-
-pub(super) fn single(transform: &DAffine3) -> Transform {
-    Transform::from_cols_array(&transform.to_cols_array().map(|entry| entry as f32))
 }
 
 fn rotation(degrees: f64, axis: DVec3) -> Result<DAffine3> {
