@@ -12,6 +12,7 @@ mod lights;
 mod materials;
 mod materials_v3;
 mod media;
+mod meshes;
 mod names;
 mod parameter;
 mod parameters;
