@@ -46,11 +46,9 @@ impl<'a, Rest: Iterator<Item = (usize, &'a str)>> Lines<'a, Rest> {
             limits::PATCH_DEGREE
                 .check(degree as u64)
                 .and_then(|()| Knots::bezier(degree, degree + 1))
+                .map_err(|error| error.or_at(&self.place()))
         };
-        let knots =
-            [knots(across), knots(down)].map(|it| it.map_err(|error| error.or_at(&self.place())));
-        let [along_u, along_v] = knots;
-        let knots = [along_u?, along_v?];
+        let knots = [knots(across)?, knots(down)?];
         let point = |_| {
             let [x, y, z] = self.next("a point's x, y and z", text::number)?.map(f64::from);
             Ok(DVec4::new(x, y, z, 1.0))

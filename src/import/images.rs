@@ -43,7 +43,7 @@ impl Loader {
 
     /// An image that is named on the command line, as plain numbers.
     pub fn heights(&self, path: &Path) -> Result<Texture> {
-        let raster = self.image(path, &Place::default(), Colors::declared_if(false))?;
+        let raster = self.image(path, &Place::default(), Colors::AsStored)?;
         Ok(ImageTexture::new(raster, false).into())
     }
 

@@ -138,7 +138,23 @@ impl Loader {
         casting: &Casting,
         as_cage: bool,
     ) -> Result<Vec<Shape>> {
-        let shapes = self.shapes(path, from, materials, casting, as_cage)?;
+        let shapes = match Format::of(path) {
+            Ok(Format::Gltf) => self.gltf_shapes(path, from, casting)?,
+            Ok(_) if *casting != Casting::default() => {
+                return Err(from.error("`clip`, `capture` and `skinning` are for a glTF model"));
+            }
+            Ok(Format::Capture) => capture::figure(self.capture(path, from)?),
+            Ok(Format::Obj) => obj::shapes(self, path, from, materials, as_cage)?,
+            Ok(Format::Patches) => vec![bpt::shape(self, path, from)?],
+            Ok(Format::Ply) => ply::shapes(self, path, from, materials != Materials::None)?,
+            Ok(Format::Stl) => vec![stl::shape(self, path, from)?],
+            _ => {
+                return Err(from.error(format!(
+                    "{} is no mesh; a mesh is an .obj, .ply, .stl, .bpt, .gltf, .glb or .bvh file",
+                    path.display()
+                )));
+            }
+        };
         let is_empty =
             |shape: &Shape| matches!(&shape.form, Form::Mesh(mesh) if mesh.triangles.is_empty());
         if shapes.iter().all(is_empty) {
@@ -151,48 +167,19 @@ impl Loader {
         Ok(shapes)
     }
 
-    fn shapes(
-        &self,
-        path: &Path,
-        from: &Place,
-        materials: Materials<'_>,
-        casting: &Casting,
-        as_cage: bool,
-    ) -> Result<Vec<Shape>> {
-        match Format::of(path) {
-            Ok(format) if format != Format::Gltf && *casting != Casting::default() => {
-                Err(from.error("`clip`, `capture` and `skinning` are for a glTF model"))
-            }
-            Ok(Format::Capture) => Ok(capture::figure(self.capture(path, from)?)),
-            Ok(Format::Obj) => obj::shapes(self, path, from, materials, as_cage),
-            Ok(Format::Patches) => Ok(vec![bpt::shape(self, path, from)?]),
-            Ok(Format::Gltf) => {
-                let LoadOptions { frame, shutter, plays, .. } = self.options;
-                let chosen = LoadOptions {
-                    frame,
-                    shutter,
-                    plays,
-                    casting: casting.clone(),
-                    ..LoadOptions::default()
-                };
-                let model = gltf::read(self, path, from, &chosen)?;
-                if model.all_lights().next().is_some() {
-                    self.warn(
-                        from,
-                        format!(
-                            "the lights of {} are ignored: a mesh brings only its surfaces",
-                            path.display()
-                        ),
-                    );
-                }
-                Ok(model.shapes)
-            }
-            Ok(Format::Ply) => ply::shapes(self, path, from, materials != Materials::None),
-            Ok(Format::Stl) => Ok(vec![stl::shape(self, path, from)?]),
-            _ => Err(from.error(format!(
-                "{} is no mesh; a mesh is an .obj, .ply, .stl, .bpt, .gltf, .glb or .bvh file",
+    /// Of the scene's options, only those of time reach a model within it.
+    fn gltf_shapes(&self, path: &Path, from: &Place, casting: &Casting) -> Result<Vec<Shape>> {
+        let LoadOptions { frame, shutter, plays, .. } = self.options;
+        let casting = casting.clone();
+        let chosen = LoadOptions { frame, shutter, plays, casting, ..LoadOptions::default() };
+        let model = gltf::read(self, path, from, &chosen)?;
+        if model.all_lights().next().is_some() {
+            let cause = format!(
+                "the lights of {} are ignored: a mesh brings only its surfaces",
                 path.display()
-            ))),
+            );
+            self.warn(from, cause);
         }
+        Ok(model.shapes)
     }
 }

@@ -169,9 +169,10 @@ impl<'a> Object<'a> {
 
 /// JSON has no infinity, but it has numbers that round to it.
 fn finite<const N: usize>(key: &str, numbers: [f32; N]) -> Result<[f32; N]> {
-    Some(numbers)
-        .filter(|numbers| numbers.iter().all(|number| number.is_finite()))
-        .ok_or_else(|| Error::new(format!("`{key}` is not a finite number")))
+    if !numbers.iter().all(|number| number.is_finite()) {
+        return Err(Error::new(format!("`{key}` is not a finite number")));
+    }
+    Ok(numbers)
 }
 
 #[cfg(test)]

@@ -32,7 +32,7 @@ use crate::math::Bounds;
 use crate::modelling::{Base, Recipe};
 use crate::scene::{Mended, Shape};
 
-use model::{Grouping, Model};
+use model::{Geometry, Grouping, Model, Run};
 
 /// One shape for each material of the file. If it is a cage or is displaced, they are the parts of a recipe.
 pub(super) fn shapes(
@@ -52,17 +52,8 @@ pub(super) fn shapes(
     let cage = (as_cage || !model.tags.is_empty())
         .then(|| cage::cage(loader, &Place::file(path), &model, part_of))
         .transpose()?;
-    let mut parts = deindex::meshes(model.geometry, &model.runs);
-    parts.par_iter_mut().zip(&model.runs).for_each(|(mesh, run)| {
-        mesh.follow_normals();
-        if run.key.smoothing_group != 0 {
-            mesh.smooth_across_seams();
-        }
-    });
-    let mut meshes: Vec<Mesh> = vec![Mesh::default(); model.materials.len()];
-    for (run, mesh) in model.runs.iter().zip(parts) {
-        meshes[if with_materials { run.key.material } else { 0 }].append(mesh);
-    }
+    let meshes =
+        meshes_by_material(model.geometry, &model.runs, model.materials.len(), with_materials);
     let library = if with_materials {
         mtl::libraries(loader, &model.libraries, path)?
     } else {
@@ -71,13 +62,7 @@ pub(super) fn shapes(
     let used = model.materials.iter().zip(meshes).filter(|(_, mesh)| !mesh.triangles.is_empty());
     let unknown = mtl::Entry::default();
     let parts = Vec::from_iter(used.map(|((name, place), mesh)| {
-        let in_any_case = || {
-            library
-                .iter()
-                .find(|(known, _)| known.eq_ignore_ascii_case(name))
-                .map(|(_, entry)| entry)
-        };
-        let entry = library.get(name).or_else(in_any_case);
+        let entry = mtl::entry(&library, name);
         if entry.is_none() && is_wanted(name) && !name.is_empty() {
             let known: BTreeSet<&str> = library.keys().map(String::as_str).collect();
             let unknown = crate::error::unknown("material", name, known);
@@ -117,6 +102,27 @@ pub(super) fn shapes(
     };
     Shape::share_recipe(&mut shapes, &Recipe { displacements, ..Recipe::new(base) }.into());
     Ok(shapes)
+}
+
+/// One for each of `count` materials. Without materials, the first has all faces.
+fn meshes_by_material(
+    geometry: Geometry,
+    runs: &[Run],
+    count: usize,
+    with_materials: bool,
+) -> Vec<Mesh> {
+    let mut parts = deindex::meshes(geometry, runs);
+    parts.par_iter_mut().zip(runs).for_each(|(mesh, run)| {
+        mesh.follow_normals();
+        if run.key.smoothing_group != 0 {
+            mesh.smooth_across_seams();
+        }
+    });
+    let mut meshes = vec![Mesh::default(); count];
+    for (run, mesh) in runs.iter().zip(parts) {
+        meshes[if with_materials { run.key.material } else { 0 }].append(mesh);
+    }
+    meshes
 }
 
 /// The whole file as one mesh, without regard to materials and smoothing groups. It is wound as the

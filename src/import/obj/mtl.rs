@@ -28,19 +28,7 @@ pub(super) fn libraries(
 ) -> Result<HashMap<String, Entry>> {
     let (mut entries, mut done) = (HashMap::new(), Vec::new());
     for (names, place) in named {
-        // One name with spaces, several names, or several names with spaces.
-        let ends = names
-            .to_ascii_lowercase()
-            .match_indices(".mtl ")
-            .map(|(at, _)| at + 4)
-            .chain([names.len()])
-            .collect::<Vec<_>>();
-        let parts =
-            [0].iter().chain(&ends).zip(&ends).map(|(&start, &end)| names[start..end].trim());
-        for found in loader.find(names, place).map_or_else(
-            |_| parts.map(|name| loader.find(name, place)).collect(),
-            |path| vec![Ok(path)],
-        ) {
+        for found in files(loader, names, place) {
             match found {
                 Ok(path) if done.contains(&path) => {}
                 Ok(path) => {
@@ -55,6 +43,24 @@ pub(super) fn libraries(
         }
     }
     Ok(entries)
+}
+
+/// `names` is one name with spaces, several names, or several names with spaces.
+fn files(loader: &Loader, names: &str, from: &Place) -> Vec<Result<PathBuf>> {
+    if let Ok(path) = loader.find(names, from) {
+        return vec![Ok(path)];
+    }
+    let lower = names.to_ascii_lowercase();
+    let ends =
+        Vec::from_iter(lower.match_indices(".mtl ").map(|(at, _)| at + 4).chain([names.len()]));
+    let starts = [0].iter().chain(&ends);
+    starts.zip(&ends).map(|(&start, &end)| loader.find(names[start..end].trim(), from)).collect()
+}
+
+/// The material of this name, or failing that of this name in another letter case.
+pub(super) fn entry<'a>(library: &'a HashMap<String, Entry>, name: &str) -> Option<&'a Entry> {
+    let in_any_case = || library.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    library.get_key_value(name).or_else(in_any_case).map(|(_, entry)| entry)
 }
 
 fn parse(text: &str, file: &Place, model: &Path, entries: &mut HashMap<String, Entry>) {
@@ -110,12 +116,8 @@ impl Entry {
             loader.warn(place, "spectral colours are ignored");
             return Ok(None);
         }
-        let color = match words
-            .take(3)
-            .map(text::number)
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|cause| place.error(cause))?[..]
-        {
+        let numbers: Result<Vec<_>, _> = words.take(3).map(text::number).collect();
+        let color = match numbers.map_err(|cause| place.error(cause))?[..] {
             [x, y, z] if form == Some("xyz") => Rgb::from_xyz(x, y, z),
             [red, green, blue] => Rgb::new(red, green, blue),
             [grey] => Rgb::grey(grey),

@@ -122,12 +122,10 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// A colour times its map. Exporters write black beside a map that they mean to be seen.
     fn color(&self, keyword: &str, default: f32) -> Result<Texture> {
-        let (color, map) = (
-            self.entry.color(self.loader, keyword)?,
-            self.entry.map(self.loader, &format!("map_{keyword}"), true)?,
-        );
-        let beside_map =
-            color.filter(|color| !color.is_black() || !self.entry.has(&format!("map_{keyword}")));
+        let color = self.entry.color(self.loader, keyword)?;
+        let map_keyword = format!("map_{keyword}");
+        let map = self.entry.map(self.loader, &map_keyword, true)?;
+        let beside_map = color.filter(|color| !color.is_black() || !self.entry.has(&map_keyword));
         Ok(map.map_or(beside_map.unwrap_or(default.into()).into(), |map| {
             map.texture().times(beside_map.unwrap_or(Rgb::WHITE))
         }))
@@ -135,10 +133,8 @@ impl Reader<'_> {
 
     /// A number, or the map that replaces it.
     fn number(&self, keyword: &str, default: f32) -> Result<Texture> {
-        let (number, map) = (
-            self.entry.number(self.loader, keyword)?,
-            self.entry.map(self.loader, &format!("map_{keyword}"), false)?,
-        );
+        let number = self.entry.number(self.loader, keyword)?;
+        let map = self.entry.map(self.loader, &format!("map_{keyword}"), false)?;
         Ok(map.map_or(number.unwrap_or(default).into(), |map| map.texture()))
     }
 
@@ -177,10 +173,8 @@ impl Reader<'_> {
 
     /// The material of an `illum` model, and what is left of `dissolve` for a cut-out.
     fn classical(&self, color: Texture, dissolve: f32) -> Result<(Material, f32)> {
-        let (specular, model) = (
-            self.color("ks", 0.0)?,
-            self.entry.number(self.loader, "illum")?.unwrap_or(2.0) as u32,
-        );
+        let specular = self.color("ks", 0.0)?;
+        let model = self.entry.number(self.loader, "illum")?.unwrap_or(2.0) as u32;
         let exponent = self.entry.number(self.loader, "ns")?.unwrap_or(10.0);
         let exponent = self
             .entry

@@ -59,7 +59,7 @@ pub(super) fn shapes(
     let shape = |(texture, mut mesh): (usize, Mesh)| {
         mesh.check().map_err(|error| error.or_at(&file.place))?;
         mesh.follow_normals();
-        if with_materials && (1..=texture).contains(&file.textures.len()) {
+        if with_materials && !file.textures.is_empty() && texture >= file.textures.len() {
             loader
                 .warn(&file.place, format!("the `texnumber` {texture} has no TextureFile comment"));
         }
