@@ -19,7 +19,7 @@ mod tags;
 mod tests;
 mod vertices;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -57,14 +57,14 @@ pub(super) fn shapes(
     let library = if with_materials {
         mtl::libraries(loader, &model.libraries, path)?
     } else {
-        HashMap::new()
+        BTreeMap::new()
     };
     let used = model.materials.iter().zip(meshes).filter(|(_, mesh)| !mesh.triangles.is_empty());
     let unknown = mtl::Entry::default();
     let parts = Vec::from_iter(used.map(|((name, place), mesh)| {
         let entry = mtl::entry(&library, name);
         if entry.is_none() && is_wanted(name) && !name.is_empty() {
-            let known: BTreeSet<&str> = library.keys().map(String::as_str).collect();
+            let known = library.keys().map(String::as_str);
             let unknown = crate::error::unknown("material", name, known);
             loader.warn(place, format!("{unknown} (it is shown grey)"));
         }

@@ -1,6 +1,6 @@
 //! The syntax of MTL files.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use glam::{Affine2, Vec2};
@@ -15,7 +15,7 @@ use crate::texture::{Channel, ImageTexture, Mapping, Texture, Wrap};
 /// One material's statements, by their keywords in lower case.
 #[derive(Default)]
 pub(super) struct Entry {
-    pub statements: HashMap<String, (String, Place)>,
+    pub statements: BTreeMap<String, (String, Place)>,
     /// Where textures are looked for after the library's own folder.
     model_folder: PathBuf,
 }
@@ -25,8 +25,8 @@ pub(super) fn libraries(
     loader: &Loader,
     named: &[(String, Place)],
     model: &Path,
-) -> Result<HashMap<String, Entry>> {
-    let (mut entries, mut done) = (HashMap::new(), Vec::new());
+) -> Result<BTreeMap<String, Entry>> {
+    let (mut entries, mut done) = (BTreeMap::new(), Vec::new());
     for (names, place) in named {
         for found in files(loader, names, place) {
             match found {
@@ -58,12 +58,12 @@ fn files(loader: &Loader, names: &str, from: &Place) -> Vec<Result<PathBuf>> {
 }
 
 /// The material of this name, or failing that of this name in another letter case.
-pub(super) fn entry<'a>(library: &'a HashMap<String, Entry>, name: &str) -> Option<&'a Entry> {
+pub(super) fn entry<'a>(library: &'a BTreeMap<String, Entry>, name: &str) -> Option<&'a Entry> {
     let in_any_case = || library.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
     library.get_key_value(name).or_else(in_any_case).map(|(_, entry)| entry)
 }
 
-fn parse(text: &str, file: &Place, model: &Path, entries: &mut HashMap<String, Entry>) {
+fn parse(text: &str, file: &Place, model: &Path, entries: &mut BTreeMap<String, Entry>) {
     let mut current = None;
     for (line, statement) in statements(text).filter(|(_, statement)| !statement.is_empty()) {
         let (keyword, rest) = keyword(&statement);

@@ -172,6 +172,19 @@ fn a_warning_names_the_first_line_that_earns_it() {
 }
 
 #[test]
+fn a_name_that_fits_two_materials_in_another_case_always_gets_the_same() {
+    let text = "mtllib a.mtl\nusemtl lamp\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+    let library = "newmtl LAMP\nKe 1\nnewmtl Lamp\nKe 0\n";
+    for _ in 0..32 {
+        let scene = with_file(text, 1, |loader, path| {
+            std::fs::write(path.with_extension("mtl"), library).unwrap();
+            loader.scene(path).unwrap()
+        });
+        assert!(scene.shapes[0].emission.is_some());
+    }
+}
+
+#[test]
 fn the_fast_path_rounds_a_decimal_to_the_nearest_float() {
     let mut random = rand_pcg::Pcg32::seed_from_u64(1);
     let mut taken = 0;
