@@ -191,7 +191,8 @@ impl Search {
             return true;
         }
         // A chain has one string of reflections, and so one probability.
-        let is_whole = self.events > 0 && self.reflections >> self.events == 0;
+        let is_whole =
+            (1..=MOST_EVENTS).contains(&self.events) && self.reflections >> self.events == 0;
         let miss = self.ending.filter(|_| is_whole).zip(self.beam.miss(&self.light));
         let tolerance = self.tolerance();
         match (miss, &mut self.best) {
@@ -248,5 +249,31 @@ impl Search {
             last_point: self.beam.from,
             last_hit: self.last_hit,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_search_through_too_many_faces_ends_without_a_chain() {
+        let mut search = Search::new(Question {
+            origin: Vector::ZERO,
+            time: 0.0,
+            dielectric: Dielectric::default(),
+            interior: Interior::default(),
+            immersion: Immersion::default(),
+            emitter: Some(0),
+            light: Outline { center: Vector::Z, radius: 0.0, intensity: 1.0, is_distant: true },
+            scouting: None,
+            key: SamplerKey::default(),
+            reflections: Some(0),
+        });
+        search.start_try();
+        for _ in 0..=MOST_EVENTS {
+            assert!(!search.reflects(Hit::miss(0.0), 0.0, 0.04, 0.5));
+        }
+        assert!(!search.advance() && search.answer.is_none());
     }
 }
