@@ -59,19 +59,19 @@ impl Samples {
         })
     }
 
-    /// Adds what is not to be reused, where there is [rivalry](super::rivalry).
+    /// Adds what is not to be reused, where there is [MIS for caustics](super::caustic_mis).
     pub(super) fn accumulate_unshared<S: Isa>(&mut self, vertices: &Vertices<'_, S>) {
         kernel!(S, {
             for vertex in vertices.interactions() {
                 let light = vertex.unshared.only(vertex.active);
                 if !light.is_black().all() {
-                    self.add(vertex.path.rivalry.own_sample, light, Float::default());
+                    self.add(vertex.path.mis.own_sample, light, Float::default());
                 }
             }
             for escape in vertices.escapes() {
                 let light = escape.unshared.only(escape.active);
                 if !light.is_black().all() {
-                    self.add(escape.path.rivalry.own_sample, light, Float::default());
+                    self.add(escape.path.mis.own_sample, light, Float::default());
                 }
             }
         })

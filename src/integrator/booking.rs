@@ -38,9 +38,9 @@ pub(super) fn book_emitted_light<S: Isa>(
             for (emitter, sky) in skies {
                 let mut light = [escape.contribution - glow, escape.unshared];
                 if skies.len() > 1 {
-                    let [kept, own] = light_of_sky(context, escape, *emitter, sky);
+                    let [shared, own] = light_of_sky(context, escape, *emitter, sky);
                     light =
-                        [kept * escape.path.state.throughput, own * escape.path.state.throughput];
+                        [shared * escape.path.state.throughput, own * escape.path.state.throughput];
                 }
                 found.book(light, is_lit, (*emitter).into(), Way::Background);
             }
@@ -80,10 +80,10 @@ impl<'f, 'a, S: Isa> Found<'f, 'a, S> {
 
     /// The light that the paths' sums get, and their unshared light.
     #[inline(always)]
-    fn book(&mut self, [kept, own]: [Color<S>; 2], active: Mask<S>, emitters: Uint<S>, way: Way) {
+    fn book(&mut self, [shared, own]: [Color<S>; 2], active: Mask<S>, emitters: Uint<S>, way: Way) {
         let own = own.only(Mask::splat(self.context.rivals.is_some()));
         let path = self.path;
-        for (light, sums) in [(kept, path.state.sample), (own, path.rivalry.own_sample)] {
+        for (light, sums) in [(shared, path.state.sample), (own, path.mis.own_sample)] {
             for lane in (active & !light.is_black()).lanes() {
                 let group = self.ledger.layers.group_of(emitters[lane]);
                 let (light, bounces) = (light.lane(lane).max(Rgb::BLACK), self.bounces[lane]);
@@ -93,7 +93,7 @@ impl<'f, 'a, S: Isa> Found<'f, 'a, S> {
     }
 }
 
-/// Once their shares are settled. Path reuse books those of glossy junctions.
+/// Once their MIS weights are settled. Path reuse books those of glossy junctions.
 pub(super) fn book_light_samples<S: Isa>(
     vertices: &Vertices<'_, S>,
     shadow_rays: &ShadowRays<S>,
@@ -121,7 +121,7 @@ pub(super) fn open_accounts<S: Isa>(
     if samples.ledger.is_some() {
         let sums = accounts(vertex, sample.incoming, sample.pdf.is_delta(), active, samples);
         let is_old = sums.eq(onwards.state.sample);
-        onwards.rivalry.own_sample = is_old.select(onwards.rivalry.own_sample, sums);
+        onwards.mis.own_sample = is_old.select(onwards.mis.own_sample, sums);
         onwards.state.sample = sums;
     }
 }

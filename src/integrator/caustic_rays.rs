@@ -11,13 +11,13 @@ use std::f32::consts::FRAC_1_PI;
 
 use super::accumulate::Samples;
 use super::booking::{book_emitted_light, book_light_samples};
+use super::caustic_mis::{self, after_bounce, is_sharp_bounce};
 use super::caustic_record::{CausticRecord, record_of};
 use super::context::Context;
 use super::direct_light::direct_light;
 use super::emitted_light::emitted_light;
 use super::paths::{BATCH, Paths};
 use super::reuse::Reuse;
-use super::rivalry::{after_bounce, lobe, yield_to_rivals};
 use super::roulette::{reflected_throughput, survival_cap};
 use super::shadow::ShadowRays;
 use super::source::Source;
@@ -95,9 +95,9 @@ impl<'a, S: Isa> CausticRays<'a, S> {
                     let sample = BsdfSample { incoming: direction, weight, pdf: response.pdf };
 
                     let mut onwards = vertex.bounced(&sample, splitting.weight, branch.key);
-                    onwards.rivalry = after_bounce(context, vertex, direction, response.pdf);
-                    onwards.rivalry.share_of_hit = 0.0.into();
-                    onwards.rivalry.advantage = own / rival;
+                    onwards.mis = after_bounce(context, vertex, direction, response.pdf);
+                    onwards.mis.hit_weight = 0.0.into();
+                    onwards.mis.advantage = own / rival;
                     let goes_on = branch.active & !response.value.is_black();
                     reuse.follow(vertex, &sample, goes_on, &mut onwards, samples);
                     paths.push(goes_on, &onwards);
@@ -126,7 +126,7 @@ impl<'a, S: Isa> CausticRays<'a, S> {
             });
             direct_light(context, source, vertices, &mut self.shadow_rays);
             self.shadow_rays.trace(tracer);
-            yield_to_rivals(context, vertices, &mut self.shadow_rays, samples);
+            caustic_mis::weight_light_samples(context, vertices, &mut self.shadow_rays, samples);
             self.shadow_rays.deliver(vertices);
             book_light_samples(vertices, &self.shadow_rays, samples);
 
@@ -146,7 +146,7 @@ fn advise<S: Isa>(context: &Context<'_>, guide: &PhotonGuide, vertex: &mut Verte
     // Light paths serve what the camera sees on a rough surface. Path reuse counts on none being sent from there.
     is_due &= !vertex.path.is_from_camera(context.world);
     if let Some(rivals) = &context.rivals {
-        is_due &= !rivals.serve(vertex.path.rivalry.camera_density);
+        is_due &= !rivals.serve(vertex.path.mis.camera_density);
     }
     let mut irradiance = Float::default();
     for lane in is_due.lanes() {
@@ -162,9 +162,9 @@ fn advise<S: Isa>(context: &Context<'_>, guide: &PhotonGuide, vertex: &mut Verte
     vertex.caustic_rays = rays.min(MOST_RAYS).only(is_due & rays.gt(FEWEST_RAYS));
 }
 
-/// What caustic rays leave to a scattered ray, of the light that sharp bounces lead it to.
+/// Against caustic rays, for the light that sharp bounces lead a scattered ray to.
 #[inline(always)]
-pub(super) fn share_of_scattered<S: Isa>(
+pub(super) fn scattered_mis_weight<S: Isa>(
     context: &Context<'_>,
     vertex: &Vertex<'_, S>,
     sample: &BsdfSample<S>,
@@ -192,11 +192,11 @@ fn go_on<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>, paths: &mut Path
     let sample = vertex.scattering.sample(Float2::new(x, y), u_lobe);
     let kept = sample.weight.peak() * vertex.scattering.eta_squared(sample.incoming);
     let survival = (1.05 * kept).min(survival_cap(vertex));
-    let (_, is_sharp) = lobe(&vertex.scattering, sample.pdf.is_delta());
+    let is_sharp = is_sharp_bounce(&vertex.scattering, sample.pdf.is_delta());
     let goes_on = vertex.scatters & is_sharp & u_roulette.lt(survival);
     if goes_on.any() {
         let mut onwards = vertex.bounced(&sample, survival.recip(), key);
-        onwards.rivalry = after_bounce(context, vertex, sample.incoming, sample.pdf);
+        onwards.mis = after_bounce(context, vertex, sample.incoming, sample.pdf);
         paths.push(goes_on, &onwards);
     }
 }

@@ -41,7 +41,7 @@ pub(super) fn record_of<S: Isa>(vertices: &Vertices<'_, S>) -> CausticRecord {
 #[inline(always)]
 fn record_of_rays<S: Isa>(path: &Path<S>, light: Color<S>, active: Mask<S>) -> CausticRecord {
     let variance = (light.mean() * path.guidance.importance).square();
-    let spared = variance * path.rivalry.advantage;
+    let spared = variance * path.mis.advantage;
     let counts = active & spared.lt(f32::MAX);
     CausticRecord {
         rays: active.bits().count_ones() as f32,

@@ -104,7 +104,7 @@ impl<'a> Context<'a> {
 
     /// Whether any other technique finds the caustics that scattered rays do.
     #[inline(always)]
-    pub(super) fn has_rivalry(&self) -> bool {
+    pub(super) fn has_caustic_mis(&self) -> bool {
         self.rivals.is_some() || self.photon_guide.is_some()
     }
 

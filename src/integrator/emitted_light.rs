@@ -6,9 +6,9 @@
 //! A light sample at the last bounce could have found the same light, so multiple importance sampling
 //! (MIS) gives this ray its weight of it. The other weight is in `direct_light.rs`.
 
+use super::caustic_mis::weights_of_hit;
 use super::context::Context;
 use super::paths::Path;
-use super::rivalry::shares_of_hit;
 use super::vertex::{Escape, Vertex, Vertices};
 use crate::lanes::{Color, Float, Isa, Mask, Uint, kernel};
 use crate::light::{NO_EMITTER, ROOT_BRANCHES, SkyLight};
@@ -20,11 +20,11 @@ pub(crate) fn emitted_light<S: Isa>(context: &Context<'_>, vertices: &mut Vertic
         for vertex in vertices.interactions_mut() {
             vertex.contribution =
                 if vertex.is_emissive.any() { lamp_light(context, vertex) } else { Color::black() };
-            if context.has_rivalry() {
+            if context.has_caustic_mis() {
                 let is_lit = vertex.is_emissive & !vertex.emitter.eq(NO_EMITTER);
-                let shares = shares_of_hit(context, &vertex.path, vertex.emitter, is_lit);
-                vertex.unshared = vertex.contribution * shares.own;
-                vertex.contribution *= shares.kept;
+                let weights = weights_of_hit(context, &vertex.path, vertex.emitter, is_lit);
+                vertex.unshared = vertex.contribution * weights.unshared;
+                vertex.contribution *= weights.shared;
             }
             if context.world.media.is_some() {
                 vertex.contribution += vertex.glow;
@@ -80,8 +80,8 @@ fn lamp_light<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>) -> Color<S>
 fn sky_light<S: Isa>(context: &Context<'_>, escape: &Escape<S>) -> [Color<S>; 2] {
     let (mut sum, mut unshared) = (Color::black(), Color::black());
     for (emitter, sky) in context.world.lights.skies() {
-        let [kept, own] = light_of_sky(context, escape, *emitter, sky);
-        sum += kept;
+        let [shared, own] = light_of_sky(context, escape, *emitter, sky);
+        sum += shared;
         unshared += own;
     }
     let throughput = escape.path.state.throughput;
@@ -102,11 +102,11 @@ pub(super) fn light_of_sky<S: Isa>(
         .select(path.state.last_bounce.position, sky.indoors(path.ray.origin, path.ray.direction));
     let (radiance, pdf) = sky.look(&from, &path.ray.direction, &path.ray.time);
     let light = radiance * mis_weight(context, path, emitter.into(), pdf, needs_mis);
-    if !context.has_rivalry() {
+    if !context.has_caustic_mis() {
         return [light, Color::black()];
     }
-    let shares = shares_of_hit(context, path, emitter.into(), escape.active);
-    [light * shares.kept, light * shares.own]
+    let weights = weights_of_hit(context, path, emitter.into(), escape.active);
+    [light * weights.shared, light * weights.unshared]
 }
 
 /// The weight of a scattered ray that has found an emitter, which light sampling would find with

@@ -6,9 +6,9 @@
 
 use super::accumulate::Samples;
 use super::booking::open_accounts;
+use super::caustic_mis::after_bounce;
 use super::context::Context;
 use super::paths::Paths;
-use super::rivalry::after_bounce;
 use super::roulette::survival_cap;
 use super::source::Source;
 use super::vertex::{Vertex, Vertices};
@@ -67,7 +67,7 @@ fn follow<S: Isa>(
 
     let key = if is_transmitted { key } else { key.branch(1) };
     let mut onwards = vertex.bounced(&sample, survival.recip(), key);
-    onwards.rivalry = after_bounce(context, vertex, sample.incoming, sample.pdf);
+    onwards.mis = after_bounce(context, vertex, sample.incoming, sample.pdf);
     // The light so far can pay for the control variates of one of the two.
     if !is_transmitted {
         onwards.guidance.light_so_far = Color::black();

@@ -5,6 +5,7 @@
 
 mod accumulate;
 mod booking;
+mod caustic_mis;
 mod caustic_rays;
 mod caustic_record;
 mod cones;
@@ -35,7 +36,6 @@ mod paths;
 mod random_walk;
 mod reuse;
 mod reversibility;
-mod rivalry;
 mod roles;
 mod roulette;
 mod scatter;

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::booking::{book_emitted_light, book_light_samples};
+use super::caustic_mis;
 use super::caustic_rays::CausticRays;
 use super::context::{Context, InMedia};
 use super::direct_light::direct_light;
@@ -16,7 +17,6 @@ use super::intersect::intersect;
 use super::manifold::{Exits, Manifold};
 use super::random_walk::RandomWalk;
 use super::reuse::Reuse;
-use super::rivalry::yield_to_rivals;
 use super::roulette::roulette;
 use super::scatter::scatter;
 use super::source::Source;
@@ -71,13 +71,13 @@ impl<S: Isa> Estimator for PathTracer<'_, S> {
 
             // Lₑ, and the integral from points on lights.
             emitted_light(context, vertices);
-            exits.yield_hits(context, tracer, vertices);
+            exits.weight_hits(context, tracer, vertices);
             book_emitted_light(context, vertices, samples);
             exits.sample_lights(context, tracer, vertices, samples);
             direct_light(context, source, vertices, shadow_rays);
             shadow_rays.trace(tracer);
             manifold.aim_through_glass(context, tracer, vertices, shadow_rays);
-            yield_to_rivals(context, vertices, shadow_rays, samples);
+            caustic_mis::weight_light_samples(context, vertices, shadow_rays, samples);
             shadow_rays.deliver(vertices);
             book_light_samples(vertices, shadow_rays, samples);
 

@@ -62,8 +62,8 @@ record! {
 }
 
 record! {
-    /// What a path carries where other techniques find caustics too. See `rivalry.rs`.
-    pub(crate) struct Rivalry, Rivalries {
+    /// What a path carries where other techniques find caustics too. See `caustic_mis.rs`.
+    pub(crate) struct MisState, MisStates {
         /// How densely camera paths like this one leave their first vertex; infinite if no light path could
         /// come this way.
         pub camera_density: f32,
@@ -74,9 +74,10 @@ record! {
         /// The caster of the last bounce, if that was sharp, and the solid angle of its lobe.
         pub caster: u32,
         pub lobe: f32,
-        /// What caustic rays leave it of the light that its ray finds, and of that which a sharp bounce leads on to.
-        pub share_of_hit: f32,
-        pub share_of_caustic: f32,
+        /// Its MIS weights against caustic rays: for the light that its ray finds, and for that which a sharp bounce
+        /// leads on to.
+        pub hit_weight: f32,
+        pub caustic_weight: f32,
         /// Of a caustic ray: how many times as often such rays go its way as scattered rays do.
         pub advantage: f32,
     }
@@ -91,7 +92,7 @@ pub(crate) struct Path<S: Isa> {
     pub interior: Interiors<S>,
     pub immersion: Immersions<S>,
     pub guidance: Guidances<S>,
-    pub rivalry: Rivalries<S>,
+    pub mis: MisStates<S>,
     pub cone: Cones<S>,
 }
 
@@ -118,12 +119,12 @@ impl<S: Isa> Path<S> {
                 parent: NONE.into(),
                 ..Default::default()
             },
-            rivalry: Rivalries {
+            mis: MisStates {
                 camera_density: f32::INFINITY.into(),
                 own_sample: sample,
                 caster: NO_CASTER.into(),
-                share_of_hit: 1.0.into(),
-                share_of_caustic: 1.0.into(),
+                hit_weight: 1.0.into(),
+                caustic_weight: 1.0.into(),
                 ..Default::default()
             },
         }
@@ -169,7 +170,7 @@ pub(crate) struct Paths {
     interiors: Option<Table<Interior>>,
     immersions: Option<Table<Immersion>>,
     guidance: Option<Table<Guidance>>,
-    rivalries: Option<Table<Rivalry>>,
+    mis: Option<Table<MisState>>,
     cones: Option<Table<Cone>>,
     /// How many of the source's starts have become paths.
     pub(super) started: usize,
@@ -191,7 +192,7 @@ impl Paths {
             interiors: world.solids.is_some().then(Table::default),
             immersions: world.media.is_some().then(Table::default),
             guidance: context.field.is_some().then(Table::default),
-            rivalries: context.has_rivalry().then(Table::default),
+            mis: context.has_caustic_mis().then(Table::default),
             cones: context.texture_filter.map(|_| Table::default()),
             started: 0,
             batch: 0..0,
@@ -216,7 +217,7 @@ impl Paths {
         self.interiors.iter_mut().for_each(|interiors| interiors.truncate(len));
         self.immersions.iter_mut().for_each(|immersions| immersions.truncate(len));
         self.guidance.iter_mut().for_each(|guidance| guidance.truncate(len));
-        self.rivalries.iter_mut().for_each(|rivalries| rivalries.truncate(len));
+        self.mis.iter_mut().for_each(|mis| mis.truncate(len));
         self.cones.iter_mut().for_each(|cones| cones.truncate(len));
     }
 
@@ -270,8 +271,8 @@ impl Paths {
         if let Some(guidance) = &mut self.guidance {
             guidance.append(keep, path.guidance);
         }
-        if let Some(rivalries) = &mut self.rivalries {
-            rivalries.append(keep, path.rivalry);
+        if let Some(mis) = &mut self.mis {
+            mis.append(keep, path.mis);
         }
         if let Some(cones) = &mut self.cones {
             cones.append(keep, path.cone);
@@ -294,8 +295,8 @@ impl Paths {
         if let Some(guidance) = &self.guidance {
             path.guidance = guidance.gather(places);
         }
-        if let Some(rivalries) = &self.rivalries {
-            path.rivalry = rivalries.gather(places);
+        if let Some(mis) = &self.mis {
+            path.mis = mis.gather(places);
         }
         if let Some(cones) = &self.cones {
             path.cone = cones.gather(places);

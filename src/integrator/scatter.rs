@@ -5,11 +5,11 @@
 
 use super::accumulate::Samples;
 use super::booking::open_accounts;
-use super::caustic_rays::share_of_scattered;
+use super::caustic_mis::after_bounce;
+use super::caustic_rays::scattered_mis_weight;
 use super::context::Context;
 use super::paths::Paths;
 use super::reuse::Reuse;
-use super::rivalry::after_bounce;
 use super::splitting::{Branch, Term};
 use super::vertex::{Vertex, Vertices};
 use crate::lanes::{Float2, Isa, kernel};
@@ -45,10 +45,10 @@ pub(super) fn scatter<S: Isa>(
                 };
                 let mut onwards = vertex.bounced(&sample, vertex.splitting.weight, branch.key);
                 let goes_on = branch.active & !sample.weight.is_black();
-                if context.has_rivalry() {
-                    onwards.rivalry = after_bounce(context, vertex, sample.incoming, sample.pdf);
-                    onwards.rivalry.share_of_caustic *=
-                        share_of_scattered(context, vertex, &sample, goes_on);
+                if context.has_caustic_mis() {
+                    onwards.mis = after_bounce(context, vertex, sample.incoming, sample.pdf);
+                    onwards.mis.caustic_weight *=
+                        scattered_mis_weight(context, vertex, &sample, goes_on);
                 }
                 open_accounts(vertex, &sample, goes_on, &mut onwards, samples);
                 reuse.follow(vertex, &sample, goes_on, &mut onwards, samples);

@@ -63,7 +63,7 @@ pub(crate) struct Vertex<'a, S: Isa> {
 
     /// What it adds to the sample: `emitted_light`, the shadow rays and `roulette` each add their part.
     pub contribution: Color<S>,
-    /// Where there is [rivalry](super::rivalry): what it adds to its own sample, past any path reuse.
+    /// Where there is [MIS for caustics](super::caustic_mis): what it adds to its own sample, past any path reuse.
     pub unshared: Color<S>,
 
     // Written by `roulette`.
@@ -201,7 +201,7 @@ impl<S: Isa> Vertex<'_, S> {
         weight: Float<S>,
         key: SamplerKeys<S>,
     ) -> Path<S> {
-        let Path { state, guidance, rivalry, mut interior, .. } = self.path;
+        let Path { state, guidance, mis, mut interior, .. } = self.path;
         let bsdf = &self.scattering.bsdf;
         let mut trail = Trails::scattered();
         if bsdf.has(BsdfKind::Glass) || bsdf.has(BsdfKind::Sheet) {
@@ -252,7 +252,7 @@ impl<S: Isa> Vertex<'_, S> {
                 parent: self.record,
                 ..guidance
             },
-            rivalry,
+            mis,
         }
     }
 
@@ -261,7 +261,7 @@ impl<S: Isa> Vertex<'_, S> {
     /// If another layer follows, the same ray is traced again, and meets that.
     #[inline(always)]
     pub fn crossed(&self, world: &World) -> Path<S> {
-        let Path { ray, state, guidance, dielectric, interior, mut immersion, rivalry, cone } =
+        let Path { ray, state, guidance, dielectric, interior, mut immersion, mis, cone } =
             self.path;
         if let Some([front, back]) = self.sides {
             let far = ray.direction.dot(self.scattering.point.normal).lt(0.0).select(back, front);
@@ -288,7 +288,7 @@ impl<S: Isa> Vertex<'_, S> {
                 parent: self.record,
                 ..guidance
             },
-            rivalry,
+            mis,
         }
     }
 

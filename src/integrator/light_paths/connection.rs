@@ -7,11 +7,11 @@ use glam::Vec2;
 
 use super::flight::{Destination, Splat};
 use super::journey::Landing;
+use crate::integrator::caustic_mis::light_path_weight;
 use crate::integrator::context::{Context, Traveller};
 use crate::integrator::immersing::Locator;
 use crate::integrator::nesting::Surroundings;
 use crate::integrator::paths::Path;
-use crate::integrator::rivalry::light_path_weight;
 use crate::integrator::trail::Trails;
 use crate::integrator::vertex::{Escape, Vertex};
 use crate::integrator::walk::Walk;

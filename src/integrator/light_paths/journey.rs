@@ -28,7 +28,7 @@ pub(super) struct Journey {
     pub entry: Vector,
     pub spray: Spray,
     pub solid_angle: f32,
-    /// The l of [MIS](crate::integrator::rivalry).
+    /// The l of [MIS](crate::integrator::caustic_mis).
     pub density: f32,
 
     /// While it has come from a light without area through clear glass alone.

@@ -2,7 +2,7 @@
 //!
 //! They go through `intersect` and `interact` as camera paths do, and scatter by the
 //! [adjoint BSDF](crate::material::Scattering::sample_adjoint). `start.rs` sends them where the aim says,
-//! `transport.rs` follows them, and `connection.rs` joins their vertices to the camera. `rivalry.rs`, one folder
+//! `transport.rs` follows them, and `connection.rs` joins their vertices to the camera. `caustic_mis.rs`, one folder
 //! up, says what share of the light is theirs. Start at `tracer.rs`, whose loop runs them.
 
 mod connection;

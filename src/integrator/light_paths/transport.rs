@@ -2,10 +2,10 @@
 
 use super::flight::{Carried, Destination, Flight, Photon};
 use super::journey::{Events, Journey, Landing, Stage};
+use crate::integrator::caustic_mis::{is_sharp_bounce, lobe_solid_angle};
 use crate::integrator::context::{Context, Rivals};
 use crate::integrator::manifold::{MOST_EVENTS, Question, ray_to};
 use crate::integrator::paths::{Path, Paths};
-use crate::integrator::rivalry::lobe;
 use crate::integrator::roulette::plain_survival;
 use crate::integrator::vertex::Vertex;
 use crate::lanes::{Float, Float2, Float3, Isa, LANES, Lanes, Mask, Uint};
@@ -65,7 +65,7 @@ impl Transport<'_, '_> {
             goes_on &= !is_leaving | self.admit(vertex, &sample, goes_on & is_leaving);
         }
         goes_on &= self.may_go_on(vertex, &sample, goes_on);
-        let (_, is_sharp) = lobe(&vertex.scattering, sample.pdf.is_delta());
+        let is_sharp = is_sharp_bounce(&vertex.scattering, sample.pdf.is_delta());
         match self.flight.light {
             Carried::Specular => goes_on &= sample.pdf.is_delta(),
             Carried::Sharp => goes_on &= is_sharp,
@@ -314,7 +314,8 @@ impl Transport<'_, '_> {
     ) -> Mask<S> {
         let (world, aim, is_specular) =
             (self.context.world, self.flight.aim, sample.pdf.is_delta());
-        let (lobe, is_sharp) = lobe(&vertex.scattering, is_specular);
+        let lobe = lobe_solid_angle(&vertex.scattering, is_specular);
+        let is_sharp = is_sharp_bounce(&vertex.scattering, is_specular);
         let mut admitted = active
             & match self.flight.light {
                 Carried::Caustics | Carried::Sharp => is_sharp,
@@ -359,7 +360,8 @@ impl Transport<'_, '_> {
         active: Mask<S>,
     ) {
         let is_specular = onwards.bsdf_pdf().is_delta();
-        let (lobe, is_sharp) = lobe(&vertex.scattering, is_specular);
+        let lobe = lobe_solid_angle(&vertex.scattering, is_specular);
+        let is_sharp = is_sharp_bounce(&vertex.scattering, is_specular);
         let is_on_glass = is_specular & vertex.scattering.bsdf.is(BsdfKind::Glass);
         let reflects = !vertex.scattering.is_transmitted(onwards.ray.direction);
         for lane in active.lanes() {

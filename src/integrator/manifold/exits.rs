@@ -191,8 +191,8 @@ impl<'a, S: Isa> Exits<'a, S> {
         }
     }
 
-    /// Takes the light samples' share off the light that paths have found since their exits.
-    pub fn yield_hits(
+    /// Weights the light that paths have found since their exits against the light samples.
+    pub fn weight_hits(
         &mut self,
         context: &Context<'_>,
         tracer: &mut Tracer<'_, S>,

@@ -17,11 +17,11 @@
 //!
 //! Path reuse gives a path's light to other pixels, whose c differs. So the light path's weight is capped by
 //! one in which a typical c stands for them all. What the cap leaves is reused, and the rest of a camera path's
-//! share is *unshared*: it goes to its own sample alone.
+//! weight is *unshared*: it goes to its own sample alone.
 
 use super::accumulate::Samples;
 use super::context::{Context, Rivals};
-use super::paths::{Path, Rivalries};
+use super::paths::{MisStates, Path};
 use super::shadow::ShadowRays;
 use super::vertex::{Vertex, Vertices};
 use crate::lanes::{Float, Float3, Isa, Lanes, Mask, Rays, Uint, kernel};
@@ -43,10 +43,10 @@ const GUIDING_GAIN: f32 = 64.0;
 /// Light samples through glass are nearly free of noise, so they yield to light paths only at a focus.
 const THROUGH_GLASS: f32 = 0.08;
 
-/// Of a camera path's light.
-pub(super) struct Shares<S: Isa> {
-    pub kept: Float<S>,
-    pub own: Float<S>,
+/// Of a camera path's light: for the path's sum, and for its own sample alone.
+pub(super) struct MisWeights<S: Isa> {
+    pub shared: Float<S>,
+    pub unshared: Float<S>,
 }
 
 impl Rivals<'_> {
@@ -107,7 +107,7 @@ impl Rivals<'_> {
     fn light_densities<S: Isa>(
         &self,
         world: &World,
-        (rivalry, time): (&Rivalries<S>, &Float<S>),
+        (mis, time): (&MisStates<S>, &Float<S>),
         emitters: Uint<S>,
         [points, directions]: [Float3<S>; 2],
         active: Mask<S>,
@@ -118,28 +118,35 @@ impl Rivals<'_> {
         let mut densities = Float::default();
         for lane in active.lanes() {
             let spray =
-                self.aim.spray_at(lights, emitters[lane], rivalry.caster[lane], points.lane(lane));
+                self.aim.spray_at(lights, emitters[lane], mis.caster[lane], points.lane(lane));
             if let Some(spray) = spray {
-                densities[lane] = self.light_density(spray, sizes[lane], rivalry.lobe[lane]);
+                densities[lane] = self.light_density(spray, sizes[lane], mis.lobe[lane]);
             }
         }
         densities
     }
 }
 
-/// Ω_lobe of a bounce, and whether that is sharp enough to start a caustic.
+/// Ω_lobe of a bounce.
 #[inline(always)]
-pub(super) fn lobe<S: Isa>(
+pub(super) fn lobe_solid_angle<S: Isa>(
     scattering: &Scattering<'_, S>,
     is_specular: Mask<S>,
-) -> (Float<S>, Mask<S>) {
-    let width = scattering.bsdf.lobe_width().only(!is_specular);
-    (LOBE * width.square(), width.lt(SHARP))
+) -> Float<S> {
+    LOBE * scattering.bsdf.lobe_width().only(!is_specular).square()
 }
 
-/// The power heuristic.
+/// Whether a bounce is sharp enough to start a caustic.
 #[inline(always)]
-fn weight<S: Isa>(own: Float<S>, rival: Float<S>) -> Float<S> {
+pub(super) fn is_sharp_bounce<S: Isa>(
+    scattering: &Scattering<'_, S>,
+    is_specular: Mask<S>,
+) -> Mask<S> {
+    is_specular | scattering.bsdf.lobe_width().lt(SHARP)
+}
+
+#[inline(always)]
+fn power_heuristic<S: Isa>(own: Float<S>, rival: Float<S>) -> Float<S> {
     let ratio = rival / own;
     ratio.mul_add(ratio, 1.0).recip().only(own.gt(0.0) & rival.lt(f32::MAX))
 }
@@ -151,19 +158,19 @@ pub(super) fn light_path_weight<S: Isa>(
     camera: Float<S>,
     reused: Float<S>,
 ) -> Float<S> {
-    weight(light, camera).min(weight(light, reused))
+    power_heuristic(light, camera).min(power_heuristic(light, reused))
 }
 
 #[inline(always)]
-fn shares<S: Isa>(
-    rivalry: &Rivalries<S>,
+fn camera_path_weights<S: Isa>(
+    mis: &MisStates<S>,
     light_density: Float<S>,
     is_reused: Mask<S>,
-) -> Shares<S> {
-    let reused_density = rivalry.reused_density.max(0.0);
-    let taken = light_path_weight(light_density, rivalry.camera_density, reused_density);
-    let most = is_reused.select(weight(light_density, reused_density), taken);
-    Shares { kept: 1.0 - most, own: most - taken }
+) -> MisWeights<S> {
+    let reused_density = mis.reused_density.max(0.0);
+    let taken = light_path_weight(light_density, mis.camera_density, reused_density);
+    let most = is_reused.select(power_heuristic(light_density, reused_density), taken);
+    MisWeights { shared: 1.0 - most, unshared: most - taken }
 }
 
 /// What a path carries on, once it has scattered towards `light` with this density.
@@ -173,73 +180,72 @@ pub(super) fn after_bounce<S: Isa>(
     vertex: &Vertex<'_, S>,
     light: Float3<S>,
     pdf: SolidAnglePdf<S>,
-) -> Rivalries<S> {
-    let mut rivalry = vertex.path.rivalry;
-    let is_sharp;
-    (rivalry.lobe, is_sharp) = lobe(&vertex.scattering, pdf.is_delta());
-    rivalry.share_of_caustic = rivalry.share_of_caustic.replaced(!is_sharp, 1.0);
-    rivalry.share_of_hit = rivalry.share_of_caustic;
-    let Some(rivals) = &context.rivals else { return rivalry };
+) -> MisStates<S> {
+    let mut mis = vertex.path.mis;
+    let is_sharp = is_sharp_bounce(&vertex.scattering, pdf.is_delta());
+    mis.lobe = lobe_solid_angle(&vertex.scattering, pdf.is_delta());
+    mis.caustic_weight = mis.caustic_weight.replaced(!is_sharp, 1.0);
+    mis.hit_weight = mis.caustic_weight;
+    let Some(rivals) = &context.rivals else { return mis };
     let (world, view) = (context.world, -vertex.path.ray.direction);
     let is_first = vertex.path.is_from_camera(world);
 
     let is_reversible = vertex.is_reversible(world, view, light);
-    rivalry.camera_density = rivalry.camera_density.replaced(!is_reversible, f32::INFINITY);
+    mis.camera_density = mis.camera_density.replaced(!is_reversible, f32::INFINITY);
     if is_first.any() {
         let density =
             rivals.camera_density(context, &vertex.scattering, &vertex.path.ray, light, pdf);
-        rivalry.camera_density =
-            (is_first & !vertex.is_enclosed).select(density, rivalry.camera_density);
+        mis.camera_density = (is_first & !vertex.is_enclosed).select(density, mis.camera_density);
     }
     let at_second = Float::from(rivals.reused_density(context)).only(!pdf.is_delta());
-    let is_second = rivalry.reused_density.lt(0.0);
-    rivalry.reused_density =
-        is_second.select(at_second, rivalry.reused_density).replaced(is_first, -1.0);
+    let is_second = mis.reused_density.lt(0.0);
+    mis.reused_density = is_second.select(at_second, mis.reused_density).replaced(is_first, -1.0);
 
-    rivalry.caster = NO_CASTER.into();
+    mis.caster = NO_CASTER.into();
     let may_cast = is_sharp & !is_first & vertex.scatters;
     for lane in (may_cast & !vertex.is_in_a_bath(world, light)).lanes() {
-        rivalry.caster[lane] = rivals.aim.casters.of(&world.surfaces, &vertex.hits[lane]);
+        mis.caster[lane] = rivals.aim.casters.of(&world.surfaces, &vertex.hits[lane]);
     }
-    rivalry
+    mis
 }
 
 /// Whether light paths may take any of the light that follows this bounce.
 #[inline(always)]
-fn is_contested<S: Isa>(rivalry: &Rivalries<S>, is_reused: Mask<S>) -> Mask<S> {
-    !rivalry.caster.eq(NO_CASTER) & (is_reused | rivalry.camera_density.lt(f32::MAX))
+fn is_contested<S: Isa>(mis: &MisStates<S>, is_reused: Mask<S>) -> Mask<S> {
+    !mis.caster.eq(NO_CASTER) & (is_reused | mis.camera_density.lt(f32::MAX))
 }
 
 /// For paths whose rays have found these emitters in the `active` lanes.
 #[inline(always)]
-pub(super) fn shares_of_hit<S: Isa>(
+pub(super) fn weights_of_hit<S: Isa>(
     context: &Context<'_>,
     path: &Path<S>,
     emitters: Uint<S>,
     active: Mask<S>,
-) -> Shares<S> {
-    let rivalry = &path.rivalry;
-    let left = rivalry.share_of_hit;
-    let is_reused = !path.state.sample.eq(rivalry.own_sample);
-    let active = active & is_contested(rivalry, is_reused);
-    let Some(rivals) = context.rivals.as_ref().filter(|_| active.any()) else {
-        return Shares { kept: left, own: Float::default() };
+) -> MisWeights<S> {
+    let mis = &path.mis;
+
+    let is_reused = !path.state.sample.eq(mis.own_sample);
+    let active = active & is_contested(mis, is_reused);
+    let rivals = match &context.rivals {
+        Some(rivals) if active.any() => rivals,
+        _ => return MisWeights { shared: mis.hit_weight, unshared: Float::default() },
     };
     let bounce = [path.state.last_bounce.position, path.ray.direction];
     let density =
-        rivals.light_densities(context.world, (rivalry, &path.ray.time), emitters, bounce, active);
-    let Shares { kept, own } = shares(rivalry, density, is_reused);
-    Shares { kept: kept * left, own: own * left }
+        rivals.light_densities(context.world, (mis, &path.ray.time), emitters, bounce, active);
+    let MisWeights { shared, unshared } = camera_path_weights(mis, density, is_reused);
+    MisWeights { shared: shared * mis.hit_weight, unshared: unshared * mis.hit_weight }
 }
 
-/// The stage that takes the shares of caustic rays and light paths off the light samples, once their rays are traced.
-pub(super) fn yield_to_rivals<S: Isa>(
+/// The stage that weights light samples against caustic rays and light paths, once their rays are traced.
+pub(super) fn weight_light_samples<S: Isa>(
     context: &Context<'_>,
     vertices: &mut Vertices<'_, S>,
     shadow_rays: &mut ShadowRays<S>,
     samples: &mut Samples,
 ) {
-    if !context.has_rivalry() {
+    if !context.has_caustic_mis() {
         return;
     }
     kernel!(S, {
@@ -251,7 +257,7 @@ pub(super) fn yield_to_rivals<S: Isa>(
                 continue;
             }
             let ends_caustic = is_sharp & !shadow.is_refracted;
-            shadow.incident *= vertex.path.rivalry.share_of_caustic.replaced(!ends_caustic, 1.0);
+            shadow.incident *= vertex.path.mis.caustic_weight.replaced(!ends_caustic, 1.0);
             let Some(rivals) = &context.rivals else { continue };
 
             // Only a first vertex's density matters.
@@ -259,27 +265,27 @@ pub(super) fn yield_to_rivals<S: Isa>(
             if shadow.is_refracted.any() {
                 pdf = vertex.scattering.evaluate(shadow.direction).pdf;
             }
-            let rivalry = after_bounce(context, vertex, shadow.direction, pdf);
+            let mis = after_bounce(context, vertex, shadow.direction, pdf);
             let is_reused =
-                vertex.roles.is_glossy_junction | !vertex.path.state.sample.eq(rivalry.own_sample);
-            let is_direct = is_lit & !shadow.is_refracted & is_contested(&rivalry, is_reused);
+                vertex.roles.is_glossy_junction | !vertex.path.state.sample.eq(mis.own_sample);
+            let is_direct = is_lit & !shadow.is_refracted & is_contested(&mis, is_reused);
             let bounce = [vertex.scattering.point.position, shadow.direction];
             let direct = rivals.light_densities(
                 context.world,
-                (&rivalry, &vertex.path.ray.time),
+                (&mis, &vertex.path.ray.time),
                 shadow.emitter,
                 bounce,
                 is_direct,
             );
             let density = shadow.is_refracted.select(shadow.light_density, direct);
 
-            let Shares { kept, own } = shares(&rivalry, density, is_reused);
-            let light = shadow.contribution(vertex) * own;
+            let weights = camera_path_weights(&mis, density, is_reused);
+            let light = shadow.contribution(vertex) * weights.unshared;
             vertex.unshared += light;
             if let Some(ledger) = &mut samples.ledger {
-                shadow.bringing(light).book(ledger, vertex, rivalry.own_sample);
+                shadow.bringing(light).book(ledger, vertex, mis.own_sample);
             }
-            shadow.incident *= kept;
+            shadow.incident *= weights.shared;
         }
     })
 }
