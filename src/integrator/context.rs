@@ -20,7 +20,7 @@ pub(crate) struct Context<'a> {
     pub texture_filter: Option<TextureFilter>,
     /// Without one, nothing is guided.
     pub(super) field: Option<&'a GuidingField>,
-    pub(super) traveller: Traveller,
+    pub(super) path_kind: PathKind,
     pub(super) in_media: InMedia,
     /// If light paths take a share of the caustics that camera paths find.
     pub rivals: Option<Rivals<'a>>,
@@ -33,11 +33,10 @@ pub(crate) struct Context<'a> {
     pub shown: Role,
 }
 
-/// What the paths are.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Traveller {
+pub(super) enum PathKind {
     /// They start at a camera or a probe.
-    Viewer,
+    Camera,
     /// They start at a light.
     Photon,
     /// Light samples on their way through glass. They cross every other surface, and keep what a shadow ray would.
@@ -81,7 +80,7 @@ impl<'a> Context<'a> {
             techniques: settings.techniques(),
             max_bounces,
             field,
-            traveller: Traveller::Viewer,
+            path_kind: PathKind::Camera,
             in_media: InMedia::Dim,
             rivals: None,
             photon_guide: None,
@@ -92,10 +91,10 @@ impl<'a> Context<'a> {
     }
 
     /// For other paths in the same scene, which nothing guides.
-    pub(super) fn for_traveller(&self, traveller: Traveller) -> Self {
-        let in_media = if traveller == Traveller::Photon { InMedia::Scatter } else { InMedia::Dim };
+    pub(super) fn for_paths(&self, path_kind: PathKind) -> Self {
+        let in_media = if path_kind == PathKind::Photon { InMedia::Scatter } else { InMedia::Dim };
         Self {
-            traveller,
+            path_kind,
             in_media,
             texture_filter: None,
             ..Self::new(self.world, self.settings, None)

@@ -4,9 +4,9 @@
 //! which all later stages treat like any other.
 
 use super::context::{Context, InMedia};
+use super::equiangular::Sightline;
 use super::glimpses::Glimpses;
 use super::paths::{Path, Paths};
-use super::sightline::Sightline;
 use super::stops::{is_striding, length_of_stride, margin};
 use super::vertex::{Vertex, transmittance_over};
 use crate::bvh::Hit;

@@ -1,10 +1,10 @@
 //! *Glimpses:* further vertices on a ray through a medium, each of which takes a light sample of one emitter and
-//! scatters no ray. [`sightline.rs`](super::sightline) says where they lie, and `direct_light.rs` shares the light
+//! scatters no ray. [`equiangular.rs`](super::equiangular) says where they lie, and `direct_light.rs` shares the light
 //! between them and the vertices that free flight finds.
 
 use super::context::Context;
+use super::equiangular::Sightline;
 use super::paths::Path;
-use super::sightline::Sightline;
 use crate::lanes::{Isa, Rays, Table, Uint, record};
 use crate::math::Rgb;
 use crate::medium::Segments;

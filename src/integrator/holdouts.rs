@@ -2,7 +2,7 @@
 //!
 //! A shadow catcher's own light is found by paths of their own, for which all else is held out.
 
-use super::context::{Context, Traveller};
+use super::context::{Context, PathKind};
 use super::vertex::Vertex;
 use crate::lanes::{Isa, Mask, kernel};
 use crate::material::BsdfKind;
@@ -10,7 +10,7 @@ use crate::scene::Role;
 
 /// For a vertex that has been classified.
 pub(super) fn hold_out<S: Isa>(context: &Context<'_>, vertex: &mut Vertex<'_, S>) {
-    if context.traveller != Traveller::Viewer {
+    if context.path_kind != PathKind::Camera {
         return;
     }
     kernel!(S, {

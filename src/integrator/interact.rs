@@ -8,7 +8,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use super::context::{Context, Traveller};
+use super::context::{Context, PathKind};
 use super::free_flight::{FreeFlights, segments, stand_in_medium};
 use super::glass_alone::meet_glass_alone;
 use super::glimpses;
@@ -208,17 +208,17 @@ fn shade<'a, S: Isa>(
     }
 
     let mut shaders = found.surfaces.each(|surface| &*surface.shader);
-    if world.has_hidden_surfaces && context.traveller == Traveller::Viewer {
+    if world.has_hidden_surfaces && context.path_kind == PathKind::Camera {
         hide(world, vertex, found).lanes().for_each(|lane| shaders[lane] = Shader::null());
     }
     let mut u = Float::default();
     if shaders.iter().any(|shader| shader.is_stochastic) {
         u = context.settings.sampler.draw(vertex.path.state.key, Purpose::Material)[0];
     }
-    if context.traveller == Traveller::LightSample {
+    if context.path_kind == PathKind::LightSample {
         meet_glass_alone(world, vertex, found, &mut shaders, &mut u);
     }
-    vertex.scattering.is_adjoint = context.traveller == Traveller::Photon;
+    vertex.scattering.is_adjoint = context.path_kind == PathKind::Photon;
     let boundaries = Boundaries::at(context, vertex, found, layers);
     vertex.scattering.shade(
         &shaders,

@@ -65,9 +65,9 @@ impl<S: Isa> Estimator for PathTracer<'_, S> {
             random_walk.advance(context, paths, tracer);
             let hits = intersect(source, paths, tracer);
             interact(context, hits, paths, vertices);
-            reuse.cast_members(context, source, paths.is_fresh, vertices);
+            reuse.mark_members(context, source, paths.is_fresh, vertices);
             guide.advise(context, vertices);
-            reuse.cast_junctions(context, source, vertices, samples);
+            reuse.find_junctions(context, source, vertices, samples);
 
             // Lₑ, and the integral from points on lights.
             emitted_light(context, vertices);

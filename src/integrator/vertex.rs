@@ -2,9 +2,9 @@
 
 use super::cones::Cones;
 use super::context::Context;
+use super::equiangular::Sightline;
 use super::paths::{Dielectrics, Guidances, Path, PathStates};
 use super::roles::Roles;
-use super::sightline::Sightline;
 use super::splitting::Splitting;
 use super::stops;
 use super::trail::{Bounce, Trails};

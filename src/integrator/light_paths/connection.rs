@@ -6,9 +6,9 @@
 use glam::Vec2;
 
 use super::flight::{Destination, Splat};
-use super::journey::Landing;
+use super::subpath::Landing;
 use crate::integrator::caustic_mis::light_path_weight;
-use crate::integrator::context::{Context, Traveller};
+use crate::integrator::context::{Context, PathKind};
 use crate::integrator::immersing::Locator;
 use crate::integrator::nesting::Surroundings;
 use crate::integrator::paths::Path;
@@ -37,7 +37,7 @@ pub(super) fn connect<S: Isa>(
     landings: &[Landing],
     mut count_ray: impl FnMut(u32),
 ) -> Vec<Splat> {
-    let mut walk = Walk::new(context.for_traveller(Traveller::Viewer));
+    let mut walk = Walk::new(context.for_paths(PathKind::Camera));
     let mut sights = Vec::with_capacity(landings.len());
     let (mut surroundings, mut locator) = (Surroundings::default(), Locator::default());
     kernel!(S, {

@@ -8,8 +8,8 @@
 mod connection;
 mod disc;
 mod flight;
-mod journey;
 mod start;
+mod subpath;
 mod tracer;
 mod transport;
 mod waves;

@@ -1,7 +1,7 @@
 //! The stage that starts light paths: each at a lamp, towards a target of the aim.
 
 use super::flight::Flight;
-use super::journey::{Events, Journey, Stage};
+use super::subpath::{Events, Stage, Subpath};
 use crate::integrator::context::Context;
 use crate::integrator::immersing::Locator;
 use crate::integrator::manifold;
@@ -22,7 +22,7 @@ pub(super) fn start<S: Isa>(
     context: &Context<'_>,
     flight: &Flight<'_>,
     paths: &mut Paths,
-    journeys: &mut Vec<Journey>,
+    subpaths: &mut Vec<Subpath>,
 ) {
     let (world, aim, sampler) = (context.world, flight.aim, context.settings.sampler);
     let (mut surroundings, mut locator) = (Surroundings::default(), Locator::default());
@@ -70,7 +70,7 @@ pub(super) fn start<S: Isa>(
                 reach: 0.0.into(),
                 time,
             };
-            let samples = Uint::counting_from(journeys.len());
+            let samples = Uint::counting_from(subpaths.len());
             for lane in 0..count {
                 let (emitter, departure) = (emitters[lane], departures.lane(lane));
                 if world.flush_lamps.get(emitter as usize) == Some(&true) {
@@ -81,7 +81,7 @@ pub(super) fn start<S: Isa>(
                 let [entry, exit] = bounds.crossing(departure.origin, departure.direction);
                 ray.reach[lane] = if entry <= exit { exit * 1.001 } else { 0.0 };
                 let is_delta = world.lights.kinds()[emitter as usize].is_delta();
-                journeys.push(Journey {
+                subpaths.push(Subpath {
                     stage: Stage::Leaving,
                     target: targets[lane],
                     emitter,

@@ -5,7 +5,7 @@ use super::disc::fall_on_disc;
 use super::flight::{Destination, Flight, Haul};
 use super::start::start;
 use super::transport::Transport;
-use crate::integrator::context::{Context, Traveller};
+use crate::integrator::context::{Context, PathKind};
 use crate::integrator::manifold::Solver;
 use crate::integrator::walk::Walk;
 use crate::lanes::{Isa, dispatch, kernel};
@@ -13,7 +13,7 @@ use crate::learning::Lesson;
 use crate::scene::Tracer;
 
 /// In rays: about what a search through glass costs.
-const COST_OF_A_DOUBT: f32 = 8.0;
+const COST_OF_A_CHECK: f32 = 8.0;
 
 /// On the calling thread. The `context` is that of the camera paths beside them.
 pub(super) fn trace_light_paths(context: &Context<'_>, flight: &Flight<'_>) -> Haul {
@@ -22,18 +22,18 @@ pub(super) fn trace_light_paths(context: &Context<'_>, flight: &Flight<'_>) -> H
 
 fn trace<S: Isa>(_: S, context: &Context<'_>, flight: &Flight<'_>) -> Haul {
     let mut tracer = Tracer::<S>::with(context.world, context.settings.accelerator);
-    let mut walk = Walk::new(context.for_traveller(Traveller::Photon));
+    let mut walk = Walk::new(context.for_paths(PathKind::Photon));
     let mut transport = Transport {
         context: walk.context,
         rivals: context.rivals,
         flight,
-        journeys: Vec::new(),
+        subpaths: Vec::new(),
         landings: Vec::new(),
         legs: Vec::new(),
-        doubts: Vec::new(),
+        checks: Vec::new(),
     };
 
-    start::<S>(context, flight, &mut walk.paths, &mut transport.journeys);
+    start::<S>(context, flight, &mut walk.paths, &mut transport.subpaths);
     while walk.step(&mut tracer) {
         kernel!(S, {
             for vertex in walk.vertices.interactions() {
@@ -41,14 +41,14 @@ fn trace<S: Isa>(_: S, context: &Context<'_>, flight: &Flight<'_>) -> Haul {
             }
             for escape in walk.vertices.escapes() {
                 for lane in escape.active.lanes() {
-                    transport.journeys[escape.path.state.sample[lane] as usize].rays += 0.5;
+                    transport.subpaths[escape.path.state.sample[lane] as usize].rays += 0.5;
                 }
             }
         });
     }
-    settle_doubts(context, &mut tracer, &mut transport);
+    check_chains(context, &mut tracer, &mut transport);
 
-    let Transport { mut journeys, landings, legs, .. } = transport;
+    let Transport { mut subpaths, landings, legs, .. } = transport;
     let mut haul = Haul::default();
     match flight.destination {
         Destination::Surfaces => haul.photons.extend(landings.iter().map(|landing| landing.photon)),
@@ -56,7 +56,7 @@ fn trace<S: Isa>(_: S, context: &Context<'_>, flight: &Flight<'_>) -> Haul {
             haul.splats = fall_on_disc(context, (probe, radius), &mut tracer, &legs)
         }
         Destination::Camera(..) | Destination::Probe(_) => {
-            let count_ray = |path: u32| journeys[path as usize].rays += 1.0;
+            let count_ray = |path: u32| subpaths[path as usize].rays += 1.0;
             haul.splats = connect(context, flight.destination, &mut tracer, &landings, count_ray);
         }
     }
@@ -65,7 +65,7 @@ fn trace<S: Isa>(_: S, context: &Context<'_>, flight: &Flight<'_>) -> Haul {
     haul.splats.retain(|splat| splat.light.is_finite());
     haul.photons.retain(|photon| photon.flux.is_finite());
     haul.discarded = (count - haul.splats.len() - haul.photons.len()) as u64;
-    haul.lessons.extend(journeys.iter().map(|it| Lesson {
+    haul.lessons.extend(subpaths.iter().map(|it| Lesson {
         target: it.target,
         entry: it.entry,
         variance: 0.0,
@@ -75,34 +75,34 @@ fn trace<S: Isa>(_: S, context: &Context<'_>, flight: &Flight<'_>) -> Haul {
 }
 
 /// Lowers the density of the landings whose light a light sample finds through glass.
-fn settle_doubts<S: Isa>(
+fn check_chains<S: Isa>(
     context: &Context<'_>,
     tracer: &mut Tracer<'_, S>,
     transport: &mut Transport<'_, '_>,
 ) {
-    let Transport { journeys, landings, doubts, .. } = transport;
-    if doubts.is_empty() {
+    let Transport { subpaths, landings, checks, .. } = transport;
+    if checks.is_empty() {
         return;
     }
-    let questions = Vec::from_iter(doubts.iter().map(|doubt| doubt.question));
+    let questions = Vec::from_iter(checks.iter().map(|check| check.question));
     let mut solver = Solver::new(context).blind_to_media();
     let gains =
-        Vec::from_iter(solver.solve(tracer, &questions).zip(&*doubts).map(|(chain, doubt)| {
+        Vec::from_iter(solver.solve(tracer, &questions).zip(&*checks).map(|(chain, check)| {
             let chain = chain
-                .filter(|chain| chain.events == doubt.events && !chain.irradiance.is_black())?;
-            chain.leaves_along(doubt.direction).then_some(chain.gain)
+                .filter(|chain| chain.events == check.events && !chain.irradiance.is_black())?;
+            chain.leaves_along(check.direction).then_some(chain.gain)
         }));
-    let mut is_paid = vec![false; doubts.len()];
+    let mut is_paid = vec![false; checks.len()];
     for landing in landings {
         let Some(question) = landing.question else { continue };
-        let journey = &mut journeys[landing.photon.path as usize];
+        let subpath = &mut subpaths[landing.photon.path as usize];
         if !std::mem::replace(&mut is_paid[question as usize], true) {
-            journey.rays += COST_OF_A_DOUBT;
+            subpath.rays += COST_OF_A_CHECK;
         }
         if let Some(gain) = gains[question as usize] {
             let rivals = context.rivals.filter(|_| !landing.is_one_way);
             landing.density =
-                rivals.map_or(0.0, |it| it.light_density_through_glass(journey.spray, gain));
+                rivals.map_or(0.0, |it| it.light_density_through_glass(subpath.spray, gain));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What becomes of light paths at their vertices: they land, and they bounce.
 
 use super::flight::{Carried, Destination, Flight, Photon};
-use super::journey::{Events, Journey, Landing, Stage};
+use super::subpath::{Events, Landing, Stage, Subpath};
 use crate::integrator::caustic_mis::{is_sharp_bounce, lobe_solid_angle};
 use crate::integrator::context::{Context, Rivals};
 use crate::integrator::manifold::{MOST_EVENTS, Question, ray_to};
@@ -25,7 +25,7 @@ pub(super) struct Leg {
 }
 
 /// Would a light sample have come this way?
-pub(super) struct Doubt {
+pub(super) struct ChainCheck {
     pub question: Question,
     pub direction: Vector,
     pub events: u32,
@@ -35,17 +35,17 @@ pub(super) struct Transport<'f, 'a> {
     pub context: Context<'a>,
     pub rivals: Option<Rivals<'a>>,
     pub flight: &'f Flight<'f>,
-    pub journeys: Vec<Journey>,
+    pub subpaths: Vec<Subpath>,
     pub landings: Vec<Landing>,
     pub legs: Vec<Leg>,
-    pub doubts: Vec<Doubt>,
+    pub checks: Vec<ChainCheck>,
 }
 
 impl Transport<'_, '_> {
     #[inline(always)]
     pub fn meet<S: Isa>(&mut self, vertex: &Vertex<'_, S>, paths: &mut Paths) {
         let (is_leaving, is_astray) = self.check_targets(vertex);
-        let doubts = self.land(vertex, is_leaving, is_astray);
+        let checks = self.land(vertex, is_leaving, is_astray);
         if vertex.crosses.any() {
             paths.push(vertex.crosses, &vertex.crossed(self.context.world));
         }
@@ -76,7 +76,7 @@ impl Transport<'_, '_> {
             plain_survival(vertex, (vertex.path.state.throughput * sample.weight).peak());
         goes_on &= u_roulette.lt(survival);
         let onwards = vertex.bounced(&sample, survival.recip(), key);
-        self.note_bounces(vertex, &onwards, &doubts, goes_on);
+        self.note_bounces(vertex, &onwards, &checks, goes_on);
         paths.push(goes_on, &onwards);
     }
 
@@ -86,19 +86,19 @@ impl Transport<'_, '_> {
         let (world, aim) = (self.context.world, self.flight.aim);
         let (mut leaving, mut astray) = (0, 0);
         for lane in vertex.active.lanes() {
-            let journey = &mut self.journeys[vertex.path.state.sample[lane] as usize];
-            journey.rays += 1.0;
-            if journey.stage == Stage::Leaving && vertex.scattering.is_in_medium() {
+            let subpath = &mut self.subpaths[vertex.path.state.sample[lane] as usize];
+            subpath.rays += 1.0;
+            if subpath.stage == Stage::Leaving && vertex.scattering.is_in_medium() {
                 (leaving, astray) = (leaving | 1 << lane, astray | 1 << lane);
-            } else if journey.stage == Stage::Leaving {
+            } else if subpath.stage == Stage::Leaving {
                 let point = vertex.scattering.point.position.lane(lane);
                 let caster = aim.casters.of(&world.surfaces, &vertex.hits[lane]);
-                let met = aim.target_at(caster, aim.target(journey.target).group, point);
+                let met = aim.target_at(caster, aim.target(subpath.target).group, point);
                 // Where crossing counts as a bounce, no point-like light gets through at all.
                 let is_stopped = vertex.path.state.bounces[lane] > 0
-                    && world.lights.kinds()[journey.emitter as usize].is_delta();
-                if met == Some(journey.target) && !is_stopped {
-                    journey.entry = point;
+                    && world.lights.kinds()[subpath.emitter as usize].is_delta();
+                if met == Some(subpath.target) && !is_stopped {
+                    subpath.entry = point;
                 } else {
                     astray |= 1 << lane;
                 }
@@ -112,7 +112,7 @@ impl Transport<'_, '_> {
     fn emitters<S: Isa>(&self, vertex: &Vertex<'_, S>, active: Mask<S>) -> Uint<S> {
         let mut emitters = Uint::default();
         for lane in active.lanes() {
-            emitters[lane] = self.journeys[vertex.path.state.sample[lane] as usize].emitter;
+            emitters[lane] = self.subpaths[vertex.path.state.sample[lane] as usize].emitter;
         }
         emitters
     }
@@ -124,7 +124,7 @@ impl Transport<'_, '_> {
         Mask::from_bits(active.lanes().map(bit).sum())
     }
 
-    /// Keeps the paths that have met a surface which may be rough. Gives the number of each one's doubt.
+    /// Keeps the paths that have met a surface which may be rough. Gives the number of each one's check.
     #[inline(always)]
     fn land<S: Isa>(
         &mut self,
@@ -161,7 +161,7 @@ impl Transport<'_, '_> {
         let is_in_a_bath = vertex.is_in_a_bath(world, incoming);
         let is_after_specular = path.bsdf_pdf().is_delta();
 
-        let mut doubts = [None; LANES];
+        let mut checks = [None; LANES];
         for lane in lands.lanes() {
             let is_rough = vertex.takes_light_samples().has(lane);
             if !is_rough
@@ -170,22 +170,22 @@ impl Transport<'_, '_> {
                 continue;
             }
             let number = path.state.sample[lane];
-            let journey = self.journeys[number as usize];
-            if vertex.is_enclosed.has(lane) && !journey.has_no_rival() {
+            let subpath = self.subpaths[number as usize];
+            if vertex.is_enclosed.has(lane) && !subpath.has_no_rival() {
                 continue;
             }
-            doubts[lane] = journey
+            checks[lane] = subpath
                 .through_glass
-                .and_then(|events| self.doubt(vertex, lane, journey.emitter, events));
+                .and_then(|events| self.check_chain(vertex, lane, subpath.emitter, events));
             self.landings.push(Landing {
                 photon: Photon {
                     position: point.position.lane(lane),
                     normal: normal.lane(lane),
                     incoming: incoming.lane(lane),
-                    flux: journey.flux * throughput.lane(lane),
+                    flux: subpath.flux * throughput.lane(lane),
                     bounces: path.state.bounces[lane],
                     distance: distance[lane],
-                    solid_angle: journey.solid_angle,
+                    solid_angle: subpath.solid_angle,
                     path: number,
                 },
                 clearance: point.clearance[lane],
@@ -194,27 +194,27 @@ impl Transport<'_, '_> {
                 wavelength: path.interior.wavelength[lane],
                 time: path.ray.time[lane],
                 is_after_specular: is_after_specular.has(lane),
-                emitter: journey.emitter,
-                rough_bounces: journey.rough_bounces,
-                density: journey.density,
-                question: doubts[lane].or(journey.question),
-                is_one_way: journey.is_one_way,
-                is_in_a_bath: (!journey.has_no_rival()).then_some(is_in_a_bath.has(lane)),
+                emitter: subpath.emitter,
+                rough_bounces: subpath.rough_bounces,
+                density: subpath.density,
+                question: checks[lane].or(subpath.question),
+                is_one_way: subpath.is_one_way,
+                is_in_a_bath: (!subpath.has_no_rival()).then_some(is_in_a_bath.has(lane)),
             });
         }
-        doubts
+        checks
     }
 
     /// Notes the question that a light sample at this vertex would put, if any would.
     #[inline(always)]
-    fn doubt<S: Isa>(
+    fn check_chain<S: Isa>(
         &mut self,
         vertex: &Vertex<'_, S>,
         lane: usize,
         emitter: u32,
         events: Events,
     ) -> Option<u32> {
-        let Self { context, flight, doubts, .. } = self;
+        let Self { context, flight, checks, .. } = self;
         let has_rival = matches!(flight.light, Carried::Caustics | Carried::Unreachable);
         if !has_rival || events.reflections & 1 == 1 {
             return None;
@@ -247,12 +247,12 @@ impl Transport<'_, '_> {
             key: vertex.path.state.key.lane(lane),
             reflections: Some(events.reflections),
         };
-        doubts.push(Doubt {
+        checks.push(ChainCheck {
             question,
             direction: -vertex.path.ray.direction.lane(lane),
             events: events.count,
         });
-        Some(doubts.len() as u32 - 1)
+        Some(checks.len() as u32 - 1)
     }
 
     /// Those whose bounces are reversible, or that have no rival and do not leak through the surface.
@@ -269,10 +269,10 @@ impl Transport<'_, '_> {
         let is_sound = scattering.has_one_side_for(view) & scattering.has_one_side_for(light);
         let mut excused = 0;
         for lane in (active & !is_reversible & is_sound).lanes() {
-            let journey = &mut self.journeys[vertex.path.state.sample[lane] as usize];
-            journey.is_one_way |=
-                journey.stage == Stage::Scattered || !sample.pdf.is_delta().has(lane);
-            excused |= u32::from(journey.has_no_rival()) << lane;
+            let subpath = &mut self.subpaths[vertex.path.state.sample[lane] as usize];
+            subpath.is_one_way |=
+                subpath.stage == Stage::Scattered || !sample.pdf.is_delta().has(lane);
+            excused |= u32::from(subpath.has_no_rival()) << lane;
         }
         is_reversible | Mask::from_bits(excused)
     }
@@ -334,17 +334,17 @@ impl Transport<'_, '_> {
             &admitted,
         );
         for lane in admitted.lanes() {
-            let journey = &mut self.journeys[vertex.path.state.sample[lane] as usize];
+            let subpath = &mut self.subpaths[vertex.path.state.sample[lane] as usize];
             let caster = aim.casters.of(&world.surfaces, &vertex.hits[lane]);
             let spray = aim
-                .spray_at(&world.lights, journey.emitter, caster, journey.entry)
+                .spray_at(&world.lights, subpath.emitter, caster, subpath.entry)
                 .unwrap_or_default();
             let solid_angle = appearance.solid_angle[lane];
-            journey.stage = Stage::Specular;
-            journey.flux = journey.flux * appearance.share[lane];
-            journey.spray = spray;
-            journey.solid_angle = solid_angle / spray.probability;
-            journey.density = self
+            subpath.stage = Stage::Specular;
+            subpath.flux = subpath.flux * appearance.share[lane];
+            subpath.spray = spray;
+            subpath.solid_angle = solid_angle / spray.probability;
+            subpath.density = self
                 .rivals
                 .map_or(f32::INFINITY, |it| it.light_density(spray, solid_angle, lobe[lane]));
         }
@@ -356,7 +356,7 @@ impl Transport<'_, '_> {
         &mut self,
         vertex: &Vertex<'_, S>,
         onwards: &Path<S>,
-        doubts: &[Option<u32>; LANES],
+        checks: &[Option<u32>; LANES],
         active: Mask<S>,
     ) {
         let is_specular = onwards.bsdf_pdf().is_delta();
@@ -366,15 +366,15 @@ impl Transport<'_, '_> {
         let reflects = !vertex.scattering.is_transmitted(onwards.ray.direction);
         for lane in active.lanes() {
             let number = vertex.path.state.sample[lane];
-            let journey = &mut self.journeys[number as usize];
+            let subpath = &mut self.subpaths[number as usize];
             if !is_specular.has(lane) {
-                journey.stage = Stage::Scattered;
-                journey.solid_angle += lobe[lane];
-                journey.rough_bounces += u32::from(!is_sharp.has(lane));
-                journey.question = doubts[lane].or(journey.question);
+                subpath.stage = Stage::Scattered;
+                subpath.solid_angle += lobe[lane];
+                subpath.rough_bounces += u32::from(!is_sharp.has(lane));
+                subpath.question = checks[lane].or(subpath.question);
             }
-            journey.through_glass =
-                journey.through_glass.and_then(|Events { count, reflections }| {
+            subpath.through_glass =
+                subpath.through_glass.and_then(|Events { count, reflections }| {
                     let is_clear = || {
                         self.context.world.surfaces.of(&vertex.hits[lane]).shader.polish
                             == Polish::Clear
@@ -386,7 +386,7 @@ impl Transport<'_, '_> {
             if matches!(self.flight.destination, Destination::Disc(..)) {
                 self.legs.push(Leg {
                     ray: onwards.ray.lane(lane),
-                    flux: journey.flux * onwards.state.throughput.lane(lane),
+                    flux: subpath.flux * onwards.state.throughput.lane(lane),
                     absorption: onwards.dielectric.absorption.lane(lane),
                     bounces: onwards.state.bounces[lane],
                     path: number,

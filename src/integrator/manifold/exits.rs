@@ -218,7 +218,14 @@ impl<'a, S: Isa> Exits<'a, S> {
                     let active = active & sides.lt(0.0);
                     let pdf = lights.pdf(&vertex.emitter, &from, point, &path.ray.time, &active).0;
                     let end = point.leaving(-path.ray.direction);
-                    self.doubt(context, number, path, (vertex.emitter, pdf), (end, false), active);
+                    self.check_hits(
+                        context,
+                        number,
+                        path,
+                        (vertex.emitter, pdf),
+                        (end, false),
+                        active,
+                    );
                 }
             }
             let [(emitter, sky)] = lights.skies() else { return };
@@ -231,7 +238,7 @@ impl<'a, S: Isa> Exits<'a, S> {
                         &path.ray.direction,
                         &path.ray.time,
                     );
-                    self.doubt(
+                    self.check_hits(
                         context,
                         number,
                         path,
@@ -275,7 +282,7 @@ impl<'a, S: Isa> Exits<'a, S> {
 
     /// For paths that have found these emitters, where a light sample has this density, at these ends.
     #[inline(always)]
-    fn doubt(
+    fn check_hits(
         &mut self,
         context: &Context<'_>,
         number: usize,

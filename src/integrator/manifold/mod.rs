@@ -13,7 +13,7 @@
 //!
 //! Reads the light samples that were blocked. Writes the direction and the light of those that find a way.
 
-mod beam;
+mod differential;
 mod exits;
 mod search;
 mod solver;

@@ -1,6 +1,6 @@
 //! Newton's method for one light sample's way through glass.
 
-use super::beam::{Beam, Miss};
+use super::differential::{Miss, RayDifferential};
 use crate::bvh::Hit;
 use crate::integrator::paths::Dielectric;
 use crate::light::Outline;
@@ -98,7 +98,7 @@ pub(super) struct Search {
 
     // Of the try under way.
     pub direction: Vector,
-    pub beam: Beam,
+    pub ray: RayDifferential,
     events: u32,
     last_hit: Hit,
     clearance: f32,
@@ -129,7 +129,7 @@ impl Search {
             is_scouting: question.scouting.is_some(),
             has_scouted: false,
             direction: ray_to(&light, question.origin).direction,
-            beam: Beam::default(),
+            ray: RayDifferential::default(),
             events: 0,
             last_hit: Hit::miss(0.0),
             clearance: 0.0,
@@ -138,7 +138,7 @@ impl Search {
     }
 
     pub fn start_try(&mut self) {
-        self.beam = Beam::new(self.question.origin, self.direction);
+        self.ray = RayDifferential::new(self.question.origin, self.direction);
         (self.events, self.clearance, self.ending) = (0, 0.0, None);
     }
 
@@ -193,7 +193,7 @@ impl Search {
         // A chain has one string of reflections, and so one probability.
         let is_whole =
             (1..=MOST_EVENTS).contains(&self.events) && self.reflections >> self.events == 0;
-        let miss = self.ending.filter(|_| is_whole).zip(self.beam.miss(&self.light));
+        let miss = self.ending.filter(|_| is_whole).zip(self.ray.miss(&self.light));
         let tolerance = self.tolerance();
         match (miss, &mut self.best) {
             (Some((ending, miss)), _) if miss.correction.length() < tolerance => {
@@ -219,14 +219,14 @@ impl Search {
 
     /// From its last vertex; zero for distant light.
     fn last_leg(&self) -> f32 {
-        if self.light.is_distant { 0.0 } else { self.light.center.distance(self.beam.from) }
+        if self.light.is_distant { 0.0 } else { self.light.center.distance(self.ray.from) }
     }
 
     fn tolerance(&self) -> f32 {
         let blur = if self.light.is_distant {
             0.0
         } else {
-            self.clearance / (self.beam.length + self.last_leg())
+            self.clearance / (self.ray.length + self.last_leg())
         };
         blur.min(0.01)
             + if self.question.emitter.is_some() { TOLERANCE } else { TOLERANCE_FOR_AREAS }
@@ -237,7 +237,7 @@ impl Search {
         let [of_last_leg, of_all] = match self.light.is_distant {
             true => [1.0; 2],
             false => {
-                [self.last_leg(), self.beam.length + self.last_leg()].map(|length| length * length)
+                [self.last_leg(), self.ray.length + self.last_leg()].map(|length| length * length)
             }
         };
         Chain {
@@ -246,7 +246,7 @@ impl Search {
             gain: of_all / miss.spread,
             events: self.events,
             bounces: ending.bounces,
-            last_point: self.beam.from,
+            last_point: self.ray.from,
             last_hit: self.last_hit,
         }
     }

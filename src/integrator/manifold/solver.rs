@@ -1,8 +1,8 @@
 //! Traces the tries of many searches together.
 
-use super::beam::Interface;
+use super::differential::Interface;
 use super::search::{Chain, Ending, MOST_EVENTS, Question, Search};
-use crate::integrator::context::{Context, InMedia, Traveller};
+use crate::integrator::context::{Context, InMedia, PathKind};
 use crate::integrator::paths::{Path, Paths};
 use crate::integrator::vertex::{Escape, Vertex};
 use crate::integrator::walk::Walk;
@@ -25,8 +25,7 @@ pub(crate) struct Solver<'a, S: Isa> {
 
 impl<'a, S: Isa> Solver<'a, S> {
     pub fn new(context: &Context<'a>) -> Self {
-        let context =
-            Context { max_bounces: u32::MAX, ..context.for_traveller(Traveller::LightSample) };
+        let context = Context { max_bounces: u32::MAX, ..context.for_paths(PathKind::LightSample) };
         Self { walk: Walk::new(context), searches: Vec::new() }
     }
 
@@ -152,7 +151,7 @@ fn follow<S: Isa>(
             onwards: sample.incoming.lane(lane),
             eta: eta[lane],
         };
-        search.beam.pass(&interface, |step| found.normal_change(lane, step) * side[lane]);
+        search.ray.pass(&interface, |step| found.normal_change(lane, step) * side[lane]);
         onwards.ray.reach[lane] = search.reach(onwards.ray.origin.lane(lane), interface.onwards);
     }
     paths.push(goes_on, &onwards);
@@ -189,7 +188,7 @@ fn end_tries<S: Isa>(world: &World, escape: &Escape<S>, searches: &mut [Search])
         let search = &searches[state.sample[lane] as usize];
         emitters[lane] = search.question.emitter.unwrap_or(0);
         has_emitter |= u32::from(search.question.emitter.is_some()) << lane;
-        from.set_lane(lane, search.beam.from);
+        from.set_lane(lane, search.ray.from);
     }
     let receiver = Receivers::new(from, escape.path.ray.direction, Mask::splat(true));
     let has_emitter = Mask::from_bits(has_emitter);

@@ -64,7 +64,7 @@ impl Junctions {
         self.by_group.iter_mut().for_each(Vec::clear);
     }
 
-    pub fn cast<S: Isa>(
+    pub fn find<S: Isa>(
         &mut self,
         context: &Context<'_>,
         groups: &Groups<'_, S>,

@@ -56,7 +56,7 @@ pub(super) struct Groups<'a, S: Isa> {
 }
 
 /// For a batch that has just started.
-pub(super) fn cast<S: Isa>(context: &Context<'_>, vertices: &mut Vertices<'_, S>) {
+pub(super) fn mark<S: Isa>(context: &Context<'_>, vertices: &mut Vertices<'_, S>) {
     kernel!(S, {
         for vertex in vertices.interactions_mut() {
             vertex.roles = Roles { is_member: is_member(context, vertex), ..Roles::default() };
@@ -89,7 +89,7 @@ impl<'a, S: Isa> Groups<'a, S> {
     }
 
     /// The lanes of a vertex are of one group, and a group's vertices follow each other.
-    pub fn enlist(&mut self, source: &Source<'_>, vertices: &Vertices<'a, S>) {
+    pub fn add_members(&mut self, source: &Source<'_>, vertices: &Vertices<'a, S>) {
         kernel!(S, {
             for vertex in
                 vertices.interactions().iter().filter(|vertex| vertex.roles.is_member.any())

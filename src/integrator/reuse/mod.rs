@@ -68,8 +68,8 @@ impl<'a, S: Isa> Reuse<'a, S> {
         self.dealer.outcomes.clear();
     }
 
-    /// Marks the first vertices that will reuse each other's paths, in a batch that has just started.
-    pub fn cast_members(
+    /// The first vertices that will reuse each other's paths, in a batch that has just started.
+    pub fn mark_members(
         &self,
         context: &Context<'_>,
         source: &Source<'_>,
@@ -77,7 +77,7 @@ impl<'a, S: Isa> Reuse<'a, S> {
         vertices: &mut Vertices<'a, S>,
     ) {
         if is_fresh && !source.group_ends.is_empty() {
-            members::cast(context, vertices);
+            members::mark(context, vertices);
         } else {
             vertices
                 .interactions_mut()
@@ -86,8 +86,8 @@ impl<'a, S: Isa> Reuse<'a, S> {
         }
     }
 
-    /// Finds the junctions. The light beyond each goes to sums of its own.
-    pub fn cast_junctions(
+    /// The light beyond each goes to sums of its own.
+    pub fn find_junctions(
         &mut self,
         context: &Context<'_>,
         source: &Source<'_>,
@@ -95,7 +95,7 @@ impl<'a, S: Isa> Reuse<'a, S> {
         samples: &mut Samples,
     ) {
         if !source.group_ends.is_empty() {
-            self.junctions.cast(context, &self.groups, vertices, samples);
+            self.junctions.find(context, &self.groups, vertices, samples);
         }
     }
 
@@ -108,7 +108,7 @@ impl<'a, S: Isa> Reuse<'a, S> {
         samples: &mut Samples,
     ) {
         if !source.group_ends.is_empty() {
-            self.groups.enlist(source, vertices);
+            self.groups.add_members(source, vertices);
             self.junctions.keep_light_samples(vertices, shadow_rays, samples);
         }
     }

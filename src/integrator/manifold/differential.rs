@@ -4,7 +4,7 @@ use crate::light::Outline;
 use crate::math::Vector;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Beam {
+pub(super) struct RayDifferential {
     /// Its last vertex, and its way from there.
     pub from: Vector,
     pub direction: Vector,
@@ -20,14 +20,14 @@ pub(super) struct Beam {
 pub(super) struct Interface {
     pub position: Vector,
     pub true_normal: Vector,
-    /// On the side from which the beam comes.
+    /// On the side from which the ray comes.
     pub shading_normal: Vector,
     pub onwards: Vector,
     /// The index before it over the index after it.
     pub eta: f32,
 }
 
-/// How a beam passes a light.
+/// How a ray passes a light.
 pub(super) struct Miss {
     /// In lengths for a point, and in radians for distant light.
     pub distance: f32,
@@ -37,7 +37,7 @@ pub(super) struct Miss {
     pub spread: f32,
 }
 
-impl Beam {
+impl RayDifferential {
     pub fn new(from: Vector, direction: Vector) -> Self {
         let turns = direction.any_orthonormal_pair().into();
         Self { from, direction, length: 0.0, turns, shifts: [Vector::ZERO; 2], swings: turns }
@@ -71,7 +71,7 @@ impl Beam {
             true => self.swings,
             false => [0, 1].map(|turn| self.shifts[turn] + self.swings[turn] * ahead),
         };
-        // Cramer's rule, in the plane across the beam.
+        // Cramer's rule, in the plane across the ray.
         let gap = to_light - self.direction * ahead;
         let area = |first: Vector, second: Vector| first.cross(second).dot(self.direction);
         let spread = area(a, b);
@@ -91,7 +91,7 @@ mod tests {
 
     /// Along the z axis, through surfaces given by their place, their curvature and the index beyond.
     fn along_the_axis(surfaces: &[[f32; 3]], light: f32) -> f32 {
-        let (mut beam, mut index) = (Beam::new(Vector::ZERO, Vector::Z), 1.0);
+        let (mut ray, mut index) = (RayDifferential::new(Vector::ZERO, Vector::Z), 1.0);
         for &[place, curvature, beyond] in surfaces {
             let normal = -Vector::Z;
             let interface = Interface {
@@ -101,12 +101,12 @@ mod tests {
                 onwards: Vector::Z,
                 eta: index / beyond,
             };
-            beam.pass(&interface, |step| step * curvature);
+            ray.pass(&interface, |step| step * curvature);
             index = beyond;
         }
         let light =
             Outline { center: Vector::Z * light, radius: 0.0, intensity: 1.0, is_distant: false };
-        beam.miss(&light).unwrap().spread
+        ray.miss(&light).unwrap().spread
     }
 
     #[test]

@@ -15,7 +15,7 @@ pub(super) enum Stage {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Journey {
+pub(super) struct Subpath {
     pub stage: Stage,
     pub target: u32,
     pub emitter: u32,
@@ -39,7 +39,7 @@ pub(super) struct Journey {
     pub is_one_way: bool,
 }
 
-impl Journey {
+impl Subpath {
     /// Whether no ray from a camera path could find its light. It then goes on where its bounces are not reversible,
     /// since nearly the right light is better than none.
     pub fn has_no_rival(&self) -> bool {
@@ -64,7 +64,7 @@ pub(super) struct Landing {
     pub is_after_specular: bool,
     /// `None` if its light has no rival to agree with.
     pub is_in_a_bath: Option<bool>,
-    /// As in a [`Journey`].
+    /// As in a [`Subpath`].
     pub emitter: u32,
     pub rough_bounces: u32,
     pub density: f32,
