@@ -11,6 +11,7 @@ use std::f32::consts::FRAC_1_PI;
 
 use super::accumulate::Samples;
 use super::booking::{book_emitted_light, book_light_samples};
+use super::branches;
 use super::caustic_mis::{self, after_bounce, is_sharp_bounce};
 use super::caustic_record::{CausticRecord, record_of};
 use super::context::Context;
@@ -36,9 +37,6 @@ const MOST_RAYS: f32 = 4.0;
 
 /// Before the picture's noise is known, one ray is sent for a caustic that is shown this bright.
 const FIRST_GUESS: f32 = 0.02;
-
-/// Names the random numbers of a vertex's caustic rays.
-const BRANCH: u32 = 1 << 30;
 
 pub(super) struct CausticRays<'a, S: Isa> {
     walk: Walk<'a, S>,
@@ -77,7 +75,7 @@ impl<'a, S: Isa> CausticRays<'a, S> {
                     continue;
                 }
                 let (sampler, key) =
-                    (context.settings.sampler, vertex.path.state.key.branch(BRANCH));
+                    (context.settings.sampler, vertex.path.state.key.branch(branches::CAUSTIC_RAY));
                 let u = sampler.draw(key, Purpose::Scattering);
                 let splitting = Splitting::new(vertex.caustic_rays, sends, key, u);
                 for number in 0.. {

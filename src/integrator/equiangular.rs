@@ -5,6 +5,7 @@
 
 use std::f32::consts::TAU;
 
+use super::branches;
 use super::context::{Context, InMedia};
 use super::paths::Path;
 use crate::lanes::{Float, Float3, Isa, Lanes, Mask, Rays, Uint};
@@ -12,9 +13,6 @@ use crate::light::{Receivers, Selection};
 use crate::medium::Segments;
 use crate::sampling::{Purpose, warp};
 use crate::scene::{Strategy, Technique};
-
-/// Names the random numbers of a sightline.
-const BRANCH: u32 = 1 << 27;
 
 /// In optical depth. Free flight does well enough on a ray that is thicker than this, unless a lamp is nearer to it.
 const THIN: f32 = 1.5;
@@ -65,7 +63,7 @@ impl<S: Isa> Sightline<S> {
         // Nothing beyond this is seen.
         let end = end.min(start + 8.0 / extinction);
         let [u_distance, u_choice, u_lookout, _] =
-            settings.sampler.draw(path.state.key.branch(BRANCH), Purpose::Material);
+            settings.sampler.draw(path.state.key.branch(branches::EQUIANGULAR), Purpose::Material);
         Self {
             may_glimpse,
             span: [start, end],

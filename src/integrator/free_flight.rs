@@ -3,6 +3,7 @@
 //! A ray may be scattered before its hit. It then gets a vertex in the medium, whose BSDF is the phase function, and
 //! which all later stages treat like any other.
 
+use super::branches;
 use super::context::{Context, InMedia};
 use super::equiangular::Sightline;
 use super::glimpses::Glimpses;
@@ -14,9 +15,6 @@ use crate::lanes::{Color, Float, Isa, LANES, Mask, PerLane, Rays, Table, Uint, k
 use crate::medium::{Flight, Flights, Segments};
 use crate::sampling::Purpose;
 use crate::scene::Media;
-
-/// Names the random numbers of a flight.
-const BRANCH: u32 = 1 << 28;
 
 /// What has become of a batch's rays.
 #[derive(Default)]
@@ -50,7 +48,7 @@ impl FreeFlights {
                 if (segments.is_filled & !is_striding).any() {
                     // A light sample through glass keeps one key along its whole way.
                     let place_on_path = (path.state.bounces << 12) + path.state.trail.crossings();
-                    let key = path.state.key.branch_each(place_on_path + BRANCH);
+                    let key = path.state.key.branch_each(place_on_path + branches::FREE_FLIGHT);
                     match context.in_media {
                         InMedia::Nothing => {}
                         InMedia::Dim => flights.weight = segments.transmittance(&key),

@@ -5,6 +5,7 @@
 
 use glam::Vec2;
 
+use super::branches;
 use super::cones::Cones;
 use super::context::Context;
 use super::immersing::start_immersed;
@@ -14,9 +15,6 @@ use super::source::{Jitter, Origin, Source, Starts, View};
 use crate::lanes::{Float, Float2, Isa, LANES, Lanes, Mask, Rays, Table, Uint, kernel};
 use crate::math::Ray;
 use crate::sampling::{Purpose, Sampler};
-
-/// Names the random number of a path's time.
-const BRANCH: u32 = 1 << 22;
 
 /// Settles the next batch, and says whether there is one. New paths make a batch of their own, since
 /// they run side by side.
@@ -108,5 +106,7 @@ fn time<S: Isa>(context: &Context<'_>, start: &Starts<S>) -> Float<S> {
     if !context.world.is_blurred() {
         return Float::default();
     }
-    context.world.times(context.settings.sampler.draw(start.key.branch(BRANCH), Purpose::Camera)[0])
+    context
+        .world
+        .times(context.settings.sampler.draw(start.key.branch(branches::TIME), Purpose::Camera)[0])
 }

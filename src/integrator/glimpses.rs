@@ -2,6 +2,7 @@
 //! scatters no ray. [`equiangular.rs`](super::equiangular) says where they lie, and `direct_light.rs` shares the light
 //! between them and the vertices that free flight finds.
 
+use super::branches;
 use super::context::Context;
 use super::equiangular::Sightline;
 use super::paths::Path;
@@ -9,9 +10,6 @@ use crate::lanes::{Isa, Rays, Table, Uint, record};
 use crate::math::Rgb;
 use crate::medium::Segments;
 use crate::scene::Media;
-
-/// Names the random numbers of a glimpse's vertex.
-pub(super) const BRANCH: u32 = 1 << 26;
 
 record! {
     pub(super) struct Glimpse, GlimpseLanes {
@@ -60,7 +58,8 @@ impl Glimpses {
             Rays { reach: distance, ..path.ray },
             active,
         );
-        let transmittance = way.transmittance(&path.state.key.branch(BRANCH + 1));
+        let transmittance =
+            way.transmittance(&path.state.key.branch(branches::GLIMPSE_TRANSMITTANCE));
         let weight = transmittance * way.scattering_at_end() * density.recip();
         let glimpses = GlimpseLanes { weight, distance, place, emitter: choice.emitter };
         self.0.append(active & !weight.is_black(), glimpses);

@@ -8,10 +8,10 @@
 
 use std::sync::{Arc, LazyLock};
 
+use super::branches;
 use super::context::{Context, PathKind};
 use super::free_flight::{FreeFlights, segments, stand_in_medium};
 use super::glass_alone::meet_glass_alone;
-use super::glimpses;
 use super::holdouts::hold_out;
 use super::immersing::find_sides;
 use super::intersect::Hits;
@@ -140,7 +140,7 @@ fn meet_media<S: Isa>(
             stand_in_medium(context, media, vertex, &segments, distance);
             vertex.path.state.throughput *= weight;
             if glimpse.is_some() {
-                vertex.path.state.key = vertex.path.state.key.branch(glimpses::BRANCH);
+                vertex.path.state.key = vertex.path.state.key.branch(branches::GLIMPSE);
             }
             classify(context, vertex);
             if context.world.has_holdouts {

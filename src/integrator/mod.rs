@@ -5,6 +5,7 @@
 
 mod accumulate;
 mod booking;
+mod branches;
 mod caustic_mis;
 mod caustic_rays;
 mod caustic_record;

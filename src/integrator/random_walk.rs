@@ -6,6 +6,7 @@
 //!
 //! Reads the batch's paths. Moves them on, and leaves each a ray that reaches as far as its next step.
 
+use super::branches;
 use super::context::Context;
 use super::paths::{Path, Paths};
 use super::stops::{self, is_striding};
@@ -13,9 +14,6 @@ use crate::lanes::{Float, Frames, Isa, LANES, Mask, PerLane, Rays, Table, Uint, 
 use crate::math::{Ray, Rgb};
 use crate::sampling::{Purpose, SamplerKey, warp};
 use crate::scene::{Media, Tracer};
-
-/// Names the random numbers of a step.
-const BRANCH: u32 = 1 << 24;
 
 record! {
     /// What changes of a path on its walk, beside its ray.
@@ -114,8 +112,10 @@ impl RandomWalk {
                     volume: immersion.volume,
                     place,
                 };
-                let [u_stride, u_stop, ..] =
-                    context.settings.sampler.draw(state.key.branch(BRANCH), Purpose::Material);
+                let [u_stride, u_stop, ..] = context
+                    .settings
+                    .sampler
+                    .draw(state.key.branch(branches::RANDOM_WALK), Purpose::Material);
                 self.stride(context, media, walkers, ray, [u_stride, u_stop], active);
             }
         })
@@ -141,8 +141,10 @@ impl RandomWalk {
                 let coefficients = media.volumes.coefficients(walkers.volume);
                 walkers.throughput *=
                     coefficients.weight_of_stride(walkers.throughput, length, Mask::default());
-                let [x, y, u_stride, u_stop] =
-                    context.settings.sampler.draw(walkers.key.branch(BRANCH), Purpose::Scattering);
+                let [x, y, u_stride, u_stop] = context
+                    .settings
+                    .sampler
+                    .draw(walkers.key.branch(branches::RANDOM_WALK), Purpose::Scattering);
                 let phases = media.volumes.phases(walkers.volume);
                 let cos = phases.draw(x);
                 let turned =

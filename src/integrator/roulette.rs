@@ -3,6 +3,7 @@
 //! Reads each vertex's throughput, albedo and advice, and its contribution with the direct light. Writes
 //! its splitting, moves its pixel's counter on, and adds the control variate to its contribution.
 
+use super::branches;
 use super::context::Context;
 use super::shadow::Connection;
 use super::source::Source;
@@ -48,9 +49,6 @@ const FIRST_VERTEX_FACTOR: f32 = 0.6;
 const SHADOW_RAY_FACTOR: f32 = 1.2;
 
 const LEAST_SURVIVAL_OF_SHADOW_RAYS: f32 = 0.01;
-
-/// Names the random number of a shadow ray's roulette.
-const BRANCH: u32 = 1 << 21;
 
 pub(super) fn roulette<S: Isa>(
     context: &Context<'_>,
@@ -174,7 +172,10 @@ pub(super) fn shadow_roulette<S: Isa>(
     let light = throughput * connection.incident * connection.response;
     let worth = light.mean() * vertex.path.guidance.importance;
     let survival = worth.clamp(LEAST_SURVIVAL_OF_SHADOW_RAYS, 1.0).replaced(!plays, 1.0);
-    let u = context.settings.sampler.draw(connection.key.branch(BRANCH), Purpose::Light)[0];
+    let u = context
+        .settings
+        .sampler
+        .draw(connection.key.branch(branches::SHADOW_ROULETTE), Purpose::Light)[0];
     Some(survival.recip().only(u.lt(survival)))
 }
 

@@ -3,6 +3,7 @@
 //! Reads the light samples that were pushed. Adds what gets through to their vertices' contributions,
 //! and keeps it for training.
 
+use super::branches;
 use super::context::Context;
 use super::light_entries::LightEntries;
 use super::vertex::{Vertex, Vertices, transmittance_over};
@@ -12,9 +13,6 @@ use crate::material::Scattering;
 use crate::math::Ray;
 use crate::sampling::{SamplerKeys, SolidAnglePdf};
 use crate::scene::{ShadowStart, ShadowStarts, Tracer};
-
-/// Names the random numbers of a shadow ray.
-const BRANCH: u32 = 1 << 25;
 
 /// A light sample at each of eight vertices.
 pub(crate) struct Connection<S: Isa> {
@@ -143,7 +141,8 @@ impl<S: Isa> ShadowRays<S> {
         let places = self.rays.append(has_ray, ray);
         if context.world.media.is_some() {
             let immersion = vertex.immersion_towards(light.direction);
-            self.starts.append(has_ray, ShadowStarts { immersion, key: key.branch(BRANCH) });
+            self.starts
+                .append(has_ray, ShadowStarts { immersion, key: key.branch(branches::SHADOW_RAY) });
         }
         self.shadows.push(Shadow {
             vertex: index,

@@ -11,6 +11,7 @@ use std::f32::consts::PI;
 use super::search::{Chain, Question};
 use super::solver::Solver;
 use crate::integrator::accumulate::Samples;
+use crate::integrator::branches;
 use crate::integrator::context::Context;
 use crate::integrator::light_entries::LightEntries;
 use crate::integrator::paths::Path;
@@ -22,9 +23,6 @@ use crate::material::Polish;
 use crate::math::{Rgb, Vector};
 use crate::sampling::Purpose;
 use crate::scene::{Media, Strategy, Technique, Tracer};
-
-/// Names the random numbers of a vertex's search.
-const BRANCH: u32 = 1 << 23;
 
 /// A light is left to the paths unless light samples find it so many times as often as they do.
 const LEAST_ADVANTAGE: f32 = 1.5;
@@ -156,7 +154,7 @@ impl<'a, S: Isa> Exits<'a, S> {
     fn sample_light(&mut self, context: &Context<'_>, number: usize, vertex: &Vertex<'_, S>) {
         let (lights, path, receiver) = (&context.world.lights, &vertex.path, vertex.receiver());
         let [x, y, u_choice, u_scouting] =
-            context.settings.sampler.draw(path.state.key.branch(BRANCH), Purpose::Light);
+            context.settings.sampler.draw(path.state.key.branch(branches::EXIT), Purpose::Light);
         let active = vertex.is_enclosed & vertex.scatters;
         let choice = lights.tree.choose(&receiver, selection(context), u_choice, active);
         let active = active & choice.probability.gt(0.0);
@@ -350,7 +348,7 @@ fn question<S: Isa>(path: &Path<S>, lane: usize, origin: Vector) -> Question {
         emitter: None,
         light: point_of_light(origin, false),
         scouting: Some(0.0),
-        key: path.state.key.branch(BRANCH).lane(lane),
+        key: path.state.key.branch(branches::EXIT).lane(lane),
         reflections: Some(0),
     }
 }

@@ -21,6 +21,7 @@ mod solver;
 pub(super) use self::exits::Exits;
 pub(super) use self::search::{Chain, MOST_EVENTS, Question, ray_to};
 pub(super) use self::solver::Solver;
+use super::branches;
 use super::context::Context;
 use super::shadow::{Shadow, ShadowRays};
 use super::vertex::{Vertex, Vertices};
@@ -28,9 +29,6 @@ use crate::lanes::{Float, Isa, Lanes, Mask, kernel};
 use crate::material::Polish;
 use crate::sampling::Purpose;
 use crate::scene::{Tracer, World};
-
-/// Names the random numbers of a vertex's searches.
-const BRANCH: u32 = 1 << 29;
 
 pub(super) struct Manifold<'a, S: Isa> {
     solver: Solver<'a, S>,
@@ -114,7 +112,7 @@ impl<'a, S: Isa> Manifold<'a, S> {
         let (dielectrics, interiors) =
             (vertex.dielectric_towards(direction), vertex.interior_towards(direction));
         let immersions = vertex.immersion_towards(direction);
-        let keys = vertex.path.state.key.branch(BRANCH);
+        let keys = vertex.path.state.key.branch(branches::MANIFOLD);
         let mut u_scouting = Float::default();
         if scattering.is_in_medium() {
             u_scouting = context.settings.sampler.draw(keys, Purpose::Light)[0];
