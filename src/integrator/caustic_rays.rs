@@ -179,9 +179,7 @@ pub(super) fn scattered_mis_weight<S: Isa>(
 /// they keep.
 #[inline(always)]
 fn go_on<S: Isa>(context: &Context<'_>, vertex: &Vertex<'_, S>, paths: &mut Paths) {
-    if vertex.crosses.any() {
-        paths.push(vertex.crosses, &vertex.crossed(context.world));
-    }
+    vertex.cross(context.world, paths);
     if !vertex.scatters.any() {
         return;
     }

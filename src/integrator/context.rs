@@ -129,6 +129,12 @@ impl<'a> Context<'a> {
             }
             _ => None,
         };
-        Selection { is_by_power: !self.techniques.has(Technique::LightTree), factors }
+        Selection { factors, ..self.unguided_selection() }
+    }
+
+    /// The same without anything learnt.
+    #[inline(always)]
+    pub(super) fn unguided_selection<S: Isa>(&self) -> Selection<'static, S> {
+        Selection { is_by_power: !self.techniques.has(Technique::LightTree), factors: None }
     }
 }

@@ -12,7 +12,7 @@ use crate::lanes::{Float, Float3, Isa, Lanes, Mask, Rays, Uint};
 use crate::light::{Receivers, Selection};
 use crate::medium::Segments;
 use crate::sampling::{Purpose, warp};
-use crate::scene::{Strategy, Technique};
+use crate::scene::Strategy;
 
 /// In optical depth. Free flight does well enough on a ray that is thicker than this, unless a lamp is nearer to it.
 const THIN: f32 = 1.5;
@@ -77,8 +77,7 @@ impl<S: Isa> Sightline<S> {
     /// The receiver and the selection by which it chooses an emitter.
     #[inline(always)]
     pub(super) fn lookout(&self, context: &Context<'_>) -> (Receivers<S>, Selection<'static, S>) {
-        let is_by_power = !context.techniques.has(Technique::LightTree);
-        (Receivers::all_round(self.lookout), Selection { is_by_power, factors: None })
+        (Receivers::all_round(self.lookout), context.unguided_selection())
     }
 
     #[inline(always)]

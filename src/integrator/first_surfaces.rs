@@ -38,9 +38,7 @@ pub(crate) fn first_surfaces<S: Isa>(
                     found[state.sample[lane] as usize] =
                         Some(FirstSurface { surface, transmittance });
                 }
-                if vertex.crosses.any() {
-                    paths.push(vertex.crosses, &vertex.crossed(context.world));
-                }
+                vertex.cross(context.world, paths);
             }
         });
     }

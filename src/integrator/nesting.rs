@@ -122,7 +122,7 @@ impl<S: Isa> Boundaries<S> {
                 interior.wavelength = nanometres;
                 boundaries.wavelengths[lane] = nanometres;
                 boundaries.tint.set_lane(lane, tint);
-                boundaries.disperses |= Mask::from_bits(1 << lane);
+                boundaries.disperses |= Mask::single(lane);
             }
             let (boundary, beyond) = solids.cross(passages, solid, interior);
             boundaries.each[lane] = Some(boundary);

@@ -26,9 +26,7 @@ pub(super) fn scatter<S: Isa>(
 ) {
     kernel!(S, {
         for vertex in vertices.interactions() {
-            if vertex.crosses.any() {
-                paths.push(vertex.crosses, &vertex.crossed(context.world));
-            }
+            vertex.cross(context.world, paths);
             let is_guided = vertex.advice.regional.mixture_weight.gt(0.0);
             for number in 0.. {
                 let Some(branch) =

@@ -3,7 +3,7 @@
 use super::cones::Cones;
 use super::context::Context;
 use super::equiangular::Sightline;
-use super::paths::{Dielectrics, Guidances, Path, PathStates};
+use super::paths::{Dielectrics, Guidances, Path, PathStates, Paths};
 use super::roles::Roles;
 use super::splitting::Splitting;
 use super::stops;
@@ -289,6 +289,14 @@ impl<S: Isa> Vertex<'_, S> {
                 ..guidance
             },
             mis,
+        }
+    }
+
+    /// Sends on the paths that cross a null surface.
+    #[inline(always)]
+    pub fn cross(&self, world: &World, paths: &mut Paths) {
+        if self.crosses.any() {
+            paths.push(self.crosses, &self.crossed(world));
         }
     }
 

@@ -56,11 +56,13 @@ fn walk<S: Isa>(_: S, context: &Context<'_>, source: &Source<'_>) -> Vec<Sightin
                     });
                     if !is_specular.has(lane) {
                         is_in_plain_view[sample] |= is_first.has(lane);
-                        let is_second = std::mem::replace(&mut is_indirect[sample], true);
-                        goes_on &= !Mask::from_bits(u32::from(is_second) << lane);
+                        if is_indirect[sample] {
+                            goes_on &= !Mask::single(lane);
+                        }
+                        is_indirect[sample] = true;
                     }
                 }
-                paths.push(vertex.crosses, &vertex.crossed(context.world));
+                vertex.cross(context.world, &mut paths);
                 paths.push(goes_on, &vertex.bounced(&bounce, 1.0.into(), state.key));
             }
         });

@@ -26,6 +26,12 @@ impl<S: Isa> Mask<S> {
         Self(mask32x8::from_bitmask(S::simd(), bits.into()))
     }
 
+    /// That lane alone.
+    #[inline(always)]
+    pub fn single(lane: usize) -> Self {
+        Self::from_bits(1 << lane)
+    }
+
     /// The first `count` lanes, or all of them.
     #[inline(always)]
     pub fn first(count: usize) -> Self {

@@ -58,9 +58,7 @@ fn follow_specular_rays<S: Isa>(
     let classical = &context.settings.classical;
     kernel!(S, {
         for vertex in vertices.interactions() {
-            if vertex.crosses.any() {
-                paths.push(vertex.crosses, &vertex.crossed(context.world));
-            }
+            vertex.cross(context.world, paths);
             let may_go_on = vertex.scatters & vertex.path.state.bounces.lt(classical.depth);
             for (branch, transmitted) in [(1, false), (2, true)] {
                 let lobe = vertex.scattering.specular(transmitted);

@@ -9,11 +9,10 @@ use crate::integrator::paths::{Path, Paths};
 use crate::integrator::roulette::plain_survival;
 use crate::integrator::vertex::Vertex;
 use crate::lanes::{Float, Float2, Float3, Isa, LANES, Lanes, Mask, Uint};
-use crate::light::Selection;
 use crate::material::{Arrival, BsdfKind, BsdfSample, Polish, SHARP};
 use crate::math::{Ray, Rgb, Vector};
 use crate::sampling::Purpose;
-use crate::scene::{SurfaceHits, Technique};
+use crate::scene::SurfaceHits;
 
 /// A ray that a specular bounce has sent on.
 pub(super) struct Leg {
@@ -46,9 +45,7 @@ impl Transport<'_, '_> {
     pub fn meet<S: Isa>(&mut self, vertex: &Vertex<'_, S>, paths: &mut Paths) {
         let (is_leaving, is_astray) = self.check_targets(vertex);
         let checks = self.land(vertex, is_leaving, is_astray);
-        if vertex.crosses.any() {
-            paths.push(vertex.crosses, &vertex.crossed(self.context.world));
-        }
+        vertex.cross(self.context.world, paths);
         let scatters = vertex.scatters & !is_astray;
         if !scatters.any() {
             return;
@@ -224,13 +221,12 @@ impl Transport<'_, '_> {
         let time = vertex.path.ray.time[lane];
         let light = lights.outline_at(emitter, time);
         let straight = Float3::splat(ray_to(&light, position).direction);
-        let selection =
-            Selection { is_by_power: !context.techniques.has(Technique::LightTree), factors: None };
+
         let chosen = lights.tree.probability(
             &vertex.receiver(),
-            selection,
+            context.unguided_selection(),
             emitter.into(),
-            Mask::from_bits(1 << lane),
+            Mask::single(lane),
         );
         if scattering.is_transmitted(straight).has(lane) || chosen[lane] == 0.0 {
             return None;

@@ -18,11 +18,11 @@ use crate::integrator::paths::Path;
 use crate::integrator::stops::{is_striding, usual_chance};
 use crate::integrator::vertex::{Vertex, Vertices};
 use crate::lanes::{Color, Float, Float2, Float3, Isa, Lanes, Mask, Uint, kernel};
-use crate::light::{NO_EMITTER, Outline, Receivers, Selection};
+use crate::light::{NO_EMITTER, Outline, Receivers};
 use crate::material::Polish;
 use crate::math::{Rgb, Vector};
 use crate::sampling::Purpose;
-use crate::scene::{Media, Strategy, Technique, Tracer};
+use crate::scene::{Media, Strategy, Tracer};
 
 /// A light is left to the paths unless light samples find it so many times as often as they do.
 const LEAST_ADVANTAGE: f32 = 1.5;
@@ -134,7 +134,7 @@ impl<'a, S: Isa> Exits<'a, S> {
                     * (moved.max(0.0) * phase * asker.mis_weight(&chain));
                 vertex.contribution.set_lane(lane, vertex.contribution.lane(lane) + light);
                 if let Some(ledger) = &mut samples.ledger {
-                    let is_refracted = Mask::from_bits(1 << lane);
+                    let is_refracted = Mask::single(lane);
                     let (light, direction) =
                         (Color::splat(light).only(is_refracted), Float3::splat(chain.direction));
                     let entries = LightEntries {
@@ -156,7 +156,8 @@ impl<'a, S: Isa> Exits<'a, S> {
         let [x, y, u_choice, u_scouting] =
             context.settings.sampler.draw(path.state.key.branch(branches::EXIT), Purpose::Light);
         let active = vertex.is_enclosed & vertex.scatters;
-        let choice = lights.tree.choose(&receiver, selection(context), u_choice, active);
+        // What is learnt of a region cannot count, since most steps are looked up in none.
+        let choice = lights.tree.choose(&receiver, context.unguided_selection(), u_choice, active);
         let active = active & choice.probability.gt(0.0);
         let sample =
             lights.sample(&choice.emitter, &receiver, &Float2::new(x, y), &path.ray.time, &active);
@@ -290,8 +291,8 @@ impl<'a, S: Isa> Exits<'a, S> {
         active: Mask<S>,
     ) {
         let from = self.receivers(path, active);
-        let chosen =
-            context.world.lights.tree.probability(&from, selection(context), emitters, active);
+        let selection = context.unguided_selection();
+        let chosen = context.world.lights.tree.probability(&from, selection, emitters, active);
         for lane in active.lanes() {
             let exit = &self.exits[path.immersion.exit[lane] as usize - 1];
             let advantage = advantage(exit.stopping_chance.into(), chosen, pdf)[lane];
@@ -319,12 +320,6 @@ fn enclosed_media<'a>(context: &Context<'a>) -> Option<&'a Media> {
     let is_possible = world.polish == Polish::Clear && !world.has_invisible_lamps;
     let is_wanted = is_possible && context.settings.strategy != Strategy::Brdf;
     world.media.as_ref().filter(|media| media.volumes.has_enclosed && is_wanted)
-}
-
-/// What is learnt of a region cannot count, since most steps are looked up in none.
-#[inline(always)]
-fn selection<S: Isa>(context: &Context<'_>) -> Selection<'static, S> {
-    Selection { is_by_power: !context.techniques.has(Technique::LightTree), factors: None }
 }
 
 #[inline(always)]

@@ -82,7 +82,6 @@ pub(super) struct Ending {
 
 pub(super) struct Search {
     pub question: Question,
-    light: Outline,
     /// With which its reflections were drawn.
     probability: f32,
     reflections: u64,
@@ -117,10 +116,8 @@ pub(crate) fn ray_to(light: &Outline, origin: Vector) -> Ray {
 impl Search {
     /// The first try is the straight line.
     pub fn new(question: Question) -> Self {
-        let light = question.light;
         Self {
             question,
-            light,
             probability: 1.0,
             reflections: question.reflections.unwrap_or(0),
             best: None,
@@ -128,7 +125,7 @@ impl Search {
             answer: None,
             is_scouting: question.scouting.is_some(),
             has_scouted: false,
-            direction: ray_to(&light, question.origin).direction,
+            direction: ray_to(&question.light, question.origin).direction,
             ray: RayDifferential::default(),
             events: 0,
             last_hit: Hit::miss(0.0),
@@ -160,13 +157,14 @@ impl Search {
 
     /// How far a ray goes: to the light, if it heads for that.
     pub fn reach(&self, origin: Vector, direction: Vector) -> f32 {
-        let to_light = self.light.center - origin;
+        let light = &self.question.light;
+        let to_light = light.center - origin;
         let ahead = to_light.dot(direction);
-        if self.light.is_distant || ahead <= HEADING * to_light.length() {
+        if light.is_distant || ahead <= HEADING * to_light.length() {
             return f32::MAX;
         }
         // As for any light sample, a light that is placed right on a wall still shines.
-        (ahead - 1e-5 * self.light.center.abs().max_element() - 1e-3 * ahead).max(0.0)
+        (ahead - 1e-5 * light.center.abs().max_element() - 1e-3 * ahead).max(0.0)
     }
 
     /// Whether the next bounce is a reflection. The first try draws that with `u`, and later ones repeat it.
@@ -193,7 +191,7 @@ impl Search {
         // A chain has one string of reflections, and so one probability.
         let is_whole =
             (1..=MOST_EVENTS).contains(&self.events) && self.reflections >> self.events == 0;
-        let miss = self.ending.filter(|_| is_whole).zip(self.ray.miss(&self.light));
+        let miss = self.ending.filter(|_| is_whole).zip(self.ray.miss(&self.question.light));
         let tolerance = self.tolerance();
         match (miss, &mut self.best) {
             (Some((ending, miss)), _) if miss.correction.length() < tolerance => {
@@ -219,11 +217,12 @@ impl Search {
 
     /// From its last vertex; zero for distant light.
     fn last_leg(&self) -> f32 {
-        if self.light.is_distant { 0.0 } else { self.light.center.distance(self.ray.from) }
+        let light = &self.question.light;
+        if light.is_distant { 0.0 } else { light.center.distance(self.ray.from) }
     }
 
     fn tolerance(&self) -> f32 {
-        let blur = if self.light.is_distant {
+        let blur = if self.question.light.is_distant {
             0.0
         } else {
             self.clearance / (self.ray.length + self.last_leg())
@@ -234,7 +233,7 @@ impl Search {
 
     fn chain(&self, ending: Ending, miss: &Miss) -> Chain {
         // Without glass, a steradian spreads over the squared distance to a point, and stays one in the sky.
-        let [of_last_leg, of_all] = match self.light.is_distant {
+        let [of_last_leg, of_all] = match self.question.light.is_distant {
             true => [1.0; 2],
             false => {
                 [self.last_leg(), self.ray.length + self.last_leg()].map(|length| length * length)

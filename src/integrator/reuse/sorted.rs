@@ -36,7 +36,7 @@ impl<S: Isa> Sorted<S> {
                     *dealt *= Color::splat(shares.per_factor);
                     *whole += *dealt;
                 }
-                let is_finder = Mask::from_bits(1 << (junction.finder % LANES));
+                let is_finder = Mask::single(junction.finder % LANES);
                 for each in [&mut dealt, &mut whole] {
                     each[junction.finder / LANES] += Color::splat(shares.kept).only(is_finder);
                 }
