@@ -8,6 +8,7 @@
 mod connection;
 mod disc;
 mod flight;
+mod landing;
 mod start;
 mod subpath;
 mod tracer;

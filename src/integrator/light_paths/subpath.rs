@@ -54,6 +54,7 @@ pub(super) struct Events {
     pub reflections: u64,
 }
 
+/// A vertex of a light path that has been kept: a light vertex, as bidirectional path tracing calls it.
 pub(super) struct Landing {
     pub photon: Photon,
     pub clearance: f32,

@@ -1,15 +1,15 @@
-//! What becomes of light paths at their vertices: they land, and they bounce.
+//! What becomes of light paths at their vertices: they [land](super::landing), and they bounce.
 
-use super::flight::{Carried, Destination, Flight, Photon};
+use super::flight::{Carried, Destination, Flight};
 use super::subpath::{Events, Landing, Stage, Subpath};
 use crate::integrator::caustic_mis::{is_sharp_bounce, lobe_solid_angle};
 use crate::integrator::context::{Context, Rivals};
-use crate::integrator::manifold::{MOST_EVENTS, Question, ray_to};
+use crate::integrator::manifold::{MOST_EVENTS, Question};
 use crate::integrator::paths::{Path, Paths};
 use crate::integrator::roulette::plain_survival;
 use crate::integrator::vertex::Vertex;
 use crate::lanes::{Float, Float2, Float3, Isa, LANES, Lanes, Mask, Uint};
-use crate::material::{Arrival, BsdfKind, BsdfSample, Polish, SHARP};
+use crate::material::{Arrival, BsdfKind, BsdfSample, Polish};
 use crate::math::{Ray, Rgb, Vector};
 use crate::sampling::Purpose;
 use crate::scene::SurfaceHits;
@@ -106,7 +106,7 @@ impl Transport<'_, '_> {
     }
 
     #[inline(always)]
-    fn emitters<S: Isa>(&self, vertex: &Vertex<'_, S>, active: Mask<S>) -> Uint<S> {
+    pub fn emitters<S: Isa>(&self, vertex: &Vertex<'_, S>, active: Mask<S>) -> Uint<S> {
         let mut emitters = Uint::default();
         for lane in active.lanes() {
             emitters[lane] = self.subpaths[vertex.path.state.sample[lane] as usize].emitter;
@@ -119,136 +119,6 @@ impl Transport<'_, '_> {
         let (kinds, emitters) = (self.context.world.lights.kinds(), self.emitters(vertex, active));
         let bit = |lane: usize| u32::from(kinds[emitters[lane] as usize].is_delta()) << lane;
         Mask::from_bits(active.lanes().map(bit).sum())
-    }
-
-    /// Keeps the paths that have met a surface which may be rough. Gives the number of each one's check.
-    #[inline(always)]
-    fn land<S: Isa>(
-        &mut self,
-        vertex: &Vertex<'_, S>,
-        is_leaving: Mask<S>,
-        is_astray: Mask<S>,
-    ) -> [Option<u32>; LANES] {
-        let (world, path, point) = (self.context.world, &vertex.path, &vertex.scattering.point);
-        let incoming = -path.ray.direction;
-        let mut lands = vertex.active & !is_astray & path.state.trail.layer().eq(0);
-        let mut throughput = path.state.throughput;
-        if self.flight.light != Carried::All {
-            lands &= !is_leaving;
-        } else if (lands & is_leaving).any() {
-            let (direct, emitters) = (lands & is_leaving, self.emitters(vertex, lands));
-            throughput *= world
-                .lights
-                .appearance(
-                    &emitters,
-                    &[point.position, incoming],
-                    &path.ray.time,
-                    &Mask::default(),
-                    &direct,
-                )
-                .share;
-        }
-        let is_in_medium = vertex.scattering.is_in_medium();
-        if self.flight.light == Carried::Sharp {
-            lands &= vertex.scattering.bsdf.lobe_width().ge(SHARP) & Mask::splat(!is_in_medium);
-        }
-        let normal = point.normal.negated(point.normal.dot(incoming).lt(0.0));
-        let distance = (point.position - path.state.last_bounce.position).length();
-
-        let is_in_a_bath = vertex.is_in_a_bath(world, incoming);
-        let is_after_specular = path.bsdf_pdf().is_delta();
-
-        let mut checks = [None; LANES];
-        for lane in lands.lanes() {
-            let is_rough = vertex.takes_light_samples().has(lane);
-            if !is_rough
-                && (is_in_medium || !world.surfaces.of(&vertex.hits[lane]).shader.is_stochastic)
-            {
-                continue;
-            }
-            let number = path.state.sample[lane];
-            let subpath = self.subpaths[number as usize];
-            if vertex.is_enclosed.has(lane) && !subpath.has_no_rival() {
-                continue;
-            }
-            checks[lane] = subpath
-                .through_glass
-                .and_then(|events| self.check_chain(vertex, lane, subpath.emitter, events));
-            self.landings.push(Landing {
-                photon: Photon {
-                    position: point.position.lane(lane),
-                    normal: normal.lane(lane),
-                    incoming: incoming.lane(lane),
-                    flux: subpath.flux * throughput.lane(lane),
-                    bounces: path.state.bounces[lane],
-                    distance: distance[lane],
-                    solid_angle: subpath.solid_angle,
-                    path: number,
-                },
-                clearance: point.clearance[lane],
-                is_in_medium,
-                key: path.state.key.lane(lane),
-                wavelength: path.interior.wavelength[lane],
-                time: path.ray.time[lane],
-                is_after_specular: is_after_specular.has(lane),
-                emitter: subpath.emitter,
-                rough_bounces: subpath.rough_bounces,
-                density: subpath.density,
-                question: checks[lane].or(subpath.question),
-                is_one_way: subpath.is_one_way,
-                is_in_a_bath: (!subpath.has_no_rival()).then_some(is_in_a_bath.has(lane)),
-            });
-        }
-        checks
-    }
-
-    /// Notes the question that a light sample at this vertex would put, if any would.
-    #[inline(always)]
-    fn check_chain<S: Isa>(
-        &mut self,
-        vertex: &Vertex<'_, S>,
-        lane: usize,
-        emitter: u32,
-        events: Events,
-    ) -> Option<u32> {
-        let Self { context, flight, checks, .. } = self;
-        let has_rival = matches!(flight.light, Carried::Caustics | Carried::Unreachable);
-        if !has_rival || events.reflections & 1 == 1 {
-            return None;
-        }
-        let (lights, scattering) = (&context.world.lights, &vertex.scattering);
-        let position = scattering.point.position.lane(lane);
-        let time = vertex.path.ray.time[lane];
-        let light = lights.outline_at(emitter, time);
-        let straight = Float3::splat(ray_to(&light, position).direction);
-
-        let chosen = lights.tree.probability(
-            &vertex.receiver(),
-            context.unguided_selection(),
-            emitter.into(),
-            Mask::single(lane),
-        );
-        if scattering.is_transmitted(straight).has(lane) || chosen[lane] == 0.0 {
-            return None;
-        }
-        let question = Question {
-            origin: scattering.origin(straight).lane(lane),
-            dielectric: vertex.path.dielectric.lane(lane),
-            interior: vertex.path.interior.lane(lane),
-            immersion: vertex.path.immersion.lane(lane),
-            emitter: Some(emitter),
-            light,
-            time,
-            scouting: scattering.is_in_medium().then_some(0.0),
-            key: vertex.path.state.key.lane(lane),
-            reflections: Some(events.reflections),
-        };
-        checks.push(ChainCheck {
-            question,
-            direction: -vertex.path.ray.direction.lane(lane),
-            events: events.count,
-        });
-        Some(checks.len() as u32 - 1)
     }
 
     /// Those whose bounces are reversible, or that have no rival and do not leak through the surface.
