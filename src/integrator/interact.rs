@@ -21,7 +21,7 @@ use super::sorted_hits::SortedHits;
 use super::vertex::{Vertex, Vertices, transmittance_over};
 use crate::bvh::Hit;
 use crate::geometry::{SurfaceParameters, SurfacePoint, SurfacePoints};
-use crate::lanes::{Color, Float, Isa, LANES, Lanes, Mask, PerLane, Uint, kernel};
+use crate::lanes::{Color, Float, Float3, Isa, LANES, Lanes, Mask, PerLane, Uint, kernel};
 use crate::light::Visible;
 use crate::material::{Arrivals, BsdfKind, Material, Shader, ShadingNormals};
 use crate::medium::Flights;
@@ -76,7 +76,8 @@ fn meet_surfaces<'a, S: Isa>(
                 (places, vertex.active) = sorted.eight::<S>(first);
                 paths.load(places + paths.batch.start as u32, &mut vertex.path);
                 if let Some(flights) = flights {
-                    (vertex.glow, vertex.glimpsed) = (flights.land(places, &mut vertex.path), None);
+                    vertex.glow = flights.land(places, &mut vertex.path);
+                    vertex.glimpsed = None;
                 }
                 for (hit, place) in vertex.hits.iter_mut().zip(places.to_array()) {
                     *hit = hits[place as usize];
@@ -126,8 +127,8 @@ fn meet_media<S: Isa>(
                 let all = &flights.glimpses.0;
                 let glimpses = all.gather(Uint::counting_from(first));
                 (places, distance, weight) = (glimpses.place, glimpses.distance, glimpses.weight);
-                (vertex.active, vertex.glimpsed) =
-                    (Mask::first(all.len() - first), Some(glimpses.emitter));
+                vertex.active = Mask::first(all.len() - first);
+                vertex.glimpsed = Some(glimpses.emitter);
                 glow = Color::black();
             } else {
                 (places, vertex.active) = sorted.eight::<S>(first);
@@ -196,16 +197,7 @@ fn shade<'a, S: Isa>(
         vertex.curvature = Some(vertex.path.cone.arrive(vertex.step(), -outgoing, filter, found));
     }
 
-    vertex.is_emissive = Mask::default();
-    if found.surfaces.iter().any(|surface| surface.emission.is_some()) {
-        let cos = outgoing.dot(found.points.normal);
-        for lane in 0..LANES {
-            let (radiance, emitter) = found.emitted(lane, &outgoing, cos[lane]);
-            vertex.emitted.set_lane(lane, radiance);
-            vertex.emitter[lane] = emitter;
-        }
-        vertex.is_emissive = vertex.active & !vertex.emitted.is_black();
-    }
+    find_emission(vertex, found, outgoing);
 
     let mut shaders = found.surfaces.each(|surface| &*surface.shader);
     if world.has_hidden_surfaces && context.path_kind == PathKind::Camera {
@@ -236,6 +228,24 @@ fn shade<'a, S: Isa>(
     classify(context, vertex);
     if world.has_holdouts {
         hold_out(context, vertex);
+    }
+}
+
+#[inline(always)]
+fn find_emission<S: Isa>(
+    vertex: &mut Vertex<'_, S>,
+    found: &SurfaceHits<'_, S>,
+    outgoing: Float3<S>,
+) {
+    vertex.is_emissive = Mask::default();
+    if found.surfaces.iter().any(|surface| surface.emission.is_some()) {
+        let cos = outgoing.dot(found.points.normal);
+        for lane in 0..LANES {
+            let (radiance, emitter) = found.emitted(lane, &outgoing, cos[lane]);
+            vertex.emitted.set_lane(lane, radiance);
+            vertex.emitter[lane] = emitter;
+        }
+        vertex.is_emissive = vertex.active & !vertex.emitted.is_black();
     }
 }
 

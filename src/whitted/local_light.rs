@@ -20,9 +20,8 @@ pub(super) fn local_light<S: Isa>(
     kernel!(S, {
         for (index, vertex) in vertices.interactions_mut().iter_mut().enumerate() {
             let mut is_lit = vertex.takes_light_samples();
-            vertex.contribution += (vertex.path.state.throughput
-                * ambient(classical, &vertex.scattering))
-            .only(is_lit);
+            let ambient = vertex.path.state.throughput * ambient(classical, &vertex.scattering);
+            vertex.contribution += ambient.only(is_lit);
 
             // After Gouraud, a triangle is lit at its corners, and the colours are interpolated.
             if classical.shading == Shading::Gouraud && !vertex.hits[0].is_miss() {
@@ -33,25 +32,15 @@ pub(super) fn local_light<S: Isa>(
                     let convention = context.world.conventions.shading_normals;
                     let scattering =
                         &vertex.scattering.moved_to(&Arrivals { points, outgoing, convention });
-                    Lit {
-                        index,
-                        vertex,
-                        scattering,
-                        active: is_lit & is_triangle,
-                        weight: *weight,
-                    }
-                    .connect(context, shadow_rays);
+                    let active = is_lit & is_triangle;
+                    let corner = Lit { index, vertex, scattering, active, weight: *weight };
+                    corner.connect(context, shadow_rays);
                 }
                 is_lit &= !is_triangle;
             }
-            Lit {
-                index,
-                vertex,
-                scattering: &vertex.scattering,
-                active: is_lit,
-                weight: 1.0.into(),
-            }
-            .connect(context, shadow_rays);
+            let scattering = &vertex.scattering;
+            let point = Lit { index, vertex, scattering, active: is_lit, weight: 1.0.into() };
+            point.connect(context, shadow_rays);
         }
     })
 }

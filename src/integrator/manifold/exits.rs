@@ -60,6 +60,43 @@ impl Asker {
     fn mis_weight(&self, chain: &Chain) -> f32 {
         (1.0 + (chain.gain / self.advantage).powi(2)).recip()
     }
+
+    /// Adds a light sample that has found its chain to its vertex.
+    #[inline(always)]
+    fn deliver<S: Isa>(
+        &self,
+        question: &Question,
+        chain: &Chain,
+        vertex: &mut Vertex<'_, S>,
+        samples: &mut Samples,
+    ) {
+        let lane = self.lane;
+        // The light sample was taken for the vertex, and now shines on the chain's last point.
+        let shine = |on: Vector| {
+            let offset = on - question.light.center;
+            offset.dot(self.direction) / offset.length().powi(3)
+        };
+        let moved = if question.light.is_distant {
+            1.0
+        } else {
+            shine(chain.last_point) / shine(question.origin)
+        };
+        let cos = chain.direction.dot(vertex.path.ray.direction.lane(lane));
+        let phase = vertex.scattering.bsdf.as_phases().density(cos.into())[lane];
+        let light =
+            self.light * chain.irradiance * (moved.max(0.0) * phase * self.mis_weight(chain));
+        vertex.contribution.set_lane(lane, vertex.contribution.lane(lane) + light);
+        if let Some(ledger) = &mut samples.ledger {
+            let is_refracted = Mask::single(lane);
+            let entries = LightEntries {
+                light: Color::splat(light).only(is_refracted),
+                emitters: self.emitter.into(),
+                direction: Float3::splat(chain.direction),
+                is_refracted,
+            };
+            entries.book(ledger, vertex, vertex.path.state.sample);
+        }
+    }
 }
 
 impl<'a, S: Isa> Exits<'a, S> {
@@ -112,38 +149,11 @@ impl<'a, S: Isa> Exits<'a, S> {
         let chains = Vec::from_iter(self.solver.solve(tracer, &self.questions));
         kernel!(S, {
             for ((asker, question), chain) in self.askers.iter().zip(&self.questions).zip(chains) {
-                let (vertex, lane) = (&mut vertices.interactions_mut()[asker.number], asker.lane);
-                let most_bounces = context.max_bounces - vertex.bounces()[lane];
-                let Some(chain) = chain.filter(|chain| chain.bounces <= most_bounces) else {
-                    continue;
-                };
-                // The light sample was taken for the vertex, and now shines on the chain's last point.
-                let shine = |on: Vector| {
-                    let offset = on - question.light.center;
-                    offset.dot(asker.direction) / offset.length().powi(3)
-                };
-                let moved = if question.light.is_distant {
-                    1.0
-                } else {
-                    shine(chain.last_point) / shine(question.origin)
-                };
-                let cos = chain.direction.dot(vertex.path.ray.direction.lane(lane));
-                let phase = vertex.scattering.bsdf.as_phases().density(cos.into())[lane];
-                let light = asker.light
-                    * chain.irradiance
-                    * (moved.max(0.0) * phase * asker.mis_weight(&chain));
-                vertex.contribution.set_lane(lane, vertex.contribution.lane(lane) + light);
-                if let Some(ledger) = &mut samples.ledger {
-                    let is_refracted = Mask::single(lane);
-                    let (light, direction) =
-                        (Color::splat(light).only(is_refracted), Float3::splat(chain.direction));
-                    let entries = LightEntries {
-                        light,
-                        emitters: asker.emitter.into(),
-                        direction,
-                        is_refracted,
-                    };
-                    entries.book(ledger, vertex, vertex.path.state.sample);
+                let vertex = &mut vertices.interactions_mut()[asker.number];
+                if let Some(chain) = chain
+                    && chain.bounces <= context.max_bounces - vertex.bounces()[asker.lane]
+                {
+                    asker.deliver(question, &chain, vertex, samples);
                 }
             }
         });
@@ -178,14 +188,14 @@ impl<'a, S: Isa> Exits<'a, S> {
                 scouting: Some(u_scouting[lane]),
                 ..question(path, lane, receiver.position.lane(lane))
             });
-            let (light, direction) = (light.lane(lane), sample.normal.lane(lane));
+
             self.askers.push(Asker {
                 number,
                 lane,
                 emitter: choice.emitter[lane],
                 advantage: advantage[lane],
-                light,
-                direction,
+                light: light.lane(lane),
+                direction: sample.normal.lane(lane),
             });
         }
     }
@@ -202,7 +212,8 @@ impl<'a, S: Isa> Exits<'a, S> {
         }
         self.questions.clear();
         self.askers.clear();
-        let (lights, count) = (&context.world.lights, vertices.interactions().len());
+        let lights = &context.world.lights;
+        let count = vertices.interactions().len();
         kernel!(S, {
             for (number, vertex) in vertices.interactions().iter().enumerate() {
                 let (path, point) = (&vertex.path, &vertex.scattering.point);
@@ -229,8 +240,8 @@ impl<'a, S: Isa> Exits<'a, S> {
             }
             let [(emitter, sky)] = lights.skies() else { return };
             for (number, escape) in (count..).zip(vertices.escapes()) {
-                let (path, active) =
-                    (&escape.path, escape.active & !escape.path.immersion.exit.eq(0));
+                let path = &escape.path;
+                let active = escape.active & !path.immersion.exit.eq(0);
                 if active.any() {
                     let (_, pdf) = sky.look(
                         &self.receivers(path, active).position,
@@ -262,9 +273,10 @@ impl<'a, S: Isa> Exits<'a, S> {
                     (&mut escape.contribution, &mut escape.unshared, &escape.glow)
                 }
             };
-            let (lane, share) = (asker.lane, asker.mis_weight(&chain));
-            contribution.set_lane(lane, contribution.lane(lane).lerp(glow.lane(lane), share));
-            unshared.set_lane(lane, unshared.lane(lane) * (1.0 - share));
+            let lane = asker.lane;
+            let weight = asker.mis_weight(&chain);
+            contribution.set_lane(lane, contribution.lane(lane).lerp(glow.lane(lane), weight));
+            unshared.set_lane(lane, unshared.lane(lane) * (1.0 - weight));
         }
     }
 
