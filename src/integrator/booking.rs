@@ -139,8 +139,8 @@ fn accounts<S: Isa>(
         let mut sums = vertex.path.state.sample;
         let is_first = active & sums.lt(samples.count() as u32);
         if is_first.any() {
-            let (lobes, bounces) =
-                (vertex.scattering.lobe_shares(incoming, is_specular), vertex.bounces());
+            let lobes = vertex.scattering.lobe_shares(incoming, is_specular);
+            let bounces = vertex.bounces();
             for lane in is_first.lanes() {
                 let account =
                     Account { sample: sums[lane], bounces: bounces[lane], lobes: lobes[lane] };

@@ -74,8 +74,8 @@ impl<'a, S: Isa> CausticRays<'a, S> {
                 if !sends.any() {
                     continue;
                 }
-                let (sampler, key) =
-                    (context.settings.sampler, vertex.path.state.key.branch(branches::CAUSTIC_RAY));
+                let sampler = context.settings.sampler;
+                let key = vertex.path.state.key.branch(branches::CAUSTIC_RAY);
                 let u = sampler.draw(key, Purpose::Scattering);
                 let splitting = Splitting::new(vertex.caustic_rays, sends, key, u);
                 for number in 0.. {

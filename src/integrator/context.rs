@@ -71,10 +71,10 @@ impl<'a> Context<'a> {
         let is_classical = settings.integrator == Integrator::Whitted;
         let shading = if is_classical { settings.classical.shading } else { Shading::Phong };
         let filter = settings.texture_filter.unwrap_or(settings.usual_texture_filter());
+        let is_filtered = world.has_textures && filter != TextureFilter::Unfiltered;
         Self {
             shading,
-            texture_filter: Some(filter)
-                .filter(|it| world.has_textures && *it != TextureFilter::Unfiltered),
+            texture_filter: is_filtered.then_some(filter),
             world,
             settings,
             techniques: settings.techniques(),

@@ -48,8 +48,11 @@ pub(crate) fn generate<S: Isa>(
                 },
             };
             let mut path = Path::new(ray, samples, start.key);
-            (path.guidance.importance, path.guidance.counter) = (start.importance, start.counter);
-            if let (Origin::Camera(view, _), Some(_)) = (source.origin, context.texture_filter) {
+            path.guidance.importance = start.importance;
+            path.guidance.counter = start.counter;
+            if let Origin::Camera(view, _) = source.origin
+                && context.texture_filter.is_some()
+            {
                 path.cone = Cones::leaving(view, context.settings, &start, &ray);
             }
             paths.push(Mask::first(starts.end - first), &path);

@@ -14,11 +14,11 @@ pub(super) fn hold_out<S: Isa>(context: &Context<'_>, vertex: &mut Vertex<'_, S>
         return;
     }
     kernel!(S, {
-        let (world, is_in_medium) = (context.world, vertex.scattering.is_in_medium());
+        let world = context.world;
         let is_in_view = vertex.active & vertex.path.is_from_camera(world);
         let mut held = 0;
         for lane in (is_in_view & !vertex.scattering.bsdf.is(BsdfKind::Null)).lanes() {
-            let role = if is_in_medium {
+            let role = if vertex.scattering.is_in_medium() {
                 Role::Object
             } else {
                 world.surfaces.of(&vertex.hits[lane]).role

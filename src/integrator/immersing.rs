@@ -79,10 +79,10 @@ impl Locator {
     ) -> Immersion {
         let afresh = || world.immersion_at::<S>(media, ray.origin, ray.time);
         let known = *self.on_lamps.entry(emitter).or_insert_with(|| (ray.origin, afresh()));
-        match world.sweeps.hold(known.0) {
-            true => afresh(),
-            false => world.immersion_beside::<S>(media, known, ray.origin, ray.time),
+        if world.sweeps.hold(known.0) {
+            return afresh();
         }
+        world.immersion_beside::<S>(media, known, ray.origin, ray.time)
     }
 }
 
@@ -96,7 +96,8 @@ pub(super) fn find_sides<S: Isa>(
 ) {
     vertex.count_step(media, Mask::default());
     vertex.is_enclosed = Mask::default();
-    let (direction, mut from) = (vertex.path.ray.direction, vertex.path.immersion);
+    let direction = vertex.path.ray.direction;
+    let mut from = vertex.path.immersion;
     from.steps_in_a_row = 0.into();
     let (mut before, mut beyond) = (from, from);
     let faces = direction.dot(found.points.normal).lt(0.0);

@@ -112,13 +112,12 @@ impl<S: Isa> Boundaries<S> {
 
             let mut interior = vertex.path.interior.lane(lane);
             if interior.wavelength == 0.0 && solids.disperse(passages, &interior) {
-                if u.is_none() {
-                    u = Some(
-                        context.settings.sampler.draw(vertex.path.state.key, Purpose::Material)[1],
-                    );
-                }
-                let Wavelength { nanometres, tint } =
-                    Wavelength::sample(u.map_or(0.0, |u| u[lane]));
+                let key = vertex.path.state.key;
+                let u = match u {
+                    Some(u) => u,
+                    None => *u.insert(context.settings.sampler.draw(key, Purpose::Material)[1]),
+                };
+                let Wavelength { nanometres, tint } = Wavelength::sample(u[lane]);
                 interior.wavelength = nanometres;
                 boundaries.wavelengths[lane] = nanometres;
                 boundaries.tint.set_lane(lane, tint);

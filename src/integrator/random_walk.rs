@@ -82,10 +82,13 @@ impl RandomWalk {
         for number in 0..self.arrived.rays.len() {
             let (walker, ray) = (self.arrived.walkers.get(number), self.arrived.rays.get(number));
             paths.change(walker.place as usize, ray, |state, immersion| {
-                (state.throughput, state.key, state.bounces) =
-                    (walker.throughput, walker.key, walker.bounces);
-                (state.last_bounce.position, state.bsdf_pdf) = (ray.origin, walker.pdf);
-                (immersion.steps, immersion.steps_in_a_row) = (walker.steps, walker.steps_in_a_row);
+                state.throughput = walker.throughput;
+                state.key = walker.key;
+                state.bounces = walker.bounces;
+                state.last_bounce.position = ray.origin;
+                state.bsdf_pdf = walker.pdf;
+                immersion.steps = walker.steps;
+                immersion.steps_in_a_row = walker.steps_in_a_row;
             });
         }
     }
@@ -127,10 +130,10 @@ impl RandomWalk {
         let hits = tracer.closest(&self.walking.rays, 0..count);
         kernel!(S, {
             for first in (0..count).step_by(LANES) {
-                let (numbers, active) =
-                    (Uint::<S>::counting_from(first), Mask::first(count - first));
-                let (mut walkers, ray) =
-                    (self.walking.walkers.gather(numbers), self.walking.rays.gather(numbers));
+                let numbers = Uint::<S>::counting_from(first);
+                let active = Mask::first(count - first);
+                let mut walkers = self.walking.walkers.gather(numbers);
+                let ray = self.walking.rays.gather(numbers);
                 let is_miss = numbers
                     .to_array()
                     .each(|number| u32::from(hits[(number as usize).min(count - 1)].is_miss()));
@@ -152,11 +155,12 @@ impl RandomWalk {
                 let origin = ray.direction.mul_add(length, ray.origin);
                 let onwards = Rays { origin, direction: turned.normalize(), ..ray };
 
-                (walkers.pdf, walkers.key) = (phases.density(cos), walkers.key.next());
+                walkers.pdf = phases.density(cos);
+                walkers.key = walkers.key.next();
                 walkers.bounces =
                     walkers.bounces.incremented(!media.volumes.is_subsurface(walkers.volume));
-                (walkers.steps, walkers.steps_in_a_row) =
-                    (walkers.steps + 1, walkers.steps_in_a_row + 1);
+                walkers.steps = walkers.steps + 1;
+                walkers.steps_in_a_row = walkers.steps_in_a_row + 1;
                 self.stride(context, media, walkers, onwards, [u_stride, u_stop], active & !is_hit);
             }
         })

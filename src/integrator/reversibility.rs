@@ -54,8 +54,8 @@ impl<S: Isa> Vertex<'_, S> {
         if !world.has_baths {
             return Mask::default();
         }
-        let (dielectrics, interiors) =
-            (self.dielectric_towards(direction), self.interior_towards(direction));
+        let dielectrics = self.dielectric_towards(direction);
+        let interiors = self.interior_towards(direction);
         let mut bits = 0;
         for lane in self.active.lanes() {
             let absorption = dielectrics.absorption.lane(lane);

@@ -84,7 +84,8 @@ impl<S: Isa> Splitting<S> {
         let active = self.count.gt(number as f32);
         if !active.any() {
             return None;
-        } else if number == 0 && !self.is_in_sequence.any() {
+        }
+        if number == 0 && !self.is_in_sequence.any() {
             return Some(Branch { active, key: self.key, u: self.u });
         }
         let own = if number == 0 { self.key } else { self.key.branch(number) };

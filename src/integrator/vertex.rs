@@ -266,7 +266,8 @@ impl<S: Isa> Vertex<'_, S> {
         if let Some([front, back]) = self.sides {
             let far = ray.direction.dot(self.scattering.point.normal).lt(0.0).select(back, front);
             immersion = self.has_next_layer.select(immersion, far);
-            (immersion.steps_in_a_row, immersion.exit) = (0.into(), self.path.immersion.exit);
+            immersion.steps_in_a_row = 0.into();
+            immersion.exit = self.path.immersion.exit;
         }
         let origin = world.beyond(&self.scattering.point, ray.direction);
         let beyond = Rays { origin, reach: (ray.reach - self.distance()).max(0.0), ..ray };

@@ -39,8 +39,8 @@ fn walk<S: Isa>(_: S, context: &Context<'_>, source: &Source<'_>) -> Vec<Sightin
                 let [x, y, lobe, _] = context.settings.sampler.draw(state.key, Purpose::Scattering);
                 let bounce = scattering.sample(Float2::new(x, y), lobe);
                 let weight = (state.throughput * scattering.bsdf.albedo()).mean();
-                let (is_first, is_specular) =
-                    (vertex.path.is_from_camera(context.world), bounce.pdf.is_delta());
+                let is_first = vertex.path.is_from_camera(context.world);
+                let is_specular = bounce.pdf.is_delta();
                 let mut goes_on =
                     vertex.scatters & state.bounces.lt(MOST_BOUNCES) & !bounce.weight.is_black();
 

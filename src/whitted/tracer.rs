@@ -18,7 +18,7 @@ pub(super) fn trace<'a, 'w, S: Isa>(
 ) -> Option<&'w mut [Sample]> {
     wavefront.reset(source);
     let Wavefront { tracer, paths, vertices, shadow_rays, samples } = wavefront;
-    let depth_cue = context.settings.classical.depth_cue.filter(|_| source.is_camera());
+    let depth_cue = if source.is_camera() { context.settings.classical.depth_cue } else { None };
     let mut distances = vec![0.0; if depth_cue.is_some() { source.starts.len() } else { 0 }];
 
     while generate::<S>(context, source, paths) {

@@ -48,15 +48,13 @@ pub(super) fn connect<S: Isa>(
                 path.interior.wavelength[lane] = eight[lane].wavelength;
                 if let Some(media) = &context.world.media {
                     let (world, ray) = (context.world, path.ray.lane(lane));
-                    path.immersion.set_lane(
-                        lane,
-                        match destination {
-                            Destination::Camera(lens, _) => {
-                                locator.at_camera::<S>(world, media, lens, &ray)
-                            }
-                            _ => locator.at::<S>(world, media, ray.origin, ray.time),
-                        },
-                    );
+                    let immersion = match destination {
+                        Destination::Camera(lens, _) => {
+                            locator.at_camera::<S>(world, media, lens, &ray)
+                        }
+                        _ => locator.at::<S>(world, media, ray.origin, ray.time),
+                    };
+                    path.immersion.set_lane(lane, immersion);
                 }
                 count_ray(eight[lane].photon.path);
             }
@@ -152,10 +150,8 @@ fn arrive<S: Isa>(
         else {
             continue;
         };
-        let (gap, way) = (
-            scattering.point.position.lane(lane) - photon.position,
-            photon.position - path.ray.origin.lane(lane),
-        );
+        let gap = scattering.point.position.lane(lane) - photon.position;
+        let way = photon.position - path.ray.origin.lane(lane);
         let blur =
             2.0 * (clearance + scattering.point.clearance[lane]) + 8.0 * ROUNDING * way.length();
         let is_there =

@@ -88,9 +88,9 @@ fn check_chains<S: Isa>(
     let mut solver = Solver::new(context).blind_to_media();
     let gains =
         Vec::from_iter(solver.solve(tracer, &questions).zip(&*checks).map(|(chain, check)| {
-            let chain = chain
-                .filter(|chain| chain.events == check.events && !chain.irradiance.is_black())?;
-            chain.leaves_along(check.direction).then_some(chain.gain)
+            let chain = chain?;
+            let is_same = chain.events == check.events && chain.leaves_along(check.direction);
+            (is_same && !chain.irradiance.is_black()).then_some(chain.gain)
         }));
     let mut is_paid = vec![false; checks.len()];
     for landing in landings {
@@ -100,9 +100,12 @@ fn check_chains<S: Isa>(
             subpath.rays += COST_OF_A_CHECK;
         }
         if let Some(gain) = gains[question as usize] {
-            let rivals = context.rivals.filter(|_| !landing.is_one_way);
-            landing.density =
-                rivals.map_or(0.0, |it| it.light_density_through_glass(subpath.spray, gain));
+            landing.density = match &context.rivals {
+                Some(rivals) if !landing.is_one_way => {
+                    rivals.light_density_through_glass(subpath.spray, gain)
+                }
+                _ => 0.0,
+            };
         }
     }
 }

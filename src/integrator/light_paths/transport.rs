@@ -85,9 +85,13 @@ impl Transport<'_, '_> {
         for lane in vertex.active.lanes() {
             let subpath = &mut self.subpaths[vertex.path.state.sample[lane] as usize];
             subpath.rays += 1.0;
-            if subpath.stage == Stage::Leaving && vertex.scattering.is_in_medium() {
-                (leaving, astray) = (leaving | 1 << lane, astray | 1 << lane);
-            } else if subpath.stage == Stage::Leaving {
+            if subpath.stage != Stage::Leaving {
+                continue;
+            }
+            leaving |= 1 << lane;
+            if vertex.scattering.is_in_medium() {
+                astray |= 1 << lane;
+            } else {
                 let point = vertex.scattering.point.position.lane(lane);
                 let caster = aim.casters.of(&world.surfaces, &vertex.hits[lane]);
                 let met = aim.target_at(caster, aim.target(subpath.target).group, point);
@@ -99,7 +103,6 @@ impl Transport<'_, '_> {
                 } else {
                     astray |= 1 << lane;
                 }
-                leaving |= 1 << lane;
             }
         }
         (Mask::from_bits(leaving), Mask::from_bits(astray))
@@ -129,8 +132,8 @@ impl Transport<'_, '_> {
         sample: &BsdfSample<S>,
         active: Mask<S>,
     ) -> Mask<S> {
-        let (scattering, view, light) =
-            (&vertex.scattering, sample.incoming, -vertex.path.ray.direction);
+        let scattering = &vertex.scattering;
+        let (view, light) = (sample.incoming, -vertex.path.ray.direction);
         let is_reversible = vertex.is_reversible(self.context.world, view, light);
         let is_sound = scattering.has_one_side_for(view) & scattering.has_one_side_for(light);
         let mut excused = 0;
@@ -151,7 +154,8 @@ impl Transport<'_, '_> {
         view: Float3<S>,
         active: Mask<S>,
     ) -> Float<S> {
-        let (world, mut factor) = (self.context.world, Float::from(1.0));
+        let world = self.context.world;
+        let mut factor = Float::from(1.0);
         let is_varnished = |lane: usize| world.surfaces.of(&vertex.hits[lane]).shader.is_varnished;
         if vertex.scattering.is_in_medium() || !active.lanes().any(is_varnished) {
             return factor;
@@ -178,8 +182,8 @@ impl Transport<'_, '_> {
         sample: &BsdfSample<S>,
         active: Mask<S>,
     ) -> Mask<S> {
-        let (world, aim, is_specular) =
-            (self.context.world, self.flight.aim, sample.pdf.is_delta());
+        let (world, aim) = (self.context.world, self.flight.aim);
+        let is_specular = sample.pdf.is_delta();
         let lobe = lobe_solid_angle(&vertex.scattering, is_specular);
         let is_sharp = is_sharp_bounce(&vertex.scattering, is_specular);
         let mut admitted = active
@@ -239,16 +243,14 @@ impl Transport<'_, '_> {
                 subpath.rough_bounces += u32::from(!is_sharp.has(lane));
                 subpath.question = checks[lane].or(subpath.question);
             }
-            subpath.through_glass =
-                subpath.through_glass.and_then(|Events { count, reflections }| {
-                    let is_clear = || {
-                        self.context.world.surfaces.of(&vertex.hits[lane]).shader.polish
-                            == Polish::Clear
-                    };
-                    let reflections = reflections << 1 | u64::from(reflects.has(lane));
-                    (is_on_glass.has(lane) && is_clear() && count < MOST_EVENTS)
-                        .then_some(Events { count: count + 1, reflections })
-                });
+            if let Some(Events { count, reflections }) = subpath.through_glass.take()
+                && is_on_glass.has(lane)
+                && self.context.world.surfaces.of(&vertex.hits[lane]).shader.polish == Polish::Clear
+                && count < MOST_EVENTS
+            {
+                let reflections = reflections << 1 | u64::from(reflects.has(lane));
+                subpath.through_glass = Some(Events { count: count + 1, reflections });
+            }
             if matches!(self.flight.destination, Destination::Disc(..)) {
                 self.legs.push(Leg {
                     ray: onwards.ray.lane(lane),

@@ -109,8 +109,8 @@ impl<'a, S: Isa> Manifold<'a, S> {
             return;
         }
         let origins = scattering.origin(direction);
-        let (dielectrics, interiors) =
-            (vertex.dielectric_towards(direction), vertex.interior_towards(direction));
+        let dielectrics = vertex.dielectric_towards(direction);
+        let interiors = vertex.interior_towards(direction);
         let immersions = vertex.immersion_towards(direction);
         let keys = vertex.path.state.key.branch(branches::MANIFOLD);
         let mut u_scouting = Float::default();
@@ -131,19 +131,17 @@ impl<'a, S: Isa> Manifold<'a, S> {
             if world.lights.kinds()[emitter as usize].is_delta()
                 && world.casters(Polish::Clear).may_lie_on(&ray_to(&light, origin))
             {
-                let (dielectric, interior, key) =
-                    (dielectrics.lane(lane), interiors.lane(lane), keys.lane(lane));
                 self.askers.push(Asker { shadow: number, lane, question: self.questions.len() });
                 self.questions.push(Question {
                     origin,
-                    dielectric,
-                    interior,
+                    dielectric: dielectrics.lane(lane),
+                    interior: interiors.lane(lane),
                     immersion: immersions.lane(lane),
                     emitter: Some(emitter),
                     light,
                     time,
                     scouting: scattering.is_in_medium().then(|| u_scouting[lane]),
-                    key,
+                    key: keys.lane(lane),
                     reflections: None,
                 });
             }

@@ -179,7 +179,8 @@ impl Search {
             self.probability *= if u < chance { chance } else { 1.0 - chance };
         }
         self.events += 1;
-        (self.last_hit, self.clearance) = (hit, self.clearance.max(clearance));
+        self.last_hit = hit;
+        self.clearance = self.clearance.max(clearance);
         self.reflections >> (self.events - 1) & 1 == 1
     }
 
@@ -191,7 +192,8 @@ impl Search {
         // A chain has one string of reflections, and so one probability.
         let is_whole =
             (1..=MOST_EVENTS).contains(&self.events) && self.reflections >> self.events == 0;
-        let miss = self.ending.filter(|_| is_whole).zip(self.ray.miss(&self.question.light));
+        let miss =
+            if is_whole { self.ending.zip(self.ray.miss(&self.question.light)) } else { None };
         let tolerance = self.tolerance();
         match (miss, &mut self.best) {
             (Some((ending, miss)), _) if miss.correction.length() < tolerance => {

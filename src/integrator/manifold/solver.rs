@@ -71,14 +71,11 @@ impl<'a, S: Isa> Solver<'a, S> {
                 for (lane, &number) in numbers.iter().enumerate() {
                     let search = &mut self.searches[number as usize];
                     search.start_try();
-                    let (
-                        Question { origin, time, dielectric, interior, immersion, key, .. },
-                        direction,
-                    ) = (search.question, search.direction);
-                    path.ray.set_lane(
-                        lane,
-                        Ray { origin, direction, reach: search.reach(origin, direction), time },
-                    );
+                    let Question { origin, time, dielectric, interior, immersion, key, .. } =
+                        search.question;
+                    let direction = search.direction;
+                    let reach = search.reach(origin, direction);
+                    path.ray.set_lane(lane, Ray { origin, direction, reach, time });
                     path.dielectric.set_lane(lane, dielectric);
                     path.interior.set_lane(lane, interior);
                     path.immersion.set_lane(lane, immersion);

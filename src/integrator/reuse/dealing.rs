@@ -46,9 +46,9 @@ impl Roulette {
         self.0 -= f32::from(survives);
         for term in terms {
             term.light = term.light / probability;
-            term.incident
-                .iter_mut()
-                .for_each(|incident| incident.light = incident.light / probability);
+            if let Some(incident) = &mut term.incident {
+                incident.light = incident.light / probability;
+            }
         }
         survives
     }
@@ -81,7 +81,8 @@ impl<'a, S: Isa> Dealer<'a, S> {
         kernel!(S, {
             let members = group.members;
             self.received = Default::default();
-            let (mut roulettes, mut has_dealt) = (group.u.map(Roulette), false);
+            let mut roulettes = group.u.map(Roulette);
+            let mut has_dealt = false;
             // Settled before the group's roulette, whose outcome it must not depend on.
             let fan_cost = self.spent.x / (self.spent.y + 1.0);
             for junction in junctions {

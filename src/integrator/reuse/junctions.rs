@@ -105,8 +105,8 @@ impl Junctions {
             }
             let depends_on_view = shader.needs == Needs::Everything;
             let is_matte = is_lambertian.has(lane) && !depends_on_view;
-            let (point, lobe_width) =
-                (vertex.scattering.point.lane(lane), vertex.scattering.bsdf.lobe_width()[lane]);
+            let point = vertex.scattering.point.lane(lane);
+            let lobe_width = vertex.scattering.bsdf.lobe_width()[lane];
             let noise_factor = groups.audience(seat, point.position, lobe_width).sqrt().recip();
             let number = self.junctions.len() as u32;
             self.junctions.push(Junction {

@@ -79,10 +79,9 @@ impl<'a, S: Isa> Reuse<'a, S> {
         if is_fresh && !source.group_ends.is_empty() {
             members::mark(context, vertices);
         } else {
-            vertices
-                .interactions_mut()
-                .iter_mut()
-                .for_each(|vertex| vertex.roles = Roles::default());
+            for vertex in vertices.interactions_mut() {
+                vertex.roles = Roles::default();
+            }
         }
     }
 

@@ -46,7 +46,10 @@ impl<S: Isa> Sorted<S> {
                     }
                 }
             }
-            for (eight, members) in members.iter().enumerate().filter(|_| ledger.layers.has_lobes) {
+            if !ledger.layers.has_lobes {
+                return;
+            }
+            for (eight, members) in members.iter().enumerate() {
                 let towards =
                     Float3::splat(junction.point.position) - members.scattering.point.position;
                 let diffuse = whole[eight] * members.scattering.diffuse_share(towards.normalize());
