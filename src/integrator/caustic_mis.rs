@@ -224,7 +224,6 @@ pub(super) fn weights_of_hit<S: Isa>(
     active: Mask<S>,
 ) -> MisWeights<S> {
     let mis = &path.mis;
-
     let is_reused = !path.state.sample.eq(mis.own_sample);
     let active = active & is_contested(mis, is_reused);
     let rivals = match &context.rivals {

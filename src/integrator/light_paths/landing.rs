@@ -109,7 +109,6 @@ impl Transport<'_, '_> {
         let time = vertex.path.ray.time[lane];
         let light = lights.outline_at(emitter, time);
         let straight = Float3::splat(ray_to(&light, position).direction);
-
         let chosen = lights.tree.probability(
             &vertex.receiver(),
             context.unguided_selection(),

@@ -188,7 +188,6 @@ impl<'a, S: Isa> Exits<'a, S> {
                 scouting: Some(u_scouting[lane]),
                 ..question(path, lane, receiver.position.lane(lane))
             });
-
             self.askers.push(Asker {
                 number,
                 lane,

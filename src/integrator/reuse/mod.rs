@@ -68,7 +68,7 @@ impl<'a, S: Isa> Reuse<'a, S> {
         self.dealer.outcomes.clear();
     }
 
-    /// The first vertices that will reuse each other's paths, in a batch that has just started.
+    /// Marks the first vertices that will reuse each other's paths, in a batch that has just started.
     pub fn mark_members(
         &self,
         context: &Context<'_>,
@@ -85,7 +85,7 @@ impl<'a, S: Isa> Reuse<'a, S> {
         }
     }
 
-    /// The light beyond each goes to sums of its own.
+    /// The light beyond each junction goes to sums of its own.
     pub fn find_junctions(
         &mut self,
         context: &Context<'_>,
