@@ -99,7 +99,7 @@ impl Emission {
             (texture, Some(coat)) => {
                 let point = &point(texture.needs().max(coat.needs()));
                 let reflectance = dielectric_reflectance(cosine.abs().min(1.0), COAT_IOR);
-                let passed = 1.0 - coat.number(point).clamp(0.0, 1.0) * reflectance;
+                let passed = 1.0 - coat.fraction(point) * reflectance;
                 texture.color(point).max(Rgb::BLACK) * passed
             }
         }

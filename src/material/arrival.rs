@@ -25,6 +25,6 @@ impl<'a> Arrival<'a> {
     #[inline]
     pub(super) fn factor(&self, texture: &Texture, fresnel: Option<f32>) -> f32 {
         let reflectance = fresnel.map_or(1.0, |ior| fresnel::dielectric_reflectance(self.cos, ior));
-        texture.number(self.point).clamp(0.0, 1.0) * reflectance
+        texture.fraction(self.point) * reflectance
     }
 }

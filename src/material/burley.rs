@@ -38,11 +38,6 @@ record! {
     }
 }
 
-/// A texture's number, from 0 to 1.
-pub(super) fn share(texture: &Texture, point: &SurfaceParameters) -> f32 {
-    texture.number(point).clamp(0.0, 1.0)
-}
-
 impl Burley {
     pub(super) fn textures(&self) -> Vec<&Texture> {
         let Self {
@@ -61,13 +56,13 @@ impl Burley {
     pub(super) fn at(&self, point: &SurfaceParameters) -> BurleyParameters {
         BurleyParameters {
             color: self.color.color(point).saturated(),
-            roughness: share(&self.roughness, point),
-            anisotropy: share(&self.anisotropy, point),
-            transmission: share(&self.transmission, point),
-            specular_tint: share(&self.specular_tint, point),
-            sheen: share(&self.sheen, point),
-            sheen_tint: share(&self.sheen_tint, point),
-            flatness: share(&self.flatness, point),
+            roughness: self.roughness.fraction(point),
+            anisotropy: self.anisotropy.fraction(point),
+            transmission: self.transmission.fraction(point),
+            specular_tint: self.specular_tint.fraction(point),
+            sheen: self.sheen.fraction(point),
+            sheen_tint: self.sheen_tint.fraction(point),
+            flatness: self.flatness.fraction(point),
         }
     }
 }

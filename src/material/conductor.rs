@@ -90,8 +90,7 @@ impl ConductorParameters {
         let reflectance = if self.has_index == 1 {
             ((eta - 1.0) * (eta - 1.0) + k * k) / ((eta + 1.0) * (eta + 1.0) + k * k)
         } else {
-            // The mean of Schlick's curve over the hemisphere.
-            eta.lerp(Rgb::WHITE, 1.0 / 21.0)
+            fresnel::mean_schlick(eta)
         };
         let summary =
             BsdfSummary { albedo: self.tint * reflectance, lobe_width: self.facets.lobe_width() };

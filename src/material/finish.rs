@@ -58,14 +58,14 @@ impl Finish {
     pub(super) fn at(&self, point: &SurfaceParameters) -> FinishParameters {
         let mut parameters = FinishParameters {
             tint: self.specular_color.color(point).max(Rgb::BLACK),
-            weight: self.specular.number(point).clamp(0.0, 1.0),
+            weight: self.specular.fraction(point),
             ..FinishParameters::PLAIN
         };
         if let Some(film) = &self.film {
             parameters.film_ior = film.ior;
             parameters.thickness = film.thickness.number(point).clamp(0.0, 1e5);
             if parameters.thickness > 0.0 {
-                parameters.film_cover = film.cover.number(point).clamp(0.0, 1.0);
+                parameters.film_cover = film.cover.fraction(point);
             }
         }
         parameters

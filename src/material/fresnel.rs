@@ -1,6 +1,7 @@
 //! Fresnel's equations for unpolarised light. `eta` is the far side's index over the near side's.
 
 use crate::lanes::{Color, Float, Float3, InstructionSet, Isa};
+use crate::math::Rgb;
 
 /// Schlick's curve has its mean over the hemisphere at this cosine.
 pub(super) const TYPICAL_COS: f32 = 0.456;
@@ -59,6 +60,12 @@ fn channel<S: Isa>(cos: Float<S>, eta: Float<S>, k: Float<S>) -> Float<S> {
 #[inline(always)]
 pub(super) fn schlick<S: Isa>(cos: Float<S>, head_on: Color<S>) -> Color<S> {
     head_on.lerp(1.0, grazing(cos))
+}
+
+/// The mean of Schlick's curve over the hemisphere.
+#[inline]
+pub(super) fn mean_schlick(head_on: Rgb) -> Rgb {
+    head_on.lerp(Rgb::WHITE, 1.0 / 21.0)
 }
 
 /// How far Schlick's curve has risen from its value head-on towards one.

@@ -40,7 +40,7 @@ record! {
 
 impl Glazed {
     pub(super) fn at(&self, point: &SurfaceParameters) -> Closure {
-        let translucency = self.translucency.number(point).clamp(0.0, 1.0);
+        let translucency = self.translucency.fraction(point);
         let near = self.color.color(point).saturated() * (1.0 - translucency);
         let far = self.translucent_color.color(point).saturated() * translucency;
         let facets = self.roughness.at(point);

@@ -15,7 +15,7 @@ use std::f32::consts::FRAC_1_PI;
 
 use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::fresnel;
-use super::lobes::{BsdfSample, Lobes, Response};
+use super::lobes::{BsdfSample, Lobes, Response, normalized};
 use super::microfacet::Facets;
 use super::roughness::Roughness;
 use crate::geometry::SurfaceParameters;
@@ -54,7 +54,7 @@ impl Glossy {
         let [near, far, specular, mirror] =
             [&self.color, &self.transmission, &self.specular, &self.mirror]
                 .map(|texture| texture.color(point).saturated());
-        let facets = Facets::rough(self.roughness.distribution, self.roughness.alpha(point));
+        let facets = self.roughness.rough_at(point);
         let eta = if from_behind { self.ior.recip() } else { self.ior };
         let summary = BsdfSummary {
             albedo: (near + far + (specular + mirror) * 0.1).saturated(),
@@ -74,13 +74,7 @@ impl<S: Isa> GlossyBsdf<S> {
         let reflectance = fresnel::dielectric(outgoing.z, self.eta).0;
         // Facets may reflect far more than the flat surface does.
         let highlight = self.specular.mean() * (reflectance + 0.1);
-        let mut weights =
-            [self.near.mean(), self.far.mean(), highlight, self.mirror.mean() * reflectance];
-        let total = (weights[0] + weights[1] + weights[2] + weights[3]).max(f32::MIN_POSITIVE);
-        for weight in &mut weights {
-            *weight = *weight / total;
-        }
-        weights
+        normalized([self.near.mean(), self.far.mean(), highlight, self.mirror.mean() * reflectance])
     }
 }
 

@@ -44,6 +44,13 @@ pub(super) trait Overlay<S: Isa> {
     fn evaluate(&self, incoming: Float3<S>) -> (Response<S>, Float<S>);
 }
 
+/// The probabilities of four lobes, in proportion to their weights.
+#[inline(always)]
+pub(super) fn normalized<S: Isa>([a, b, c, d]: [Float<S>; 4]) -> [Float<S>; 4] {
+    let total = (a + b + c + d).max(f32::MIN_POSITIVE);
+    [a / total, b / total, c / total, d / total]
+}
+
 /// f · |cos θ| for a pair of directions, and the density with which sampling finds `incoming`.
 /// Specular lobes have no part in either.
 #[derive(Clone, Copy, Default)]

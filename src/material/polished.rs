@@ -41,9 +41,9 @@ impl Polished {
     pub(super) fn at(&self, point: &SurfaceParameters) -> Closure {
         let specular = self.specular.color(point).saturated();
         let body = self.color.color(point).saturated() * (Rgb::WHITE - specular);
-        let facets = Facets::rough(self.roughness.distribution, self.roughness.alpha(point));
+        let facets = self.roughness.rough_at(point);
         let summary = BsdfSummary {
-            albedo: (body + specular).lerp(Rgb::WHITE, 1.0 / 21.0),
+            albedo: fresnel::mean_schlick(body + specular),
             lobe_width: if body.is_black() { facets.lobe_width() } else { 1.0 },
         };
         Closure::new(BsdfKind::Polished, PolishedParameters { body, specular, facets }, summary)

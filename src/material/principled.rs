@@ -12,7 +12,7 @@
 
 use std::f32::consts::{FRAC_1_PI, PI};
 
-use super::burley::{Burley, BurleyLanes, BurleyParameters, schlick, share};
+use super::burley::{Burley, BurleyLanes, BurleyParameters, schlick};
 use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::fresnel;
 use super::lobes::{BsdfSample, Lobes, Response};
@@ -56,7 +56,7 @@ impl Principled {
     }
 
     pub(super) fn at(&self, point: &SurfaceParameters, from_behind: bool) -> Closure {
-        let (base, metallic) = (self.base.at(point), share(&self.metallic, point));
+        let (base, metallic) = (self.base.at(point), self.metallic.fraction(point));
         let glass = (1.0 - metallic) * base.transmission;
         let ior = if self.ior == 1.0 && self.refracts() { 1.001 } else { self.ior };
         let parameters = PrincipledParameters {
@@ -64,8 +64,8 @@ impl Principled {
             base,
             metallic,
             front: f32::from(!from_behind),
-            clearcoat: share(&self.clearcoat, point),
-            coat_alpha: lerp(0.1, 0.001, share(&self.clearcoat_gloss, point)),
+            clearcoat: self.clearcoat.fraction(point),
+            coat_alpha: lerp(0.1, 0.001, self.clearcoat_gloss.fraction(point)),
         };
         let through = base.color.map(f32::sqrt).lerp(Rgb::WHITE, 0.1) * glass;
         let opaque = base.color.lerp(Rgb::WHITE, 0.07) * ((1.0 - glass) * parameters.front);

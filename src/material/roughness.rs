@@ -71,4 +71,10 @@ impl Roughness {
     pub(super) fn at(&self, point: &SurfaceParameters) -> Facets {
         Facets::new(self.distribution, self.alpha(point))
     }
+
+    /// For a lobe that is never specular.
+    #[inline(always)]
+    pub(super) fn rough_at(&self, point: &SurfaceParameters) -> Facets {
+        Facets::rough(self.distribution, self.alpha(point))
+    }
 }

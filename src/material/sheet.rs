@@ -105,7 +105,7 @@ impl Sheet {
     }
 
     pub(super) fn at(&self, point: &SurfaceParameters) -> Closure {
-        let facets = Facets::rough(self.roughness.distribution, self.roughness.alpha(point));
+        let facets = self.roughness.rough_at(point);
         let parameters = SheetParameters {
             ior: self.ior,
             faces: 1 + u32::from(self.two_faces),

@@ -12,10 +12,10 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use super::burley::{Burley, BurleyParameters, share};
+use super::burley::{Burley, BurleyParameters};
 use super::closure::{BsdfKind, BsdfSummary, Closure};
 use super::fresnel;
-use super::lobes::{BsdfSample, Lobes, Response};
+use super::lobes::{BsdfSample, Lobes, Response, normalized};
 use super::microfacet::FacetLanes;
 use crate::geometry::SurfaceParameters;
 use crate::lanes::{Color, Float, Float2, Float3, Isa, kernel, record};
@@ -45,7 +45,7 @@ impl ThinPrincipled {
     }
 
     pub(super) fn at(&self, point: &SurfaceParameters) -> Closure {
-        let (base, translucency) = (self.base.at(point), share(&self.translucency, point));
+        let (base, translucency) = (self.base.at(point), self.translucency.fraction(point));
         let ior = self.ior.number(point).clamp(0.1, 10.0);
         let summary = BsdfSummary {
             albedo: base.color.lerp(Rgb::WHITE, 0.07),
@@ -73,17 +73,12 @@ impl<S: Isa> ThinPrincipledBsdf<S> {
     fn probabilities(&self, outgoing: Float3<S>) -> [Float<S>; 4] {
         let (glass, color) = (self.base.transmission, self.base.color.mean());
         let reflectance = fresnel::dielectric(outgoing.z, self.ior).0.lerp(0.5, 0.1.into());
-        let mut weights = [
+        normalized([
             glass * reflectance,
             glass * (1.0 - reflectance) * color,
             (1.0 - glass) * (1.0 - self.translucency) * (color + 0.1 * self.base.sheen),
             (1.0 - glass) * self.translucency * color,
-        ];
-        let total = (weights[0] + weights[1] + weights[2] + weights[3]).max(f32::MIN_POSITIVE);
-        for weight in &mut weights {
-            *weight = *weight / total;
-        }
-        weights
+        ])
     }
 }
 

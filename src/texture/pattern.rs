@@ -105,6 +105,12 @@ impl Texture {
         if color.0.x == color.0.y && color.0.y == color.0.z { color.0.x } else { color.luminance() }
     }
 
+    /// Its number, held within 0 and 1.
+    #[inline(always)]
+    pub fn fraction(&self, at: &SurfaceParameters) -> f32 {
+        self.number(at).clamp(0.0, 1.0)
+    }
+
     /// Those that it looks up by texture coordinates.
     pub fn images(&self) -> Vec<&ImageTexture> {
         let Self::Varying(pattern) = self else { return Vec::new() };
