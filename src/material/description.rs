@@ -17,11 +17,10 @@ use super::relief::Relief;
 use super::roughness::Roughness;
 use super::sheet::Sheet;
 use super::thin_principled::ThinPrincipled;
-use crate::geometry::Needs;
 use crate::math::Rgb;
 use crate::medium::Medium;
 use crate::sampling::digest_of;
-use crate::texture::{ImageTexture, Texture};
+use crate::texture::Texture;
 
 /// What a surface is made of.
 ///
@@ -246,73 +245,10 @@ impl Material {
         self.opacity.is_none() && !is_pane && self.parts().all(|part| part.is_opaque())
     }
 
-    /// What it reads of a hit's surface parameters.
-    pub(crate) fn needs(&self) -> Needs {
-        let (textures, roughness) = self.inputs();
-        let needs = textures.into_iter().map(Texture::needs).chain(roughness.map(Roughness::needs));
-        let needs = needs.chain(self.relief.as_ref().map(|_| Needs::Everything));
-        let anisotropy = match &self.kind {
-            Kind::Principled(Principled { base, .. })
-            | Kind::ThinPrincipled(ThinPrincipled { base, .. }) => Some(&base.anisotropy),
-            _ => None,
-        };
-        let needs = needs.chain(anisotropy.filter(|it| !it.is(0.0)).map(|_| Needs::Everything));
-        let needs = needs.chain(matches!(self.kind, Kind::Hair(_)).then_some(Needs::Everything));
-        let needs = needs.chain(self.coating.as_ref().map(|coating| coating.needs()));
-        needs.chain(self.parts().map(|part| part.needs())).fold(Needs::Nothing, Needs::max)
-    }
-
-    /// The images that it and its parts look up by texture coordinates.
-    pub(super) fn images(&self) -> Vec<&ImageTexture> {
-        let (mut textures, roughness) = self.inputs();
-        textures.extend(roughness.map(|roughness| &roughness.along_u));
-        textures.extend(self.relief.iter().flat_map(Relief::textures));
-        let own = textures.into_iter().flat_map(Texture::images);
-        own.chain(self.parts().flat_map(|part| part.images())).collect()
-    }
-
-    /// Its own, without its parts'.
-    pub(super) fn roughness(&self) -> Option<&Roughness> {
-        self.inputs().1
-    }
-
     /// Its own and its parts'.
     pub(super) fn glasses(&self) -> Vec<&Glass> {
         let own = if let Kind::Glass(glass) = &self.kind { Some(glass) } else { None };
         own.into_iter().chain(self.parts().flat_map(|part| part.glasses())).collect()
-    }
-
-    /// Its own textures and its roughness, without its parts'.
-    fn inputs(&self) -> (Vec<&Texture>, Option<&Roughness>) {
-        let (mut textures, roughness) = match &self.kind {
-            Kind::Diffuse(diffuse) => (vec![&diffuse.color, &diffuse.transmission], None),
-            Kind::Phong(phong) => (vec![&phong.color, &phong.specular, &phong.exponent], None),
-            Kind::Conductor(metal) => (metal.textures(), Some(&metal.roughness)),
-            Kind::Glass(glass) => {
-                (vec![&glass.reflection, &glass.transmission], Some(&glass.roughness))
-            }
-            Kind::Sheet(sheet) => {
-                (vec![&sheet.reflection, &sheet.transmission], Some(&sheet.roughness))
-            }
-            Kind::Plastic(plastic) => {
-                (vec![&plastic.color, &plastic.specular], Some(plastic.roughness()))
-            }
-            Kind::Glazed(glazed) => {
-                let textures = vec![&glazed.color, &glazed.translucency, &glazed.translucent_color];
-                (textures, Some(&glazed.roughness))
-            }
-            Kind::Glossy(glossy) => (glossy.textures(), Some(&glossy.roughness)),
-            Kind::Polished(polished) => {
-                (vec![&polished.color, &polished.specular], Some(&polished.roughness))
-            }
-            Kind::Principled(principled) => (principled.textures(), None),
-            Kind::ThinPrincipled(thin) => (thin.textures(), None),
-            Kind::Hair(hair) => (hair.textures(), None),
-            Kind::Blend { factor, .. } => (vec![factor], None),
-        };
-        textures.extend(&self.opacity);
-        textures.extend(self.coating.iter().flat_map(|coating| coating.textures()));
-        (textures, roughness)
     }
 }
 
