@@ -1,4 +1,4 @@
-//! Tables of what GGX facets do with light in one bounce. Each is made when it is first needed.
+//! Directional albedo tables: what GGX facets do with light in one bounce. Each is made when it is first needed.
 //!
 //! Their axes are √α and √cos θ, which puts the points where the values change fastest.
 
@@ -16,7 +16,7 @@ use crate::sampling::warp;
 /// A table errs by less than this, and is shifted by it to the side on which no light is gained.
 const MARGIN: f32 = 0.004;
 
-/// The same for glass that is not brushed. Its table is finer, since a margin adds up over the many bounces in a solid.
+/// The same for isotropic glass. Its table is finer, since a margin adds up over the many bounces in a solid.
 /// At 200 random indices, roughnesses and angles, it was at most this far above a lattice of 28,657 points.
 const GLASS_MARGIN: f32 = 0.0016;
 
@@ -29,7 +29,7 @@ struct Tables<const AXES: usize, const OF_MEAN: usize> {
     mean: Grid<OF_MEAN>,
 }
 
-static ROUND: LazyLock<Tables<2, 1>> = LazyLock::new(|| {
+static ISOTROPIC: LazyLock<Tables<2, 1>> = LazyLock::new(|| {
     let directional = Grid::of(
         [32, 32],
         |[alpha, cos]| dispatch!(isa => mirrored(isa, facets(alpha, alpha), direction(1.0, cos))),
@@ -39,7 +39,7 @@ static ROUND: LazyLock<Tables<2, 1>> = LazyLock::new(|| {
     Tables { directional, mean }
 });
 
-static STRETCHED: LazyLock<Tables<4, 2>> = LazyLock::new(|| {
+static ANISOTROPIC: LazyLock<Tables<4, 2>> = LazyLock::new(|| {
     let directional = Grid::of(
         [13, 13, 9, 16],
         |[along, across, heading, cos]| dispatch!(isa => mirrored(isa, facets(along, across), direction(heading, cos))),
@@ -64,7 +64,7 @@ static GLASS: LazyLock<Tables<3, 2>> = LazyLock::new(|| {
     Tables { directional, mean }
 });
 
-static STRETCHED_GLASS: LazyLock<Tables<5, 3>> = LazyLock::new(|| {
+static ANISOTROPIC_GLASS: LazyLock<Tables<5, 3>> = LazyLock::new(|| {
     let directional = Grid::of([8, 10, 10, 6, 14], |[density, along, across, heading, cos]| {
         let (facets, outgoing) = (facets(along, across), direction(heading, cos));
         lost_on_both_sides(
@@ -89,14 +89,15 @@ pub(super) struct Mirrored<S: Isa> {
 }
 
 impl<S: Isa> Mirrored<S> {
-    pub fn from(facets: &FacetLanes<S>, direction: &Float3<S>) -> Self {
+    pub fn towards(facets: &FacetLanes<S>, direction: &Float3<S>) -> Self {
         kernel!(S, {
             let (along, across) = (facets.alpha.x.sqrt(), facets.alpha.y.sqrt());
             let cos = direction.z.abs().sqrt();
-            let mut entry = ROUND.directional.at([along, cos]);
+            let mut entry = ISOTROPIC.directional.at([along, cos]);
             if !along.eq(across).all() {
-                let stretched = STRETCHED.directional.at([along, across, heading(direction), cos]);
-                entry = along.eq(across).select(entry, stretched);
+                let anisotropic =
+                    ANISOTROPIC.directional.at([along, across, heading(direction), cos]);
+                entry = along.eq(across).select(entry, anisotropic);
             }
             Self { lost: entry.x, grazing: entry.y }
         })
@@ -105,9 +106,9 @@ impl<S: Isa> Mirrored<S> {
     pub fn mean(facets: &FacetLanes<S>) -> Self {
         kernel!(S, {
             let (along, across) = (facets.alpha.x.sqrt(), facets.alpha.y.sqrt());
-            let mut entry = ROUND.mean.at([along]);
+            let mut entry = ISOTROPIC.mean.at([along]);
             if !along.eq(across).all() {
-                entry = along.eq(across).select(entry, STRETCHED.mean.at([along, across]));
+                entry = along.eq(across).select(entry, ANISOTROPIC.mean.at([along, across]));
             }
             Self { lost: entry.x, grazing: entry.y }
         })
@@ -129,12 +130,12 @@ pub(super) fn glass_losses<S: Isa>(
             Some(direction) => GLASS.directional.at([density, along, direction.z.abs().sqrt()]),
             None => GLASS.mean.at([density, along]),
         };
-        let is_stretched = !along.eq(across) & eta.gt(0.0);
-        if is_stretched.any() {
-            let stretched = match direction {
+        let is_anisotropic = !along.eq(across) & eta.gt(0.0);
+        if is_anisotropic.any() {
+            let anisotropic = match direction {
                 Some(direction) => {
                     let cos = direction.z.abs().sqrt();
-                    STRETCHED_GLASS.directional.at([
+                    ANISOTROPIC_GLASS.directional.at([
                         density,
                         along,
                         across,
@@ -142,9 +143,9 @@ pub(super) fn glass_losses<S: Isa>(
                         cos,
                     ])
                 }
-                None => STRETCHED_GLASS.mean.at([density, along, across]),
+                None => ANISOTROPIC_GLASS.mean.at([density, along, across]),
             };
-            losses = is_stretched.select(stretched, losses);
+            losses = is_anisotropic.select(anisotropic, losses);
         }
         eta.gt(1.0).select(losses, Float2::new(losses.y, losses.x))
     })
@@ -226,7 +227,7 @@ fn finely_through_glass<S: Isa>(_: S, facets: Facets, outgoing: Vector, eta: f32
 }
 
 /// The last axis is √cos θ. The other places are fixed, but for that of the azimuth if there is one.
-pub(super) fn mean_of<S: Isa, const AXES: usize>(
+fn mean_of<S: Isa, const AXES: usize>(
     _: S,
     grid: &Grid<AXES>,
     place: [f32; AXES],

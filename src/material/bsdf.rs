@@ -118,7 +118,7 @@ impl<S: Isa> Bsdf<'_, S> {
         self.flags = self.any_flags.into();
         phases.write(self.parameters.as_flattened_mut());
         self.strip();
-        (self.overlays.multiscatter, self.overlays.sheen) = (None, None);
+        self.overlays.clear();
     }
 
     #[inline(always)]
@@ -147,8 +147,7 @@ impl<S: Isa> Bsdf<'_, S> {
     /// Settles what depends on the direction to the viewer alone.
     #[inline(always)]
     pub(super) fn face(&mut self, outgoing: &Float3<S>) {
-        self.overlays.multiscatter = None;
-        self.overlays.sheen = None;
+        self.overlays.clear();
         if self.any_flags & MULTISCATTERS != 0 {
             let active = self.flags.has_any(MULTISCATTERS);
             self.overlays.multiscatter =

@@ -116,7 +116,7 @@ impl<S: Isa> BurleyLanes<S> {
 
     /// f · cos θ of the sheen.
     #[inline(always)]
-    pub fn gleam(&self, incoming: Float3<S>, cos: Float<S>) -> Color<S> {
+    pub fn sheen_lobe(&self, incoming: Float3<S>, cos: Float<S>) -> Color<S> {
         let tint = Color::white().lerp(self.hue(), self.sheen_tint);
         tint * (self.sheen * fresnel::grazing(cos.min(1.0)) * incoming.z)
     }

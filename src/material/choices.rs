@@ -20,7 +20,8 @@ impl Shader {
     /// How much likelier a ray at the cosine `cos` is to meet the part that `u` has chosen for this arrival.
     /// Only a varnish makes that differ from one.
     pub fn likelihood_at(&self, cos: f32, arrival: Arrival<'_>, mut u: f32) -> f32 {
-        let (mut material, mut ratio) = (&*self.material, 1.0);
+        let mut material = &*self.material;
+        let mut ratio = 1.0;
         loop {
             if let Some(opacity) = &material.opacity
                 && !decide_one(arrival.factor(opacity, None), &mut u)

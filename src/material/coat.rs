@@ -37,21 +37,19 @@ impl Coat {
         type Key = (Distribution, Option<u32>, u32, bool);
         static KNOWN: LazyLock<Mutex<HashMap<Key, Weak<Coat>>>> = LazyLock::new(Mutex::default);
 
-        let alpha = (roughness.needs() == Needs::Nothing)
-            .then(|| roughness.alpha(&SurfaceParameters::BLANK).x);
+        let is_constant = roughness.needs() == Needs::Nothing;
+        let alpha = is_constant.then(|| roughness.alpha(&SurfaceParameters::BLANK).x);
         let key = (roughness.distribution, alpha.map(f32::to_bits), ior.to_bits(), conserving);
         let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(coat) = known().get(&key).and_then(Weak::upgrade) {
             return coat;
         }
-        let all = (0..ROUGHNESSES).map(|row| square(row as f32 / (ROUGHNESSES - 1) as f32));
-        let alphas: Vec<f32> = alpha.map_or(all.collect(), |alpha| vec![alpha]);
-        let coat = Arc::new(Self(
-            alphas
-                .iter()
-                .map(|&alpha| Row::new(roughness.distribution, alpha, ior, conserving))
-                .collect(),
-        ));
+        let row = |alpha: f32| Row::new(roughness.distribution, alpha, ior, conserving);
+        let alpha_of = |row: usize| square(row as f32 / (ROUGHNESSES - 1) as f32);
+        let coat = Arc::new(Self(match alpha {
+            Some(alpha) => vec![row(alpha)],
+            None => (0..ROUGHNESSES).map(alpha_of).map(row).collect(),
+        }));
         known().insert(key, Arc::downgrade(&coat));
         coat
     }

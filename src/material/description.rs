@@ -87,7 +87,8 @@ impl Material {
 
     /// A perfect mirror.
     pub fn mirror(color: impl Into<Rgb>) -> Self {
-        let (color, reflectivity) = (color.into(), Reflectivity::Total);
+        let color = color.into();
+        let reflectivity = Reflectivity::Total;
         let mirror = Conductor { reflectivity, tint: color.into(), roughness: Roughness::SMOOTH };
         Self::from(mirror).made_of(1, color, 0.0)
     }
@@ -129,7 +130,8 @@ impl Material {
     pub(crate) fn replaced(&self, new: &Arc<Self>) -> Option<Arc<Self>> {
         if self.name == new.name {
             return Some(new.clone());
-        } else if !self.any(&|part| part.name == new.name) {
+        }
+        if !self.any(&|part| part.name == new.name) {
             return None;
         }
         let mut whole = self.clone();

@@ -18,7 +18,7 @@ pub(crate) struct Finish {
     pub film: Option<Film>,
 }
 
-/// A clear layer as thin as light's waves, as on a soap bubble.
+/// Thin-film interference: a clear layer as thin as light's waves, as on a soap bubble.
 #[derive(Clone, Debug)]
 pub(crate) struct Film {
     pub cover: Texture,

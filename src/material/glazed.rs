@@ -45,13 +45,10 @@ impl Glazed {
         let far = self.translucent_color.color(point).saturated() * translucency;
         let facets = self.roughness.at(point);
         let summary = BsdfSummary { albedo: (near + far).lerp(Rgb::WHITE, 0.07), lobe_width: 1.0 };
-        Closure::new(
-            BsdfKind::Glazed,
-            GlazedParameters { near, ior: self.ior, far, facets },
-            summary,
-        )
-        .transmitting(!far.is_black())
-        .anisotropic(facets.is_anisotropic())
+        let parameters = GlazedParameters { near, ior: self.ior, far, facets };
+        Closure::new(BsdfKind::Glazed, parameters, summary)
+            .transmitting(!far.is_black())
+            .anisotropic(facets.is_anisotropic())
     }
 }
 
@@ -95,7 +92,7 @@ impl<S: Isa> GlazedBsdf<S> {
     #[inline(always)]
     fn view(&self, outgoing: Float3<S>) -> View<S> {
         let GlazedLanes { near, far, facets, .. } = self.glazed;
-        let transmittance = self.transmittance(Mirrored::from(&facets, &outgoing));
+        let transmittance = self.transmittance(Mirrored::towards(&facets, &outgoing));
         let from_glaze = 1.0 - transmittance + 0.1 * self.finish.film_cover;
         let body = (near + far).mean();
         View {
@@ -117,7 +114,7 @@ impl<S: Isa> GlazedBsdf<S> {
         let GlazedLanes { near, far, facets, .. } = self.glazed;
         // As glTF has it, what the film adds to a facet's reflection is taken from the body.
         let under_film = ((1.0 - filmed.peak()) / (1.0 - bare.peak()).max(1e-6)).min(1.0);
-        let passed = view.transmittance * self.transmittance(Mirrored::from(&facets, incoming));
+        let passed = view.transmittance * self.transmittance(Mirrored::towards(&facets, incoming));
         incoming.z.gt(0.0).select(near, far) * (passed * under_film * incoming.z.abs() * FRAC_1_PI)
     }
 
@@ -153,7 +150,8 @@ impl<S: Isa> Lobes<S> for GlazedBsdf<S> {
 
     fn sample(&self, outgoing: Float3<S>, mut u: Float2<S>, lobe: Float<S>) -> BsdfSample<S> {
         kernel!(S, {
-            let (facets, view) = (self.glazed.facets, self.view(outgoing));
+            let facets = self.glazed.facets;
+            let view = self.view(outgoing);
             let takes_glaze = decide(view.glaze_probability, &mut u.x);
             let from_body = warp::cosine_hemisphere(u).negated(lobe.lt(view.far_probability));
             let from_glaze = outgoing.reflect(facets.sample(outgoing, u));

@@ -39,7 +39,8 @@ impl Glazing {
     }
 
     pub(super) fn split(&self, cos: f32) -> Split {
-        let (ior, cos) = (self.ior, cos.abs().clamp(1e-4, 1.0));
+        let ior = self.ior;
+        let cos = cos.abs().clamp(1e-4, 1.0);
         let cos_inside = (ior * ior - 1.0 + cos * cos).sqrt() / ior;
         let perpendicular = square((cos - ior * cos_inside) / (cos + ior * cos_inside));
         let parallel = square((ior * cos - cos_inside) / (ior * cos + cos_inside));

@@ -166,7 +166,8 @@ impl<S: Isa> HairBsdf<S> {
         let passed = (-self.absorption * length).exp();
 
         let reflected = fresnel::dielectric(outgoing.z, self.eta).0.clamp(1e-12, 0.999_999);
-        let (through, again) = (passed * (1.0 - reflected).square(), passed * reflected);
+        let through = passed * (1.0 - reflected).square();
+        let again = passed * reflected;
         let rest = through * again * again / (Color::white() - again);
         let attenuations = [reflected.into(), through, through * again, rest];
         let total = (attenuations[0] + through + attenuations[2] + rest).mean();
@@ -201,7 +202,8 @@ impl<S: Isa> HairBsdf<S> {
 
     #[inline(always)]
     fn respond(&self, lobes: &[Lobe<S>; 4], incoming: Float3<S>) -> Response<S> {
-        let (tilted, azimuth) = (inclination(incoming), incoming.z.atan2(incoming.x));
+        let tilted = inclination(incoming);
+        let azimuth = incoming.z.atan2(incoming.x);
         let scale = (self.spread * (1.0 - 2.0 * self.trimmed())).recip();
         let (mut value, mut pdf) = (Color::black(), Float::default());
         for (p, lobe) in lobes.iter().enumerate() {
@@ -238,8 +240,9 @@ impl<S: Isa> Lobes<S> for HairBsdf<S> {
             lobes[3].probability,
         ];
         let (chosen, _) = pick(&probabilities, &mut u.x);
-        let (mut peak, mut azimuth, mut variance) =
-            (Float2::default(), Float::default(), Float::default());
+        let mut peak = Float2::default();
+        let mut azimuth = Float::default();
+        let mut variance = Float::default();
         for (p, lobe) in lobes.iter().enumerate() {
             let is_chosen = chosen.eq(p as u32);
             peak = is_chosen.select(lobe.inclination, peak);

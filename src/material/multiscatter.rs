@@ -65,7 +65,7 @@ impl<S: Isa> Multiscatter<S> {
         let refracts = self.eta.gt(0.0);
         let mut lost = Float::default();
         if !refracts.all() {
-            lost = Mirrored::from(&self.facets, &direction).lost;
+            lost = Mirrored::towards(&self.facets, &direction).lost;
         }
         if refracts.any() {
             let losses = glass_losses(&self.facets, &self.eta, Some(&direction));

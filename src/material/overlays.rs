@@ -14,6 +14,7 @@ pub(super) struct Overlays<S: Isa> {
 }
 
 /// A direction on its way to being drawn, from the top overlay down.
+#[derive(Default)]
 struct Draw<S: Isa> {
     u: Float2<S>,
     lobe: Float<S>,
@@ -53,6 +54,12 @@ impl<S: Isa> Overlays<S> {
         self.multiscatter.is_none() && self.sheen.is_none()
     }
 
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.multiscatter = None;
+        self.sheen = None;
+    }
+
     /// The whole response, and the share that is left of the one `below`.
     pub fn evaluate(&self, below: &Response<S>, incoming: &Float3<S>) -> (Response<S>, Float<S>) {
         kernel!(S, {
@@ -70,9 +77,8 @@ impl<S: Isa> Overlays<S> {
         evaluate: &dyn Fn(&Float3<S>) -> Response<S>,
     ) -> BsdfSample<S> {
         kernel!(S, {
-            let (incoming, is_drawn) = Default::default();
             let mut draw =
-                Draw { u: *u, lobe: *lobe, incoming, is_drawn, probability_below: 1.0.into() };
+                Draw { u: *u, lobe: *lobe, probability_below: 1.0.into(), ..Draw::default() };
             draw.offer(&self.sheen);
             draw.offer(&self.multiscatter);
             let own = sample(&draw.u);

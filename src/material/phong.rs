@@ -48,11 +48,8 @@ impl Phong {
                 / (color + specular).mean().max(f32::MIN_POSITIVE),
         };
         let lobe_width = if color.is_black() { (2.0 / (exponent + 2.0)).sqrt() } else { 1.0 };
-        Closure::new(
-            BsdfKind::Phong,
-            parameters,
-            BsdfSummary { albedo: (color + specular) * scale, lobe_width },
-        )
+        let summary = BsdfSummary { albedo: (color + specular) * scale, lobe_width };
+        Closure::new(BsdfKind::Phong, parameters, summary)
     }
 }
 

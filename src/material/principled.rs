@@ -56,7 +56,8 @@ impl Principled {
     }
 
     pub(super) fn at(&self, point: &SurfaceParameters, from_behind: bool) -> Closure {
-        let (base, metallic) = (self.base.at(point), self.metallic.fraction(point));
+        let base = self.base.at(point);
+        let metallic = self.metallic.fraction(point);
         let glass = (1.0 - metallic) * base.transmission;
         let ior = if self.ior == 1.0 && self.refracts() { 1.001 } else { self.ior };
         let parameters = PrincipledParameters {
@@ -71,13 +72,10 @@ impl Principled {
         let opaque = base.color.lerp(Rgb::WHITE, 0.07) * ((1.0 - glass) * parameters.front);
         let is_matte = !from_behind && metallic < 1.0 && base.transmission < 1.0;
         let lobe_width = if is_matte { 1.0 } else { base.lobe_width() };
-        Closure::new(
-            BsdfKind::Principled,
-            parameters,
-            BsdfSummary { albedo: through + opaque, lobe_width },
-        )
-        .refracting(glass > 0.0)
-        .anisotropic(base.anisotropy > 0.0)
+        let summary = BsdfSummary { albedo: through + opaque, lobe_width };
+        Closure::new(BsdfKind::Principled, parameters, summary)
+            .refracting(glass > 0.0)
+            .anisotropic(base.anisotropy > 0.0)
     }
 }
 
@@ -123,7 +121,8 @@ impl<S: Isa> PrincipledBsdf<S> {
         incoming: Float3<S>,
         facet: Float3<S>,
     ) -> (Color<S>, Float<S>) {
-        let (alpha2, cos) = (self.coat_alpha.square(), outgoing.dot(facet));
+        let alpha2 = self.coat_alpha.square();
+        let cos = outgoing.dot(facet);
         let spread = facet.xy().length_squared() + alpha2 * facet.z.square();
         let distribution = (alpha2 - 1.0) / (PI * alpha2.ln() * spread);
         let masking = FacetLanes::new(Distribution::Ggx, Float2::new(0.25, 0.25));
@@ -160,7 +159,7 @@ impl<S: Isa> Lobes<S> for PrincipledBsdf<S> {
             let microfacet = density * facets.smith_g1(incoming);
 
             let matte = self.base.matte(outgoing, incoming, cos) * self.matte_share();
-            let sheen = self.base.gleam(incoming, cos) * (1.0 - self.metallic);
+            let sheen = self.base.sheen_lobe(incoming, cos) * (1.0 - self.metallic);
             let (coat, coat_density) = self.coat(outgoing, incoming, facet);
             let near = Response::new(
                 reflected * microfacet + (matte + sheen).only(self.matte_share().gt(0.0)) + coat,

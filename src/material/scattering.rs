@@ -84,7 +84,9 @@ impl<'a, S: Isa> Scattering<'a, S> {
         self.frame = Frames::around(direction);
         self.outgoing = -Float3::unit_z();
         self.point = SurfacePoints { position, ..Default::default() };
-        (self.casts_shadows, self.is_bent, self.is_corrected) = Default::default();
+        self.casts_shadows = Mask::default();
+        self.is_bent = Mask::default();
+        self.is_corrected = false;
     }
 
     /// It holds of all lanes or of none. Its point then has no normal.

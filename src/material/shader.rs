@@ -12,6 +12,7 @@ use super::coating::Coating;
 use super::description::{Back, Kind, Material};
 use super::diffuse::Diffuse;
 use super::finish::Finish;
+use super::glass::Glass;
 use super::polish::{Polish, SHARP};
 use super::relief::Relief;
 use super::substance::Substance;
@@ -78,6 +79,7 @@ impl Shader {
         let front = sides[0].0;
         let summary: BsdfSummary = unpack(&front.summary);
         let glasses = material.glasses();
+        let glass = glasses.first();
         let is_sharp = summary.lobe_width < SHARP && front.flags != BsdfKind::Null.flag();
         let large_images = material.images().into_iter().filter(|image| image.raster.is_large());
         Self {
@@ -92,15 +94,9 @@ impl Shader {
             refracts: refracts(&material),
             polish: material.polish().max(if is_sharp { Polish::Sharp } else { Polish::Any }),
             is_lopsided: material.is_lopsided(),
-            is_varnished: material
-                .any(&|part| matches!(part.kind, Kind::Blend { fresnel: Some(_), .. })),
-            substance: glasses
-                .first()
-                .map(|first| first.substance)
-                .filter(|first| glasses.iter().all(|other| other.substance == *first)),
-            glass_tint: glasses
-                .first()
-                .map_or(Rgb::WHITE, |first| first.transmission.typical().saturated()),
+            is_varnished: is_varnished(&material),
+            substance: only_substance(&glasses),
+            glass_tint: glass.map_or(Rgb::WHITE, |glass| glass.transmission.typical().saturated()),
             typical_albedo: summary.albedo,
             material,
         }
@@ -166,6 +162,15 @@ fn refracts(material: &Material) -> bool {
         Kind::Principled(principled) => principled.refracts(),
         _ => false,
     })
+}
+
+fn is_varnished(material: &Material) -> bool {
+    material.any(&|part| matches!(part.kind, Kind::Blend { fresnel: Some(_), .. }))
+}
+
+fn only_substance(glasses: &[&Glass]) -> Option<Substance> {
+    let first = glasses.first()?.substance;
+    glasses.iter().all(|glass| glass.substance == first).then_some(first)
 }
 
 fn finish_of(coating: Option<&Coating>) -> Option<&Finish> {

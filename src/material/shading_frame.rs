@@ -39,15 +39,13 @@ impl<S: Isa> Detail<S> {
                 |relief: &Relief| relief.normal(smooth, point, arrivals.convention, from_behind);
             let mapped = tilted(relief);
             self.mapped_normal.set_lane(lane, mapped);
-            self.first_normal.set_lane(
-                lane,
-                match relief {
-                    Relief::Both(both) if arrivals.convention == ShadingNormals::Mitsuba => {
-                        tilted(&both[0])
-                    }
-                    _ => mapped,
-                },
-            );
+            let first = match relief {
+                Relief::Both(both) if arrivals.convention == ShadingNormals::Mitsuba => {
+                    tilted(&both[0])
+                }
+                _ => mapped,
+            };
+            self.first_normal.set_lane(lane, first);
             self.is_mapped |= Mask::from_bits(1 << lane);
         }
     }
@@ -72,9 +70,8 @@ impl<S: Isa> Scattering<'_, S> {
             if let Some(detail) = detail {
                 let mapped = detail.mapped_normal.negated(is_from_behind);
                 self.first_normal = detail.first_normal.negated(is_from_behind);
-                normal = detail
-                    .is_mapped
-                    .select(self.follow_map(mapped, arrivals, detail.is_mapped), normal);
+                let followed = self.follow_map(mapped, arrivals, detail.is_mapped);
+                normal = detail.is_mapped.select(followed, normal);
             }
             if self.is_corrected && !self.is_adjoint {
                 self.is_bent = self.would_leak(normal, view, self.point.normal);

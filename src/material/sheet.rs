@@ -153,7 +153,8 @@ impl<S: Isa> Lobes<S> for SheetBsdf<'_, S> {
         let SheetLanes { facets, reflection, transmission, .. } = self.sheet;
         let facet = (outgoing + incoming.xy().extend(incoming.z.abs())).normalize();
         let reflectance = self.reflectance(outgoing.dot(facet));
-        let (reflects, passed) = (incoming.z.gt(0.0), 1.0 - reflectance.peak());
+        let reflects = incoming.z.gt(0.0);
+        let passed = 1.0 - reflectance.peak();
         let color = reflects.select(reflection * reflectance, transmission * passed);
         let probability = reflects.select(reflectance.peak(), passed);
         let density = facets.reflection_density(outgoing, facet);

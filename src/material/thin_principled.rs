@@ -45,19 +45,17 @@ impl ThinPrincipled {
     }
 
     pub(super) fn at(&self, point: &SurfaceParameters) -> Closure {
-        let (base, translucency) = (self.base.at(point), self.translucency.fraction(point));
+        let base = self.base.at(point);
+        let translucency = self.translucency.fraction(point);
         let ior = self.ior.number(point).clamp(0.1, 10.0);
         let summary = BsdfSummary {
             albedo: base.color.lerp(Rgb::WHITE, 0.07),
             lobe_width: if base.transmission < 1.0 { 1.0 } else { base.lobe_width() },
         };
-        Closure::new(
-            BsdfKind::ThinPrincipled,
-            ThinPrincipledParameters { base, ior, translucency },
-            summary,
-        )
-        .transmitting(base.transmission > 0.0 || translucency > 0.0)
-        .anisotropic(base.anisotropy > 0.0)
+        let parameters = ThinPrincipledParameters { base, ior, translucency };
+        Closure::new(BsdfKind::ThinPrincipled, parameters, summary)
+            .transmitting(base.transmission > 0.0 || translucency > 0.0)
+            .anisotropic(base.anisotropy > 0.0)
     }
 }
 
@@ -103,7 +101,7 @@ impl<S: Isa> Lobes<S> for ThinPrincipledBsdf<S> {
             let glossy = glass * density * facets.smith_g1(incoming);
             let lambert = incoming.z.abs() * FRAC_1_PI;
 
-            let matte = base.matte(outgoing, incoming, cos) + base.gleam(incoming, cos);
+            let matte = base.matte(outgoing, incoming, cos) + base.sheen_lobe(incoming, cos);
             let near = base.tinted_reflectance(cos, self.ior) * glossy
                 + matte * ((1.0 - glass) * (1.0 - self.translucency));
             // Mitsuba hides a facet that the ray on the far side does not see from below.
