@@ -2,6 +2,7 @@
 
 use std::f32::consts::TAU;
 
+use super::cap;
 use super::emission::TexturedLamp;
 use super::sample::{LightSample, shadow_end};
 use super::shell::Shells;
@@ -13,12 +14,11 @@ use crate::sampling::{SolidAnglePdf, warp};
 pub(super) struct Balls<S: Isa>(pub Shells<S>);
 
 impl<S: Isa> Balls<S> {
-    /// 1 − cos of the cone's half angle, in a form that does not cancel for a tiny cone; and the points
-    /// that see no cone, since they are on or inside the sphere.
+    /// 1 − cos of the cone's half angle; and the points that see no cone, since they are on or inside the sphere.
     #[inline(always)]
     fn cone_height(&self, from: Float3<S>) -> (Float<S>, Mask<S>) {
         let sin_squared = self.0.size.square() / (self.0.center - from).length_squared();
-        (sin_squared / (1.0 + (1.0 - sin_squared).sqrt()), !sin_squared.lt(0.999))
+        (cap::height(sin_squared), !sin_squared.lt(0.999))
     }
 
     #[inline(always)]
@@ -32,8 +32,7 @@ impl<S: Isa> Balls<S> {
         let (height, is_inside) = self.cone_height(from);
         let to_center = (center - from).length();
         let frame = Frames::around((center - from) * to_center.recip());
-        let drop = u.x * height;
-        let (cos, sin) = (1.0 - drop, (drop * (2.0 - drop)).sqrt());
+        let (sin, cos) = cap::sample(height, u.x);
         let heading = warp::circle(u.y);
 
         // The law of sines gives the angle at the hit, and with it the angle at the centre.

@@ -2,6 +2,7 @@
 
 use std::f32::consts::{PI, TAU};
 
+use super::cap;
 use super::directional::Directionals;
 use super::emission::AreaEmissions;
 use super::emitter::EmitterKind;
@@ -35,22 +36,6 @@ record! {
     }
 }
 
-/// A light as it is seen from the first surface that it meets.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Appearance<S: Isa> {
-    /// Roughly. For a sky, that which would hold all of its light at this radiance.
-    pub solid_angle: Float<S>,
-    /// What a range, a portal or its being hidden from mirrors leaves of it.
-    pub share: Float<S>,
-}
-
-/// 1 − cos of the half angle under which a sphere is seen; 2 from inside.
-#[inline(always)]
-pub(crate) fn cone_height(radius: f32, distance_squared: f32) -> f32 {
-    let sin_squared = radius * radius / distance_squared;
-    if sin_squared < 1.0 { sin_squared / (1.0 + (1.0 - sin_squared).sqrt()) } else { 2.0 }
-}
-
 /// All directions within an angle of an axis.
 struct Cones<S: Isa> {
     axis: Float3<S>,
@@ -63,18 +48,16 @@ impl<S: Isa> Cones<S> {
     fn around(spheres: &Spheres<S>, from: Float3<S>) -> Self {
         let offset = spheres.center - from;
         let sin_squared = spheres.radius.square() / offset.length_squared();
-        let height = sin_squared / (1.0 + (1.0 - sin_squared).sqrt());
         Self {
             axis: offset.normalize_or(Float3::unit_z()),
-            height: height.replaced(!sin_squared.lt(1.0), 2.0),
+            height: cap::height(sin_squared).replaced(!sin_squared.lt(1.0), 2.0),
         }
     }
 
     #[inline(always)]
     fn sample(&self, u: Float2<S>) -> Float3<S> {
-        let drop = u.x * self.height;
-        let local = warp::polar((drop * (2.0 - drop)).sqrt(), 1.0 - drop, u.y);
-        Frames::around(self.axis).to_world(local)
+        let (sin, cos) = cap::sample(self.height, u.x);
+        Frames::around(self.axis).to_world(warp::polar(sin, cos, u.y))
     }
 
     #[inline(always)]
@@ -178,55 +161,6 @@ impl Lights {
             lift,
             flux: flux.only(cos.gt(0.0) | emission.is_two_sided()),
         }
-    }
-
-    /// Of the `active` lanes' emitters, from points that see them along `direction`.
-    pub fn appearance<S: Isa>(
-        &self,
-        emitters: &Uint<S>,
-        [from, direction]: &[Float3<S>; 2],
-        time: &Float<S>,
-        is_specular: &Mask<S>,
-        active: &Mask<S>,
-    ) -> Appearance<S> {
-        kernel!(S, {
-            let mut all = Appearance { solid_angle: 0.0.into(), share: 1.0.into() };
-            let mut remaining = *active;
-            while remaining.any() {
-                let Group { kind, lanes, emitters } = self.first_group(*emitters, remaining);
-                remaining &= !lanes;
-                let emission = match kind {
-                    EmitterKind::Directional => continue,
-                    EmitterKind::Point => {
-                        let lights = self.records::<S, PointLights<S>>(emitters, time);
-                        let window = lights.window((lights.position - *from).length());
-                        all.share = lanes.select(window, all.share);
-                        continue;
-                    }
-                    EmitterKind::Sky => {
-                        let sky = self.sky(emitters[0]);
-                        let from = is_specular.select(sky.indoors(*from, *direction), *from);
-                        let pdf = sky.look_in_the_open(direction, time).1;
-                        all.solid_angle = lanes.select(pdf.0.recip(), all.solid_angle);
-                        all.share = all.share.only(!lanes | sky.reaches(from, *direction));
-                        continue;
-                    }
-                    EmitterKind::Patch => self.records::<S, Patches<S>>(emitters, time).emission,
-                    EmitterKind::Ball | EmitterKind::Shell => {
-                        self.records::<S, Shells<S>>(emitters, time).emission
-                    }
-                };
-                all.share = all.share.only(!(lanes & *is_specular & emission.is_unmirrored()));
-                for lane in lanes.lanes() {
-                    // A lamp shows about a third of the disc of its bounding sphere.
-                    let outline = &self.outlines[emitters[lane] as usize];
-                    let area = outline.radius * outline.radius;
-                    let distance_squared = outline.center.distance_squared(from.lane(lane));
-                    all.solid_angle[lane] = area / (distance_squared + area / PI);
-                }
-            }
-            all
-        })
     }
 }
 

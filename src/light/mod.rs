@@ -1,8 +1,10 @@
 //! Where light comes from, and how a point finds it.
 
+mod appearance;
 mod ball;
 mod beam;
 mod branch;
+mod cap;
 mod cluster;
 pub(crate) mod daylight;
 mod departure;
@@ -21,6 +23,7 @@ mod opening;
 mod panorama;
 mod patch;
 mod pattern;
+mod photometry;
 mod point;
 mod portal;
 mod sample;
@@ -36,7 +39,8 @@ mod tree;
 mod web;
 
 pub(crate) use branch::{ROOT_BRANCHES, Selection};
-pub(crate) use departure::{Spheres, cone_height};
+pub(crate) use cap::cone_height;
+pub(crate) use departure::Spheres;
 pub use description::Light;
 pub(crate) use description::{LAMPS, Source};
 pub(crate) use directional::Directional;
@@ -47,10 +51,11 @@ pub(crate) use extent::Outline;
 pub(crate) use globe::Globe;
 pub(crate) use groups::LampGroups;
 pub(crate) use lights::Lights;
-pub(crate) use luminaire::{AimedWeb, Body, BodyForm, Glow, Luminaire, Photometry, Tilt};
+pub(crate) use luminaire::{AimedWeb, Glow, Luminaire};
 pub(crate) use opening::{MOST_OPENINGS, Opening};
 pub(crate) use panorama::Layout;
 pub(crate) use pattern::Pattern;
+pub(crate) use photometry::{Body, BodyForm, Photometry, Tilt};
 pub(crate) use point::{Cone, Falloff, Point};
 pub(crate) use portal::Portal;
 pub(crate) use sample::{LightSample, Receiver, Receivers, cos_at_light};

@@ -2,7 +2,8 @@
 
 use std::f32::consts::{PI, TAU};
 
-use crate::lanes::{Float, Float2, Float3, Isa, Mask};
+use crate::lanes::{Float2, Float3, Isa, Mask};
+use crate::light::cap;
 use crate::sampling::warp;
 
 /// In degrees.
@@ -37,8 +38,8 @@ impl SunDisc {
 
     #[inline(always)]
     pub fn sample<S: Isa>(self, u: Float2<S>) -> Float3<S> {
-        let drop: Float<S> = u.x * self.height;
-        let around = warp::circle(u.y) * (drop * (2.0 - drop)).sqrt();
-        Float3::new(around.x, 1.0 - drop, around.y)
+        let (sin, cos) = cap::sample(self.height.into(), u.x);
+        let around = warp::circle(u.y) * sin;
+        Float3::new(around.x, cos, around.y)
     }
 }
