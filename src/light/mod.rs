@@ -5,6 +5,7 @@ mod ball;
 mod beam;
 mod branch;
 mod cap;
+mod cdf;
 mod cluster;
 pub(crate) mod daylight;
 mod departure;

@@ -65,8 +65,8 @@ impl Layout {
         let height =
             ((1.35 * ((raster.width * raster.height) as f32).sqrt()) as usize).clamp(64, 8192);
         let tap = |x: f32, y: f32| {
-            let ((sin_polar, cos_polar), (sin, cos)) =
-                ((PI * y / height as f32).sin_cos(), (PI * x / height as f32).sin_cos());
+            let (sin_polar, cos_polar) = (PI * y / height as f32).sin_cos();
+            let (sin, cos) = (PI * x / height as f32).sin_cos();
             self.look(raster, Vector::new(-sin * sin_polar, cos_polar, cos * sin_polar))
         };
         let texel = |index: usize| {
@@ -86,34 +86,37 @@ impl Layout {
     }
 
     fn look(self, raster: &Raster, direction: Vector) -> Rgb {
-        let (tile, grid, place) = match (self, cube_grid(raster)) {
+        let whole = |place: Vec2| bilinear(raster, [1, 1], [0, 0], place);
+        match (self, cube_grid(raster)) {
             (Self::Cube, Some(grid)) => {
                 let (tile, place) = cube_face(direction, grid);
-                (tile, grid, place)
+                bilinear(raster, grid, tile, place)
             }
-            (Self::EqualArea, _) => ([0, 0], [1, 1], equal_area(direction)),
-            _ => (
-                [0, 0],
-                [1, 1],
-                (direction + Vector::Z).normalize_or(Vector::X).truncate() * Vec2::new(1.0, -1.0),
-            ),
-        };
-        // Bilinear, and never across the edge of a face.
-        let side = [raster.width / grid[0], raster.height / grid[1]];
-        let axis = |i: usize| {
-            let at =
-                ((place[i] * 0.5 + 0.5) * side[i] as f32 - 0.5).clamp(0.0, (side[i] - 1) as f32);
-            (
-                [at as usize, (at as usize + 1).min(side[i] - 1)]
-                    .map(|texel| tile[i] * side[i] + texel),
-                at.fract(),
-            )
-        };
-        let (([left, right], across), (rows, down)) = (axis(0), axis(1));
-        let [top, bottom] =
-            rows.map(|y| radiance(raster, left, y).lerp(radiance(raster, right, y), across));
-        top.lerp(bottom, down)
+            (Self::EqualArea, _) => whole(equal_area(direction)),
+            _ => whole(mirror_ball(direction)),
+        }
     }
+}
+
+/// At a place in [−1, 1]² on one tile of a grid, and never across the tile's edge.
+fn bilinear(raster: &Raster, grid: [usize; 2], tile: [usize; 2], place: Vec2) -> Rgb {
+    let sides = [raster.width / grid[0], raster.height / grid[1]];
+    let neighbours = |axis: usize| {
+        let side = sides[axis];
+        let at = ((place[axis] * 0.5 + 0.5) * side as f32 - 0.5).clamp(0.0, (side - 1) as f32);
+        let texels = [at as usize, (at as usize + 1).min(side - 1)];
+        (texels.map(|texel| tile[axis] * side + texel), at.fract())
+    };
+    let ([left, right], across) = neighbours(0);
+    let (rows, down) = neighbours(1);
+    let [top, bottom] =
+        rows.map(|y| radiance(raster, left, y).lerp(radiance(raster, right, y), across));
+    top.lerp(bottom, down)
+}
+
+/// The place in the unit disc, y down.
+fn mirror_ball(direction: Vector) -> Vec2 {
+    (direction + Vector::Z).normalize_or(Vector::X).truncate() * Vec2::new(1.0, -1.0)
 }
 
 /// The place in [−1, 1]², y down.

@@ -97,20 +97,20 @@ impl SkyForm {
     }
 }
 
+/// The nearest orthonormal matrix that keeps the poles.
+fn orthonormal(matrix: Mat3A) -> Mat3A {
+    let up = matrix.y_axis.normalize_or(Vector::Y);
+    let right = matrix.x_axis.reject_from_normalized(up).normalize_or(up.any_orthonormal_vector());
+    let back = right.cross(up);
+    Mat3A::from_cols(right, up, back * back.dot(matrix.z_axis).signum())
+}
+
 impl SkyLight {
     /// The skies of an `earlier` frame lend their maps.
     pub(super) fn new(sky: &Sky, drift: Option<Drift>, earlier: &[(u32, Self)]) -> Self {
         let alike = earlier.iter().find(|(_, other)| other.source.shares_its_map_with(&sky.form));
         let form = alike.map_or_else(|| sky.form.mapped(), |(_, other)| other.form.clone());
-        // The nearest orthonormal matrix that keeps the poles.
-        let up = sky.orientation.y_axis.normalize_or(Vector::Y);
-        let right = sky
-            .orientation
-            .x_axis
-            .reject_from_normalized(up)
-            .normalize_or(up.any_orthonormal_vector());
-        let back = right.cross(up) * right.cross(up).dot(sky.orientation.z_axis).signum();
-        let orientation = Mat3A::from_cols(right, up, back);
+        let orientation = orthonormal(sky.orientation);
         let Sky { radiance, portal, form: source, .. } = sky.clone();
         Self { radiance, source, form, orientation, drift, portal, openings: Vec::new() }
     }
@@ -255,9 +255,9 @@ impl SkyLight {
         kernel!(S, {
             let (local, radiance, pdf) = match &self.form {
                 Form::Even => {
-                    let (weight, pdf) =
-                        (Color::splat(self.radiance) * SPHERE, SPHERE.recip().into());
-                    return LightSample::distant(warp::sphere(*u), weight, SolidAnglePdf(pdf));
+                    let weight = Color::splat(self.radiance) * SPHERE;
+                    let pdf = SolidAnglePdf(SPHERE.recip().into());
+                    return LightSample::distant(warp::sphere(*u), weight, pdf);
                 }
                 Form::Image(map) | Form::Dome(_, map) => map.sample(*u),
                 Form::Disc(disc) => (

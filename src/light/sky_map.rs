@@ -8,22 +8,19 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::cdf::{GuideTable, accumulate, guide_table, invert};
 use super::panorama::{Layout, radiance};
 use crate::lanes::{
-    Color, Float, Float2, Float3, Isa, LANES, PerLane, Table, Uint, each_lane, gather_quads, record,
+    Color, Float, Float2, Float3, Isa, LANES, PerLane, Table, Uint, gather_quads, record,
 };
 use crate::math::Rgb;
-use crate::math::memory::prefetch;
 use crate::picture::Raster;
-use crate::sampling::{SolidAnglePdf, rescaled, warp};
+use crate::sampling::{SolidAnglePdf, warp};
 
 /// Scattered rays find the sky's even part well enough, so this share of the mean is taken off each
 /// texel's weight (MIS compensation, Karlík et al. 2019). The rest of its own brightness is the least
 /// that a texel keeps, so that light sampling alone still reaches everything.
 const COMPENSATION: f32 = 0.9;
-
-const STEPS: usize = 128;
-type Shortcuts = [u32; STEPS + 1];
 
 record! {
     /// The cells between two circles of latitude.
@@ -49,8 +46,8 @@ pub(super) struct SkyMap {
     /// Running sums that end in one: over the bands, and over each band's cells.
     band_sums: Vec<f32>,
     cell_sums: Vec<f32>,
-    to_bands: Shortcuts,
-    to_cells: Vec<Shortcuts>,
+    band_guide: GuideTable,
+    cell_guides: Vec<GuideTable>,
 }
 
 /// A cell's four texels in reading order, and their weights.
@@ -59,104 +56,83 @@ struct Cell<S: Isa> {
     weights: [Float<S>; 4],
 }
 
-/// Turns weights into running sums that end in one, and returns their total.
-fn accumulate(weights: impl Iterator<Item = f64> + Clone, sums: &mut [f32]) -> f64 {
-    let (total, mut so_far) = (weights.clone().sum::<f64>(), 0.0);
-    for (sum, weight) in sums.iter_mut().zip(weights) {
-        so_far += weight;
-        *sum = if total > 0.0 { (so_far / total) as f32 } else { 1.0 };
+/// A circle of latitude.
+struct Parallel {
+    /// Its way from the top of the sphere to its bottom, from 0 to 1.
+    down: f32,
+    /// The image's row there.
+    row: usize,
+}
+
+/// Through the centres of an image's rows, and through the poles.
+fn parallels(height: usize, rows_on_poles: bool) -> Vec<Parallel> {
+    if rows_on_poles {
+        let on_row = |row: usize| Parallel { down: row as f32 / (height - 1) as f32, row };
+        return (0..height).map(on_row).collect();
     }
-    total
+    let parallel = |number: usize| Parallel {
+        down: ((number as f32 - 0.5) / height as f32).clamp(0.0, 1.0),
+        row: number.clamp(1, height) - 1,
+    };
+    (0..height + 2).map(parallel).collect()
 }
 
-/// For even steps of u, the first entry of running `sums` that u can fall in (Chen and Asau 1974).
-fn shortcuts(sums: &[f32]) -> Shortcuts {
-    std::array::from_fn(|step| {
-        sums.partition_point(|&sum| sum <= step as f32 / STEPS as f32).min(sums.len() - 1) as u32
-    })
+/// sin θ in the middle between two parallels.
+fn sine(band: &[Parallel]) -> f32 {
+    (0.5 * PI * (band[0].down + band[1].down)).sin()
 }
 
-/// The entry of each lane's running sums that `u` falls in, and how far into it.
-#[inline(always)]
-fn invert<S: Isa>(tables: [(&[f32], &Shortcuts); LANES], u: Float<S>) -> (Uint<S>, Float<S>) {
-    let steps = (u * STEPS as f32).truncate().min(STEPS as u32 - 1);
-    // All lanes ask for their sums before the first waits for its own.
-    let spans = each_lane(|lane| {
-        let ((sums, shortcuts), step) = (tables[lane], steps[lane] as usize);
-        prefetch(sums.as_ptr().wrapping_add(shortcuts[step] as usize));
-        (sums, shortcuts[step] as usize, shortcuts[step + 1] as usize)
+/// The integral of the texels' `value` over each band.
+fn band_integrals(
+    raster: &Raster,
+    parallels: &[Parallel],
+    value: impl Fn(Rgb) -> f32 + Sync,
+) -> Vec<f64> {
+    let row_sum = |y| (0..raster.width).map(|x| f64::from(value(radiance(raster, x, y)))).sum();
+    let rows: Vec<f64> = (0..raster.height).into_par_iter().map(row_sum).collect();
+    let integral = |band: &[Parallel]| {
+        let cell_area = sine(band) * PI * (band[1].down - band[0].down) * TAU / raster.width as f32;
+        f64::from(cell_area) * 0.5 * (rows[band[0].row] + rows[band[1].row])
+    };
+    parallels.windows(2).map(integral).collect()
+}
+
+/// The running sums over each band's cells, in a sky of this mean brightness.
+fn cell_sums(raster: &Raster, parallels: &[Parallel], mean: f32) -> Vec<f32> {
+    let width = raster.width;
+    let mut sums = vec![0.0; (parallels.len() - 1) * width];
+    sums.par_chunks_mut(width).zip(parallels.par_windows(2)).for_each(|(sums, band)| {
+        let corner = |x, parallel: &Parallel| weight(radiance(raster, x, parallel.row), mean);
+        let edge = |x| band.iter().map(|parallel| f64::from(corner(x, parallel))).sum();
+        let edges: Vec<f64> = (0..width).map(edge).collect();
+        accumulate((0..width).map(|x| edges[x] + edges[(x + 1) % width]), sums);
     });
-    let (mut indices, mut starts, mut ends) = ([0; LANES], [0.0; LANES], [0.0; LANES]);
-    for (lane, (sums, first, last)) in spans.into_iter().enumerate() {
-        let index = first + sums[first..last].partition_point(|&sum| sum <= u[lane]);
-        indices[lane] = index as u32;
-        starts[lane] = sums.get(index.wrapping_sub(1)).copied().unwrap_or(0.0);
-        ends[lane] = sums[index];
-    }
-    (indices.into(), rescaled(u, starts.into(), Float::from(ends) - starts))
+    sums
 }
 
 impl SkyMap {
     pub fn new(raster: &Arc<Raster>, layout: Layout) -> Self {
         let raster = layout.unwrapped(raster);
-        let (width, height) = (raster.width, raster.height);
-        let rows_on_poles = layout == Layout::PoleToPole && height > 1;
-        // Circles of latitude from the top: the way to the bottom, and the image's row.
-        let parallels: Vec<_> = match rows_on_poles {
-            true => (0..height).map(|row| (row as f32 / (height - 1) as f32, row)).collect(),
-            false => (0..height + 2)
-                .map(|i| {
-                    (((i as f32 - 0.5) / height as f32).clamp(0.0, 1.0), i.clamp(1, height) - 1)
-                })
-                .collect(),
-        };
-        let sines: Vec<f32> =
-            parallels.windows(2).map(|band| (0.5 * PI * (band[0].0 + band[1].0)).sin()).collect();
-        let cell_area = |band: usize| {
-            f64::from(
-                sines[band] * PI * (parallels[band + 1].0 - parallels[band].0) * TAU / width as f32,
-            )
-        };
-        let over_sphere = |rows: &[f64]| -> Vec<f64> {
-            (0..sines.len())
-                .map(|band| {
-                    cell_area(band) * 0.5 * (rows[parallels[band].1] + rows[parallels[band + 1].1])
-                })
-                .collect()
-        };
-        let row_sums = |value: &(dyn Fn(Rgb) -> f32 + Sync)| -> Vec<f64> {
-            (0..height)
-                .into_par_iter()
-                .map(|y| (0..width).map(|x| f64::from(value(radiance(&raster, x, y)))).sum())
-                .collect()
-        };
-        let mean =
-            (over_sphere(&row_sums(&Rgb::mean)).iter().sum::<f64>() / (4.0 * f64::from(PI))) as f32;
+        let rows_on_poles = layout == Layout::PoleToPole && raster.height > 1;
+        let parallels = parallels(raster.height, rows_on_poles);
+        let brightness: f64 = band_integrals(&raster, &parallels, Rgb::mean).iter().sum();
+        let mean = (brightness / (4.0 * f64::from(PI))) as f32;
 
-        let mut band_sums = vec![0.0; sines.len()];
-        let mut cell_sums = vec![0.0; sines.len() * width];
-        let total = accumulate(
-            over_sphere(&row_sums(&|texel| weight(texel, mean))).into_iter(),
-            &mut band_sums,
-        );
-        cell_sums.par_chunks_mut(width).zip(parallels.par_windows(2)).for_each(|(sums, band)| {
-            let edge = |x| {
-                band.iter().map(|&(_, y)| f64::from(weight(radiance(&raster, x, y), mean))).sum()
-            };
-            let edges: Vec<f64> = (0..width).map(edge).collect();
-            accumulate((0..width).map(|x| edges[x] + edges[(x + 1) % width]), sums);
-        });
-        let bands = parallels.windows(2).zip(&sines).map(|(circles, &sine)| Band {
-            top: circles[0].0,
-            bottom: circles[1].0,
-            top_row: circles[0].1 as u32,
-            bottom_row: circles[1].1 as u32,
-            scale: if total > 0.0 { (f64::from(sine) / total) as f32 } else { 0.0 },
+        let band_weights = band_integrals(&raster, &parallels, |texel| weight(texel, mean));
+        let mut band_sums = vec![0.0; band_weights.len()];
+        let total = accumulate(band_weights.into_iter(), &mut band_sums);
+        let cell_sums = cell_sums(&raster, &parallels, mean);
+        let bands = parallels.windows(2).map(|band| Band {
+            top: band[0].down,
+            bottom: band[1].down,
+            top_row: band[0].row as u32,
+            bottom_row: band[1].row as u32,
+            scale: if total > 0.0 { (f64::from(sine(band)) / total) as f32 } else { 0.0 },
         });
         Self {
             bands: bands.collect(),
-            to_bands: shortcuts(&band_sums),
-            to_cells: cell_sums.par_chunks(width).map(shortcuts).collect(),
+            band_guide: guide_table(&band_sums),
+            cell_guides: cell_sums.par_chunks(raster.width).map(guide_table).collect(),
             raster,
             rows_on_poles,
             mean,
@@ -218,9 +194,9 @@ impl SkyMap {
     #[inline(always)]
     pub fn sample<S: Isa>(&self, u: Float2<S>) -> (Float3<S>, Color<S>, SolidAnglePdf<S>) {
         let width = self.raster.width;
-        let (number, down) = invert([(&self.band_sums[..], &self.to_bands); LANES], u.y);
+        let (number, down) = invert([(&self.band_sums[..], &self.band_guide); LANES], u.y);
         let in_band = |band: u32| {
-            (&self.cell_sums[band as usize * width..][..width], &self.to_cells[band as usize])
+            (&self.cell_sums[band as usize * width..][..width], &self.cell_guides[band as usize])
         };
         let (left, across) = invert(number.to_array().each(in_band), u.x);
         let band = self.bands.gather(number);
