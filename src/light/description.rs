@@ -67,7 +67,8 @@ impl Light {
         if radius == 0.0 {
             return Self::directional((-towards).into(), irradiance);
         }
-        let (disc, frame) = (SunDisc::new(radius), Frame::around(towards));
+        let disc = SunDisc::new(radius);
+        let frame = Frame::around(towards);
         Self::from(Source::Sky(Sky {
             form: SkyForm::Disc(disc),
             orientation: Mat3A::from_cols(frame.bitangent, towards, frame.tangent),

@@ -50,11 +50,13 @@ impl Emission {
     /// `None` for black.
     pub fn front(radiance: impl Into<Texture>) -> Option<Self> {
         let radiance = radiance.into();
-        let visible = Visible::Always;
-        (!radiance.is(0.0)).then_some(Self {
+        if radiance.is(0.0) {
+            return None;
+        }
+        Some(Self {
             radiance,
             two_sided: false,
-            visible,
+            visible: Visible::Always,
             coat: None,
             glow: None,
             group: None,
@@ -200,15 +202,13 @@ impl<S: Isa> AreaEmissions<S> {
             let cos = direction.dot(point.normal);
             for lane in varies.lanes() {
                 let lamp = &textured[self.texture[lane] as usize - 1];
-                radiance.set_lane(
-                    lane,
-                    lamp.radiance(
-                        place.lane(lane),
-                        cos[lane],
-                        direction.lane(lane),
-                        self.time[lane],
-                    ),
+                let own = lamp.radiance(
+                    place.lane(lane),
+                    cos[lane],
+                    direction.lane(lane),
+                    self.time[lane],
                 );
+                radiance.set_lane(lane, own);
             }
         }
         radiance

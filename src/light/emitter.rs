@@ -39,11 +39,13 @@ impl EmitterKind {
     }
 }
 
+/// The record that its kind's file declares. A sky has none.
+pub(super) type PackedEmitter = [Quad; 6];
+
 #[derive(Default)]
 pub(crate) struct Emitters {
     pub(super) kinds: Vec<EmitterKind>,
-    /// The record that each kind's file declares. A sky has none.
-    pub(super) records: Vec<[Quad; 6]>,
+    pub(super) records: Vec<PackedEmitter>,
     pub(super) extents: Vec<LightBounds>,
     pub(super) skies: Vec<(u32, SkyLight)>,
     pub(super) patterns: Vec<Pattern>,
@@ -80,8 +82,9 @@ impl Emitters {
         }
         let record = point.record(&mut self.patterns);
         let number = self.add(EmitterKind::Point, record, extent);
-        self.beams
-            .extend(point.pattern.as_deref().and_then(Pattern::beam).map(|beam| (number, beam)));
+        if let Some(beam) = point.pattern.as_deref().and_then(Pattern::beam) {
+            self.beams.push((number, beam));
+        }
         if let Some(drift) = drift {
             self.set_moving(Mover::Point(drift.clone()));
         }
@@ -167,9 +170,12 @@ impl Emitters {
         while numbers.len() < count {
             let triangle = numbers.len() as u32;
             let corners = mesh.corners(triangle);
-            let next = (numbers.len() + 1 < count && constant.is_some())
-                .then(|| mesh.corners(triangle + 1));
-            let pair = next.and_then(|next| Patch::parallelogram(corners, next));
+            let may_pair = constant.is_some() && numbers.len() + 1 < count;
+            let pair = if may_pair {
+                Patch::parallelogram(corners, mesh.corners(triangle + 1))
+            } else {
+                None
+            };
             let Some(patch) = pair.or_else(|| Patch::triangle(corners)) else {
                 numbers.push(NO_EMITTER);
                 continue;
@@ -179,12 +185,8 @@ impl Emitters {
                 patch.glowing(AreaEmission::new(emission, lamp, &mut self.textured), clearance);
             let radiance =
                 constant.map_or_else(|| mean_on_triangle(&lamp()), |radiance| radiance.mean());
-            let number = self.add_lamp(
-                EmitterKind::Patch,
-                patch,
-                patch.extent(radiance, emission.two_sided),
-                emission,
-            );
+            let extent = patch.extent(radiance, emission.two_sided);
+            let number = self.add_lamp(EmitterKind::Patch, patch, extent, emission);
             numbers.extend(std::iter::repeat_n(number, if pair.is_some() { 2 } else { 1 }));
         }
         numbers

@@ -2,7 +2,7 @@
 
 use super::ball::Balls;
 use super::directional::{Directional, Directionals};
-use super::emitter::{EmitterKind, Emitters};
+use super::emitter::{EmitterKind, Emitters, PackedEmitter};
 use super::extent::Outline;
 use super::mover::Mover;
 use super::opening::Opening;
@@ -25,8 +25,8 @@ pub(crate) struct Lights {
     pub outlines: Vec<Outline>,
     /// Whether any emitter is without area.
     pub has_delta: bool,
-    /// The kind of all emitters, if they are alike.
-    only_kind: Option<EmitterKind>,
+    /// Whether all emitters can be served together.
+    are_alike: bool,
 }
 
 /// The lanes whose emitters are of one kind.
@@ -44,8 +44,7 @@ impl Lights {
         let tree = Tree::new(std::mem::take(&mut emitters.extents), &emitters.beams);
         let are_alike =
             emitters.kinds.windows(2).all(|pair| pair[0] == pair[1] && pair[0] != EmitterKind::Sky);
-        let only_kind = emitters.kinds.first().copied().filter(|_| are_alike);
-        Self { emitters, tree, outlines, has_delta, only_kind }
+        Self { emitters, tree, outlines, has_delta, are_alike }
     }
 
     /// By the emitters' numbers.
@@ -67,17 +66,21 @@ impl Lights {
     #[inline(always)]
     pub(super) fn first_group<S: Isa>(&self, emitters: Uint<S>, remaining: Mask<S>) -> Group<S> {
         let first = emitters[remaining.bits().trailing_zeros() as usize % LANES];
-        let kinds = &self.emitters.kinds;
-        let kind = kinds[first as usize];
-        let mut lanes = remaining;
-        if self.only_kind.is_none() && kind == EmitterKind::Sky {
-            lanes &= emitters.eq(first);
-        } else if self.only_kind.is_none() {
-            let each =
-                emitters.only(remaining).to_array().each(|emitter| kinds[emitter as usize] as u32);
-            lanes &= Uint::from(each).eq(kind as u32);
-        }
+        let kind = self.kinds()[first as usize];
+        let lanes = match kind {
+            _ if self.are_alike => remaining,
+            EmitterKind::Sky => remaining & emitters.eq(first),
+            _ => self.of_kind(kind, emitters, remaining),
+        };
         Group { kind, lanes, emitters: lanes.select(emitters, first.into()) }
+    }
+
+    /// Those of the `active` lanes whose emitters are of this kind.
+    #[inline(always)]
+    fn of_kind<S: Isa>(&self, kind: EmitterKind, emitters: Uint<S>, active: Mask<S>) -> Mask<S> {
+        let kinds = self.kinds();
+        let each = emitters.only(active).to_array().each(|emitter| kinds[emitter as usize] as u32);
+        active & Uint::from(each).eq(kind as u32)
     }
 
     #[inline(always)]
@@ -99,11 +102,11 @@ impl Lights {
     }
 
     #[inline(never)]
-    fn records_at(&self, emitters: [u32; LANES], times: [f32; LANES]) -> [[Quad; 6]; LANES] {
+    fn records_at(&self, emitters: [u32; LANES], times: [f32; LANES]) -> [PackedEmitter; LANES] {
         each_lane(|lane| self.record_at(emitters[lane] as usize, times[lane]))
     }
 
-    fn record_at(&self, emitter: usize, time: f32) -> [Quad; 6] {
+    fn record_at(&self, emitter: usize, time: f32) -> PackedEmitter {
         let opening = &self.emitters.records[emitter];
         match self.emitters.movers.get(emitter) {
             Some(Some(mover)) => mover.record_at(opening, time),
@@ -114,7 +117,8 @@ impl Lights {
     /// A light without area is where it is at that time. Any other that moves is outlined with its whole way.
     #[inline(always)]
     pub fn outline_at(&self, emitter: u32, time: f32) -> Outline {
-        let (emitter, outline) = (emitter as usize, self.outlines[emitter as usize]);
+        let emitter = emitter as usize;
+        let outline = self.outlines[emitter];
         let center = match self.emitters.movers.get(emitter) {
             Some(Some(Mover::Point(drift))) => drift.at(time).position,
             Some(Some(Mover::Directional(_))) => {
@@ -135,7 +139,8 @@ impl Lights {
         active: &Mask<S>,
     ) -> LightSample<S> {
         kernel!(S, {
-            let (from, textured) = (receiver.position, &self.emitters.textured[..]);
+            let from = receiver.position;
+            let textured = &self.emitters.textured[..];
             let mut samples = LightSample::default();
             let mut remaining = *active;
             while remaining.any() {
@@ -211,10 +216,8 @@ impl Lights {
         time: &Float<S>,
         active: Mask<S>,
     ) -> (Mask<S>, PointLights<S>) {
-        let emitters = emitters.only(active);
-        let kinds =
-            Uint::from(emitters.to_array().each(|emitter| self.kinds()[emitter as usize] as u32));
-        (active & kinds.eq(EmitterKind::Point as u32), self.records(emitters, time))
+        let is_point = self.of_kind(EmitterKind::Point, emitters, active);
+        (is_point, self.records(emitters.only(active), time))
     }
 
     pub(super) fn sky(&self, emitter: u32) -> &SkyLight {

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use super::directional::Directional;
 use super::drift::Drift;
 use super::emission::AreaEmission;
+use super::emitter::PackedEmitter;
 use super::patch::Patch;
 use super::point::PointLight;
 use super::shell::Shell;
 use crate::geometry::{MovingMesh, MovingQuadric};
-use crate::lanes::{Quad, pack, unpack};
+use crate::lanes::{pack, unpack};
 
 pub(super) enum Mover {
     Point(Drift),
@@ -20,11 +21,12 @@ pub(super) enum Mover {
 
 impl Mover {
     /// A lamp that has no area at that time is black.
-    pub fn record_at(&self, opening: &[Quad; 6], time: f32) -> [Quad; 6] {
+    pub fn record_at(&self, opening: &PackedEmitter, time: f32) -> PackedEmitter {
         match self {
             Self::Point(drift) => pack(unpack::<PointLight>(opening).drifted(drift, time)),
             Self::Directional(drift) => {
-                let (sun, now) = (unpack::<Directional>(opening), drift.at(time));
+                let sun = unpack::<Directional>(opening);
+                let now = drift.at(time);
                 pack(Directional {
                     direction: now.turn * sun.direction,
                     irradiance: sun.irradiance * now.gain,
@@ -32,11 +34,8 @@ impl Mover {
             }
             Self::Triangle { mesh, triangle, emission, clearance } => {
                 let patch = Patch::triangle(mesh.at(time).corners(*triangle));
-                pack(
-                    patch
-                        .map(|patch| patch.glowing(emission.at(time), *clearance))
-                        .unwrap_or_default(),
-                )
+                let patch = patch.map(|patch| patch.glowing(emission.at(time), *clearance));
+                pack(patch.unwrap_or_default())
             }
             Self::Quadric(shape, emission) => {
                 let shell = shape.at(time).map(|shape| Shell::new(&shape, emission.at(time)));

@@ -48,7 +48,8 @@ pub(crate) enum BodyForm {
 
 impl Photometry {
     pub fn new(name: String, web: Web) -> Self {
-        let (flux, beam) = (web.flux(), Beam::fitted(&web));
+        let flux = web.flux();
+        let beam = Beam::fitted(&web);
         Self { name, web, flux, watts: None, body: None, tilt: None, beam }
     }
 

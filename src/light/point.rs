@@ -99,8 +99,12 @@ impl Point {
     /// The transform must be rigid.
     pub(super) fn transform(&mut self, transform: &Transform) {
         self.position = transform.transform_point3a(self.position);
-        self.cone.iter_mut().for_each(|cone| cone.axis = transform.transform_vector3a(cone.axis));
-        self.pattern.iter_mut().for_each(|pattern| pattern.turn(transform));
+        if let Some(cone) = &mut self.cone {
+            cone.axis = transform.transform_vector3a(cone.axis);
+        }
+        if let Some(pattern) = &mut self.pattern {
+            pattern.turn(transform);
+        }
     }
 
     /// Adds its pattern to `patterns`.
@@ -165,17 +169,21 @@ impl<S: Isa> PointLights<S> {
     /// of more than half the sphere takes all of it.
     #[inline(always)]
     pub fn lit_span(&self, origin: Float3<S>, direction: Float3<S>) -> [Float<S>; 2] {
-        let (offset, cos_squared) = (origin - self.position, self.cos_outer.square());
+        let offset = origin - self.position;
+        let cos_squared = self.cos_outer.square();
         let (height, climb) = (offset.dot(self.axis), direction.dot(self.axis));
         // It is in the cone or in its mirror image where a t² + 2 b t + c > 0.
         let a = climb.square() - cos_squared;
         let b = climb * height - cos_squared * offset.dot(direction);
         let c = height.square() - cos_squared * offset.length_squared();
-        let (middle, half) = (-b / a, (b.square() - a * c).max(0.0).sqrt() / a.abs());
+        let middle = -b / a;
+        let half = (b.square() - a * c).max(0.0).sqrt() / a.abs();
         let (first, second) = (middle - half, middle + half);
 
-        let (endless, is_steep) = (Float::from(f32::MAX), a.gt(0.0));
-        let (is_lit_between, climbs) = (climb.mul_add(middle, height).gt(0.0), climb.gt(0.0));
+        let endless = Float::from(f32::MAX);
+        let is_steep = a.gt(0.0);
+        let is_lit_between = climb.mul_add(middle, height).gt(0.0);
+        let climbs = climb.gt(0.0);
         let start = is_steep.select(climbs.select(second, -endless), first);
         let end =
             is_steep.select(climbs.select(endless, first), is_lit_between.select(second, first));

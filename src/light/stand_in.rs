@@ -54,7 +54,9 @@ impl StandIn {
 impl Lights {
     /// Its light is the emitter's, in the mean over `u`.
     pub fn stand_in<S: Isa>(&self, emitter: u32, u: Vec2, time: f32) -> StandIn {
-        let (emitters, u, time) = (Uint::<S>::from(emitter), Float2::splat(u), &Float::from(time));
+        let emitters = Uint::<S>::from(emitter);
+        let u = Float2::splat(u);
+        let time = &Float::from(time);
         let distant =
             |light: LightSample<S>| Form::Distant(light.direction.lane(0), light.weight.lane(0));
         let on_lamp = |LampPoint { point, place, pdf }: LampPoint<S>,
@@ -92,16 +94,16 @@ impl Lights {
         match &stand_in.form {
             Form::Point(light) => PointLights::splat(*light).sample(to, &self.emitters.patterns),
             Form::Distant(direction, irradiance) => {
-                let (direction, mut irradiance) =
-                    (Float3::splat(*direction), Color::splat(*irradiance));
+                let direction = Float3::splat(*direction);
+                let mut irradiance = Color::splat(*irradiance);
                 if self.kinds()[stand_in.emitter as usize] == EmitterKind::Sky {
                     irradiance = irradiance.only(self.sky(stand_in.emitter).reaches(to, direction));
                 }
                 LightSample::distant(direction, irradiance, SolidAnglePdf::delta())
             }
             Form::OnLamp { point, place, pdf, emission } => {
-                let (point, emission) =
-                    (SurfacePoints::splat(*point), AreaEmissions::splat(*emission));
+                let point = SurfacePoints::splat(*point);
+                let emission = AreaEmissions::splat(*emission);
                 let radiance =
                     emission.radiance(Float3::splat(*place), &point, to, &self.emitters.textured);
                 LightSample::on_surface(

@@ -139,15 +139,11 @@ impl Tree {
             return Choice { emitter: 0.into(), probability: (self.slots.len() as f32).into() };
         }
         kernel!(S, {
-            let (branch, mut probability) = pick(
-                self.rate_root(receiver, selection, &mut [Float::default(); ROOT_BRANCHES]),
-                &mut u,
-            );
-            let mut child = Uint::from(
-                branch
-                    .to_array()
-                    .each(|branch| self.root_children[branch as usize % ROOT_BRANCHES]),
-            );
+            let mut ratings = [Float::default(); ROOT_BRANCHES];
+            let ratings = self.rate_root(receiver, selection, &mut ratings);
+            let (branch, mut probability) = pick(ratings, &mut u);
+            let child_of = |branch: u32| self.root_children[branch as usize % ROOT_BRANCHES];
+            let mut child = Uint::from(branch.to_array().each(child_of));
             loop {
                 let descends = active & probability.gt(0.0) & !child.has_top_bit();
                 if !descends.any() {
@@ -192,12 +188,10 @@ impl Tree {
                     slot = self.nodes[parent as usize].slot;
                 }
             }
+            let mut ratings = [Float::default(); ROOT_BRANCHES];
+            let ratings = self.rate_root(receiver, selection, &mut ratings);
             let (mut own, mut total) = (Float::default(), Float::from(f32::MIN_POSITIVE));
-            for (branch, &rating) in (0u32..).zip(self.rate_root(
-                receiver,
-                selection,
-                &mut [Float::default(); ROOT_BRANCHES],
-            )) {
+            for (branch, &rating) in (0u32..).zip(ratings) {
                 own += rating.only(root_branch.eq(branch));
                 total += rating;
             }
@@ -217,9 +211,8 @@ impl Tree {
             node_beams: Vec::new(),
         };
         let mut members = Vec::from_iter((0..).zip(extents));
-        for (lane, part) in
-            Cluster::new(&mut members).divided(ROOT_BRANCHES).into_iter().enumerate()
-        {
+        let parts = Cluster::new(&mut members).divided(ROOT_BRANCHES);
+        for (lane, part) in parts.into_iter().enumerate() {
             tree.root.push(Branch::new(&part.extent));
             if !beams.is_empty() {
                 tree.root_beams.push(part.beam(beams));

@@ -143,7 +143,8 @@ impl Weather {
     fn coefficients(self, zenith: f32) -> [f32; 5] {
         // The fits of these categories turn negative in dimmer skies. Radiance holds them in the same way.
         let least = if (1..=4).contains(&self.category) { 0.2 } else { 0.0 };
-        let (brightness, table) = (self.brightness.max(least), &COEFFICIENTS[self.category]);
+        let brightness = self.brightness.max(least);
+        let table = &COEFFICIENTS[self.category];
         let [a, b, mut c, mut d, e] =
             table.map(|x| x[0] + x[1] * zenith + brightness * (x[2] + x[3] * zenith));
         if self.category == 0 {
