@@ -46,7 +46,8 @@ impl Prefiltered {
         footprint: TextureFootprint,
     ) -> Option<Vec4> {
         let footprint = footprint.map(|diameter| diameter * image.size() * Vec2::new(1.0, -1.0));
-        let (point, length) = (Vec2::new(uv.x, 1.0 - uv.y), footprint.principal_axes().0.length());
+        let point = Vec2::new(uv.x, 1.0 - uv.y);
+        let length = footprint.principal_axes().0.length();
         if !(1.0..1e12).contains(&length) || !point.is_finite() {
             return None;
         }

@@ -70,16 +70,15 @@ pub(crate) struct ImageTexture {
 
 impl ImageTexture {
     pub fn new(raster: Arc<Raster>, srgb: bool) -> Self {
-        let (channel, mapping, wrap, interpolation) = Default::default();
         Self {
             prefiltered: Prefiltered::of(&raster),
             raster,
             srgb,
-            channel,
-            mapping,
-            wrap,
+            channel: Channel::Color,
+            mapping: Mapping::default(),
+            wrap: [Wrap::Repeat; 2],
             border: Rgb::BLACK,
-            interpolation,
+            interpolation: Interpolation::Bilinear,
             cutoff: None,
         }
     }
@@ -88,9 +87,10 @@ impl ImageTexture {
         let (corner, within) = self.locate(at);
         let color = self.pick(match self.interpolation {
             _ if let Some(mean) = at.footprint.and_then(|_| self.mean(at)) => mean,
-            Interpolation::Nearest => self.block::<1>(
-                corner + IVec2::new((within.x >= 0.5).into(), (within.y >= 0.5).into()),
-            )[0][0],
+            Interpolation::Nearest => {
+                let step = IVec2::new((within.x >= 0.5).into(), (within.y >= 0.5).into());
+                self.block::<1>(corner + step)[0][0]
+            }
             Interpolation::Bilinear => {
                 let [[a, b], [c, d]] = self.four_texels(corner);
                 let (top, bottom) = (a + (b - a) * within.x, c + (d - c) * within.x);
@@ -105,9 +105,7 @@ impl ImageTexture {
 
     #[inline(never)]
     fn mean(&self, at: &SurfaceParameters) -> Option<Vec4> {
-        let (srgb, wrap, border) = (self.srgb, self.wrap, self.border.0.extend(0.0));
-        let texels = Texels { raster: &self.raster, srgb, wrap, border };
-        self.prefiltered.mean(&texels, self.mapping.apply(at), self.mapping.footprint(at)?)
+        self.prefiltered.mean(&self.texels(), self.mapping.apply(at), self.mapping.footprint(at)?)
     }
 
     /// The exact derivatives of the luminance by u and v, where they have a closed form.
@@ -122,19 +120,20 @@ impl ImageTexture {
             self.block::<2>(corner).map(|row| row.map(|texel| self.pick(texel).luminance()));
         let twist = a - b - c + d;
         let per_texel = Vec2::new(b - a + twist * within.y, a - c - twist * within.x);
-        Some(self.mapping.to_texture.matrix2.transpose() * (per_texel * self.size()))
+        Some(self.mapping.to_texture.matrix2.transpose() * (per_texel * self.texels().size()))
     }
 
-    fn size(&self) -> Vec2 {
-        Vec2::new(self.raster.width as f32, self.raster.height as f32)
+    #[inline(always)]
+    fn texels(&self) -> Texels<'_> {
+        let border = self.border.0.extend(0.0);
+        Texels { raster: &self.raster, srgb: self.srgb, wrap: self.wrap, border }
     }
 
     /// The texel whose centre is above and left of the point, and the way from it to the next.
     #[inline(always)]
     fn locate(&self, at: &SurfaceParameters) -> (IVec2, Vec2) {
         let uv = self.mapping.apply(at);
-        let place = (Vec2::new(uv.x, 1.0 - uv.y) * self.size() - 0.5)
-            .clamp(Vec2::splat(-1e9), Vec2::splat(1e9));
+        let place = self.texels().locate(Vec2::new(uv.x, 1.0 - uv.y));
         // `floor` is a library call on plain x86-64.
         let corner =
             IVec2::from(place.to_array().map(|x| x as i32 - i32::from(x < x as i32 as f32)));
@@ -144,15 +143,9 @@ impl ImageTexture {
     /// Asks ahead for what [`ImageTexture::color`] will read.
     #[inline]
     pub fn prefetch(&self, at: &SurfaceParameters) {
-        if let Some((x, y)) = self.wrapped(self.locate(at).0) {
+        if let Some((x, y)) = self.texels().wrapped(self.locate(at).0) {
             self.raster.prefetch(x, y);
         }
-    }
-
-    #[inline(always)]
-    fn wrapped(&self, texel: IVec2) -> Option<(usize, usize)> {
-        let x = self.wrap[0].apply(texel.x, self.raster.width);
-        x.zip(self.wrap[1].apply(texel.y, self.raster.height))
     }
 
     /// A block of two by two, quickly if it lies in one piece.
@@ -160,7 +153,7 @@ impl ImageTexture {
     fn four_texels(&self, corner: IVec2) -> [[Vec4; 2]; 2] {
         if self.srgb
             && self.wrap == [Wrap::Repeat; 2]
-            && let Some((x, y)) = self.wrapped(corner)
+            && let Some((x, y)) = self.texels().wrapped(corner)
             && let Some(block) = self.raster.srgb_block(x, y)
         {
             return block;

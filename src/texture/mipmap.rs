@@ -99,7 +99,7 @@ impl MipMap {
             / count
     }
 
-    /// The footprint's Gaussian out to 2σ, on the level whose texels are just narrower than it.
+    /// The elliptical weighted average: the footprint's Gaussian, on the level whose texels are just narrower.
     pub fn ewa(&self, image: &Texels<'_>, point: Vec2, footprint: &TextureFootprint) -> Vec4 {
         let (major, minor) = footprint.principal_axes();
         let minor = minor.max(major.length() / MOST_ANISOTROPY);
@@ -116,22 +116,28 @@ impl MipMap {
             direction * (sigma * sigma - 1.0 / 12.0).max(0.14).sqrt()
         });
         let axes = Mat2::from_cols(axes[0], axes[1]);
-        let covariance = axes * axes.transpose();
-        let (form, center) = (covariance.inverse(), texels.locate(point));
-        let (corner, within) = (center.floor().as_ivec2(), center - center.floor());
-        let reach = 2.0 * covariance.y_axis.y.sqrt();
-        let (mut sum, mut weights) = (Vec4::ZERO, 0.0);
-        for y in (within.y - reach).ceil() as i32..=(within.y + reach).floor() as i32 {
-            let down = y as f32 - within.y;
-            let middle = within.x - down * form.x_axis.y / form.x_axis.x;
-            let half = ((4.0 - down * down / covariance.y_axis.y).max(0.0) / form.x_axis.x).sqrt();
-            for x in (middle - half).ceil() as i32..=(middle + half).floor() as i32 {
-                let offset = Vec2::new(x as f32 - within.x, down);
-                let weight = ((-0.5 * offset.dot(form * offset)).exp() - (-2f32).exp()).max(0.0);
-                sum += texels.at(corner + IVec2::new(x, y)) * weight;
-                weights += weight;
-            }
-        }
-        if weights > 0.0 { sum / weights } else { texels.bilinear(point) }
+        gaussian_mean(&texels, point, axes * axes.transpose())
     }
+}
+
+/// Of the texels within 2σ of a point, row by row. The covariance is in texels.
+#[inline]
+fn gaussian_mean(texels: &Texels<'_>, point: Vec2, covariance: Mat2) -> Vec4 {
+    let form = covariance.inverse();
+    let center = texels.locate(point);
+    let (corner, within) = (center.floor().as_ivec2(), center - center.floor());
+    let reach = 2.0 * covariance.y_axis.y.sqrt();
+    let (mut sum, mut weights) = (Vec4::ZERO, 0.0);
+    for y in (within.y - reach).ceil() as i32..=(within.y + reach).floor() as i32 {
+        let down = y as f32 - within.y;
+        let middle = within.x - down * form.x_axis.y / form.x_axis.x;
+        let half = ((4.0 - down * down / covariance.y_axis.y).max(0.0) / form.x_axis.x).sqrt();
+        for x in (middle - half).ceil() as i32..=(middle + half).floor() as i32 {
+            let offset = Vec2::new(x as f32 - within.x, down);
+            let weight = ((-0.5 * offset.dot(form * offset)).exp() - (-2f32).exp()).max(0.0);
+            sum += texels.at(corner + IVec2::new(x, y)) * weight;
+            weights += weight;
+        }
+    }
+    if weights > 0.0 { sum / weights } else { texels.bilinear(point) }
 }

@@ -33,22 +33,21 @@ impl Grain {
             Self::Clouds => (0.5 + 0.5 * octaves(point, 5, |noise| noise)).clamp(0.0, 1.0),
             Self::Ripples => (0.5 + 0.5 * noise(point + 0.31)).clamp(0.0, 1.0),
             Self::Marble => {
-                (0.5 + 0.5 * (TAU * (point.x + 1.6 * octaves(point, 5, f32::abs))).sin()).powi(4)
+                let turbulence = octaves(point, 5, f32::abs);
+                (0.5 + 0.5 * (TAU * (point.x + 1.6 * turbulence)).sin()).powi(4)
             }
             Self::Wood => {
                 let along_the_trunk = Vector::new(1.0, 0.08, 1.0);
                 let ring = point.x.hypot(point.z)
                     + 0.7 * octaves(point * along_the_trunk * 0.5, 3, |noise| noise);
-                (0.8 * ring.rem_euclid(1.0).powi(2)
-                    + 0.1
-                    + 0.2 * noise(point * along_the_trunk * 9.0))
-                .clamp(0.0, 1.0)
+                let fibres = noise(point * along_the_trunk * 9.0);
+                (0.8 * ring.rem_euclid(1.0).powi(2) + 0.1 + 0.2 * fibres).clamp(0.0, 1.0)
             }
         }
     }
 }
 
-/// A sum of noises, each twice as fine and half as strong as the last.
+/// Fractional Brownian motion: a sum of noises, each twice as fine and half as strong as the last.
 fn octaves(point: Vector, count: i32, shape: impl Fn(f32) -> f32) -> f32 {
     (0..count)
         .map(|octave| 2f32.powi(octave))

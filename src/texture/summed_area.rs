@@ -41,7 +41,8 @@ impl SummedArea {
     /// Within the image, and less the border's colour, so that the outside adds nothing.
     fn up_to(&self, image: &Texels<'_>, place: DVec2) -> DVec4 {
         let corner = place.floor().min(image.size().as_dvec2() - 1.0);
-        let (stride, within) = (image.raster.width + 1, place - corner);
+        let stride = image.raster.width + 1;
+        let within = place - corner;
         let first = corner.y as usize * stride + corner.x as usize;
         let row = |first: usize| self.0[first].lerp(self.0[first + 1], within.x);
         row(first).lerp(row(first + stride), within.y)

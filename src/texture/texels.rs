@@ -47,18 +47,25 @@ pub(super) struct Texels<'a> {
 }
 
 impl Texels<'_> {
+    #[inline(always)]
     pub fn size(&self) -> Vec2 {
         Vec2::new(self.raster.width as f32, self.raster.height as f32)
     }
 
+    /// Its column and row in the image; `None` on the border.
+    #[inline(always)]
+    pub fn wrapped(&self, texel: IVec2) -> Option<(usize, usize)> {
+        let x = self.wrap[0].apply(texel.x, self.raster.width);
+        x.zip(self.wrap[1].apply(texel.y, self.raster.height))
+    }
+
     #[inline]
     pub fn at(&self, texel: IVec2) -> Vec4 {
-        let x = self.wrap[0].apply(texel.x, self.raster.width);
-        let place = x.zip(self.wrap[1].apply(texel.y, self.raster.height));
-        place.map_or(self.border, |(x, y)| self.raster.texel(x, y, self.srgb))
+        self.wrapped(texel).map_or(self.border, |(x, y)| self.raster.texel(x, y, self.srgb))
     }
 
     /// From the top left corner of the unit square, to where texels lie at whole numbers.
+    #[inline(always)]
     pub fn locate(&self, point: Vec2) -> Vec2 {
         (point * self.size() - 0.5).clamp(Vec2::splat(-1e9), Vec2::splat(1e9))
     }
