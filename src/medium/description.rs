@@ -13,7 +13,7 @@ use std::sync::Arc;
 use super::grid::Grid;
 use super::phase::Phase;
 use crate::error::{Error, Result};
-use crate::math::{Bounds, Rgb, Transform, inverse};
+use crate::math::{Bounds, Rgb, Transform, Vector, inverse};
 
 /// Beyond this, sums of coefficients and their products with light leave `f32`.
 const GREATEST: f32 = 1e15;
@@ -58,6 +58,13 @@ pub(crate) struct Ramp {
     pub colors: Arc<[Rgb]>,
 }
 
+impl Scatter {
+    pub(super) fn field(&self) -> &Field {
+        let (Self::Albedo(field) | Self::Coefficient(field)) = self;
+        field
+    }
+}
+
 impl From<Rgb> for Field {
     fn from(factor: Rgb) -> Self {
         Self { factor, grid: None, placement: Transform::IDENTITY }
@@ -82,8 +89,14 @@ impl Field {
         Some(self.placement * grid.from_voxels * within)
     }
 
+    /// The least and the greatest value that its factor multiplies.
+    #[inline]
+    pub(super) fn range(&self) -> [f32; 2] {
+        self.grid.as_ref().map_or([1.0; 2], |grid| grid.range)
+    }
+
     fn check(&self, name: &str) -> Result<()> {
-        let [least, greatest] = self.grid.as_ref().map_or([1.0; 2], |grid| grid.range);
+        let [least, greatest] = self.range();
         let peak = self.factor.peak() * greatest;
         let fault = if !self.factor.is_finite() || !least.is_finite() || !greatest.is_finite() {
             "is not finite".into()
@@ -106,9 +119,18 @@ impl Ramp {
 
     /// `color` is asked for values of the field's grid.
     pub fn new(field: Field, color: impl Fn(f32) -> Rgb) -> Self {
-        let [least, greatest] = field.grid.as_ref().map_or([1.0; 2], |grid| grid.range);
+        let [least, greatest] = field.range();
         let value = |step: usize| least + (greatest - least) * step as f32 / Self::STEPS as f32;
         Self { field, colors: (0..=Self::STEPS).map(value).map(color).collect() }
+    }
+
+    #[inline(always)]
+    pub(super) fn color(&self, value: f32) -> Rgb {
+        let [least, greatest] = self.field.range();
+        let last = self.colors.len() - 1;
+        let place = (value - least) / (greatest - least).max(f32::MIN_POSITIVE) * last as f32;
+        let below = (place as usize).min(last - 1);
+        self.colors[below].lerp(self.colors[below + 1], (place - below as f32).clamp(0.0, 1.0))
     }
 }
 
@@ -132,23 +154,21 @@ impl Medium {
     }
 
     pub fn check(&self) -> Result<()> {
-        let (Scatter::Albedo(scatter) | Scatter::Coefficient(scatter)) = &self.scatter;
         self.extinction.check("density")?;
-        scatter.check("scattering")?;
+        self.scatter.field().check("scattering")?;
         self.emission.check("emission")?;
-        let temperatures = self.temperature.as_ref().and_then(|ramp| ramp.field.grid.as_ref());
-        if temperatures.is_some_and(|grid| !grid.range.iter().all(|end| end.is_finite())) {
+        if let Some(ramp) = &self.temperature
+            && !ramp.field.range().iter().all(|end| end.is_finite())
+        {
             return Err(Error::new("the medium's temperature is not finite"));
         }
         Ok(())
     }
 
     pub fn has_grid(&self) -> bool {
-        let (Scatter::Albedo(scatter) | Scatter::Coefficient(scatter)) = &self.scatter;
-        let fields = [&self.extinction, scatter, &self.emission].into_iter();
-        fields
-            .chain(self.temperature.iter().map(|ramp| &ramp.field))
-            .any(|field| field.grid.is_some())
+        let temperature = self.temperature.as_ref().map(|ramp| &ramp.field);
+        let fields = [&self.extinction, self.scatter.field(), &self.emission];
+        fields.into_iter().chain(temperature).any(|field| field.grid.is_some())
     }
 
     pub fn glows(&self) -> bool {
@@ -157,7 +177,7 @@ impl Medium {
 
     /// Of its grid, once its own space is set in the world.
     pub(super) fn bounds(&self, to_world: &Transform) -> Option<Bounds> {
-        let cube = Bounds::around([-1.0, 1.0].map(crate::math::Vector::splat));
+        let cube = Bounds::around([-1.0, 1.0].map(Vector::splat));
         Some(cube.transformed(&(*to_world * self.extinction.cube()?)))
     }
 }

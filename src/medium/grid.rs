@@ -85,7 +85,8 @@ impl Grid {
     }
 
     fn new(channels: Vec<Voxels>, size: UVec3, extent: Bounds, from_voxels: Transform) -> Self {
-        let (mut finest, mut ends) = (Majorants::for_grid(size), Vec::new());
+        let mut finest = Majorants::for_grid(size);
+        let mut ends = Vec::new();
         for voxels in &channels {
             match voxels {
                 Voxels::Dense(_, values) => {

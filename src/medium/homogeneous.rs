@@ -48,7 +48,8 @@ impl<S: Isa> HomogeneousLanes<S> {
         throughput: Color<S>,
         [mut u_distance, mut u_channel]: [Float<S>; 2],
     ) -> Flights<S> {
-        let (depth, transmittance) = (self.extinction * length, self.transmittance(length));
+        let depth = self.extinction * length;
+        let transmittance = self.transmittance(length);
         let taken = Color::new(
             opacity(depth.r, transmittance.r),
             opacity(depth.g, transmittance.g),

@@ -45,7 +45,8 @@ impl<S: Isa> Phases<S> {
     /// The cosine, by inverting its distribution.
     #[inline(always)]
     pub fn draw(&self, u: Float<S>) -> Float<S> {
-        let (g, even) = (self.g, 2.0 * u - 1.0);
+        let g = self.g;
+        let even = 2.0 * u - 1.0;
         // In this form it holds at g = 0 too.
         let scale = g.mul_add(even, 1.0).recip();
         let bend = 0.5 * g * (1.0 - g.square()) * (1.0 - even.square()) * scale;

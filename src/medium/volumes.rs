@@ -247,7 +247,8 @@ impl<S: Isa> Segments<'_, S> {
                 flights = is_homogeneous.select(own, flights);
             }
             for (lane, volume) in self.each_varying() {
-                let (ray, u) = (self.rays.lane(lane), [u[1][lane], u[0][lane]]);
+                let ray = self.rays.lane(lane);
+                let u = [u[1][lane], u[0][lane]];
                 let seed = keys.lane(lane).seed();
                 flights.set_lane(lane, volume.track_flight(&ray, throughput.lane(lane), u, seed));
             }
