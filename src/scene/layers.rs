@@ -27,7 +27,7 @@ use crate::math::{Ray, Rgb};
 const PARALLEL: f32 = 0.999;
 
 /// As many as a path can count. Of more, the first opaque one is kept as the last.
-const MOST_LAYERS: usize = 16;
+pub(super) const MOST_LAYERS: usize = 16;
 
 pub(crate) struct Layers<'a> {
     /// In the order in which the ray meets them.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::attenuation::{Attenuation, ShadowStart, Transmittance};
 use super::hits::SurfaceHits;
+use super::layers::MOST_LAYERS;
 use super::media::Media;
 use super::surface::Geometry;
 use super::tufts::Tufts;
@@ -257,7 +258,7 @@ impl<'a, S: Isa> Tracer<'a, S> {
             }
             so_far.passed *= if let Some(layers) = layers {
                 found.points.clearance[lane] = layers.clearance;
-                layers.transmittance(LANES)
+                layers.transmittance(MOST_LAYERS)
             } else {
                 let shader = &found.surfaces[lane].shader;
                 let point = &found.parameters(lane, shader.needs);
@@ -271,5 +272,26 @@ impl<'a, S: Isa> Tracer<'a, S> {
             lit |= u32::from(!so_far.passed.is_black()) << lane;
         }
         Mask::from_bits(lit)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lanes::on_every_isa;
+    use crate::math::Vector;
+    use crate::scene::Description;
+
+    on_every_isa! {
+        fn each_coincident_sheet_of_half_opacity_halves_a_shadow_ray<S>() {
+            let sheet = "{ type = 'rectangle', material = { type = 'diffuse', opacity = 0.5 } }";
+            let rays = Table::from_iter([Ray::new(Vector::new(0.3, 0.1, 1.0), Vector::NEG_Z)]);
+            for count in [2, 9, 16] {
+                let text = format!("shapes = [{}]", vec![sheet; count].join(", "));
+                let scene = Description::from_toml(&text).unwrap().build().unwrap();
+                let passed = Tracer::<S>::new(&scene.0).transmittances(&rays).get(0).passed;
+                assert_eq!(passed, Rgb::grey(0.5f32.powi(count as i32)), "{count}");
+            }
+        }
     }
 }
