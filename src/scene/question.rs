@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use super::settings::{Strategy, Technique};
+use super::settings::Strategy;
+use super::technique::Technique;
 use crate::math::{Rgb, Vector};
 use crate::sampling::Sampler;
 

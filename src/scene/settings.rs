@@ -2,14 +2,18 @@
 
 use std::time::Duration;
 
+use super::brightness::Brightness;
 use super::classical::{Classical, Supersampling};
+use super::exr_layer::Layer;
 use super::radiosity_settings::RadiositySettings;
 use super::raster_settings::RasterSettings;
+use super::shard::Shard;
+use super::technique::{Technique, Techniques};
 use crate::accelerator::Accelerator;
 use crate::error::{Error, Named, Result};
 use crate::geometry::TextureFilter;
 use crate::limits;
-use crate::math::{Rgb, Vector};
+use crate::math::Rgb;
 use crate::picture::{Tone, ToneCurve};
 use crate::sampling::{Filter, Footprint, Profile, Sampler};
 
@@ -153,6 +157,16 @@ impl Integrator {
     }
 }
 
+impl Named for Integrator {
+    const NAMES: &'static [(&'static str, Self)] = &[
+        ("path", Self::Path),
+        ("whitted", Self::Whitted),
+        ("photon", Self::Photon),
+        ("radiosity", Self::Radiosity),
+        ("raster", Self::Raster),
+    ];
+}
+
 /// How the path tracer finds direct light.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -166,153 +180,9 @@ pub enum Strategy {
     Brdf,
 }
 
-/// A measure of a colour.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Brightness {
-    /// The largest of red, green and blue.
-    Peak,
-    Luminance,
-    /// The largest of X, Y and Z.
-    Tristimulus,
-}
-
-impl Brightness {
-    pub fn of(self, color: Rgb) -> f32 {
-        match self {
-            Self::Peak => color.peak(),
-            Self::Luminance => color.luminance(),
-            Self::Tristimulus => {
-                let x = color.0.dot(Vector::new(0.412_453, 0.357_58, 0.180_423));
-                let z = color.0.dot(Vector::new(0.019_334, 0.119_193, 0.950_227));
-                x.max(color.luminance()).max(z)
-            }
-        }
-    }
-}
-
-impl Named for Brightness {
-    const NAMES: &'static [(&'static str, Self)] =
-        &[("peak", Self::Peak), ("luminance", Self::Luminance), ("xyz", Self::Tristimulus)];
-}
-
-/// What an EXR can hold beside the picture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Layer {
-    /// Direct and indirect light, by the lobe of its last bounce.
-    Light,
-    LightGroups,
-    Cryptomatte,
-    Position,
-    Motion,
-    /// Albedo, normal and depth.
-    Features,
-    All,
-}
-
-impl Named for Layer {
-    const NAMES: &'static [(&'static str, Self)] = &[
-        ("light", Self::Light),
-        ("light-groups", Self::LightGroups),
-        ("cryptomatte", Self::Cryptomatte),
-        ("position", Self::Position),
-        ("motion", Self::Motion),
-        ("aov", Self::Features),
-        ("all", Self::All),
-    ];
-}
-
-/// A way to lower noise that can be switched off, to see what it is worth.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Technique {
-    LightTree,
-    Visibility,
-    Directions,
-    Splitting,
-    Adaptive,
-    Sharing,
-    Reuse,
-    LightPaths,
-    CausticRays,
-}
-
-/// A set of them.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Techniques(pub u16);
-
-impl Techniques {
-    #[inline(always)]
-    pub fn has(self, technique: Technique) -> bool {
-        self.0 >> technique as u8 & 1 == 1
-    }
-
-    #[inline(always)]
-    pub fn insert(&mut self, technique: Technique) {
-        self.0 |= 1 << technique as u8;
-    }
-
-    pub fn remove(&mut self, technique: Technique) {
-        self.0 &= !(1 << technique as u8);
-    }
-
-    /// Whether one of them needs to learn region by region.
-    pub fn need_a_guiding_field(self) -> bool {
-        self.has(Technique::Visibility)
-            || self.has(Technique::Directions)
-            || self.has(Technique::Splitting)
-            || self.has(Technique::Reuse)
-    }
-}
-
-impl Named for Integrator {
-    const NAMES: &'static [(&'static str, Self)] = &[
-        ("path", Self::Path),
-        ("whitted", Self::Whitted),
-        ("photon", Self::Photon),
-        ("radiosity", Self::Radiosity),
-        ("raster", Self::Raster),
-    ];
-}
-
 impl Named for Strategy {
     const NAMES: &'static [(&'static str, Self)] =
         &[("mis", Self::Mis), ("light", Self::Light), ("brdf", Self::Brdf)];
-}
-
-impl Named for Technique {
-    const NAMES: &'static [(&'static str, Self)] = &[
-        ("light-tree", Self::LightTree),
-        ("visibility", Self::Visibility),
-        ("directions", Self::Directions),
-        ("splitting", Self::Splitting),
-        ("adaptive", Self::Adaptive),
-        ("sharing", Self::Sharing),
-        ("reuse", Self::Reuse),
-        ("light-paths", Self::LightPaths),
-        ("caustic-rays", Self::CausticRays),
-    ];
-}
-
-/// One of `count` disjoint shares of a render's samples.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Shard {
-    pub index: u32,
-    pub count: u32,
-}
-
-impl Shard {
-    pub const WHOLE: Self = Self { index: 0, count: 1 };
-
-    pub fn parse(text: &str) -> Result<Self, String> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
-        let shard = numbers
-            .map(|(index, count)| Self { index, count })
-            .filter(|shard| shard.index < shard.count && shard.count <= 65_536);
-        shard.ok_or_else(|| {
-            "a shard is I/N, with I from 0 to N−1 and N at most 65536, such as 0/4".into()
-        })
-    }
 }
 
 impl Settings {
@@ -433,26 +303,4 @@ impl Settings {
             .find(|(faulty, _)| *faulty)
             .map_or(Ok(()), |(_, cause)| Err(Error::new(cause)))
     }
-}
-
-/// `800x600`, `800X600` or `800×600`.
-pub(crate) fn parse_size(text: &str) -> Result<[u32; 2], String> {
-    let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| {
-        Some([width.trim().parse().ok()?, height.trim().parse().ok()?])
-    });
-    sides.ok_or_else(|| "a size is WIDTHxHEIGHT in pixels, such as 800x600".into())
-}
-
-/// `90`, `90s`, `1.5m` or `2h`.
-pub(crate) fn parse_duration(text: &str) -> Result<Duration, String> {
-    let units = [("ms", 0.001), ("min", 60.0), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
-    let seconds = units.iter().find_map(|(unit, seconds)| {
-        Some(text.trim().strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds)
-    });
-    let duration =
-        seconds.filter(|seconds| *seconds > 0.0 && *seconds < 1e10).map(Duration::from_secs_f64);
-    duration.ok_or_else(|| {
-        "a time is a number of seconds above zero, or has a unit, such as 90, 90s, 1.5m or 2h"
-            .into()
-    })
 }
