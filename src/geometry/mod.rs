@@ -5,6 +5,7 @@ mod enclosure;
 mod footprint;
 mod mesh;
 mod moving;
+mod normals;
 mod placed;
 mod point;
 mod polygon;

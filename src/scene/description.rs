@@ -14,10 +14,9 @@ use super::question::{Case, Grid, Probe};
 use super::settings::Settings;
 use super::shape::Shape;
 use super::turntable::Turntable;
-use crate::animation::{Jumps, Motion};
-use crate::error::{Place, Result};
+use crate::animation::Jumps;
+use crate::error::Place;
 use crate::light::{Drift, Light, Photometry};
-use crate::limits;
 use crate::material::{Material, ShadingNormals};
 use crate::math::{Bounds, Track, Transform, Vector};
 use crate::medium::Medium;
@@ -191,32 +190,5 @@ impl Description {
     /// Before it is posed.
     pub(crate) fn lights_mut(&mut self) -> impl Iterator<Item = &mut Light> {
         self.lights.iter_mut().chain(self.moving_lights.iter_mut().map(|moving| &mut moving.light))
-    }
-}
-
-impl Shape {
-    /// Adds a copy of `group` to `shapes`, moved by `transform`. The copies share their meshes.
-    pub(crate) fn place(
-        group: &[Self],
-        transform: &Transform,
-        shapes: &mut Vec<Self>,
-    ) -> Result<()> {
-        limits::INSTANCES.check((shapes.len() + group.len()) as u64)?;
-        shapes.extend(
-            group
-                .iter()
-                .map(|shape| Self { transform: *transform * shape.transform, ..shape.clone() }),
-        );
-        Ok(())
-    }
-
-    /// The same, for a copy that may move.
-    pub(crate) fn hang(group: &[Self], motion: &Motion, shapes: &mut Vec<Self>) -> Result<()> {
-        if let Some(transform) = motion.fixed() {
-            return Self::place(group, &transform, shapes);
-        }
-        limits::INSTANCES.check((shapes.len() + group.len()) as u64)?;
-        shapes.extend(group.iter().map(|shape| shape.clone().carried(motion)));
-        Ok(())
     }
 }

@@ -35,10 +35,6 @@ impl Shape {
     pub(crate) fn share_recipe(shapes: &mut [Self], recipe: &Arc<Recipe>) {
         (0..).zip(shapes).for_each(|(part, shape)| shape.recipe = Some((recipe.clone(), part)));
     }
-
-    pub(crate) fn mesh_of(&self) -> Option<&Arc<Mesh>> {
-        if let Form::Mesh(mesh) = &self.form { Some(mesh) } else { None }
-    }
 }
 
 /// Whether two shapes in a row are parts of one model.

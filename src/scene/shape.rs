@@ -6,8 +6,10 @@ use glam::{Mat3A, Vec3};
 
 use super::interface::Interface;
 use crate::animation::{Deformation, Motion};
+use crate::error::Result;
 use crate::geometry::{Mesh, Quadric};
 use crate::light::Emission;
+use crate::limits;
 use crate::material::Material;
 use crate::math::{Bounds, Rgb, Track, Transform, Vector, handedness};
 use crate::medium::Medium;
@@ -154,6 +156,10 @@ impl Shape {
         Self { digest, ..Self::new(mesh, Arc::default()) }
     }
 
+    pub(crate) fn mesh_of(&self) -> Option<&Arc<Mesh>> {
+        if let Form::Mesh(mesh) = &self.form { Some(mesh) } else { None }
+    }
+
     /// Tells apart those that the public methods make.
     pub(super) fn whole_digest(&self) -> u64 {
         let glow = self.emission.as_ref().and_then(Emission::constant).unwrap_or(Rgb::BLACK);
@@ -205,6 +211,31 @@ impl Shape {
             transform: Transform::IDENTITY,
             ..self
         }
+    }
+
+    /// Adds a copy of `group` to `shapes`, moved by `transform`. The copies share their meshes.
+    pub(crate) fn place(
+        group: &[Self],
+        transform: &Transform,
+        shapes: &mut Vec<Self>,
+    ) -> Result<()> {
+        limits::INSTANCES.check((shapes.len() + group.len()) as u64)?;
+        shapes.extend(
+            group
+                .iter()
+                .map(|shape| Self { transform: *transform * shape.transform, ..shape.clone() }),
+        );
+        Ok(())
+    }
+
+    /// The same, for a copy that may move.
+    pub(crate) fn hang(group: &[Self], motion: &Motion, shapes: &mut Vec<Self>) -> Result<()> {
+        if let Some(transform) = motion.fixed() {
+            return Self::place(group, &transform, shapes);
+        }
+        limits::INSTANCES.check((shapes.len() + group.len()) as u64)?;
+        shapes.extend(group.iter().map(|shape| shape.clone().carried(motion)));
+        Ok(())
     }
 
     /// Computed in double precision, so that quarter turns leave walls exactly on their axes.
