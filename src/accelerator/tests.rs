@@ -1,31 +1,14 @@
-use std::ops::Range;
+//! Each accelerator against the BVH.
 
 use glam::{Quat, Vec3};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::{Accelerator, Search, Structure};
-use crate::bvh::{Bvh, Object, ObjectForm, Occlusion, Triangles};
+use crate::bvh::{Bvh, Object, ObjectForm, Occlusion, Soup};
 use crate::error::Named;
 use crate::lanes::{Isa, Table, dispatch};
 use crate::math::{Bounds, Ray, Track, Transform, Vector};
-
-/// Every third lets light through.
-struct Soup(Vec<[Vector; 3]>);
-
-impl Triangles for Soup {
-    fn numbers(&self) -> Vec<Range<u32>> {
-        std::iter::once(0..self.0.len() as u32).collect()
-    }
-
-    fn corners(&self, triangle: u32) -> [Vector; 3] {
-        self.0[triangle as usize]
-    }
-
-    fn is_opaque(&self, triangle: u32) -> bool {
-        !triangle.is_multiple_of(3)
-    }
-}
 
 fn point(random: &mut Pcg32) -> Vector {
     Vector::from([(); 3].map(|()| random.random_range(-1.0..1.0)))
@@ -101,15 +84,11 @@ fn assert_all_agree(bvh: &Bvh, random: &mut Pcg32) -> Vec<f64> {
     Accelerator::NAMES.iter().map(steps).collect()
 }
 
-fn still(soup: &Soup) -> Bvh {
-    Bvh::build(soup, &[] as &[&Soup], Vec::new())
-}
-
 #[test]
 fn each_finds_the_hits_of_the_bvh_in_a_soup_and_among_walls() {
     let random = &mut Pcg32::seed_from_u64(1);
     for soup in [soup(random, 0), soup(random, 1), soup(random, 5000), walls()] {
-        assert_all_agree(&still(&soup), random);
+        assert_all_agree(&soup.tree(), random);
     }
 }
 
@@ -152,7 +131,7 @@ fn none_is_fooled_by_a_teapot_in_a_stadium_or_by_copies_of_one_triangle() {
     stadium.0.push([[-1e4, -1.0, -1e4], [1e4, -1.0, -1e4], [0.0, -1.0, 1e4]].map(Vector::from));
     // More than one step shows that the teapot is cut up.
     assert!(
-        assert_all_agree(&still(&stadium), random).iter().all(|steps| (2.0..100.0).contains(steps))
+        assert_all_agree(&stadium.tree(), random).iter().all(|steps| (2.0..100.0).contains(steps))
     );
-    assert_all_agree(&still(&Soup(vec![Vector::AXES; 500])), random);
+    assert_all_agree(&Soup(vec![Vector::AXES; 500]).tree(), random);
 }

@@ -23,6 +23,8 @@ mod search;
 mod seeker;
 mod shaft;
 mod sort;
+#[cfg(test)]
+mod soup;
 mod spatial_split;
 mod stream;
 #[cfg(test)]
@@ -36,5 +38,7 @@ pub(crate) use contents::Primitive;
 pub(crate) use primitives::{Object, ObjectForm, Triangles};
 pub(crate) use seeker::{Leg, Seeker};
 pub(crate) use shaft::{FAN_EIGHTS, Fan};
+#[cfg(test)]
+pub(crate) use soup::Soup;
 pub(crate) use traversal::{Occlusion, Traversal};
 pub(crate) use tree::{Bvh, ExactShapes, Hit, tie_window};

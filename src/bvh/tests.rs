@@ -1,37 +1,16 @@
 //! The tree against brute force, on every instruction set that the machine has.
 
-use std::ops::Range;
-
 use glam::{DVec3, Quat};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::primitives::{Object, ObjectForm, Triangles};
+use super::primitives::{Object, ObjectForm};
 use super::shaft::Fan;
+use super::soup::Soup;
 use super::traversal::{Occlusion, Traversal};
 use super::tree::Bvh;
 use crate::lanes::{InstructionSet, Isa, LANES, Lanes, Table, dispatch};
 use crate::math::{Ray, Track, Transform, Vector};
-
-struct Soup(Vec<[Vector; 3]>);
-
-impl Triangles for Soup {
-    fn numbers(&self) -> Vec<Range<u32>> {
-        std::iter::once(0..self.0.len() as u32).collect()
-    }
-
-    fn corners(&self, triangle: u32) -> [Vector; 3] {
-        self.0[triangle as usize]
-    }
-
-    fn is_opaque(&self, _: u32) -> bool {
-        true
-    }
-}
-
-fn tree(soup: &Soup) -> Bvh {
-    Bvh::build(soup, &[] as &[&Soup], Vec::new())
-}
 
 /// Each ray's closest distance on each instruction set, or infinity. Packets and shadow rays must agree.
 fn distances(bvh: &Bvh, rays: &[Ray]) -> Vec<(Ray, f32)> {
@@ -115,7 +94,7 @@ fn random_triangles_equal_brute_force() {
     let random = &mut Pcg32::seed_from_u64(2);
     for (count, size) in [(0, 1.0), (1, 1.0), (5, 1.0), (300, 1.0), (6000, 0.08)] {
         let soup = scattered_triangles(count, size, random);
-        assert_equals_brute_force(&tree(&soup), &soup);
+        assert_equals_brute_force(&soup.tree(), &soup);
     }
 }
 
@@ -138,7 +117,7 @@ fn degenerate_meshes_equal_brute_force() {
         .map(|(a, b)| [a, b, b + 0.01 * y])
         .collect();
     for soup in [copies, without_area, in_one_plane, ever_smaller, needles].map(Soup) {
-        assert_equals_brute_force(&tree(&soup), &soup);
+        assert_equals_brute_force(&soup.tree(), &soup);
     }
 }
 
@@ -232,7 +211,7 @@ fn no_ray_leaves_a_closed_mesh() {
         }
         // Eight of a kind travel as a packet.
         let packets = Vec::from_iter(rays[..8000].iter().flat_map(|&ray| [ray; LANES]));
-        for (ray, distance) in distances(&tree(&soup), &[rays, packets].concat()) {
+        for (ray, distance) in distances(&soup.tree(), &[rays, packets].concat()) {
             assert!(distance.is_finite(), "{ray:?} escaped");
         }
     }
@@ -246,7 +225,7 @@ fn spatial_splits_lose_no_part_of_a_triangle() {
         let (a, b) = (point(random), point(random));
         soup.0.push([a, b, b + 0.05 * point(random).normalize()]);
     }
-    let bvh = tree(&soup);
+    let bvh = soup.tree();
     fn references<S: Isa>(_: S, bvh: &Bvh) -> usize {
         bvh.leaves.iter().map(|leaf| leaf.count::<S>()).sum()
     }
@@ -270,7 +249,7 @@ fn clusters_of_eight_within_clusters_of_eight_make_a_full_tree() {
         let center: Vector = (1..4).map(at_level).sum();
         Vector::AXES.map(|axis| center + axis + 0.01 * corner(number))
     };
-    let bvh = tree(&Soup((0..8usize.pow(4)).map(triangle).collect()));
+    let bvh = Soup((0..8usize.pow(4)).map(triangle).collect()).tree();
     assert_eq!((bvh.nodes.len(), bvh.leaves.len()), (1 + 8 + 64, 512));
     assert_eq!(bvh.stack_depth, 3 * LANES + 1);
 }
@@ -310,7 +289,7 @@ fn narrow_and_wide_fans_agree_with_brute_force_in_a_tree_and_in_an_instance() {
         Bvh::build(&Soup(Vec::new()), &[&prototype], vec![Object { form, is_opaque: true }]);
 
     let mut counts = [0; 2];
-    for bvh in [tree(&soup), instanced] {
+    for bvh in [soup.tree(), instanced] {
         for width in [0.01, 0.1, 1.0].repeat(20) {
             let (apex, center) = (point(&mut random), point(&mut random));
             let ends = [(); 64].map(|()| center + width * point(&mut random));
@@ -335,7 +314,7 @@ fn no_ray_of_a_fan_passes_between_two_triangles() {
         let (center, along) = (point(&mut random), point(&mut random).normalize());
         let (aside, normal) = along.any_orthonormal_pair();
         let (a, b) = (center - along, center + along);
-        let bvh = tree(&Soup(vec![[a, b, center + aside], [b, a, center - aside]]));
+        let bvh = Soup(vec![[a, b, center + aside], [b, a, center - aside]]).tree();
         let apex = center + normal + 0.3 * point(&mut random);
         let ends = [(); 64].map(|()| apex.lerp(a.lerp(b, random.random_range(0.1..0.9)), 2.0));
         assert!(open_ends(&bvh, apex, &ends).iter().all(|&open| open == 0));
@@ -346,7 +325,7 @@ fn no_ray_of_a_fan_passes_between_two_triangles() {
 fn a_fan_is_stopped_by_slivers_and_vast_triangles_that_its_ends_almost_touch() {
     for (length, width) in [(40.0, 0.002), (1e4, 1e4)] {
         let wall = [(-length, -width), (length, -width), (0.0, width)];
-        let bvh = tree(&Soup(vec![wall.map(|(y, z)| Vector::new(0.0, y, z))]));
+        let bvh = Soup(vec![wall.map(|(y, z)| Vector::new(0.0, y, z))]).tree();
         for (before, behind) in [(1.0, 1e-3), (1e-3, 1.0)] {
             let ends = [Vector::X * behind; 64];
             assert!(open_ends(&bvh, Vector::X * -before, &ends).iter().all(|&open| open == 0));
