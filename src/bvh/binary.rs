@@ -5,7 +5,7 @@
 
 use glam::Vec3;
 
-use super::primitives::Triangles;
+use super::primitives::{NoTriangles, Triangles};
 use super::reference::{Bin, Reference, Split};
 use super::{object_split, spatial_split};
 use crate::lanes::LANES;
@@ -51,21 +51,28 @@ pub(super) enum Content {
 type Costs = [f32; LANES - 1];
 
 impl Binary {
-    /// There must be at least one reference.
-    pub fn build(references: Vec<Reference>, triangles: &impl Triangles) -> Self {
+    /// `None` if there are no references.
+    pub fn build(references: Vec<Reference>, triangles: &impl Triangles) -> Option<Self> {
         // Up to half as many pieces again, and more in a small scene, where they cost no memory.
         let spare = references.len() / 2 + references.len().min(10_000) * 2;
         Self::with_spare_pieces(references, triangles, spare)
     }
 
-    pub fn with_spare_pieces(
+    pub fn without_spatial_splits(references: Vec<Reference>) -> Option<Self> {
+        Self::with_spare_pieces(references, &NoTriangles, 0)
+    }
+
+    fn with_spare_pieces(
         mut references: Vec<Reference>,
         triangles: &impl Triangles,
         spare: usize,
-    ) -> Self {
+    ) -> Option<Self> {
+        if references.is_empty() {
+            return None;
+        }
         let whole = summed(&references);
         let builder = Builder { triangles, root_area: whole.bounds.half_area() };
-        builder.subtree(&mut references, whole, spare, 0).0
+        Some(builder.subtree(&mut references, whole, spare, 0).0)
     }
 
     pub fn bounds(&self) -> Bounds {

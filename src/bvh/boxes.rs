@@ -1,17 +1,13 @@
 //! A tree over plain boxes, for a shape that has many parts and tests them itself.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::binary::Binary;
-use super::build::collapse;
 use super::collapse::Collapsed;
 use super::node::{Child, Node, Octant, Slabs, is_traceable, reciprocal};
-use super::primitives::Triangles;
 use super::reference::Reference;
 use crate::lanes::{Isa, LANES};
-use crate::math::{Bounds, Ray, Vector};
+use crate::math::{Bounds, Ray};
 
 /// A stack of this size needs no allocation.
 const SHORT_STACK: usize = 96;
@@ -21,31 +17,13 @@ pub(crate) struct BoxTree {
     pub stack_depth: usize,
 }
 
-/// Without spatial splits, the build asks nothing of its primitives.
-struct Uncut;
-
-impl Triangles for Uncut {
-    fn numbers(&self) -> Vec<Range<u32>> {
-        Vec::new()
-    }
-
-    fn corners(&self, _: u32) -> [Vector; 3] {
-        unreachable!("boxes are not cut")
-    }
-
-    fn is_opaque(&self, _: u32) -> bool {
-        true
-    }
-}
-
 impl BoxTree {
     /// Also gives the numbers of the boxes in each leaf, followed by `u32::MAX`. All must be finite.
     pub fn build(count: u32, bounds: impl Fn(u32) -> Bounds + Sync) -> (Self, Vec<[u32; LANES]>) {
         let reference = |number| Reference::triangle(number, bounds(number));
         let references = (0..count).into_par_iter().map(reference).collect();
-        let binary = (count > 0).then(|| Binary::with_spare_pieces(references, &Uncut, 0));
         let mut collapsed = Collapsed::default();
-        let (_, depth) = collapse(binary, &mut collapsed);
+        let (_, depth) = collapsed.add_tree(Binary::without_spatial_splits(references));
         (Self { nodes: collapsed.nodes, stack_depth: depth + 1 }, collapsed.leaves)
     }
 

@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::binary::{Binary, Content};
 use super::collapse::Collapsed;
 use super::leaf::Leaf;
-use super::node::{Child, Node};
 use super::primitives::{Object, ObjectForm, Triangles};
 use super::reference::Reference;
 use super::tree::{Bvh, Prototype, StillPart};
@@ -25,18 +24,18 @@ impl Bvh {
     ) -> Self {
         let prototype_trees: Vec<_> = prototypes
             .par_iter()
-            .map(|&each| binary_tree(references(each, Vec::new()), each))
+            .map(|&each| Binary::build(references(each, Vec::new()), each))
             .collect();
         let boxes = objects.par_iter().map(|object| bounds_of(object, &prototype_trees));
         let references = references(triangles, object_references(0, boxes));
         let bounds = references.iter().map(Reference::bounds).fold(Bounds::EMPTY, Bounds::union);
 
         let mut collapsed = Collapsed::default();
-        let (_, depth) = collapse(binary_tree(references, triangles), &mut collapsed);
+        let (_, depth) = collapsed.add_tree(Binary::build(references, triangles));
         let mut leaf_ends = vec![collapsed.leaves.len()];
         let mut built = Vec::new();
         for tree in prototype_trees {
-            let (root, depth) = collapse(tree, &mut collapsed);
+            let (root, depth) = collapsed.add_tree(tree);
             built.push(Prototype { root, steps: 0, depth });
             leaf_ends.push(collapsed.leaves.len());
         }
@@ -103,22 +102,6 @@ pub(super) fn references(
         has_area.then(|| Reference::triangle(number, Bounds::around([a, b, c])))
     }));
     references
-}
-
-pub(super) fn binary_tree(
-    references: Vec<Reference>,
-    triangles: &impl Triangles,
-) -> Option<Binary> {
-    (!references.is_empty()).then(|| Binary::build(references, triangles))
-}
-
-/// A tree of nothing is a node with no children.
-pub(super) fn collapse(tree: Option<Binary>, collapsed: &mut Collapsed) -> (Child, usize) {
-    let Some(tree) = tree else {
-        collapsed.nodes.push(Node::EMPTY);
-        return (Child::node(collapsed.nodes.len() - 1), 0);
-    };
-    collapsed.add_node(&tree)
 }
 
 fn bounds_of(object: &Object, prototype_trees: &[Option<Binary>]) -> Bounds {

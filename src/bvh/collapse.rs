@@ -12,9 +12,17 @@ pub(super) struct Collapsed {
 }
 
 impl Collapsed {
-    /// Adds a node for `tree`, and all below it. Also gives the most children that can wait on a
-    /// ray's stack there.
-    pub fn add_node(&mut self, tree: &Binary) -> (Child, usize) {
+    /// Gives its root, and the most children that can wait on a ray's stack in it. A tree of nothing is a node with no
+    /// children.
+    pub fn add_tree(&mut self, tree: Option<Binary>) -> (Child, usize) {
+        let Some(tree) = tree else {
+            self.nodes.push(Node::EMPTY);
+            return (Child::node(self.nodes.len() - 1), 0);
+        };
+        self.add_node(&tree)
+    }
+
+    fn add_node(&mut self, tree: &Binary) -> (Child, usize) {
         let mut children = Vec::with_capacity(LANES);
         fill_slots(tree, LANES, &mut children);
         // A shadow ray takes the last slot first: the child that is likeliest to stop it for its cost.

@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use super::binary::Binary;
-use super::build::{binary_tree, collapse, object_references, references, stack_depth};
+use super::build::{object_references, references, stack_depth};
 use super::collapse::Collapsed;
 use super::leaf::Leaf;
 use super::node::{Child, Node};
-use super::primitives::{Object, ObjectForm, Triangles};
+use super::primitives::{NoTriangles, Object, ObjectForm, Triangles};
 use super::reference::Reference;
 use super::tree::{Bvh, Prototype};
 use crate::lanes::LANES;
@@ -36,10 +36,9 @@ impl Bvh {
         objects: Vec<Object>,
     ) -> Self {
         let branches: Vec<_> = prototypes.par_iter().map(Branch::of).collect();
-        let (nodes, leaves) = branches.iter().fold((objects.len() + 2, 0), |sums, branch| {
-            (sums.0 + branch.nodes.len(), sums.1 + branch.leaves.len())
-        });
-        let mut bvh = self.still_part(nodes, leaves);
+        let nodes: usize = branches.iter().map(|branch| branch.nodes.len()).sum();
+        let leaves = branches.iter().map(|branch| branch.leaves.len()).sum();
+        let mut bvh = self.still_part(nodes + objects.len() + 2, leaves);
         for branch in branches {
             let prototype = bvh.graft(branch);
             bvh.deforms |= prototype.steps > 0;
@@ -162,7 +161,7 @@ impl Branch {
 
     fn whole(references: Vec<Reference>, triangles: &impl Triangles) -> Self {
         let mut collapsed = Collapsed::default();
-        let (_, depth) = collapse(binary_tree(references, triangles), &mut collapsed);
+        let (_, depth) = collapsed.add_tree(Binary::build(references, triangles));
         let leaves = collapsed.leaves.par_iter().map(|numbers| Leaf::new(numbers, triangles));
         Self { leaves: leaves.collect(), nodes: collapsed.nodes, steps: 0, depth }
     }
@@ -177,10 +176,8 @@ impl Branch {
             Reference::triangle(number, Bounds { min, max })
         };
         let references = Vec::from_iter(keys[0].numbers().into_iter().flatten().map(mean_box));
-        let tree =
-            (!references.is_empty()).then(|| Binary::with_spare_pieces(references, keys[0], 0));
         let mut collapsed = Collapsed::default();
-        let (_, depth) = collapse(tree, &mut collapsed);
+        let (_, depth) = collapsed.add_tree(Binary::without_spatial_splits(references));
 
         let copies = (0..collapsed.leaves.len() * count).into_par_iter();
         let (leaves, boxes): (Vec<_>, Vec<_>) = copies
@@ -210,22 +207,5 @@ impl Branch {
             }
         }
         Self { nodes, leaves, steps: count - 1, depth }
-    }
-}
-
-/// For a tree of objects alone.
-struct NoTriangles;
-
-impl Triangles for NoTriangles {
-    fn numbers(&self) -> Vec<std::ops::Range<u32>> {
-        Vec::new()
-    }
-
-    fn corners(&self, _: u32) -> [Vector; 3] {
-        [Vector::ZERO; 3]
-    }
-
-    fn is_opaque(&self, _: u32) -> bool {
-        true
     }
 }

@@ -39,3 +39,20 @@ pub(crate) enum ObjectForm {
     /// Any shape within this box, which the caller of a traversal intersects.
     Exact(Bounds),
 }
+
+/// For a build that never asks for a triangle: one over objects alone, or without spatial splits.
+pub(super) struct NoTriangles;
+
+impl Triangles for NoTriangles {
+    fn numbers(&self) -> Vec<Range<u32>> {
+        Vec::new()
+    }
+
+    fn corners(&self, _: u32) -> [Vector; 3] {
+        [Vector::ZERO; 3]
+    }
+
+    fn is_opaque(&self, _: u32) -> bool {
+        true
+    }
+}
