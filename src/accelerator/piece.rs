@@ -37,8 +37,7 @@ impl Piece {
 
     /// With their slack.
     pub fn around(pieces: &[Self]) -> Bounds {
-        let boxes = pieces.iter().map(|piece| piece.bounds().grown(piece.slack));
-        boxes.fold(Bounds::EMPTY, Bounds::union)
+        Bounds::enclosing(pieces.iter().map(|piece| piece.bounds().grown(piece.slack)))
     }
 
     /// Its part in a box. A triangle is clipped, so that it stays out of the cells which only its box reaches.

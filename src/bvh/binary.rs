@@ -84,8 +84,7 @@ impl Binary {
     }
 
     fn leaf(references: &[Reference]) -> (Self, Costs) {
-        let bounds =
-            references.iter().map(Reference::safe_bounds).fold(Bounds::EMPTY, Bounds::union);
+        let bounds = Bounds::enclosing(references.iter().map(Reference::safe_bounds));
         let content = if references[0].is_object() {
             Content::Object(references[0].number())
         } else {

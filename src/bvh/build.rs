@@ -28,7 +28,7 @@ impl Bvh {
             .collect();
         let boxes = objects.par_iter().map(|object| bounds_of(object, &prototype_trees));
         let references = references(triangles, object_references(0, boxes));
-        let bounds = references.iter().map(Reference::bounds).fold(Bounds::EMPTY, Bounds::union);
+        let bounds = Bounds::enclosing(references.iter().map(Reference::bounds));
 
         let mut collapsed = Collapsed::default();
         let (_, depth) = collapsed.add_tree(Binary::build(references, triangles));

@@ -91,7 +91,7 @@ impl Bvh {
 
     /// A new root leads to the old one, and to a tree over the objects that move.
     fn crown(&mut self, references: Vec<Reference>) {
-        let bounds = references.iter().map(Reference::bounds).fold(Bounds::EMPTY, Bounds::union);
+        let bounds = Bounds::enclosing(references.iter().map(Reference::bounds));
         self.bounds = self.bounds.union(bounds);
         let moving = self.graft(Branch::whole(references, &NoTriangles));
         let still = Child::node(self.nodes.len());
@@ -109,7 +109,7 @@ impl Bvh {
             if slots.len() + children.len() + kept_free <= LANES {
                 slots.extend(children);
             } else {
-                slots.push((children.iter().fold(Bounds::EMPTY, |all, it| all.union(it.0)), node));
+                slots.push((Bounds::enclosing(children.iter().map(|(bounds, _)| *bounds)), node));
             }
         }
         self.nodes[0] = Node::EMPTY;
@@ -145,7 +145,7 @@ impl Bvh {
             if child.is_node() && levels > 1 {
                 self.each_box(child, steps, levels - 1, visit);
             } else {
-                visit(keys.iter().fold(Bounds::EMPTY, |all, key| all.union(key.bounds(slot))));
+                visit(Bounds::enclosing(keys.iter().map(|key| key.bounds(slot))));
             }
         }
     }
@@ -201,7 +201,7 @@ impl Branch {
                     (boxes[below].grown(margin), Child::leaf(below))
                 } else {
                     let boxes = (0..LANES).map(|slot| nodes[below].bounds(slot));
-                    (boxes.fold(Bounds::EMPTY, Bounds::union), Child::node(below))
+                    (Bounds::enclosing(boxes), Child::node(below))
                 };
                 nodes[copy].set(slot, bounds, child);
             }

@@ -126,7 +126,7 @@ impl MovingQuadric {
         let boxes = keys.keys().iter().zip(transforms.keys()).map(|(placed, key)| {
             placed.as_ref().map_or_else(|| cube.transformed(key), PlacedQuadric::bounds)
         });
-        let bounds = boxes.fold(Bounds::EMPTY, Bounds::union);
+        let bounds = Bounds::enclosing(boxes);
         Self { kind, transforms, inside_out, is_ball, bounds }
     }
 

@@ -58,7 +58,7 @@ impl Casters {
 type Member = (usize, Bounds);
 
 fn enclosing(members: &[Member]) -> Bounds {
-    members.iter().fold(Bounds::EMPTY, |all, (_, bounds)| all.union(*bounds))
+    Bounds::enclosing(members.iter().map(|(_, bounds)| *bounds))
 }
 
 /// Halves the cluster whose members differ most, in place or in size, again and again.

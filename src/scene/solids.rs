@@ -70,8 +70,7 @@ impl Solids {
             Some(_) => body.bounds.union(surface.bounds(&mut of_meshes)),
             None => body.bounds,
         }));
-        let joined = |run: &[Bounds]| run.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-        let boxes = boxes.chunks(boxes.len() / MOST_BOXES + 1).map(joined).collect();
+        let boxes = Bounds::coarsened(&boxes, MOST_BOXES);
 
         let mut ranked = Vec::from_iter(bodies.into_iter().zip(glass));
         ranked.sort_by_key(|(body, _)| {

@@ -95,13 +95,9 @@ impl Surface {
         match (&self.blur, &self.geometry) {
             (_, Geometry::Free(form)) => form.bounds,
             (Some(Blur::Quadric(moving)), _) => moving.bounds,
-            (Some(Blur::Mesh(moving)), _) => moving
-                .meshes
-                .keys()
-                .iter()
-                .map(own)
-                .fold(Bounds::EMPTY, Bounds::union)
-                .swept(&moving.transforms),
+            (Some(Blur::Mesh(moving)), _) => {
+                Bounds::enclosing(moving.meshes.keys().iter().map(own)).swept(&moving.transforms)
+            }
             (_, Geometry::Quadric(shape)) => shape.bounds(),
             (_, Geometry::Mesh(placed) | Geometry::Instance(placed, _)) => {
                 own(&placed.mesh).transformed(&placed.transform)

@@ -17,8 +17,7 @@ impl Sweeps {
         let mut of_meshes = HashMap::new();
         let boxes =
             Vec::from_iter(surfaces.iter().filter(sweeps).map(|it| it.bounds(&mut of_meshes)));
-        let joined = |run: &[Bounds]| run.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-        Self(boxes.chunks(boxes.len() / MOST_BOXES + 1).map(joined).collect())
+        Self(Bounds::coarsened(&boxes, MOST_BOXES))
     }
 
     #[inline]

@@ -67,7 +67,7 @@ fn follow_for(
         let Detail::Pixels(pixels) = recipe.detail else { return Some(recipe.detail) };
         let parts: HashMap<_, _> =
             shapes.iter().map(|shape| (part_of(shape), &shape.form)).collect();
-        let own = parts.values().map(|form| form.bounds()).fold(Bounds::EMPTY, Bounds::union);
+        let own = Bounds::enclosing(parts.values().map(|form| form.bounds()));
         let size = own.size().length();
         let width = |shape: &&Shape| pixel_width(shape, &own).unwrap_or(size / PIXELS_ACROSS);
         let finest = pixels * shapes.iter().map(width).fold(size, f32::min);
