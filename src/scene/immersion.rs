@@ -1,5 +1,6 @@
 //! Which medium a path is in.
 
+use super::interior_list;
 use crate::lanes::record;
 
 /// The most filled shapes that a path can be in at once. Beyond that it forgets the one that matters least.
@@ -30,7 +31,6 @@ impl Immersion {
     /// After a change to its shapes or its ambient.
     #[inline(always)]
     pub(super) fn settled(self) -> Self {
-        let innermost = self.shapes.into_iter().fold(0, u32::max);
-        Self { volume: if innermost > 0 { innermost } else { self.ambient }, ..self }
+        Self { volume: interior_list::filling(&self.shapes, self.ambient), ..self }
     }
 }

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use super::immersion::Immersion;
 use super::interface::{Interface, Transition};
+use super::interior_list;
 use super::surface::Surface;
 use crate::error::Result;
 use crate::math::{Bounds, Transform, Vector};
@@ -148,19 +149,12 @@ impl Media {
                 from.ambient = if from_the_front { inside } else { outside };
             }
             Some(Transition::Fills(number)) if from_the_front != surface.is_cavity() => {
-                from.shapes
-                    .iter_mut()
-                    .min()
-                    .into_iter()
-                    .for_each(|least| *least = number.max(*least));
+                interior_list::enter(&mut from.shapes, number);
             }
             Some(Transition::Fills(number)) => {
                 // The pieces of one shape have their medium in common.
                 let kind = |number: u32| self.kinds[number as usize];
-                let is_alike = |&other: &u32| other > 0 && kind(other) == kind(number);
-                let exact = from.shapes.iter().position(|&other| other == number);
-                let place = exact.or_else(|| from.shapes.iter().position(is_alike));
-                place.into_iter().for_each(|place| from.shapes[place] = 0);
+                interior_list::leave(&mut from.shapes, number, |other| kind(other) == kind(number));
             }
         }
         from.settled()

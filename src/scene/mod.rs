@@ -21,6 +21,7 @@ mod hits;
 mod immersion;
 mod inside;
 mod interface;
+mod interior_list;
 mod layers;
 mod lending;
 mod lens;

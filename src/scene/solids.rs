@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 
 use super::bodies::{Body, bodies};
+use super::interior_list;
 use super::solid::{Passage, Skin, Solid};
 use super::surface::Surface;
 use crate::lanes::record;
@@ -32,18 +33,12 @@ record! {
 impl Interior {
     /// The closed solid that fills the space; zero if there is none.
     pub(super) fn innermost(&self) -> u32 {
-        self.closed.into_iter().fold(0, u32::max)
+        interior_list::innermost(&self.closed)
     }
 
     /// The number of what fills the space.
     pub(super) fn filling(&self) -> u32 {
-        if self.innermost() > 0 { self.innermost() } else { self.ambient }
-    }
-
-    fn enter(&mut self, number: u32) {
-        if let Some(least) = self.closed.iter_mut().min() {
-            *least = number.max(*least);
-        }
+        interior_list::filling(&self.closed, self.ambient)
     }
 }
 
@@ -168,14 +163,12 @@ impl Solids {
             Skin::Closed | Skin::Open => passage.from_the_front,
         };
         if enters {
-            interior.enter(number);
+            interior_list::enter(&mut interior.closed, number);
             return true;
         }
         // The pieces of one solid have their substance in common.
-        let is_alike = |&other: &u32| other > 0 && self.substance(other) == self.substance(number);
-        let exact = interior.closed.iter().position(|&other| other == number);
-        let place = exact.or_else(|| interior.closed.iter().position(is_alike));
-        place.inspect(|&place| interior.closed[place] = 0).is_some()
+        let is_alike = |other| self.substance(other) == self.substance(number);
+        interior_list::leave(&mut interior.closed, number, is_alike)
     }
 
     fn body(&self, number: u32) -> &Body {
