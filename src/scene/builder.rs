@@ -7,6 +7,7 @@ use super::interface::Interface;
 use super::prototypes::Prototypes;
 use super::shape::{Form, Movement, Role, Shape};
 use super::surface::{Blur, Geometry, Surface};
+use super::world::Still;
 use crate::bvh::{Object, ObjectForm};
 use crate::error::{Error, Result};
 use crate::geometry::{Mesh, MovingMesh, MovingQuadric, PlacedMesh, PlacedQuadric, Quadric};
@@ -35,8 +36,26 @@ struct Placed {
 }
 
 impl Builder {
+    /// Those that stand still come first.
+    pub fn add_all(&mut self, shapes: Vec<Shape>) -> Result<Still> {
+        let mut moving = Vec::new();
+        for (number, shape) in (0..).zip(shapes) {
+            match shape.movement {
+                Some(_) => moving.push((number, shape)),
+                None => self.add(number, shape)?,
+            }
+        }
+        let still = Still {
+            surfaces: self.surfaces.len(),
+            objects: self.objects.len(),
+            prototypes: self.prototypes.still().into_iter().cloned().collect(),
+        };
+        moving.into_iter().try_for_each(|(number, shape)| self.add(number, shape))?;
+        Ok(still)
+    }
+
     /// An exact shape that its transform flattens to nothing is left out.
-    pub fn add(&mut self, number: u32, shape: Shape) -> Result<()> {
+    fn add(&mut self, number: u32, shape: Shape) -> Result<()> {
         let Shape {
             form,
             transform,

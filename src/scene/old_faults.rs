@@ -15,7 +15,7 @@ use crate::bvh::Hit;
 use crate::geometry::PlacedQuadric;
 use crate::lanes::{Isa, dispatch};
 use crate::material::{Kind, Material, Relief, ShadingNormals};
-use crate::math::Ray;
+use crate::math::{Ray, Vector};
 
 /// Camera rays along each side of the picture that look for coincident surfaces.
 const SURVEY_SIDE: u32 = 32;
@@ -30,6 +30,7 @@ impl Mended {
         let is_textured_pane = |part: &Material| matches!(&part.kind, Kind::Sheet(sheet) if sheet.roughness.along_u.constant().is_none());
         let findings = [
             (Self::TexturedPane, any(&|shape| shape.material.any(&is_textured_pane))),
+            (Self::Scan, scene.origin != Vector::ZERO),
             (Self::BallLamp, any(&is_see_through_ball_lamp)),
             (Self::Slivers, any(&is_mostly_slivers)),
             (Self::NormalMap, turns_slopes && any(&|shape| shape.material.any(&is_turned))),
@@ -58,6 +59,7 @@ impl Mended {
         let findings = [
             (Self::Coincidence, has_layers),
             (Self::Nesting, has_nesting),
+            (Self::Media, world.media.is_some()),
             (Self::DeltaCaustics, world.has_delta_caustics()),
         ];
         findings.into_iter().filter_map(|(fault, is_found)| is_found.then_some(fault))
