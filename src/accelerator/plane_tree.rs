@@ -69,17 +69,20 @@ enum Draft {
 
 impl Draft {
     fn new(bvh: &Bvh, cell: impl Cell, budget: usize, level: u32) -> Self {
-        let (pieces, count) = (cell.pieces(), cell.pieces().len());
-        let references =
-            |parts: &[_; 2]| parts.iter().map(|it| Cell::pieces(it).len()).sum::<usize>();
-        let may_pay = count as f32 > STEP_COST && level < MOST_LEVELS;
-        let cut = may_pay.then(|| cell.cut(bvh)).flatten();
-        let Some((plane, parts)) = cut.filter(|(_, parts)| references(parts) <= budget) else {
-            return Self::Leaf(pieces.iter().map(|piece| piece.primitive).collect());
-        };
+        let pieces = cell.pieces();
+        let count = pieces.len();
+        let leaf = || Self::Leaf(pieces.iter().map(|piece| piece.primitive).collect());
+        if count as f32 <= STEP_COST || level >= MOST_LEVELS {
+            return leaf();
+        }
+        let Some((plane, parts)) = cell.cut(bvh) else { return leaf() };
+        let references: usize = parts.iter().map(|part| part.pieces().len()).sum();
+        if references > budget {
+            return leaf();
+        }
         let slack = pieces.iter().map(|piece| piece.slack).fold(0.0, f32::max);
         drop(cell);
-        let each = budget as f64 / references(&parts) as f64;
+        let each = budget as f64 / references as f64;
         let [below, above] = parts.map(|part| {
             let share = (each * part.pieces().len() as f64) as usize;
             move || Self::new(bvh, part, share, level + 1)
@@ -102,7 +105,8 @@ impl PlaneTree {
         match draft {
             Draft::Leaf(primitives) => self.nodes.push(Node::Leaf(self.lists.add(primitives))),
             Draft::Cut(cut) => {
-                let ((plane, slack, [below, above]), place) = (*cut, self.nodes.len());
+                let (plane, slack, [below, above]) = *cut;
+                let place = self.nodes.len();
                 self.nodes.push(Node::Leaf(0..0));
                 self.lay_out(below);
                 self.nodes[place] = Node::Cut { plane, slack, above: self.nodes.len() as u32 };

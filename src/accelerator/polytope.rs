@@ -51,9 +51,9 @@ impl Polytope {
             // The edges that lead up through the plane give each corner of the new face once.
             for (&from, &to) in face.iter().zip(face.iter().cycle().skip(1)) {
                 let (start, end) = (plane.height(from), plane.height(to));
-                rim.extend(
-                    (start <= 0.0 && end > 0.0).then(|| from.lerp(to, start / (start - end))),
-                );
+                if start <= 0.0 && end > 0.0 {
+                    rim.push(from.lerp(to, start / (start - end)));
+                }
             }
             face.clip(|corner| plane.height(corner));
             faces.extend((face.len() > 2).then_some(face));

@@ -111,7 +111,8 @@ impl<'a, S: Isa> Search<'a, S> {
 
 /// Through the scene's partition or a prototype's. Gives the steps.
 fn follow<S: Isa>(structure: &Structure, seeker: &mut Seeker<'_>, leg: &Leg) -> u32 {
-    let (ray, mut in_instances) = (Ray { reach: seeker.reach, ..leg.ray }, 0);
+    let ray = Ray { reach: seeker.reach, ..leg.ray };
+    let mut in_instances = 0;
     let mut test = |primitives: &[_]| {
         seeker.meet::<S>(leg, primitives, &mut |seeker, within| {
             in_instances += follow::<S>(structure, seeker, within);

@@ -176,7 +176,8 @@ impl<'a> ShaftWalk<'a> {
     /// Through the scene's tree or an instance's.
     fn walk<S: Isa>(&mut self, fan: &mut Fan<S>, root: Child) -> Option<()> {
         kernel!(S, {
-            let (shaft, prefetcher) = (Shaft::around(fan), self.bvh.prefetcher());
+            let shaft = Shaft::around(fan);
+            let prefetcher = self.bvh.prefetcher();
             let axes = Axes::of(fan);
             let start = self.queue.len();
             self.queue.push(root);

@@ -180,8 +180,8 @@ impl Bvh {
             }),
             ObjectForm::Blurred { prototype, transforms, .. } => {
                 let Prototype { root, steps, .. } = self.prototypes[*prototype];
-                let (transform, (step, blend)) =
-                    (transforms.at(ray.time), step_at(ray.time, steps));
+                let transform = transforms.at(ray.time);
+                let (step, blend) = step_at(ray.time, steps);
                 Some(Entry {
                     ray: carried(transform.translation, transform.matrix3.inverse()),
                     root: Child::node(root.index() + step),

@@ -39,10 +39,10 @@ fn clip_ears(points: impl Iterator<Item = Vector>, normal: Vector) -> Option<Vec
         .flat_map(|point| [point.dot(frame.tangent), point.dot(frame.bitangent)])
         .map(f64::from)
         .collect();
-    flat.iter()
-        .all(|x| x.is_finite())
-        .then(|| earcutr::earcut(&flat, &[], 2).ok())?
-        .filter(|ears| !ears.is_empty())
+    if !flat.iter().all(|x| x.is_finite()) {
+        return None;
+    }
+    earcutr::earcut(&flat, &[], 2).ok().filter(|ears| !ears.is_empty())
 }
 
 /// The triangles in their order, with two in a row as one quad where they share its diagonal and `may_join` holds.

@@ -22,6 +22,12 @@ pub(super) struct Body {
     pub substance: Substance,
 }
 
+impl Body {
+    pub fn open(substance: Substance, bounds: Bounds) -> Self {
+        Self { skin: Skin::Open, volume: f64::INFINITY, bounds, substance }
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Piece {
     enclosure: Enclosure,
@@ -42,16 +48,14 @@ pub(super) fn bodies(glass: &[(Substance, &mut Surface)]) -> Vec<Body> {
         joined.entry(substance.bits()).and_modify(join).or_insert(piece);
     }
     let body = |(&(substance, _), own): (&(Substance, _), Piece)| {
-        let whole = Some(own)
-            .filter(is_closed)
-            .or(joined.get(&substance.bits()).copied().filter(is_closed));
-        let Some(whole) = whole.filter(|_| substance.nests) else {
-            return Body { skin: Skin::Open, volume: f64::INFINITY, bounds: own.bounds, substance };
-        };
-        let (skin, volume) = match whole.enclosure.volume().filter(|_| !whole.is_two_faced) {
-            Some(volume) if volume > 0.0 => (Skin::Closed, volume),
-            Some(volume) => (Skin::Cavity, -volume),
-            None => (Skin::TwoFaced, 0.5 * whole.bounds.size().as_dvec3().element_product()),
+        let whole = if is_closed(&own) { own } else { joined[&substance.bits()] };
+        if !is_closed(&whole) || !substance.nests {
+            return Body::open(substance, own.bounds);
+        }
+        let (skin, volume) = match (whole.is_two_faced, whole.enclosure.volume()) {
+            (false, Some(volume)) if volume > 0.0 => (Skin::Closed, volume),
+            (false, Some(volume)) => (Skin::Cavity, -volume),
+            _ => (Skin::TwoFaced, 0.5 * whole.bounds.size().as_dvec3().element_product()),
         };
         Body { skin, volume, bounds: whole.bounds, substance }
     };
@@ -75,12 +79,7 @@ fn hollowed(bodies: &[Body], index: usize) -> Body {
             substance: Substance { priority: host.substance.priority, ..Substance::AIR },
             ..body
         },
-        None => Body {
-            skin: Skin::Open,
-            volume: f64::INFINITY,
-            substance: Substance { nests: false, ..body.substance },
-            ..body
-        },
+        None => Body::open(Substance { nests: false, ..body.substance }, body.bounds),
     }
 }
 

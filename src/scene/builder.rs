@@ -122,8 +122,10 @@ impl Builder {
             }
             None => Vec::new(),
         };
-        let (place, transform) = (self.surfaces.len(), sound_key(transforms).unwrap_or(transform));
-        self.interfaces.extend(interface.map(|interface| (place, interface, transform)));
+        if let Some(interface) = interface {
+            let transform = sound_key(transforms).unwrap_or(transform);
+            self.interfaces.push((self.surfaces.len(), interface, transform));
+        }
         self.surfaces.push(Surface {
             geometry,
             blur,

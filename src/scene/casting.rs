@@ -89,10 +89,11 @@ impl Scene {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn cast(&self, origins: &[[f64; 3]], directions: &[[f64; 3]]) -> Result<Vec<Option<Hit>>> {
-        let (world, counts) = (&*self.0, [origins.len(), directions.len()]);
-        if counts[0] != counts[1] {
-            return Err(Error::new(format!("{} origins have {} directions", counts[0], counts[1])));
+        if origins.len() != directions.len() {
+            let cause = format!("{} origins have {} directions", origins.len(), directions.len());
+            return Err(Error::new(cause));
         }
+        let world = &*self.0;
         let ray = |number: usize| {
             let origin = (world.upright(origins[number]) - world.origin.as_dvec3()).as_vec3a();
             let direction = world.upright(directions[number]).normalize_or_zero().as_vec3a();

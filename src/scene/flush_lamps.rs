@@ -80,10 +80,8 @@ fn trial_points(
 ) -> impl Iterator<Item = (SurfacePoint, f32)> {
     // A golden-ratio lattice, warped onto the triangle.
     let spread = (0..further).map(move |index| {
-        let (depth, across) = (
-            ((index as f32 + 0.5) / further as f32).sqrt(),
-            (0.3 + index as f32 * 0.618_034).fract(),
-        );
+        let depth = ((index as f32 + 0.5) / further as f32).sqrt();
+        let across = (0.3 + index as f32 * 0.618_034).fract();
         [depth * across, depth * (1.0 - across)]
     });
     let corners = match &lamp.blur {

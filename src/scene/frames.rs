@@ -28,10 +28,10 @@ impl Scene {
     /// The same scene at another frame, with no file read again. One in which nothing moves stays as it is.
     pub fn at_frame(&self, frame: u32) -> Result<Self> {
         let world = &*self.0;
-        let Some(timeline) = world.timeline.clone().filter(|_| world.settings.frame != Some(frame))
-        else {
+        let Some(timeline) = world.timeline.clone() else { return Ok(self.clone()) };
+        if world.settings.frame == Some(frame) {
             return Ok(self.clone());
-        };
+        }
         let earlier = world.settings.moment().map(|_| Earlier { world, is_changed: false });
         timeline.build(Some(frame), earlier).map_err(|error| error.or_at(&world.notes.file()))
     }

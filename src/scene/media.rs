@@ -110,7 +110,8 @@ impl Media {
             }
         }
 
-        let (mut filled, mut of_meshes) = (Vec::from_iter(filled), HashMap::new());
+        let mut filled = Vec::from_iter(filled);
+        let mut of_meshes = HashMap::new();
         filled.sort_by_cached_key(|&(number, _)| {
             let surface = &surfaces[number];
             let smallness = !surface.bounds(&mut of_meshes).size().length().to_bits();

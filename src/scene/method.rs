@@ -100,10 +100,8 @@ impl fmt::Display for Method {
             (_, Strategy::Light) => "Light sampling",
             (_, Strategy::Brdf) => "BRDF sampling",
         })?;
-        let (is_classical, is_rasterised) = (
-            matches!(integrator, Integrator::Whitted | Integrator::Raster),
-            integrator.is_rasterised(),
-        );
+        let is_classical = matches!(integrator, Integrator::Whitted | Integrator::Raster);
+        let is_rasterised = integrator.is_rasterised();
         let words = [
             (integrator == Integrator::Radiosity && self.form_factors != FormFactors::Rays)
                 .then(|| self.form_factors.name()),

@@ -75,8 +75,16 @@ impl Modifiers {
                 _ => {}
             }
         }
+        if self.changes_geometry() {
+            self.give_recipes(shapes)?;
+        }
+        Shape::follow_fixed_recipes(shapes)
+    }
+
+    /// One to each model. Its copies share it.
+    fn give_recipes(&self, shapes: &mut [Shape]) -> Result<()> {
         let mut known: HashMap<Vec<*const Mesh>, Arc<Recipe>> = HashMap::new();
-        for model in shapes.chunk_by_mut(belong_together).filter(|_| self.changes_geometry()) {
+        for model in shapes.chunk_by_mut(belong_together) {
             let meshes = Vec::from_iter(model.iter().filter_map(Shape::mesh_of).cloned());
             if meshes.is_empty() || model[0].deformation.is_some() {
                 continue;
@@ -88,7 +96,7 @@ impl Modifiers {
             }
             Shape::share_recipe(model, &known[&key]);
         }
-        Shape::follow_fixed_recipes(shapes)
+        Ok(())
     }
 
     /// `own` is what the model's file asks for.

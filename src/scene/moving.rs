@@ -136,7 +136,8 @@ impl MovingLight {
         });
         let keys = shutter.track(steps, at);
 
-        let (mut light, (opening, _)) = (self.light.clone(), *keys.opening());
+        let mut light = self.light.clone();
+        let (opening, _) = *keys.opening();
         let peak = keys.keys().iter().fold(Rgb::BLACK, |peak, (_, strength)| peak.max(*strength));
         if light.is_sky() {
             let parent = rigid_part(&shutter.poses(0.0).of(&self.motion)).unwrap_or_default();

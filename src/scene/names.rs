@@ -62,6 +62,19 @@ pub(crate) fn light_names(taken: HashSet<Arc<str>>) -> impl Iterator<Item = Arc<
     (0..).map(|number| Arc::from(format!("light {number}"))).filter(move |it| !taken.contains(it))
 }
 
+/// Gives, from a number on, the first name that is neither taken nor given yet.
+fn unused_names(
+    taken: HashSet<Arc<str>>,
+    name: fn(usize) -> Arc<str>,
+) -> impl FnMut(usize) -> Option<Arc<str>> {
+    let mut next = 0;
+    move |from| {
+        let number = (from.max(next)..).find(|&it| !taken.contains(&name(it)))?;
+        next = number + 1;
+        Some(name(number))
+    }
+}
+
 impl Description {
     pub(super) fn name_lights(&mut self) {
         let mut names = light_names(self.all_lights().filter_map(|it| it.name.clone()).collect());
@@ -72,25 +85,19 @@ impl Description {
 
     /// Makes the numbered names their own, so that they last when shapes come and go.
     pub(super) fn fix_names(&mut self) {
-        let taken = HashSet::<_>::from_iter(self.shapes.iter().filter_map(|it| it.name.clone()));
-        let taken_by_materials =
-            HashSet::<_>::from_iter(self.shapes.iter().filter_map(|it| it.material.name.clone()));
+        let taken = self.shapes.iter().filter_map(|it| it.name.clone());
+        let mut for_shape = unused_names(taken.collect(), shape_name);
+        let taken = self.shapes.iter().filter_map(|it| it.material.name.clone());
+        let mut for_material = unused_names(taken.collect(), material_name);
         let mut named: HashMap<*const Material, [Arc<Material>; 2]> = HashMap::new();
-        let mut next = [0; 2];
-        let mut unused = |kind: usize, from: usize, name: fn(usize) -> Arc<str>| {
-            let taken = [&taken, &taken_by_materials][kind];
-            let number = (from.max(next[kind])..).find(|&it| !taken.contains(&name(it)))?;
-            next[kind] = number + 1;
-            Some(name(number))
-        };
         for (number, shape) in self.shapes.iter_mut().enumerate() {
             if shape.name.is_none() {
-                shape.name = unused(0, number, shape_name);
+                shape.name = for_shape(number);
             }
             if shape.material.name.is_none() {
                 // The old one is kept, so that no other can get its address.
                 let [_, renamed] = named.entry(Arc::as_ptr(&shape.material)).or_insert_with(|| {
-                    let name = unused(1, number, material_name);
+                    let name = for_material(number);
                     [
                         shape.material.clone(),
                         Material { name, ..Material::clone(&shape.material) }.into(),

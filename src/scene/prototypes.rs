@@ -41,8 +41,11 @@ impl Prototypes {
         // In the order of the shapes, so that one scene always gives one tree.
         let (mut uses, mut places) = (Vec::new(), HashMap::new());
         for Shape { form, movement, .. } in shapes {
+            let Form::Mesh(mesh) = form else { continue };
             let is_deformed = movement.as_ref().is_some_and(|movement| movement.meshes.is_some());
-            let (Form::Mesh(mesh), false) = (form, is_deformed) else { continue };
+            if is_deformed {
+                continue;
+            }
             let place = *places.entry(Arc::as_ptr(mesh)).or_insert(uses.len());
             if place == uses.len() {
                 uses.push(Uses { mesh, count: 0, is_carried: false });
@@ -103,14 +106,17 @@ impl Prototypes {
         };
         let clearance = 4.0 * ROUNDING * transforms.iter().map(reach).fold(0.0, f32::max);
         let to_local = transforms.iter().find_map(inverse)?.matrix3;
-        if let (&[transform], false) = (transforms, keys.moves()) {
+        if let &[transform] = transforms
+            && !keys.moves()
+        {
             return Some((
                 ObjectForm::Instance { prototype, transform, to_local, clearance },
                 clearance,
             ));
         }
         // Each ray blends two keys, and inverts their blend in single precision.
-        let (transforms, clearance) = (transforms.iter().copied().collect(), 4.0 * clearance);
+        let clearance = 4.0 * clearance;
+        let transforms = transforms.iter().copied().collect();
         Some((ObjectForm::Blurred { prototype, transforms, clearance }, clearance))
     }
 }

@@ -218,14 +218,15 @@ impl Settings {
     }
 
     pub(crate) fn techniques(&self) -> Techniques {
-        let (learns, mut techniques) =
-            (self.guiding && self.integrator == Integrator::Path, Techniques::default());
-        let all = Technique::NAMES.iter().map(|(_, technique)| *technique);
-        all.filter(|technique| {
-            !self.disabled.contains(technique)
-                && (learns || matches!(technique, Technique::LightTree | Technique::Sharing))
-        })
-        .for_each(|technique| techniques.insert(technique));
+        let learns = self.guiding && self.integrator == Integrator::Path;
+        let mut techniques = Techniques::default();
+        for &(_, technique) in Technique::NAMES {
+            let is_possible =
+                learns || matches!(technique, Technique::LightTree | Technique::Sharing);
+            if is_possible && !self.disabled.contains(&technique) {
+                techniques.insert(technique);
+            }
+        }
         techniques
     }
 
@@ -247,8 +248,10 @@ impl Settings {
         let has_own_grid = self.integrator.is_rasterised()
             || self.integrator == Integrator::Whitted
                 && self.classical.supersampling != Supersampling::Filter;
+        if has_own_grid || !self.techniques().has(Technique::Sharing) {
+            return None;
+        }
         Footprint::of(&self.profile())
-            .filter(|_| self.techniques().has(Technique::Sharing) && !has_own_grid)
     }
 
     /// A sample's radiance, within the clamp if there is one.
@@ -272,8 +275,8 @@ impl Settings {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let ([width, height], [left, top, across, down]) =
-            (self.size.map(u64::from), self.region().map(u64::from));
+        let [width, height] = self.size.map(u64::from);
+        let [left, top, across, down] = self.region().map(u64::from);
         limits::RENDER_PIXELS.check_area(width, height)?;
         limits::SAMPLES.check(self.spp.unwrap_or(1).into())?;
         limits::THREADS.check(self.threads.unwrap_or(1) as u64)?;

@@ -72,13 +72,7 @@ impl Solids {
             let smallness = !(body.volume as f32).to_bits();
             (body.substance.priority, smallness, body.substance.bits())
         });
-        let air = Body {
-            skin: Skin::Open,
-            volume: f64::INFINITY,
-            bounds: Bounds::EMPTY,
-            substance: Substance::AIR,
-        };
-        let mut bodies = vec![(air, Rgb::WHITE)];
+        let mut bodies = vec![(Body::open(Substance::AIR, Bounds::EMPTY), Rgb::WHITE)];
         for (body, (_, surface)) in ranked {
             surface.solid = Some(Solid { number: bodies.len() as u32, skin: body.skin });
             bodies.push((body, surface.shader.glass_tint));

@@ -46,8 +46,10 @@ impl Description {
     /// Adds the studio's ground, and gives the bounds without it. From below, the camera sees through it.
     pub(super) fn lay_ground(&mut self) -> Option<Bounds> {
         let bounds = self.extent.unwrap_or_else(|| self.fine_bounds());
-        let radius = Some(0.5 * bounds.size().length())
-            .filter(|radius| radius.is_normal() && !bounds.is_empty())?;
+        let radius = 0.5 * bounds.size().length();
+        if bounds.is_empty() || !radius.is_normal() {
+            return None;
+        }
         let center = bounds.center().with_y(bounds.min.y - GROUND_GAP * radius);
         let material = Material { back: Back::Culled, ..Material::diffuse(studio::GROUND_ALBEDO) };
         let disc = Shape::new(Form::Quadric(Quadric::Disc), Arc::new(material.named("ground")));

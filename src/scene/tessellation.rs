@@ -42,7 +42,8 @@ impl Description {
             return Ok(());
         }
         let camera = self.camera.clone().unwrap_or_else(|| Camera::framing(&self.bounds(4096)));
-        let (lens, is_still) = (Lens::new(&camera, self.settings.size), self.camera_keys.is_none());
+        let lens = Lens::new(&camera, self.settings.size);
+        let is_still = self.camera_keys.is_none();
         follow_for(&mut self.shapes, |shape, own| {
             let bounds = own.transformed(&shape.transform);
             let distance = bounds.distance_squared(camera.position).sqrt();

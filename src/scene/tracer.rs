@@ -194,14 +194,8 @@ impl<'a, S: Isa> Tracer<'a, S> {
         let hits = self.closest(&crossing.rays, 0..crossing.rays.len()).to_vec();
         let struck =
             Vec::from_iter((0..hits.len() as u32).filter(|&index| !hits[index as usize].is_miss()));
-        for (index, hit) in hits.iter().enumerate().filter(|_| media.is_some()) {
-            let (ray, place) = (crossing.rays.get(index), crossing.places.get(index) as usize);
-            let reach = if hit.is_miss() { ray.reach } else { hit.distance };
-            self.attenuation.note(
-                place,
-                Ray { reach, ..ray },
-                self.transmittances.get(place).crossings,
-            );
+        if media.is_some() {
+            self.note_stretches(crossing, &hits);
         }
         let mut onwards = Crossing::default();
         kernel!(S, {
@@ -229,6 +223,17 @@ impl<'a, S: Isa> Tracer<'a, S> {
             }
         });
         onwards
+    }
+
+    /// For the media, how far each ray has gone.
+    fn note_stretches(&mut self, crossing: &Crossing, hits: &[Hit]) {
+        for (index, hit) in hits.iter().enumerate() {
+            let ray = crossing.rays.get(index);
+            let place = crossing.places.get(index) as usize;
+            let reach = if hit.is_miss() { ray.reach } else { hit.distance };
+            let crossings = self.transmittances.get(place).crossings;
+            self.attenuation.note(place, Ray { reach, ..ray }, crossings);
+        }
     }
 
     /// Multiplies the transmittances by those of the surfaces that were hit, and says which are left.

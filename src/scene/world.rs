@@ -159,8 +159,10 @@ impl World {
     /// The times of paths, from numbers that are even over the exposure.
     #[inline(always)]
     pub fn times<S: Isa>(&self, mut u: Float<S>) -> Float<S> {
-        for lane in (0..LANES).filter(|_| !self.jumps.is_empty()) {
-            u[lane] = self.jumps.avoided(u[lane]);
+        if !self.jumps.is_empty() {
+            for lane in 0..LANES {
+                u[lane] = self.jumps.avoided(u[lane]);
+            }
         }
         u
     }
