@@ -24,7 +24,7 @@ impl Bvh {
         search.walk::<S>(&Entry { ray: *ray, root: Child::ROOT, blend: None }, Hit::NONE);
         let mut hits = search.hits;
         // A spatial split puts one triangle into several leaves.
-        let name = |hit: &Hit| (hit.distance.to_bits(), hit.object, hit.triangle);
+        let name = |hit: &Hit| (hit.distance.to_bits(), hit.identity());
         hits.sort_unstable_by_key(name);
         hits.dedup_by_key(|hit| name(hit));
         hits

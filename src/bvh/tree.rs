@@ -105,6 +105,12 @@ impl Hit {
         self.place & !TIED
     }
 
+    /// Alike for all hits on one triangle of one instance, or on one exact shape.
+    #[inline(always)]
+    pub fn identity(&self) -> (u32, u32) {
+        (self.object, self.triangle)
+    }
+
     #[inline(always)]
     pub fn is_miss(&self) -> bool {
         self.object & self.triangle == Self::NONE
@@ -133,7 +139,7 @@ impl Hit {
     /// the numbers decide, and not the order of the traversal.
     #[inline(always)]
     pub(super) fn or_nearer(self, found: Self, window: f32) -> Self {
-        let [ours, theirs] = [self, found].map(|hit| (hit.object, hit.triangle));
+        let [ours, theirs] = [self.identity(), found.identity()];
         if found.distance + window < self.distance || self.is_miss() {
             return found;
         }

@@ -91,8 +91,8 @@ impl Layer<'_> {
                 rank(other).cmp(&rank(self))
             }
         };
-        let name = |layer: &Self| (layer.hit.object, layer.hit.triangle);
-        self.class().cmp(&other.class()).then_with(among_class).then(name(self).cmp(&name(other)))
+        let by_identity = self.hit.identity().cmp(&other.hit.identity());
+        self.class().cmp(&other.class()).then_with(among_class).then(by_identity)
     }
 
     /// Whether it is `earlier` once more: that face's copy or neighbour, or its see-through back.
@@ -174,9 +174,7 @@ impl World {
     }
 
     pub(super) fn layers_among<S: Isa>(&self, ray: &Ray, hit: Hit, near: &[Hit]) -> Layers<'_> {
-        let others = near
-            .iter()
-            .filter(|other| (other.object, other.triangle) != (hit.object, hit.triangle));
+        let others = near.iter().filter(|other| other.identity() != hit.identity());
         let all = Vec::from_iter([hit].into_iter().chain(others.copied()));
         let mut layers = Vec::with_capacity(all.len());
         for some in all.chunks(LANES).take(MOST_LAYERS) {
@@ -189,7 +187,7 @@ impl World {
         let height =
             |layer: &Layer<'_>| (layer.point.position - anchor.position).dot(anchor.normal).abs();
         layers.retain(|layer| {
-            layer.hit.triangle == hit.triangle && layer.hit.object == hit.object
+            layer.hit.identity() == hit.identity()
                 || layer.point.normal.dot(anchor.normal).abs() > PARALLEL
                     && height(layer) <= layer.point.clearance + anchor.clearance
         });
