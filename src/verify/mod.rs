@@ -23,8 +23,9 @@ mod trial;
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Named, Result};
 use crate::sampling::hash;
+use crate::scene::Integrator;
 
 pub(crate) use check::{Check, figure};
 pub(crate) use comparison::Comparison;
@@ -46,6 +47,7 @@ pub(crate) struct Plan<'a> {
 
 impl Subject {
     pub fn plan(&self) -> Result<Plan<'_>> {
+        check_integrator(self.settings.integrator)?;
         let mut trials = transport::trials(self)?;
         if self.case().sampling {
             trials.extend(materials::trials(&self.scene.0).chain(lights::trials(&self.scene.0)));
@@ -62,6 +64,18 @@ impl Subject {
     }
 }
 
+/// The tests take noise for an estimate's only error. That holds for Whitted's integrator too, within its own model.
+fn check_integrator(integrator: Integrator) -> Result<()> {
+    if matches!(integrator, Integrator::Path | Integrator::Whitted) {
+        return Ok(());
+    }
+    Err(Error::new(format!(
+        "the integrator {} is biased, so it cannot be held to known answers; verify takes path or whitted, \
+         and `lucerna compare` measures a picture's bias",
+        integrator.name()
+    )))
+}
+
 impl Plan<'_> {
     pub fn checks(&self) -> usize {
         self.trials.iter().map(|trial| trial.checks).sum()
@@ -74,5 +88,28 @@ impl Plan<'_> {
         let trials = self.trials.par_iter().with_max_len(1).enumerate();
         let checks = trials.map(|(number, trial)| (trial.run)(level, hash(seed, number as u64)));
         Ok(checks.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::{Description, Settings};
+
+    #[test]
+    fn a_biased_integrator_is_refused_by_its_name() {
+        let sky = include_str!("../../scenes/verify/sky-open.toml");
+        let scene = Description::from_toml(sky).unwrap().build().unwrap();
+        let refusal = |name: &str| {
+            let integrator = Integrator::named("integrator", name).unwrap();
+            let settings = Settings { integrator, ..scene.settings() };
+            let subject = Subject { name: "sky".into(), scene: scene.clone(), settings };
+            subject.plan().err().map(|error| error.to_string())
+        };
+        for name in ["photon", "radiosity", "raster"] {
+            assert!(refusal(name).unwrap().contains(&format!("{name} is biased")));
+        }
+        assert_eq!(refusal("path"), None);
+        assert_eq!(refusal("whitted"), None);
     }
 }
