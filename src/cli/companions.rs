@@ -4,11 +4,12 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
 use super::mesh_files::{Part, write_ply};
+use super::outputs::has_extension;
 use crate::error::{Error, Result};
 use crate::figure::{Scale, with_legend};
 use crate::math::Rgb;
 use crate::picture::{Bitmap, replace_file, srgb_to_linear};
-use crate::render::{Format, Output, Render};
+use crate::render::{Output, Render};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Companion {
@@ -18,22 +19,21 @@ pub(super) enum Companion {
 }
 
 pub(super) fn is_ply(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ply"))
+    has_extension(path, "ply")
 }
 
 impl Companion {
     /// `is_shared` if another output has the same name.
     pub fn check(self, path: &Path, is_shared: bool) -> Result<()> {
-        let is_sound = !is_shared && Format::of(path).is_ok_and(|format| format == Format::Png);
-        match self {
-            Self::FalseColor if !is_sound => {
-                Err(Error::in_file(path, "--false-color needs a .png file of its own"))
-            }
-            Self::HeatMap if !is_sound => {
-                Err(Error::in_file(path, "--heat-map needs a .png file of its own"))
-            }
-            _ => Ok(()),
+        let option = match self {
+            Self::FalseColor => "--false-color",
+            Self::HeatMap => "--heat-map",
+            Self::Solution => return Ok(()),
+        };
+        if is_shared || !has_extension(path, "png") {
+            return Err(Error::in_file(path, format!("{option} needs a .png file of its own")));
         }
+        Ok(())
     }
 
     /// A merged picture has no render, and so only its luminance. Says whether there was anything to save.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde_json::json;
 
-use super::delivery::{check_output, unused_name};
+use super::outputs::{check_pictures, names, pictures_or_default};
 use super::{Console, Outcome};
 use crate::error::{Place, Result};
 use crate::picture::{Measured, exr, replace_file};
@@ -25,24 +25,15 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
-    let mut name = arguments.image.file_stem().unwrap_or_default().to_owned();
-    name.push("-difference");
-    let outputs = if arguments.outputs.is_empty() {
-        &vec![unused_name(name.as_ref(), "png")]
-    } else {
-        &arguments.outputs
-    };
-    for path in outputs {
-        Format::of(path)
-            .and_then(|_| check_output(path, [&arguments.image, &arguments.reference]))?;
-    }
+    let outputs = &pictures_or_default(&arguments.outputs, &arguments.image, "-difference");
+    check_pictures(outputs, &[&arguments.image, &arguments.reference])?;
     let (image, reference) =
         (Measured::open(&arguments.image)?, Measured::open(&arguments.reference)?);
     let comparison = Comparison::new(&image, &reference)
         .map_err(|error| error.or_at(&Place::file(&arguments.image)))?;
     for path in outputs {
         save(&comparison, [image.width, image.height], path)?;
-        console.notice(format!("Saved {}", path.display()));
+        console.saved(path);
     }
 
     let Comparison { rmse, relative_mse, mean_ratio, bias, .. } = &comparison;
@@ -95,7 +86,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let json = json!({
         "rmse": rmse, "relative_mse": relative_mse, "mean_ratio": mean_ratio.to_array(), "differs": differs,
         "p_value": bias.map(|bias| bias.p_value), "coverage": bias.map(|bias| bias.coverage),
-        "stated_bias": stated[0], "regions": Vec::from_iter(regions), "outputs": Vec::from_iter(outputs.iter().map(|path| path.to_string_lossy())),
+        "stated_bias": stated[0], "regions": Vec::from_iter(regions), "outputs": names(outputs),
     });
     console.result(&json, lines);
     Ok(Outcome::of_check(differs != Some(true)))

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr, stdout};
+use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
@@ -58,6 +59,14 @@ impl Console {
         if !self.quiet {
             self.say("", text);
         }
+    }
+
+    pub fn saved(&self, path: &Path) {
+        self.notice(format!("Saved {}", path.display()));
+    }
+
+    pub fn warnings(&self, texts: impl IntoIterator<Item = impl Display>) {
+        texts.into_iter().for_each(|text| self.warning(text));
     }
 
     pub fn warning(&self, text: impl Display) {

@@ -1,4 +1,4 @@
-//! The files that a command writes: their names, their checks, and what goes into them.
+//! The files that a render is saved to, and what goes into them.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,52 +9,18 @@ use serde_json::{Value, json};
 use super::Console;
 use super::companions::Companion;
 use super::frames::numbered;
+use super::outputs::{check_output, check_pictures, has_extension, unused_name};
 use super::signals::Signals;
 use crate::error::{Error, Named, Result};
 use crate::film::Film;
 use crate::integrator::Features;
 use crate::picture::exr::{self, LARGEST_HALF};
-use crate::picture::{Denoiser, Tone, check_writable};
-use crate::render::{Extras, FEATURE_SAMPLES, Format, Output, Render, denoised};
+use crate::picture::{Denoiser, Tone};
+use crate::render::{Extras, FEATURE_SAMPLES, Output, Render, denoised};
 use crate::scene::{Layer, Settings};
 
-/// `name.exr`, or the first of `name-2.exr`, `name-3.exr`, … that replaces nothing.
-pub(super) fn unused_name(name: &Path, extension: &str) -> PathBuf {
-    let candidate = |number: u64| {
-        let mut path = name.as_os_str().to_owned();
-        path.push(if number == 1 {
-            format!(".{extension}")
-        } else {
-            format!("-{number}.{extension}")
-        });
-        PathBuf::from(path)
-    };
-    (1..).map(candidate).find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
-}
-
-/// Fails if `output` cannot be written, or is one of `inputs` under any name.
-pub(super) fn check_output(
-    output: &Path,
-    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
-) -> Result<()> {
-    let existing = output.canonicalize().ok();
-    if existing.is_some()
-        && inputs.into_iter().any(|input| input.as_ref().canonicalize().ok() == existing)
-    {
-        return Err(Error::in_file(
-            output,
-            "this output is one of the inputs; choose another name",
-        ));
-    }
-    check_writable(output)
-}
-
 fn is_exr(path: &Path) -> bool {
-    Format::of(path).is_ok_and(|format| format == Format::Exr)
-}
-
-pub(super) fn is_png(path: &Path) -> bool {
-    Format::of(path).is_ok_and(|format| format == Format::Png)
+    has_extension(path, "exr")
 }
 
 /// As text, since a number need not come back from JSON to its last bit.
@@ -83,6 +49,11 @@ pub(super) struct Delivery {
 }
 
 impl Delivery {
+    /// Full floats, with nothing added.
+    pub fn plain(paths: Vec<PathBuf>) -> Self {
+        Self { paths, companions: Vec::new(), aov: Some(false), half: false, denoiser: None }
+    }
+
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.paths.iter().chain(self.companions.iter().map(|(_, path)| path))
     }
@@ -92,9 +63,7 @@ impl Delivery {
             companion.check(path, self.files().filter(|other| *other == path).count() > 1)?;
             check_output(path, inputs)?;
         }
-        self.paths
-            .iter()
-            .try_for_each(|path| Format::of(path).and_then(|_| check_output(path, inputs)))
+        check_pictures(&self.paths, inputs)
     }
 
     /// With the frame's number in place of each name's `#`.
@@ -106,8 +75,8 @@ impl Delivery {
 
     /// Only what an unfinished frame can go on from.
     pub fn of_samples(&self) -> Self {
-        let paths = self.checkpoint_path().filter(|_| !self.half).into_iter().cloned().collect();
-        Self { paths, companions: Vec::new(), aov: Some(false), half: false, denoiser: None }
+        let checkpoint = if self.half { None } else { self.checkpoint_path() };
+        Self::plain(Vec::from_iter(checkpoint.cloned()))
     }
 
     pub fn exists(&self) -> bool {
@@ -223,7 +192,7 @@ impl Delivery {
     ) -> Result<()> {
         for (companion, path) in &self.companions {
             match companion.save(path, output, render)? {
-                true => console.notice(format!("Saved {}", path.display())),
+                true => console.saved(path),
                 false => console.warning(format!(
                     "{} is not written, since there is no finished solution",
                     path.display()
@@ -263,9 +232,7 @@ impl Delivery {
 
     /// Writes every file that it can. If one fails, the samples go to a file elsewhere.
     pub fn write(&self, output: &Output<'_>, console: &Console) -> Result<()> {
-        let save = |path: &PathBuf| {
-            output.save(path).map(|()| console.notice(format!("Saved {}", path.display())))
-        };
+        let save = |path: &PathBuf| output.save(path).map(|()| console.saved(path));
         let failures: Vec<Error> = self.by_urgency().filter_map(|path| save(path).err()).collect();
         let clamped = output.clamped_pixels();
         if clamped > 0 && self.checkpoint_path().is_some() {
@@ -275,7 +242,7 @@ impl Delivery {
         }
         let Some(failure) = failures.first() else { return Ok(()) };
         let refuges = [PathBuf::new(), std::env::temp_dir()]
-            .map(|folder| unused_name(&folder.join("lucerna-rescued"), "exr"));
+            .map(|folder| unused_name(folder.join("lucerna"), "-rescued", "exr"));
         Err(match refuges.iter().find(|refuge| output.save(refuge).is_ok()) {
             Some(refuge) => Error::new(format!(
                 "{failure}; the render is saved as {} instead",

@@ -8,9 +8,9 @@ use clap::Args;
 use glam::UVec2;
 use serde_json::json;
 
-use super::delivery::{check_output, unused_name};
 use super::exposure::expose;
 use super::options::{Picture, Source, StopRules, Transport};
+use super::outputs::{check_output, unused_name};
 use super::signals::Signals;
 use super::{Console, Outcome};
 use crate::error::{Error, Result};
@@ -94,9 +94,8 @@ impl Arguments {
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     arguments.transport.limit_threads()?;
-    let mut name = arguments.source.name().as_os_str().to_owned();
-    name.push("-field");
-    let output = &arguments.output.clone().unwrap_or_else(|| unused_name(name.as_ref(), "exr"));
+    let default = || unused_name(arguments.source.name(), "-field", "exr");
+    let output = &arguments.output.clone().unwrap_or_else(default);
     if Format::of(output)? != Format::Exr {
         return Err(Error::in_file(output, "a light field is an .exr"));
     }
@@ -119,7 +118,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     check_memory(bytes, || {
         ["this light field".into(), "; take fewer --views, or a smaller --size".into()]
     })?;
-    scene.warnings_under(&middle.settings).iter().for_each(|warning| console.warning(warning));
+    console.warnings(scene.warnings_under(&middle.settings));
     expose(&mut middle, console)?;
     let Render { camera, settings, .. } = middle;
     let (look, request, bias) =

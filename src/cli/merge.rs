@@ -10,6 +10,7 @@ use serde_json::json;
 use super::companions::Companion;
 use super::delivery::Delivery;
 use super::options::Look;
+use super::outputs::names;
 use super::{Console, Outcome};
 use crate::error::{Error, Place, Result};
 use crate::picture::{Denoiser, exr};
@@ -77,7 +78,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         console
             .notice(format!("{missing_pixels} pixels are still missing: {}", as_crops(&missing)));
     }
-    let outputs = Vec::from_iter(delivery.paths.iter().map(|path| path.to_string_lossy()));
+    let outputs = names(&delivery.paths);
     let json = json!({
         "width": film.width, "height": film.height, "spp": spp, "relative_error": error, "outputs": outputs,
         "missing_pixels": missing_pixels, "missing": missing,
@@ -119,9 +120,7 @@ fn merged(parts: &[PathBuf], console: &Console) -> Result<Image> {
     }
     console.end_progress();
     let whole = whole.ok_or(Error::new("there is nothing to merge"))?;
-    for warning in whole.record.revision.warnings(oldest.1.display()) {
-        console.warning(warning);
-    }
+    console.warnings(whole.record.revision.warnings(oldest.1.display()));
     Ok(whole)
 }
 

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde_json::json;
 
-use super::delivery::check_output;
 use super::mesh_files::{Part, write_obj, write_ply};
 use super::options::one_of;
+use super::outputs::{check_output, has_extension};
 use super::{Console, Outcome};
 use crate::error::{Error, Place, Result};
 use crate::import::{LoadOptions, Loader};
@@ -62,8 +62,8 @@ fn share(text: &str) -> Result<f32, &'static str> {
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let Arguments { input, output, subdivide, .. } = arguments;
-    let extension = output.extension().unwrap_or_default().to_ascii_lowercase();
-    if extension != "obj" && extension != "ply" {
+    let is_obj = has_extension(output, "obj");
+    if !is_obj && !has_extension(output, "ply") {
         return Err(Error::in_file(output, "a mesh is written as .obj or .ply"));
     }
     let scheme = subdivide.map(|_| arguments.scheme.unwrap_or(Scheme::CatmullClark));
@@ -72,7 +72,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         Loader::new(LoadOptions { default_sky: None, keeps_cages, ..LoadOptions::default() });
     let heights = arguments.displace.as_deref().map(|path| loader.heights(path)).transpose()?;
     let scene = loader.scene(input)?;
-    scene.notes.warnings.iter().for_each(|warning| console.warning(warning));
+    console.warnings(&scene.notes.warnings);
     check_output(output, scene.notes.files())?;
 
     let modifiers = Modifiers {
@@ -90,9 +90,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     };
     // A library whose displacement is now in the vertices would displace them again.
     let keeps_libraries = !scene.shapes.iter().any(is_displaced);
-    let libraries = scene.notes.files().filter(|it| {
-        keeps_libraries && it.extension().is_some_and(|it| it.eq_ignore_ascii_case("mtl"))
-    });
+    let libraries = scene.notes.files().filter(|it| keeps_libraries && has_extension(it, "mtl"));
     let libraries = Vec::from_iter(libraries.map(|library| seen_from(output, library)));
     let in_input = |error: Error| error.or_at(&Place::file(input));
     let parts =
@@ -101,7 +99,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let has_quads = keeps_cages && arguments.simplify.is_none();
     let mut counts = (0, 0);
     replace_file(output, |out| {
-        counts = if extension == "obj" {
+        counts = if is_obj {
             write_obj(&parts, has_quads, &libraries, out)?
         } else {
             write_ply(&parts, has_quads, out)?
@@ -110,7 +108,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     })?;
     let ((vertices, faces), triangles) =
         (counts, parts.iter().map(|part| part.mesh.triangles.len()).sum::<usize>());
-    console.notice(format!("Saved {}", output.display()));
+    console.saved(output);
     console.result(
         &json!({ "vertices": vertices, "faces": faces, "triangles": triangles, "outputs": [output.to_string_lossy()] }),
         [format!("{vertices} vertices, {faces} faces")],

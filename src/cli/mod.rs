@@ -15,6 +15,7 @@ mod mesh;
 mod mesh_files;
 mod options;
 mod outcome;
+mod outputs;
 mod refocus;
 mod render;
 mod render_arguments;

@@ -110,7 +110,7 @@ impl Source {
     /// Loads the scene and prints its warnings.
     pub fn load_with(&self, loader: &Loader, console: &Console) -> Result<Scene> {
         let scene = loader.scene(&self.scene)?.build_for_good()?;
-        scene.warnings().iter().for_each(|warning| console.warning(warning));
+        console.warnings(scene.warnings());
         Ok(scene)
     }
 

@@ -6,8 +6,8 @@ use clap::Args;
 use glam::{UVec2, Vec2, Vec4};
 use serde_json::json;
 
-use super::delivery::{check_output, unused_name};
 use super::options::{Look, numbers};
+use super::outputs::{check_pictures, names, pictures_or_default};
 use super::signals::Signals;
 use super::{Console, Outcome};
 use crate::error::{Error, Result};
@@ -70,15 +70,8 @@ impl Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
-    let mut name = arguments.field.file_stem().unwrap_or_default().to_owned();
-    name.push("-refocused");
-    let outputs = match arguments.outputs.is_empty() {
-        true => &vec![unused_name(name.as_ref(), "png")],
-        false => &arguments.outputs,
-    };
-    outputs.iter().try_for_each(|path| {
-        Format::of(path).and_then(|_| check_output(path, [&arguments.field]))
-    })?;
+    let outputs = &pictures_or_default(&arguments.outputs, &arguments.field, "-refocused");
+    check_pictures(outputs, &[&arguments.field])?;
     let field = &LightField::open(&arguments.field)?;
     if !field.is_whole() {
         let (finished, count) = (field.views.len(), field.array.count());
@@ -96,10 +89,9 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
 
     let save = |eye: &Eye, tone: Tone| {
         let picture = field.picture(eye, false);
-        outputs.iter().try_for_each(|path| {
-            save(field, &picture, tone, path)
-                .map(|()| console.notice(format!("Saved {}", path.display())))
-        })
+        outputs
+            .iter()
+            .try_for_each(|path| save(field, &picture, tone, path).map(|()| console.saved(path)))
     };
     let (mut shown, signals) = ((arguments.eye(field)?, look.display()), Signals::catch()?);
     if !arguments.headless {
@@ -117,7 +109,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     save(&eye, tone)?;
     let json = json!({
         "width": width, "height": height, "focus": eye.focus, "aperture": eye.aperture, "at": eye.position.to_array(),
-        "outputs": Vec::from_iter(outputs.iter().map(|path| path.to_string_lossy())),
+        "outputs": names(outputs),
     });
     console.result(&json, [format!("focus {}, aperture {}", eye.focus, eye.aperture)]);
     Ok(signals.outcome())

@@ -9,10 +9,11 @@ use clap::Args;
 
 use super::Console;
 use super::companions::{Companion, NO_SOLUTION, is_ply};
-use super::delivery::{Delivery, unused_name};
+use super::delivery::Delivery;
 use super::exposure::expose;
 use super::frames::{self, numbered};
 use super::options::{Picture, Source, StopRules, Transport, one_of};
+use super::outputs::unused_name;
 use super::render_report::checkpoint_warnings;
 use crate::error::{Error, Result};
 use crate::import::{Loader, Surroundings};
@@ -154,15 +155,16 @@ impl Arguments {
     }
 
     pub fn delivery(&self) -> Result<Delivery> {
-        let mut name = self.source.name().as_os_str().to_owned();
-        name.push(
-            self.shard
-                .map_or(String::new(), |shard| format!("-{}-of-{}", shard.index, shard.count)),
-        );
+        let stem = self.source.name();
+        let suffix = self
+            .shard
+            .map_or(String::new(), |shard| format!("-{}-of-{}", shard.index, shard.count));
         let default = if self.resume {
+            let mut name = stem.as_os_str().to_owned();
+            name.push(suffix);
             PathBuf::from(name).with_added_extension("exr")
         } else {
-            unused_name(name.as_ref(), "exr")
+            unused_name(stem, &suffix, "exr")
         };
         let paths = if self.outputs.is_empty() { vec![default] } else { self.outputs.clone() };
         let delivery = self.delivery_to(paths)?;
@@ -288,9 +290,7 @@ impl Arguments {
                 }
             }
         }
-        for warning in checkpoint_warnings(&render, delivery) {
-            console.warning(warning);
-        }
+        console.warnings(checkpoint_warnings(&render, delivery));
         Ok(render)
     }
 }

@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::Console;
 use super::delivery::Delivery;
+use super::outputs::names;
 use crate::lanes::InstructionSet;
 use crate::render::Render;
 
@@ -13,7 +14,7 @@ pub(super) fn report(render: &Render, load_time: Duration, delivery: &Delivery, 
     let (progress, [width, height]) = (render.progress(), render.settings.size);
     console.warn_of_discarded(progress.discarded_samples);
     console.notice(format!("{width}x{height}, {progress}"));
-    let outputs: Vec<_> = delivery.paths.iter().map(|path| path.to_string_lossy()).collect();
+    let outputs = names(&delivery.paths);
     let mut warnings =
         [render.scene.warnings(), &render.warnings, &checkpoint_warnings(render, delivery)]
             .concat();

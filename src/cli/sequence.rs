@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use serde_json::json;
 
-use super::delivery::{Delivery, check_output, is_png};
+use super::delivery::Delivery;
 use super::exposure::announce;
 use super::headless::{converge, with_stop_rule};
+use super::outputs::{check_output, has_extension, names};
 use super::render_arguments::Arguments;
 use super::signals::Signals;
 use super::{Console, Outcome};
@@ -57,7 +58,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
 
     let settings = arguments.settings(&scene);
     scene.0.check(&settings)?;
-    scene.warnings_under(&settings).iter().for_each(|warning| console.warning(warning));
+    console.warnings(scene.warnings_under(&settings));
     let [_, _, size @ ..] = settings.region();
     for (path, format) in &reels {
         format.check(size, settings.fps).map_err(|error| Error::in_file(path, error))?;
@@ -191,7 +192,8 @@ impl Sequence<'_> {
     fn add_to_reel(&mut self, delivery: &Delivery, render: Option<&Render>) -> Result<()> {
         let Some(reel) = &mut self.reel else { return Ok(()) };
         let read = |path: &Path| std::fs::read(path).map_err(|error| Error::in_file(path, error));
-        let file = delivery.paths.iter().find(|path| is_png(path)).map(|path| read(path));
+        let file =
+            delivery.paths.iter().find(|path| has_extension(path, "png")).map(|path| read(path));
         let picture = file.or_else(|| render.map(|render| delivery.picture(render, self.console)));
         reel.frames.extend(picture.transpose()?);
         Ok(())
@@ -207,7 +209,7 @@ impl Sequence<'_> {
         let mut written = Vec::new();
         for (path, format) in reels.iter().filter(|_| done == frames) {
             self.reel.iter().try_for_each(|reel| reel.save(path, *format))?;
-            self.console.notice(format!("Saved {}", path.display()));
+            self.console.saved(path);
             written.push(path.clone());
         }
         let ([width, height], skipped) = (settings.size, done - rendered);
@@ -234,8 +236,4 @@ impl Tally {
         let text = format!("{} of {} done{left}; frame {frame}: {state}", self.done, self.frames);
         console.progress(done / self.frames as f64, text);
     }
-}
-
-fn names(paths: &[PathBuf]) -> Vec<String> {
-    paths.iter().map(|path| path.to_string_lossy().into()).collect()
 }

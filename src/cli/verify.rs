@@ -8,8 +8,8 @@ use std::time::Instant;
 use clap::Args;
 use serde_json::json;
 
-use super::delivery::check_output;
 use super::options::{Transport, one_of};
+use super::outputs::check_output;
 use super::{Console, Outcome};
 use crate::error::{Error, Result, unknown};
 use crate::picture::replace_file;
@@ -61,7 +61,7 @@ fn subjects(arguments: &Arguments, console: &Console) -> Result<Vec<Subject>> {
     };
     let build = |(name, description): (String, Description)| {
         let scene = description.build_for_good()?;
-        scene.warnings().iter().for_each(|warning| console.warning(warning));
+        console.warnings(scene.warnings());
         Ok(Subject { name, settings: arguments.transport.applied_to(scene.settings()), scene })
     };
     described.into_iter().map(build).collect()
@@ -143,7 +143,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         replace_file(path, |out| {
             out.write_all(report(&results, level, arguments.suite.preface()).as_bytes())
         })?;
-        console.notice(format!("Saved {}", path.display()));
+        console.saved(path);
     }
     Ok(Outcome::of_check(failed == 0))
 }

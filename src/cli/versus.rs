@@ -8,8 +8,8 @@ use clap::Args;
 use glam::Vec2;
 use serde_json::json;
 
-use super::delivery::{check_output, unused_name};
 use super::options::{Picture, Source, Transport};
+use super::outputs::{check_output, unused_name};
 use super::{Console, Outcome};
 use crate::error::{Error, Result};
 use crate::figure::{Area, BACKDROP, CURVE_COLORS, INK, Pen, Plot};
@@ -63,9 +63,8 @@ struct Side {
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     arguments.transport.limit_threads()?;
-    let mut name = arguments.source.name().as_os_str().to_owned();
-    name.push("-versus");
-    let output = arguments.output.clone().unwrap_or_else(|| unused_name(name.as_ref(), "png"));
+    let default = || unused_name(arguments.source.name(), "-versus", "png");
+    let output = arguments.output.clone().unwrap_or_else(default);
     if Format::of(&output)? != Format::Png {
         return Err(Error::in_file(&output, "the comparison is a .png"));
     }
@@ -92,7 +91,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
 
     console.end_progress();
     draw(&sides, reference.is_some()).save_png(&output)?;
-    console.notice(format!("Saved {}", output.display()));
+    console.saved(&output);
     let json = sides.each_ref().map(|side| json!({ "method": side.method.to_string(), "spp": side.progress.spp, "relative_error": side.progress.relative_error }));
     console.result(
         &json!({ "sides": json, "outputs": [output.to_string_lossy()] }),
@@ -109,7 +108,7 @@ fn render(
 ) -> Result<Side> {
     let (method, tone, render, mut readings) =
         (Method::of(&settings), settings.display(), Render::new(scene, settings)?, Vec::new());
-    scene.warnings_under(&render.settings).iter().for_each(|warning| console.warning(warning));
+    console.warnings(scene.warnings_under(&render.settings));
     reference.map_or(Ok(()), |reference| render.check_reference(reference))?;
     render.run_until(&AtomicBool::new(false), |render| {
         console.progress(render.progress().share(), format!("{method}: {}", render.progress()));

@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::delivery::{Delivery, unused_name};
+use super::delivery::Delivery;
+use super::outputs::unused_name;
 use super::render_arguments::Arguments;
 use super::render_report::report;
 use super::signals::Signals;
@@ -84,20 +85,8 @@ impl Host for Program {
     fn save(&self, render: &Render, tone: Tone, kind: SaveKind) -> Result<String> {
         let mut delivery = self.arguments.delivery_at(&self.delivery, render.settings.frame);
         if kind == SaveKind::Backup {
-            let mut name = delivery
-                .files()
-                .next()
-                .map(|it| it.with_extension(""))
-                .unwrap_or_default()
-                .into_os_string();
-            name.push("-kept");
-            delivery = Delivery {
-                companions: Vec::new(),
-                paths: vec![unused_name(name.as_ref(), "exr")],
-                aov: Some(false),
-                half: false,
-                denoiser: None,
-            };
+            let stem = delivery.files().next().map(|it| it.with_extension("")).unwrap_or_default();
+            delivery = Delivery::plain(vec![unused_name(stem, "-kept", "exr")]);
         }
         match kind {
             SaveKind::Checkpoint => delivery.checkpoint(render, tone, &self.console)?,

@@ -4,13 +4,13 @@ mod grids;
 mod reading;
 mod units;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
 
-use super::delivery::{check_output, is_png};
 use super::options::{Source, Transport, numbers};
+use super::outputs::{check_output, has_extension};
 use super::{Console, Outcome};
 use crate::error::{Error, Result};
 use crate::import::{LoadOptions, Loader};
@@ -81,10 +81,6 @@ fn share(text: &str) -> Result<f64, &'static str> {
         .ok_or("give a share between 0 and 1, such as 0.01 or 1%")
 }
 
-fn is_csv(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"))
-}
-
 impl Arguments {
     fn stop_rule(&self, probes: usize) -> Result<StopRule> {
         let default = ((1 << 24) / probes.next_power_of_two() as u64).clamp(1 << 10, 1 << 18);
@@ -114,7 +110,7 @@ impl Arguments {
                 "a probe sees a sun, a point light or a spot through glass, but not in a mirror; {remedy}"
             ));
         }
-        scene.warnings_under(&settings).iter().for_each(|warning| console.warning(warning));
+        console.warnings(scene.warnings_under(&settings));
         let upright = self.source.options().up.axes().transpose().as_dmat3();
         let position = |probe: &Probe| match (self.at, probe.written) {
             (Some(at), _) => at.into(),
@@ -179,7 +175,7 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         ));
     }
     for path in &arguments.outputs {
-        if !(is_csv(path) || is_png(path) && !grids.is_empty()) {
+        if !(has_extension(path, "csv") || has_extension(path, "png") && !grids.is_empty()) {
             return Err(Error::in_file(
                 path,
                 "an output is a .csv or, for grids and point files, a .png",
@@ -202,11 +198,11 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let lines = shown.flat_map(|(_, reading)| reading.lines(units));
     console.result(&json, lines.chain(results.iter().flat_map(GridResult::lines)));
     for path in &arguments.outputs {
-        match is_csv(path) {
+        match has_extension(path, "csv") {
             true => replace_file(path, |out| write_csv(out, &readings, units))?,
             false => plans(&results).save_png(path)?,
         }
-        console.notice(format!("Saved {}", path.display()));
+        console.saved(path);
     }
     Ok(Outcome::of_check(readings.iter().all(Reading::agrees)))
 }
