@@ -8,9 +8,12 @@ use serde_json::json;
 use super::outputs::{check_pictures, names, pictures_or_default};
 use super::{Console, Outcome};
 use crate::error::{Place, Result};
+use crate::figure::Area;
 use crate::picture::{Measured, exr, replace_file};
 use crate::render::{Format, Record};
-use crate::verify::{Comparison, figure};
+use crate::verify::{Bias, Comparison, figure};
+
+const ROLES: [&str; 2] = ["image", "reference"];
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  lucerna compare mine.exr reference.exr -o difference.png")]
@@ -27,8 +30,8 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let outputs = &pictures_or_default(&arguments.outputs, &arguments.image, "-difference");
     check_pictures(outputs, &[&arguments.image, &arguments.reference])?;
-    let (image, reference) =
-        (Measured::open(&arguments.image)?, Measured::open(&arguments.reference)?);
+    let image = Measured::open(&arguments.image)?;
+    let reference = Measured::open(&arguments.reference)?;
     let comparison = Comparison::new(&image, &reference)
         .map_err(|error| error.or_at(&Place::file(&arguments.image)))?;
     for path in outputs {
@@ -43,42 +46,17 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         format!("mean ratio    {:.5} {:.5} {:.5}", mean_ratio.x, mean_ratio.y, mean_ratio.z),
     ];
     let stated = [&arguments.image, &arguments.reference].map(|path| stated_bias(path));
-    for (name, stated) in ["image", "reference"].into_iter().zip(&stated) {
-        lines.extend(
-            stated.as_ref().map(|causes| format!("The {name} says that it is biased: {causes}.")),
-        );
-    }
-    match bias {
-        None => lines.push("Neither file has errors, so noise cannot be told from bias.".into()),
-        Some(bias) => {
-            lines.push(format!(
-                "coverage      {:.1}% of lit pixels lie within 1.96 errors",
-                100.0 * bias.coverage
-            ));
-            let verdict = if bias.differs() {
-                "differ by more than noise"
-            } else {
-                "agree within their noise"
-            };
-            lines.push(format!("The images {verdict} (p = {:.2e}).", bias.p_value));
-            lines.extend(bias.mean_differs.then(|| "Their means differ.".into()));
-            lines.extend(bias.regions.first().map(|worst| {
-                format!(
-                    "{} blocks differ, most at x = {}, y = {}.",
-                    bias.regions.len(),
-                    worst.left,
-                    worst.top
-                )
-            }));
-            let exact = [(&image, "image"), (&reference, "reference")]
-                .into_iter()
-                .find(|(each, _)| each.errors.is_none());
-            lines.extend(
-                exact.map(|(_, name)| format!("The {name} has no errors, and counts as exact.")),
-            );
+    for (name, stated) in ROLES.into_iter().zip(&stated) {
+        if let Some(causes) = stated {
+            lines.push(format!("The {name} says that it is biased: {causes}."));
         }
     }
-    let (bias, differs) = (bias.as_ref(), bias.as_ref().map(|bias| bias.differs()));
+    let bias = bias.as_ref();
+    match bias {
+        None => lines.push("Neither file has errors, so noise cannot be told from bias.".into()),
+        Some(bias) => lines.extend(verdict(bias, [&image, &reference])),
+    }
+    let differs = bias.map(Bias::differs);
     let regions = bias
         .iter()
         .flat_map(|bias| &bias.regions)
@@ -90,6 +68,27 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     });
     console.result(&json, lines);
     Ok(Outcome::of_check(differs != Some(true)))
+}
+
+/// What the test for bias has found, in sentences.
+fn verdict(bias: &Bias, images: [&Measured; 2]) -> Vec<String> {
+    let relation =
+        if bias.differs() { "differ by more than noise" } else { "agree within their noise" };
+    let mut lines = vec![
+        format!("coverage      {:.1}% of lit pixels lie within 1.96 errors", 100.0 * bias.coverage),
+        format!("The images {relation} (p = {:.2e}).", bias.p_value),
+    ];
+    if bias.mean_differs {
+        lines.push("Their means differ.".into());
+    }
+    if let Some(Area { left, top, .. }) = bias.regions.first() {
+        let count = bias.regions.len();
+        lines.push(format!("{count} blocks differ, most at x = {left}, y = {top}."));
+    }
+    if let Some(exact) = images.iter().position(|image| image.errors.is_none()) {
+        lines.push(format!("The {} has no errors, and counts as exact.", ROLES[exact]));
+    }
+    lines
 }
 
 /// The causes that a Lucerna EXR names, on one line.

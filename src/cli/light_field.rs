@@ -1,7 +1,7 @@
 //! `lucerna light-field`: renders an array of views into one file.
 
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -86,9 +86,9 @@ impl Arguments {
             let (_, met) = scene.0.first_hit(lens.chief_ray(UVec2::from(size).as_vec2() / 2.0))?;
             Some(lens.depth(met.position))
         };
-        let unless_chosen =
-            || (!camera.has_target && camera.focus.is_none()).then(in_middle).flatten();
-        self.focus.or_else(unless_chosen).unwrap_or(camera.focus_distance())
+        let is_open = self.focus.is_none() && camera.focus.is_none() && !camera.has_target;
+        let focus = if is_open { in_middle() } else { self.focus };
+        focus.unwrap_or(camera.focus_distance())
     }
 }
 
@@ -103,7 +103,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     check_output(output, scene.0.notes.files())?;
 
     let mut middle = Render::new(scene, arguments.settings(scene)?)?;
-    let (size, record) = (middle.settings.size, Record::of(&middle));
+    let size = middle.settings.size;
+    let record = Record::of(&middle);
     let array = Array::new(
         &middle.camera,
         size,
@@ -121,21 +122,20 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     console.warnings(scene.warnings_under(&middle.settings));
     expose(&mut middle, console)?;
     let Render { camera, settings, .. } = middle;
-    let (look, request, bias) =
-        ((settings.tone, settings.exposure), record.request(), record.bias());
-    let mut field = LightField { array, views: Vec::new(), look, request, bias };
+    let mut field = LightField {
+        array,
+        views: Vec::new(),
+        look: (settings.tone, settings.exposure),
+        request: record.request(),
+        bias: record.bias(),
+    };
     if arguments.resume && output.exists() {
-        let saved = LightField::open(output)?;
-        if (saved.array, &saved.request) != (array, &field.request) {
-            return Err(Error::in_file(
-                output,
-                "cannot resume it: its scene, its settings or its array differ",
-            ));
-        }
-        field.views = saved.views;
+        resume(&mut field, output)?;
     }
 
-    let (signals, start, mut last_saved) = (Signals::catch()?, Instant::now(), Instant::now());
+    let signals = Signals::catch()?;
+    let start = Instant::now();
+    let mut last_saved = start;
     for view in field.views.len()..array.count() {
         let settings = Settings { seed: hash(settings.seed, view as u64), ..settings.clone() };
         let render = Render::with_camera(scene, array.camera(&camera, view), settings)?;
@@ -147,10 +147,9 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         if !progress.finished {
             break;
         }
-        render
-            .shortfall()
-            .filter(|_| view + 1 == array.count())
-            .inspect(|shortfall| console.warning(shortfall));
+        if view + 1 == array.count() {
+            console.warnings(render.shortfall());
+        }
         console.warn_of_discarded(progress.discarded_samples);
         field.views.push(render.film.map(|pixel| pixel.value().0.extend(pixel.alpha)));
         if last_saved.elapsed() > CHECKPOINT {
@@ -172,4 +171,15 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     });
     console.result(&json, []);
     Ok(signals.outcome())
+}
+
+/// Takes over the views that an earlier run has saved.
+fn resume(field: &mut LightField, path: &Path) -> Result<()> {
+    let saved = LightField::open(path)?;
+    if saved.array != field.array || saved.request != field.request {
+        let cause = "cannot resume it: its scene, its settings or its array differ";
+        return Err(Error::in_file(path, cause));
+    }
+    field.views = saved.views;
+    Ok(())
 }

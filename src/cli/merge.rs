@@ -87,8 +87,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     Ok(Outcome::Done)
 }
 
-/// The crops of one seed and shard are stitched first, since only then can their overlaps be told from new samples.
-fn merged(parts: &[PathBuf], console: &Console) -> Result<Image> {
+/// Parts with the same seeds and shards, which are crops of one render.
+fn by_seeds(parts: &[PathBuf]) -> Vec<Vec<&PathBuf>> {
     let mut groups: Vec<(BTreeSet<String>, Vec<&PathBuf>)> = Vec::new();
     for path in parts {
         let seeds =
@@ -99,6 +99,11 @@ fn merged(parts: &[PathBuf], console: &Console) -> Result<Image> {
             None => groups.push((seeds, vec![path])),
         }
     }
+    groups.into_iter().map(|(_, paths)| paths).collect()
+}
+
+/// The crops of one seed and shard are stitched first, since only then can their overlaps be told from new samples.
+fn merged(parts: &[PathBuf], console: &Console) -> Result<Image> {
     let add = |sum: &mut Option<Image>, part: Image, path: &Path| match sum {
         Some(sum) => sum.merge(&part).map_err(|error| error.or_at(&Place::file(path))),
         None => {
@@ -106,8 +111,10 @@ fn merged(parts: &[PathBuf], console: &Console) -> Result<Image> {
             Ok(())
         }
     };
-    let (mut whole, mut oldest, mut done) = (None, (u32::MAX, &parts[0]), 0.0);
-    for (_, paths) in groups {
+    let mut whole = None;
+    let mut oldest = (u32::MAX, &parts[0]);
+    let mut done = 0.0;
+    for paths in by_seeds(parts) {
         let mut stitched = None;
         for &path in &paths {
             console.progress(done / parts.len() as f64, path.display());
@@ -116,7 +123,9 @@ fn merged(parts: &[PathBuf], console: &Console) -> Result<Image> {
             add(&mut stitched, part, path)?;
             done += 1.0;
         }
-        stitched.map_or(Ok(()), |stitched| add(&mut whole, stitched, paths[0]))?;
+        if let Some(stitched) = stitched {
+            add(&mut whole, stitched, paths[0])?;
+        }
     }
     console.end_progress();
     let whole = whole.ok_or(Error::new("there is nothing to merge"))?;
@@ -127,11 +136,11 @@ fn merged(parts: &[PathBuf], console: &Console) -> Result<Image> {
 /// As the options that would render them.
 fn as_crops(rectangles: &[[u32; 4]]) -> String {
     const MOST_LISTED: usize = 8;
-    let listed = rectangles
-        .iter()
-        .take(MOST_LISTED)
-        .map(|[x, y, width, height]| format!("--crop {x},{y},{width},{height}"));
-    let rest = rectangles.len().checked_sub(MOST_LISTED).filter(|&rest| rest > 0);
-    let rest = rest.map(|rest| format!("and {rest} more rectangles, which --json lists"));
-    Vec::from_iter(listed.chain(rest)).join(", ")
+    let option = |[x, y, width, height]: &[u32; 4]| format!("--crop {x},{y},{width},{height}");
+    let mut listed = Vec::from_iter(rectangles.iter().take(MOST_LISTED).map(option));
+    let rest = rectangles.len() - listed.len();
+    if rest > 0 {
+        listed.push(format!("and {rest} more rectangles, which --json lists"));
+    }
+    listed.join(", ")
 }

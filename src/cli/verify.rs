@@ -81,39 +81,55 @@ fn keep_only(wanted: &[String], plans: &mut Vec<Plan<'_>>) -> Result<()> {
     Ok(())
 }
 
-fn full_name(subject: &Subject, check: &Check) -> String {
-    format!("{}: {} ({})", subject.name, check.quantity, check.method)
+/// Prints a line for the scene, and one for each check that fails.
+fn run_case(plan: &Plan<'_>, level: Level, console: &Console) -> Result<Vec<Check>> {
+    let start = Instant::now();
+    let checks = plan.run(level)?;
+    let seconds = start.elapsed().as_secs_f64();
+    let verdict = if checks.iter().all(Check::passed) { "pass" } else { "FAIL" };
+    console.line(format!(
+        "{verdict}  {:28} {:3} checks {seconds:5.1} s  {}",
+        plan.subject.name,
+        checks.len(),
+        plan.subject.case().title
+    ));
+    for check in &checks {
+        if let Some(fault) = check.fault() {
+            console.line(format!("      {} ({}): {fault}", check.quantity, check.method));
+        }
+    }
+    Ok(checks)
+}
+
+fn check_json((subject, check): (&Subject, &Check)) -> serde_json::Value {
+    let name = format!("{}: {} ({})", subject.name, check.quantity, check.method);
+    let finding = &check.finding;
+    json!({
+        "name": name, "passed": check.passed(), "expected": finding.expected,
+        "estimate": finding.estimate, "p_value": finding.p_value, "interval": finding.interval,
+        "sensitivity": finding.sensitivity, "samples": check.samples, "fault": check.fault(),
+        "published": subject.case().figure_for(&check.quantity).and_then(|written| written.parse::<f64>().ok()),
+    })
 }
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     arguments.transport.limit_threads()?;
     let subjects = subjects(arguments, console)?;
-    let inputs = subjects.iter().flat_map(|subject| subject.scene.0.notes.files());
-    arguments.report.as_ref().map_or(Ok(()), |path| check_output(path, inputs))?;
+    if let Some(path) = &arguments.report {
+        check_output(path, subjects.iter().flat_map(|subject| subject.scene.0.notes.files()))?;
+    }
+    // All cases are planned, so that one has the same level with --only as in the whole suite.
     let mut plans = subjects.iter().map(Subject::plan).collect::<Result<Vec<_>>>()?;
     let level = Level::among(plans.iter().map(Plan::checks).sum());
     let level = if arguments.thorough { level.thorough() } else { level };
     keep_only(&arguments.only, &mut plans)?;
     let mut results = Vec::new();
     for plan in &plans {
-        let (subject, start) = (plan.subject, Instant::now());
-        console.progress(results.len() as f64 / plans.len() as f64, &subject.name);
-        let checks = plan.run(level)?;
-        let (verdict, seconds) = (
-            if checks.iter().all(Check::passed) { "pass" } else { "FAIL" },
-            start.elapsed().as_secs_f64(),
-        );
-        console.line(format!(
-            "{verdict}  {:28} {:3} checks {seconds:5.1} s  {}",
-            subject.name,
-            checks.len(),
-            subject.case().title
-        ));
-        for (check, fault) in checks.iter().filter_map(|check| Some((check, check.fault()?))) {
-            console.line(format!("      {} ({}): {fault}", check.quantity, check.method));
-        }
-        results.push((subject, checks));
-        if arguments.fail_fast && verdict != "pass" {
+        console.progress(results.len() as f64 / plans.len() as f64, &plan.subject.name);
+        let checks = run_case(plan, level, console)?;
+        let has_failed = !checks.iter().all(Check::passed);
+        results.push((plan.subject, checks));
+        if arguments.fail_fast && has_failed {
             break;
         }
     }
@@ -123,18 +139,9 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
             .iter()
             .flat_map(|(subject, checks)| checks.iter().map(move |check| (*subject, check)))
     };
-    let case = |(subject, check): (&Subject, &Check)| {
-        let finding = &check.finding;
-        json!({
-            "name": full_name(subject, check), "passed": check.passed(), "expected": finding.expected,
-            "estimate": finding.estimate, "p_value": finding.p_value, "interval": finding.interval,
-            "sensitivity": finding.sensitivity, "samples": check.samples, "fault": check.fault(),
-            "published": subject.case().figure_for(&check.quantity).and_then(|written| written.parse::<f64>().ok()),
-        })
-    };
     let failed = all().filter(|(_, check)| !check.passed()).count();
     let passed = all().count() - failed;
-    let json = json!({ "passed": passed, "failed": failed, "level": level.alpha, "bias": level.bias, "cases": Vec::from_iter(all().map(case)) });
+    let json = json!({ "passed": passed, "failed": failed, "level": level.alpha, "bias": level.bias, "cases": Vec::from_iter(all().map(check_json)) });
     console.result(
         &json,
         [format!("{passed} checks passed and {failed} failed, in {} scenes", results.len())],

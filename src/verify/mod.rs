@@ -28,7 +28,7 @@ use crate::sampling::hash;
 use crate::scene::Integrator;
 
 pub(crate) use check::{Check, figure};
-pub(crate) use comparison::Comparison;
+pub(crate) use comparison::{Bias, Comparison};
 pub(crate) use directions::test_sampler;
 pub(crate) use files::FILES;
 pub(crate) use report::report;

@@ -100,16 +100,7 @@ impl Arguments {
         console: &Console,
     ) -> Result<Vec<Reading<'a>>> {
         let settings = self.transport.applied_to(scene.settings());
-        if settings.integrator == Integrator::Path && scene.0.has_delta_caustics() {
-            let photon = Settings { integrator: Integrator::Photon, ..settings.clone() };
-            let remedy = match scene.0.check(&photon) {
-                Ok(()) => "--integrator photon measures that too",
-                Err(_) => "give such a light an area to measure that too",
-            };
-            console.notice(format!(
-                "a probe sees a sun, a point light or a spot through glass, but not in a mirror; {remedy}"
-            ));
-        }
+        note_unseen_caustics(scene, &settings, console);
         console.warnings(scene.warnings_under(&settings));
         let upright = self.source.options().up.axes().transpose().as_dmat3();
         let position = |probe: &Probe| match (self.at, probe.written) {
@@ -158,6 +149,20 @@ impl Arguments {
     }
 }
 
+fn note_unseen_caustics(scene: &Scene, settings: &Settings, console: &Console) {
+    if settings.integrator != Integrator::Path || !scene.0.has_delta_caustics() {
+        return;
+    }
+    let photon = Settings { integrator: Integrator::Photon, ..settings.clone() };
+    let remedy = match scene.0.check(&photon) {
+        Ok(()) => "--integrator photon measures that too",
+        Err(_) => "give such a light an area to measure that too",
+    };
+    console.notice(format!(
+        "a probe sees a sun, a point light or a spot through glass, but not in a mirror; {remedy}"
+    ));
+}
+
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     arguments.transport.limit_threads()?;
     let options = LoadOptions { points: arguments.points.clone(), ..arguments.source.options() };
@@ -184,7 +189,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         check_output(path, notes.files())?;
     }
 
-    let (readings, units) = (arguments.measure(&scene, probes, console)?, Units::of(&scene));
+    let readings = arguments.measure(&scene, probes, console)?;
+    let units = Units::of(&scene);
     let results = Vec::from_iter(grids.iter().map(|grid| GridResult::new(grid, &readings, units)));
     let json = json!({
         "probes": Vec::from_iter(readings.iter().map(|reading| reading.json(units))),
