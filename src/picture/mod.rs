@@ -8,7 +8,6 @@ mod decoded;
 #[cfg(feature = "cli")]
 mod denoise;
 pub(crate) mod exr;
-mod exr_layers;
 #[cfg(feature = "packed-gltf")]
 mod ktx2;
 mod measured;

@@ -1,155 +1,20 @@
-//! OpenEXR files, as named channels with text attributes.
+//! Reads an EXR, once its headers have been checked.
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
-use exr::block::{UncompressedBlock, writer::ChunksWriter};
-use exr::meta::{BlockDescription, MetaData, attribute, header::Header};
-use exr::prelude::{
-    AttributeValue, ChannelDescription, Compression, FlatSamples, IntegerBounds, LineOrder,
-    ReadChannels, ReadLayers, SampleType, Text, Vec2, f16,
-};
-use rayon::prelude::*;
+use exr::meta::{MetaData, attribute, header::Header};
+use exr::prelude::{AttributeValue, FlatSamples, ReadChannels, ReadLayers, Text, Vec2};
 
-use super::claim::Claim;
-use super::color_space::{ColorSpace, Primaries};
-use super::decoded::Image;
-use super::exr_layers::{Picture, picture};
-use super::{Raster, Samples};
+use super::Windows;
+use super::picture::{Picture, picture};
 use crate::error::{Error, Place, Result};
-
-pub(super) const SIGNATURE: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
-
-pub(crate) const LARGEST_HALF: f32 = 65_504.0;
-
-/// The rectangle that a file has pixels for, within the whole picture.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Windows {
-    pub display: [usize; 2],
-    /// From the display window's corner.
-    pub offset: [i32; 2],
-    pub data: [usize; 2],
-}
-
-impl Windows {
-    /// Left, top, width and height of the data.
-    pub fn region(&self) -> [u32; 4] {
-        let [left, top] = self.offset.map(i32::cast_unsigned);
-        [left, top, self.data[0] as u32, self.data[1] as u32]
-    }
-}
-
-/// Everything about a file but its pixels.
-pub(crate) struct Layout {
-    pub windows: Windows,
-    pub channels: Vec<Channel>,
-    pub attributes: BTreeMap<String, String>,
-}
-
-impl Layout {
-    /// Of a whole picture of floats, with one letter to each channel.
-    pub fn plain<const COUNT: usize>(
-        size: [usize; 2],
-        channels: &str,
-        attributes: [(&str, String); COUNT],
-    ) -> Self {
-        Self {
-            windows: Windows { display: size, offset: [0, 0], data: size },
-            channels: channels
-                .chars()
-                .map(|name| Channel { name: name.into(), is_half: false })
-                .collect(),
-            attributes: attributes.into_iter().map(|(name, text)| (name.into(), text)).collect(),
-        }
-    }
-}
-
-pub(crate) struct Channel {
-    pub name: String,
-    pub is_half: bool,
-}
-
-/// Writes one part of ZIP scanlines. `row(y, values)` appends a row's pixels, each with its
-/// channels in the layout's order; only a few rows are in memory at once.
-pub(crate) fn write(
-    out: impl Write + Seek,
-    layout: &Layout,
-    row: impl Fn(usize, &mut Vec<f32>) + Sync,
-) -> io::Result<()> {
-    let mut order: Vec<usize> = (0..layout.channels.len()).collect();
-    order.sort_by_key(|&channel| &layout.channels[channel].name);
-    let written = exr::block::write(
-        out,
-        [header(layout, &order)].into_iter().collect(),
-        true,
-        |meta, writer| {
-            let compress = |&(index, block): &(usize, exr::block::BlockIndex)| {
-                let (mut values, mut data) = (Vec::new(), Vec::new());
-                for y in block.pixel_position.y()..block.pixel_position.y() + block.pixel_size.y() {
-                    values.clear();
-                    row(y, &mut values);
-                    for &channel in &order {
-                        for value in values[channel..].iter().step_by(order.len()) {
-                            match layout.channels[channel].is_half {
-                                true => data.extend(
-                                    f16::from_f32(value.clamp(-LARGEST_HALF, LARGEST_HALF))
-                                        .to_ne_bytes(),
-                                ),
-                                false => data.extend(value.to_ne_bytes()),
-                            }
-                        }
-                    }
-                }
-                Ok((
-                    index,
-                    UncompressedBlock { index: block, data }.compress_to_chunk(&meta.headers)?,
-                ))
-            };
-            let blocks: Vec<_> =
-                exr::block::enumerate_ordered_header_block_indices(&meta.headers).collect();
-            for group in blocks.chunks(8) {
-                for (index, chunk) in
-                    group.par_iter().map(compress).collect::<exr::error::Result<Vec<_>>>()?
-                {
-                    writer.write_chunk(index, chunk)?;
-                }
-            }
-            Ok(())
-        },
-    );
-    written.map_err(|error| {
-        if let exr::error::Error::Io(error) = error { error } else { io::Error::other(error) }
-    })
-}
-
-fn header(layout: &Layout, order: &[usize]) -> Header {
-    let Windows { display, offset, data } = layout.windows;
-    let describe = |Channel { name, is_half }: &Channel| {
-        ChannelDescription::new(
-            &**name,
-            if *is_half { SampleType::F16 } else { SampleType::F32 },
-            false,
-        )
-    };
-    let channels = order.iter().map(|&channel| describe(&layout.channels[channel])).collect();
-    let mut header = Header::new("picture".into(), (data[0], data[1]), channels).with_encoding(
-        Compression::ZIP16,
-        BlockDescription::ScanLines,
-        LineOrder::Increasing,
-    );
-    header.own_attributes.layer_name = None;
-    header.own_attributes.layer_position = Vec2(offset[0], offset[1]);
-    header.shared_attributes.display_window =
-        IntegerBounds::from_dimensions((display[0], display[1]));
-    for (name, value) in &layout.attributes {
-        // As UTF-8 bytes: the crate's own conversion panics above U+00FF.
-        let text = |text: &str| Text::from_slice_unchecked(text.as_bytes());
-        header.own_attributes.other.insert(text(name), AttributeValue::Text(text(value)));
-    }
-    header
-}
+use crate::picture::claim::Claim;
+use crate::picture::color_space::{ColorSpace, Primaries};
+use crate::picture::decoded::Image;
+use crate::picture::{Raster, Samples};
 
 /// The part of a file that holds its picture, at its full resolution.
 pub(crate) struct Layers {
@@ -178,15 +43,7 @@ impl Layers {
             check_offsets(&mut source, header, size)?;
         }
         source.rewind().map_err(Error::new)?;
-        let rank = |&part: &usize| {
-            let name = headers[part].own_attributes.layer_name.as_ref().map(text);
-            let channels =
-                Vec::from_iter(headers[part].channels.list.iter().map(|each| text(&each.name)));
-            picture(&name.unwrap_or_default(), &channels)
-                .map_or([usize::MAX; 4], |found| found.rank)
-        };
-        let part =
-            (0..headers.len()).filter(|&part| !headers[part].deep).min_by_key(rank).unwrap_or(0);
+        let part = picture_part(&headers);
         let reader = exr::prelude::read().no_deep_data().largest_resolution_level().all_channels();
         let (layer, shared) = if headers[..part].iter().all(|header| header.deep) {
             let reader = reader.first_valid_layer().all_attributes().non_parallel();
@@ -271,6 +128,17 @@ impl Layers {
     }
 }
 
+/// The number of the part that most surely holds the picture.
+fn picture_part(headers: &[Header]) -> usize {
+    let rank = |&part: &usize| {
+        let name = headers[part].own_attributes.layer_name.as_ref().map(text);
+        let channels =
+            Vec::from_iter(headers[part].channels.list.iter().map(|each| text(&each.name)));
+        picture(&name.unwrap_or_default(), &channels).map_or([usize::MAX; 4], |found| found.rank)
+    };
+    (0..headers.len()).filter(|&part| !headers[part].deep).min_by_key(rank).unwrap_or(0)
+}
+
 fn check_header(header: &Header, file_size: usize) -> Result<()> {
     let subsampled = |channel: &&attribute::ChannelDescription| channel.sampling != Vec2(1, 1);
     if let Some(channel) = header.channels.list.iter().find(subsampled) {
@@ -293,9 +161,11 @@ fn check_offsets(table: &mut impl Read, header: &Header, file_size: usize) -> Re
         table.read_exact(&mut offset).is_ok()
             && (1..file_size as u64).contains(&u64::from_le_bytes(offset))
     };
-    (0..header.chunk_count).all(is_within).then_some(()).ok_or_else(|| {
-        Error::new("this is not a whole EXR image: the header claims more than the file holds")
-    })
+    if !(0..header.chunk_count).all(is_within) {
+        let cause = "this is not a whole EXR image: the header claims more than the file holds";
+        return Err(Error::new(cause));
+    }
+    Ok(())
 }
 
 /// The bytes that a file's pixels take once they are read.
