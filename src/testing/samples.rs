@@ -25,18 +25,11 @@ pub fn check_samples<const CHANNELS: usize>(
     }
     let check = |channel: usize| {
         let name = if CHANNELS == 1 { "mean".into() } else { format!("channel {channel}") };
-        let finding = judge(mean(samples.iter().map(|it| it[channel])), expected[channel], level);
+        let mean = Estimate::of_samples(samples.iter().map(|it| it[channel]));
+        let finding = judge(mean, expected[channel], level);
         Check::new("", &name, "", finding, samples.len() as u64)
     };
     Ok(Verdict::of_checks(&Vec::from_iter((0..CHANNELS).map(check))))
-}
-
-fn mean(samples: impl ExactSizeIterator<Item = f64> + Clone) -> Estimate {
-    let count = samples.len() as f64;
-    let value = samples.clone().sum::<f64>() / count;
-    let scatter: f64 = samples.map(|sample| (sample - value).powi(2)).sum();
-    let error = (scatter / (count * (count - 1.0))).sqrt();
-    Estimate { value, error, degrees_of_freedom: (count - 1.0).min(1e4) }
 }
 
 fn judge(estimate: Estimate, expected: f64, level: Level) -> Finding {

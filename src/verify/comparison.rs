@@ -105,7 +105,7 @@ impl<'a> Comparison<'a> {
         let level = Level { alpha: level.alpha / 6.0, ..level };
         let gaps = self.gaps(Area::new(0, 0, self.image.width, self.image.height));
         let lit = gaps.into_iter().filter(|(_, scale)| *scale > 0.0);
-        lit.map(|(gap, scale)| ROUNDING + gap.resolution(level) / scale).reduce(f64::max)
+        lit.map(|(gap, scale)| ROUNDING + gap.detectable_effect(level) / scale).reduce(f64::max)
     }
 
     /// Half of the false alarms go to the whole picture's mean, and half to the blocks.

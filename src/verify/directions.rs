@@ -146,6 +146,23 @@ impl Cap {
         estimate(effort * if count > 0.0 { 2 * lattices } else { lattices })
     }
 
+    /// How many of `DRAWS` directions fall into each cell.
+    fn histogram(&self, draw: Sampling<'_>, seed: u64) -> [f64; RINGS * SECTORS] {
+        const PART: u32 = DRAWS / 16;
+        let cells = |part: u32| {
+            let indices = part * PART..(part + 1) * PART;
+            draw(&Draws { sampler: Sampler::Independent, seed, indices })
+                .into_iter()
+                .filter(|&direction| direction != Vector::ZERO)
+                .map(|direction| self.cell(direction))
+        };
+        let mut counts = [0.0; RINGS * SECTORS];
+        for cell in (0..DRAWS / PART).into_par_iter().flat_map_iter(cells).collect::<Vec<_>>() {
+            counts[cell] += 1.0;
+        }
+        counts
+    }
+
     /// Two checks: χ² of `draw` against `density`, and the density's integral against the share of
     /// draws that give a direction.
     pub fn test(
@@ -156,22 +173,7 @@ impl Cap {
         level: Level,
         seed: u64,
     ) -> [Check; 2] {
-        const PART: u32 = DRAWS / 16;
-        let cells = |part: u32| {
-            let directions = draw(&Draws {
-                sampler: Sampler::Independent,
-                seed,
-                indices: part * PART..(part + 1) * PART,
-            });
-            directions
-                .into_iter()
-                .filter(|&direction| direction != Vector::ZERO)
-                .map(|direction| self.cell(direction))
-        };
-        let mut counts = [0.0; RINGS * SECTORS];
-        for cell in (0..DRAWS / PART).into_par_iter().flat_map_iter(cells).collect::<Vec<_>>() {
-            counts[cell] += 1.0;
-        }
+        let counts = self.histogram(draw, seed);
         let is_found = |direction: Vector| Rgb::grey((direction != Vector::ZERO).into());
         let [drawn, ..] =
             mean(level, seed, &|draws| draw(draws).into_iter().map(is_found).collect());

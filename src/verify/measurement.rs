@@ -152,12 +152,8 @@ mod tests {
             };
             let spread = deviation / (each as f64).sqrt();
             let batches = Vec::from_iter((0..BATCHES).map(|_| mean + spread * normal()));
-            let count = BATCHES as f64;
-            let value = batches.iter().sum::<f64>() / count;
-            let squares: f64 = batches.iter().map(|batch| (batch - value).powi(2)).sum();
-            let error = (squares / (count * (count - 1.0))).sqrt();
             Ok(Measurement {
-                mean: [Estimate { value, error, degrees_of_freedom: count - 1.0 }; 3],
+                mean: [Estimate::of_samples(batches.into_iter()); 3],
                 samples: each * BATCHES,
                 discarded: 0,
                 idle: None,

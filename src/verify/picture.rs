@@ -52,12 +52,12 @@ fn mean(render: &Render) -> [Estimate; 3] {
         .fold((DVec3::ZERO, DVec3::ZERO), |sum, pixel| (sum.0 + pixel.0, sum.1 + pixel.1));
     // A pixel's error rests on a dozen batches or more, and a few pixels may carry all of it.
     let squares: f64 = pixels.iter().map(|(_, variance)| variance.element_sum().powi(2)).sum();
-    let mut witnesses = (variance.element_sum().powi(2) / squares).max(1.0);
+    let mut effective_pixels = (variance.element_sum().powi(2) / squares).max(1.0);
     if render.techniques_at_work().has(Technique::Reuse) {
         // How far their noise goes together is measured on whole blocks.
-        witnesses = witnesses.min(Correlation::block_count(&render.film) as f64);
+        effective_pixels = effective_pixels.min(Correlation::block_count(&render.film) as f64);
     }
-    let degrees_of_freedom = 12.0 * witnesses;
+    let degrees_of_freedom = 12.0 * effective_pixels;
     let count = pixels.len() as f64;
     [0, 1, 2].map(|i| Estimate {
         value: sum[i] / count,

@@ -68,6 +68,15 @@ impl Estimate {
         Self { value, error, degrees_of_freedom: measured.degrees_of_freedom }
     }
 
+    /// The mean of two or more independent samples.
+    pub fn of_samples(samples: impl ExactSizeIterator<Item = f64> + Clone) -> Self {
+        let count = samples.len() as f64;
+        let value = samples.clone().sum::<f64>() / count;
+        let scatter: f64 = samples.map(|sample| (sample - value).powi(2)).sum();
+        let error = (scatter / (count * (count - 1.0))).sqrt();
+        Self { value, error, degrees_of_freedom: (count - 1.0).min(1e4) }
+    }
+
     /// Of independent estimates, with Welch and Satterthwaite's degrees of freedom.
     pub(super) fn sum_of(all: &[Self]) -> Self {
         let variance: f64 = all.iter().map(|each| each.error.powi(2)).sum();
@@ -87,8 +96,8 @@ impl Estimate {
         Self { value: self.value * factor, error: self.error * factor, ..self }
     }
 
-    /// How far above it the truth lies with the chance `tail`.
-    pub(super) fn reach(&self, tail: f64) -> f64 {
+    /// The margin of error: how far above it the truth lies with the chance `tail`.
+    pub(super) fn margin(&self, tail: f64) -> f64 {
         -self.error * self.student().inverse_cdf(tail)
     }
 
@@ -109,12 +118,12 @@ impl Estimate {
 
     /// The 95% interval.
     pub fn interval(&self) -> [f64; 2] {
-        let reach = self.reach(0.025);
-        [self.value - reach, self.value + reach]
+        let margin = self.margin(0.025);
+        [self.value - margin, self.value + margin]
     }
 
-    /// The gap that a test at `level` finds with the chance `POWER`.
-    pub(super) fn resolution(&self, level: Level) -> f64 {
+    /// The minimum detectable effect: the gap that a test at `level` finds with the chance `POWER`.
+    pub(super) fn detectable_effect(&self, level: Level) -> f64 {
         self.error
             * (self.student().inverse_cdf(POWER) - self.student().inverse_cdf(level.alpha / 2.0))
     }
@@ -143,7 +152,7 @@ impl Finding {
             estimate: estimate.value,
             interval: Some(estimate.interval()),
             p_value,
-            sensitivity: Some(ROUNDING + estimate.resolution(level) / scale),
+            sensitivity: Some(ROUNDING + estimate.detectable_effect(level) / scale),
             needed: level.bias,
             agrees: p_value >= level.alpha,
         }
@@ -186,8 +195,8 @@ impl Finding {
         let pooled = small.iter().fold([0.0; 2], |sum, cell| [sum[0] + cell[0], sum[1] + cell[1]]);
         let term =
             |&[observed, expected]: &[f64; 2]| (observed - expected).powi(2) / expected.max(FEWEST);
-        let (statistic, freedom) =
-            (large.iter().chain([&pooled]).map(term).sum::<f64>(), large.len() as f64 + 1.0);
+        let statistic: f64 = large.iter().chain([&pooled]).map(term).sum();
+        let freedom = large.len() as f64 + 1.0;
         let p_value = match ChiSquared::new(freedom) {
             Ok(distribution) if statistic.is_finite() => distribution.sf(statistic),
             _ => 0.0,

@@ -31,8 +31,8 @@ impl Interval {
 
 fn mean(probes: &[Estimate], tail: f64) -> Interval {
     let estimate = Estimate::mean_of(probes);
-    let (value, reach) = (estimate.value, estimate.reach(tail));
-    Interval { value, low: (value - reach).max(0.0), high: value + reach }
+    let (value, margin) = (estimate.value, estimate.margin(tail));
+    Interval { value, low: (value - margin).max(0.0), high: value + margin }
 }
 
 /// The least of many noisy readings is likely too low. The true minimum is above the darkest probe's lower bound,
@@ -45,8 +45,8 @@ fn minimum(probes: &[Estimate], tail: f64) -> Interval {
     };
     Interval {
         value: least(0.0),
-        low: least(-unit.reach(tail)),
-        high: least(unit.reach(tail / probes.len() as f64)),
+        low: least(-unit.margin(tail)),
+        high: least(unit.margin(tail / probes.len() as f64)),
     }
 }
 

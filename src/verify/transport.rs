@@ -132,7 +132,8 @@ impl Question<'_> {
             [(doublings as f64).exp2(), error / expected.length()]
         };
         Ok(Measurement {
-            mean: Estimate::channels(&measured).map(|channel| wary(channel, measured.samples)),
+            mean: Estimate::channels(&measured)
+                .map(|channel| with_rule_of_three(channel, measured.samples)),
             samples: measured.samples,
             discarded: measured.discarded_samples,
             idle: None,
@@ -197,6 +198,6 @@ impl Question<'_> {
 
 /// A run in which a rare event never happens shows no noise from it. Such an event is unlikely to be
 /// commoner than 3 in all the samples, so the error is taken as no less than that share.
-fn wary(estimate: Estimate, samples: u64) -> Estimate {
+fn with_rule_of_three(estimate: Estimate, samples: u64) -> Estimate {
     Estimate { error: estimate.error.max(3.0 * estimate.value / samples as f64), ..estimate }
 }
