@@ -115,7 +115,8 @@ class Image:
         return np.array(self.rgb, dtype) if copy else np.asarray(self.rgb, dtype)
 
     def __repr__(self) -> str:
-        (_, _, width, height), error = self.region, self.relative_error
+        _, _, width, height = self.region
+        error = self.relative_error
         noise = "" if error is None else f", error {error:.2%}"
         return f"<lucerna.Image {width}x{height}, {self.spp:.0f} spp{noise}>"
 

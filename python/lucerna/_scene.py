@@ -247,7 +247,8 @@ class _Progress:
         self._scene = scene
         self._render_again = partial(_render, scene, native, **copy.deepcopy(settings))
         self._inherited = 0.0 if earlier is None else earlier.spp()
-        warn([] if earlier is None else earlier.warnings())
+        if earlier is not None:
+            warn(earlier.warnings())
 
     def run(self, pause_at: int | None) -> Image:
         interruption = self._render.run(pause_at)
@@ -257,9 +258,10 @@ class _Progress:
             scene.last_image = image
         if interruption is not None:
             raise interruption
-        warn(self._render.warnings() if self.is_finished else [])
-        if discarded and self.is_finished:
-            warn([f"{discarded} samples were NaN or infinite, and count as zero"])
+        if self.is_finished:
+            warn(self._render.warnings())
+            if discarded:
+                warn([f"{discarded} samples were NaN or infinite, and count as zero"])
         return image
 
     def doublings(self) -> Iterator[Image]:

@@ -36,7 +36,9 @@ impl Render {
                 settings.spp = settings.spp.or(default_spp);
             }
             let mut render = lucerna::Render::new(&scene.0, settings.clone())?;
-            resume.map_or(Ok(()), |image| render.resume(image.0.clone()))?;
+            if let Some(image) = resume {
+                render.resume(image.0.clone())?;
+            }
             render.expose()?;
             Ok(Self { render, omissions: scene.0.warnings_under(&settings), settings })
         })

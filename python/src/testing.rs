@@ -76,8 +76,8 @@ pub fn check_samples(
         let samples = rows(samples)?;
         detached(py, || testing::check_samples(&samples, [expected], rigor))
     } else {
-        let (samples, expected) =
-            (rows(samples)?, expected.into_pyobject(py)?.extract::<[f64; 3]>()?);
+        let samples = rows(samples)?;
+        let expected = expected.into_pyobject(py)?.extract::<[f64; 3]>()?;
         detached(py, || testing::check_samples(&samples, expected, rigor))
     };
     verdict.map(Into::into)

@@ -46,8 +46,8 @@ fn value(key: &str, object: &Bound<'_, PyAny>, depth: usize) -> PyResult<Value> 
     } else if object.hasattr("total_seconds")? {
         inner(&object.call_method0("total_seconds")?)
     } else {
-        let (kind, kinds) =
-            (object.get_type().name()?, "a number, text, a list, an array or a dict");
+        let kind = object.get_type().name()?;
+        let kinds = "a number, text, a list, an array or a dict";
         Err(refusal(py, format!("`{key}` must be {kinds}, and no {kind}")))
     }
 }

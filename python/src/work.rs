@@ -1,4 +1,4 @@
-//! Runs the library without the GIL, and turns what it reports into exceptions and warnings.
+//! Runs the library without the GIL, and turns what it reports into exceptions.
 
 use std::ops::ControlFlow;
 use std::sync::OnceLock;

@@ -85,7 +85,8 @@ impl Delivery {
 
     /// All that the files of a frame can differ in, and still be resumed.
     fn request(&self, settings: &Settings, stop_rule: &Value) -> Value {
-        let (Settings { exposure, tone, .. }, aov) = (settings, self.has_features(settings));
+        let Settings { exposure, tone, .. } = settings;
+        let aov = self.has_features(settings);
         json!({ "stop": stop_rule, "aov": aov, "denoise": self.denoiser.is_some(), "exposure": exposure.to_string(), "tone": tone.name() })
     }
 
@@ -102,10 +103,8 @@ impl Delivery {
     /// Whether all its files show that. A picture that is older than the samples does not.
     pub fn is_complete(&self, settings: &Settings) -> bool {
         let written = |path: &PathBuf| path.metadata().and_then(|file| file.modified()).ok();
-        let (request, samples) = (
-            self.request(settings, &stop_rule(settings)),
-            self.checkpoint_path().and_then(written),
-        );
+        let request = self.request(settings, &stop_rule(settings));
+        let samples = self.checkpoint_path().and_then(written);
         self.files().all(|path| match is_exr(path) {
             true => finishing_mark(path).is_some_and(|mark| mark == request),
             false => written(path) >= samples,
@@ -118,7 +117,8 @@ impl Delivery {
             .denoiser
             .as_ref()
             .map(|_| render.features(FEATURE_SAMPLES, &AtomicBool::new(false)).into());
-        let (extras, mut file) = (self.extras(&render.film, features, console), Vec::new());
+        let extras = self.extras(&render.film, features, console);
+        let mut file = Vec::new();
         render.output(&extras).bitmap().write_png(&mut file).map_err(Error::new)?;
         Ok(file)
     }
@@ -220,13 +220,12 @@ impl Delivery {
         features: Option<Arc<Vec<Features>>>,
         console: &Console,
     ) -> Extras {
-        let denoised = self
-            .denoiser
-            .as_ref()
-            .zip(features.as_ref())
-            .map(|(denoiser, features)| denoised(denoiser, film, features));
-        let denoised =
-            denoised.and_then(|picture| picture.inspect_err(|error| console.warning(error)).ok());
+        let denoised = match (&self.denoiser, &features) {
+            (Some(denoiser), Some(features)) => {
+                denoised(denoiser, film, features).inspect_err(|error| console.warning(error)).ok()
+            }
+            _ => None,
+        };
         Extras { features, denoised, half: self.half, finished: None }
     }
 

@@ -27,11 +27,12 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     let scene = arguments.source.load_with(&loader, console)?;
     let length =
         scene.0.timeline.as_ref().map(|timeline| (timeline.seconds, timeline.last_frame()));
-    let (Census { triangles, shapes, instances, materials, lights, .. }, notes) =
-        (&scene.0.census, &scene.0.notes);
+    let Census { triangles, shapes, instances, materials, lights, .. } = &scene.0.census;
+    let notes = &scene.0.notes;
     let bounds = Some(scene.bounds()?).filter(|bounds| !bounds.is_empty());
     let [min, max] = bounds.map_or([[0.0; 3]; 2], |bounds| [bounds.min.into(), bounds.max.into()]);
-    let ([width, height], seconds) = (scene.0.settings.size, start.elapsed().as_secs_f64());
+    let [width, height] = scene.0.settings.size;
+    let seconds = start.elapsed().as_secs_f64();
     let files: Vec<_> = notes.inputs.iter().map(|input| input.path.to_string_lossy()).collect();
     let json = json!({
         "triangles": triangles, "shapes": shapes, "instances": instances, "materials": materials, "lights": lights,

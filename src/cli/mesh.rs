@@ -106,8 +106,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         };
         Ok(())
     })?;
-    let ((vertices, faces), triangles) =
-        (counts, parts.iter().map(|part| part.mesh.triangles.len()).sum::<usize>());
+    let (vertices, faces) = counts;
+    let triangles = parts.iter().map(|part| part.mesh.triangles.len()).sum::<usize>();
     console.saved(output);
     console.result(
         &json!({ "vertices": vertices, "faces": faces, "triangles": triangles, "outputs": [output.to_string_lossy()] }),

@@ -91,10 +91,9 @@ pub(super) fn write_ply(
         ("float", &["s", "t"], mesh.uvs.len()),
         ("uchar", &["red", "green", "blue"], mesh.colors.len()),
     ] {
-        names
-            .iter()
-            .filter(|_| count > 0)
-            .try_for_each(|name| writeln!(out, "property {kind} {name}"))?;
+        if count > 0 {
+            names.iter().try_for_each(|name| writeln!(out, "property {kind} {name}"))?;
+        }
     }
     writeln!(
         out,

@@ -162,10 +162,10 @@ pub(super) struct Transport {
 impl Transport {
     /// Makes loading and saving keep to `--threads` too.
     pub fn limit_threads(&self) -> Result<()> {
-        let limit =
-            |count: u64| rayon::ThreadPoolBuilder::new().num_threads(count as usize).build_global();
-        self.threads
-            .map_or(Ok(()), limit)
+        let Some(count) = self.threads else { return Ok(()) };
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(count as usize)
+            .build_global()
             .map_err(|error| Error::new(format!("cannot start the threads: {error}")))
     }
 

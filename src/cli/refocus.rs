@@ -51,7 +51,8 @@ pub(super) struct Arguments {
 
 impl Arguments {
     fn eye(&self, field: &LightField) -> Result<Eye> {
-        let (widest, position) = (Eye::of(&field.array), self.at.unwrap_or_default().into());
+        let widest = Eye::of(&field.array);
+        let position = self.at.unwrap_or_default().into();
         let mut eye =
             Eye { position, aperture: self.aperture.unwrap_or(widest.aperture), ..widest };
         eye.focus = self.focus.unwrap_or(widest.focus - position.z);
@@ -93,7 +94,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
             .iter()
             .try_for_each(|path| save(field, &picture, tone, path).map(|()| console.saved(path)))
     };
-    let (mut shown, signals) = ((arguments.eye(field)?, look.display()), Signals::catch()?);
+    let mut shown = (arguments.eye(field)?, look.display());
+    let signals = Signals::catch()?;
     if !arguments.headless {
         #[cfg(feature = "window")]
         let explored =
@@ -105,7 +107,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
             None => console.notice("No window can be opened, so this is headless."),
         }
     }
-    let ((eye, tone), [width, height]) = (shown, field.array.size);
+    let (eye, tone) = shown;
+    let [width, height] = field.array.size;
     save(&eye, tone)?;
     let json = json!({
         "width": width, "height": height, "focus": eye.focus, "aperture": eye.aperture, "at": eye.position.to_array(),

@@ -187,7 +187,8 @@ impl Arguments {
     /// The files of each frame, with `#` in their names.
     pub fn sequence_delivery(&self) -> Result<Delivery> {
         let stills = self.outputs.iter().filter(|path| ReelFormat::of(path).is_none());
-        let (paths, has_reel) = (Vec::from_iter(stills.cloned()), !self.reels().is_empty());
+        let paths = Vec::from_iter(stills.cloned());
+        let has_reel = !self.reels().is_empty();
         if let Some(path) = paths
             .iter()
             .chain(&self.false_color)

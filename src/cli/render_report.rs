@@ -11,7 +11,8 @@ use crate::lanes::InstructionSet;
 use crate::render::Render;
 
 pub(super) fn report(render: &Render, load_time: Duration, delivery: &Delivery, console: &Console) {
-    let (progress, [width, height]) = (render.progress(), render.settings.size);
+    let progress = render.progress();
+    let [width, height] = render.settings.size;
     console.warn_of_discarded(progress.discarded_samples);
     console.notice(format!("{width}x{height}, {progress}"));
     let outputs = names(&delivery.paths);
@@ -29,8 +30,11 @@ pub(super) fn report(render: &Render, load_time: Duration, delivery: &Delivery, 
         "discarded_samples": progress.discarded_samples, "exposure": render.film.exposure(), "outputs": outputs, "warnings": warnings,
     });
     if render.settings.accelerator.is_some() {
-        json["steps_per_ray"] = render.steps_per_ray().into();
-        render.steps_per_ray().inspect(|steps| console.notice(format!("{steps:.1} steps per ray")));
+        let steps = render.steps_per_ray();
+        json["steps_per_ray"] = steps.into();
+        if let Some(steps) = steps {
+            console.notice(format!("{steps:.1} steps per ray"));
+        }
     }
     console.result(&json, []);
 }

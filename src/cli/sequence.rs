@@ -46,7 +46,8 @@ struct Tally {
 }
 
 pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
-    let (start, reels) = (Instant::now(), arguments.reels());
+    let start = Instant::now();
+    let reels = arguments.reels();
     let delivery = arguments.sequence_delivery()?;
     let first = arguments.frames.as_ref().map_or(0, |frames| *frames.start());
     let loader = arguments.loader(&delivery.of_frame(first), Surroundings::Uniform);
@@ -116,7 +117,8 @@ fn meter(arguments: &Arguments, scene: &Scene, console: &Console) -> Result<f32>
 
 impl Sequence<'_> {
     fn add_frame(&mut self, frame: u32) -> Result<()> {
-        let (start, delivery) = (Instant::now(), self.delivery.of_frame(frame));
+        let start = Instant::now();
+        let delivery = self.delivery.of_frame(frame);
         // A picture alone is written only when its frame is finished.
         let has_pictures_alone = delivery.checkpoint_path().is_none();
         if self.arguments.resume && has_pictures_alone && delivery.exists() {
@@ -143,16 +145,17 @@ impl Sequence<'_> {
                 self.tally.show(frame, progress.share(), progress, self.console);
             },
         );
-        let (progress, tone) = (render.progress(), render.settings.display());
+        let progress = render.progress();
+        let tone = render.settings.display();
         if !progress.finished {
             return samples.save(&render, tone, &self.signals, self.console);
         }
         delivery.save(&render, tone, &self.signals, self.console)?;
         self.add_to_reel(&delivery, Some(&render))?;
         self.console.warn_of_discarded(progress.discarded_samples);
-        render
-            .shortfall()
-            .inspect(|shortfall| self.console.warning(format!("frame {frame}: {shortfall}")));
+        if let Some(shortfall) = render.shortfall() {
+            self.console.warning(format!("frame {frame}: {shortfall}"));
+        }
         self.tally.done += 1;
         self.tally.rendered += 1;
         self.tally.time += start.elapsed();
@@ -207,12 +210,17 @@ impl Sequence<'_> {
     ) -> Result<Outcome> {
         let Tally { frames, done, rendered, time, reports } = self.tally;
         let mut written = Vec::new();
-        for (path, format) in reels.iter().filter(|_| done == frames) {
-            self.reel.iter().try_for_each(|reel| reel.save(path, *format))?;
-            self.console.saved(path);
-            written.push(path.clone());
+        if let Some(reel) = &self.reel
+            && done == frames
+        {
+            for (path, format) in reels {
+                reel.save(path, *format)?;
+                self.console.saved(path);
+                written.push(path.clone());
+            }
         }
-        let ([width, height], skipped) = (settings.size, done - rendered);
+        let [width, height] = settings.size;
+        let skipped = done - rendered;
         self.console.notice(format!(
             "{width}x{height}, {done} of {frames} frames: {rendered} rendered in {}, and {skipped} finished earlier",
             clock(time)

@@ -68,10 +68,8 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
     if Format::of(&output)? != Format::Png {
         return Err(Error::in_file(&output, "the comparison is a .png"));
     }
-    let (scene, reference) = (
-        arguments.source.load(console)?,
-        arguments.reference.as_deref().map(Measured::open).transpose()?,
-    );
+    let scene = arguments.source.load(console)?;
+    let reference = arguments.reference.as_deref().map(Measured::open).transpose()?;
     check_output(&output, scene.0.notes.files().chain(&arguments.reference))?;
     let settings = arguments.picture.applied_to(arguments.transport.applied_to(scene.settings()));
     let settings = Settings {
@@ -106,15 +104,19 @@ fn render(
     reference: Option<&Measured>,
     console: &Console,
 ) -> Result<Side> {
-    let (method, tone, render, mut readings) =
-        (Method::of(&settings), settings.display(), Render::new(scene, settings)?, Vec::new());
+    let method = Method::of(&settings);
+    let tone = settings.display();
+    let render = Render::new(scene, settings)?;
+    let mut readings = Vec::new();
     console.warnings(scene.warnings_under(&render.settings));
-    reference.map_or(Ok(()), |reference| render.check_reference(reference))?;
+    if let Some(reference) = reference {
+        render.check_reference(reference)?;
+    }
     render.run_until(&AtomicBool::new(false), |render| {
         console.progress(render.progress().share(), format!("{method}: {}", render.progress()));
         readings.extend(render.reading(reference));
     });
-    render.shortfall().inspect(|shortfall| console.warning(shortfall));
+    console.warnings(render.shortfall());
     let picture = Bitmap {
         width: render.film.width,
         height: render.film.height,
@@ -126,8 +128,10 @@ fn render(
 /// The pictures side by side under their labels, and both error curves below them.
 fn draw(sides: &[Side; 2], has_reference: bool) -> Bitmap {
     const MARGIN: usize = 16;
-    let (pen, &Bitmap { width, height, .. }) = (Pen { size: 16, color: INK }, &sides[0].picture);
-    let (column, top) = (width.max(320) + MARGIN, MARGIN * 3 / 2 + 2 * pen.line_height());
+    let pen = Pen { size: 16, color: INK };
+    let Bitmap { width, height, .. } = sides[0].picture;
+    let column = width.max(320) + MARGIN;
+    let top = MARGIN * 3 / 2 + 2 * pen.line_height();
     let plot =
         Area::new(MARGIN, top + height + MARGIN, 2 * column - MARGIN, 11 * pen.line_height());
     let mut sheet = Bitmap::filled(plot.right() + MARGIN, plot.bottom() + MARGIN / 2, BACKDROP);

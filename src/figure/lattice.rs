@@ -59,8 +59,10 @@ impl Lattice {
             places.dedup_by(|next, kept| *next - *kept <= TOLERANCE * extent);
             places
         });
-        let count =
-            Some(lines[0].len() * lines[1].len()).filter(|&count| count <= 5 * points.len())?;
+        let count = lines[0].len() * lines[1].len();
+        if count > 5 * points.len() {
+            return None;
+        }
         let mut cells = vec![None; count];
         for (point, &value) in points.iter().zip(values) {
             let [column, row] = [0, 1].map(|axis| between(&lines[axis], point[axis]).0);
@@ -102,7 +104,9 @@ impl Lattice {
         for (right, above) in [(false, false), (true, false), (false, true), (true, true)] {
             let weight =
                 if right { across } else { 1.0 - across } * if above { up } else { 1.0 - up };
-            if let Some(value) = (weight > 0.0).then(|| value(right, above)).flatten() {
+            if weight > 0.0
+                && let Some(value) = value(right, above)
+            {
                 sum += weight * value;
                 weights += weight;
             }

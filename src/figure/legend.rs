@@ -116,8 +116,8 @@ impl Scale {
         }
         let labels = self.labels();
         for (step, label) in labels.iter().enumerate() {
-            let (x, width) =
-                (area.width as f32 * step as f32 / (labels.len() - 1) as f32, pen.width(label));
+            let x = area.width as f32 * step as f32 / (labels.len() - 1) as f32;
+            let width = pen.width(label);
             let left = (x - 0.5 * width).min(area.width as f32 - width).max(0.0);
             pen.with(FAINT_INK).write(
                 bitmap,

@@ -67,7 +67,8 @@ fn levels(scale: &Scale, [least, most]: [f32; 2]) -> Vec<f32> {
 
 /// Draws where `field` crosses a level, and gives the pixels that the line runs through.
 fn contour(picture: &mut Bitmap, field: &[Option<f32>], level: f32) -> Vec<[usize; 2]> {
-    let (width, mut pixels) = (picture.width, Vec::new());
+    let width = picture.width;
+    let mut pixels = Vec::new();
     for (x, y) in Area::new(0, 0, width - 1, picture.height - 1).pixels() {
         let [Some(here), Some(right), Some(below)] =
             [0, 1, width].map(|offset| field[y * width + x + offset])
@@ -77,7 +78,9 @@ fn contour(picture: &mut Bitmap, field: &[Option<f32>], level: f32) -> Vec<[usiz
         let distance = (here - level).abs() / (right - here).hypot(below - here);
         if distance < 1.1 {
             picture.blend(x as i32, y as i32, INK, 1.1 - distance);
-            pixels.extend((distance < 0.5).then_some([x, y]));
+            if distance < 0.5 {
+                pixels.push([x, y]);
+            }
         }
     }
     pixels
@@ -85,7 +88,8 @@ fn contour(picture: &mut Bitmap, field: &[Option<f32>], level: f32) -> Vec<[usiz
 
 /// Writes a contour's level on it, as near the middle of the plan as the other labels allow.
 fn write_level(picture: &mut Bitmap, line: &[[usize; 2]], level: f32, taken: &mut Vec<Area>) {
-    let (pen, text) = (Pen { size: 13, color: INK }, label(level));
+    let pen = Pen { size: 13, color: INK };
+    let text = label(level);
     let (width, height) = (pen.width(&text) as usize + 6, pen.line_height() + 1);
     let around = |&[x, y]: &[usize; 2]| {
         Some(Area::new(x.checked_sub(width / 2)?, y.checked_sub(height / 2)?, width, height))

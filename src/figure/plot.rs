@@ -18,7 +18,6 @@ pub(crate) struct Plot {
 /// A power of ten, briefly.
 fn decade(exponent: i32) -> String {
     match exponent {
-        ..-3 => format!("1e{exponent}"),
         -3..3 => 10f64.powi(exponent).to_string(),
         3..6 => format!("{}k", 10i32.pow(exponent as u32 - 3)),
         _ => format!("1e{exponent}"),
@@ -39,28 +38,25 @@ impl Plot {
             .fold((first, first), |(low, high), point| (low.min(point), high.max(point)));
         let (low, high) = (low.floor(), (high + 0.05).ceil());
 
-        let (line, faint) = (pen.line_height() as f32, pen.with(FAINT_INK));
+        let line = pen.line_height() as f32;
+        let faint = pen.with(FAINT_INK);
         let inset = Vec2::new(5.6 * pen.advance(), 1.6 * line);
-        let (corner, size) = (
-            area.corner() + inset,
-            area.size() - inset - Vec2::new(1.5 * pen.advance(), 1.1 * line),
-        );
+        let corner = area.corner() + inset;
+        let size = area.size() - inset - Vec2::new(1.5 * pen.advance(), 1.1 * line);
         let place = |point: Vec2| {
             corner + size * Vec2::new(point.x - low.x, high.y - point.y) / (high - low)
         };
         let decades =
             |from: f32, to: f32| (from as i32..=to as i32).step_by(1 + (to - from) as usize / 5);
         for exponent in decades(low.x, high.x) {
-            let (foot, label) =
-                (place(Vec2::new(exponent as f32, low.y)).floor() + 0.5, decade(exponent));
+            let foot = place(Vec2::new(exponent as f32, low.y)).floor() + 0.5;
+            let label = decade(exponent);
             bitmap.line(foot, foot.with_y(corner.y), 1.0, RULE);
             faint.write(bitmap, foot + Vec2::new(-0.5 * pen.width(&label), 0.15 * line), &label);
         }
         for exponent in decades(low.y, high.y) {
-            let (start, label) = (
-                place(Vec2::new(low.x, exponent as f32)).floor() + 0.5,
-                decade(exponent + 2) + "%",
-            );
+            let start = place(Vec2::new(low.x, exponent as f32)).floor() + 0.5;
+            let label = decade(exponent + 2) + "%";
             bitmap.line(start, start + Vec2::X * size.x, 1.0, RULE);
             faint.write(bitmap, start - Vec2::new(pen.width(&label) + 4.0, 0.5 * line), &label);
         }
@@ -79,7 +75,9 @@ impl Plot {
         for (curve, color) in self.curves.iter().zip(CURVE_COLORS) {
             let points = Vec::from_iter(curve.iter().map(|point| place(log(point))));
             points.windows(2).for_each(|ends| bitmap.line(ends[0], ends[1], 1.8, color));
-            points.last().inspect(|&&tip| bitmap.line(tip, tip, 6.0, color));
+            if let Some(&tip) = points.last() {
+                bitmap.line(tip, tip, 6.0, color);
+            }
         }
     }
 }

@@ -47,8 +47,8 @@ impl Pen {
         static GLYPHS: LazyLock<Mutex<HashMap<(char, usize), Glyph>>> =
             LazyLock::new(Mutex::default);
         let mut glyphs = GLYPHS.lock().unwrap_or_else(PoisonError::into_inner);
-        let (baseline, advance) =
-            ((place.y + 0.92 * self.size as f32).round() as i32, self.advance() as usize);
+        let baseline = (place.y + 0.92 * self.size as f32).round() as i32;
+        let advance = self.advance() as usize;
         for (left, letter) in
             (place.x.round() as i32..bitmap.width as i32).step_by(advance.max(1)).zip(text.chars())
         {

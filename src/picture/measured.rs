@@ -55,14 +55,8 @@ impl Measured {
             return Err(Error::new("some of its pixels are not finite numbers"));
         }
         // A render of one sample has zeros for errors: it does not know them.
-        Ok(Self {
-            width,
-            height,
-            values,
-            sharing,
-            renders: Vec::new(),
-            errors: errors.filter(|errors| errors.iter().any(|error| !error.is_black())),
-        })
+        let errors = errors.filter(|errors| errors.iter().any(|error| !error.is_black()));
+        Ok(Self { width, height, values, errors, sharing, renders: Vec::new() })
     }
 
     pub fn variance(&self, pixel: usize) -> DVec3 {
@@ -77,8 +71,8 @@ impl Measured {
         }
         let sum =
             |values: &[Rgb]| pixels.iter().map(|&pixel| values[pixel].0.as_dvec3()).sum::<DVec3>();
-        let (sums, count) =
-            (Vec::from_iter(self.renders.iter().map(|it| sum(it))), self.renders.len() as f64);
+        let sums = Vec::from_iter(self.renders.iter().map(|it| sum(it)));
+        let count = self.renders.len() as f64;
         let mean = sums.iter().sum::<DVec3>() / count;
         sums.iter().map(|sum| (sum - mean) * (sum - mean)).sum::<DVec3>() / (count * (count - 1.0))
     }

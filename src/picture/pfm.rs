@@ -8,9 +8,8 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Raster> {
     let channels = if bytes[1] == b'F' { 3 } else { 1 };
     let mut rest = &bytes[2..];
     let mut number = || {
-        let (word, after) = rest
-            .trim_ascii_start()
-            .split_at(rest.trim_ascii_start().iter().position(u8::is_ascii_whitespace)?);
+        let start = rest.trim_ascii_start();
+        let (word, after) = start.split_at(start.iter().position(u8::is_ascii_whitespace)?);
         rest = &after[1..];
         str::from_utf8(word).ok()?.parse::<f64>().ok().filter(|number| number.is_finite())
     };

@@ -16,7 +16,9 @@ pub(super) fn decode(mut bytes: &[u8]) -> Result<Image> {
         let line = String::from_utf8_lossy(bytes.split_off(..=end).unwrap_or_default());
         Ok::<_, Error>(line.trim_end().to_owned())
     };
-    let (mut space, mut exposure, mut is_xyz) = (ColorSpace::default(), Vec3::ONE, false);
+    let mut space = ColorSpace::default();
+    let mut exposure = Vec3::ONE;
+    let mut is_xyz = false;
     while let setting = line()?
         && !setting.is_empty()
     {

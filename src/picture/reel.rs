@@ -123,7 +123,8 @@ impl Reel {
         // A clear background, and no end to the loops.
         write_chunk(out, b"ANIM", &[&[0; 6]])?;
         for frame in self.timed_frames(1000.0) {
-            let ((image, milliseconds), mut still) = (frame?, Vec::new());
+            let (image, milliseconds) = frame?;
+            let mut still = Vec::new();
             image
                 .write_with_encoder(WebPEncoder::new_lossless(&mut still))
                 .map_err(io::Error::other)?;

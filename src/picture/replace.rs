@@ -43,8 +43,8 @@ fn draft_prefix(target: &Path) -> String {
 
 /// A kill in the middle of a save leaves its draft behind.
 fn remove_abandoned_drafts(target: &Path) {
-    let (prefix, entries) =
-        (draft_prefix(target), folder_of(target).read_dir().into_iter().flatten().flatten());
+    let prefix = draft_prefix(target);
+    let entries = folder_of(target).read_dir().into_iter().flatten().flatten();
     let drafts = entries.filter(|entry| {
         entry
             .file_name()

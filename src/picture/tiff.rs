@@ -39,8 +39,8 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Image> {
 /// Its samples, how they are laid out, and its size. `None` if each channel has a plane of its own.
 fn read(bytes: &[u8]) -> Result<Option<(DecodingResult, ColorType, [usize; 2])>> {
     let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(broken)?;
-    let ((width, height), color) =
-        (decoder.dimensions().map_err(broken)?, decoder.colortype().map_err(broken)?);
+    let (width, height) = decoder.dimensions().map_err(broken)?;
+    let color = decoder.colortype().map_err(broken)?;
     let is_planar = decoder.get_tag_u32(Tag::PlanarConfiguration).is_ok_and(|kind| kind == 2);
     if color.num_samples() > 4 || is_planar && color.num_samples() > 1 {
         return Ok(None);

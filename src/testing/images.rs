@@ -82,11 +82,13 @@ impl fmt::Debug for Picture {
 /// Whether noise explains the gap between the images' means, and between those of each block of 16×16 pixels. One of
 /// the two needs errors. The `rigor`'s bias is that of the whole picture.
 pub fn check_image(image: &Picture, reference: &Picture, rigor: Rigor) -> Result<Verdict> {
-    let (level, comparison) = (rigor.level(1)?, Comparison::new(&image.0, &reference.0)?);
+    let level = rigor.level(1)?;
+    let comparison = Comparison::new(&image.0, &reference.0)?;
     let Some(bias) = &comparison.bias else {
         return Err(Error::new("neither image has errors, so noise cannot be told from bias"));
     };
-    let (agrees, ratio) = (bias.p_value >= level.alpha, comparison.mean_ratio);
+    let agrees = bias.p_value >= level.alpha;
+    let ratio = comparison.mean_ratio;
     let sensitivity = comparison.sensitivity(level);
     let blunt = sensitivity.filter(|&least| least > level.bias);
     let regions = bias.regions.iter().filter(|_| !agrees);

@@ -28,7 +28,8 @@ pub fn check_sampler(
     seed: u64,
     rigor: Rigor,
 ) -> Result<Verdict> {
-    let (level, fault) = (rigor.level(2)?, Fault::default());
+    let level = rigor.level(2)?;
+    let fault = Fault::default();
     let sample = |uniforms: &[[f32; 4]]| {
         let is_sound = |&direction: &[f32; 3]| Vector::from(direction).is_finite();
         let directions = fault.screen("direction", uniforms, &sample, is_sound);

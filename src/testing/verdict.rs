@@ -77,8 +77,14 @@ impl Verdict {
 
     /// For a fault that no noise can explain.
     pub(super) fn failure(reason: String) -> Self {
-        let (sensitivity, regions) = (None, Vec::new());
-        Self { passed: false, agrees: false, p_value: 0.0, sensitivity, regions, reason }
+        Self {
+            passed: false,
+            agrees: false,
+            p_value: 0.0,
+            sensitivity: None,
+            regions: Vec::new(),
+            reason,
+        }
     }
 }
 

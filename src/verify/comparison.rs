@@ -110,7 +110,8 @@ impl<'a> Comparison<'a> {
 
     /// Half of the false alarms go to the whole picture's mean, and half to the blocks.
     fn test(&self) -> Bias {
-        let (width, height, level) = (self.image.width, self.image.height, Level::among(1).alpha);
+        let (width, height) = (self.image.width, self.image.height);
+        let level = Level::among(1).alpha;
         let corners = (0..height)
             .step_by(BLOCK)
             .flat_map(|top| (0..width).step_by(BLOCK).map(move |left| (left, top)));
@@ -149,7 +150,8 @@ impl<'a> Comparison<'a> {
                 / (self.reference.values[pixel].mean().powi(2) + DARK).sqrt()
         };
         let percent = Vec::from_iter((0..width * height).map(|pixel| 100.0 * relative(pixel)));
-        let (scale, zoom) = (Scale::signed(&percent), 480usize.div_ceil(width.max(height)));
+        let scale = Scale::signed(&percent);
+        let zoom = 480usize.div_ceil(width.max(height));
         let mut bitmap = Bitmap::from_fn(width * zoom, height * zoom, |x, y| {
             scale.color(percent[y / zoom * width + x / zoom])
         });

@@ -119,10 +119,8 @@ fn plot(out: &mut impl Write, checks: &[Check]) -> fmt::Result {
     let guide = [[start, start_error], [right, start_error - 0.5 * (right - start)]];
     let top = points().map(|point| point[1]).fold(f64::MIN, f64::max).ceil();
     let bottom = points().chain(&guide).map(|point| point[1]).fold(top - 1.0, f64::min).floor();
-    let (x, y) = (
-        |log: f64| 44.0 + 276.0 * log / right,
-        |log: f64| 10.0 + 150.0 * (top - log) / (top - bottom),
-    );
+    let x = |log: f64| 44.0 + 276.0 * log / right;
+    let y = |log: f64| 10.0 + 150.0 * (top - log) / (top - bottom);
     let power = |exponent: i32| {
         format!("10<tspan dy=-4 font-size=8>{exponent}</tspan>").replace(">-", ">−")
     };

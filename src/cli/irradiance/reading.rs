@@ -32,7 +32,7 @@ impl Reading<'_> {
     }
 
     pub fn json(&self, units: Units) -> serde_json::Value {
-        let (Self { probe, measured, .. }, finding) = (self, self.finding);
+        let Self { probe, measured, finding, .. } = self;
         let [at, normal] =
             probe.written.unwrap_or([probe.position, probe.normal].map(|vector| vector.as_dvec3()));
         let lux = units.is_photometric.then(|| self.level());
@@ -124,7 +124,9 @@ pub(super) fn write_csv(
         if units.is_photometric {
             write!(out, ",{},{}", lux.value, lux.error)?;
         }
-        units.daylight_factor.map_or(Ok(()), |factor| write!(out, ",{}", factor * lux.value))?;
+        if let Some(factor) = units.daylight_factor {
+            write!(out, ",{}", factor * lux.value)?;
+        }
         writeln!(out)?;
     }
     Ok(())

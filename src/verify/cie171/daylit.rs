@@ -116,7 +116,8 @@ impl Variant {
 
     /// From its foot to its head, an opening in a wall shows the ground, the sky and the overhang.
     fn derived(&self, point: &Point, sky: &impl Fn(DVec3) -> f64) -> f64 {
-        let (opening, glass) = (self.face.opening(self.size), pane(TRANSMITTANCE));
+        let opening = self.face.opening(self.size);
+        let glass = pane(TRANSMITTANCE);
         let passed = |direction: DVec3| {
             if self.is_glazed { glass(direction.dot(opening.normal()).abs()) } else { 1.0 }
         };

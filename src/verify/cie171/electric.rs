@@ -140,8 +140,8 @@ fn glass() -> Sheet {
     let mut scene = sun([0.0, 0.0, -1.0], 1.0);
     let mut points = Vec::new();
     for degrees in (0..=80).step_by(10) {
-        let (position, (sin, cos)) =
-            (DVec3::X * f64::from(degrees), f64::from(degrees).to_radians().sin_cos());
+        let position = DVec3::X * f64::from(degrees);
+        let (sin, cos) = f64::from(degrees).to_radians().sin_cos();
         let (u, v) = (DVec3::X, DVec3::new(0.0, cos, sin));
         let glass = Rectangle { corner: position + DVec3::Z - 0.5 * (u + v), u, v };
         scene += &glass.shape("material = { type = 'glazing', transmittance = 0.88 }");
