@@ -4,11 +4,8 @@ use std::sync::Arc;
 
 use glam::Mat3A;
 
-use super::form::{
-    Crossing, FreeForm, Operation, Query, Solid, Spot, first_crossing, measured_enclosure,
-};
+use super::form::{Crossing, Operation, Solid, Spot};
 use crate::error::{Error, Result};
-use crate::geometry::Enclosure;
 use crate::limits;
 use crate::math::{Bounds, ROUNDING, Ray, Transform, Vector, inverse};
 
@@ -93,17 +90,13 @@ impl Csg {
     }
 }
 
-impl FreeForm for Csg {
+impl Solid for Csg {
     fn name(&self) -> &'static str {
         "a CSG shape"
     }
 
     fn bounds(&self) -> Bounds {
         self.bounds
-    }
-
-    fn intersect(&self, ray: &Ray, _: Query) -> Option<Crossing> {
-        first_crossing(self, ray)
     }
 
     fn locate(&self, point: Vector, part: u32) -> Spot {
@@ -116,16 +109,6 @@ impl FreeForm for Csg {
         Spot { clearance, ..if is_cut { spot.flipped() } else { spot } }
     }
 
-    fn enclosure(&self) -> Enclosure {
-        measured_enclosure(self)
-    }
-
-    fn solid(self: Arc<Self>) -> Option<Arc<dyn Solid>> {
-        Some(self)
-    }
-}
-
-impl Solid for Csg {
     fn crossings(&self, ray: &Ray, crossings: &mut Vec<Crossing>) {
         if self.bounds.is_empty() {
             return;

@@ -41,9 +41,23 @@ pub(crate) trait FreeForm: Any + Debug + Send + Sync + RefUnwindSafe {
     }
 }
 
-pub(crate) trait Solid: FreeForm {
+/// A closed form. Each is a [`FreeForm`] too, and the methods that both have mean the same.
+pub(crate) trait Solid: Any + Debug + Send + Sync + RefUnwindSafe {
+    fn name(&self) -> &'static str;
+
+    fn bounds(&self) -> Bounds;
+
+    fn locate(&self, point: Vector, part: u32) -> Spot;
+
     /// Adds all crossings from the ray's origin on, whatever its reach. They are in order, and enter and leave by turns.
     fn crossings(&self, ray: &Ray, crossings: &mut Vec<Crossing>);
+
+    /// Within the ray's reach.
+    fn first_crossing(&self, ray: &Ray) -> Option<Crossing> {
+        let mut crossings = Vec::with_capacity(16);
+        self.crossings(ray, &mut crossings);
+        crossings.first().copied().filter(|first| first.distance < ray.reach)
+    }
 
     /// Its crossings' parts are below this.
     fn parts(&self) -> u32;
@@ -57,6 +71,32 @@ pub(crate) trait Solid: FreeForm {
         let mut crossings = Vec::new();
         self.crossings(&Ray::new(point, Vector::new(0.48, 0.6, 0.64)), &mut crossings);
         crossings.first().is_some_and(|first| !first.enters)
+    }
+}
+
+impl<T: Solid> FreeForm for T {
+    fn name(&self) -> &'static str {
+        Solid::name(self)
+    }
+
+    fn bounds(&self) -> Bounds {
+        Solid::bounds(self)
+    }
+
+    fn intersect(&self, ray: &Ray, _: Query) -> Option<Crossing> {
+        self.first_crossing(ray)
+    }
+
+    fn locate(&self, point: Vector, part: u32) -> Spot {
+        Solid::locate(self, point, part)
+    }
+
+    fn enclosure(&self) -> Enclosure {
+        measured_enclosure(self)
+    }
+
+    fn solid(self: Arc<Self>) -> Option<Arc<dyn Solid>> {
+        Some(self)
     }
 }
 
@@ -144,15 +184,8 @@ impl Operation {
     }
 }
 
-/// [`FreeForm::intersect`] for a solid that has no quicker way.
-pub(super) fn first_crossing(solid: &impl Solid, ray: &Ray) -> Option<Crossing> {
-    let mut crossings = Vec::with_capacity(16);
-    solid.crossings(ray, &mut crossings);
-    crossings.first().copied().filter(|first| first.distance < ray.reach)
-}
-
-/// [`FreeForm::enclosure`] for a solid, from the chords of a lattice of rays.
-pub(super) fn measured_enclosure(solid: &impl Solid) -> Enclosure {
+/// From the chords of a lattice of rays.
+fn measured_enclosure(solid: &impl Solid) -> Enclosure {
     const SIDE: u32 = 48;
     let (bounds, mut crossings) = (solid.bounds(), Vec::new());
     for cell in (0..SIDE * SIDE).filter(|_| !bounds.is_empty()) {

@@ -4,15 +4,13 @@
 //! watertight. No step is shorter than a set length, which bounds their number; only what is thinner can be missed.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
 use glam::DVec3;
 
 use super::field::Field;
-use super::form::{Crossing, FreeForm, Query, Solid, Spot, measured_enclosure};
+use super::form::{Crossing, FreeForm, Solid, Spot};
 use super::sector::{Profile, Sector};
 use crate::error::{Error, Result};
-use crate::geometry::Enclosure;
 use crate::limits;
 use crate::math::{Bounds, ROUNDING, Ray, Vector};
 
@@ -99,7 +97,7 @@ fn root(
     before.0 + (after.0 - before.0) * before.1 / (before.1 - after.1)
 }
 
-impl FreeForm for Implicit {
+impl Solid for Implicit {
     fn name(&self) -> &'static str {
         "an implicit surface"
     }
@@ -108,7 +106,7 @@ impl FreeForm for Implicit {
         self.bounds
     }
 
-    fn intersect(&self, ray: &Ray, _: Query) -> Option<Crossing> {
+    fn first_crossing(&self, ray: &Ray) -> Option<Crossing> {
         let mut first = None;
         self.march(ray, |crossing| {
             first = Some(crossing);
@@ -135,16 +133,6 @@ impl FreeForm for Implicit {
         }
     }
 
-    fn enclosure(&self) -> Enclosure {
-        measured_enclosure(self)
-    }
-
-    fn solid(self: Arc<Self>) -> Option<Arc<dyn Solid>> {
-        Some(self)
-    }
-}
-
-impl Solid for Implicit {
     fn crossings(&self, ray: &Ray, crossings: &mut Vec<Crossing>) {
         self.march(&Ray { reach: f32::MAX, ..*ray }, |crossing| {
             crossings.push(crossing);

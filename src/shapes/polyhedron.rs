@@ -1,10 +1,8 @@
 //! A closed mesh as a solid, for CSG.
 
-use std::sync::Arc;
-
 use glam::{DVec2, DVec3, Vec2};
 
-use super::form::{Crossing, FreeForm, Query, Solid, Spot, first_crossing, measured_enclosure};
+use super::form::{Crossing, Solid, Spot};
 use crate::bvh::BoxTree;
 use crate::error::{Error, Result};
 use crate::geometry::{Enclosure, Mesh, Needs, PlacedMesh};
@@ -77,17 +75,13 @@ fn pierce(corners: [DVec3; 3]) -> Option<(f64, bool)> {
     (first == second && second == third && area != 0.0).then_some((depth, area < 0.0))
 }
 
-impl FreeForm for Polyhedron {
+impl Solid for Polyhedron {
     fn name(&self) -> &'static str {
         "a mesh"
     }
 
     fn bounds(&self) -> Bounds {
         self.bounds
-    }
-
-    fn intersect(&self, ray: &Ray, _: Query) -> Option<Crossing> {
-        first_crossing(self, ray)
     }
 
     fn locate(&self, point: Vector, part: u32) -> Spot {
@@ -109,16 +103,6 @@ impl FreeForm for Polyhedron {
         }
     }
 
-    fn enclosure(&self) -> Enclosure {
-        measured_enclosure(self)
-    }
-
-    fn solid(self: Arc<Self>) -> Option<Arc<dyn Solid>> {
-        Some(self)
-    }
-}
-
-impl Solid for Polyhedron {
     /// Where it overlaps itself, only the outermost surfaces count.
     fn crossings(&self, ray: &Ray, crossings: &mut Vec<Crossing>) {
         let first = crossings.len();

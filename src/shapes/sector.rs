@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Mat3, Vec2, Vec3};
 
-use super::form::{Crossing, FreeForm, Query, Solid, Spot, first_crossing};
+use super::form::{Crossing, FreeForm, Query, Solid, Spot};
 use crate::geometry::{Enclosure, Mesh, Quadric};
 use crate::math::{Bounds, ROUNDING, Ray, Transform, Vector};
 
@@ -13,7 +13,7 @@ use crate::math::{Bounds, ROUNDING, Ray, Transform, Vector};
 const AROUND: u32 = 96;
 const ALONG: u32 = 48;
 
-/// The parts of one that has caps: after the side come the caps where v is 0 and 1.
+/// The part that is no cap. Those where v is 0 and 1 come after it.
 const SIDE: u32 = 0;
 
 /// What turns. Its front is on the right, seen with z up and v going forwards.
@@ -33,8 +33,11 @@ pub(crate) struct Sector {
     profile: Profile,
     /// The share of a whole turn.
     turns: f32,
-    has_caps: bool,
 }
+
+/// A convex one that goes all round, closed by a disc at each end.
+#[derive(Debug)]
+struct Capped(Sector);
 
 impl Profile {
     /// The point at v, and a tangent.
@@ -97,7 +100,7 @@ impl Profile {
 
 impl Sector {
     pub fn new(profile: Profile, degrees: f32) -> Self {
-        Self { profile, turns: (degrees / 360.0).clamp(0.0, 1.0), has_caps: false }
+        Self { profile, turns: (degrees / 360.0).clamp(0.0, 1.0) }
     }
 
     /// The whole of one, and the transform that puts it in the quadric's place.
@@ -149,19 +152,6 @@ impl Sector {
             if is_there { shift + t } else { f64::NAN }
         })
     }
-
-    fn cap(&self, point: Vector, end: u32) -> Spot {
-        let [low, high] = self.profile.heights();
-        let outwards = if (end == 1) == (high > low) { Vector::Z } else { Vector::NEG_Z };
-        Spot {
-            position: point.with_z([low, high][end as usize] as f32),
-            normal: outwards,
-            shading_normal: outwards,
-            clearance: 16.0 * ROUNDING * self.bounds().magnitude(),
-            uv: 0.5 + 0.5 * point.truncate(),
-            along: [2.0 * Vector::X, 2.0 * Vector::Y],
-        }
-    }
 }
 
 /// The roots of a t² + 2 b t + c, in order; NaN if there are none.
@@ -186,18 +176,12 @@ impl FreeForm for Sector {
     }
 
     fn intersect(&self, ray: &Ray, _: Query) -> Option<Crossing> {
-        if self.has_caps {
-            return first_crossing(self, ray);
-        }
         let roots = self.side(ray.origin.as_dvec3(), ray.direction.as_dvec3()).map(|t| t as f32);
         let distance = roots.into_iter().find(|&t| t > 0.0 && t < ray.reach)?;
         Some(Crossing { distance, part: SIDE, enters: true })
     }
 
-    fn locate(&self, point: Vector, part: u32) -> Spot {
-        if part != SIDE {
-            return self.cap(point, part - 1);
-        }
+    fn locate(&self, point: Vector, _: u32) -> Spot {
         let v = self.profile.place_of(point.as_dvec3()).clamp(0.0, 1.0);
         let turns = self.turns_to(point.as_dvec3(), v) as f32;
         let turn = Mat3::from_rotation_z(turns * TAU);
@@ -225,7 +209,7 @@ impl FreeForm for Sector {
         let is_convex =
             !matches!(self.profile, Profile::Line([start, end]) if start.y != 0.0 || end.y != 0.0);
         let is_solid = is_convex && self.turns == 1.0 && low != high;
-        is_solid.then(|| Arc::new(Self { has_caps: true, ..*self }) as _)
+        is_solid.then(|| Arc::new(Capped(*self)) as _)
     }
 
     fn mesh(&self) -> Option<Mesh> {
@@ -247,18 +231,45 @@ impl FreeForm for Sector {
     }
 }
 
-impl Solid for Sector {
+impl Capped {
+    fn cap(&self, point: Vector, end: u32) -> Spot {
+        let [low, high] = self.0.profile.heights();
+        let outwards = if (end == 1) == (high > low) { Vector::Z } else { Vector::NEG_Z };
+        Spot {
+            position: point.with_z([low, high][end as usize] as f32),
+            normal: outwards,
+            shading_normal: outwards,
+            clearance: 16.0 * ROUNDING * self.0.bounds().magnitude(),
+            uv: 0.5 + 0.5 * point.truncate(),
+            along: [2.0 * Vector::X, 2.0 * Vector::Y],
+        }
+    }
+}
+
+impl Solid for Capped {
+    fn name(&self) -> &'static str {
+        self.0.name()
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.0.bounds()
+    }
+
+    fn locate(&self, point: Vector, part: u32) -> Spot {
+        if part == SIDE { self.0.locate(point, part) } else { self.cap(point, part - 1) }
+    }
+
     /// It is convex, so a line enters at the first of all that it meets, and leaves at the last.
     fn crossings(&self, ray: &Ray, crossings: &mut Vec<Crossing>) {
         let (origin, direction) = (ray.origin.as_dvec3(), ray.direction.as_dvec3());
-        let [a, b, c] = self.profile.equation();
-        let [bottom, top] = self.profile.heights().map(|z| {
+        let [a, b, c] = self.0.profile.equation();
+        let [bottom, top] = self.0.profile.heights().map(|z| {
             let t = (z - origin.z) / direction.z;
             let is_there =
                 (origin + direction * t).truncate().length_squared() < (a * z + b) * z + c;
             if is_there { t } else { f64::NAN }
         });
-        let [near, far] = self.side(origin, direction);
+        let [near, far] = self.0.side(origin, direction);
         let met = [(near, SIDE), (far, SIDE), (bottom, 1), (top, 2)];
         let met = met.into_iter().filter(|(t, _)| t.is_finite());
         let by_distance = |a: &(f64, u32), b: &(f64, u32)| a.0.total_cmp(&b.0);
