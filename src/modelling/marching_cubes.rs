@@ -12,9 +12,9 @@ use crate::error::{Error, Result};
 use crate::geometry::Mesh;
 use crate::limits;
 use crate::math::Vector;
-use crate::shapes::Solid;
+use crate::shapes::{Solid, cell_corner};
 
-/// A cell's corners are numbered x + 2y + 4z. Each face lists its own counter-clockwise, seen from outside.
+/// Each face of a cell lists its corners counter-clockwise, seen from outside.
 const FACES: [[usize; 4]; 6] =
     [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]];
 
@@ -23,10 +23,6 @@ const BISECTIONS: u32 = 12;
 
 /// A cell's edge, from its corner inside the solid to that outside.
 type Edge = [usize; 2];
-
-fn offset(corner: usize) -> UVec3 {
-    UVec3::new(corner as u32 & 1, corner as u32 >> 1 & 1, corner as u32 >> 2)
-}
 
 /// The loops of edges around the corners whose bits are set, counter-clockwise seen from outside the solid.
 fn loops(inside: u8) -> Vec<Vec<Edge>> {
@@ -77,12 +73,12 @@ pub(crate) fn polygonized(solid: &dyn Solid, cells: u32) -> Result<Mesh> {
         for cell in (0..size.y - 1).flat_map(|y| (0..size.x - 1).map(move |x| UVec3::new(x, y, z)))
         {
             let bit = |corner: usize| {
-                let at = cell + offset(corner);
+                let at = cell + cell_corner(corner);
                 usize::from(slabs[corner >> 2][(at.y * size.x + at.x) as usize]) << corner
             };
             for corners in &cases[(0..8).map(bit).sum::<usize>()] {
                 let vertex = |edge: &Edge| {
-                    let ends = edge.map(|corner| cell + offset(corner));
+                    let ends = edge.map(|corner| cell + cell_corner(corner));
                     *known.entry(ends).or_insert_with(|| {
                         edges.push(ends.map(place));
                         edges.len() as u32 - 1

@@ -77,7 +77,6 @@ impl Capsules {
         let passes =
             step.mul_add(closest.clamp(0.0, 1.0), start).length_squared().le(radius.square());
         let is_near = passes & first.lt(ray.reach) & last.gt(0.0);
-        let (core, reach) = (self.core.into(), ray.reach);
         Passage {
             is_near,
             start,
@@ -88,9 +87,9 @@ impl Capsules {
             closest,
             rounding,
             radius,
-            core,
+            core: self.core.into(),
             first,
-            reach,
+            reach: ray.reach,
         }
     }
 }
@@ -98,20 +97,7 @@ impl Capsules {
 impl<S: Isa> Passage<S> {
     #[inline(always)]
     pub fn approach(self) -> Approach<S> {
-        let Self {
-            is_near,
-            start,
-            step,
-            depth,
-            rise,
-            width,
-            closest,
-            rounding,
-            radius,
-            core,
-            first,
-            reach,
-        } = self;
+        let Self { start, step, depth, rise, width, closest, radius, first, .. } = self;
         // The endless cylinder is entered half a chord before the closest approach, if the ray is not along it.
         let (gap, length) =
             (step.mul_add(closest, start).length_squared(), rise.mul_add(rise, width));
@@ -121,12 +107,16 @@ impl<S: Isa> Passage<S> {
         let near = first.replaced(is_across, first.max(middle - half_chord));
         let share = (rise * (near.max(0.0) - depth) - start.dot(step)) / length;
         let is_within = share.min(closest).gt(0.05) & share.max(closest).lt(0.95);
-        let is_pierced = gap.sqrt().lt(core - rounding) & near.gt(0.0) & middle.lt(reach);
+        let is_pierced =
+            gap.sqrt().lt(self.core - self.rounding) & near.gt(0.0) & middle.lt(self.reach);
         Approach {
-            is_met: is_near & near.lt(reach) & (!is_across | (middle + half_chord).gt(0.0)),
+            is_met: self.is_near
+                & near.lt(self.reach)
+                & (!is_across | (middle + half_chord).gt(0.0)),
             near,
-            share: share + 0.0 * core,
-            is_pierced: is_near & is_across & is_within & is_pierced,
+            // A bent piece has NaN for its core.
+            share: share + 0.0 * self.core,
+            is_pierced: self.is_near & is_across & is_within & is_pierced,
         }
     }
 }

@@ -63,10 +63,7 @@ pub(super) fn spots<S: Isa>(
 
         let quarter = (Float3::unit_z() - axis * axis.z).normalize_or(Float3::splat(Vector::Y));
         let turns = outwards.dot(quarter).atan2(outwards.dot(quarter.cross(axis))) / TAU;
-        let numbering = segments.each(|segment| match dialect {
-            Dialect::Mitsuba => [segment as f32, strands.segments.len() as f32],
-            _ => [strands.segments[segment].number as f32, strands.segments[segment].count as f32],
-        });
+        let numbering = segments.each(|segment| strands.numbering(segment, dialect));
         let count = Float::from(numbering.each(|[_, count]| count));
         let (around, along) =
             (turns - turns.floor(), (u + numbering.each(|[number, _]| number)) / count);

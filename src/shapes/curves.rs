@@ -234,8 +234,7 @@ impl Curves {
 fn cross_cap(descent: &Descent, end: u32) -> Option<Crossing> {
     let Descent { ref tube, segment, direction, distance, .. } = *descent;
     let [center, tangent, _] = tube.at(end as f32);
-    let onwards =
-        place(tangent).normalize_or(place(tube.at(1.0)[0] - tube.at(0.0)[0]).normalize_or_zero());
+    let onwards = place(tangent).normalize_or(tube.chord().normalize_or_zero());
     let further = place(center).dot(onwards) / direction.dot(onwards);
     (place(center).distance(direction * further) < center.w).then_some(Crossing {
         distance: distance + further,

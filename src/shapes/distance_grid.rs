@@ -21,13 +21,15 @@ impl std::fmt::Debug for DistanceGrid {
     }
 }
 
-fn corner(number: usize) -> UVec3 {
+/// The corners of a cell are numbered x + 2y + 4z.
+#[inline]
+pub(crate) fn cell_corner(number: usize) -> UVec3 {
     UVec3::new(number as u32 & 1, number as u32 >> 1 & 1, number as u32 >> 2)
 }
 
 /// A corner's factors along each axis, in trilinear interpolation.
 fn weights(number: usize, within: DVec3) -> DVec3 {
-    DVec3::select(corner(number).cmpeq(UVec3::ONE), within, 1.0 - within)
+    DVec3::select(cell_corner(number).cmpeq(UVec3::ONE), within, 1.0 - within)
 }
 
 impl DistanceGrid {
@@ -63,7 +65,7 @@ impl DistanceGrid {
     fn corners(&self, cell: UVec3) -> [f64; 8] {
         let (row, rows) = (self.size.x as usize, self.size.y as usize);
         std::array::from_fn(|number| {
-            let at = cell + corner(number);
+            let at = cell + cell_corner(number);
             self.values[(at.z as usize * rows + at.y as usize) * row + at.x as usize].into()
         })
     }
@@ -84,11 +86,13 @@ impl DistanceGrid {
         let place = point * cells;
         let first = (place - 0.5).floor();
         let normal_of = |number: usize| {
-            let cell = (first + corner(number).as_dvec3()).clamp(DVec3::ZERO, cells - 1.0);
+            let cell = (first + cell_corner(number).as_dvec3()).clamp(DVec3::ZERO, cells - 1.0);
             let values = self.corners(cell.as_uvec3());
             let term = |n: usize| {
                 let DVec3 { x, y, z } = weights(n, place - cell);
-                DVec3::new(y * z, z * x, x * y) * (2.0 * corner(n).as_dvec3() - 1.0) * values[n]
+                DVec3::new(y * z, z * x, x * y)
+                    * (2.0 * cell_corner(n).as_dvec3() - 1.0)
+                    * values[n]
             };
             ((0..8).map(term).sum::<DVec3>() * cells).normalize_or_zero()
         };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec2, DVec3, UVec3};
 
-use super::distance_grid::DistanceGrid;
+use super::distance_grid::{DistanceGrid, cell_corner};
 use super::form::Operation;
 use super::metaballs::Metaballs;
 use crate::math::{Bounds, Transform, Vector, inverse};
@@ -142,8 +142,7 @@ impl Field {
                     .floor()
                     .min(last - 1.0)
                     .max(DVec3::ZERO);
-                let steps = (0..8).map(|n| UVec3::new(n & 1, n >> 1 & 1, n >> 2));
-                let copies = steps.filter(|step| step.cmplt(*count).all());
+                let copies = (0..8).map(cell_corner).filter(|step| step.cmplt(*count).all());
                 let centers = copies.map(|step| (first + step.as_dvec3() - 0.5 * last) * spacing);
                 centers.map(|center| of.distance(point - center)).fold(f64::MAX, f64::min)
             }

@@ -26,7 +26,7 @@ mod tube;
 pub(crate) use csg::Csg;
 pub(crate) use curve_stream::CurveStream;
 pub(crate) use curves::Curves;
-pub(crate) use distance_grid::DistanceGrid;
+pub(crate) use distance_grid::{DistanceGrid, cell_corner};
 pub(crate) use field::Field;
 pub(crate) use form::{FreeForm, Operation, Query, Solid, Spot};
 pub(crate) use implicit::Implicit;

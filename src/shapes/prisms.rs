@@ -22,13 +22,10 @@ pub(super) fn prisms(strands: &Strands, dialect: Dialect, most: usize) -> Mesh {
     let widening = PI / (sides as f32 * (PI / sides as f32).sin());
 
     let (pattern, mut mesh) = (Mesh::grid(sides, pieces), Mesh::default());
-    for (index, segment) in strands.segments.iter().enumerate() {
-        let (tube, first) = (strands.tube(index), mesh.positions.len() as u32);
-        let chord = place(tube.at(1.0)[0] - tube.at(0.0)[0]).normalize_or(Vector::Y);
-        let [number, count] = match dialect {
-            Dialect::Mitsuba => [index as f32, count as f32],
-            _ => [segment.number as f32, segment.count as f32],
-        };
+    for segment in 0..count {
+        let (tube, first) = (strands.tube(segment), mesh.positions.len() as u32);
+        let chord = tube.chord().normalize_or(Vector::Y);
+        let [number, count] = strands.numbering(segment, dialect);
         for &Vec2 { x: around, y: along } in &pattern.uvs {
             let [center, tangent, _] = tube.at(along);
             let axis = place(tangent).normalize_or(chord);

@@ -82,6 +82,16 @@ impl Strands {
         Tube(self.basis.coefficients::<_, f32>(points))
     }
 
+    /// A segment's place among those that a UV coordinate runs through, and how many they are.
+    #[inline(always)]
+    pub(super) fn numbering(&self, segment: usize, dialect: Dialect) -> [f32; 2] {
+        if dialect == Dialect::Mitsuba {
+            return [segment as f32, self.segments.len() as f32];
+        }
+        let Segment { number, count, .. } = self.segments[segment];
+        [number as f32, count as f32]
+    }
+
     pub(super) fn round_cone(&self, segment: usize) -> RoundCone {
         let first = self.segments[segment].first_point as usize;
         RoundCone::new(self.points[first], self.points[first + 1])

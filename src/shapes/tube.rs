@@ -70,6 +70,12 @@ impl Tube {
         cubic(self.0, u)
     }
 
+    /// From start to end.
+    #[inline(always)]
+    pub fn chord(&self) -> Vector {
+        place(self.at(1.0)[0] - self.at(0.0)[0])
+    }
+
     #[inline(always)]
     pub fn hull(&self, from: f32, to: f32) -> Hull {
         let ([start, _, first], [end, _, last]) = (self.at(from), self.at(to));
