@@ -47,8 +47,8 @@ impl Csg {
         for (solid, transform) in solids {
             let undone =
                 inverse(&transform).ok_or(Error::new("a part's `scale` must not be zero"))?;
-            let own = Some(solid.bounds()).filter(|own| !own.is_empty());
-            let bounds = own.map_or(Bounds::EMPTY, |own| own.transformed(&transform));
+            let own = solid.bounds();
+            let bounds = if own.is_empty() { Bounds::EMPTY } else { own.transformed(&transform) };
             let first_part = parts;
             parts += solid.parts();
             operands.push(Operand {

@@ -16,7 +16,7 @@ use super::descent::Descent;
 use super::form::{Crossing, FreeForm, Query, Solid, Spot};
 use super::prisms::prisms;
 use super::strands::{Dialect, Segment, Strands};
-use super::tube::{Hull, place};
+use super::tube::place;
 use crate::bvh::BoxTree;
 use crate::geometry::{Basis, Enclosure, Mesh};
 use crate::lanes::{Isa, LANES, Mask, dispatch, kernel};
@@ -50,6 +50,21 @@ impl std::fmt::Debug for Curves {
     }
 }
 
+/// How often each segment is halved into pieces.
+fn halvings_of(strands: &Strands) -> u32 {
+    let count = strands.segments.len();
+    let (mut lengths, mut radii) = (0.0, 0.0);
+    for hull in (0..count).map(|segment| strands.tube(segment).hull(0.0, 1.0)) {
+        lengths += f64::from(place(hull.end - hull.start).length());
+        radii += f64::from(hull.start.w.max(hull.end.w));
+    }
+    let helps = |halvings: &u32| {
+        count << halvings <= SPARE_PIECES
+            && lengths > RADII_IN_A_PIECE * radii * f64::from(1 << (halvings - 1))
+    };
+    (1..=MOST_HALVINGS).take_while(helps).last().unwrap_or(0)
+}
+
 /// A piece's segment, and its values of u.
 #[inline(always)]
 fn span_of(piece: u32, halvings: u32) -> (usize, [f32; 2]) {
@@ -61,26 +76,15 @@ impl Curves {
     pub fn new(mut strands: Strands, dialect: Dialect) -> Self {
         strands.points.shrink_to_fit();
         strands.segments.shrink_to_fit();
-        let count = strands.segments.len();
-        let (mut lengths, mut radii, mut bounds) = (0.0, 0.0, Bounds::EMPTY);
-        let bounds_of =
-            |hull: Hull| Bounds::around([hull.start, hull.end].map(place)).grown(hull.radius());
-        for hull in (0..count).map(|segment| strands.tube(segment).hull(0.0, 1.0)) {
-            lengths += f64::from(place(hull.end - hull.start).length());
-            radii += f64::from(hull.start.w.max(hull.end.w));
-        }
-        let helps = |halvings: &u32| {
-            count << halvings <= SPARE_PIECES
-                && lengths > RADII_IN_A_PIECE * radii * f64::from(1 << (halvings - 1))
-        };
-        let halvings = (1..=MOST_HALVINGS).take_while(helps).last().unwrap_or(0);
+        let halvings = halvings_of(&strands);
         let hull = |piece: u32| {
             let (segment, [from, to]) = span_of(piece, halvings);
             strands.tube(segment).hull(from, to)
         };
-        let pieces = (count as u32) << halvings;
-        (0..pieces).for_each(|piece| bounds = bounds.union(bounds_of(hull(piece))));
-        let (tree, leaves) = BoxTree::build(pieces, |piece| bounds_of(hull(piece)));
+        let bounds_of = |piece: u32| hull(piece).bounds();
+        let pieces = (strands.segments.len() as u32) << halvings;
+        let bounds = (0..pieces).map(bounds_of).fold(Bounds::EMPTY, Bounds::union);
+        let (tree, leaves) = BoxTree::build(pieces, bounds_of);
         let leaves = leaves.par_iter().map(|pieces| Capsules::new(pieces, hull)).collect();
         Self { strands, dialect, halvings, tree, leaves, bounds }
     }

@@ -185,8 +185,8 @@ impl Field {
             Self::Grown { of, by } => return of.bounds(level + by),
             Self::Shell { of, thickness } => return of.bounds(level + 0.5 * thickness),
             Self::Placed { of, transform, scale, .. } => {
-                let own = Some(of.bounds(level / scale)).filter(|own| !own.is_empty());
-                return own.map_or(Bounds::EMPTY, |own| own.transformed(transform));
+                let own = of.bounds(level / scale);
+                return if own.is_empty() { Bounds::EMPTY } else { own.transformed(transform) };
             }
         };
         own.grown(level as f32)

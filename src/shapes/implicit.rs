@@ -25,6 +25,19 @@ pub(crate) struct Implicit {
     clearance: f32,
 }
 
+/// The field's value at a distance along a ray.
+#[derive(Clone, Copy)]
+struct Sample {
+    t: f64,
+    value: f64,
+}
+
+impl Sample {
+    fn is_inside(self) -> bool {
+        self.value < 0.0
+    }
+}
+
 impl Implicit {
     /// The most steps across its bounds, unless a scene says otherwise.
     pub const STEPS: u32 = 4096;
@@ -54,14 +67,14 @@ impl Implicit {
         if start.is_nan() || end.is_nan() || length <= 0.0 {
             return;
         }
-        let sample = |t: f64| (t, self.field.distance(entry + direction * t));
+        let sample = |t: f64| Sample { t, value: self.field.distance(entry + direction * t) };
         let mut here = sample(0.0);
-        while here.0 < length {
-            let next = sample((here.0 + here.1.abs().max(self.least_step)).min(length));
-            if (next.1 < 0.0) != (here.1 < 0.0) {
+        while here.t < length {
+            let next = sample((here.t + here.value.abs().max(self.least_step)).min(length));
+            if next.is_inside() != here.is_inside() {
                 let t = root(here, next, 0.25 * f64::from(self.clearance), sample);
                 let distance = (((start + t) / speed) as f32).max(f32::MIN_POSITIVE);
-                if found(Crossing { distance, part: 0, enters: next.1 < 0.0 }).is_break() {
+                if found(Crossing { distance, part: 0, enters: next.is_inside() }).is_break() {
                     return;
                 }
             }
@@ -83,18 +96,22 @@ impl Implicit {
     }
 }
 
-/// By bisection, between two places and the values there, whose signs differ.
+/// By bisection, between a sample inside and one outside.
 fn root(
-    mut before: (f64, f64),
-    mut after: (f64, f64),
+    mut before: Sample,
+    mut after: Sample,
     tolerance: f64,
-    sample: impl Fn(f64) -> (f64, f64),
+    sample: impl Fn(f64) -> Sample,
 ) -> f64 {
-    while after.0 - before.0 > tolerance {
-        let middle = sample(0.5 * (before.0 + after.0));
-        *(if (middle.1 < 0.0) == (before.1 < 0.0) { &mut before } else { &mut after }) = middle;
+    while after.t - before.t > tolerance {
+        let middle = sample(0.5 * (before.t + after.t));
+        if middle.is_inside() == before.is_inside() {
+            before = middle;
+        } else {
+            after = middle;
+        }
     }
-    before.0 + (after.0 - before.0) * before.1 / (before.1 - after.1)
+    before.t + (after.t - before.t) * before.value / (before.value - after.value)
 }
 
 impl Solid for Implicit {

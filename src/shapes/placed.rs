@@ -31,7 +31,11 @@ impl PlacedForm {
         let (transform, to_local) =
             transforms.iter().find_map(|key| Some((*key, inverse(key)?.matrix3)))?;
         let transforms: Track<Transform> = transforms.iter().copied().collect();
-        let bounds = Some(form.bounds()).filter(|own| !own.is_empty())?.swept(&transforms);
+        let own = form.bounds();
+        if own.is_empty() {
+            return None;
+        }
+        let bounds = own.swept(&transforms);
         let bounds = bounds.grown(32.0 * ROUNDING * bounds.magnitude());
         Some(Self { form, transforms, transform, to_local, inside_out, is_hair: false, bounds })
     }
@@ -61,7 +65,10 @@ impl PlacedForm {
     /// The ray's parameter at its first hit, or at any, and the part there.
     #[inline(never)]
     pub fn intersect(&self, ray: &Ray, takes_any: bool) -> Option<(f32, u32)> {
-        let local = Some(self.local(ray)).filter(|it| (it.origin + it.direction).is_finite())?;
+        let local = self.local(ray);
+        if !(local.origin + local.direction).is_finite() {
+            return None;
+        }
         let crossing =
             self.form.intersect(&local, Query { takes_any, is_for_hair: self.is_hair })?;
         Some((crossing.distance, crossing.part))

@@ -8,7 +8,7 @@ use std::ops::{Add, Mul};
 use glam::Vec4;
 
 use crate::lanes::{Float, Float3, Isa, LANES, Lanes, Mask, PerLane, Uint, gather_quads};
-use crate::math::{ROUNDING, Vector};
+use crate::math::{Bounds, ROUNDING, Vector};
 
 /// A piece is nearly straight if it sags by less than these shares of its radius and its length.
 const SAG_IN_RADII: f32 = 0.2;
@@ -38,6 +38,10 @@ impl Hull {
     #[inline(always)]
     pub fn radius(&self) -> f32 {
         (self.start.w.max(self.end.w) + self.sag).max(0.0)
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around([self.start, self.end].map(place)).grown(self.radius())
     }
 
     /// Of the cylinder that it holds.
