@@ -8,6 +8,7 @@ mod catmull_clark;
 mod displacement;
 mod loop_subdivision;
 mod marching_cubes;
+mod net_meshes;
 mod nurbs;
 mod patch;
 mod recipe;
