@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-use super::catmull_clark::{INFINITE, Net, edges};
+use super::catmull_clark::{Net, edges};
 use super::net_meshes::meshes;
 use super::seams::Joined;
 use crate::error::{Error, Named, Result};
@@ -150,13 +150,12 @@ impl Cage {
                 .map(|side| self.creases.get(&side).copied().unwrap_or(0.0))
                 .collect(),
         };
-        let (is_on_rim, mut uses) = (rim(&net), vec![0u32; self.positions.len()]);
-        self.corners.iter().for_each(|&vertex| uses[vertex as usize] += 1);
-        for (sharpness, uses) in net.vertex_sharpness.iter_mut().zip(uses) {
-            if self.boundary == Boundary::Corners && uses == 1 {
-                *sharpness = INFINITE;
-            }
+        if self.boundary == Boundary::Corners {
+            let mut uses = vec![0u32; self.positions.len()];
+            self.corners.iter().for_each(|&vertex| uses[vertex as usize] += 1);
+            net.pin(|vertex| uses[vertex] == 1);
         }
+        let is_on_rim = rim(&net);
         let touches = |face| self.corners[net.face(face)].iter().any(|&at| is_on_rim[at as usize]);
         let touch = (0..self.faces.len()).map(touches).collect();
         (net, touch)
@@ -175,9 +174,7 @@ impl Cage {
                 });
         }
         let is_on_rim = rim(&net);
-        for (sharpness, _) in net.vertex_sharpness.iter_mut().zip(is_on_rim).filter(|(_, is)| *is) {
-            *sharpness = INFINITE;
-        }
+        net.pin(|vertex| is_on_rim[vertex]);
         net
     }
 

@@ -9,7 +9,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 /// This sharpness, and any above it, never falls.
-pub(super) const INFINITE: f32 = 10.0;
+const INFINITE: f32 = 10.0;
 
 /// After so many levels, the ring around a dart has shrunk below rounding.
 const SETTLING_LEVELS: u32 = 24;
@@ -131,6 +131,15 @@ impl Star {
 impl Net {
     pub fn face(&self, face: usize) -> Range<usize> {
         self.starts[face] as usize..self.starts[face + 1] as usize
+    }
+
+    /// Makes some vertices infinitely sharp, so that they stay where they are.
+    pub fn pin(&mut self, is_pinned: impl Fn(usize) -> bool) {
+        for (vertex, sharpness) in self.vertex_sharpness.iter_mut().enumerate() {
+            if is_pinned(vertex) {
+                *sharpness = INFINITE;
+            }
+        }
     }
 
     /// In the order of their edges.

@@ -40,9 +40,9 @@ impl Displacement {
     }
 }
 
-/// What the vertices at one place ask for together.
+/// Over the vertices at one place.
 #[derive(Clone, Copy, Default)]
-struct Wishes {
+struct Sums {
     normals: Vec3,
     heights: f32,
     count: f32,
@@ -58,17 +58,17 @@ pub(super) fn displace(parts: &mut [Mesh], displacements: &[Option<Displacement>
         displacements[part].as_ref().map(|displacement| displacement.height(&parts[part], own))
     };
     let heights: Vec<_> = (0..normals.len()).into_par_iter().map(height).collect();
-    let mut wishes = vec![Wishes::default(); normals.len()];
+    let mut sums = vec![Sums::default(); normals.len()];
     for ((&place, normal), height) in joined.places.iter().zip(normals).zip(heights) {
-        let wish = &mut wishes[place];
-        wish.normals += normal;
-        wish.heights += height.unwrap_or(0.0);
-        wish.count += 1.0;
-        wish.is_held |= height.is_none();
+        let sum = &mut sums[place];
+        sum.normals += normal;
+        sum.heights += height.unwrap_or(0.0);
+        sum.count += 1.0;
+        sum.is_held |= height.is_none();
     }
     let positions = parts.iter_mut().flat_map(|part| &mut part.positions);
     for (position, &place) in positions.zip(&joined.places) {
-        let Wishes { normals, heights, count, is_held } = wishes[place];
+        let Sums { normals, heights, count, is_held } = sums[place];
         if !is_held {
             *position += normals.normalize_or(of_faces[place]) * (heights / count);
         }

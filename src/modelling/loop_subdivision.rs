@@ -52,11 +52,12 @@ impl Mesh {
 
 /// The parts of one model, which stay joined.
 pub(super) fn subdivided_together(parts: Vec<Mesh>, levels: u32) -> Result<Vec<Mesh>> {
-    let whole =
-        (parts.len() > 1).then(|| Joined::of(&parts).mesh.subdivided(levels)).transpose()?;
+    if parts.len() < 2 {
+        return parts.into_iter().map(|part| part.subdivided(levels)).collect();
+    }
+    let whole = Joined::of(&parts).mesh.subdivided(levels)?;
     let mut parts: Vec<_> =
         parts.into_iter().map(|part| part.subdivided(levels)).collect::<Result<_>>()?;
-    let Some(whole) = whole else { return Ok(parts) };
     // Their triangles are in the order of the whole's.
     let mut corners = whole.triangles.as_flattened().iter();
     for part in &mut parts {

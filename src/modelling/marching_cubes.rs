@@ -110,9 +110,9 @@ fn surface_between(solid: &dyn Solid, mut ends: [Vector; 2]) -> Vec3 {
 /// A long loop may pass one face twice. A fan from its middle then keeps its triangles out of that face.
 fn fill(polygon: &[u32], mesh: &mut Mesh) {
     if polygon.len() < 6 {
-        return mesh
-            .triangles
-            .extend(polygon[1..].windows(2).map(|edge| [polygon[0], edge[0], edge[1]]));
+        let fan = polygon[1..].windows(2).map(|edge| [polygon[0], edge[0], edge[1]]);
+        mesh.triangles.extend(fan);
+        return;
     }
     let sum: Vec3 = polygon.iter().map(|&vertex| mesh.positions[vertex as usize]).sum();
     let middle = mesh.positions.len() as u32;

@@ -35,9 +35,11 @@ fn normals(net: &Net, sectors: &[u32]) -> Vec<Vec3> {
         let at = |corner: usize| net.values[quad[corner % 4] as usize].as_dvec3();
         for (corner, &sector) in sectors.iter().enumerate() {
             let [next, last] = [1, 3].map(|step| at(corner + step) - at(corner));
-            let term = next.cross(last) / (next.length_squared() * last.length_squared());
-            sums[sector as usize] +=
-                Some(term.as_vec3()).filter(|it| it.is_finite()).unwrap_or_default();
+            let term =
+                (next.cross(last) / (next.length_squared() * last.length_squared())).as_vec3();
+            if term.is_finite() {
+                sums[sector as usize] += term;
+            }
         }
     }
     sums

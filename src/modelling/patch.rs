@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3, UVec2, Vec2};
+use glam::{DVec2, DVec3, UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
 use crate::error::Result;
@@ -65,25 +65,14 @@ pub(super) fn tessellated(patches: &[Arc<dyn Patch>], levels: u32) -> Result<Mes
     limits::SUBDIVIDED_TRIANGLES.check(triangles(patches, levels))?;
     let (grid, spans) = (Mesh::grid(1 << levels, 1 << levels), Vec::from_iter(all_spans(patches)));
     let vertex = |(patch, span): (&dyn Patch, UVec2), within: &Vec2| {
-        let (within, inside) = (within.as_dvec2(), INSET + within.as_dvec2() * (1.0 - 2.0 * INSET));
-        let [along_u, along_v] = DVec2::AXES.map(|axis| {
-            patch.point(span, inside + 0.5 * INSET * axis)
-                - patch.point(span, inside - 0.5 * INSET * axis)
-        });
-        let normal = along_u.cross(along_v).normalize_or_zero().as_vec3();
-        (patch.point(span, within), (normal, patch.uv(span, within).as_vec2()))
+        let within = within.as_dvec2();
+        (patch.point(span, within), (normal(patch, span, within), patch.uv(span, within).as_vec2()))
     };
     let vertices =
         spans.par_iter().flat_map_iter(|&span| grid.uvs.iter().map(move |at| vertex(span, at)));
     let (points, (normals, uvs)): (Vec<DVec3>, (Vec<_>, Vec<_>)) = vertices.unzip();
 
-    // Two spans round their common edge differently. A lattice as fine as `f32` makes it one; its offset is no fraction
-    // that a model's numbers would hit.
-    let size = points.iter().map(|point| point.abs().max_element()).fold(1e-30, f64::max);
-    let cell = (size.log2().ceil() - 24.0).exp2();
-    let snapped = |point: &DVec3| ((point / cell + 0.414_213_56).floor() * cell).as_vec3();
-    let mut mesh =
-        Mesh { positions: points.iter().map(snapped).collect(), normals, uvs, ..Mesh::default() };
+    let mut mesh = Mesh { positions: snapped(&points), normals, uvs, ..Mesh::default() };
     for first in (0..points.len() as u32).step_by(grid.uvs.len()) {
         for triangle in grid.triangles.iter().map(|corners| corners.map(|corner| first + corner)) {
             let [a, b, c] = mesh.corners(triangle);
@@ -91,4 +80,22 @@ pub(super) fn tessellated(patches: &[Arc<dyn Patch>], levels: u32) -> Result<Mes
         }
     }
     mesh.check().map(|()| mesh)
+}
+
+/// From central differences.
+fn normal(patch: &dyn Patch, span: UVec2, within: DVec2) -> Vec3 {
+    let inside = INSET + within * (1.0 - 2.0 * INSET);
+    let [along_u, along_v] = DVec2::AXES.map(|axis| {
+        patch.point(span, inside + 0.5 * INSET * axis)
+            - patch.point(span, inside - 0.5 * INSET * axis)
+    });
+    along_u.cross(along_v).normalize_or_zero().as_vec3()
+}
+
+/// Two spans round their common edge differently. A lattice as fine as `f32` makes it one; its offset is no fraction
+/// that a model's numbers would hit.
+fn snapped(points: &[DVec3]) -> Vec<Vec3> {
+    let size = points.iter().map(|point| point.abs().max_element()).fold(1e-30, f64::max);
+    let cell = (size.log2().ceil() - 24.0).exp2();
+    points.iter().map(|point| ((point / cell + 0.414_213_56).floor() * cell).as_vec3()).collect()
 }

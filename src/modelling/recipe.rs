@@ -59,6 +59,13 @@ fn edge_lengths(mesh: &Mesh) -> impl Iterator<Item = [f32; 3]> {
     })
 }
 
+/// About so many become of a triangle whose edges are halved down to a length.
+fn pieces(mut edges: [f32; 3], length: f32) -> u64 {
+    let halvings = |edge: f32| ((edge / length).log2().ceil() as u32).min(MOST_LEVELS);
+    edges.sort_by(f32::total_cmp);
+    1 << (halvings(edges[2]) + halvings(edges[0].max(edges[2] / 8.0)))
+}
+
 fn root_mean_square(lengths: impl Iterator<Item = f32>) -> f32 {
     let (count, sum) =
         lengths.fold((0.0, 0.0), |(count, sum), it| (count + 1.0, sum + f64::from(it).powi(2)));
@@ -116,22 +123,17 @@ impl Recipe {
     /// Before it is simplified. For a flat base and a length it is an estimate.
     pub fn triangles(&self, detail: Detail) -> u64 {
         let levels = self.levels(detail).min(MOST_LEVELS);
-        let count = |(part, _): (&Arc<Mesh>, bool)| match (&self.base, detail) {
-            (Base::Flat(_), Detail::Length(length)) => {
-                let halvings = |edge: f32| ((edge / length).log2().ceil() as u32).min(MOST_LEVELS);
-                let pieces = |mut edges: [f32; 3]| {
-                    edges.sort_by(f32::total_cmp);
-                    1u64 << (halvings(edges[2]) + halvings(edges[0].max(edges[2] / 8.0)))
-                };
-                edge_lengths(part).map(pieces).sum()
-            }
-            _ => (part.triangles.len() as u64) << (2 * levels),
-        };
+        let quartered = |part: &Mesh| (part.triangles.len() as u64) << (2 * levels);
         match &self.base {
             Base::Flat(parts) => {
-                parts.iter().zip(self.chosen()).filter(|(_, is)| *is).map(count).sum()
+                let count = |part: &Mesh| match detail {
+                    Detail::Length(length) => edge_lengths(part).map(|it| pieces(it, length)).sum(),
+                    _ => quartered(part),
+                };
+                let chosen = parts.iter().zip(self.chosen()).filter(|(_, is)| *is);
+                chosen.map(|(part, _)| count(part)).sum()
             }
-            Base::Loop(parts) => parts.iter().map(|part| count((part, true))).sum(),
+            Base::Loop(parts) => parts.iter().map(|part| quartered(part)).sum(),
             Base::Cage(cage) => cage.triangles(levels),
             Base::Patches(patches, _) => patch::triangles(patches, levels),
         }
@@ -149,8 +151,8 @@ impl Recipe {
         let mut parts = match &self.base {
             Base::Loop(parts) if levels > 0 => subdivided_together(copies(parts), levels)?,
             Base::Flat(parts) | Base::Loop(parts) => {
-                let (mut parts, longest) =
-                    (copies(parts), if let Detail::Length(it) = detail { it } else { 0.0 });
+                let longest = if let Detail::Length(length) = detail { length } else { 0.0 };
+                let mut parts = copies(parts);
                 split_edges(&mut parts, &self.chosen(), longest, levels)?;
                 parts
             }
@@ -167,7 +169,9 @@ impl Recipe {
         if self.displacements.iter().any(Option::is_some) {
             displace(&mut parts, &self.displacements)?;
         }
-        self.simplify.map_or(Ok(()), |share| simplify(&mut parts, share))?;
+        if let Some(share) = self.simplify {
+            simplify(&mut parts, share)?;
+        }
         Ok(parts)
     }
 }

@@ -9,6 +9,7 @@ use std::collections::{BinaryHeap, HashMap};
 use glam::{DMat4, DVec3, DVec4};
 
 use super::seams::{Joined, are_smooth, renew_normals};
+use super::splitting::sides;
 use crate::error::Result;
 use crate::geometry::Mesh;
 
@@ -56,7 +57,6 @@ impl Simplifier {
         };
         let triangles =
             || all.triangles.iter().enumerate().filter_map(|(face, it)| Some((face, (*it)?)));
-        let sides = |[a, b, c]: [usize; 3]| [[a, b], [b, c], [c, a]];
         let mut uses = HashMap::<_, u32>::new();
         for [a, b] in triangles().flat_map(|(_, corners)| sides(corners)) {
             *uses.entry([a.min(b), a.max(b)]).or_default() += 1;
@@ -102,17 +102,15 @@ impl Simplifier {
 
     /// Its moves, the cheapest first. Costs are not negative, and so sort as their bits do.
     fn moves(&self, place: usize) -> Vec<(u64, usize)> {
-        let cost = |target: usize| {
-            let (point, way) = (
-                self.positions[target].extend(1.0),
-                self.positions[target] - self.positions[place],
-            );
-            let error = point.dot(self.quadrics[place] * point + self.quadrics[target] * point);
-            ((error.abs() + LENGTH_WEIGHT * way.length_squared().powi(2)).to_bits(), target)
-        };
         if self.faces[place].len() > MOST_FACES {
             return Vec::new();
         }
+        let cost = |target: usize| {
+            let point = self.positions[target].extend(1.0);
+            let way = self.positions[target] - self.positions[place];
+            let error = point.dot(self.quadrics[place] * point + self.quadrics[target] * point);
+            ((error.abs() + LENGTH_WEIGHT * way.length_squared().powi(2)).to_bits(), target)
+        };
         let mut targets = self.neighbours(place);
         targets.dedup();
         let mut moves = Vec::from_iter(targets.into_iter().map(cost));
@@ -127,36 +125,35 @@ impl Simplifier {
         let plan = Vec::from_iter(self.fan(place).filter_map(|it| Some((it[0], at_target(it)?))));
         let is_carried = |[wedge, ..]: [usize; 3]| plan.iter().any(|(from, _)| *from == wedge);
         let is_clear = !matches!(plan[..], [(a, b), (c, d)] if (a == c) != (b == d));
-        if !is_clear || !self.fan(place).all(is_carried) {
-            return None;
-        }
+        let mut remaining = self.fan(place).filter(|&corners| at_target(corners).is_none());
+        let is_allowed = is_clear
+            && self.fan(place).all(is_carried)
+            && self.keeps_topology(place, target, plan.len())
+            && remaining.all(|corners| self.stays_upright(corners, target));
+        is_allowed.then_some(plan)
+    }
 
-        // The link condition (Dey et al. 1999): the ends share only the neighbours across their edge.
+    /// The link condition (Dey et al. 1999): the ends of an edge with so many `faces` share only the neighbours across it.
+    fn keeps_topology(&self, place: usize, target: usize, faces: usize) -> bool {
         let (ours, theirs) = (self.neighbours(place), self.neighbours(target));
         let edges = || ours.chunk_by(|a, b| a == b);
         let shared = edges().filter(|edge| theirs.binary_search(&edge[0]).is_ok()).count();
         let borders = edges().filter(|edge| edge.len() == 1).count();
-        let follows_border = if plan.len() == 1 { borders == 2 } else { borders == 0 };
+        let follows_border = if faces == 1 { borders == 2 } else { borders == 0 };
         let is_manifold = edges().all(|edge| edge.len() <= 2);
         let ends_on_border = theirs.chunk_by(|a, b| a == b).any(|edge| edge.len() == 1);
         let fewest_faces = if ends_on_border { 1 } else { 3 };
-        let leaves_a_surface = (ours.len() + theirs.len()) / 2 >= 2 * plan.len() + fewest_faces;
-        if shared != plan.len() || !follows_border || !is_manifold || !leaves_a_surface {
-            return None;
-        }
+        let leaves_a_surface = (ours.len() + theirs.len()) / 2 >= 2 * faces + fewest_faces;
+        shared == faces && follows_border && is_manifold && leaves_a_surface
+    }
 
-        let stays_upright = |[a, b, c]: [usize; 3]| {
-            let normal = |from: usize| {
-                (self.positions[b] - self.positions[from])
-                    .cross(self.positions[c] - self.positions[from])
-            };
-            normal(a) == DVec3::ZERO
-                || normal(a).normalize().dot(normal(target).normalize()) > LEAST_COSINE
-        };
-        self.fan(place)
-            .filter(|&corners| at_target(corners).is_none())
-            .all(stays_upright)
-            .then_some(plan)
+    /// As the triangle's first corner moves to `target`.
+    fn stays_upright(&self, [a, b, c]: [usize; 3], target: usize) -> bool {
+        let [before, after] = [a, target].map(|from| {
+            (self.positions[b] - self.positions[from])
+                .cross(self.positions[c] - self.positions[from])
+        });
+        before == DVec3::ZERO || before.normalize().dot(after.normalize()) > LEAST_COSINE
     }
 
     fn collapse(&mut self, place: usize, target: usize, plan: &[(usize, usize)]) {

@@ -18,7 +18,9 @@ pub(super) fn push_middle(mesh: &mut Mesh, a: u32, b: u32) -> u32 {
     }
     push(&mut mesh.positions, a, b);
     push(&mut mesh.normals, a, b);
-    mesh.normals.last_mut().into_iter().for_each(|normal| *normal = normal.normalize_or_zero());
+    if let Some(normal) = mesh.normals.last_mut() {
+        *normal = normal.normalize_or_zero();
+    }
     push(&mut mesh.uvs, a, b);
     mesh.more_uvs.iter_mut().for_each(|set| push(set, a, b));
     push(&mut mesh.colors, a, b);
@@ -33,8 +35,13 @@ fn name(ends: [Vec3; 2]) -> [[u32; 3]; 2] {
     [a.min(b), a.max(b)]
 }
 
-fn edges([a, b, c]: [u32; 3]) -> [[u32; 2]; 3] {
+pub(super) fn sides<T: Copy>([a, b, c]: [T; 3]) -> [[T; 2]; 3] {
     [[a, b], [b, c], [c, a]]
+}
+
+/// The ends of each side of each triangle.
+fn all_sides(mesh: &Mesh) -> impl Iterator<Item = [Vec3; 2]> {
+    mesh.triangles.iter().flat_map(|triangle| sides(triangle.map(|at| mesh.positions[at as usize])))
 }
 
 /// Halves the edges that are longer than `longest`, so many times at most, in the parts that are `chosen`. The others
@@ -49,27 +56,22 @@ pub(super) fn split_edges(
     parts.iter().try_for_each(Mesh::check)?;
     let is_long = |[a, b]: [Vec3; 2]| a.distance(b) > longest;
     for _ in 0..rounds {
+        let chosen_parts = parts.iter().zip(chosen).filter(|(_, is)| **is).map(|(part, _)| part);
+        let kept: usize = chosen_parts.clone().map(|part| part.triangles.len()).sum();
         let mut shared = HashSet::new();
-        for (part, _) in parts.iter().zip(chosen).filter(|(_, is)| **is && chosen.contains(&false))
-        {
-            let all = part.triangles.iter().copied().flat_map(edges);
-            let ends = all.map(|edge| edge.map(|end| part.positions[end as usize]));
-            shared.extend(ends.filter(|&ends| is_long(ends)).map(name));
+        if chosen.contains(&false) {
+            shared.extend(chosen_parts.flat_map(all_sides).filter(|&ends| is_long(ends)).map(name));
         }
         let is_cut =
             |is_chosen: bool, ends| is_long(ends) && (is_chosen || shared.contains(&name(ends)));
         let cuts = |(part, &is_chosen): (&Mesh, &bool)| {
-            let all = part.triangles.iter().copied().flat_map(edges);
-            all.filter(|edge| is_cut(is_chosen, edge.map(|end| part.positions[end as usize])))
-                .count()
+            all_sides(part).filter(|&ends| is_cut(is_chosen, ends)).count()
         };
         let added: usize = parts.iter().zip(chosen).map(cuts).sum();
         if added == 0 {
             break;
         }
-        let kept =
-            parts.iter().zip(chosen).filter(|(_, is)| **is).map(|(part, _)| part.triangles.len());
-        limits::SUBDIVIDED_TRIANGLES.check((added + kept.sum::<usize>()) as u64)?;
+        limits::SUBDIVIDED_TRIANGLES.check((added + kept) as u64)?;
         for (part, &is_chosen) in parts.iter_mut().zip(chosen) {
             split_once(part, |ends| is_cut(is_chosen, ends));
         }
@@ -80,7 +82,7 @@ pub(super) fn split_edges(
 fn split_once(mesh: &mut Mesh, is_cut: impl Fn([Vec3; 2]) -> bool) {
     let mut known = HashMap::new();
     for mut corners in std::mem::take(&mut mesh.triangles) {
-        let mut middles = edges(corners).map(|[a, b]| {
+        let mut middles = sides(corners).map(|[a, b]| {
             is_cut([a, b].map(|end| mesh.positions[end as usize])).then(|| {
                 *known.entry([a.min(b), a.max(b)]).or_insert_with(|| push_middle(mesh, a, b))
             })
