@@ -32,6 +32,9 @@ struct Pair {
     above: Option<usize>,
 }
 
+/// From a joint to a paired one below it, at rest: in the model, and in the capture.
+type Bone = [Vector; 2];
+
 /// Exporters put a namespace before a name, as in `mixamorig:Hips`.
 fn bare(name: &str) -> String {
     name.rsplit(':').next().unwrap_or(name).to_lowercase()
@@ -47,7 +50,9 @@ impl Capture {
         let pairs = self.pair(model, joints)?;
         limits::KEYS.check((pairs.iter().flatten().count() * self.times.len()) as u64)?;
         let rest = model.pose(None);
-        let (swings, size) = self.fit(model, &pairs, &rest);
+        let bones = self.bones(&pairs, &rest);
+        let swings = swings(model, &pairs, &bones);
+        let size = relative_size(&bones);
 
         let mut rotations = vec![Vec::new(); model.nodes.len()];
         let mut positions = vec![Vec::new(); model.nodes.len()];
@@ -124,7 +129,7 @@ impl Capture {
             )));
         }
         let has_bone = pairs.iter().flatten().any(|pair| pair.above.is_some());
-        if let Some(name) = self.missing_from(model, joints).first().filter(|_| !has_bone) {
+        if !has_bone && let Some(name) = self.missing_from(model, joints).first() {
             return Err(Error::new(format!(
                 "the capture's joint {name:?} is missing from the skin, which has only its root"
             )));
@@ -140,8 +145,8 @@ impl Capture {
         own.filter(|name| !name.is_empty() && !names.contains(&bare(name))).collect()
     }
 
-    /// The swing of each joint, and the length of the model's bones over that of the capture's.
-    fn fit(&self, model: &Rig, pairs: &[Option<Pair>], rest: &[Transform]) -> (Vec<Quat>, f32) {
+    /// For each node of the model, those that start there.
+    fn bones(&self, pairs: &[Option<Pair>], rest: &[Transform]) -> Vec<Vec<Bone>> {
         let mut unturned = self.offsets.clone();
         for &number in self.rig.order() {
             let parent = self.rig.nodes[number].parent;
@@ -157,32 +162,41 @@ impl Capture {
                 bones[above].push([ours, unturned[source] - unturned[head.source]]);
             }
         }
-        let [ours, theirs] =
-            [0, 1].map(|side| bones.iter().flatten().map(|bone| bone[side].length()).sum::<f32>());
-
-        // A joint with no bone swings with the one above it. So does one with several, if they merely differ in build.
-        let mut swings = vec![Quat::IDENTITY; pairs.len()];
-        for &number in model.order() {
-            let above = pairs[number].and_then(|pair| pair.above);
-            let inherited = above.map_or(Quat::IDENTITY, |above| swings[above]);
-            swings[number] = inherited;
-            if let [[ours, theirs]] = bones[number][..]
-                && let (Some(ours), Some(theirs)) = (ours.try_normalize(), theirs.try_normalize())
-            {
-                let arc = Quat::from_rotation_arc((inherited * ours).into(), theirs.into());
-                swings[number] = arc * inherited;
-            } else if let Some(best) = best_rotation(&bones[number])
-                && best.angle_between(inherited) > FRAC_PI_4
-            {
-                swings[number] = best;
-            }
-        }
-        (swings, Some(ours / theirs).filter(|size| size.is_normal()).unwrap_or(1.0))
+        bones
     }
 }
 
+/// The length of the model's bones over that of the capture's.
+fn relative_size(bones: &[Vec<Bone>]) -> f32 {
+    let [ours, theirs] =
+        [0, 1].map(|side| bones.iter().flatten().map(|bone| bone[side].length()).sum::<f32>());
+    let size = ours / theirs;
+    if size.is_normal() { size } else { 1.0 }
+}
+
+/// Of each joint. One with no bone swings with the one above it. So does one with several, if they merely differ in build.
+fn swings(model: &Rig, pairs: &[Option<Pair>], bones: &[Vec<Bone>]) -> Vec<Quat> {
+    let mut swings = vec![Quat::IDENTITY; pairs.len()];
+    for &number in model.order() {
+        let above = pairs[number].and_then(|pair| pair.above);
+        let inherited = above.map_or(Quat::IDENTITY, |above| swings[above]);
+        swings[number] = inherited;
+        if let [[ours, theirs]] = bones[number][..]
+            && let (Some(ours), Some(theirs)) = (ours.try_normalize(), theirs.try_normalize())
+        {
+            let arc = Quat::from_rotation_arc((inherited * ours).into(), theirs.into());
+            swings[number] = arc * inherited;
+        } else if let Some(best) = best_rotation(&bones[number])
+            && best.angle_between(inherited) > FRAC_PI_4
+        {
+            swings[number] = best;
+        }
+    }
+    swings
+}
+
 /// That which lays the first of each pair most nearly along the second (Kabsch 1976). `None` if all lie on one line.
-fn best_rotation(bones: &[[Vector; 2]]) -> Option<Quat> {
+fn best_rotation(bones: &[Bone]) -> Option<Quat> {
     let directions =
         Vec::from_iter(bones.iter().map(|bone| bone.map(|it| it.as_dvec3().normalize_or_zero())));
     // Their normals give a third dimension to bones that lie in one plane.

@@ -72,10 +72,7 @@ impl Shutter {
         if way == 0.0 {
             return 0;
         }
-        let bounds = Bounds::around(opening);
-        let [least, greatest] = TOLERANCE_OF_THE_WAY.map(|share| share * way);
-        let tolerance = (TOLERANCE * bounds.size().length()).clamp(least, greatest)
-            + 16.0 * ROUNDING * (bounds.magnitude() + way);
+        let tolerance = tolerance(Bounds::around(opening), way);
 
         let mut steps = 1;
         while 2 * steps <= most {
@@ -90,12 +87,25 @@ impl Shutter {
             }
             steps *= 2;
         }
-        for step in (0..steps).filter(|_| steps >= FEWEST_STEPS_WITH_JUMPS) {
+        if steps < FEWEST_STEPS_WITH_JUMPS {
+            return steps;
+        }
+        for step in 0..steps {
             let step = [step, step + 1].map(|end| end as f32 / steps as f32);
             let instant = self.jump_within(step, tolerance, &mut landmarks);
             self.jumps.extend(instant.map(|instant| Jump { step, instant }));
         }
         steps
+    }
+
+    /// The same for values that have nothing to do with each other, such as a place and a colour.
+    pub fn steps_for_each<const N: usize>(
+        &mut self,
+        most: usize,
+        values: impl Fn(&mut Poses) -> [Vector; N],
+    ) -> usize {
+        let of_value = |number: usize| self.steps(most, |poses| vec![values(poses)[number]]);
+        (0..N).map(of_value).max().unwrap_or(0)
     }
 
     /// The time at which most of a step's change happens at once.
@@ -115,8 +125,11 @@ impl Shutter {
                 return None;
             }
             let middle = at(before.0.midpoint(after.0));
-            let is_early = change(&before, &middle) > change(&middle, &after);
-            *(if is_early { &mut after } else { &mut before }) = middle;
+            if change(&before, &middle) > change(&middle, &after) {
+                after = middle;
+            } else {
+                before = middle;
+            }
         }
         Some(after.0)
     }
@@ -125,16 +138,13 @@ impl Shutter {
     pub fn jumps(&self) -> Jumps {
         Jumps::new(self.jumps.clone())
     }
+}
 
-    /// The same for values that have nothing to do with each other, such as a place and a colour.
-    pub fn steps_for_each<const N: usize>(
-        &mut self,
-        most: usize,
-        values: impl Fn(&mut Poses) -> [Vector; N],
-    ) -> usize {
-        let of_value = |number: usize| self.steps(most, |poses| vec![values(poses)[number]]);
-        (0..N).map(of_value).max().unwrap_or(0)
-    }
+/// How far a track may stray, for a body within these bounds that goes so long a way.
+fn tolerance(bounds: Bounds, way: f32) -> f32 {
+    let [least, greatest] = TOLERANCE_OF_THE_WAY.map(|share| share * way);
+    (TOLERANCE * bounds.size().length()).clamp(least, greatest)
+        + 16.0 * ROUNDING * (bounds.magnitude() + way)
 }
 
 fn farthest(points: &[Vector], from: impl Iterator<Item = Vector>) -> f32 {

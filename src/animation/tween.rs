@@ -1,37 +1,43 @@
 //! The way from one transform to another, as pbrt takes it.
 
-use glam::{DAffine3, DMat3, DQuat};
+use glam::{DAffine3, DMat3, DQuat, DVec3};
 
 use crate::math::Transform;
 
-/// Each end is split into a stretch, a rotation and a translation (Shoemake and Duff 1992). The rotation takes the
-/// shorter arc, and the others go straight.
+/// The rotation takes the shorter arc, and the other factors go straight.
 #[derive(Clone, Debug)]
 pub(crate) struct Tween {
-    ends: [(DMat3, DQuat, glam::DVec3); 2],
+    ends: [Factors; 2],
     /// The times of both.
     pub span: [f64; 2],
 }
 
+/// A transform as these three, one after the other (Shoemake and Duff 1992).
+#[derive(Clone, Copy, Debug)]
+struct Factors {
+    stretch: DMat3,
+    rotation: DQuat,
+    translation: DVec3,
+}
+
 impl Tween {
     pub fn new(ends: [DAffine3; 2], span: [f64; 2]) -> Self {
-        let parts = |end: DAffine3| {
-            let rotation = nearest_rotation(end.matrix3);
-            (rotation.transpose() * end.matrix3, DQuat::from_mat3(&rotation), end.translation)
+        let factors = |DAffine3 { matrix3, translation }| {
+            let rotation = nearest_rotation(matrix3);
+            let stretch = rotation.transpose() * matrix3;
+            Factors { stretch, rotation: DQuat::from_mat3(&rotation), translation }
         };
-        Self { ends: ends.map(parts), span }
+        Self { ends: ends.map(factors), span }
     }
 
     pub(super) fn at(&self, time: f64) -> Transform {
         let ([start, end], [from, to]) = (self.span, self.ends);
         let share =
             if time > start { ((time - start) / (end - start).max(0.0)).min(1.0) } else { 0.0 };
-        DAffine3 {
-            matrix3: DMat3::from_quat(from.1.slerp(to.1, share))
-                * (from.0 + (to.0 - from.0) * share),
-            translation: from.2.lerp(to.2, share),
-        }
-        .as_affine3a()
+        let stretch = from.stretch + (to.stretch - from.stretch) * share;
+        let rotation = DMat3::from_quat(from.rotation.slerp(to.rotation, share));
+        let translation = from.translation.lerp(to.translation, share);
+        DAffine3 { matrix3: rotation * stretch, translation }.as_affine3a()
     }
 }
 
@@ -47,8 +53,6 @@ pub(super) fn nearest_rotation(matrix: DMat3) -> DMat3 {
 
 #[cfg(test)]
 mod tests {
-    use glam::DVec3;
-
     use super::*;
 
     #[test]
