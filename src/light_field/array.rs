@@ -61,9 +61,12 @@ impl Array {
         let lengths = [self.radius, self.focus, self.pixel[0], self.pixel[1]];
         let is_sound = lengths.iter().all(|it| it.is_normal() && *it > 0.0)
             && Vec2::from(self.corner).is_finite();
-        is_sound.then_some(()).ok_or_else(|| {
-            Error::new("a light field's aperture and focus must be finite, and above zero")
-        })
+        if !is_sound {
+            return Err(Error::new(
+                "a light field's aperture and focus must be finite, and above zero",
+            ));
+        }
+        Ok(())
     }
 
     pub fn count(&self) -> usize {

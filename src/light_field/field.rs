@@ -22,16 +22,26 @@ impl LightField {
         self.views.len() == self.array.count()
     }
 
+    #[inline]
+    fn view(&self, cell: UVec2) -> &[Vec4] {
+        &self.views[(cell.y * self.array.views + cell.x) as usize]
+    }
+
+    /// The first of the four pixels around a point, and how far the point lies beyond its middle.
+    #[inline]
+    fn locate(&self, point: Vec2) -> (UVec2, Vec2) {
+        let last = UVec2::from(self.array.size) - 1;
+        let point = (point - 0.5).clamp(Vec2::ZERO, last.as_vec2());
+        let first = point.as_uvec2();
+        (first, point - first.as_vec2())
+    }
+
     /// Between the four pixels around a point; beyond the picture, at its edge.
     #[inline]
     pub(super) fn look_up(&self, cell: UVec2, point: Vec2) -> Vec4 {
-        let (view, size) = (
-            &self.views[(cell.y * self.array.views + cell.x) as usize],
-            UVec2::from(self.array.size),
-        );
-        let point = (point - 0.5).clamp(Vec2::ZERO, (size - 1).as_vec2());
-        let first = point.as_uvec2();
-        let (next, blend) = ((first + 1).min(size - 1), point - first.as_vec2());
+        let (view, size) = (self.view(cell), UVec2::from(self.array.size));
+        let (first, blend) = self.locate(point);
+        let next = (first + 1).min(size - 1);
         let in_row = |y: u32| {
             view[(y * size.x + first.x) as usize]
                 .lerp(view[(y * size.x + next.x) as usize], blend.x)
@@ -43,12 +53,8 @@ impl LightField {
     /// gets no dark rim.
     #[inline]
     pub(super) fn look_up_sharply(&self, cell: UVec2, point: Vec2) -> Vec4 {
-        let (view, size) = (
-            &self.views[(cell.y * self.array.views + cell.x) as usize],
-            UVec2::from(self.array.size),
-        );
-        let point = (point - 0.5).clamp(Vec2::ZERO, (size - 1).as_vec2());
-        let (first, blend) = (point.as_uvec2(), point - point.as_uvec2().as_vec2());
+        let (view, size) = (self.view(cell), UVec2::from(self.array.size));
+        let (first, blend) = self.locate(point);
         let places =
             [0, 1, 2, 3].map(|step| (first + step).saturating_sub(UVec2::ONE).min(size - 1));
         let rows = places.map(|row| {

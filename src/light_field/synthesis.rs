@@ -36,17 +36,15 @@ impl Eye {
     pub fn check(&self, &Array { radius, .. }: &Array) -> Result<()> {
         let is_within =
             self.position.truncate().abs().max_element() <= radius && self.position.is_finite();
-        let cause = match self {
-            _ if !(0.0..=radius).contains(&self.aperture) => {
-                format!("the aperture must be from 0 to {radius}, the light field's own")
-            }
-            _ if !is_within => format!("the light field reaches only {radius} to each side"),
-            _ if !(self.focus.is_finite()
-                && self.focus.min(self.focus + self.position.z) > 0.0) =>
-            {
-                "the focus must lie ahead of the eye and of the views".into()
-            }
-            _ => return Ok(()),
+        let is_ahead = self.focus.is_finite() && self.focus.min(self.focus + self.position.z) > 0.0;
+        let cause = if !(0.0..=radius).contains(&self.aperture) {
+            format!("the aperture must be from 0 to {radius}, the light field's own")
+        } else if !is_within {
+            format!("the light field reaches only {radius} to each side")
+        } else if !is_ahead {
+            "the focus must lie ahead of the eye and of the views".into()
+        } else {
+            return Ok(());
         };
         Err(Error::new(cause))
     }
@@ -78,7 +76,8 @@ impl LightField {
         let [first, last] = [(middle - reach).ceil(), middle + reach]
             .map(|it| it.clamp(Vec2::ZERO, last).as_uvec2());
 
-        let (target, size) = ((eye.ray_at(slope, depth), depth), UVec2::from(array.size).as_vec2());
+        let target = (eye.ray_at(slope, depth), depth);
+        let size = UVec2::from(array.size).as_vec2();
         let (mut sum, mut total) = (Vec4::ZERO, 0.0);
         for cell in
             (first.y..last.y + 1).flat_map(|y| (first.x..last.x + 1).map(move |x| UVec2::new(x, y)))
