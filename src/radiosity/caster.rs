@@ -8,6 +8,7 @@ use crate::lanes::{Float, Float2, Isa, LANES, PerLane, Table};
 use crate::math::{Ray, Rgb};
 use crate::scene::MOST_CROSSINGS;
 
+#[derive(Default)]
 pub(super) struct Landings {
     pub locations: Vec<Location>,
     /// For each: its ray's place, and how much of that arrives.
@@ -43,9 +44,13 @@ impl<'a, S: Isa> Caster<'a, S> {
         }
     }
 
-    /// Gives every surface that the rays meet, and how much of each ray comes to its end. A ray passes the lamp that
-    /// `emitter` names for it.
-    pub fn follow(
+    /// On every surface that the rays meet.
+    pub fn landings(&mut self, rays: &Table<Ray>) -> Landings {
+        self.follow(rays, &|_| None).0
+    }
+
+    /// The same, and how much of each ray comes to its end. A ray passes the lamp that `emitter` names for it.
+    fn follow(
         &mut self,
         rays: &Table<Ray>,
         emitter: &dyn Fn(usize) -> Option<u32>,
@@ -54,7 +59,8 @@ impl<'a, S: Isa> Caster<'a, S> {
             locations: Vec::with_capacity(rays.len()),
             rays: Vec::with_capacity(rays.len()),
         };
-        let (soup, mut shares) = (self.soup, vec![Rgb::WHITE; rays.len()]);
+        let soup = self.soup;
+        let mut shares = vec![Rgb::WHITE; rays.len()];
         let mut onwards: Option<(Table<Ray>, Vec<usize>)> = None;
         for _ in 0..MOST_CROSSINGS {
             let (rays, places) =
@@ -69,15 +75,16 @@ impl<'a, S: Isa> Caster<'a, S> {
                 landings.locations.push(Location { side, weights });
                 landings.rays.push((place, shares[place]));
 
-                let model = soup.scenery().model(soup.facet(side));
-                shares[place] *= match model.shader.is_opaque {
-                    _ if model.exact_emitter().is_some()
-                        && model.exact_emitter() == emitter(place) =>
-                    {
-                        Rgb::WHITE
-                    }
-                    true => Rgb::BLACK,
-                    false => soup.scenery().transmittance(soup.facet(side), weights, ray.direction),
+                let facet = soup.facet(side);
+                let model = soup.scenery().model(facet);
+                let is_own_lamp =
+                    model.exact_emitter().is_some_and(|it| emitter(place) == Some(it));
+                shares[place] *= if is_own_lamp {
+                    Rgb::WHITE
+                } else if model.shader.is_opaque {
+                    Rgb::BLACK
+                } else {
+                    soup.scenery().transmittance(facet, weights, ray.direction)
                 };
                 let passed = hit.distance + tie_window(&ray, hit.distance);
                 if !shares[place].is_black() && passed < ray.reach {

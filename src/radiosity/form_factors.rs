@@ -49,9 +49,9 @@ pub(super) fn shoot<S: Isa>(
     let mut caster = Caster::new(isa, &solution.soup);
     let starts = starts(&caster, solution, (step, first), shots);
     let landings = match method {
-        FormFactors::Rays => caster.follow(&cosine_rays::<S>(&starts, Sampler::Sobol), &|_| None).0,
+        FormFactors::Rays => caster.landings(&cosine_rays::<S>(&starts, Sampler::Sobol)),
         FormFactors::Hemicube => {
-            let mut landings = Landings { locations: Vec::new(), rays: Vec::new() };
+            let mut landings = Landings::default();
             for shot in 0..shots.len() {
                 hemicube(solution, starts.get(shot), &mut |location, factor| {
                     landings.locations.push(location);
@@ -61,10 +61,9 @@ pub(super) fn shoot<S: Isa>(
             landings
         }
     };
+    let patches = solution.patches_at(isa, &landings.locations);
     let mut deposits = Vec::<Deposit>::new();
-    for (patch, (shot, share)) in
-        solution.patches_at(S::default(), &landings.locations).into_iter().zip(landings.rays)
-    {
+    for (patch, (shot, share)) in patches.into_iter().zip(landings.rays) {
         match deposits.last_mut() {
             Some(last) if last.patch == patch => last.power += shots[shot].power * share,
             _ => deposits.push(Deposit { patch, power: shots[shot].power * share }),
@@ -117,10 +116,8 @@ fn hemicube(
         let size = UVec2::new(SIDE, if face == 0 { SIDE } else { SIDE / 2 });
         let projection =
             Projection { clip: [1e-20, f32::MAX], ..Projection::square(origin, axes, 1.0, SIDE) };
-        let (map, to_direction) = (
-            DepthMap::new(soup.scenery(), (projection, size), None, true, seed),
-            projection.directions(),
-        );
+        let map = DepthMap::new(soup.scenery(), (projection, size), None, true, seed);
+        let to_direction = projection.directions();
         for pixel in (0..size.y).flat_map(|y| (0..size.x).map(move |x| UVec2::new(x, y))) {
             let Some(facet) = map.facet_at(pixel) else { continue };
             let direction = to_direction * Vector::from(pixel.as_vec2().extend(1.0));

@@ -92,8 +92,6 @@ impl Gatherer<'_> {
             }
         });
         let values = self.take(term, &mut caster, &samples, Sampler::Sobol);
-        let mean =
-            |own: &[Rgb]| own.iter().fold(Rgb::BLACK, |sum, it| sum + *it) / own.len() as f32;
         // A triangle without area has no normal.
         let means = values
             .chunks(indices.len())
@@ -173,18 +171,18 @@ impl Gatherer<'_> {
         sampler: Sampler,
     ) -> Vec<Rgb> {
         let mut values = vec![Rgb::BLACK; samples.len()];
-        let (landings, _) = caster.follow(&cosine_rays::<S>(samples, sampler), &|_| None);
-        for (patch, (place, share)) in self
-            .solution
-            .patches_at(S::default(), &landings.locations)
-            .into_iter()
-            .zip(landings.rays)
-        {
+        let landings = caster.landings(&cosine_rays::<S>(samples, sampler));
+        let patches = self.solution.patches_at(S::default(), &landings.locations);
+        for (patch, (place, share)) in patches.into_iter().zip(landings.rays) {
             let patch = &self.solution.patches[patch as usize];
             values[place] += patch.reflectance * patch.irradiance * share;
         }
         values
     }
+}
+
+pub(super) fn mean(values: &[Rgb]) -> Rgb {
+    values.iter().fold(Rgb::BLACK, |sum, it| sum + *it) / values.len() as f32
 }
 
 pub(super) fn cosine_rays<S: Isa>(samples: &Table<Sample>, sampler: Sampler) -> Table<Ray> {

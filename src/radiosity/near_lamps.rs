@@ -40,7 +40,8 @@ impl<'a> NearLamps<'a> {
 
     /// Adds the irradiance that each of those rays stands for.
     pub fn add<S: Isa>(&self, caster: &mut Caster<'_, S>, rays: &Table<Ray>, values: &mut [Rgb]) {
-        let (soup, (landings, _)) = (caster.soup, caster.follow(rays, &|_| None));
+        let soup = caster.soup;
+        let landings = caster.landings(rays);
         for (location, (place, share)) in landings.locations.into_iter().zip(landings.rays) {
             let (facet, ray) = (soup.facet(location.side), rays.get(place));
             let model = soup.scenery().model(facet);

@@ -32,15 +32,15 @@ pub(super) struct Location {
     pub weights: Vec2,
 }
 
-pub(super) struct Numbering {
-    pub scenery: Arc<Scenery>,
+struct Numbering {
+    scenery: Arc<Scenery>,
     facets: Vec<Facet>,
     /// Of each model's first triangle.
     firsts: Vec<u32>,
 }
 
 pub(super) struct Soup {
-    pub triangles: Numbering,
+    triangles: Numbering,
     pub bvh: Bvh,
     pub structure: Option<Structure>,
 }

@@ -4,7 +4,7 @@ use std::sync::{PoisonError, RwLock, RwLockWriteGuard};
 
 use rayon::ThreadPool;
 
-use super::gathering::{Effort, Gatherer, Term, spread};
+use super::gathering::{Effort, Gatherer, Term, mean, spread};
 use super::refinement::{halve_uneven_patches, roughest};
 use super::shooting::Shooting;
 use super::solution::Solution;
@@ -115,7 +115,7 @@ impl Step<'_> {
         let solution = &mut *self.write();
         let patches = &mut solution.patches;
         for (patch, own) in lit.into_iter().zip(means.chunks(points)) {
-            let mean = own.iter().fold(Rgb::BLACK, |sum, it| sum + *it) / points as f32;
+            let mean = mean(own);
             let variance =
                 own.iter().map(|it| (it.mean() - mean.mean()).powi(2)).sum::<f32>() / points as f32;
             (patches[patch].irradiance, patches[patch].unevenness) = (mean, variance.sqrt());
