@@ -95,13 +95,19 @@ fn distance_from(core: &Bounds, positions: [Vector; 3]) -> f32 {
     Bounds::around(positions).distance_squared(core.center()).sqrt().max(core.size().length())
 }
 
+/// Corners with the same name share a vertex. Adding zero gives −0 the bits of 0.
+fn vertex_name(model: u32, position: Vector, normal: Vector) -> u64 {
+    let numbers = [position, normal].map(|it| (it + 0.0).to_array());
+    numbers.as_flattened().iter().fold(model.into(), |name, it| hash(name, it.to_bits().into()))
+}
+
 impl Mesh {
     pub fn new(soup: &Soup) -> Self {
         let (mut elements, mut vertices, mut known) = (Vec::new(), Vec::new(), HashMap::new());
         let core = core_of(soup);
         for front in (0..soup.side_count()).step_by(2) {
-            let (facet, positions @ [a, b, c]) =
-                (soup.facet(Side(front)), soup.corners(Side(front)));
+            let facet = soup.facet(Side(front));
+            let positions @ [a, b, c] = soup.corners(Side(front));
             let flat = (b - a).normalize_or_zero().cross(c - a).normalize_or_zero();
             let normals =
                 soup.scenery().model(facet).mesh.normals(facet.triangle).unwrap_or([flat; 3]);
@@ -114,12 +120,7 @@ impl Mesh {
             for corner in 0..3 {
                 // A triangle without area shares nothing.
                 let normal = normals[corner].normalize_or(flat) * NORMAL_STEPS * flat.length();
-                let numbers =
-                    [positions[corner] + 0.0, normal.round() + 0.0].map(|it| it.to_array());
-                let name = numbers
-                    .as_flattened()
-                    .iter()
-                    .fold(facet.model.into(), |name, it| hash(name, it.to_bits().into()));
+                let name = vertex_name(facet.model, positions[corner], normal.round());
                 let first = *known.entry(name).or_insert_with(|| {
                     vertices.extend(
                         sides

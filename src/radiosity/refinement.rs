@@ -26,8 +26,10 @@ pub(super) fn roughest(solution: &Solution, most: usize) -> Vec<u32> {
         let [a, b, c] = solution.irradiances_of(element)?;
         let (least, most) = (a.min(b).min(c), a.max(b).max(c));
         let contrast = ((most - least) / (most + floor)).max_element();
-        let rating = (contrast > TOLERANCE)
-            .then(|| contrast * solution.mesh.apparent_size(&solution.soup, element))?;
+        if contrast <= TOLERANCE {
+            return None;
+        }
+        let rating = contrast * solution.mesh.apparent_size(&solution.soup, element);
         (rating > 0.0).then_some((rating, element))
     };
     let leaves = Vec::from_iter(solution.mesh.leaves());

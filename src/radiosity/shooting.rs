@@ -96,6 +96,28 @@ impl Shooting {
         f32::from_bits((least.unwrap_or(0) as u32) << SHIFT).max(f32::MIN_POSITIVE)
     }
 
+    /// Turns the `power` of the patches from `threshold` on into about `count` equal shots, by systematic sampling.
+    fn take_shots(
+        &mut self,
+        patches: &[Patch],
+        threshold: f32,
+        power: f64,
+        count: f64,
+    ) -> Vec<Shot> {
+        let quantum = power / count;
+        let mut carry = (hash(3, self.steps.into()) >> 11) as f64 / (1u64 << 53) as f64;
+        let mut shots = Vec::with_capacity(count as usize + 1);
+        for (patch, unshot) in (0..).zip(&mut self.unshot).filter(|(_, it)| it.mean() >= threshold)
+        {
+            let own = std::mem::replace(unshot, Rgb::BLACK);
+            carry += f64::from(own.mean()) / quantum;
+            let power = own / own.mean() * (quantum as f32 / patches[patch as usize].importance);
+            shots.extend(std::iter::repeat_n(Shot { patch, power }, carry as usize));
+            carry = carry.fract();
+        }
+        shots
+    }
+
     /// One step, with its share of the `rays` that are left for all. Gives where the light has gone.
     pub fn shoot(&mut self, solution: &Solution, rays: f64) -> (Vec<Deposit>, Effort) {
         let threshold = self.threshold();
@@ -105,19 +127,7 @@ impl Shooting {
         let count =
             ((rays * shot_power / power_to_come).clamp(STEP_SIZE[0], STEP_SIZE[1]) / cost).ceil();
 
-        let quantum = shot_power / count;
-        let mut credit = (hash(3, self.steps.into()) >> 11) as f64 / (1u64 << 53) as f64;
-        let mut shots = Vec::with_capacity(count as usize + 1);
-        for (patch, unshot) in (0..).zip(&mut self.unshot).filter(|(_, it)| it.mean() >= threshold)
-        {
-            let power = std::mem::replace(unshot, Rgb::BLACK);
-            credit += f64::from(power.mean()) / quantum;
-            let power = power / power.mean()
-                * (quantum as f32 / solution.patches[patch as usize].importance);
-            shots.extend(std::iter::repeat_n(Shot { patch, power }, credit as usize));
-            credit = credit.fract();
-        }
-
+        let shots = self.take_shots(&solution.patches, threshold, shot_power, count);
         let (method, step, each) = (self.method, self.steps, (TASK_SIZE / cost).ceil() as usize);
         let task = |(number, shots)| dispatch!(isa => shoot(isa, solution, method, (step, number * each), shots));
         let parts: Vec<_> = shots.par_chunks(each).enumerate().map(task).collect();

@@ -129,8 +129,8 @@ impl Solver {
 
     /// One step on the pool's threads, from a thread of no pool. Gives the rays that it has traced.
     pub fn step(&self, world: &World, pool: &ThreadPool) -> u64 {
-        let (mut work, start) =
-            (self.work.lock().unwrap_or_else(PoisonError::into_inner), Instant::now());
+        let mut work = self.work.lock().unwrap_or_else(PoisonError::into_inner);
+        let start = Instant::now();
         let Request { settings, max_bounces, time, .. } = self.request;
         let solution = pool.install(|| self.prepare(world));
         let step =
@@ -144,10 +144,11 @@ impl Solver {
             || time.is_some_and(|time| work.seconds > time.as_secs_f64());
         let is_cut_short = is_overdue && phase.has_light();
         let mut status = self.status();
-        let shortfalls =
-            [(is_stuck, NOT_CONVERGED), (is_cut_short && !phase.is_smooth(), CUT_SHORT)];
-        status.shortfall =
-            status.shortfall.or(shortfalls.into_iter().find(|it| it.0).map(|it| it.1));
+        if is_stuck {
+            status.shortfall.get_or_insert(NOT_CONVERGED);
+        } else if is_cut_short && !phase.is_smooth() {
+            status.shortfall.get_or_insert(CUT_SHORT);
+        }
         work.phase = if is_cut_short { Phase::Done } else { phase };
         status.activity = work.phase.activity();
         self.is_done.store(matches!(work.phase, Phase::Done), Relaxed);

@@ -29,7 +29,10 @@ const ROUNDS: u32 = 12;
 
 pub(super) enum Phase {
     /// So many patches have their direct light, after so many rounds of their subdivision.
-    Direct(usize, u32),
+    Direct {
+        done: usize,
+        round: u32,
+    },
     Shooting(Shooting),
     /// After so many rounds of subdivision.
     Gathering(u32),
@@ -38,13 +41,13 @@ pub(super) enum Phase {
 
 impl Default for Phase {
     fn default() -> Self {
-        Self::Direct(0, 0)
+        Self::Direct { done: 0, round: 0 }
     }
 }
 
 impl Phase {
     pub fn has_light(&self) -> bool {
-        !matches!(self, Self::Direct(_, 0))
+        !matches!(self, Self::Direct { round: 0, .. })
     }
 
     /// Whether the vertices of all patches have their light.
@@ -54,7 +57,7 @@ impl Phase {
 
     pub fn activity(&self) -> Option<String> {
         match self {
-            Self::Direct(..) => Some("direct light".into()),
+            Self::Direct { .. } => Some("direct light".into()),
             Self::Shooting(shooting) => {
                 Some(format!("shooting, {:.1}% unshot", 100.0 * shooting.unshot_share()))
             }
@@ -79,7 +82,7 @@ impl Step<'_> {
     pub fn take(&self, phase: Phase) -> (Phase, Effort) {
         match phase {
             _ if self.max_bounces == Some(0) => (Phase::Done, Effort::default()),
-            Phase::Direct(done, round) => self.light_patches(done, round),
+            Phase::Direct { done, round } => self.light_patches(done, round),
             Phase::Shooting(shooting) if shooting.is_done() => {
                 (Phase::Gathering(0), Effort::default())
             }
@@ -121,11 +124,11 @@ impl Step<'_> {
             (patches[patch].irradiance, patches[patch].unevenness) = (mean, variance.sqrt());
         }
         if end < patches.len() {
-            return (Phase::Direct(end, round), effort);
+            return (Phase::Direct { done: end, round }, effort);
         }
         if round < PATCH_ROUNDS {
             halve_uneven_patches(solution, (self.settings.patches / PATCH_ROUNDS) as usize);
-            return (Phase::Direct(end, round + 1), effort);
+            return (Phase::Direct { done: end, round: round + 1 }, effort);
         }
         // A picture's first bounce is the vertices' direct light, and its second their gathering.
         let generations = self.max_bounces.map(|most| most.saturating_sub(2));
@@ -161,12 +164,17 @@ impl Step<'_> {
             let smoothed = self.read(|gatherer| vertices::smoothed(gatherer.solution));
             self.write().irradiances = smoothed;
         }
-        let rough = self.read(|gatherer| {
-            roughest(gatherer.solution, if round < ROUNDS { per_round } else { 0 })
-        });
+        (self.refine(round, if round < ROUNDS { per_round } else { 0 }), effort)
+    }
+
+    /// Shows the elements that there are, and halves at most so many of them.
+    fn refine(&self, round: u32, most: usize) -> Phase {
+        let rough = self.read(|gatherer| roughest(gatherer.solution, most));
         let Solution { soup, mesh, lit_elements, .. } = &mut *self.write();
         *lit_elements = mesh.elements.len();
-        rough.iter().for_each(|&element| _ = mesh.halve(soup, element));
-        (if rough.is_empty() { Phase::Done } else { Phase::Gathering(round + 1) }, effort)
+        for &element in &rough {
+            mesh.halve(soup, element);
+        }
+        if rough.is_empty() { Phase::Done } else { Phase::Gathering(round + 1) }
     }
 }

@@ -3,6 +3,7 @@
 use glam::Vec3;
 
 use super::gathering::{Effort, Gatherer, Term};
+use super::mesh::Vertex;
 use super::solution::Solution;
 use crate::lanes::dispatch;
 
@@ -24,18 +25,11 @@ fn share_of(size: f32) -> f32 {
     (size / FINE_DETAIL).powi(2).min(1.0)
 }
 
-/// At as many of the vertices that wait as take about `most` samples. So many rays are left for all of them, and for so
-/// many more that are to come.
-pub(super) fn gather(
-    gatherer: Gatherer<'_>,
-    terms: &[Term],
-    (rays, to_come): (f64, usize),
-    most: usize,
-) -> (Vec<Vec3>, Effort) {
-    let (mesh, first) = (&gatherer.solution.mesh, gatherer.solution.irradiances.len());
-    let shares = mesh.vertices[first..].iter().map(|vertex| share_of(vertex.size));
-    let full =
-        rays / terms.len() as f64 / (shares.clone().map(f64::from).sum::<f64>() + to_come as f64);
+/// For the first vertices that wait, until they have about `most` together. The `rays` of a term must serve all that
+/// wait, and those to come.
+fn sample_counts(waiting: &[Vertex], rays: f64, to_come: usize, most: usize) -> Vec<u32> {
+    let shares = waiting.iter().map(|vertex| share_of(vertex.size));
+    let full = rays / (shares.clone().map(f64::from).sum::<f64>() + to_come as f64);
     let (mut counts, mut total) = (Vec::new(), 0);
     for share in shares {
         let count =
@@ -46,7 +40,19 @@ pub(super) fn gather(
             break;
         }
     }
+    counts
+}
 
+/// At as many of the vertices that wait as take about `most` samples. So many rays are left for all of them, and for so
+/// many more that are to come.
+pub(super) fn gather(
+    gatherer: Gatherer<'_>,
+    terms: &[Term],
+    (rays, to_come): (f64, usize),
+    most: usize,
+) -> (Vec<Vec3>, Effort) {
+    let (mesh, first) = (&gatherer.solution.mesh, gatherer.solution.irradiances.len());
+    let counts = sample_counts(&mesh.vertices[first..], rays / terms.len() as f64, to_come, most);
     let all =
         Vec::from_iter(mesh.vertices[first..][..counts.len()].iter().map(|vertex| vertex.location));
     let patches = dispatch!(isa => gatherer.solution.patches_at(isa, &all));
