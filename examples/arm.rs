@@ -49,8 +49,10 @@ fn workshop() -> Result<Scene> {
         table! { type: "sphere", name: "ball", radius: 0.14, material: paint([0.05, 0.2, 0.8]) },
     ];
     for (link, length) in LINKS.into_iter().enumerate() {
-        let (name, radius) = (format!("link {link}"), 0.11 - 0.02 * link as f32);
-        let (end, orange) = ([0.0, length, 0.0], paint([0.9, 0.35, 0.03]));
+        let name = format!("link {link}");
+        let radius = 0.11 - 0.02 * link as f32;
+        let end = [0.0, length, 0.0];
+        let orange = paint([0.9, 0.35, 0.03]);
         shapes.push(
             table! { type: "cylinder", name: &*name, end: end, radius: radius, material: orange },
         );

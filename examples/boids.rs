@@ -61,11 +61,12 @@ fn fly(flock: &mut [Bird], seconds: f32) {
 fn scene(flock: &[Bird]) -> Result<Scene> {
     // A paper dart that points along −Z.
     let corners = [[0.0, 0.0, -0.2], [-0.13, 0.04, 0.12], [0.0, -0.02, 0.06], [0.13, 0.04, 0.12]];
+    let faces = [[0, 1, 2], [0, 2, 3]];
     let dart = |bird: &Bird| {
         let right = bird.heading.cross(Vec3::Y).normalize();
         let axes = Mat3::from_cols(right, right.cross(bird.heading), -bird.heading);
         let pose = Affine3A::from_mat3_translation(axes, bird.position);
-        let (faces, red) = ([[0, 1, 2], [0, 2, 3]], paint([0.8, 0.1, 0.05]));
+        let red = paint([0.8, 0.1, 0.05]);
         table! { type: "mesh", positions: corners, faces: faces, matrix: matrix(pose), material: red }
     };
     stage(Vec3::new(0.0, 8.0, 11.0), ROOST - Vec3::Y, flock.iter().map(dart).collect())

@@ -52,8 +52,8 @@ impl Fountain {
         self.drops.iter_mut().for_each(|drop| drop.fly(1.0 / FPS));
         for _ in 0..BIRTHS_PER_FRAME {
             let [tilt, heading, age]: [f32; 3] = [(); 3].map(|()| self.random.random());
-            let ((out, up), (sin, cos)) =
-                ((SPREAD * tilt.sqrt()).sin_cos(), (TAU * heading).sin_cos());
+            let (out, up) = (SPREAD * tilt.sqrt()).sin_cos();
+            let (sin, cos) = (TAU * heading).sin_cos();
             let mut drop =
                 Drop { position: NOZZLE, velocity: SPEED * Vec3::new(out * cos, up, out * sin) };
             // Born at any time within the frame, or they would rise in rings.
