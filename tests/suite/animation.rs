@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::support::{Folder, repository};
+use crate::support::{Folder, seed_file};
 
 const BALL: &str = "type = 'sphere', radius = 0.5";
 
@@ -147,7 +147,7 @@ fn a_keyed_camera_sees_what_a_still_one_sees_from_there() {
 #[test]
 fn a_capture_is_shown_as_a_figure_with_its_length() {
     let folder = Folder::new();
-    folder.write("wave.BVH", std::fs::read(repository().join("tests/seeds/bvh/wave.bvh")).unwrap());
+    folder.write("wave.BVH", seed_file("bvh/wave.bvh"));
     let info = folder.json("info wave.BVH --frame 12");
     assert_eq!((&info["duration"], &info["last_frame"]), (&1.0.into(), &24.into()));
     // The arm points straight up, from the hips at (4, 1, 0) to the hand at (4, 6, 0).

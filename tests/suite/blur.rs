@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::support::{Folder, Image, repository};
+use crate::support::{Folder, Image, repository_file};
 
 const STILLS: u32 = 32;
 const SIDE: usize = 24;
@@ -70,9 +70,8 @@ pub fn assert_blur_is_the_mean_of_stills(folder: &Folder, scene: &str) {
 #[track_caller]
 fn assert_blurs(lights: &str, camera: &str, rest: &str) {
     let folder = Folder::new();
-    folder
-        .write("lamp.ies", std::fs::read(repository().join("scenes/verify/lopsided.ies")).unwrap());
-    folder.write("sky.pfm", std::fs::read(repository().join("scenes/verify/sky.pfm")).unwrap());
+    folder.write("lamp.ies", repository_file("scenes/verify/lopsided.ies"));
+    folder.write("sky.pfm", repository_file("scenes/verify/sky.pfm"));
     folder.write(
         "a.toml",
         format!("lights = [{lights}]\n{}\n{rest}", STAGE.replace("CAMERA", camera)),

@@ -1,6 +1,6 @@
 //! Paths from the lights, light samples through glass, caustic rays and photon mapping.
 
-use crate::support::{Folder, Image, repository};
+use crate::support::{Folder, Image, OCTAHEDRON, verify_case};
 
 /// One of each thing that can cast a caustic.
 const CASTERS: [&str; 11] = [
@@ -18,9 +18,6 @@ const CASTERS: [&str; 11] = [
     "{ LEVEL, rotate = [-90, 0, 0], material = { type = 'glass', ior = 1.1, absorption = 0.6 } }",
     "{ LEVEL, rotate = [90, 0, 0], material = { type = 'glass', ior = 1.1, absorption = 0.6 } }",
 ];
-
-const OCTAHEDRON: &str = "v 1 0 0\nv 0 1 0\nv 0 0 1\nv -1 0 0\nv 0 -1 0\nv 0 0 -1
-f 1 2 3\nf 2 4 3\nf 4 5 3\nf 5 1 3\nf 2 1 6\nf 4 2 6\nf 5 4 6\nf 1 5 6";
 
 /// A folder whose `a.toml` is a room with a lamp that shines on a caster.
 fn room(caster: &str) -> Folder {
@@ -43,8 +40,7 @@ fn room(caster: &str) -> Folder {
 
 /// A folder whose `a.toml` is a case of `scenes/verify`, and the mean that it expects of its picture.
 fn case(name: &str) -> (Folder, [f64; 3]) {
-    let text =
-        std::fs::read_to_string(repository().join(format!("scenes/verify/{name}.toml"))).unwrap();
+    let text = verify_case(name);
     let line = text.lines().find_map(|line| line.strip_prefix("picture = ")).unwrap();
     let expected =
         line.parse().map_or_else(|_| serde_json::from_str(line).unwrap(), |grey| [grey; 3]);

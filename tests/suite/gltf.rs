@@ -23,6 +23,18 @@ fn glowing_quarters() -> Model {
     Model::square().with_quarters().with("materials/0/emissiveTexture", json!({ "index": 0 }))
 }
 
+/// That square, saved with an image beside it that is its texture's source by this extension.
+fn glowing_with(extension: &str, name: &str, image: &[u8]) -> Folder {
+    let texture = json!({ "sampler": 0, "extensions": { extension: { "source": 0 } } });
+    let folder = glowing_quarters()
+        .with("extensionsRequired", json!([extension]))
+        .with("images", json!([{ "uri": name }]))
+        .with("textures", json!([texture]))
+        .saved();
+    folder.write(name, image);
+    folder
+}
+
 #[test]
 fn every_packaging_gives_the_same_picture() {
     let (model, folder) = (glowing_quarters(), Folder::new());

@@ -45,15 +45,6 @@ fn assert_near(found: impl Into<f64>, expected: f64, tolerance: f64, about: &str
     assert!((found - expected).abs() <= tolerance, "{found} against {expected}: {about}");
 }
 
-/// A grey PFM of `level(x, y)`, with y from the top.
-fn pfm([width, height]: [usize; 2], level: impl Fn(usize, usize) -> f32) -> Vec<u8> {
-    let mut bytes = format!("Pf\n{width} {height}\n-1\n").into_bytes();
-    for y in (0..height).rev() {
-        bytes.extend((0..width).flat_map(|x| level(x, y).to_le_bytes()));
-    }
-    bytes
-}
-
 /// PNG's colour types.
 #[derive(Clone, Copy)]
 enum Png {
@@ -65,6 +56,13 @@ enum Png {
 }
 
 impl Png {
+    fn chunk(name: &[u8; 4], data: &[u8]) -> Vec<u8> {
+        let body = [&name[..], data].concat();
+        let mut crc = flate2::Crc::new();
+        crc.update(&body);
+        [&(data.len() as u32).to_be_bytes()[..], &body, &crc.sum().to_be_bytes()].concat()
+    }
+
     /// A file that claims `size`, and holds `row`. Entry i of a palette is the grey 255 − i.
     fn file(self, size: [u32; 2], bits: u8, row: &[u8]) -> Vec<u8> {
         let header =
@@ -72,17 +70,12 @@ impl Png {
         let palette = Vec::from_iter((0..=255).rev().flat_map(|grey| [grey; 3]));
         let mut packed = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::none());
         packed.write_all(&[&[0], row].concat()).unwrap();
-        let chunk = |name: &[u8], data: &[u8]| {
-            let mut sum = flate2::Crc::new();
-            sum.update(&[name, data].concat());
-            [&(data.len() as u32).to_be_bytes(), name, data, &sum.sum().to_be_bytes()].concat()
-        };
         [
             b"\x89PNG\r\n\x1a\n".to_vec(),
-            chunk(b"IHDR", &header),
-            if matches!(self, Self::Palette) { chunk(b"PLTE", &palette) } else { Vec::new() },
-            chunk(b"IDAT", &packed.finish().unwrap()),
-            chunk(b"IEND", &[]),
+            Self::chunk(b"IHDR", &header),
+            if matches!(self, Self::Palette) { Self::chunk(b"PLTE", &palette) } else { Vec::new() },
+            Self::chunk(b"IDAT", &packed.finish().unwrap()),
+            Self::chunk(b"IEND", &[]),
         ]
         .concat()
     }

@@ -4,13 +4,12 @@ use std::f64::consts::PI;
 
 use serde_json::Value;
 
-use crate::support::{Folder, Run, repository};
+use crate::support::{Folder, Run, repository_file};
 
 /// 500 cd down, and 100, 200, 300 and 400 cd at 45° in the planes C0 to C270.
 fn with_lamp() -> Folder {
     let folder = Folder::new();
-    folder
-        .write("lamp.ies", std::fs::read(repository().join("scenes/verify/lopsided.ies")).unwrap());
+    folder.write("lamp.ies", repository_file("scenes/verify/lopsided.ies"));
     folder
 }
 
@@ -41,7 +40,7 @@ fn daylight(keys: &str) -> String {
 #[test]
 fn info_gives_a_files_flux_and_peak_and_the_file_alone_lights_a_wall() {
     let folder = Folder::new();
-    folder.write("even.LDT", std::fs::read(repository().join("scenes/verify/globe.ldt")).unwrap());
+    folder.write("even.LDT", repository_file("scenes/verify/globe.ldt"));
     let info = &folder.json("info even.LDT")["luminaires"][0];
     assert_near(number(&info["flux"]), 400.0 * PI, 1e-6);
     assert_eq!((number(&info["peak"]), number(&info["watts"])), (100.0, 20.0));
@@ -368,10 +367,7 @@ fn a_thorough_run_sees_a_bias_that_a_plain_one_need_not() {
 #[test]
 fn a_luminaire_too_near_the_ceiling_gets_a_warning() {
     let folder = with_lamp();
-    folder.write(
-        "flat.ies",
-        std::fs::read(repository().join("scenes/verify/lambertian.ies")).unwrap(),
-    );
+    folder.write("flat.ies", repository_file("scenes/verify/lambertian.ies"));
     for (file, height, keys, words) in [
         ("lamp.ies", 0.0, "area = true", "cuts through"),
         ("lamp.ies", 0.0, "", "within 10 cm"),

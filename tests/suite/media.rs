@@ -2,7 +2,7 @@
 
 use std::f64::consts::{E, PI};
 
-use crate::support::{Folder, Image, repository};
+use crate::support::{Folder, Image, repository_file};
 
 /// A view along −z, one unit wide.
 const VIEW: &str =
@@ -217,7 +217,7 @@ fn photon_mapping_refuses_media_by_name() {
 
 #[test]
 fn an_unsound_medium_is_refused_with_its_cause() {
-    let fire = std::fs::read(repository().join("tests/vdb/fire.vdb")).unwrap();
+    let fire = repository_file("tests/vdb/fire.vdb");
     for (medium, cause) in [
         ("extinction = -1", "zero or more"),
         ("extinction = nan", "finite"),

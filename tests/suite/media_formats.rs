@@ -2,7 +2,7 @@
 
 use std::f64::consts::E;
 
-use crate::support::{Folder, Image, repository};
+use crate::support::{Folder, Image, repository_file};
 
 fn picture(name: &str, scene: &str, grid: &[u8]) -> Image {
     Folder::new()
@@ -119,7 +119,7 @@ fn a_walk_under_pbrts_subsurface_counts_as_one_bounce() {
 #[test]
 fn a_vdb_file_by_itself_is_framed_and_lit_and_its_temperature_glows_red() {
     let folder = Folder::new();
-    folder.write("fire.vdb", std::fs::read(repository().join("tests/vdb/fire.vdb")).unwrap());
+    folder.write("fire.vdb", repository_file("tests/vdb/fire.vdb"));
     let image = folder.render("fire.vdb --size 17x17 --spp 32");
     let ([red, _, blue], corner) = (image.at(8, 8), image.at(0, 0));
     assert!(red > 2.0 * corner[0] && red > blue, "{red} and {blue} before {corner:?}");

@@ -4,7 +4,7 @@ mod conventions;
 
 use std::io::Write;
 
-use crate::support::Folder;
+use crate::support::{Folder, gzipped};
 
 const RGB: [&str; 3] = ["R", "G", "B"];
 
@@ -173,8 +173,6 @@ fn a_ply_reads_alike_in_every_encoding() {
         Vec::from_iter(header(format, 6).bytes().chain(body))
     };
     let ascii = header("ascii", 6) + &rows("", 4) + "6 0 1 2 3 4 5";
-    let mut packed = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-    packed.write_all(ascii.as_bytes()).unwrap();
     let plain =
         folder.write("a.obj", rows("v ", 3) + "f 1 2 3 4 5 6").render("a.obj --size 16x16 --spp 4");
     for bytes in [
@@ -182,7 +180,7 @@ fn a_ply_reads_alike_in_every_encoding() {
         format!("\u{feff}{}", ascii.replace('\n', " \r\n\r\n")).into_bytes(),
         binary("binary_little_endian", f64::to_le_bytes, u16::to_le_bytes),
         binary("binary_big_endian", f64::to_be_bytes, u16::to_be_bytes),
-        packed.finish().unwrap(),
+        gzipped(&ascii),
     ] {
         folder
             .write("a.PLY", bytes)

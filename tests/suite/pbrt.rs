@@ -5,12 +5,11 @@ mod damage;
 mod image_lights;
 
 use std::f64::consts::PI;
-use std::io::Write;
 
 use lucerna::Description;
 use proptest::prelude::*;
 
-use crate::support::{Folder, Image};
+use crate::support::{Folder, Image, gzipped};
 
 /// From z = 5 it sees x and y from −1 to 1, with +x to the right.
 const VIEW: &str =
@@ -140,9 +139,7 @@ fn shapes_cover_their_areas_and_glow_on_their_fronts() {
 #[test]
 fn transforms_blocks_includes_and_instances_place_shapes_alike() {
     let folder = Folder::new();
-    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    packed.write_all(br#"Include "parts/square.pbrt""#).unwrap();
-    folder.write("parts/packed.pbrt.gz", packed.finish().unwrap());
+    folder.write("parts/packed.pbrt.gz", gzipped(r#"Include "parts/square.pbrt""#));
     folder.write("parts/square.pbrt", SQUARE).write("parts/away.pbrt", "Translate 9 9 9");
     let place = "Translate 0.5 0.25 0 Rotate 90 0 0 1 Scale 0.5 0.25 1";
     for world in [

@@ -6,7 +6,7 @@ use lucerna::{Description, Integrator, Light, Material, Render, Shape};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::support::{Folder, repository};
+use crate::support::{Folder, seed_file};
 
 /// The fuzzer's seeds: something of everything in each format.
 const SEEDS: [&str; 26] = [
@@ -53,10 +53,6 @@ const EXTREMES: [&str; 12] = [
     "4294967295",
 ];
 
-fn seed(name: &str) -> Vec<u8> {
-    std::fs::read(repository().join("tests/seeds").join(name)).unwrap()
-}
-
 /// Loads `bytes` in place of the seed `name`, among the files that seeds refer to.
 fn load(name: &str, bytes: &[u8]) -> lucerna::Result<Description> {
     let folder = Folder::new();
@@ -66,12 +62,12 @@ fn load(name: &str, bytes: &[u8]) -> lucerna::Result<Description> {
     folder
         .write(&input, parts.next().unwrap_or_default())
         .write("input.mtl", parts.next().unwrap_or_default())
-        .write("sky.pfm", seed("image/colour.pfm"))
+        .write("sky.pfm", seed_file("image/colour.pfm"))
         .write("sky.toml", "lights = [{ type = 'sky', file = 'input.pfm' }]")
         .write("points.toml", "grids = [{ file = 'input.pts' }]")
-        .write("lamp.ies", seed("ies/tilted.ies"))
+        .write("lamp.ies", seed_file("ies/tilted.ies"))
         .write("mesh.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")
-        .write("mesh.ply", seed("ply/ascii.ply"));
+        .write("mesh.ply", seed_file("ply/ascii.ply"));
     Description::load(folder.path(match input.as_str() {
         "input.pfm" => "sky.toml",
         "input.pts" => "points.toml",
@@ -112,7 +108,7 @@ fn point() -> impl Strategy<Value = [f32; 3]> {
 #[test]
 fn every_undamaged_seed_renders() {
     for name in SEEDS {
-        assert!(renders(load(name, &seed(name)), Integrator::Path), "{name}");
+        assert!(renders(load(name, &seed_file(name)), Integrator::Path), "{name}");
     }
 }
 
@@ -129,7 +125,7 @@ proptest! {
         name in select(&SEEDS[..]),
         changes in prop::collection::vec(any::<(Index, Index, u8)>(), 1..4),
     ) {
-        let mut bytes = seed(name);
+        let mut bytes = seed_file(name);
         for (place, other, byte) in changes {
             let (at, from) = (place.index(bytes.len()), other.index(bytes.len()));
             let piece = Vec::from_iter(bytes[from..].iter().copied().take(byte.into()));
@@ -150,8 +146,8 @@ proptest! {
         integrator in integrator(),
     ) {
         // A binary seed gives way to the richest of the texts.
-        let name = if str::from_utf8(&seed(name)).is_ok() { name } else { SEEDS[0] };
-        let mut text = String::from_utf8(seed(name)).unwrap();
+        let name = if str::from_utf8(&seed_file(name)).is_ok() { name } else { SEEDS[0] };
+        let mut text = String::from_utf8(seed_file(name)).unwrap();
         for (place, extreme) in changes {
             text.replace_range(place.get(&numbers(&text)).clone(), extreme);
         }

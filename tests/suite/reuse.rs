@@ -1,6 +1,6 @@
 //! Path reuse, by which neighbouring pixels join each other's paths.
 
-use crate::support::{Folder, Image, repository};
+use crate::support::{Folder, Image, OCTAHEDRON, verify_case};
 
 /// A room with one of each thing that a junction or a member can be, and some that they cannot.
 const CLUTTER: &str = "
@@ -16,9 +16,6 @@ shapes = [
     { type = 'rectangle', scale = 0.3, translate = [0.5, 0.1, -0.7], material = { type = 'diffuse', color = 0.3, transmission = 0.5 } },
     { type = 'rectangle', scale = 0.3, translate = [-0.3, 0.2, -0.7], material = { type = 'diffuse', opacity = 0.5 } },
 ]";
-
-const OCTAHEDRON: &str = "v 1 0 0\nv 0 1 0\nv 0 0 1\nv -1 0 0\nv 0 -1 0\nv 0 0 -1
-f 1 2 3\nf 2 4 3\nf 4 5 3\nf 5 1 3\nf 2 1 6\nf 4 2 6\nf 5 4 6\nf 1 5 6";
 
 fn clutter() -> Folder {
     let folder = Folder::new();
@@ -142,8 +139,7 @@ fn the_edges_of_tiles_do_not_show() {
 /// The floor passes light, so it has no members, and reuse only puts its samples into groups of uneven size.
 #[test]
 fn groups_do_not_disturb_what_is_learnt() {
-    let scene =
-        std::fs::read_to_string(repository().join("scenes/verify/learnt-directions.toml")).unwrap();
+    let scene = verify_case("learnt-directions");
     let folder = Folder::new();
     folder.write(
         "a.toml",

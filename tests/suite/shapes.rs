@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::blur::assert_blur_is_the_mean_of_stills;
-use crate::support::{Folder, repository};
+use crate::support::{Folder, seed_file};
 
 const STAGE: &str = "
     camera = { position = [0.3, 1.5, 4], look_at = [0, 0, 0], fov = 35 }
@@ -295,8 +295,7 @@ fn every_format_displaces_by_its_own_convention() {
 #[test]
 fn patches_are_read_from_bpt_and_pbrt() {
     let folder = Folder::new();
-    folder
-        .write("sheet.bpt", std::fs::read(repository().join("tests/seeds/bpt/sheet.bpt")).unwrap());
+    folder.write("sheet.bpt", seed_file("bpt/sheet.bpt"));
     // The far edge of the second patch is ½ (1 − t)² + 2 t (1 − t), which peaks at ⅔.
     assert_near(bounds(&folder, "sheet.bpt")[1][2], 2.0 / 3.0, 1e-3);
     folder.write(

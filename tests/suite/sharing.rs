@@ -1,6 +1,6 @@
 //! Wide filters, under which neighbouring pixels share their samples.
 
-use crate::support::{Folder, Image};
+use crate::support::{Folder, Image, pfm};
 
 const RGB: [&str; 3] = ["R", "G", "B"];
 
@@ -45,8 +45,7 @@ fn sharing_divides_the_variance_by_the_filters_area_and_the_errors_know_it() {
 #[test]
 fn compare_allows_for_the_noise_that_neighbours_share() {
     let folder = Folder::new();
-    let flat = [b"Pf\n16 16\n-1\n".to_vec(), 0.5f32.to_le_bytes().repeat(256)].concat();
-    folder.write("flat.pfm", flat);
+    folder.write("flat.pfm", pfm([16, 16], |_, _| 0.5));
     let p_value = |seed: u32| {
         tossed(&folder, &format!("--size 16x16 --spp 32 --seed {seed}"));
         folder.run("compare out.exr flat.pfm -o gap.png --json").json()["p_value"].as_f64().unwrap()

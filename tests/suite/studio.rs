@@ -1,6 +1,6 @@
 //! A model's first picture: `--sky`, `--up` and the exposure that is chosen.
 
-use crate::support::Folder;
+use crate::support::{Folder, pfm};
 
 const RGB: [&str; 3] = ["R", "G", "B"];
 const SHOT: &str = "--size 16x12 --spp 16 --guiding off";
@@ -30,7 +30,7 @@ fn up_z_stands_a_model_upright() {
 fn a_sky_replaces_the_scenes_own_and_keeps_its_lamps() {
     let folder = Folder::new();
     folder.write("a.toml", "lights = [{ type = 'sky', radiance = 7 }, { type = 'point', position = [0, 1, 0], intensity = 2 }]");
-    folder.write("sky.pfm", [&b"Pf\n1 1\n-1\n"[..], &3f32.to_le_bytes()].concat());
+    folder.write("sky.pfm", pfm([1, 1], |_, _| 3.0));
     for (sky, radiance) in [("uniform", 1.0), ("sky.pfm", 3.0)] {
         let (found, error) = folder.probe(&format!("a.toml --sky {sky} --at 0,0,0 --normal 0,1,0"));
         assert!(

@@ -1,23 +1,23 @@
 //! A folder to run the program in, and ways to read what it leaves there.
 
+mod files;
 mod images;
 
 use std::io::Write;
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use lucerna::{Description, Render, Settings};
 use serde_json::Value;
 
+pub use files::{
+    OCTAHEDRON, encoded, gzipped, pfm, repository, repository_file, seed_file, verify_case,
+};
 pub use images::Image;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_lucerna");
-
-pub fn repository() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-}
 
 pub struct Folder(tempfile::TempDir);
 

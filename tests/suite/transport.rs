@@ -1,6 +1,6 @@
 //! Light transport through the camera and the film.
 
-use crate::support::{Folder, Run, repository};
+use crate::support::{Folder, Run, repository, verify_case};
 
 /// A room with a large lamp, which every strategy can find.
 pub const ROOM: &str = r#"
@@ -52,8 +52,7 @@ fn each_learnt_technique_alone_lowers_the_variance_for_its_rays() {
     let folder = Folder::new();
     let techniques = ["directions", "visibility", "splitting", "adaptive"];
     for technique in techniques {
-        let scene = repository().join(format!("scenes/verify/learnt-{technique}.toml"));
-        folder.write("scene.toml", std::fs::read(scene).unwrap());
+        folder.write("scene.toml", verify_case(&format!("learnt-{technique}")));
         let cost = |options: &str| {
             let render = "scene.toml --headless --spp 256 --sampler independent -o a.exr";
             let rays = folder.json(&format!("{render} {options}"))["rays"].as_f64().unwrap();
@@ -122,7 +121,7 @@ fn every_instruction_set_gives_the_same_picture_and_a_missing_one_a_warning() {
 fn every_instruction_set_passes_the_cases_of_media_glass_and_light_paths() {
     for set in ["sse2", "avx2", "avx512"] {
         for case in ["beer-lambert", "single-scattering", "sun-through-slab", "point-in-mirror"] {
-            let path = format!("{}/scenes/verify/{case}.toml", env!("CARGO_MANIFEST_DIR"));
+            let path = repository().join(format!("scenes/verify/{case}.toml"));
             let folder = Folder::new();
             Run::of(folder.command("verify").arg(path).env("LUCERNA_SIMD", set)).succeeded();
         }

@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use super::model::{Model, RGB, SHOT, assert_near};
-use super::{BLUE, GREEN, RED, glowing_quarters};
+use super::{BLUE, GREEN, RED, glowing_quarters, glowing_with};
+use crate::support::encoded;
 
 const LAMP: &str = "\n[[lights]]\ntype = 'point'\nposition = [0.3, 0.5, 1]\nintensity = 2";
 
@@ -273,20 +274,9 @@ fn a_variant_and_a_camera_are_chosen_by_name_or_number() {
 
 #[test]
 fn a_webp_image_is_a_textures_source() {
-    let mut file = std::io::Cursor::new(Vec::new());
     let texels = [[255, 0, 0], [0, 255, 0], [0, 0, 255], [255; 3]].concat();
-    image::RgbImage::from_raw(2, 2, texels)
-        .unwrap()
-        .write_to(&mut file, image::ImageFormat::WebP)
-        .unwrap();
-    let folder = glowing_quarters()
-        .with("extensionsRequired", json!(["EXT_texture_webp"]))
-        .with("images", json!([{ "uri": "a.webp" }]))
-        .with(
-            "textures",
-            json!([{ "sampler": 0, "extensions": { "EXT_texture_webp": { "source": 0 } } }]),
-        )
-        .saved();
-    let picture = folder.write("a.webp", file.into_inner()).render(&format!("model.glb {SHOT}"));
+    let webp = encoded(image::RgbImage::from_raw(2, 2, texels).unwrap(), image::ImageFormat::WebP);
+    let picture =
+        glowing_with("EXT_texture_webp", "a.webp", &webp).render(&format!("model.glb {SHOT}"));
     picture.assert_equals(&glowing_quarters().picture(), &RGB, 1e-6);
 }

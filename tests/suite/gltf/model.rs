@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, Image};
+use crate::support::{Folder, Image, encoded};
 
 const SQUARE: [f32; 12] = [-1., -1., 0., 1., -1., 0., 1., 1., 0., -1., 1., 0.];
 pub const SHOT: &str = "--size 8x8 --spp 16 --filter box --guiding off --no-default-sky";
@@ -82,10 +82,8 @@ impl Model {
 
     /// Texture 0 becomes a PNG of two by two texels, not interpolated.
     pub fn with_texels(mut self, rgba: [[u8; 4]; 4]) -> Self {
-        let mut png = std::io::Cursor::new(Vec::new());
         let image = image::RgbaImage::from_raw(2, 2, rgba.concat()).unwrap();
-        image.write_to(&mut png, image::ImageFormat::Png).unwrap();
-        let view = self.view(png.get_ref());
+        let view = self.view(&encoded(image, image::ImageFormat::Png));
         self.with("images", json!([{ "bufferView": view, "mimeType": "image/png" }]))
             .with("samplers", json!([{ "magFilter": 9728 }]))
             .with("textures", json!([{ "source": 0, "sampler": 0 }]))

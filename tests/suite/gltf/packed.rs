@@ -6,29 +6,16 @@
 use serde_json::json;
 
 use super::model::{Model, RGB, SHOT, assert_near};
-use super::{BLUE, GREEN, RED, glowing_quarters};
-use crate::support::{Folder, repository};
+use super::{BLUE, GREEN, RED, glowing_quarters, glowing_with};
+use crate::support::{Folder, seed_file};
 
 const MODELS: [&str; 3] =
     ["gltf/square-draco.glb", "gltf/square-meshopt.glb", "gltf/square-meshopt-khr.glb"];
 const IMAGES: [&str; 3] =
     ["image/quarters-etc1s.ktx2", "image/quarters-uastc.ktx2", "image/quarters-zstd.ktx2"];
 
-fn seed(name: &str) -> Vec<u8> {
-    std::fs::read(repository().join("tests/seeds").join(name)).unwrap()
-}
-
-fn with_image(image: &[u8]) -> Folder {
-    let folder = glowing_quarters()
-        .with("extensionsRequired", json!(["KHR_texture_basisu"]))
-        .with("images", json!([{ "uri": "a.ktx2" }]))
-        .with(
-            "textures",
-            json!([{ "sampler": 0, "extensions": { "KHR_texture_basisu": { "source": 0 } } }]),
-        )
-        .saved();
-    folder.write("a.ktx2", image);
-    folder
+fn with_ktx2(image: &[u8]) -> Folder {
+    glowing_with("KHR_texture_basisu", "a.ktx2", image)
 }
 
 #[test]
@@ -39,7 +26,7 @@ fn a_packed_mesh_gives_the_picture_of_its_plain_twin() {
     for name in MODELS {
         let folder = Folder::new();
         folder
-            .write("a.glb", seed(name))
+            .write("a.glb", seed_file(name))
             .write("a.toml", format!("{camera}\nshapes = [{{ type = 'mesh', file = 'a.glb' }}]"));
         folder.render(&format!("a.toml {SHOT}")).assert_equals(&plain, &RGB, 1e-3);
     }
@@ -48,7 +35,7 @@ fn a_packed_mesh_gives_the_picture_of_its_plain_twin() {
 #[test]
 fn a_ktx2_image_is_a_textures_source() {
     for name in IMAGES {
-        let picture = with_image(&seed(name)).render(&format!("model.glb {SHOT}"));
+        let picture = with_ktx2(&seed_file(name)).render(&format!("model.glb {SHOT}"));
         let quarters = [(1, 1), (6, 1), (1, 6), (6, 6)].map(|(x, y)| picture.at(x, y));
         // ETC1S is lossy.
         assert_near(quarters.as_flattened(), [RED, GREEN, BLUE, [1.0; 3]].as_flattened(), 0.02);
@@ -60,16 +47,16 @@ fn a_ktx2_header_that_claims_too_much_is_refused() {
     for (name, at, bytes) in
         [(IMAGES[2], 101, &[64][..]), (IMAGES[0], 20, &[0, 64, 0, 0, 0, 64, 0, 0])]
     {
-        let mut image = seed(name);
+        let mut image = seed_file(name);
         image[at..][..bytes.len()].copy_from_slice(bytes);
-        with_image(&image).run("info model.glb").refused(&["a.ktx2", "claims"]);
+        with_ktx2(&image).run("info model.glb").refused(&["a.ktx2", "claims"]);
     }
 }
 
 #[test]
 fn no_damaged_byte_of_a_packed_model_causes_a_panic() {
     let folder = Folder::new();
-    for whole in MODELS.map(seed) {
+    for whole in MODELS.map(seed_file) {
         let binary = whole.windows(4).position(|word| word == b"BIN\0").unwrap();
         let mut refused = 0;
         for at in binary..whole.len() {

@@ -5,8 +5,8 @@ use std::io::Cursor;
 use exr::meta::attribute::Chromaticities;
 use exr::prelude::*;
 
-use super::VIEW;
-use crate::support::Folder;
+use super::{Png, VIEW};
+use crate::support::{Folder, encoded};
 
 /// The top left and the bottom right of a card that glows with this image.
 fn shown(bytes: &[u8], keys: &str) -> [[f32; 3]; 2] {
@@ -31,18 +31,10 @@ fn assert_shows(bytes: &[u8], keys: &str, expected: [f32; 3]) {
 
 /// One pixel, with these chunks after the header.
 fn png(color: [u8; 3], chunks: &[(&[u8; 4], Vec<u8>)]) -> Vec<u8> {
-    let mut file = Cursor::new(Vec::new());
-    image::RgbImage::from_pixel(1, 1, color.into())
-        .write_to(&mut file, image::ImageFormat::Png)
-        .unwrap();
-    let mut file = file.into_inner();
+    let mut file =
+        encoded(image::RgbImage::from_pixel(1, 1, color.into()), image::ImageFormat::Png);
     for (name, content) in chunks {
-        let (body, mut crc) = ([&name[..], content].concat(), flate2::Crc::new());
-        crc.update(&body);
-        file.splice(
-            33..33,
-            [&(content.len() as u32).to_be_bytes()[..], &body, &crc.sum().to_be_bytes()].concat(),
-        );
+        file.splice(33..33, Png::chunk(name, content));
     }
     file
 }

@@ -9,7 +9,7 @@ use exr::prelude::{
 use image::ImageFormat;
 
 use super::{Png, VIEW, assert_near, assert_same, glance};
-use crate::support::{Folder, Image};
+use crate::support::{Folder, Image, encoded};
 
 /// The file as the radiance of a square that fills `size` pixels by `size`.
 fn shown(name: &str, file: &[u8], size: u32) -> Image {
@@ -27,11 +27,7 @@ fn linear(share: f64) -> f64 {
 
 #[test]
 fn colour_is_decoded_from_srgb_at_every_depth_whatever_the_extension() {
-    let encoded = |format| {
-        let mut file = Cursor::new(Vec::new());
-        image::RgbImage::from_pixel(1, 1, [128; 3].into()).write_to(&mut file, format).unwrap();
-        file.into_inner()
-    };
+    let grey = |format| encoded(image::RgbImage::from_pixel(1, 1, [128; 3].into()), format);
     let (byte, word) = (128.0 / 255.0, f64::from(0x8001) / 65_535.0);
     for (name, file, expected) in [
         ("grey.png", Png::Grey.file([1, 1], 8, &[128]), [byte; 3]),
@@ -42,13 +38,13 @@ fn colour_is_decoded_from_srgb_at_every_depth_whatever_the_extension() {
         ("rgb.png", Png::Rgb.file([1, 1], 8, &[51, 128, 255]), [0.2, byte, 1.0]),
         ("rgba.png", Png::Rgba.file([1, 1], 8, &[51, 128, 255, 7]), [0.2, byte, 1.0]),
         ("rgb16.png", Png::Rgb.file([1, 1], 16, &[51, 51, 128, 1, 255, 255]), [0.2, word, 1.0]),
-        ("png.jpg", encoded(ImageFormat::Png), [byte; 3]),
-        ("jpeg.png", encoded(ImageFormat::Jpeg), [byte; 3]),
-        ("bmp.tga", encoded(ImageFormat::Bmp), [byte; 3]),
-        ("tiff.png", encoded(ImageFormat::Tiff), [byte; 3]),
-        ("gif.tif", encoded(ImageFormat::Gif), [byte; 3]),
-        ("webp.gif", encoded(ImageFormat::WebP), [byte; 3]),
-        ("tga.exr", encoded(ImageFormat::Tga), [byte; 3]),
+        ("png.jpg", grey(ImageFormat::Png), [byte; 3]),
+        ("jpeg.png", grey(ImageFormat::Jpeg), [byte; 3]),
+        ("bmp.tga", grey(ImageFormat::Bmp), [byte; 3]),
+        ("tiff.png", grey(ImageFormat::Tiff), [byte; 3]),
+        ("gif.tif", grey(ImageFormat::Gif), [byte; 3]),
+        ("webp.gif", grey(ImageFormat::WebP), [byte; 3]),
+        ("tga.exr", grey(ImageFormat::Tga), [byte; 3]),
     ] {
         for (found, share) in shown(name, &file, 1).at(0, 0).into_iter().zip(expected) {
             assert_near(found, linear(share), 1e-5, name);

@@ -1,7 +1,7 @@
 //! What is missing gets a warning and a picture; what is broken, a refusal that spares the output.
 
-use super::{SAMPLES, VIEW, glance, pfm, swatch, warnings};
-use crate::support::Folder;
+use super::{SAMPLES, VIEW, glance, swatch, warnings};
+use crate::support::{Folder, pfm};
 
 #[track_caller]
 fn assert_warns_once(folder: &Folder, scene: &str, cause: &str) {

@@ -2,8 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{RGB, VIEW, assert_near, assert_same, glance, pfm, warnings};
-use crate::support::{Folder, Image};
+use super::{RGB, VIEW, assert_near, assert_same, glance, warnings};
+use crate::support::{Folder, Image, pfm};
 
 const SKY: &str = "lights = [{ type = 'sky' }]\n";
 

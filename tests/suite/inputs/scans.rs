@@ -1,9 +1,7 @@
 //! Models as scanning and surveying software writes them.
 
-use std::io::Cursor;
-
 use super::{VIEW, assert_same, glance, warnings};
-use crate::support::{Folder, Image};
+use crate::support::{Folder, Image, encoded};
 
 const SQUARE: &str = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n";
 
@@ -87,11 +85,9 @@ fn a_plys_faces_may_have_their_own_colours_uvs_and_textures() {
     );
 
     for (name, top) in [("one map.png", [255, 0, 0]), ("two.png", [0, 255, 0])] {
-        let mut file = Cursor::new(Vec::new());
         let image =
             image::RgbImage::from_fn(1, 8, |_, y| if y < 4 { top } else { [0, 0, 255] }.into());
-        image.write_to(&mut file, image::ImageFormat::Png).unwrap();
-        folder.write(name, file.into_inner());
+        folder.write(name, encoded(image, image::ImageFormat::Png));
     }
     let comments = "comment TextureFile one map.png\ncomment TextureFile two.png\n";
     let properties = "property list uchar float texcoord\nproperty int texnumber\n";

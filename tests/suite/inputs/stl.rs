@@ -1,20 +1,16 @@
 //! STL as text and as bytes.
 
 use super::{assert_same, glance};
-use crate::support::{Folder, repository};
-
-fn seed(name: &str) -> Vec<u8> {
-    std::fs::read(repository().join("tests/seeds/stl").join(name)).unwrap()
-}
+use crate::support::{Folder, seed_file};
 
 #[test]
 fn every_form_of_stl_looks_like_the_same_triangles_in_an_obj() {
     let folder = Folder::new();
     folder.write("a.obj", "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0.5\nf 1 2 3\nf 1 3 4\n");
     let clean = glance(&folder, "a.obj");
-    let binary = seed("binary.stl");
+    let binary = seed_file("stl/binary.stl");
     for (about, file) in [
-        ("text", seed("ascii.stl")),
+        ("text", seed_file("stl/ascii.stl")),
         ("padded", [&binary[..], &[0; 70]].concat()),
         ("uncounted", [&binary[..80], &[0; 4], &binary[84..]].concat()),
         ("binary", binary),
@@ -25,7 +21,8 @@ fn every_form_of_stl_looks_like_the_same_triangles_in_an_obj() {
 
 #[test]
 fn a_damaged_stl_is_refused_with_its_cause() {
-    let (binary, text) = (seed("binary.stl"), String::from_utf8(seed("ascii.stl")).unwrap());
+    let (binary, text) =
+        (seed_file("stl/binary.stl"), String::from_utf8(seed_file("stl/ascii.stl")).unwrap());
     for (file, cause) in [
         (binary[..150].to_vec(), "claims 2 triangles, and it holds 1"),
         ([&binary[..100], &f32::NAN.to_le_bytes(), &binary[104..]].concat(), "not a finite"),

@@ -3,7 +3,7 @@
 use encoding_rs::{SHIFT_JIS, WINDOWS_1252};
 
 use super::{SAMPLES, VIEW, assert_same, glance, swatch, warnings};
-use crate::support::{Folder, Run};
+use crate::support::{Folder, Run, gzipped};
 
 fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(order).collect()
@@ -44,12 +44,9 @@ fn text_reads_alike_in_every_encoding_and_layout() {
 
 #[test]
 fn a_packed_file_may_have_an_upper_case_extension() {
-    let (sample, folder) = (&SAMPLES[2], Folder::new());
-    let file = std::fs::File::create(folder.path("A.PLY.GZ")).unwrap();
-    let mut packed = flate2::write::GzEncoder::new(file, Default::default());
-    std::io::copy(&mut super::PLY.as_bytes(), &mut packed).unwrap();
-    packed.finish().unwrap();
-    assert_same(&glance(&folder, "A.PLY.GZ"), &sample.clean(), "packed");
+    let folder = Folder::new();
+    folder.write("A.PLY.GZ", gzipped(super::PLY));
+    assert_same(&glance(&folder, "A.PLY.GZ"), &SAMPLES[2].clean(), "packed");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
 use super::scene;
-use crate::support::{Folder, Image};
+use crate::support::{Folder, Image, pfm};
 
 /// Under it, a matte that faces +z shows its albedo.
 const SUN: &str = "<emitter type='directional'><vector name='direction' value='0 0 -1'/><rgb name='irradiance' value='3.14159265'/></emitter>";
@@ -91,11 +91,7 @@ fn hidden_lamps_light_the_scene_and_a_film_with_alpha_has_holes() {
 #[test]
 fn a_projector_throws_its_image_upright_and_evenly() {
     let folder = Folder::new();
-    // Rows from the bottom: the top left texel is 4.
-    folder.write(
-        "slide.pfm",
-        [b"Pf\n2 2\n-1\n".to_vec(), [1f32, 2.0, 4.0, 3.0].map(f32::to_le_bytes).concat()].concat(),
-    );
+    folder.write("slide.pfm", pfm([2, 2], |x, y| [[4.0, 3.0], [1.0, 2.0]][y][x]));
     let slide = "<texture type='bitmap' name='irradiance'><string name='filename' value='slide.pfm'/><string name='filter_type' value='nearest'/></texture>";
     let projector = format!(
         "<emitter type='projector'>{slide}<float name='fov' value='41.11209'/>

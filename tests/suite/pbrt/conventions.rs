@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, PI, SQRT_2};
 
 use super::{GLOW, SQUARE, assert_near, irradiance, pfm, picture, render, scene, warnings};
-use crate::support::Folder;
+use crate::support::{Folder, encoded};
 
 /// Under it, a matte square shows its albedo.
 const SUN: &str = r#"LightSource "distant" "point from" [0 0 1] "point to" [0 0 0] "rgb L" [3.14159265 3.14159265 3.14159265]"#;
@@ -161,11 +161,9 @@ fn v3_knows_no_illuminant_and_takes_a_skys_png_as_linear() {
     assert_near(picture(3, &flat).at(8, 8)[0].into(), 0.5 * 1.2048, "equal energy");
     assert_near(picture(4, &flat).at(8, 8)[0].into(), 0.5, "daylight");
 
-    let (folder, mut png) = (Folder::new(), std::io::Cursor::new(Vec::new()));
-    image::GrayImage::from_pixel(2, 1, [51].into())
-        .write_to(&mut png, image::ImageFormat::Png)
-        .unwrap();
-    folder.write("sky.png", png.into_inner());
+    let folder = Folder::new();
+    let sky = image::GrayImage::from_pixel(2, 1, [51].into());
+    folder.write("sky.png", encoded(sky, image::ImageFormat::Png));
     assert_near(
         irradiance(&folder, 3, r#"LightSource "infinite" "string mapname" "sky.png""#, "0,0,1"),
         0.2 * PI,
