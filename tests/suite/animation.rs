@@ -9,8 +9,7 @@ const BALL: &str = "type = 'sphere', radius = 0.5";
 /// The middle of the bounds at a quarter of a second for each frame.
 #[track_caller]
 fn assert_middle(scene: &str, options: &str, expected: [f64; 3]) {
-    let info = Folder::new().write("a.toml", scene).json(&format!("info a.toml --fps 4 {options}"));
-    let [min, max]: [[f64; 3]; 2] = serde_json::from_value(info["bounds"].clone()).unwrap();
+    let [min, max] = Folder::with("a.toml", scene).bounds(&format!("a.toml --fps 4 {options}"));
     let middle = [0, 1, 2].map(|axis| 0.5 * (min[axis] + max[axis]));
     assert!(
         (0..3).all(|axis| (middle[axis] - expected[axis]).abs() < 1e-4),

@@ -44,9 +44,7 @@ fn case(name: &str) -> (Folder, [f64; 3]) {
     let line = text.lines().find_map(|line| line.strip_prefix("picture = ")).unwrap();
     let expected =
         line.parse().map_or_else(|_| serde_json::from_str(line).unwrap(), |grey| [grey; 3]);
-    let folder = Folder::new();
-    folder.write("a.toml", text);
-    (folder, expected)
+    (Folder::with("a.toml", text), expected)
 }
 
 /// The mean square of the pixels' gaps, in their standard errors.
@@ -165,7 +163,7 @@ fn switching_a_technique_off_loses_no_light() {
 #[test]
 fn photon_mapping_finds_a_point_lights_caustic_in_a_mirror_and_says_that_it_is_biased() {
     let (folder, expected) = case("caustic-in-mirror");
-    let text = String::from_utf8(folder.read("a.toml")).unwrap();
+    let text = folder.text("a.toml");
     let lamp = text.find("[[shapes]]\ntype = \"sphere\"").unwrap();
     let floor = text.find("[[shapes]]\ntype = \"rectangle\"").unwrap();
     // The intensity of the ball that it replaces: π r² L.
@@ -281,7 +279,7 @@ fn the_sun_passes_a_stack_of_panes_by_stokes_formula() {
 #[test]
 fn the_mirror_lobe_of_a_rough_material_shows_a_point_light() {
     let (folder, _) = case("point-in-mirror");
-    let text = String::from_utf8(folder.read("a.toml")).unwrap();
+    let text = folder.text("a.toml");
     let shot = |material: &str| {
         let mirror = "{ type = \"mirror\", color = [0.9, 0.6, 0.3] }";
         folder.write("a.toml", text.replace(mirror, material)).render("a.toml --spp 64")

@@ -16,9 +16,7 @@ lights = [{ type = 'sky', radiance = 2 }]
 ";
 
 fn card() -> Folder {
-    let folder = Folder::new();
-    folder.write("card.toml", CARD);
-    folder
+    Folder::with("card.toml", CARD)
 }
 
 fn has_module(test: &str, module: &str) -> bool {

@@ -25,10 +25,6 @@ fn glance(folder: &Folder, scene: &str) -> Image {
     folder.render(&format!("{scene} --size 12x12 --spp 4 --guiding off"))
 }
 
-fn warnings(folder: &Folder, scene: &str) -> Vec<String> {
-    serde_json::from_value(folder.json(&format!("info {scene}"))["warnings"].clone()).unwrap()
-}
-
 #[track_caller]
 fn assert_same(found: &Image, clean: &Image, about: &str) {
     assert!(clean.mean("G").0 > 0.0, "the clean picture is black: {about}");

@@ -8,9 +8,7 @@ use crate::support::{Folder, Run, repository_file};
 
 /// 500 cd down, and 100, 200, 300 and 400 cd at 45° in the planes C0 to C270.
 fn with_lamp() -> Folder {
-    let folder = Folder::new();
-    folder.write("lamp.ies", repository_file("scenes/verify/lopsided.ies"));
-    folder
+    Folder::with("lamp.ies", repository_file("scenes/verify/lopsided.ies"))
 }
 
 fn number(value: &Value) -> f64 {
@@ -260,11 +258,7 @@ fn a_point_file_is_measured_to_its_target_and_its_intervals_hold() {
     assert_near(number(&grid["minimum"]["value"]), least, 0.02);
     assert_near(number(&grid["uniformity"]["value"]), least / mean, 0.02);
     assert_near(number(&grid["maximum"]["value"]), 1e4 * through_the_skylight(0.0, 0.0), 0.02);
-    assert!(
-        String::from_utf8(folder.read("a.csv"))
-            .unwrap()
-            .contains("illuminance_error,daylight_factor\n")
-    );
+    assert!(folder.text("a.csv").contains("illuminance_error,daylight_factor\n"));
 
     let capped = folder
         .run("irradiance a.toml --points desk.pts --target-error 0.0001 --samples 100")
@@ -275,8 +269,7 @@ fn a_point_file_is_measured_to_its_target_and_its_intervals_hold() {
 #[test]
 fn points_change_no_checkpoint_and_are_not_overwritten() {
     let folder = skylit_room();
-    let scene =
-        String::from_utf8(folder.read("a.toml")).unwrap() + "\n[[grids]]\nfile = 'desk.csv'";
+    let scene = folder.text("a.toml") + "\n[[grids]]\nfile = 'desk.csv'";
     folder
         .write("a.toml", scene)
         .write("desk.csv", "0,0,0,0,1,0\n")
@@ -334,7 +327,7 @@ fn the_standards_cases_pass_and_only_the_known_figures_are_off() {
     };
     assert!(compared > 380 && off.len() < 40, "{compared}, {off:?}");
     assert_eq!(off.iter().find(|name| !is_known(name)), None);
-    let page = String::from_utf8(folder.read("a.html")).unwrap();
+    let page = folder.text("a.html");
     assert!(
         ["no certification", "off by +5.", "5.13, 2 m"].iter().all(|words| page.contains(words))
     );

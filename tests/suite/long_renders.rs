@@ -155,12 +155,12 @@ fn resuming_refuses_and_names_any_difference() {
         ("tent.mtl", "Kd 0.7", "Kd 0.6"),
     ] {
         let path = format!("old/{name}");
-        let text = String::from_utf8(folder.read(&path)).unwrap();
+        let text = folder.text(&path);
         folder.write(&path, text.replace(from, to));
         resume("").refused(&[name, "differs"]);
         folder.write(&path, text);
     }
-    let scene = String::from_utf8(folder.read("old/scene.toml")).unwrap();
+    let scene = folder.text("old/scene.toml");
     folder.write("old/scene.toml", scene.replace("fov = 35", "fov = 36"));
     resume("").refused(&["camera differs", "fov 35", "fov 36"]);
     folder.write("old/scene.toml", scene);

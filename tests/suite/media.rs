@@ -12,9 +12,7 @@ const SKY: &str = "lights = [{ type = 'sky', radiance = 1 }]";
 const SUN: &str = "lights = [{ type = 'directional', direction = [0, -1, 0], irradiance = 1 }]";
 
 fn folder(scene: &str) -> Folder {
-    let folder = Folder::new();
-    folder.write("a.toml", scene);
-    folder
+    Folder::with("a.toml", scene)
 }
 
 fn picture(scene: &str, options: &str) -> Image {

@@ -38,14 +38,12 @@ fn picture(version: u32, world: &str) -> Image {
 
 /// The green irradiance at the origin, on a surface that faces `normal`.
 fn irradiance(folder: &Folder, version: u32, world: &str, normal: &str) -> f64 {
-    let command = format!("irradiance scene.pbrt --at 0,0,0 --normal {normal} --samples 65536");
-    let answer = folder.write("scene.pbrt", scene(version, world)).json(&command);
-    answer["probes"][0]["irradiance"][1].as_f64().unwrap()
+    folder.write("scene.pbrt", scene(version, world));
+    folder.probe(&format!("scene.pbrt --at 0,0,0 --normal {normal}")).0
 }
 
 fn warnings(text: &str) -> Vec<String> {
-    let info = Folder::new().write("scene.pbrt", text).json("info scene.pbrt");
-    serde_json::from_value(info["warnings"].clone()).unwrap()
+    Folder::with("scene.pbrt", text).warnings("scene.pbrt")
 }
 
 /// A grey image with these rows, from the top.

@@ -131,7 +131,7 @@ fn a_grid_is_saved_as_a_table_and_a_picture_and_names_stay_text() {
     let grid = "grids = [{ name = '=<b>\"', corner = [-1.5, 0, 2.5], u = [3, 0, 0], v = [0, 0, -1], size = [3, 1], expect = 0 }]";
     folder.write("bulb.toml", format!("{BULB}{grid}\ncase.title = '<script>'"));
     assert_eq!(folder.run("irradiance bulb.toml --samples 64 -o a.csv -o a.png").status, Some(1));
-    let table = String::from_utf8(folder.read("a.csv")).unwrap();
+    let table = folder.text("a.csv");
     let rows = Vec::from_iter(table.lines());
     assert!(
         rows.len() == 4 && rows[1].starts_with("\"'=<b>\"\" (0, 0)\",-1,0,2,0,1,0,397.88"),
@@ -141,7 +141,7 @@ fn a_grid_is_saved_as_a_table_and_a_picture_and_names_stay_text() {
     assert!(picture[(100, 100)][0] > 200 && picture[(650, 100)][0] < 50);
 
     assert_eq!(folder.run("verify bulb.toml --report a.html").status, Some(1));
-    let page = String::from_utf8(folder.read("a.html")).unwrap();
+    let page = folder.text("a.html");
     assert!(
         page.contains("&#60;script&#62;") && !page.contains("<script") && !page.contains("=<b>")
     );

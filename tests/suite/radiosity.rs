@@ -126,10 +126,7 @@ fn the_solution_depends_on_neither_the_view_nor_the_seed_nor_the_threads() {
         "a.toml",
         format!("{FURNACE}\nradiosity = {{ patches = 500, elements = 500, rays = 500000 }}"),
     );
-    folder.write(
-        "b.toml",
-        String::from_utf8(folder.read("a.toml")).unwrap().replace("[-1, 0, -1]", "[1, 1, 0]"),
-    );
+    folder.write("b.toml", folder.text("a.toml").replace("[-1, 0, -1]", "[1, 1, 0]"));
     let options = "--integrator radiosity --headless --spp 1 --exposure -2";
     folder.run(&format!("a.toml {options} --size 8x8 --threads 1 -o a.ply")).succeeded();
     folder.run(&format!("b.toml {options} --size 30x20 --threads 3 --seed 5 -o b.ply")).succeeded();

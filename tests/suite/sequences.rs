@@ -19,9 +19,7 @@ emission = 1
 keys = [{ time = 0, translate = [-1.5, 0, 0] }, { time = 1, translate = [1.5, 0, 0] }]";
 
 fn slide() -> Folder {
-    let folder = Folder::new();
-    folder.write("a.toml", SLIDE);
-    folder
+    Folder::with("a.toml", SLIDE)
 }
 
 fn rendered(report: &Value) -> Vec<u64> {

@@ -23,10 +23,6 @@ const STAGE: &str = "
     radiance = 0.3
 ";
 
-fn bounds(folder: &Folder, scene: &str) -> [[f64; 3]; 2] {
-    serde_json::from_value(folder.json(&format!("info {scene}"))["bounds"].clone()).unwrap()
-}
-
 #[track_caller]
 fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!((found - expected).abs() <= tolerance, "{found} is not {expected}");
@@ -220,7 +216,7 @@ usemtl wall\nf 4 3 2 1\nf 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\nusemtl lid\n
 fn a_tagged_obj_is_a_cage_that_is_as_fine_as_the_picture_needs() {
     let folder = Folder::new();
     folder.write("cage.obj", format!("{CUBE}t corner 1/1/0 5 10\n"));
-    let [_, max] = bounds(&folder, "cage.obj");
+    let [_, max] = folder.bounds("cage.obj");
     assert!(max.iter().all(|&side| side >= 1.0));
     let triangles = |distance: u32| {
         let camera = format!("camera = {{ position = [0, 0, {distance}], look_at = [0, 0, 0] }}");
@@ -277,17 +273,17 @@ fn every_format_displaces_by_its_own_convention() {
         .write("square.obj", format!("mtllib square.mtl\n{square}"));
     for (options, height) in [("", 0.05), ("-mm 0.25 0.5", 0.75), ("-bm 2", 2.0)] {
         folder.write("square.mtl", format!("newmtl a\ndisp {options} white.ppm\n"));
-        assert_near(bounds(&folder, "square.obj")[0][2], height, 1e-5);
+        assert_near(folder.bounds("square.obj")[0][2], height, 1e-5);
     }
     folder.write("flat.obj", square);
     folder.run("mesh flat.obj --subdivide 1 --scheme linear --displace white.ppm --height -2 -o flat.ply").succeeded();
-    assert_near(bounds(&folder, "flat.ply")[1][2], -2.0, 1e-6);
+    assert_near(folder.bounds("flat.ply")[1][2], -2.0, 1e-6);
     folder.write(
         "scene.pbrt",
         r#"WorldBegin Texture "h" "float" "constant" "float value" 0.5 Scale 2 2 2
         Shape "plymesh" "string filename" "flat.ply" "texture displacement" "h" "float edgelength" 3"#,
     );
-    assert_near(bounds(&folder, "scene.pbrt")[1][2], -3.0, 1e-5);
+    assert_near(folder.bounds("scene.pbrt")[1][2], -3.0, 1e-5);
     // Eight triangles have edges of 3, 4 and 5. Two of those are halved, which makes three of each.
     assert_eq!(folder.json("info scene.pbrt")["triangles"], 8 * 3);
 }
@@ -297,14 +293,14 @@ fn patches_are_read_from_bpt_and_pbrt() {
     let folder = Folder::new();
     folder.write("sheet.bpt", seed_file("bpt/sheet.bpt"));
     // The far edge of the second patch is ½ (1 − t)² + 2 t (1 − t), which peaks at ⅔.
-    assert_near(bounds(&folder, "sheet.bpt")[1][2], 2.0 / 3.0, 1e-3);
+    assert_near(folder.bounds("sheet.bpt")[1][2], 2.0 / 3.0, 1e-3);
     folder.write(
         "arc.pbrt",
         r#"WorldBegin Shape "nurbs" "integer nu" 3 "integer nv" 2 "integer uorder" 3 "integer vorder" 2
         "float uknots" [0 0 0 1 1 1] "float vknots" [0 0 1 1] "float v1" 0.5
         "float Pw" [-1 1 0 1  0 1.41421356 0 0.70710678  1 1 0 1  -1 1 2 1  0 1.41421356 1.41421356 0.70710678  1 1 2 1]"#,
     );
-    let [_, max] = bounds(&folder, "arc.pbrt");
+    let [_, max] = folder.bounds("arc.pbrt");
     assert_near(max[1], 2f64.sqrt(), 1e-5);
     assert_near(max[2], 1.0, 1e-5);
 }
@@ -346,7 +342,7 @@ fn a_cage_follows_its_file_s_normals_and_joins_repeated_vertices() {
     assert_eq!(counts["vertices"], 15);
     let shape = "{ type = 'mesh', file = 'sheet.obj', scheme = 'catmull_clark', subdivide = 1, displacement = 0.5 }";
     folder.write("scene.toml", format!("shapes = [{shape}]"));
-    assert_near(bounds(&folder, "scene.toml")[1][2], -0.5, 1e-6);
+    assert_near(folder.bounds("scene.toml")[1][2], -0.5, 1e-6);
 }
 
 #[test]

@@ -112,7 +112,7 @@ fn an_array_job_shares_the_frames_and_a_last_job_animates_them() {
     cluster.wait();
     let counts = ["3 rendered", "2 rendered", "5 finished earlier"];
     for (job, count) in ["0", "1", "merge"].into_iter().zip(counts) {
-        let log = String::from_utf8(folder.read(&format!("#.exr.shards/{job}.log"))).unwrap();
+        let log = folder.text(&format!("#.exr.shards/{job}.log"));
         assert!(log.contains(count), "{log}");
     }
     assert!(folder.read("a.gif").starts_with(b"GIF89a"));

@@ -13,9 +13,7 @@ fn wedge(place: fn([i32; 3]) -> [i32; 3]) -> String {
 }
 
 fn with_wedge() -> Folder {
-    let folder = Folder::new();
-    folder.write("a.obj", wedge(|corner| corner));
-    folder
+    Folder::with("a.obj", wedge(|corner| corner))
 }
 
 #[test]

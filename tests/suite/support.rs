@@ -36,6 +36,12 @@ impl Folder {
         Self(tempfile::tempdir().unwrap())
     }
 
+    pub fn with(name: &str, content: impl AsRef<[u8]>) -> Self {
+        let folder = Self::new();
+        folder.write(name, content);
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -48,6 +54,10 @@ impl Folder {
 
     pub fn read(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
     }
 
     /// The program with these arguments, split at spaces, and no display.
@@ -64,6 +74,16 @@ impl Folder {
     /// The JSON of a run that must succeed.
     pub fn json(&self, arguments: &str) -> Value {
         self.run(&format!("{arguments} --json")).succeeded().json()
+    }
+
+    /// The lower and the upper corner that `info` gives.
+    pub fn bounds(&self, arguments: &str) -> [[f64; 3]; 2] {
+        serde_json::from_value(self.json(&format!("info {arguments}"))["bounds"].take()).unwrap()
+    }
+
+    /// The warnings that `info` gives.
+    pub fn warnings(&self, arguments: &str) -> Vec<String> {
+        serde_json::from_value(self.json(&format!("info {arguments}"))["warnings"].take()).unwrap()
     }
 
     /// The EXR of a headless render that must succeed.

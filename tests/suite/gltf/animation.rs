@@ -16,12 +16,8 @@ impl Model {
         width: usize,
         values: &[f32],
     ) -> Self {
-        let mut numbers = |width: usize, values: &[f32]| {
-            let bytes = Vec::from_iter(values.iter().flat_map(|value| value.to_le_bytes()));
-            let kind = ["SCALAR", "VEC2", "VEC3", "VEC4"][width - 1];
-            self.accessor(kind, 5126, values.len() / width, &bytes)
-        };
-        let (input, output) = (numbers(1, &[1.0, 3.0]), numbers(width, values));
+        let input = self.floats("SCALAR", &[1.0, 3.0]);
+        let output = self.floats(["SCALAR", "VEC2", "VEC3", "VEC4"][width - 1], values);
         let mut clips = self.json["animations"].as_array().cloned().unwrap_or_default();
         clips.push(json!({
             "name": format!("{path}-{}", clips.len()),
@@ -34,9 +30,7 @@ impl Model {
     /// With two frames to a second.
     #[track_caller]
     fn assert_bounds_at(&self, options: &str, expected: [[f32; 3]; 2]) {
-        let mut info = self.saved().json(&format!("info model.glb --fps 2 {options}"));
-        let bounds: [[f32; 3]; 2] = serde_json::from_value(info["bounds"].take()).unwrap();
-        assert_near(bounds.as_flattened(), expected.as_flattened(), 1e-4);
+        self.assert_bounds_with(&format!("--fps 2 {options}"), expected);
     }
 }
 
@@ -135,8 +129,7 @@ fn a_camera_and_a_light_ride_on_their_nodes() {
 #[test]
 fn a_broken_clip_is_refused_at_a_frame_and_leaves_the_rest_pose_alone() {
     let mut model = Model::square().with_clip((0, "translation"), "LINEAR", 3, &RISING);
-    let backwards =
-        model.accessor("SCALAR", 5126, 2, &[2f32.to_le_bytes(), 1f32.to_le_bytes()].concat());
+    let backwards = model.floats("SCALAR", &[2.0, 1.0]);
     let broken = model.with("animations/0/samplers/0/input", json!(backwards));
     broken
         .saved()
@@ -182,7 +175,7 @@ fn a_glowing_mesh_that_morphs_and_turns_blurs_as_the_mean_of_its_stills() {
         .with_clip((0, "weights"), "CUBICSPLINE", 1, &[0., 0., 0., 0., 1., 0.])
         .with_clip((0, "rotation"), "LINEAR", 4, &[0., 0., 0., 1., 0., 0., sin, cos]);
     // Both clips run through the first second.
-    let times = model.accessor("SCALAR", 5126, 2, [0f32, 1.0].map(f32::to_le_bytes).as_flattened());
+    let times = model.floats("SCALAR", &[0.0, 1.0]);
     for clip in 0..2 {
         model = model.with(&format!("animations/{clip}/samplers/0/input"), json!(times));
     }

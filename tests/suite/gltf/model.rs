@@ -75,7 +75,7 @@ impl Model {
     }
 
     pub fn floats(&mut self, kind: &str, values: &[f32]) -> usize {
-        let width = kind.strip_prefix("VEC").map_or(16, |width| width.parse().unwrap());
+        let width = if kind == "SCALAR" { 1 } else { kind["VEC".len()..].parse().unwrap() };
         let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
         self.accessor(kind, 5126, values.len() / width, &bytes)
     }
@@ -137,7 +137,13 @@ impl Model {
 
     #[track_caller]
     pub fn assert_bounds(&self, expected: [[f32; 3]; 2]) {
-        let bounds: [[f32; 3]; 2] = serde_json::from_value(self.info()["bounds"].take()).unwrap();
+        self.assert_bounds_with("--no-default-sky", expected);
+    }
+
+    #[track_caller]
+    pub fn assert_bounds_with(&self, options: &str, expected: [[f32; 3]; 2]) {
+        let bounds = self.saved().bounds(&format!("model.glb {options}"));
+        let bounds = bounds.map(|corner| corner.map(|coordinate| coordinate as f32));
         assert_near(bounds.as_flattened(), expected.as_flattened(), 1e-4);
     }
 

@@ -5,7 +5,7 @@
 
 use serde_json::json;
 
-use super::model::{Model, RGB, SHOT, assert_near};
+use super::model::{RGB, SHOT, assert_near};
 use super::{BLUE, GREEN, RED, glowing_quarters, glowing_with};
 use crate::support::{Folder, seed_file};
 
@@ -20,7 +20,7 @@ fn with_ktx2(image: &[u8]) -> Folder {
 
 #[test]
 fn a_packed_mesh_gives_the_picture_of_its_plain_twin() {
-    let plain = Model::picture(&glowing_quarters());
+    let plain = glowing_quarters().picture();
     let camera =
         "camera = { type = 'orthographic', position = [0, 0, 4], look_at = [0, 0, 0], span = 2 }";
     for name in MODELS {

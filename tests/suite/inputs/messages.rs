@@ -1,11 +1,11 @@
 //! What is missing gets a warning and a picture; what is broken, a refusal that spares the output.
 
-use super::{SAMPLES, VIEW, glance, swatch, warnings};
+use super::{SAMPLES, VIEW, glance, swatch};
 use crate::support::{Folder, pfm};
 
 #[track_caller]
 fn assert_warns_once(folder: &Folder, scene: &str, cause: &str) {
-    let all = warnings(folder, scene);
+    let all = folder.warnings(scene);
     assert_eq!(all.iter().filter(|each| each.contains(cause)).count(), 1, "{cause} in {all:?}");
     glance(folder, scene);
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{RGB, VIEW, assert_near, assert_same, glance, warnings};
+use super::{RGB, VIEW, assert_near, assert_same, glance};
 use crate::support::{Folder, Image, pfm};
 
 const SKY: &str = "lights = [{ type = 'sky' }]\n";
@@ -40,9 +40,7 @@ fn with_ball() -> Folder {
             text += &format!("f {a}//{a} {b}//{b} {c}//{c} {d}//{d}\n");
         }
     }
-    let folder = Folder::new();
-    folder.write("ball.obj", text);
-    folder
+    Folder::with("ball.obj", text)
 }
 
 /// Scales and offsets. The scenes here are two units across.
@@ -218,10 +216,10 @@ fn black_negative_and_non_finite_texels_of_a_sky_count_as_zero() {
     assert!(is_black(&render(&folder, &floor_under_sky(1), "--size 4x4 --spp 4")));
     let holed = |hole| pfm([8, 4], |x, y| if (x + y) % 3 == 0 { hole } else { 1.0 });
     let clean = glance(folder.write("sky.pfm", holed(0.0)), "a.toml");
-    assert!(warnings(&folder, "a.toml").is_empty());
+    assert!(folder.warnings("a.toml").is_empty());
     for hole in [-5.0, f32::NAN, f32::INFINITY, f32::NEG_INFINITY] {
         assert_same(&glance(folder.write("sky.pfm", holed(hole)), "a.toml"), &clean, "holes");
-        assert!(warnings(&folder, "a.toml")[0].contains("sky.pfm has negative or non-finite"));
+        assert!(folder.warnings("a.toml")[0].contains("sky.pfm has negative or non-finite"));
     }
 }
 

@@ -1,6 +1,6 @@
 //! Models as scanning and surveying software writes them.
 
-use super::{VIEW, assert_same, glance, warnings};
+use super::{VIEW, assert_same, glance};
 use crate::support::{Folder, Image, encoded};
 
 const SQUARE: &str = "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n";
@@ -53,12 +53,14 @@ fn an_obj_that_was_cut_off_gets_a_warning_where_that_shows() {
     for (missing, is_suspect) in
         [(0, false), (1, false), (3, true), (4, true), (7, true), (24, true)]
     {
-        let found = warnings(folder.write("a.obj", &whole[..whole.len() - missing]), "a.obj");
+        let found = folder.write("a.obj", &whole[..whole.len() - missing]).warnings("a.obj");
         assert_eq!(found.concat().contains("truncated"), is_suspect, "without {missing} bytes");
     }
     for ending in ["v 0 0 1\nv 1 0 1\nv 0 1 1\nf -3 -2 -1\n", "v 0 0 1\nl 1 13\n"] {
         assert!(
-            !warnings(folder.write("a.obj", whole.clone() + ending), "a.obj")
+            !folder
+                .write("a.obj", whole.clone() + ending)
+                .warnings("a.obj")
                 .concat()
                 .contains("truncated")
         );
@@ -133,7 +135,7 @@ fn a_model_on_a_map_looks_as_it_does_at_the_origin() {
     {
         let at_origin = glance(folder.write(name, near), name);
         assert_same(&glance(folder.write(name, far), name), &at_origin, name);
-        let least = folder.json(&format!("info {name}"))["bounds"][0][0].as_f64().unwrap();
+        let least = folder.bounds(name)[0][0];
         assert!((least - 512_345.678).abs() < 0.1, "{least}");
     }
 }

@@ -2,7 +2,7 @@
 
 use encoding_rs::{SHIFT_JIS, WINDOWS_1252};
 
-use super::{SAMPLES, VIEW, assert_same, glance, swatch, warnings};
+use super::{SAMPLES, VIEW, assert_same, glance, swatch};
 use crate::support::{Folder, Run, gzipped};
 
 fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -116,7 +116,7 @@ fn names_stay_text_in_the_terminal_and_the_header() {
         name = serde_json::json!(name)
     );
     folder.write(name, model).write("a.toml", scene);
-    assert!(!warnings(&folder, "a.toml").is_empty());
+    assert!(!folder.warnings("a.toml").is_empty());
     let plain = |run: Run| {
         let said = run.stdout + &run.stderr;
         let steers = |letter: char| letter.is_control() && letter != '\n' || letter == '\u{202e}';
