@@ -1,6 +1,6 @@
 //! The grid, the octree, the kd-tree and the BSP tree, as users meet them. Their hits are tested beside their source.
 
-use crate::support::Folder;
+use crate::support::{Folder, RGB};
 
 const ALL: [&str; 5] = ["bvh", "grid", "octree", "kd", "bsp"];
 
@@ -17,11 +17,9 @@ fn each_gives_the_picture_of_the_bvh() {
     for render in renders.map(|it| format!("{it} --size 24x16 --spp 2")) {
         let plain = folder.render(&render);
         for name in ALL {
-            folder.render(&format!("{render} --accelerator {name}")).assert_equals(
-                &plain,
-                &["R", "G", "B"],
-                1e-4,
-            );
+            folder
+                .render(&format!("{render} --accelerator {name}"))
+                .assert_equals(&plain, &RGB, 1e-4);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::support::{Folder, seed_file};
+use crate::support::{Folder, RGB, seed_file};
 
 const BALL: &str = "type = 'sphere', radius = 0.5";
 
@@ -140,7 +140,7 @@ fn a_keyed_camera_sees_what_a_still_one_sees_from_there() {
         Folder::new().write("a.toml", format!("{camera}\n{world}")).render(options)
     });
     assert!(still.mean("R").0 > 0.05);
-    moving.assert_equals(&still, &["R", "G", "B"], 1e-3);
+    moving.assert_equals(&still, &RGB, 1e-3);
 }
 
 #[test]

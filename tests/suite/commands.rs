@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Folder, Running, render, wait_for};
+use crate::support::{Folder, RGB, Running, render, wait_for};
 use crate::transport::ROOM;
 
 #[test]
@@ -14,7 +14,7 @@ fn the_exr_reads_back_exactly() {
     render.save(folder.path("room.exr")).unwrap();
     let image = folder.image("room.exr");
     for (prefix, pixels) in [("", render.pixels()), ("error.", render.errors())] {
-        for (index, name) in ["R", "G", "B"].iter().enumerate() {
+        for (index, name) in RGB.iter().enumerate() {
             assert_eq!(
                 image.channels[&format!("{prefix}{name}")],
                 Vec::from_iter(pixels.iter().map(|pixel| pixel.to_array()[index]))

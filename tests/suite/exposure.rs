@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, Image};
+use crate::support::{Folder, Image, RGB};
 
 const RENDER: &str = "--headless --size 16x16 --threads 1";
 
@@ -28,7 +28,7 @@ fn scenes() -> Folder {
 fn assert_judged_at(report: &Value, image: &Image, stops: i32) {
     let floor = 0.01 / 4f64.powi(stops);
     let mut sum = 0.0;
-    for name in ["R", "G", "B"] {
+    for name in RGB {
         let errors = &image.channels[&format!("error.{name}")];
         for (&value, &error) in image.channels[name].iter().zip(errors) {
             sum += f64::from(error).powi(2) / (f64::from(value).powi(2) + floor);

@@ -12,8 +12,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
 use base64::Engine;
 use serde_json::{Value, json};
 
-use crate::support::Folder;
-use model::{Model, RGB, SHOT, assert_near};
+use crate::support::{Folder, RGB};
+use model::{Model, SHOT, assert_near};
 
 const RED: [f32; 3] = [1.0, 0.0, 0.0];
 const GREEN: [f32; 3] = [0.0, 1.0, 0.0];

@@ -12,9 +12,7 @@ mod text;
 
 use std::io::Write;
 
-use crate::support::{Folder, Image};
-
-const RGB: [&str; 3] = ["R", "G", "B"];
+use crate::support::{Folder, Image, RGB};
 
 /// From z = 5 it sees x and y from −1 to 1, and each pixel only its own square.
 const VIEW: &str = "render.filter = 'box'

@@ -23,8 +23,7 @@ fn render(scene: &str, options: &str) -> Image {
 }
 
 fn mean(image: &Image, channel: &str) -> f32 {
-    let values = &image.channels[channel];
-    (values.iter().map(|&it| f64::from(it)).sum::<f64>() / values.len() as f64) as f32
+    image.average(channel) as f32
 }
 
 #[track_caller]

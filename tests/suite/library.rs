@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use lucerna::{Animation, Description, Image, Render, Scene, Value, table};
 
-use crate::support::Folder;
+use crate::support::{Folder, RGB};
 
 fn built(table: &Value) -> Scene {
     Description::from_table(table).unwrap().build().unwrap()
@@ -22,7 +22,7 @@ fn finished(render: &Render) -> Image {
 
 fn pixels(scene: &Scene) -> Vec<f32> {
     let image = finished(&render(scene, &table! { size: [24, 16], spp: 8, guiding: false }));
-    image.values(&["R", "G", "B"]).unwrap()
+    image.values(&RGB).unwrap()
 }
 
 /// Rounding may send a few paths another way.

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use crate::support::{Folder, Image, PROGRAM, Run, Running, has_tools, repository, wait_for};
+use crate::support::{Folder, Image, PROGRAM, RGB, Run, Running, has_tools, repository, wait_for};
 use crate::transport::ROOM;
 
 const COLOR: &[&str] = &["R", "G", "B", "A"];
@@ -119,7 +119,7 @@ fn a_scene_and_checkpoint_of_format_1_open_and_resume_in_another_folder() {
     let fresh = folder.render("old/scene.toml --spp 4096 --seed 1");
     folder.image("old/checkpoint.exr").assert_mean_agrees(&fresh);
     // The scene still means what it did.
-    for channel in ["R", "G", "B"] {
+    for channel in RGB {
         let ((then, error), (now, new_error)) = (old.mean(channel), fresh.mean(channel));
         assert!((then - now).abs() < 5.0 * error.hypot(new_error), "{then} against {now}");
     }

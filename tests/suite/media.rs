@@ -2,7 +2,7 @@
 
 use std::f64::consts::{E, PI};
 
-use crate::support::{Folder, Image, repository_file};
+use crate::support::{Folder, Image, RGB, repository_file};
 
 /// A view along −z, one unit wide.
 const VIEW: &str =
@@ -188,11 +188,7 @@ fn pixels_state_their_errors_in_fog_and_resuming_changes_no_bit() {
 
     let whole = folder.render("a.toml --guiding off --spp 8 --threads 1");
     folder.render("a.toml --guiding off --spp 4");
-    folder.render("a.toml --guiding off --spp 8 --resume").assert_equals(
-        &whole,
-        &["R", "G", "B"],
-        1e-6,
-    );
+    folder.render("a.toml --guiding off --spp 8 --resume").assert_equals(&whole, &RGB, 1e-6);
 }
 
 #[test]

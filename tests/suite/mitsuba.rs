@@ -4,9 +4,7 @@ mod conventions;
 
 use std::io::Write;
 
-use crate::support::{Folder, gzipped};
-
-const RGB: [&str; 3] = ["R", "G", "B"];
+use crate::support::{Folder, RGB, gzipped};
 
 fn scene(body: &str) -> String {
     format!("<scene version='3.0.0'>\n{body}\n</scene>")

@@ -1,6 +1,6 @@
 //! Path reuse, by which neighbouring pixels join each other's paths.
 
-use crate::support::{Folder, Image, OCTAHEDRON, verify_case};
+use crate::support::{Folder, Image, OCTAHEDRON, RGB, verify_case};
 
 /// A room with one of each thing that a junction or a member can be, and some that they cannot.
 const CLUTTER: &str = "
@@ -69,7 +69,7 @@ fn assert_pixels_keep_their_values(folder: &Folder) {
     let shot = "a.toml --size 16x16 --filter box --sampler independent --spp 8192";
     let reused = folder.render(shot);
     let alone = folder.render(&format!("{shot} --seed 1 --guiding off"));
-    for channel in ["R", "G", "B"] {
+    for channel in RGB {
         let errors = [&reused, &alone].map(|image| &image.channels[&format!("error.{channel}")]);
         let gaps = gaps(&reused, &alone, channel);
         let scores = (0..256).map(|i| gaps[i] / errors[0][i].hypot(errors[1][i]).max(1e-6));
@@ -86,11 +86,7 @@ fn it_lowers_the_noise_for_its_rays_and_no_pixel_is_negative() {
         let render = format!("cornell-box --headless --size 96x96 --filter box --spp 24 {options}");
         let rays = folder.json(&format!("{render} -o a.exr"))["rays"].as_f64().unwrap();
         let image = folder.image("a.exr");
-        assert!(
-            ["R", "G", "B"]
-                .iter()
-                .all(|&name| image.channels[name].iter().all(|&value| value >= 0.0))
-        );
+        assert!(image.values().all(|value| value >= 0.0));
         let mut errors = image.channels["error.G"].clone();
         errors.sort_by(f32::total_cmp);
         rays as f32 * errors[errors.len() / 2].powi(2)

@@ -1,8 +1,6 @@
 //! Wide filters, under which neighbouring pixels share their samples.
 
-use crate::support::{Folder, Image, pfm};
-
-const RGB: [&str; 3] = ["R", "G", "B"];
+use crate::support::{Folder, Image, RGB, pfm};
 
 /// Half of the sky is hidden from a white floor, so each sample is 0 or 1, as by the toss of a coin.
 const COIN: &str =

@@ -1,8 +1,7 @@
 //! A model's first picture: `--sky`, `--up` and the exposure that is chosen.
 
-use crate::support::{Folder, pfm};
+use crate::support::{Folder, RGB, pfm};
 
-const RGB: [&str; 3] = ["R", "G", "B"];
 const SHOT: &str = "--size 16x12 --spp 16 --guiding off";
 
 /// A roof-shaped wedge, with each corner passed through `place`.

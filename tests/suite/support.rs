@@ -15,7 +15,7 @@ use serde_json::Value;
 pub use files::{
     OCTAHEDRON, encoded, gzipped, pfm, repository, repository_file, seed_file, verify_case,
 };
-pub use images::Image;
+pub use images::{Image, RGB};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_lucerna");
 

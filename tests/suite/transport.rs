@@ -131,9 +131,7 @@ fn every_instruction_set_passes_the_cases_of_media_glass_and_light_paths() {
 #[test]
 fn control_variates_make_no_pixel_negative() {
     let image = Folder::new().write("room.toml", ROOM).render("room.toml --size 96x96 --spp 4");
-    assert!(
-        ["R", "G", "B"].iter().flat_map(|name| &image.channels[*name]).all(|value| *value >= 0.0)
-    );
+    assert!(image.values().all(|value| value >= 0.0));
 }
 
 #[test]

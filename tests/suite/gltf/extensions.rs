@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::model::{Model, RGB, SHOT, assert_near};
+use super::model::{Model, SHOT, assert_near};
 use super::{BLUE, GREEN, RED, glowing_quarters, glowing_with};
-use crate::support::encoded;
+use crate::support::{RGB, encoded};
 
 const LAMP: &str = "\n[[lights]]\ntype = 'point'\nposition = [0.3, 0.5, 1]\nintensity = 2";
 

@@ -2,11 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, Image, encoded};
+use crate::support::{Folder, Image, RGB, encoded};
 
 const SQUARE: [f32; 12] = [-1., -1., 0., 1., -1., 0., 1., 1., 0., -1., 1., 0.];
 pub const SHOT: &str = "--size 8x8 --spp 16 --filter box --guiding off --no-default-sky";
-pub const RGB: [&str; 3] = ["R", "G", "B"];
 
 #[derive(Clone)]
 pub struct Model {

@@ -3,11 +3,9 @@
 //! The models in `tests/seeds/gltf` are the glowing square with its four colours, packed by glTF Transform
 //! 4.5 and by gltfpack 1.3 with `-cc` and `-cz`. The images in `tests/seeds/image` are from ktx2-encoder 0.6.
 
-use serde_json::json;
-
-use super::model::{RGB, SHOT, assert_near};
+use super::model::{SHOT, assert_near};
 use super::{BLUE, GREEN, RED, glowing_quarters, glowing_with};
-use crate::support::{Folder, seed_file};
+use crate::support::{Folder, RGB, seed_file};
 
 const MODELS: [&str; 3] =
     ["gltf/square-draco.glb", "gltf/square-meshopt.glb", "gltf/square-meshopt-khr.glb"];

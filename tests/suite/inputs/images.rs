@@ -9,7 +9,7 @@ use exr::prelude::{
 use image::ImageFormat;
 
 use super::{Png, VIEW, assert_near, assert_same, glance};
-use crate::support::{Folder, Image, encoded};
+use crate::support::{Folder, Image, RGB, encoded};
 
 /// The file as the radiance of a square that fills `size` pixels by `size`.
 fn shown(name: &str, file: &[u8], size: u32) -> Image {
@@ -100,9 +100,9 @@ fn an_exr_may_be_tiled_grey_or_inset() {
     let tiled =
         Encoding { blocks: exr::prelude::Blocks::Tiles(Vec2(3, 3)), ..Encoding::FAST_LOSSLESS };
     for (file, step) in [
-        (exr(&["R", "G", "B"], Encoding::SMALL_LOSSLESS, false), 100),
+        (exr(&RGB, Encoding::SMALL_LOSSLESS, false), 100),
         (exr(&["R", "G", "B", "A"], tiled, false), 100),
-        (exr(&["R", "G", "B"], Encoding::UNCOMPRESSED, true), 100),
+        (exr(&RGB, Encoding::UNCOMPRESSED, true), 100),
         (exr(&["Y"], tiled, true), 0),
     ] {
         let image = shown("a.exr", &file, 4);

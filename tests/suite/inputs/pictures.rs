@@ -2,8 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{RGB, VIEW, assert_near, assert_same, glance};
-use crate::support::{Folder, Image, pfm};
+use super::{VIEW, assert_near, assert_same, glance};
+use crate::support::{Folder, Image, RGB, pfm};
 
 const SKY: &str = "lights = [{ type = 'sky' }]\n";
 
@@ -23,7 +23,7 @@ fn assert_mean(image: &Image, expected: f64, about: &str) {
 }
 
 fn is_black(image: &Image) -> bool {
-    RGB.iter().all(|&name| image.channels[name].iter().all(|&value| value == 0.0))
+    image.values().all(|value| value == 0.0)
 }
 
 /// A folder with `ball.obj`: a coarse unit sphere with exact normals at its vertices.

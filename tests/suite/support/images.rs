@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+pub const RGB: [&str; 3] = ["R", "G", "B"];
+
 pub struct Image {
     pub width: usize,
     pub height: usize,
@@ -29,7 +31,18 @@ impl Image {
     }
 
     pub fn at(&self, x: usize, y: usize) -> [f32; 3] {
-        ["R", "G", "B"].map(|name| self.channels[name][y * self.width + x])
+        RGB.map(|name| self.channels[name][y * self.width + x])
+    }
+
+    /// The red, green and blue of every pixel.
+    pub fn values(&self) -> impl Iterator<Item = f32> {
+        RGB.into_iter().flat_map(|name| self.channels[name].iter().copied())
+    }
+
+    /// The mean of any channel, even of one that states no error.
+    pub fn average(&self, channel: &str) -> f64 {
+        let values = &self.channels[channel];
+        values.iter().map(|&value| f64::from(value)).sum::<f64>() / values.len() as f64
     }
 
     /// A channel's mean, and the standard error of that.
@@ -40,16 +53,13 @@ impl Image {
             .iter()
             .map(|&error| f64::from(error).powi(2))
             .sum();
-        (
-            self.channels[channel].iter().map(|&value| f64::from(value)).sum::<f64>() / count,
-            (sharing * variance).sqrt() / count,
-        )
+        (self.average(channel), (sharing * variance).sqrt() / count)
     }
 
     /// The mean of each channel, within five standard errors and a thousandth.
     #[track_caller]
     pub fn assert_mean_is(&self, expected: [f64; 3], about: &str) {
-        for (channel, expected) in ["R", "G", "B"].into_iter().zip(expected) {
+        for (channel, expected) in RGB.into_iter().zip(expected) {
             let (mean, error) = self.mean(channel);
             let scale = expected.max(0.1);
             assert!(error <= 0.01 * scale, "{mean} ± {error} is too noisy to tell: {about}");
@@ -61,14 +71,13 @@ impl Image {
     }
 
     pub fn mean_alpha(&self) -> f64 {
-        self.channels["A"].iter().map(|&alpha| f64::from(alpha)).sum::<f64>()
-            / self.channels["A"].len() as f64
+        self.average("A")
     }
 
     /// Within five standard errors and float rounding.
     #[track_caller]
     pub fn assert_mean_agrees(&self, other: &Self) {
-        for channel in ["R", "G", "B"] {
+        for channel in RGB {
             let ((ours, our_error), (theirs, their_error)) =
                 (self.mean(channel), other.mean(channel));
             let error = our_error.hypot(their_error);
@@ -83,8 +92,7 @@ impl Image {
     /// For each block of 8×8 pixels, from the least: its worst channel's gap to `truth`, over that and a hundredth of the mean.
     pub fn block_gaps(&self, truth: &Self) -> Vec<f64> {
         assert_eq!((self.width, self.height), (truth.width, truth.height));
-        let floor = 0.01 * truth.channels["G"].iter().map(|&it| f64::from(it)).sum::<f64>()
-            / (self.width * self.height) as f64;
+        let floor = 0.01 * truth.average("G");
         let gap = |[left, top]: [usize; 2], channel: usize| {
             let mean = |image: &Self| {
                 (0..64)
