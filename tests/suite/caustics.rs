@@ -75,8 +75,8 @@ fn pooled_score(a: &Image, b: &Image) -> f32 {
 #[test]
 fn every_pixel_has_the_value_that_camera_paths_alone_give() {
     for caster in CASTERS {
-        let (folder, shot) =
-            (room(caster), "a.toml --size 32x32 --filter box --sampler independent");
+        let folder = room(caster);
+        let shot = "a.toml --size 32x32 --filter box --sampler independent";
         let all = folder.render(&format!("{shot} --spp 1024"));
         let alone = folder.render(&format!("{shot} --spp 4096 --seed 1 --guiding off"));
         let score = pooled_score(&all, &alone);

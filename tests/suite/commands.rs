@@ -7,10 +7,8 @@ use crate::transport::ROOM;
 
 #[test]
 fn the_exr_reads_back_exactly() {
-    let (folder, render) = (
-        Folder::new(),
-        render(ROOM, |settings| (settings.size, settings.spp) = ([33, 17], Some(8))),
-    );
+    let folder = Folder::new();
+    let render = render(ROOM, |settings| (settings.size, settings.spp) = ([33, 17], Some(8)));
     render.save(folder.path("room.exr")).unwrap();
     let image = folder.image("room.exr");
     for (prefix, pixels) in [("", render.pixels()), ("error.", render.errors())] {

@@ -64,7 +64,8 @@ fn a_transparent_background_has_premultiplied_alpha() {
 
 #[test]
 fn a_crop_is_the_data_window_and_holds_the_same_pixels() {
-    let (folder, options) = (Folder::new(), "--size 40x24 --spp 4 --guiding off --aov");
+    let folder = Folder::new();
+    let options = "--size 40x24 --spp 4 --guiding off --aov";
     let (whole, crop) =
         (folder.render(options), folder.render(&format!("{options} --crop 9,5,20,7")));
     let meta = exr::meta::MetaData::read_from_file(folder.path("out.exr"), true).unwrap();
@@ -149,7 +150,8 @@ fn denoising_lowers_the_error_and_keeps_the_raw_image() {
     if !has_module("denoising", "pyoidn") {
         return;
     }
-    let (folder, options) = (Folder::new(), "--size 64x64 --guiding off");
+    let folder = Folder::new();
+    let options = "--size 64x64 --guiding off";
     let reference = folder.render(&format!("{options} --spp 512 --seed 1"));
     let raw = folder.render(&format!("{options} --spp 4 --disable sharing -o raw.png"));
     let both = folder.render(&format!("{options} --spp 4 --denoise -o denoised.png"));
@@ -183,7 +185,8 @@ fn denoising_samples_that_pixels_share_gets_a_warning() {
         return;
     }
     for (disabled, is_shared) in [("adaptive", true), ("sharing", false)] {
-        let (folder, render) = (Folder::new(), "--headless --size 16x16 --aov -o a.exr");
+        let folder = Folder::new();
+        let render = "--headless --size 16x16 --aov -o a.exr";
         folder.run(&format!("{render} --spp 4 --disable {disabled}")).succeeded();
         let resume = format!("{render} --spp 8 --resume --denoise");
         for command in [&resume, "merge a.exr --denoise -o b.exr"] {

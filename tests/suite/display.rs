@@ -14,9 +14,11 @@ pub struct Display {
 impl Display {
     /// `None` if Xvfb or xdotool is missing.
     pub fn start(test: &str) -> Option<Self> {
-        has_tools(test, &["Xvfb", "xdotool"]).then_some(())?;
-        let (memory, mut command, mut number) =
-            (Folder::new(), Command::new("Xvfb"), String::new());
+        if !has_tools(test, &["Xvfb", "xdotool"]) {
+            return None;
+        }
+        let memory = Folder::new();
+        let mut command = Command::new("Xvfb");
         command
             .args([
                 "-displayfd",
@@ -31,6 +33,7 @@ impl Display {
             ])
             .arg(memory.path(""));
         let mut server = Running::start(command.stdout(Stdio::piped()).stderr(Stdio::null()));
+        let mut number = String::new();
         BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut number).unwrap();
         Some(Self { server, name: format!(":{}", number.trim()), memory })
     }

@@ -37,7 +37,8 @@ fn glowing_with(extension: &str, name: &str, image: &[u8]) -> Folder {
 
 #[test]
 fn every_packaging_gives_the_same_picture() {
-    let (model, folder) = (glowing_quarters(), Folder::new());
+    let model = glowing_quarters();
+    let folder = Folder::new();
     let data = base64::engine::general_purpose::STANDARD.encode(&model.buffer);
     let beside = model.text(Some("my%20data.bin"));
     let wide: Vec<u8> =

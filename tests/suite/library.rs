@@ -238,7 +238,9 @@ fn the_noise_of_probes_is_independent_and_as_large_as_they_say() {
 
 #[test]
 fn frames_of_one_size_make_an_animation() {
-    let (folder, scene, mut animation) = (Folder::new(), yard("", ""), Animation::new(12.0));
+    let folder = Folder::new();
+    let scene = yard("", "");
+    let mut animation = Animation::new(12.0);
     let frame = |width: u32| finished(&render(&scene, &table! { size: [width, 4], spp: 1 }));
     assert!(animation.save(folder.path("a.gif")).is_err());
     (0..3).for_each(|_| animation.push(&frame(6)).unwrap());

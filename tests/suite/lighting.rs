@@ -53,7 +53,8 @@ fn info_gives_a_files_flux_and_peak_and_the_file_alone_lights_a_wall() {
 
 #[test]
 fn a_luminaires_colour_keeps_its_lux_and_its_factors_scale_them() {
-    let (folder, below) = (with_lamp(), ["0,-2,0", "0,1,0"]);
+    let folder = with_lamp();
+    let below = ["0,-2,0", "0,1,0"];
     let flux = number(&folder.json("info lamp.ies")["luminaires"][0]["flux"]);
     for (keys, expected) in [
         ("temperature = 2700", 125.0),
@@ -84,8 +85,8 @@ fn with_z_up_luminaires_hang_down_and_north_is_y() {
 
 #[test]
 fn from_afar_a_body_of_any_form_shines_as_its_table_says() {
-    let (folder, text) =
-        (Folder::new(), "IESNA:LM-63-2002\nTILT=NONE\n1 -1 1 2 1 1 2 SIZE 1 1 0\n0 180 0 100 100");
+    let folder = Folder::new();
+    let text = "IESNA:LM-63-2002\nTILT=NONE\n1 -1 1 2 1 1 2 SIZE 1 1 0\n0 180 0 100 100";
     for size in [
         "1 2 0", "1 2 3", "-1 -2 0", "-1 -2 3", "-1 -2 -3", "-1 2 -3", "1 -2 -3", "-1 0 -2",
         "1 0 2",

@@ -234,7 +234,8 @@ fn repeated_samples_other_scenes_and_half_floats_are_refused() {
 
 #[test]
 fn a_kill_at_any_moment_leaves_a_whole_file_that_resumes() {
-    let (folder, random) = (Folder::new(), RandomState::new());
+    let folder = Folder::new();
+    let random = RandomState::new();
     let scene = "room.toml --size 16x16 --guiding off";
     let resume = format!("{scene} -q --headless --resume --checkpoint 0.001 -o a.exr");
     folder.write("room.toml", ROOM).run(&format!("{resume} --spp 1")).succeeded();

@@ -116,7 +116,8 @@ fn what_mitsuba_forgives_gives_the_plain_scene() {
 
 #[test]
 fn broken_scenes_are_refused_with_their_line() {
-    let (folder, deep) = (Folder::new(), "<bsdf type='twosided'>".repeat(100_000));
+    let folder = Folder::new();
+    let deep = "<bsdf type='twosided'>".repeat(100_000);
     for (body, words) in [
         ("<include filename='a.xml'/>", ["a.xml:2", "cycle"]),
         (

@@ -49,7 +49,7 @@ fn every_pixel_has_the_value_that_its_own_paths_give() {
 }
 
 #[test]
-fn so_has_every_pixel_that_is_lit_by_highlights() {
+fn every_pixel_that_is_lit_by_highlights_has_the_value_that_its_own_paths_give() {
     assert_pixels_keep_their_values(clutter().write("a.toml", HIGHLIGHTS));
 }
 

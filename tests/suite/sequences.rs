@@ -50,8 +50,8 @@ fn each_frame_has_its_file_and_its_seed_and_equals_that_frame_alone() {
 #[test]
 fn resuming_renders_only_what_is_missing_whatever_the_stop_rule() {
     for (rule, output) in [("--spp 4", "exr"), ("--time 0.02", "exr"), ("--spp 4", "png")] {
-        let (folder, command) =
-            (slide(), format!("a.toml --frames 0..4 {rule} --resume -o #.{output}"));
+        let folder = slide();
+        let command = format!("a.toml --frames 0..4 {rule} --resume -o #.{output}");
         assert_eq!(rendered(&folder.json(&format!("{command} --frame-share 1/2"))), [1, 3]);
         let first = folder.read(&format!("1.{output}"));
         assert_eq!(rendered(&folder.json(&command)), [0, 2, 4]);
@@ -64,7 +64,8 @@ fn resuming_renders_only_what_is_missing_whatever_the_stop_rule() {
 
 #[test]
 fn a_missing_or_stale_picture_is_made_again_from_the_finished_samples() {
-    let (folder, command) = (slide(), "a.toml --frames 0..1 --time 0.02 --resume -o #.exr");
+    let folder = slide();
+    let command = "a.toml --frames 0..1 --time 0.02 --resume -o #.exr";
     folder.json(command);
     assert!(rendered(&folder.json(&format!("{command} -o #.png"))).is_empty());
     let picture = folder.read("1.png");
@@ -93,8 +94,8 @@ fn a_finished_frame_takes_more_samples_and_refuses_another_scene() {
 fn a_sequence_that_is_killed_goes_on_with_whole_frames_and_repeats_none() {
     use crate::support::{Running, wait_for};
     for signal in ["KILL", "TERM"] {
-        let (folder, command) =
-            (slide(), "a.toml --frames 0..29 --time 0.1 -q --resume -o #.exr -o #.png");
+        let folder = slide();
+        let command = "a.toml --frames 0..29 --time 0.1 -q --resume -o #.exr -o #.png";
         let mut running = Running::start(&mut folder.command(command));
         wait_for("a frame", || folder.path("1.png").exists().then_some(()));
         running.signal(signal);

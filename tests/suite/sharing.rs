@@ -49,7 +49,7 @@ fn compare_allows_for_the_noise_that_neighbours_share() {
         folder.run("compare out.exr flat.pfm -o gap.png --json").json()["p_value"].as_f64().unwrap()
     };
     // The stated value is six times that of the one test. If pixels counted as independent, a third
-    // of the runs would fall below this; now it is a tenth at most.
+    // of the runs would fall below this. With the allowance, a tenth at most do.
     let unlikely = (0..120).filter(|&seed| p_value(seed) < 0.6).count();
     assert!(unlikely < 22, "{unlikely}");
 }

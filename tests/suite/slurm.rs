@@ -10,9 +10,13 @@ use crate::transport::ROOM;
 struct Cluster(String);
 
 impl Cluster {
-    fn start() -> Self {
+    /// `None` if Slurm is missing.
+    fn start() -> Option<Self> {
+        if !has_tools("Slurm", &["sbatch", "scontrol", "squeue", "munge", "ss"]) {
+            return None;
+        }
         let run = Run::of(Command::new(repository().join("tools/slurm-local")).arg("start"));
-        Self(run.succeeded().stdout.trim().into())
+        Some(Self(run.succeeded().stdout.trim().into()))
     }
 
     fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
@@ -43,10 +47,8 @@ impl Drop for Cluster {
 
 #[test]
 fn an_array_job_with_a_requeued_task_equals_a_local_render() {
-    if !has_tools("Slurm", &["sbatch", "scontrol", "squeue", "munge", "ss"]) {
-        return;
-    }
-    let (folder, cluster) = (Folder::new(), Cluster::start());
+    let folder = Folder::new();
+    let Some(cluster) = Cluster::start() else { return };
     let configuration = std::fs::read_to_string(&cluster.0).unwrap();
     for (_, port) in configuration.lines().filter_map(|line| line.split_once("Port=")) {
         let sockets = cluster.ask("ss", &["-Htln", &format!("sport = :{port}")]);
@@ -101,10 +103,8 @@ fn an_array_job_with_a_requeued_task_equals_a_local_render() {
 
 #[test]
 fn an_array_job_shares_the_frames_and_a_last_job_animates_them() {
-    if !has_tools("Slurm", &["sbatch", "scontrol", "squeue", "munge", "ss"]) {
-        return;
-    }
-    let (folder, cluster) = (Folder::new(), Cluster::start());
+    let folder = Folder::new();
+    let Some(cluster) = Cluster::start() else { return };
     let mut submit = cluster.command(repository().join("tools/slurm-render"));
     submit.current_dir(folder.write("a.toml", SLIDE).path(""));
     Run::of(submit.args("--shards 2 -o #.exr -o a.gif a.toml --frames 0..4 --spp 4".split(' ')))

@@ -65,7 +65,8 @@ fn a_broken_model_is_refused_with_its_cause() {
 
 #[test]
 fn a_damaged_file_is_refused_with_its_name_and_line() {
-    let (model, folder) = (Model::square(), Folder::new());
+    let model = Model::square();
+    let folder = Folder::new();
     folder
         .write("syntax.gltf", "{\n\"asset\": {\"version\": \"2.0\"},\n\"nodes\": [,]\n}")
         .write("short.glb", &model.glb()[..100])

@@ -49,7 +49,8 @@ fn an_obj_that_was_cut_off_gets_a_warning_where_that_shows() {
     let vertices =
         String::from_iter((0..12).map(|at| format!("v {} {} 0\nvt 0 0\n", at / 2, at % 2)));
     let faces = "f 1/1 2/2 4/4 3/3\nf 5/5 6/6 8/8 7/7\nf 9/9 10/10 12/12 11/11\n";
-    let (whole, folder) = (vertices + &"f 1/1 2/2 4/4 3/3\n".repeat(8) + faces, Folder::new());
+    let whole = vertices + &"f 1/1 2/2 4/4 3/3\n".repeat(8) + faces;
+    let folder = Folder::new();
     for (missing, is_suspect) in
         [(0, false), (1, false), (3, true), (4, true), (7, true), (24, true)]
     {

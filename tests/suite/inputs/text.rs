@@ -108,7 +108,8 @@ fn sizes_times_and_points_are_read_as_people_type_them() {
 #[cfg(unix)]
 #[test]
 fn names_stay_text_in_the_terminal_and_the_header() {
-    let (folder, name) = (Folder::new(), "木\"\x1b[2J\x07\u{9b}\u{202e}.obj");
+    let folder = Folder::new();
+    let name = "木\"\x1b[2J\x07\u{9b}\u{202e}.obj";
     let model = "usemtl \x1b]0;title\x07\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n\x1b[1m";
     let scene = format!(
         "{VIEW}shapes = [{{ type = 'mesh', file = {name} }}]
