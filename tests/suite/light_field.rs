@@ -149,5 +149,5 @@ fn in_the_window_a_click_focuses_and_the_keys_close_the_lens() {
     display.act("keydown Escape");
     assert_eq!(program.exit_status(), Some(0));
     let shown: serde_json::Value = serde_json::from_slice(&folder.read("shown.json")).unwrap();
-    assert!(shown["at"][0].as_f64() < Some(-0.27) && folder.image("b.exr").width == 64);
+    assert!(shown["at"][0].as_f64().unwrap() < -0.27 && folder.image("b.exr").width == 64);
 }

@@ -259,7 +259,9 @@ fn mesh_polygonises_fields_and_csg() {
         .write("ball.toml", format!("shapes = [{shape}]"))
         .run("mesh ball.toml --cells 32 -o ball.obj")
         .succeeded();
-    for [x, y, z] in vertices(&folder.read("ball.obj")) {
+    let vertices = vertices(&folder.read("ball.obj"));
+    assert!(!vertices.is_empty());
+    for [x, y, z] in vertices {
         assert_near((x - 5.0).hypot(y).hypot(z), 1.0, 2e-3);
     }
 }

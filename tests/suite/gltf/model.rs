@@ -163,6 +163,7 @@ impl Model {
 
 #[track_caller]
 pub fn assert_near(found: &[f32], expected: &[f32], tolerance: f32) {
+    assert_eq!(found.len(), expected.len());
     let is_near = found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance);
     assert!(is_near, "{found:?} against {expected:?}");
 }
