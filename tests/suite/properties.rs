@@ -146,7 +146,7 @@ proptest! {
         integrator in integrator(),
     ) {
         // A binary seed gives way to the richest of the texts.
-        let name = if str::from_utf8(&seed_file(name)).is_ok() { name } else { SEEDS[0] };
+        let name = if str::from_utf8(&seed_file(name)).is_ok() { name } else { "toml/medley.toml" };
         let mut text = String::from_utf8(seed_file(name)).unwrap();
         for (place, extreme) in changes {
             text.replace_range(place.get(&numbers(&text)).clone(), extreme);
