@@ -19,6 +19,7 @@ from pathlib import Path
 
 import numpy as np
 import office
+from measuring import BINARY
 from numpy.typing import NDArray
 
 Lux = NDArray[np.float64]
@@ -121,7 +122,7 @@ def race(programs: Programs, limit: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--binary", type=Path, default=Path("target/release/lucerna"))
+    parser.add_argument("--binary", type=Path, default=BINARY)
     parser.add_argument("--limit", type=float, default=180, help="seconds for one run of rtrace")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

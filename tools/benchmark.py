@@ -18,28 +18,14 @@ from statistics import fmean, median
 from xml.etree.ElementTree import ParseError
 
 import numpy as np
-from measuring import DARK, SEEDS, BenchmarkError, Judge, Mitsuba, Run, render
+from measuring import BINARY, DARK, SEEDS, BenchmarkError, Judge, Mitsuba, Run, render
 from synthetic_scenes import positive, write_building, write_surface
+from tables import heading, label, row
 
-ROOT = Path(__file__).resolve().parent.parent
 TECHNIQUES = ("light-tree", "visibility", "directions", "splitting", "adaptive", "reuse",
               "light-paths", "caustic-rays")
 SAMPLERS = ("independent", "stratified", "multijitter", "orthogonal", "ldsampler")
 FILTERS = ("box", "tent", "gaussian")
-
-
-def row(*cells: object) -> None:
-    texts = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
-    print("| " + " | ".join(texts) + " |", flush=True)
-
-
-def heading(*titles: str) -> None:
-    row(*titles)
-    print("|---" + "|--:" * (len(titles) - 1) + "|")
-
-
-def label(scene: Path) -> str:
-    return scene.resolve().parent.name if scene.stem == "scene" else scene.stem
 
 
 def geometric_mean(ratios: Sequence[float]) -> float:
@@ -92,8 +78,7 @@ def rays(options: argparse.Namespace) -> None:
     heading("Scene", "Million rays per second", "Over the other build")
 
     def rate(binary: Path, scene: Path) -> float:
-        run = render(binary, scene, "--time", options.seconds, "--guiding", "off")
-        return run.rays / run.seconds
+        return render(binary, scene, "--time", options.seconds, "--guiding", "off").rays_per_second
 
     ratios = []
     for scene in options.scenes:
@@ -230,8 +215,7 @@ def parse_options() -> argparse.Namespace:
         command.set_defaults(measure=measure)
         if measure not in (lamps, scaling):
             command.add_argument("scenes", nargs="+", type=Path, metavar="SCENE")
-        binary = ROOT / "target" / "release" / "lucerna"
-        command.add_argument("--binary", type=Path, default=binary, help="Lucerna")
+        command.add_argument("--binary", type=Path, default=BINARY, help="Lucerna")
         command.add_argument("--seconds", type=float, default=5.0, help="for each render")
         return command
 

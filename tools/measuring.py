@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 Picture = NDArray[np.float64]
 
+BINARY = Path(__file__).resolve().parent.parent / "target/release/lucerna"
 SEEDS = (1, 2)
 DARK = 0.01
 KEPT_PIXELS = 0.999
@@ -46,6 +47,10 @@ class Run:
     def paths_per_second(self) -> float:
         return self.spp * (self.picture.size // 3) / self.seconds
 
+    @property
+    def rays_per_second(self) -> float:
+        return self.rays / self.seconds
+
 
 def read_exr(path: Path, layer: str = "") -> Picture | None:
     """A layer's three colours, if the file has them."""
@@ -54,6 +59,12 @@ def read_exr(path: Path, layer: str = "") -> Picture | None:
     if not all(name in channels for name in names):
         return None
     return np.dstack([channels[name].pixels for name in names]).astype(np.float64)
+
+
+def report_of(binary: Path, *words: object) -> dict[str, float]:
+    """The JSON that any command of Lucerna prints."""
+    command = [str(word) for word in (binary, *words, "--json", "-q")]
+    return dict(json.loads(subprocess.run(command, check=True, capture_output=True).stdout))
 
 
 def render(binary: Path, scene: Path, *options: object) -> Run:

@@ -2,16 +2,14 @@
 """Measures the classical methods against the path tracer, and prints Markdown tables. Use an idle machine."""
 
 import argparse
-import json
-import subprocess
 import tempfile
 from pathlib import Path
 from statistics import median
 
 import numpy as np
-from benchmark import ROOT, heading, label, row
-from measuring import BenchmarkError, Picture, read_exr, render
+from measuring import BINARY, BenchmarkError, Picture, read_exr, render, report_of
 from PIL import Image, ImageDraw
+from tables import heading, label, row
 
 INTEGRATORS = ("path", "photon", "radiosity", "whitted", "raster")
 ACCELERATORS = ("bvh", "grid", "octree", "kd", "bsp")
@@ -58,7 +56,8 @@ def methods(options: argparse.Namespace) -> None:
     """Every integrator for the same time, against a path traced picture of six times as long."""
     heading("Scene", "Method", "Seconds to one sample", *GAP_TITLES)
     for scene in options.scenes:
-        size, pictures = ("--size", options.size) if options.size else (), {}
+        size = ("--size", options.size) if options.size else ()
+        pictures = {}
         truth = render(options.binary, scene, *size, "--time", 6 * options.seconds, "--seed", 1).picture
         for name in INTEGRATORS:
             flags = (*size, "--integrator", name)
@@ -97,27 +96,23 @@ def accelerators(options: argparse.Namespace) -> None:
         flags = ("--guiding", "off", "--time", options.seconds, "--accelerator")
         runs = [render(options.binary, scene, *flags, name) for name in ACCELERATORS]
         for name, run in zip(ACCELERATORS, runs, strict=True):
-            rate = run.rays / run.seconds / (runs[0].rays / runs[0].seconds)
+            rate = run.rays_per_second / runs[0].rays_per_second
             row(label(scene), name, f"{run.load_seconds:.1f}", f"{run.peak_megabytes:.0f}", f"{run.steps:.1f}", rate)
 
 
 def field(options: argparse.Namespace) -> None:
     """A light field of 9x9 views, refocused, against a thin lens. The scene must be TOML with a `[camera]` line."""
-
-    def run(*words: object) -> dict[str, float]:
-        done = subprocess.run([str(it) for it in (options.binary, *words, "--json", "-q")], check=True, capture_output=True)
-        return dict(json.loads(done.stdout))
-
     heading("Scene", "Focus", "Aperture", "Rms error of a pixel, on screen", "That of a pinhole", *GAP_TITLES)
     size = ("--size", options.size or "240x240")
     for scene in options.scenes:
         with tempfile.TemporaryDirectory() as name:
             views, output, with_lens = (Path(name) / it for it in ("field.exr", "picture.exr", "lens.toml"))
-            array = run("light-field", scene, *size, "--spp", 64, "-o", views)
+            array = report_of(options.binary, "light-field", scene, *size, "--spp", 64, "-o", views)
             pinhole = render(options.binary, scene, *size, "--spp", 1024).picture
             for depth, width in [(1.0, 1.0), (0.85, 1.0), (1.2, 1.0), (0.85, 0.5)]:
                 focus, aperture = depth * array["focus"], width * array["aperture"]
-                run("refocus", views, "--headless", "--focus", focus, "--aperture", aperture, "-o", output)
+                flags = ("--focus", focus, "--aperture", aperture)
+                report_of(options.binary, "refocus", views, "--headless", *flags, "-o", output)
                 lens = f"[camera]\naperture = {aperture}\nfocus = {focus}"
                 with_lens.write_text(scene.read_text().replace("[camera]", lens))
                 truth = render(options.binary, with_lens, *size, "--spp", 1024).picture
@@ -133,7 +128,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measure", choices=measures)
     parser.add_argument("scenes", nargs="+", type=Path)
-    parser.add_argument("--binary", type=Path, default=ROOT / "target/release/lucerna")
+    parser.add_argument("--binary", type=Path, default=BINARY)
     parser.add_argument("--seconds", type=float, default=10, help="for each render")
     parser.add_argument("--size", help="WxH")
     parser.add_argument("--picture", type=Path, help="where `methods` draws its sheet")

@@ -2,10 +2,8 @@
 """Measures the installed Python package, and prints Markdown tables. Use an idle machine."""
 
 import argparse
-import json
 import multiprocessing
 import resource
-import subprocess
 import tempfile
 import time
 from collections.abc import Callable
@@ -14,6 +12,8 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+from measuring import BINARY, report_of
+from tables import heading, row
 
 import lucerna
 
@@ -28,13 +28,12 @@ def seconds(work: Callable[[], object]) -> float:
 
 def render_seconds(binary: Path, scene: str, spp: int, *flags: str) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        words = [str(binary), scene, "--headless", "--json", "-q", "--spp", str(spp), "-o", f"{folder}/a.exr", *flags]
-        return float(json.loads(subprocess.run(words, check=True, capture_output=True).stdout)["render_seconds"])
+        return report_of(binary, scene, "--headless", "--spp", spp, "-o", f"{folder}/a.exr", *flags)["render_seconds"]
 
 
 def speed(options: argparse.Namespace) -> None:
     """The program's time over that of Python's whole call, and over its own with layers. Medians of turns."""
-    print("| Scene | From Python | `light,light-groups` | `cryptomatte` | `all` |\n|---|--:|--:|--:|--:|")
+    heading("Scene", "From Python", "`light,light-groups`", "`cryptomatte`", "`all`")
     for name in options.scenes:
         scene, program = lucerna.load(name), partial(render_seconds, options.binary, name, options.spp)
         rounds = []
@@ -42,19 +41,19 @@ def speed(options: argparse.Namespace) -> None:
             plain, python = program(), seconds(lambda: scene.render(options.spp).rgb)  # noqa: B023
             layered = [program("--layers", layers) for layers in ("light,light-groups", "cryptomatte", "all")]
             rounds.append([plain / other for other in [python, *layered]])
-        print(f"| {name} |", " | ".join(f"{ratio:.2f}" for ratio in np.median(rounds, axis=0)), "|", flush=True)
+        row(name, *np.median(rounds, axis=0))
 
 
 def changes(options: argparse.Namespace) -> None:
     """Milliseconds until a changed scene is ready, for each of its materials and as many cameras."""
-    print("| Scene | Load | Camera: median, worst | Material: median, worst |\n|---|--:|--:|--:|")
+    heading("Scene", "Load", "Camera: median, worst", "Material: median, worst")
     for name in options.scenes:
         loading, scene = seconds(partial(lucerna.load, name)), lucerna.load(name)
         eye, names = scene.viewpoint[0], scene.materials
         cameras = [seconds(partial(scene.set_camera, position=eye + 1e-3 * step)) for step in range(len(names))]
         materials = [seconds(partial(scene.set_material, each, type="plastic")) for each in names]
         cells = [f"{1e3 * median(times):.1f}, {1e3 * max(times):.1f}" for times in (cameras, materials)]
-        print(f"| {name} | {1e3 * loading:.0f} |", " | ".join(cells), "|")
+        row(name, f"{1e3 * loading:.0f}", *cells)
 
 
 def prepared(kind: str, count: int) -> Callable[[], object]:
@@ -79,10 +78,10 @@ def cost(kind: str, count: int) -> str:
 def scale(_: argparse.Namespace) -> None:
     """The time of one call on arrays, and the peak memory that it adds, each in a process of its own."""
     counts = (250_000, 500_000, 1_000_000)
-    print("| Of |", " | ".join(f"{count:,}" for count in counts), "|\n|---|--:|--:|--:|")
+    heading("Of", *(f"{count:,}" for count in counts))
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         for kind in ("triangles", "probes", "rays"):
-            print(f"| {kind} |", " | ".join(pool.apply(cost, (kind, count)) for count in counts), "|", flush=True)
+            row(kind, *(pool.apply(cost, (kind, count)) for count in counts))
 
 
 def main() -> None:
@@ -90,7 +89,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measure", choices=measures)
     parser.add_argument("scenes", nargs="*", default=["cornell-box"])
-    parser.add_argument("--binary", type=Path, default=Path(__file__).parent.parent / "target/release/lucerna")
+    parser.add_argument("--binary", type=Path, default=BINARY)
     parser.add_argument("--spp", type=int, default=64)
     options = parser.parse_args()
     measures[options.measure](options)
