@@ -75,9 +75,9 @@ fn the_links_in_the_docs_lead_somewhere() {
 #[test]
 fn every_option_is_in_the_reference() {
     let (folder, page) = (Folder::new(), read("docs/command-line.md"));
-    for command in
-        ["render", "irradiance", "verify", "compare", "versus", "merge", "info", "scenes"]
-    {
+    let commands =
+        "render irradiance verify compare versus light-field refocus merge info mesh scenes";
+    for command in commands.split(' ') {
         let help = folder.run(&format!("{command} --help")).succeeded().stdout;
         for option in help.split([' ', '\n', ';', ',']).filter(|word| word.starts_with("--")) {
             assert!(page.contains(option), "{command} {option}");
