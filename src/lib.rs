@@ -72,6 +72,7 @@ mod render;
 mod sampling;
 mod scene;
 mod shapes;
+mod sync;
 #[cfg(feature = "testing")]
 pub mod testing;
 mod texture;

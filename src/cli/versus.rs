@@ -80,8 +80,12 @@ pub(super) fn run(arguments: &Arguments, console: &Console) -> Result<Outcome> {
         ..settings
     };
     let method = |words: &str| Method::of(&settings).changed_by(words).map_err(Error::new);
-    let [left, right] = [method(&arguments.left)?, method(&arguments.right)?]
+    let [mut left, mut right] = [method(&arguments.left)?, method(&arguments.right)?]
         .map(|method| method.applied_to(settings.clone()));
+    let mut metered = Render::new(&scene, left.clone())?;
+    metered.expose()?;
+    left.exposure = metered.settings.exposure;
+    right.exposure = left.exposure;
     let sides = [
         render(&scene, left, reference.as_ref(), console)?,
         render(&scene, right, reference.as_ref(), console)?,

@@ -1,12 +1,13 @@
 //! Text in Hack, a font whose figures are all one width and so stand still as they change.
 
 use std::collections::HashMap;
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex};
 
 use ab_glyph::{Font, FontRef};
 use glam::Vec2;
 
 use crate::picture::Bitmap;
+use crate::sync::lock;
 
 static FONT: LazyLock<FontRef<'static>> = LazyLock::new(|| {
     FontRef::try_from_slice(epaint_default_fonts::HACK_REGULAR)
@@ -46,7 +47,7 @@ impl Pen {
     pub fn write(self, bitmap: &mut Bitmap, place: Vec2, text: &str) {
         static GLYPHS: LazyLock<Mutex<HashMap<(char, usize), Glyph>>> =
             LazyLock::new(Mutex::default);
-        let mut glyphs = GLYPHS.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut glyphs = lock(&GLYPHS);
         let baseline = (place.y + 0.92 * self.size as f32).round() as i32;
         let advance = self.advance() as usize;
         for (left, letter) in

@@ -18,11 +18,12 @@ mod weave;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use glam::{UVec2, Vec3};
 
 use crate::math::memory::expect_small_block;
+use crate::sync::lock;
 
 pub(crate) use cells::Cells;
 pub(crate) use correlation::Correlation;
@@ -187,7 +188,7 @@ impl Film {
     }
 
     pub fn tile(&self, tile: usize) -> MutexGuard<'_, Arc<Tile>> {
-        self.tiles[tile].lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.tiles[tile])
     }
 
     /// Changes each pixel of a tile, all at one moment as others see it.

@@ -8,7 +8,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use glam::{DVec3, DVec4, Vec3};
 
@@ -18,6 +18,7 @@ use super::pixel::Pixel;
 use super::sizes::REACH;
 use super::splats::Splats;
 use super::{Film, TILE};
+use crate::sync::lock;
 
 pub(crate) struct Patchwork<'a> {
     film: &'a Film,
@@ -45,7 +46,7 @@ impl<'a> Patchwork<'a> {
     pub fn add(&self, tile: usize, patch: Patch) {
         let patch = Arc::new(patch);
         for (served, corner) in self.cells.served(tile) {
-            let mut waiting = self.waiting.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut waiting = lock(&self.waiting);
             let patches = waiting.entry(served).or_default();
             patches[corner] = Some(patch.clone());
             if let [Some(a), Some(b), Some(c), Some(d)] = patches.clone() {

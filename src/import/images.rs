@@ -1,13 +1,14 @@
 //! The images that a scene names, each decoded once and brought into the renderer's colours.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::Loader;
 use super::decoded::{Colors, Decoded};
 use crate::error::{Place, Result};
 use crate::picture::{self, ColorSpace, Raster, Samples};
 use crate::scene::Mended;
+use crate::sync::lock;
 use crate::texture::{ImageTexture, Texture};
 
 impl Loader {
@@ -32,7 +33,7 @@ impl Loader {
             return Ok(image.stored.clone());
         };
         self.mended(Mended::Colors);
-        let mut converted = image.converted.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut converted = lock(&image.converted);
         if let Some((_, known)) = converted.iter().find(|(known, _)| *known == colors) {
             return Ok(known.clone());
         }

@@ -6,7 +6,7 @@ use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use rayon::prelude::*;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
@@ -17,6 +17,7 @@ use super::{LoadOptions, paths, text};
 use crate::error::{Error, Place, Result};
 use crate::medium::Grid;
 use crate::scene::{Description, Input, Mended, Notes};
+use crate::sync::lock;
 
 /// Beyond this many different warnings, more would only bury the first.
 const MOST_WARNINGS: usize = 200;
@@ -65,7 +66,7 @@ impl Loader {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     fn embedded(&self, path: &Path) -> Option<&'static [u8]> {

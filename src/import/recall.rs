@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::decoded::SharedImage;
 use super::paths;
 use crate::scene::Keepsake;
+use crate::sync::lock;
 
 /// A file's size and the time of its last change; `None` if it is gone.
 type Stamp = Option<(u64, SystemTime)>;
@@ -44,7 +45,7 @@ impl Recall {
     ) -> Self {
         let is_in_use = |(_, image): &(PathBuf, SharedImage)| {
             let Some(Ok(image)) = image.get() else { return false };
-            let converted = image.converted.lock().unwrap_or_else(PoisonError::into_inner);
+            let converted = lock(&image.converted);
             converted
                 .iter()
                 .map(|(_, it)| it)

@@ -260,7 +260,7 @@ impl<S: Isa> Vertex<'_, S> {
     ///
     /// If another layer follows, the same ray is traced again, and meets that.
     #[inline(always)]
-    pub fn crossed(&self, world: &World) -> Path<S> {
+    pub(super) fn crossed(&self, world: &World) -> Path<S> {
         let Path { ray, state, guidance, dielectric, interior, mut immersion, mis, cone } =
             self.path;
         if let Some([front, back]) = self.sides {

@@ -3,8 +3,6 @@
 //! A vertex is recorded before anything is known of the light that its rays will find. Children come
 //! after their parents, so one backward sweep hands every vertex's light up to the one before it.
 
-use std::sync::PoisonError;
-
 use glam::Vec4;
 
 use super::directions::LitRay;
@@ -14,6 +12,7 @@ use super::statistics::Statistics;
 use super::training_set::{NONE, RecordedLight, RecordedVertex, TrainingSet};
 use crate::lanes::{Isa, LANES, Lanes, Mask, Table, Uint, kernel};
 use crate::light::Lights;
+use crate::sync::lock;
 
 /// The cost, in rays, of drawing a direction.
 const COST_OF_SAMPLING: f32 = 0.5;
@@ -33,16 +32,16 @@ impl GuidingField {
 
     /// An empty one for a thread, with the memory that it had in earlier passes.
     pub fn lend_training_set(&self, thread: usize) -> TrainingSet {
-        std::mem::take(&mut self.spare_sets[thread].lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut lock(&self.spare_sets[thread]))
     }
 
     pub fn keep_training_set(&self, thread: usize, set: TrainingSet) {
-        *self.spare_sets[thread].lock().unwrap_or_else(PoisonError::into_inner) = set;
+        *lock(&self.spare_sets[thread]) = set;
     }
 
     /// Adds whole paths to a thread's statistics, and empties the set.
     pub fn train<S: Isa>(&self, thread: usize, set: &mut TrainingSet, lights: &Lights) {
-        let mut statistics = self.fresh[thread].lock().unwrap_or_else(PoisonError::into_inner);
+        let mut statistics = lock(&self.fresh[thread]);
         kernel!(S, {
             self.train_on_lights(&set.lights, lights, &mut statistics);
             sweep(&mut set.vertices, &mut statistics);

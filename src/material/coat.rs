@@ -1,7 +1,7 @@
 //! Tables of how much light a clear coat lets through, by angle and roughness.
 
 use std::collections::HashMap;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError, Weak};
+use std::sync::{Arc, LazyLock, Mutex, Weak};
 
 use glam::Vec2;
 
@@ -12,6 +12,7 @@ use super::roughness::Roughness;
 use crate::geometry::{Needs, SurfaceParameters};
 use crate::lanes::{Float, Isa, LANES, dispatch, gather_quads};
 use crate::math::{Vector, complement, lerp, square};
+use crate::sync::lock;
 
 /// Cosines from 0 to 1, evenly spaced.
 const ANGLES: usize = 64;
@@ -40,7 +41,7 @@ impl Coat {
         let is_constant = roughness.needs() == Needs::Nothing;
         let alpha = is_constant.then(|| roughness.alpha(&SurfaceParameters::BLANK).x);
         let key = (roughness.distribution, alpha.map(f32::to_bits), ior.to_bits(), conserving);
-        let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = || lock(&KNOWN);
         if let Some(coat) = known().get(&key).and_then(Weak::upgrade) {
             return coat;
         }
@@ -50,7 +51,11 @@ impl Coat {
             Some(alpha) => vec![row(alpha)],
             None => (0..ROUGHNESSES).map(alpha_of).map(row).collect(),
         }));
-        known().insert(key, Arc::downgrade(&coat));
+        let mut known = known();
+        if known.len() == known.capacity() {
+            known.retain(|_, coat| coat.strong_count() > 0);
+        }
+        known.insert(key, Arc::downgrade(&coat));
         coat
     }
 

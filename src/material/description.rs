@@ -201,8 +201,13 @@ impl Material {
 
     /// With `outer` applied before whatever relief it and its parts have.
     pub(crate) fn under(mut self, outer: &Relief) -> Self {
-        if let Kind::Blend { parts, .. } = &mut self.kind {
-            for part in parts.iter_mut().filter(|part| part.any(&|part| part.relief.is_some())) {
+        let blended = match &mut self.kind {
+            Kind::Blend { parts, .. } => &mut parts[..],
+            _ => &mut [],
+        };
+        let back = if let Back::Other(back) = &mut self.back { Some(back) } else { None };
+        for part in blended.iter_mut().chain(back) {
+            if part.any(&|part| part.relief.is_some()) {
                 *part = Self::clone(part).under(outer).into();
             }
         }

@@ -261,3 +261,12 @@ on_every_isa! {
         ]);
     }
 }
+
+#[test]
+fn a_back_with_a_relief_of_its_own_gets_the_outer_one_too() {
+    let relief = super::Relief::Normals { normals: crate::texture::Texture::WHITE, strength: 1.0 };
+    let plain = super::Material::diffuse(0.5);
+    let whole = super::Material::faced(plain.clone(), plain.under(&relief)).under(&relief);
+    let super::Back::Other(back) = whole.back else { panic!("it has lost its back") };
+    assert!(matches!(back.relief, Some(super::Relief::Both(_))));
+}

@@ -17,4 +17,6 @@ pub(crate) use point_tree::{Located, PointTree};
 pub(crate) use ray::Ray;
 pub(crate) use scalar::{ROUNDING, complement, lerp, square};
 pub(crate) use track::{Track, step_at};
-pub(crate) use vector::{Transform, Vector, direction_change, handedness, inverse, normal_matrix};
+pub(crate) use vector::{
+    Transform, Vector, direction_change, handedness, inverse, normal_matrix, snapped,
+};

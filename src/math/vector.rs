@@ -34,3 +34,11 @@ pub(crate) fn inverse(transform: &Transform) -> Option<Transform> {
 pub(crate) fn direction_change(vector: Vector, change: Vector) -> Vector {
     change.reject_from(vector) / vector.length()
 }
+
+/// A rotation without the rounding of its sines and cosines, so that quarter turns leave walls exactly on their axes.
+pub(crate) fn snapped(rotation: glam::DMat3) -> glam::DMat3 {
+    let entries = rotation.to_cols_array();
+    glam::DMat3::from_cols_array(
+        &entries.map(|entry| if entry.abs() < 1e-14 { 0.0 } else { entry }),
+    )
+}

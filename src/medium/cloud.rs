@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::grid::{Border, Grid, lattice};
 use crate::error::Result;
 use crate::math::Vector;
-use crate::sampling::hash;
+use crate::sampling::{fraction, hash};
 use crate::texture::Grain;
 
 const SIDE: u32 = 96;
@@ -18,8 +18,7 @@ const EDGE: f32 = 0.05;
 
 /// Its density runs from 0 to 1. Each `seed` gives another.
 pub(crate) fn cloud(seed: u64) -> Result<Grid> {
-    let random =
-        |puff: u64, part: u64| (hash(hash(seed, puff), part) >> 40) as f32 / (1 << 24) as f32;
+    let random = |puff: u64, part: u64| fraction(hash(hash(seed, puff), part));
     let puffs = Vec::from_iter((0..PUFFS).map(|puff| {
         let height = random(puff, 0).powi(2);
         let aside =

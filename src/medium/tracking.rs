@@ -7,7 +7,7 @@ use super::homogeneous::Flight;
 use super::majorants::Cells;
 use super::volume::Volume;
 use crate::math::{Ray, Rgb};
-use crate::sampling::{decide_one, hash};
+use crate::sampling::{decide_one, fraction, hash};
 
 /// Ratio tracking plays Russian roulette below this transmittance.
 const FAINT: f32 = 0.1;
@@ -52,7 +52,7 @@ impl<'a> Collisions<'a> {
     #[inline(always)]
     fn random(&mut self) -> f32 {
         self.seed = hash(self.seed, 0);
-        (self.seed >> 40) as f32 / (1 << 24) as f32
+        fraction(self.seed)
     }
 
     /// Its distance, and 1 / σ̄ there.

@@ -46,7 +46,7 @@ pub(crate) struct Cage {
     pub parts: usize,
     /// The sharpness of edges, by their lower vertex first, and of vertices.
     pub creases: HashMap<[u32; 2], f32>,
-    pub spikes: HashMap<u32, f32>,
+    pub vertex_sharpness: HashMap<u32, f32>,
     pub boundary: Boundary,
 }
 
@@ -139,7 +139,7 @@ impl Cage {
             *sum += size;
             Some(*sum)
         });
-        let spike = |vertex| self.spikes.get(&vertex).copied().unwrap_or(0.0);
+        let spike = |vertex| self.vertex_sharpness.get(&vertex).copied().unwrap_or(0.0);
         let mut net = Net {
             values: self.positions.clone(),
             vertex_sharpness: (0..self.positions.len() as u32).map(spike).collect(),

@@ -61,7 +61,7 @@ fn the_limit_of_semi_sharp_creases_corners_and_darts_does_not_depend_on_the_leve
     let sides = Vec::from_iter(cage.sides());
     cage.creases = sides.iter().copied().zip([2.5, 0.4, 3.0, 10.0]).collect();
     cage.creases.insert(sides[5], 10.0);
-    cage.spikes.insert(sides[4][0], 1.5);
+    cage.vertex_sharpness.insert(sides[4][0], 1.5);
     let [coarse, fine] = [1, 5].map(|levels| cage.subdivided(levels, true).unwrap().remove(0));
     assert!(coarse.positions.iter().all(|&point| has_vertex(&fine, point)));
 }

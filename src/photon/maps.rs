@@ -8,7 +8,7 @@ use crate::integrator::{
 use crate::learning::{Aim, Audience};
 use crate::material::Polish;
 use crate::math::{Bounds, PointTree};
-use crate::sampling::hash;
+use crate::sampling::{Stream, hash};
 
 /// Each pass keeps this share of the photons that a wider radius would have added.
 const ALPHA: f32 = 2.0 / 3.0;
@@ -43,7 +43,7 @@ impl PhotonMapping {
     pub fn new(context: &Context<'_>, source: &Source<'_>, focus: Bounds, paths: u64) -> Self {
         let sightings = sightings(context, source);
         let plan = |polish: Polish, light: Carried| {
-            let is_global = light == Carried::All;
+            let is_global = light == Carried::Indirect;
             let seen = sightings.iter().filter(|it| it.is_indirect == is_global);
             let audience = Audience::of(seen.map(|it| it.viewpoint).collect());
             let aim = Aim::new(context.world, polish, |_| true, || focus)?;
@@ -59,7 +59,8 @@ impl PhotonMapping {
         Self {
             caustic: plan(Polish::Specular, Carried::Specular)
                 .map(|(plan, is_seen, _)| (plan, is_seen)),
-            global: plan(Polish::Any, Carried::All).map(|(plan, _, thinning)| (plan, thinning)),
+            global: plan(Polish::Any, Carried::Indirect)
+                .map(|(plan, _, thinning)| (plan, thinning)),
         }
     }
 
@@ -81,7 +82,7 @@ impl PhotonMapping {
             let mut photons = Vec::new();
             let take = |haul: Haul| {
                 let share = |photon: Photon| Photon { flux: photon.flux / paths as f32, ..photon };
-                photons.extend(haul.photons.into_iter().filter(|it| it.bounces > 0).map(share));
+                photons.extend(haul.photons.into_iter().map(share));
                 (rays, discarded) = (rays + haul.rays, discarded + haul.discarded);
                 ControlFlow::Continue(())
             };
@@ -110,6 +111,11 @@ fn thinning(context: &Context<'_>, plan: &Plan<'_>) -> u64 {
         photons += haul.photons.len();
         ControlFlow::Continue(())
     };
-    fly(context, &plan.flight(hash(10, context.settings.seed), 0..TRIAL_PATHS), |_| {}, count);
+    fly(
+        context,
+        &plan.flight(Stream::PhotonTrial.of(context.settings.seed), 0..TRIAL_PATHS),
+        |_| {},
+        count,
+    );
     1 + (photons as f32 / (TRIAL_PATHS as f32 * MOST_PHOTONS_PER_PATH)) as u64
 }

@@ -169,9 +169,7 @@ impl Gather<'_> {
         is_last: Mask<S>,
         paths: &mut Paths,
     ) {
-        if vertex.crosses.any() {
-            paths.push(vertex.crosses, &vertex.crossed(context.world));
-        }
+        vertex.cross(context.world, paths);
         let (key, scattering) = (vertex.path.state.key, &vertex.scattering);
         let [x, y, lobe, u_roulette] = context.settings.sampler.draw(key, Purpose::Scattering);
         let sample = scattering.sample(Float2::new(x, y), lobe);

@@ -1,19 +1,16 @@
 //! A render, and what the views derive from it when they first need it.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::error::Result;
 use crate::integrator::Features;
 use crate::picture::{Denoiser, Measured};
 use crate::render::{Progress, Reading, Render, denoised};
+use crate::sync::lock;
 
 /// Camera rays to a pixel for albedo and normals.
 const FEATURE_SAMPLES: u32 = 4;
-
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 pub(super) struct Buffers {
     pub render: Arc<Render>,

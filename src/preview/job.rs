@@ -5,10 +5,11 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use super::Host;
-use super::buffers::{Buffers, lock};
+use super::buffers::Buffers;
 use crate::picture::Measured;
 use crate::render::Render;
 use crate::scene::{Camera, Scene, Settings, Shard};
+use crate::sync::lock;
 
 /// A camera that is being moved must rest this long before the full picture starts.
 const SETTLING_TIME: Duration = Duration::from_millis(120);

@@ -6,11 +6,11 @@ use std::sync::{Arc, Mutex, Weak};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use super::buffers::lock;
 use super::job::Job;
 use super::{Host, SaveKind};
 use crate::error::Result;
 use crate::picture::Tone;
+use crate::sync::lock;
 
 /// Between two looks at whether a save is due.
 const POLL: Duration = Duration::from_millis(100);

@@ -29,6 +29,7 @@ const WINDOW: Vec2 = Vec2::new(400.0, 300.0);
 struct TestHost {
     folder: tempfile::TempDir,
     resumes: bool,
+    reference: Option<Measured>,
     saves: Mutex<Vec<SaveKind>>,
     printed: Mutex<String>,
 }
@@ -74,7 +75,7 @@ impl Host for TestHost {
     }
 
     fn reference(&self) -> Option<&Measured> {
-        None
+        self.reference.as_ref()
     }
 
     fn wants_checkpoint(&self, _: Duration) -> bool {
@@ -100,9 +101,18 @@ fn open(resumes: bool) -> (Arc<TestHost>, Session) {
 }
 
 fn open_scene(text: &str, resumes: bool) -> (Arc<TestHost>, Session) {
+    open_against(text, resumes, None)
+}
+
+fn open_against(
+    text: &str,
+    resumes: bool,
+    reference: Option<Measured>,
+) -> (Arc<TestHost>, Session) {
     let host = Arc::new(TestHost {
         folder: tempfile::tempdir().unwrap(),
         resumes,
+        reference,
         saves: Mutex::default(),
         printed: Mutex::default(),
     });
@@ -398,4 +408,61 @@ fn time_steps_plays_and_converges_where_it_stops() {
     assert!(session.title().contains("playing"));
     press(&mut session, &[Key::K, Key::Home]);
     shows(&mut session, 0);
+}
+
+#[test]
+fn a_reference_gives_the_true_error_until_the_camera_moves() {
+    let sky = BALL.replace("shapes =", "# shapes =");
+    let values = vec![Rgb::grey(0.075); 40 * 30];
+    let reference =
+        Measured { width: 40, height: 30, values, errors: None, sharing: 1.0, renders: Vec::new() };
+    let (_host, mut session) = open_against(&sky, false, Some(reference));
+    let last = |session: &Session| session.job.sides.wait()[0].readings().pop();
+    until(&mut session, |session| last(session).is_some());
+    // (0.5 − 0.075) / √(0.075² + 0.01).
+    assert!((last(&session).unwrap().error - 3.4).abs() < 1e-4);
+    press(&mut session, &[Key::W]);
+    settled(&mut session);
+    assert!(!session.job.has_reference);
+    press(&mut session, &[Key::R]);
+    settled(&mut session);
+    assert!(session.job.has_reference);
+}
+
+#[test]
+fn each_key_of_flight_moves_its_own_way_and_shift_four_times_as_far() {
+    let (_host, mut session) = open(false);
+    let mut flown = |held: &[Key]| {
+        let before = session.camera.position;
+        session.handle(&Input { held: held.into(), seconds: 0.05, ..Input::default() });
+        session.camera.position - before
+    };
+    for (keys, way) in [
+        ([Key::D, Key::Right], Vector::X),
+        ([Key::A, Key::Left], Vector::NEG_X),
+        ([Key::E, Key::PageUp], Vector::Y),
+        ([Key::Q, Key::PageDown], Vector::NEG_Y),
+        ([Key::W, Key::Up], Vector::NEG_Z),
+        ([Key::S, Key::Down], Vector::Z),
+    ] {
+        // Half of the distance of 4 in a second.
+        for key in keys {
+            assert!(flown(&[key]).abs_diff_eq(0.1 * way, 1e-5), "{key:?}");
+            assert!(flown(&[key, Key::LeftShift]).abs_diff_eq(0.4 * way, 1e-5), "{key:?}");
+        }
+    }
+}
+
+#[test]
+fn keys_that_come_in_pairs_undo_each_other_and_m_goes_through_the_strategies() {
+    let (_host, mut session) = open(false);
+    press(&mut session, &[Key::RightBracket, Key::Z, Key::NumPadPlus]);
+    assert!(session.camera.aperture > 0.0);
+    assert_eq!((session.viewport.zoom, session.stops), (2.0, 0.5));
+    press(&mut session, &[Key::LeftBracket, Key::X, Key::NumPadMinus]);
+    assert_eq!((session.camera.aperture, session.viewport.zoom, session.stops), (0.0, 1.0, 0.0));
+    for strategy in [Strategy::Light, Strategy::Brdf, Strategy::Mis] {
+        press(&mut session, &[Key::M]);
+        assert_eq!(session.methods[0].strategy, strategy);
+    }
 }

@@ -12,7 +12,7 @@ use crate::geometry::Projection;
 use crate::lanes::{Float2, Isa, LANES, Lanes, Mask, Table, Uint, each_lane, kernel};
 use crate::math::{Frame, Rgb, Vector};
 use crate::raster::{DepthMap, cube_faces};
-use crate::sampling::{Purpose, Sampler, SamplerKey, SamplerKeys, hash, warp};
+use crate::sampling::{Purpose, Sampler, SamplerKey, SamplerKeys, fraction, hash, warp};
 use crate::scene::FormFactors;
 
 /// The pixels along a hemicube's top.
@@ -107,9 +107,7 @@ fn hemicube(
 ) {
     let (soup, seed) = (&solution.soup, key.seed());
     // Each is turned at random, or their pixels would line up into stripes.
-    let turn = glam::Vec2::from_angle(
-        (hash(seed, 0) >> 40) as f32 * (std::f32::consts::TAU / (1 << 24) as f32),
-    );
+    let turn = glam::Vec2::from_angle(fraction(hash(seed, 0)) * std::f32::consts::TAU);
     let frame = Frame::along(normal, Frame::around(normal).to_world(turn.extend(0.0).into()));
     let pixel_area = (2.0 / SIDE as f32).powi(2);
     for (face, axes) in cube_faces(&frame).into_iter().enumerate().take(5) {

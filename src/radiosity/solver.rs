@@ -10,9 +10,9 @@ use super::solution::Solution;
 use super::soup::Soup;
 use super::step::{Phase, Step};
 use crate::accelerator::Accelerator;
-use crate::math::memory::once;
 use crate::raster::Scenery;
 use crate::scene::{RadiositySettings, Settings, World};
+use crate::sync::{lock, once};
 
 /// Rays in a second, until the pace is known. It is on the slow side.
 const FIRST_PACE: f64 = 4e6;
@@ -81,7 +81,7 @@ impl Solver {
     }
 
     fn status(&self) -> MutexGuard<'_, Status> {
-        self.status.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.status)
     }
 
     /// What it is doing.
@@ -129,7 +129,7 @@ impl Solver {
 
     /// One step on the pool's threads, from a thread of no pool. Gives the rays that it has traced.
     pub fn step(&self, world: &World, pool: &ThreadPool) -> u64 {
-        let mut work = self.work.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut work = lock(&self.work);
         let start = Instant::now();
         let Request { settings, max_bounces, time, .. } = self.request;
         let solution = pool.install(|| self.prepare(world));

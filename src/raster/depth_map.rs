@@ -10,7 +10,7 @@ use super::visibility::{Bin, NOTHING, Nearest};
 use crate::geometry::Projection;
 use crate::lanes::{LANES, dispatch};
 use crate::math::{Frame, Vector};
-use crate::sampling::hash;
+use crate::sampling::{fraction, hash};
 
 /// A face of a cube reaches so many texels beyond its edges, which a filter needs.
 pub(super) const BORDER: f32 = 3.0;
@@ -67,8 +67,7 @@ impl DepthMap {
                     scenery.transmittance(primitive.facet, primitive.weights_at(at), direction);
                 let name =
                     hash(hash(seed, (tile << 16 | sample) as u64), primitive.facet.triangle.into());
-                (hash(name, primitive.facet.model.into()) >> 40) as f32
-                    >= passed.mean() * (1 << 24) as f32
+                fraction(hash(name, primitive.facet.model.into())) >= passed.mean()
             };
             let mut nearest = Nearest::EMPTY;
             dispatch!(isa => nearest.z_buffer(isa, bin));

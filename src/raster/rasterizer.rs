@@ -19,9 +19,9 @@ use super::visibility::Bin;
 use crate::geometry::Projection;
 use crate::integrator::{Context, View};
 use crate::lanes::{Float2, InstructionSet, Isa, Lanes, dispatch};
-use crate::math::memory::once;
-use crate::sampling::{Purpose, SamplerKey, SamplerKeys, hash};
+use crate::sampling::{Purpose, SamplerKey, SamplerKeys, Stream};
 use crate::scene::{Settings, Visibility, World};
+use crate::sync::once;
 
 /// The longer side of the picture from which the focus is found.
 const SURVEY_SIDE: u32 = 64;
@@ -84,7 +84,7 @@ struct Moment {
 impl Moment {
     /// The first frame goes through the middles of the pixels and of the lens, as a classical picture does.
     fn new<S: Isa>(_: S, world: &World, settings: &Settings, view: &View, number: u32) -> Self {
-        let key = SamplerKey::new(hash(10, settings.seed), 0).at_index(number);
+        let key = SamplerKey::new(Stream::RasterFrames.of(settings.seed), 0).at_index(number);
         let draw = |purpose| settings.sampler.draw(SamplerKeys::<S>::splat(key), purpose);
         let [x, y, lens_x, lens_y] = draw(Purpose::Camera);
         let time =

@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use crate::geometry::{Corners, Mesh, Needs, SurfaceParameters, SurfacePoints};
 use crate::lanes::{Float2, Float3, Isa, LANES, Lanes, Mask, PerLane, Uint};
 use crate::material::Arrival;
-use crate::math::memory::once;
 use crate::math::{Bounds, Rgb, Vector};
 use crate::scene::{Model, Tessellation, World};
+use crate::sync::once;
 
 /// The triangles of a cluster follow each other in their mesh.
 pub(super) const CLUSTER: usize = 8 * LANES;
@@ -60,7 +60,7 @@ impl Clusters {
             corners: triangles.chunks(LANES).map(eight).collect(),
         };
         let all: Vec<_> = mesh.triangles.par_chunks(CLUSTER).map(cluster).collect();
-        Self { bounds: all.iter().map(|it| it.bounds).fold(Bounds::EMPTY, Bounds::union), all }
+        Self { bounds: Bounds::enclosing(all.iter().map(|it| it.bounds)), all }
     }
 }
 
@@ -100,7 +100,7 @@ impl Scenery {
         let triangles = models.iter().map(|model| model.mesh.mesh.triangles.len() as u64).sum();
         let scenery = Self { models, clusters, bounds: Bounds::EMPTY, triangles, tessellation };
         let boxes = (0..scenery.models.len()).map(|model| scenery.bounds_of(model));
-        Self { bounds: boxes.fold(Bounds::EMPTY, Bounds::union), ..scenery }
+        Self { bounds: Bounds::enclosing(boxes), ..scenery }
     }
 
     pub fn bounds_of(&self, model: usize) -> Bounds {

@@ -14,7 +14,7 @@ use crate::lanes::{
 };
 use crate::material::Scattering;
 use crate::math::{Rgb, Vector};
-use crate::sampling::{SamplerKey, SamplerKeys, hash};
+use crate::sampling::{SamplerKey, SamplerKeys, Stream, hash};
 use crate::scene::{Antialiasing, Visibility};
 
 /// Behind so many see-through layers, the opaque surface comes next.
@@ -177,7 +177,7 @@ impl<'a, S: Isa> Painter<'a, S> {
             if frame.raster.antialiasing == Antialiasing::Multisampling { grid } else { 1.0 };
         // As with ray cones, the filter's blur fades as the frames take over its work.
         let width = spacing / (1.0 + frame.number as f32).sqrt();
-        let stream = hash(hash(11, frame.settings.seed), layer.into());
+        let stream = hash(Stream::RasterSamples.of(frame.settings.seed), layer.into());
         kernel!(S, {
             for first in (0..on_primitives.len()).step_by(LANES) {
                 let (sites, direction) = eight::<S>(frame, on_primitives, first);

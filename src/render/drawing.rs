@@ -7,7 +7,6 @@ use std::time::{Duration, Instant};
 
 use glam::{UVec2, Vec4};
 
-use super::lock::lock;
 use super::pool::Pool;
 use super::shot::Shot;
 use crate::film::{Film, Pixel, TILE};
@@ -15,6 +14,7 @@ use crate::math::{Rgb, Vector};
 use crate::radiosity::Solver;
 use crate::raster::{Baked, Drawn, Rasterizer, Scenery};
 use crate::scene::{Integrator, Settings, World};
+use crate::sync::lock;
 
 /// Of a render's time, radiosity may take this share to solve.
 const SOLVING_SHARE: f64 = 0.8;

@@ -4,7 +4,6 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::adaptive::NoiseMap;
-use super::lock::lock;
 use super::own_noise::OwnNoise;
 use super::pool::Pool;
 use super::task::PixelTask;
@@ -13,6 +12,7 @@ use crate::learning::GuidingField;
 use crate::math::Bounds;
 use crate::sampling::hash;
 use crate::scene::{Settings, Technique};
+use crate::sync::lock;
 
 /// Path reuse shows as squares where the mean of a tile has a greater relative error than this, and a
 /// quarter of its pixels' variance is common to them all.

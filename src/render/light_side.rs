@@ -9,7 +9,7 @@ use super::shot::Shot;
 use crate::film::Splats;
 use crate::integrator::{Context, Tally};
 use crate::photon::{PhotonMapping, PhotonMaps};
-use crate::sampling::hash;
+use crate::sampling::Stream;
 use crate::scene::Integrator;
 
 /// The paths of each pass's caustic map for each pixel, and in all; and those of its global map.
@@ -98,7 +98,7 @@ impl LightSide {
         let maps = self.mapping.as_ref().map(|mapping| {
             let caustic_paths = (CAUSTIC_RATE * shot.pixel_count() as u64)
                 .clamp(CAUSTIC_PATHS.start, CAUSTIC_PATHS.end);
-            let name = [hash(8, shot.settings.seed), samples.start.into()];
+            let name = [Stream::PhotonMaps.of(shot.settings.seed), samples.start.into()];
             let shrinkage = PhotonMapping::shrinkage(samples.start as f32);
             mapping.maps(&context, name, [caustic_paths, GLOBAL_PATHS], shrinkage)
         });

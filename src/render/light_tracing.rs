@@ -16,7 +16,7 @@ use crate::integrator::{
 use crate::learning::{Aim, PhotonGuide, Scores};
 use crate::light::EmitterKind;
 use crate::material::Polish;
-use crate::sampling::hash;
+use crate::sampling::Stream;
 use crate::scene::{Strategy, Technique};
 
 /// Light paths for each camera sample: before the picture's noise is known, and at the most.
@@ -150,7 +150,7 @@ impl LightTracing {
     ) -> Option<Traced> {
         let (settings, [corner, size]) = (shot.settings, shot.frame());
         let stream = learner.filter(|_| self.learns).map_or(settings.seed, |it| it.stream);
-        let flight = self.flight(shot, hash(6, stream), self.indices(samples));
+        let flight = self.flight(shot, Stream::LightPaths.of(stream), self.indices(samples));
         let per_sample = samples.len() as f32 / (flight.indices.end - flight.indices.start) as f32;
 
         let importance = |splat: &Splat| {

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::geometry::SurfacePoint;
 use crate::integrator::{Context, Estimator, Origin, Source, Start, probe_point};
 use crate::math::{Rgb, Vector};
-use crate::sampling::{SamplerKey, hash};
+use crate::sampling::{SamplerKey, Stream};
 use crate::scene::{Scene, Settings, World};
 
 /// The fewest batches that a measurement is cut into, and the most samples in one.
@@ -204,7 +204,7 @@ impl Probe<'_> {
             |number: u64| self.samples / self.count + u64::from(number < self.samples % self.count);
         let mut source = Source::new(self.origin);
         for (counter, number) in (0..).zip(numbers.clone()) {
-            let key = SamplerKey::new(hash(1, self.seed), number);
+            let key = SamplerKey::new(Stream::Probe.of(self.seed), number);
             let start = Start { key, importance: self.importance, counter, ..Start::default() };
             if self.importance > 0.0 {
                 source.counters.push([0; 2]);

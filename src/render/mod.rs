@@ -21,7 +21,6 @@ mod layer_samples;
 mod learner;
 mod light_side;
 mod light_tracing;
-mod lock;
 mod measure;
 mod memory;
 mod merge;

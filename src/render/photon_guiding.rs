@@ -9,7 +9,7 @@ use crate::integrator::{
 };
 use crate::learning::{Aim, Audience, GuidingPhoton, PhotonGuide};
 use crate::material::Polish;
-use crate::sampling::hash;
+use crate::sampling::Stream;
 use crate::scene::Technique;
 
 /// In steradians. Scattered rays find a larger light often enough.
@@ -158,7 +158,9 @@ impl Shooter {
         paths: u64,
     ) -> Option<PhotonGuide> {
         let context = shot.context();
-        let flight = self.plan.flight(hash(7, shot.settings.seed), self.paths..self.paths + paths);
+        let flight = self
+            .plan
+            .flight(Stream::PhotonGuide.of(shot.settings.seed), self.paths..self.paths + paths);
         let known = photons.len();
         let take = |haul: Haul| {
             shot.count(haul.rays, haul.discarded);

@@ -12,7 +12,7 @@ use super::focus;
 use crate::geometry::SurfacePoint;
 use crate::integrator::{Context, Origin, Source, Start};
 use crate::learning::GuidingField;
-use crate::sampling::{SamplerKey, hash};
+use crate::sampling::{SamplerKey, Stream, hash};
 use crate::scene::{Settings, Technique, World};
 
 /// The constants here were found on nine probes in seven scenes. With fewer samples than this, learning cost
@@ -147,7 +147,8 @@ impl Pilot<'_> {
         if importance > 0.0 {
             source.counters.push([0; 2]);
         }
-        let key = SamplerKey::new(hash(2, self.settings.seed), hash(round as u64, part as u64));
+        let key =
+            SamplerKey::new(Stream::Pilot.of(self.settings.seed), hash(round as u64, part as u64));
         let start = Start { key, importance, ..Start::default() };
         let mut moments = Moments { samples: count as f64, ..Moments::default() };
         for first in (0..count).step_by(CHUNK as usize) {

@@ -6,9 +6,9 @@ use std::sync::{Arc, LazyLock, Mutex};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::lock::lock;
 use crate::error::{Error, Result};
 use crate::math::memory::keep_freed_pages;
+use crate::sync::lock;
 
 /// Unoptimised, as in a dependent's debug build, the stages take nearly all of the usual 2 MiB.
 const STACK_BYTES: usize = 16 << 20;

@@ -15,7 +15,7 @@ use crate::light::EmitterKind;
 use crate::material::Polish;
 use crate::math::{Bounds, Rgb};
 use crate::photon::{PhotonMapping, PhotonMaps};
-use crate::sampling::{SamplerKey, hash};
+use crate::sampling::{SamplerKey, Stream, hash};
 use crate::scene::{Integrator, Strategy};
 
 /// Each round of a rehearsal takes one path for so many samples, within these limits.
@@ -81,8 +81,10 @@ impl ProbeLights {
         });
         let mapping = is_mapped.then(|| {
             let mut survey = Source::new(Origin::Probe(probe));
-            let start =
-                Start { key: SamplerKey::new(hash(4, settings.seed), 0), ..Start::default() };
+            let start = Start {
+                key: SamplerKey::new(Stream::Survey.of(settings.seed), 0),
+                ..Start::default()
+            };
             (0..SURVEYED).for_each(|index| survey.starts.push(start.at_index(index)));
             PhotonMapping::new(context, &survey, focus, rehearsed)
         });
@@ -95,7 +97,7 @@ impl ProbeLights {
 
     /// Of the batch with this number and so many samples.
     pub fn of_batch(&self, context: &Context<'_>, number: u64, samples: u64) -> BatchLight {
-        let stream = hash(hash(9, context.settings.seed), number);
+        let stream = hash(Stream::ProbeLights.of(context.settings.seed), number);
         let maps = self
             .mapping
             .as_ref()

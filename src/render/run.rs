@@ -9,12 +9,12 @@ use glam::UVec2;
 use super::drawing::Drawing;
 use super::learner::Learner;
 use super::light_side::LightSide;
-use super::lock::lock;
 use super::pass::Pass;
 use super::state::Clock;
 use super::watch::watched;
 use super::{Progress, Render};
 use crate::scene::{Integrator, Technique};
+use crate::sync::lock;
 
 impl Render {
     /// Renders until a stop rule is met or `watch` breaks.

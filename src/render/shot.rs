@@ -9,7 +9,7 @@ use super::focus;
 use crate::film::Film;
 use crate::integrator::{Context, Jitter, LightLayers, Origin, Source, Start, View};
 use crate::math::Bounds;
-use crate::sampling::{SamplerKey, hash};
+use crate::sampling::{SamplerKey, Stream};
 use crate::scene::{Settings, World};
 
 /// Along each side of the picture: the paths of a survey, and the rays that find a typical surface.
@@ -66,7 +66,7 @@ impl<'a> Shot<'a> {
         let cell = self.frame()[1].min_element() / PATHS as f32;
         let mut source = Source::new(Origin::Camera(self.view, Jitter::Square(cell)));
         for (number, point) in (0..).zip(self.grid(PATHS)) {
-            let key = SamplerKey::new(hash(4, self.settings.seed), number);
+            let key = SamplerKey::new(Stream::Survey.of(self.settings.seed), number);
             source.starts.push(Start { point, key, ..Start::default() });
         }
         source

@@ -8,7 +8,6 @@ use super::compositing::Compositing;
 use super::drawing::Drawing;
 use super::learner::Learner;
 use super::light_side::LightSide;
-use super::lock::lock;
 use super::memory;
 use super::pool::Pool;
 use super::preparation::prepare;
@@ -19,6 +18,7 @@ use crate::integrator::{Features, View};
 use crate::math::Rgb;
 use crate::sampling::Footprint;
 use crate::scene::{Camera, Mended, Revision, Scene, Settings, Technique, Techniques};
+use crate::sync::lock;
 
 /// A picture that converges: run it, look at it, save it, and run it further.
 ///

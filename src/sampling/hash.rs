@@ -11,6 +11,12 @@ pub(crate) fn hash(key: u64, value: u64) -> u64 {
     x ^ (x >> 31)
 }
 
+/// A hash as a number that is uniform in [0, 1).
+#[inline(always)]
+pub(crate) fn fraction(hash: u64) -> f32 {
+    (hash >> 40) as f32 / (1 << 24) as f32
+}
+
 /// A hash of some numbers, in their order.
 pub(crate) fn digest_of(numbers: impl IntoIterator<Item = f32>) -> u64 {
     numbers.into_iter().map(|number| number.to_bits().into()).fold(0, hash)

@@ -7,6 +7,7 @@ mod footprint;
 mod hash;
 mod sampler;
 mod sobol;
+mod stream;
 pub(crate) mod warp;
 
 pub(crate) use density::{AreaPdf, SolidAnglePdf};
@@ -14,6 +15,7 @@ pub(crate) use discrete::{ALMOST_ONE, decide, decide_one, pick, rescaled};
 pub use filter::Filter;
 pub(crate) use filter::{FilterSampler, Profile};
 pub(crate) use footprint::{Footprint, TAPS};
-pub(crate) use hash::{digest_of, hash};
+pub(crate) use hash::{digest_of, fraction, hash};
 pub use sampler::Sampler;
 pub(crate) use sampler::{Purpose, SamplerKey, SamplerKeys};
+pub(crate) use stream::Stream;

@@ -1,7 +1,9 @@
 //! What methods have made of a scene, kept for its next render.
 
 use std::any::Any;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
+
+use crate::sync::lock;
 
 /// Of each type, so many are kept that nobody holds: one for each side of a split window.
 const SPARE: usize = 2;
@@ -17,7 +19,7 @@ impl Memo {
         fits: impl Fn(&T) -> bool,
         new: impl FnOnce() -> T,
     ) -> Arc<T> {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = lock(&self.0);
         let kept = all.extract_if(.., |it| it.downcast_ref().is_some_and(&fits)).next();
         let value = kept.and_then(|it| it.downcast().ok()).unwrap_or_else(|| Arc::new(new()));
         all.insert(0, value.clone());

@@ -11,7 +11,7 @@ use crate::geometry::{Mesh, Quadric};
 use crate::light::Emission;
 use crate::limits;
 use crate::material::Material;
-use crate::math::{Bounds, Rgb, Track, Transform, Vector, handedness};
+use crate::math::{Bounds, Rgb, Track, Transform, Vector, handedness, snapped};
 use crate::medium::Medium;
 use crate::modelling::{Recipe, Refinement};
 use crate::sampling::{digest_of, hash};
@@ -238,16 +238,12 @@ impl Shape {
         Ok(())
     }
 
-    /// Computed in double precision, so that quarter turns leave walls exactly on their axes.
+    /// About x, then y, then z.
     pub(crate) fn rotation(degrees: [f32; 3]) -> Mat3A {
         let [x, y, z] = degrees.map(|angle| f64::from(angle).to_radians());
         let matrix = glam::DMat3::from_rotation_z(z)
             * glam::DMat3::from_rotation_y(y)
             * glam::DMat3::from_rotation_x(x);
-        Mat3A::from_cols_array(
-            &matrix
-                .to_cols_array()
-                .map(|entry| if entry.abs() < 1e-14 { 0.0 } else { entry as f32 }),
-        )
+        snapped(matrix).as_mat3().into()
     }
 }

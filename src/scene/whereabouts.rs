@@ -1,7 +1,5 @@
 //! Which medium holds a point: a camera, a lamp or a probe.
 
-use std::sync::PoisonError;
-
 use super::immersion::Immersion;
 use super::interface::Transition;
 use super::media::Media;
@@ -9,6 +7,7 @@ use super::world::World;
 use crate::bvh::Hit;
 use crate::lanes::{Isa, dispatch};
 use crate::math::{Ray, Vector};
+use crate::sync::lock;
 
 /// The rays that vote: enough for one to find the open side of a box.
 const VOTERS: u16 = 24;
@@ -65,7 +64,7 @@ impl World {
         if time > 0.0 {
             return elected(&Vec::from_iter(rays_from(point).step_by(HASTE).map(vote)));
         }
-        let located = || media.located.lock().unwrap_or_else(PoisonError::into_inner);
+        let located = || lock(&media.located);
         let name = point.to_array().map(f32::to_bits);
         if let Some(&known) = located().get(&name) {
             return known;

@@ -25,8 +25,8 @@ use crate::geometry::Mesh;
 use crate::lanes::{Float, Isa, LANES};
 use crate::light::Lights;
 use crate::material::Polish;
-use crate::math::memory::once;
 use crate::math::{Bounds, Track, Vector};
+use crate::sync::once;
 
 /// A scene that is ready to render or measure. Clones share it.
 ///

@@ -1,6 +1,6 @@
 //! The means of images and checkers over a ray's footprint.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use glam::{DVec2, Vec2, Vec4};
 
@@ -9,6 +9,7 @@ use super::summed_area::SummedArea;
 use super::texels::Texels;
 use crate::geometry::{TextureFilter, TextureFootprint};
 use crate::picture::Raster;
+use crate::sync::lock;
 
 /// What the filters keep of an image, once they first meet it.
 pub(crate) struct Prefiltered {
@@ -27,7 +28,7 @@ impl Prefiltered {
     /// All textures of one image get the same.
     pub(super) fn of(raster: &Arc<Raster>) -> Arc<Self> {
         static IN_USE: Mutex<Vec<Weak<Prefiltered>>> = Mutex::new(Vec::new());
-        let mut in_use = IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut in_use = lock(&IN_USE);
         in_use.retain(|known| known.strong_count() > 0);
         let known =
             in_use.iter().filter_map(Weak::upgrade).find(|it| Arc::ptr_eq(&it.raster, raster));

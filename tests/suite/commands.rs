@@ -124,6 +124,22 @@ fn versus_draws_both_methods_side_by_side() {
 }
 
 #[test]
+fn versus_meters_a_scene_in_lux() {
+    let daylight = "camera = { position = [0, 0, 0], look_at = [0, 1, -1] }
+    lights = [{ type = 'daylight', model = 'cie', standard = 5, sun = [0, 1, 0], illuminance = 10000 }]";
+    let folder = Folder::with("a.toml", daylight);
+    folder
+        .run("versus a.toml --left path --right whitted --size 32x24 --spp 1 -o a.png")
+        .succeeded();
+    folder.run("a.toml --headless --size 32x24 --spp 1 -o b.png").succeeded();
+    let [versus, alone] =
+        ["a.png", "b.png"].map(|it| image::open(folder.path(it)).unwrap().into_luma8());
+    let shown = alone[(16, 12)][0];
+    assert!(shown < 255);
+    assert_eq!([16, 352].map(|left| versus[(left + 16, 64 + 12)][0]), [shown; 2]);
+}
+
+#[test]
 fn each_built_in_scene_is_listed_renders_by_name_and_copies_out() {
     let folder = Folder::new();
     for scene in folder.json("scenes")["scenes"].as_array().unwrap() {

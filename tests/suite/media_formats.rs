@@ -51,6 +51,12 @@ fn mitsubas_path_integrator_ignores_media_and_is_told_so() {
 }
 
 #[test]
+fn a_grid_of_scattering_coefficients_is_refused_and_not_dropped() {
+    let folder = Folder::with("a.xml", mitsuba("volpath", &SMOKE.replace("sigma_t", "sigma_s")));
+    folder.write("a.vol", vol(1, 1, &[9.0])).run("info a.xml").refused(&["a.xml:", "`sigma_t`"]);
+}
+
+#[test]
 fn an_unsound_vol_file_is_refused_with_its_cause() {
     for (grid, cause) in [
         (vol(3, 1, &[1.0, 2.0]), "cut off"),

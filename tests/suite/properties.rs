@@ -96,7 +96,9 @@ fn numbers(text: &str) -> Vec<std::ops::Range<usize>> {
 }
 
 fn integrator() -> impl Strategy<Value = Integrator> {
-    prop_oneof![3 => Just(Integrator::Path), 1 => Just(Integrator::Whitted)]
+    let classical =
+        [Integrator::Whitted, Integrator::Photon, Integrator::Radiosity, Integrator::Raster];
+    prop_oneof![3 => Just(Integrator::Path), 1 => select(classical.to_vec())]
 }
 
 /// Few values, so that corners often coincide or line up.

@@ -141,7 +141,10 @@ fn a_solution_that_falls_short_says_so() {
             "a.toml --integrator radiosity --headless --size 8x8 -o a.exr {options}"
         ));
         assert!(folder.image("a.exr").at(4, 4)[0] > 1.0);
-        json["warnings"][0].as_str().unwrap().to_owned()
+        let warning = json["warnings"][0].as_str().unwrap().to_owned();
+        folder.run("merge a.exr -o b.exr").succeeded();
+        assert!(folder.image("b.exr").header["lucerna.bias"].ends_with(&warning));
+        warning
     };
     assert!(warning(FURNACE.into(), "--time 1ms").contains("ran out of time"));
     let white = FURNACE.replace("color = 0.5", "color = 1")

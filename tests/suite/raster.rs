@@ -2,9 +2,8 @@
 
 use std::f32::consts::PI;
 
-use crate::support::{Folder, Image};
+use crate::support::{Folder, Image, RGB};
 
-const RGB: &[&str] = &["R", "G", "B"];
 const VISIBILITIES: [&str; 4] = ["z-buffer", "scanline", "painter", "bsp-tree"];
 
 /// Looks down the z axis at a width of two.
@@ -296,9 +295,9 @@ fn frames_resume_shard_and_crop_and_no_bit_depends_on_the_threads() {
     let folder = Folder::new();
     let render = "cornell-box --integrator raster --size 80x72";
     let whole = folder.render(&format!("{render} --spp 8 --threads 1"));
-    folder.render(&format!("{render} --spp 8 --threads 3")).assert_equals(&whole, RGB, 0.0);
+    folder.render(&format!("{render} --spp 8 --threads 3")).assert_equals(&whole, &RGB, 0.0);
     folder.render(&format!("{render} --spp 3"));
-    folder.render(&format!("{render} --spp 8 --resume")).assert_equals(&whole, RGB, 1e-5);
+    folder.render(&format!("{render} --spp 8 --resume")).assert_equals(&whole, &RGB, 1e-5);
     folder
         .run(&format!("{render} --spp 9 --resume --headless --wireframe -o out.exr"))
         .refused(&["rasteriser differs"]);

@@ -1,7 +1,7 @@
 //! The real window, under Xvfb.
 
 use crate::display::Display;
-use crate::support::{Folder, Running, wait_for};
+use crate::support::{Folder, OCTAHEDRON, Running, wait_for};
 
 /// The mean step in green between neighbours on the back wall.
 fn graininess(display: &Display) -> f64 {
@@ -94,7 +94,7 @@ fn open_ball(display: &Display, folder: &Folder, options: &str) -> Running {
 fn wait_for_camera(display: &Display, folder: &Folder, key: &str, expected: f64) {
     wait_for(&format!("a {key} of {expected}"), || {
         display.act("key c");
-        let printed = String::from_utf8(folder.read("camera.txt")).ok()?;
+        let printed = folder.text("camera.txt");
         let line = printed.lines().rfind(|line| line.starts_with(key))?;
         let number: f64 = line.trim_end_matches(']').rsplit(' ').next()?.parse().ok()?;
         ((number - expected).abs() < 1e-3).then_some(())
@@ -161,12 +161,10 @@ fn a_pause_stops_the_samples_and_enter_saves_them() {
 #[test]
 fn the_loading_screen_shows_until_the_scene_is_read_and_escape_leaves_it() {
     let Some(display) = Display::start("the loading screen") else { return };
-    let folder = Folder::new();
-    let triangles = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
-    // 4¹³ triangles take seconds to make.
-    folder
-        .write("a.obj", triangles)
-        .write("a.toml", "shapes = [{ type = 'mesh', file = 'a.obj', subdivide = 11 }]");
+    // Its eight million triangles take seconds to make.
+    let folder =
+        Folder::with("a.toml", "shapes = [{ type = 'mesh', file = 'a.obj', subdivide = 10 }]");
+    folder.write("a.obj", OCTAHEDRON);
     let mut program = display.open_until(&mut folder.command("a.toml -q"), |it| !it.is_empty());
     assert_eq!(display.title().trim(), "Lucerna");
     display.act("keydown Escape");

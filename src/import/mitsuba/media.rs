@@ -49,10 +49,13 @@ impl<'a> Reader<'a> {
         }
         let field = |name: &str, default: f32| self.field(plugin, name, default);
         if plugin.get("sigma_s").is_some() {
-            return Ok(Medium::of_coefficients(
-                field("sigma_s", 0.0)?.factor,
-                field("sigma_a", 0.0)?.factor,
-            ));
+            let (scattering, absorption) = (field("sigma_s", 0.0)?, field("sigma_a", 0.0)?);
+            if scattering.grid.is_some() || absorption.grid.is_some() {
+                return Err(plugin
+                    .place
+                    .error("a grid needs `sigma_t` and `albedo`, not `sigma_s` and `sigma_a`"));
+            }
+            return Ok(Medium::of_coefficients(scattering.factor, absorption.factor));
         }
         let extinction = if plugin.get("density").is_some() { "density" } else { "sigma_t" };
         Ok(Medium::new(field(extinction, 1.0)?, field("albedo", 0.75)?))

@@ -6,7 +6,7 @@ use super::document::{Document, Element};
 use super::plugin::Value;
 use crate::error::{Result, unknown};
 use crate::import::{spectrum, text};
-use crate::math::{Rgb, Transform, Vector};
+use crate::math::{Rgb, Transform, Vector, snapped};
 use crate::picture::srgb_to_linear;
 use crate::scene::Mended;
 
@@ -175,11 +175,7 @@ fn step(document: &Document<'_>, element: &Element<'_>) -> Result<DAffine3> {
         "scale" => DAffine3::from_scale(vector(element, 1.0)?),
         "rotate" => {
             let angle = f64::from(number(element, element.need("angle")?)?).to_radians();
-            let turn = rotation(document, element, angle)?;
-            // Quarter turns leave walls exactly on their axes.
-            DAffine3::from_mat3(DMat3::from_cols_array(
-                &turn.to_cols_array().map(|entry| if entry.abs() < 1e-14 { 0.0 } else { entry }),
-            ))
+            DAffine3::from_mat3(snapped(rotation(document, element, angle)?))
         }
         "matrix" => match &numbers(element, element.need("value")?)?[..] {
             rows if rows.len() == 9 => {

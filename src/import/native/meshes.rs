@@ -117,7 +117,7 @@ fn written_cage(
 ) -> Result<Option<Cage>> {
     let vertex = Value::whole_within(0, (mesh.positions.len() as u32).saturating_sub(1));
     let sharpness = |of: &Table<'_>| of.or("sharpness", 10.0, Value::not_negative);
-    let (mut creases, mut spikes) = (HashMap::new(), HashMap::new());
+    let (mut creases, mut vertex_sharpness) = (HashMap::new(), HashMap::new());
     table.each("creases", |crease| {
         let (chain, sharpness) = (crease.need("vertices")?.list(&vertex)?, sharpness(crease)?);
         creases
@@ -125,11 +125,11 @@ fn written_cage(
         Ok(())
     })?;
     table.each("corners", |corner| {
-        spikes.insert(vertex(corner.need("vertex")?)?, sharpness(corner)?);
+        vertex_sharpness.insert(vertex(corner.need("vertex")?)?, sharpness(corner)?);
         Ok(())
     })?;
     let boundary = table.maybe("boundary", Value::option)?;
-    if !is_asked && creases.is_empty() && spikes.is_empty() && boundary.is_none()
+    if !is_asked && creases.is_empty() && vertex_sharpness.is_empty() && boundary.is_none()
         || mesh.triangles.is_empty()
     {
         return Ok(None);
@@ -147,7 +147,7 @@ fn written_cage(
         corners,
         parts: 1,
         creases,
-        spikes,
+        vertex_sharpness,
         boundary: boundary.unwrap_or_default(),
     };
     cage.follow_normals(&normals);

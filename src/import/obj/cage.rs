@@ -64,7 +64,7 @@ pub(super) fn cage(
                 creases.iter().map(|([_, higher], _)| *higher).max()
             }
             Tag::Corners(corners) => {
-                cage.spikes.extend(corners.iter().copied());
+                cage.vertex_sharpness.extend(corners.iter().copied());
                 corners.iter().map(|(vertex, _)| *vertex).max()
             }
             Tag::Boundary(boundary) => {

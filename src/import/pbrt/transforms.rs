@@ -6,7 +6,7 @@ use glam::{DAffine3, DMat4, DVec3, DVec4};
 use super::{Reader, Statement};
 use crate::animation::{Motion, Tween};
 use crate::error::{Error, Result};
-use crate::math::Transform;
+use crate::math::{Transform, snapped};
 use crate::scene::Mended;
 
 impl<'a> Reader<'a> {
@@ -92,11 +92,7 @@ impl<'a> Reader<'a> {
 fn rotation(degrees: f64, axis: DVec3) -> Result<DAffine3> {
     let axis =
         axis.try_normalize().ok_or_else(|| Error::new("Rotate needs an axis that is not zero"))?;
-    // Quarter turns leave walls exactly on their axes.
-    let entries = DAffine3::from_axis_angle(axis, degrees.to_radians()).to_cols_array();
-    Ok(DAffine3::from_cols_array(
-        &entries.map(|entry| if entry.abs() < 1e-14 { 0.0 } else { entry }),
-    ))
+    Ok(DAffine3::from_mat3(snapped(glam::DMat3::from_axis_angle(axis, degrees.to_radians()))))
 }
 
 /// From the world to a camera's left-handed space: x right, y up, z ahead.

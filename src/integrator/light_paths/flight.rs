@@ -37,7 +37,8 @@ pub(crate) enum Carried {
     Specular,
     /// That which has had specular or sharp bounces and no others, and which a caustic ray can find.
     Sharp,
-    All,
+    /// All that has bounced: a global photon map's.
+    Indirect,
 }
 
 #[derive(Clone, Copy)]

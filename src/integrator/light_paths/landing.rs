@@ -15,27 +15,10 @@ impl Transport<'_, '_> {
         &mut self,
         vertex: &Vertex<'_, S>,
         is_leaving: Mask<S>,
-        is_astray: Mask<S>,
     ) -> [Option<u32>; LANES] {
         let (world, path, point) = (self.context.world, &vertex.path, &vertex.scattering.point);
         let incoming = -path.ray.direction;
-        let mut lands = vertex.active & !is_astray & path.state.trail.layer().eq(0);
-        let mut throughput = path.state.throughput;
-        if self.flight.light != Carried::All {
-            lands &= !is_leaving;
-        } else if (lands & is_leaving).any() {
-            let emitters = self.emitters(vertex, lands);
-            let seen = [point.position, incoming];
-            let is_direct = lands & is_leaving;
-            let appearance = world.lights.appearance(
-                &emitters,
-                &seen,
-                &path.ray.time,
-                &Mask::default(),
-                &is_direct,
-            );
-            throughput *= appearance.share;
-        }
+        let mut lands = vertex.active & !is_leaving & path.state.trail.layer().eq(0);
         let is_in_medium = vertex.scattering.is_in_medium();
         if self.flight.light == Carried::Sharp {
             lands &= vertex.scattering.bsdf.lobe_width().ge(SHARP) & Mask::splat(!is_in_medium);
@@ -67,7 +50,7 @@ impl Transport<'_, '_> {
                     position: point.position.lane(lane),
                     normal: normal.lane(lane),
                     incoming: incoming.lane(lane),
-                    flux: subpath.flux * throughput.lane(lane),
+                    flux: subpath.flux * path.state.throughput.lane(lane),
                     bounces: path.state.bounces[lane],
                     distance: distance[lane],
                     solid_angle: subpath.solid_angle,

@@ -44,7 +44,7 @@ impl Transport<'_, '_> {
     #[inline(always)]
     pub fn meet<S: Isa>(&mut self, vertex: &Vertex<'_, S>, paths: &mut Paths) {
         let (is_leaving, is_astray) = self.check_targets(vertex);
-        let checks = self.land(vertex, is_leaving, is_astray);
+        let checks = self.land(vertex, is_leaving);
         vertex.cross(self.context.world, paths);
         let scatters = vertex.scatters & !is_astray;
         if !scatters.any() {
@@ -190,7 +190,7 @@ impl Transport<'_, '_> {
             & match self.flight.light {
                 Carried::Caustics | Carried::Sharp => is_sharp,
                 Carried::Unreachable | Carried::Specular => is_specular,
-                Carried::All => active,
+                Carried::Indirect => active,
             };
         if self.flight.light == Carried::Sharp {
             admitted &= !self.is_from_delta_light(vertex, admitted & is_specular);

@@ -8,7 +8,7 @@ use super::flight::{Carried, Destination, Flight, Haul};
 use super::tracer::trace_light_paths;
 use crate::integrator::context::Context;
 use crate::learning::{Aim, Demand, Scores};
-use crate::sampling::hash;
+use crate::sampling::{Stream, hash};
 
 /// The paths of one job. However few there are, a few threads can share them.
 const JOB_PATHS: Range<u64> = 512..4096;
@@ -82,7 +82,7 @@ impl Plan<'_> {
 pub(crate) fn rehearse(seed: u64, mut round: impl FnMut(u64) -> Option<Demand>) -> bool {
     let (mut is_of_use, mut settled_rounds) = (false, 0);
     for number in 0..ROUNDS.end {
-        let Some(demand) = round(hash(hash(3, seed), number)) else { break };
+        let Some(demand) = round(hash(Stream::Rehearsal.of(seed), number)) else { break };
         is_of_use = demand.paths > 0.0;
         settled_rounds = if demand.is_unsettled { 0 } else { settled_rounds + 1 };
         if settled_rounds >= 2 && number + 1 >= ROUNDS.start {

@@ -151,7 +151,8 @@ impl<'a, S: Isa> Exits<'a, S> {
             for ((asker, question), chain) in self.askers.iter().zip(&self.questions).zip(chains) {
                 let vertex = &mut vertices.interactions_mut()[asker.number];
                 if let Some(chain) = chain
-                    && chain.bounces <= context.max_bounces - vertex.bounces()[asker.lane]
+                    && chain.bounces
+                        <= context.max_bounces.saturating_sub(vertex.bounces()[asker.lane])
                 {
                     asker.deliver(question, &chain, vertex, samples);
                 }

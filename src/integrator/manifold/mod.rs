@@ -161,7 +161,7 @@ fn answer<'c, S: Isa>(
     let (mut direction, mut incident) = (shadow.direction, shadow.incident);
     let mut is_found = 0;
     for (lane, chain) in chains {
-        let is_short = chain.bounces <= context.max_bounces - vertex.bounces()[lane];
+        let is_short = chain.bounces <= context.max_bounces.saturating_sub(vertex.bounces()[lane]);
         is_found |= u32::from(is_short) << lane;
         direction.set_lane(lane, chain.direction);
         incident.set_lane(lane, chain.irradiance / shadow.probability[lane]);
