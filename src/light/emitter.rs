@@ -9,14 +9,14 @@ use super::description::{Light, Source};
 use super::drift::Drift;
 use super::emission::{AreaEmission, Emission, TexturedLamp};
 use super::extent::LightBounds;
-use super::mover::Mover;
+use super::mover::{Mover, PackedEmitter};
 use super::patch::Patch;
 use super::pattern::Pattern;
 use super::point::Point;
 use super::shell::Shell;
 use super::sky::SkyLight;
 use crate::geometry::{MovingMesh, MovingQuadric, PlacedMesh, PlacedQuadric};
-use crate::lanes::{Quad, Words, pack};
+use crate::lanes::{Words, pack};
 use crate::math::Vector;
 
 /// In place of the number of a glowing triangle that has no area.
@@ -38,9 +38,6 @@ impl EmitterKind {
         matches!(self, Self::Point | Self::Directional)
     }
 }
-
-/// The record that its kind's file declares. A sky has none.
-pub(super) type PackedEmitter = [Quad; 6];
 
 #[derive(Default)]
 pub(crate) struct Emitters {

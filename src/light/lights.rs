@@ -2,9 +2,9 @@
 
 use super::ball::Balls;
 use super::directional::{Directional, Directionals};
-use super::emitter::{EmitterKind, Emitters, PackedEmitter};
+use super::emitter::{EmitterKind, Emitters};
 use super::extent::Outline;
-use super::mover::Mover;
+use super::mover::{Mover, PackedEmitter};
 use super::opening::Opening;
 use super::patch::Patches;
 use super::point::PointLights;

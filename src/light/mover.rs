@@ -5,12 +5,14 @@ use std::sync::Arc;
 use super::directional::Directional;
 use super::drift::Drift;
 use super::emission::AreaEmission;
-use super::emitter::PackedEmitter;
 use super::patch::Patch;
 use super::point::PointLight;
 use super::shell::Shell;
 use crate::geometry::{MovingMesh, MovingQuadric};
-use crate::lanes::{pack, unpack};
+use crate::lanes::{Quad, pack, unpack};
+
+/// The record that an emitter's file declares. A sky has none.
+pub(super) type PackedEmitter = [Quad; 6];
 
 pub(super) enum Mover {
     Point(Drift),

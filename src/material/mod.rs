@@ -16,6 +16,7 @@ mod coat;
 mod coating;
 mod conductor;
 mod description;
+mod detail;
 mod diffuse;
 mod finish;
 pub(crate) mod fresnel;

@@ -3,9 +3,9 @@
 use super::arrival::{Arrival, Arrivals};
 use super::bsdf::Bsdf;
 use super::closure::{BsdfKind, Closure};
+use super::detail::Detail;
 use super::lobes::{BsdfSample, Response};
 use super::shader::Shader;
-use super::shading_frame::Detail;
 use super::substance::Boundary;
 use crate::geometry::{Needs, SurfaceParameters, SurfacePoints};
 use crate::lanes::{Float, Float2, Float3, Frames, Isa, LANES, Mask};

@@ -2,54 +2,11 @@
 
 use super::arrival::Arrivals;
 use super::closure::BsdfKind;
-use super::relief::{Relief, ShadingNormals};
+use super::detail::Detail;
+use super::relief::ShadingNormals;
 use super::scattering::Scattering;
-use super::shader::Shaded;
-use crate::geometry::{SurfaceParameters, SurfacePoints};
-use crate::lanes::{Float, Float3, Frames, Isa, Lanes, Mask, kernel};
-
-/// What textures add to the shading frame.
-#[derive(Default)]
-pub(super) struct Detail<S: Isa> {
-    /// From a bump map or a normal map, on the front.
-    mapped_normal: Float3<S>,
-    is_mapped: Mask<S>,
-    /// From the first alone, of two maps that are shadowed each by itself; otherwise `mapped_normal`.
-    first_normal: Float3<S>,
-    /// ∂position/∂u.
-    tangent: Float3<S>,
-}
-
-impl<S: Isa> Detail<S> {
-    #[inline(always)]
-    pub fn add(
-        &mut self,
-        lane: usize,
-        shaded: &Shaded<'_>,
-        point: &SurfaceParameters,
-        arrivals: &Arrivals<'_, S>,
-    ) {
-        let smooth = arrivals.points.shading_normal.lane(lane);
-        let brushing = shaded.coating.and_then(|coating| coating.brushing.as_ref());
-        let tangent = brushing.map_or(point.along[0], |brushing| brushing.tangent(smooth, point));
-        self.tangent.set_lane(lane, tangent);
-        if let Some(relief) = shaded.relief {
-            let from_behind = arrivals.is_from_behind().has(lane);
-            let tilted =
-                |relief: &Relief| relief.normal(smooth, point, arrivals.convention, from_behind);
-            let mapped = tilted(relief);
-            self.mapped_normal.set_lane(lane, mapped);
-            let first = match relief {
-                Relief::Both(both) if arrivals.convention == ShadingNormals::Mitsuba => {
-                    tilted(&both[0])
-                }
-                _ => mapped,
-            };
-            self.first_normal.set_lane(lane, first);
-            self.is_mapped |= Mask::from_bits(1 << lane);
-        }
-    }
-}
+use crate::geometry::SurfacePoints;
+use crate::lanes::{Float, Float3, Frames, Isa, Mask, kernel};
 
 impl<S: Isa> Scattering<'_, S> {
     /// Sets the frame.

@@ -120,7 +120,7 @@ impl Session {
             None => input.other.then_some(Gesture::Pan),
             Some(Gesture::Click(start)) if start.distance(pointer) > 3.0 => {
                 self.steer(|camera| camera.orbit(2.5 * (pointer - start) / window.y));
-                Some(Gesture::Orbit)
+                input.left.then_some(Gesture::Orbit)
             }
             Some(gesture) => {
                 match gesture {

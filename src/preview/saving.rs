@@ -25,7 +25,8 @@ pub(super) struct Subject {
 pub(super) struct Saver {
     /// What is saved unasked, whenever that is due.
     followed: Arc<Mutex<Option<Subject>>>,
-    orders: mpsc::Sender<(Subject, SaveKind)>,
+    /// Without a kind, for whatever is due.
+    orders: mpsc::Sender<(Subject, Option<SaveKind>)>,
     /// With the name that was written.
     pub receipts: mpsc::Receiver<(SaveKind, Result<String>)>,
     thread: JoinHandle<Ledger>,
@@ -58,15 +59,16 @@ impl Saver {
         let serve = move || {
             let mut ledger = Ledger::of(Weak::new());
             loop {
-                let order = match inbox.recv_timeout(POLL) {
-                    Ok(order) => Some(order),
-                    Err(RecvTimeoutError::Timeout) => {
-                        let subject = lock(&shared).clone();
-                        subject.and_then(|subject| ledger.due(&*host, subject))
-                    }
+                let (subject, kind) = match inbox.recv_timeout(POLL) {
+                    Ok(order) => order,
+                    Err(RecvTimeoutError::Timeout) => match lock(&shared).clone() {
+                        Some(subject) => (subject, None),
+                        None => continue,
+                    },
                     Err(RecvTimeoutError::Disconnected) => return ledger,
                 };
-                if let Some((subject, kind)) = order
+                ledger.turn_to(&subject.job);
+                if let Some(kind) = kind.or_else(|| ledger.due(&*host, &subject.job))
                     && let Some(receipt) = ledger.save(&*host, &subject, kind)
                 {
                     _ = outbox.send((kind, receipt));
@@ -76,12 +78,19 @@ impl Saver {
         Self { followed, orders, receipts, thread: std::thread::spawn(serve) }
     }
 
-    pub fn follow(&self, subject: Option<Subject>) {
-        *lock(&self.followed) = subject;
+    pub fn follow(&self, subject: Subject) {
+        *lock(&self.followed) = Some(subject);
+    }
+
+    /// After a last look at what it has followed.
+    pub fn stop_following(&self) {
+        if let Some(subject) = lock(&self.followed).take() {
+            _ = self.orders.send((subject, None));
+        }
     }
 
     pub fn order(&self, subject: Subject, kind: SaveKind) {
-        _ = self.orders.send((subject, kind));
+        _ = self.orders.send((subject, Some(kind)));
     }
 
     /// Waits for all that was ordered, and then delivers `last`, unless its files hold just that.
@@ -109,19 +118,18 @@ impl Ledger {
         }
     }
 
-    fn due(&mut self, host: &dyn Host, subject: Subject) -> Option<(Subject, SaveKind)> {
-        self.turn_to(&subject.job);
-        let progress = subject.job.main()?.progress();
+    fn due(&self, host: &dyn Host, job: &Job) -> Option<SaveKind> {
+        let progress = job.main()?.progress();
         if progress.finished {
             let has_news = match self.delivered {
                 Delivered::Nothing => true,
                 Delivered::Picture { spp, .. } => spp < progress.spp,
                 Delivered::Failed => false,
             };
-            return has_news.then_some((subject, SaveKind::Delivery));
+            return has_news.then_some(SaveKind::Delivery);
         }
-        let is_due = !subject.job.is_paused() && host.wants_checkpoint(self.last_saved.elapsed());
-        is_due.then_some((subject, SaveKind::Checkpoint))
+        let is_due = !job.is_paused() && host.wants_checkpoint(self.last_saved.elapsed());
+        is_due.then_some(SaveKind::Checkpoint)
     }
 
     /// `None` while some pixel has no value yet.
@@ -131,7 +139,6 @@ impl Ledger {
         subject: &Subject,
         kind: SaveKind,
     ) -> Option<Result<String>> {
-        self.turn_to(&subject.job);
         let render = subject.job.main()?;
         let progress = render.progress();
         if progress.position == 0 {

@@ -132,7 +132,7 @@ impl Session {
             settings,
         };
         session.find_pivot();
-        session.saver.follow(Some(session.subject()));
+        session.saver.follow(session.subject());
         Ok(session)
     }
 
@@ -207,8 +207,11 @@ impl Session {
             self.restart();
         }
         self.job.follow_exposure(self.stops);
-        let is_at_rest = !self.needs_restart && !self.playback.is_playing();
-        self.saver.follow(is_at_rest.then(|| self.subject()));
+        if self.needs_restart || self.playback.is_playing() {
+            self.saver.stop_following();
+        } else {
+            self.saver.follow(self.subject());
+        }
         self.overlay_is_stale |=
             self.notice.take_if(|(_, since)| since.elapsed() > NOTICE_TIME).is_some();
     }
@@ -277,7 +280,7 @@ impl Session {
     }
 
     fn restart(&mut self) {
-        self.saver.follow(None);
+        self.saver.stop_following();
         self.job.cancel();
         if self.job.main().is_some_and(|render| render.is_precious()) {
             self.save(SaveKind::Backup);

@@ -316,7 +316,6 @@ fn a_finished_render_is_saved_once_and_a_long_one_is_kept_before_the_camera_move
     assert_eq!(*host.saves.lock().unwrap(), [SaveKind::Delivery]);
 
     let (host, mut session) = open(true);
-    until(&mut session, |_| !host.saves.lock().unwrap().is_empty());
     press(&mut session, &[Key::W]);
     settled(&mut session);
     session.close().unwrap();

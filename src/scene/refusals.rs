@@ -2,7 +2,7 @@
 
 use super::models::Tessellation;
 use super::raster_settings::Visibility;
-use super::settings::{Integrator, Settings};
+use super::settings::{Integrator, Settings, Strategy};
 use super::world::World;
 use crate::error::{Error, Result};
 use crate::limits;
@@ -31,6 +31,12 @@ impl World {
         if settings.integrator == Integrator::Photon && self.light_changes {
             return Err(Error::new(
                 "photon mapping does not blur shapes or lights; use --integrator path, or --shutter 0",
+            ));
+        }
+        let samples_no_lights = settings.strategy == Strategy::Brdf;
+        if settings.integrator == Integrator::Photon && samples_no_lights && self.lights.has_delta {
+            return Err(Error::new(
+                "photon mapping must sample point, spot and directional lights; use --strategy mis or light",
             ));
         }
         Ok(())

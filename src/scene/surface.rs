@@ -155,10 +155,10 @@ pub(crate) struct Surfaces {
 }
 
 /// The group of rays that hit nothing, which is the last.
-pub(crate) const MISSED: u32 = 31;
+pub(crate) const MISSED: u32 = 63;
 /// That of rays which a medium has scattered before their hits.
-pub(crate) const SCATTERED: u32 = 30;
-const GROUP_BITS: u32 = 5;
+pub(crate) const SCATTERED: u32 = 62;
+const GROUP_BITS: u32 = 6;
 
 impl Surfaces {
     /// Objects are numbered in the order of their surfaces.

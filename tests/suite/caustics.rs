@@ -190,6 +190,8 @@ fn a_photon_probe_sees_a_point_light_in_a_mirror_and_a_path_traced_one_is_warned
     // I / h², and k I h / r³ from the image.
     let expected = 4.0 + 0.6 * 4.0 / 5f64.powf(1.5);
     assert!((value - expected).abs() < 5.0 * error + 1e-3 && error < 0.01, "{value} ± {error}");
+    let unsampled = format!("irradiance {probe} --integrator photon --strategy brdf");
+    folder.run(&unsampled).refused(&["photon", "--strategy"]);
     assert!(
         folder
             .run(&format!("irradiance {probe}"))

@@ -81,6 +81,9 @@ fn renders(description: lucerna::Result<Description>, integrator: Integrator) ->
     let mut settings = scene.settings();
     (settings.size, settings.spp, settings.threads) = ([8, 6], Some(4), Some(1));
     settings.integrator = integrator;
+    if integrator == Integrator::Radiosity {
+        settings.time = Some(std::time::Duration::from_millis(100));
+    }
     let Ok(render) = Render::new(&scene, settings) else { return false };
     render.run(|_| ControlFlow::Continue(()));
     assert!(render.pixels().iter().flat_map(|pixel| pixel.to_array()).all(f32::is_finite));
