@@ -59,13 +59,14 @@ impl Coverage {
         let [across, down, at_corner] = self.nearness;
         for first in (self.columns.start / LANES * LANES..self.columns.end).step_by(LANES) {
             let x = Uint::<S>::counting_from(first);
+            let rows = self.rows_from(first);
             let mut values = [Uint::default(); 3];
             for (value, edge) in values.iter_mut().zip(&self.edges) {
                 *value = x * edge.x.cast_unsigned()
-                    + (edge.y * self.rows.start as i32 + edge.z).cast_unsigned();
+                    + (edge.y * rows.start as i32 + edge.z).cast_unsigned();
             }
             let in_first_row = Float::from_whole(x).mul_add(across, at_corner);
-            for y in self.rows.clone() {
+            for y in rows {
                 let is_covered = !(values[0] | values[1] | values[2]).has_top_bit();
                 visit(y * TILE + first, is_covered, in_first_row + down * y as f32);
                 for (value, edge) in values.iter_mut().zip(&self.edges) {
@@ -73,6 +74,26 @@ impl Coverage {
                 }
             }
         }
+    }
+
+    /// The rows in which eight columns, from `first` on, may be covered. A slanting triangle leaves most of its box empty.
+    #[inline(always)]
+    fn rows_from(&self, first: usize) -> Range<usize> {
+        if self.columns.len().min(self.rows.len()) <= LANES {
+            return self.rows.clone();
+        }
+        let (mut top, mut bottom) = (self.rows.start as f32, self.rows.end as f32);
+        for edge in self.edges {
+            let innermost = if edge.x > 0 { first + LANES - 1 } else { first };
+            let crossing = -((edge.x * innermost as i32 + edge.z) as f32) / edge.y as f32;
+            // Both ends are rounded down, and the bottom has half a row to spare for the division's error.
+            match edge.y {
+                1.. => top = top.max(crossing),
+                0 => {}
+                _ => bottom = bottom.min(crossing + 1.5),
+            }
+        }
+        top.min(TILE as f32) as usize..bottom as usize
     }
 
     /// The same samples in one row.

@@ -15,7 +15,7 @@ use crate::lanes::dispatch;
 pub(super) const TILE: usize = 64;
 
 /// The triangles of one task.
-const TASK_SIZE: usize = 1 << 14;
+const TASK_SIZE: usize = 1 << 13;
 
 /// The primitives of one task.
 struct Bins {
@@ -104,7 +104,7 @@ impl Screen {
 
     fn of_tasks<T>(
         setup: &Setup<'_>,
-        tasks: impl ParallelIterator<Item = T>,
+        tasks: impl IndexedParallelIterator<Item = T>,
         set_up: impl Fn(T, &mut Vec<Primitive>) + Sync,
     ) -> Self {
         let tiles = setup.size.map(|side| side.div_ceil(TILE as u32));
@@ -113,7 +113,7 @@ impl Screen {
             set_up(task, &mut primitives);
             (!primitives.is_empty()).then(|| Bins::new(primitives, tiles))
         };
-        Self { tiles, bins: tasks.filter_map(bins).collect() }
+        Self { tiles, bins: tasks.with_max_len(1).filter_map(bins).collect() }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -130,7 +130,9 @@ impl Render {
         let spp = summary.samples as f64 / pixels;
         let own_spp = summary.samples.saturating_sub(self.inherited_samples) as f64 / pixels;
         let relative_error = summary.relative_error(pixels);
-        let pace = (own_spp > 0.0).then(|| elapsed.as_secs_f64() / own_spp);
+        // The sketch of a radiosity solution says nothing of its frames.
+        let pace =
+            (own_spp > 0.0 && self.activity().is_none()).then(|| elapsed.as_secs_f64() / own_spp);
 
         let clean_enough = relative_error
             .zip(settings.target_error)
