@@ -3,6 +3,8 @@
 mod buffers;
 mod controls;
 mod explorer;
+#[cfg(test)]
+mod harness;
 mod host;
 mod job;
 mod loading;
